@@ -1,6 +1,8 @@
 //! The one error type: what went wrong, where, and which exit status it earns.
 
-use std::fmt::{self, Display};
+use std::fmt::{self, Debug, Display};
+use std::ops::RangeInclusive;
+use std::path::Path;
 
 use crate::dsp::allocation;
 
@@ -53,6 +55,11 @@ impl Error {
         }
     }
 
+    /// The user has named an output that cannot be made.
+    pub(crate) fn creating(path: &Path, cause: &std::io::Error) -> Self {
+        Self::bad_input(format!("cannot create: {cause}")).at(path.display())
+    }
+
     /// Writing to `target` failed.
     pub fn writing(target: impl Display, cause: &std::io::Error) -> Self {
         let closed = cause.kind() == std::io::ErrorKind::BrokenPipe;
@@ -94,6 +101,16 @@ impl Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// Gives back the parameter `name` if it is in range.
+pub(crate) fn within<T: PartialOrd + Display + Debug>(name: &str, value: T, range: RangeInclusive<T>) -> Result<T> {
+    if !range.contains(&value) {
+        // Only the debugging form of a huge or tiny number has an exponent.
+        let value = std::cmp::min_by_key(value.to_string(), format!("{value:?}"), String::len);
+        return Err(Error::bad_input(format!("`{name}` must be {} to {}, not {value}", range.start(), range.end())));
+    }
+    Ok(value)
+}
 
 /// The end of a message about an unknown name: the nearest known one, or else all of them.
 pub(crate) fn suggest<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> String {

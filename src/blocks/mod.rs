@@ -2,6 +2,7 @@
 
 mod audio;
 mod general;
+mod latency;
 mod link;
 mod receive;
 pub mod records;
@@ -17,7 +18,6 @@ use crate::graph::{Registry, Setup};
 use crate::io::RoomFile;
 use crate::{Error, Result};
 pub(crate) use audio::Overheard;
-pub(crate) use results::length;
 
 /// A registry of every built-in block, to which a program may add its own.
 pub fn registry() -> Registry {
@@ -30,7 +30,7 @@ pub fn registry() -> Registry {
         simulate::register,
         transmit::register,
     ];
-    families.into_iter().fold(Registry::new(), |registry, register| register(registry))
+    families.into_iter().fold(Registry::default(), |registry, register| register(registry))
 }
 
 /// The room that a block is being built for: the [`RoomFile`] in the graph's context.

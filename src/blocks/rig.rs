@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use crate::dsp::allocation::Budget;
+use crate::error::within;
+
 use crate::dsp::drive::{DriveLimits, Policy};
 use crate::dsp::modem::frame::{FrameFormat, MAX_DRIVEN_LEDS};
 use crate::dsp::optics::PerLed;
@@ -32,8 +33,7 @@ impl Rig {
 
     /// The limits of the room's `[budget]`, and of a sound card where that is silent.
     pub fn limits(&self) -> Result<DriveLimits> {
-        let budget = self.file.budget(Budget::sound_card(self.format.driven_leds().len(), 1.0));
-        DriveLimits::new(&self.file.room, &self.format, &budget).ok_or_else(|| {
+        DriveLimits::new(&self.file.room, &self.format, &self.file.power_limits()).ok_or_else(|| {
             let message = "[budget] leaves no power for a frame's header; lower min_tone_power, or raise a limit";
             Error::bad_input(message).at(&self.file.name)
         })
@@ -42,12 +42,11 @@ impl Rig {
 
 /// Refuses a policy that makes no sense, by the name of the parameter at fault.
 pub(super) fn check_policy(policy: &Policy) -> Result<()> {
-    let Policy { rate_bps, outage, margin_db, least_data_amplitude: least, .. } = *policy;
-    let rules = [
-        ((0.0..=1e9).contains(&rate_bps), format!("`rate_bps` must be 0 to 1e9, not {rate_bps:?}")),
-        (outage > 0.0 && outage < 0.5, format!("`outage` must be above 0 and below 0.5, not {outage:?}")),
-        ((-10.0..=40.0).contains(&margin_db), format!("`margin_db` must be -10 to 40, not {margin_db:?}")),
-        ((0.0..=0.3).contains(&least), format!("`least_data_amplitude` must be 0 to 0.3, not {least}")),
-    ];
-    rules.into_iter().try_for_each(|(holds, message)| if holds { Ok(()) } else { Err(Error::bad_input(message)) })
+    let Policy { rate_bps, outage, margin_db, least_data_amplitude, .. } = *policy;
+    within("rate_bps", rate_bps, 0.0..=1e9)?;
+    if !(outage > 0.0 && outage < 0.5) {
+        return Err(Error::bad_input(format!("`outage` must be above 0 and below 0.5, not {outage:?}")));
+    }
+    within("margin_db", margin_db, -10.0..=40.0)?;
+    within("least_data_amplitude", least_data_amplitude, 0.0..=0.3).map(drop)
 }

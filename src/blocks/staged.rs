@@ -1,35 +1,40 @@
-//! An output of samples for a block that makes a whole frame at a time.
+//! An output for a block that makes many items at a time.
 
-use crate::graph::Output;
+use crate::graph::{Item, Output};
 
 /// Holds a frame until the connection, which may be far smaller, has taken all of it.
-pub(super) struct Staged {
-    output: Output<f32>,
-    samples: Vec<f32>,
+pub(super) struct Staged<T = f32> {
+    output: Output<T>,
+    items: Vec<T>,
     sent: usize,
 }
 
-impl Staged {
-    pub fn new(output: Output<f32>) -> Self {
-        Self { output, samples: Vec::new(), sent: 0 }
+impl<T: Item> Staged<T> {
+    pub fn new(output: Output<T>) -> Self {
+        Self { output, items: Vec::new(), sent: 0 }
     }
 
     /// Sends what there is room for, and says whether that was anything.
     pub fn send(&mut self) -> bool {
-        let count = self.output.write_slice(&self.samples[self.sent..]);
+        let count = self.output.write_slice(&self.items[self.sent..]);
         self.sent += count;
         count > 0
     }
 
     /// Whether everything has been sent.
     pub fn is_empty(&self) -> bool {
-        self.sent == self.samples.len()
+        self.sent == self.items.len()
     }
 
-    /// The next `length` samples to send, to be filled in. They take the place of any that are unsent.
-    pub fn next(&mut self, length: usize) -> &mut [f32] {
-        self.samples.resize(length, 0.0);
+    /// What is sent next, in place of anything unsent: `length` stale items to fill in, cut short or add to.
+    pub fn next(&mut self, length: usize) -> &mut Vec<T> {
+        self.items.resize(length, T::default());
         self.sent = 0;
-        &mut self.samples
+        &mut self.items
+    }
+
+    /// The connection itself, to write to without a copy while nothing is held.
+    pub fn output(&mut self) -> &mut Output<T> {
+        &mut self.output
     }
 }

@@ -29,7 +29,7 @@ fn value(block: &BlockInfo) -> Value {
         let value = |port: &Port| json!({"name": port.name, "item": port.item, "optional": port.is_optional, "repeated": port.is_repeated, "doc": port.doc});
         ports.map(value).collect::<Vec<_>>()
     };
-    json!({"name": block.name, "doc": block.doc(), "is_delay": block.is_delay, "inputs": ports(true), "outputs": ports(false), "params": block.params()})
+    json!({"name": block.name, "doc": block.doc(), "is_delay": block.is_delay, "is_external": block.is_external, "inputs": ports(true), "outputs": ports(false), "params": block.params()})
 }
 
 fn list(registry: &Registry) -> String {

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::common::protect;
 use super::output::{Console, note};
+use super::progress;
 use super::readings::{Readings, describe};
 use crate::dsp::position::{Accuracy, Calibration, SurveyPoint};
+use crate::graph::Files;
 use crate::io::RoomFile;
 use crate::{Error, Result};
 
@@ -32,12 +33,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
-    protect(&args.survey, &args.out)?;
-    protect(&args.room, &args.out)?;
+    Files::check([&args.survey, &args.room], [&args.out])?;
     let file = RoomFile::load(&args.room)?;
     let (survey, mut warnings) = survey(&Readings::read(&args.survey, &file)?, &file)?;
-    let calibration =
-        Calibration::new(&file.room, &survey).map_err(|cause| Error::bad_input(cause).at(args.survey.display()))?;
+    let calibration = progress::while_waiting("Fitting the room", || Calibration::new(&file.room, &survey));
+    let calibration = calibration.map_err(|cause| Error::bad_input(cause).at(args.survey.display()))?;
     let out = args.out.display().to_string();
     file.calibrated(&calibration.room, calibration.position_error_m, &out)?.save(&args.out)?;
 

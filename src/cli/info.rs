@@ -9,6 +9,7 @@ use super::output::{Console, note};
 use crate::Result;
 use crate::dsp::signal::Peak;
 use crate::io::capture::{Capture, ChannelReport, Headerless, Survey};
+use crate::report::words::significant;
 
 /// How many of a channel's tones are printed, and how many are given under `--json`.
 const PRINTED_TONES: usize = 12;
@@ -105,7 +106,7 @@ fn describe(channel: &ChannelReport, frames: u64) -> String {
 fn level(value: f64) -> String {
     match value.abs().log10().floor() {
         _ if value == 0.0 => "0".to_owned(),
-        exponent @ -4.0..=6.0 => format!("{value:.*}", (3.0 - exponent).max(0.0) as usize),
+        -4.0..=6.0 => significant(value, 4),
         _ => format!("{value:.3e}"),
     }
 }

@@ -30,7 +30,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     if let Some(taken) = [&room_path, &flowgraph_path].into_iter().find(|path| path.exists()) {
         return Err(Error::bad_input("it is already there; choose another folder").at(taken.display()));
     }
-    create_dir_all(&args.folder).map_err(|cause| Error::writing(args.folder.display(), &cause))?;
+    create_dir_all(&args.folder).map_err(|cause| Error::creating(&args.folder, &cause))?;
     for (path, text) in [(&room_path, STARTER_ROOM), (&flowgraph_path, &flowgraph)] {
         let written = File::create_new(path).and_then(|mut file| file.write_all(text.as_bytes()));
         written.map_err(|cause| Error::writing(path.display(), &cause))?;

@@ -103,8 +103,9 @@ impl<'a> Job<'a> {
 
     /// Checks the flowgraph and builds its blocks; nothing is written yet.
     pub fn build(&self) -> Result<Graph> {
-        let graph = self.flowgraph.build(self.registry, &self.context)?;
-        self.inputs.iter().try_for_each(|input| graph.protect(input))?;
+        let mut graph = self.flowgraph.build(self.registry, &self.context)?;
+        graph.files.read.extend_from_slice(&self.inputs);
+        graph.files.check_apart()?;
         Ok(graph)
     }
 
@@ -112,7 +113,7 @@ impl<'a> Job<'a> {
     pub fn run(&self, console: &Console, shows_progress: bool) -> Result<Outcome> {
         let (started, control) = (Instant::now(), self.context.control());
         let mut graph = self.build()?;
-        let uses_standard_output = graph.writes_standard_output();
+        let uses_standard_output = graph.files.writes_standard_output();
         if uses_standard_output && console.is_json() {
             return Err(Error::bad_input("standard output cannot hold both the JSON and the file `-`").at("--json"));
         }

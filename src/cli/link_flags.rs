@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::common::parse_place;
 use super::job::Job;
+use super::place::parse_place;
 use crate::Result;
 use crate::dsp::allocation::Scheme;
 

@@ -6,15 +6,14 @@ use std::path::{Path, PathBuf};
 use indicatif::ProgressIterator;
 use serde::Serialize;
 
-use super::common::protect;
 use super::output::{Console, note};
 use super::readings::{Place, Readings, describe};
 use crate::Result;
 use crate::dsp::optics::PerLed;
 use crate::dsp::position::{Accuracy, Fix, Locator, NoFix, distance_m, strongest_led};
-use crate::graph::Summary;
+use crate::graph::{Files, Summary};
 use crate::io::RoomFile;
-use crate::io::table::TableWriter;
+use crate::io::table::{LOG_VERSION, TableWriter};
 
 /// Find a position for each row of a table of signal strengths
 #[derive(clap::Args)]
@@ -48,6 +47,7 @@ struct Row<'a> {
     true_x_m: Option<f64>,
     true_y_m: Option<f64>,
     error_m: Option<f64>,
+    version: u32,
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
@@ -56,10 +56,11 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let (rows, leds) = (readings.table.rows(), file.room.leds.len());
     let places = if readings.has_places() { readings.places()? } else { vec![None; rows] };
     let times_s = if readings.table.has("time_s") { readings.table.numbers("time_s")? } else { vec![None; rows] };
-    let mut log = args.log.as_deref().map(|path| create_log(args, path, leds)).transpose()?;
+    Files::check([&args.readings, &args.room], &args.log)?;
+    let mut log = args.log.as_deref().map(TableWriter::create).transpose()?.map(|log| log.with_list("left_out", leds));
 
     let locator = Locator::new(&file.room);
-    let mut tally = Tally { rows, left_out: vec![0; leds], ..Tally::default() };
+    let mut tally = Tally { rows, ..Tally::default() };
     for (row, place) in places.iter().enumerate().progress() {
         let gains = readings.gains(row);
         let outcome = locator.locate(&gains);
@@ -83,6 +84,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
             true_x_m: place.map(|place| place.x_m),
             true_y_m: place.map(|place| place.y_m),
             error_m,
+            version: LOG_VERSION,
         })?;
     }
     log.as_mut().map(TableWriter::flush).transpose()?;
@@ -95,12 +97,6 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     console.print(summary.fields(), || summary.to_string())
 }
 
-fn create_log(args: &Args, path: &Path, leds: usize) -> Result<TableWriter> {
-    protect(&args.readings, path)?;
-    protect(&args.room, path)?;
-    Ok(TableWriter::create(path)?.with_list("left_out", leds))
-}
-
 /// The distance in space, or over the floor where the true height is not given.
 fn error_m(fix: &Fix, Place { x_m, y_m, z_m }: Place) -> f64 {
     distance_m(fix.at_m, [x_m, y_m, z_m.unwrap_or(fix.at_m[2])])
@@ -110,15 +106,15 @@ fn error_m(fix: &Fix, Place { x_m, y_m, z_m }: Place) -> f64 {
 struct Tally {
     rows: usize,
     no_fix: BTreeMap<NoFix, usize>,
-    /// For each LED, how many fixes left it out.
-    left_out: Vec<usize>,
+    /// How many fixes left out each LED, by its number.
+    left_out: BTreeMap<usize, usize>,
     errors_m: Vec<f64>,
 }
 
 impl Tally {
     fn add(&mut self, outcome: &Result<Fix, NoFix>, error_m: Option<f64>) {
         match outcome {
-            Ok(fix) => fix.left_out.iter().for_each(|led| self.left_out[led] += 1),
+            Ok(fix) => fix.left_out.iter().for_each(|led| *self.left_out.entry(led + 1).or_default() += 1),
             Err(reason) => *self.no_fix.entry(*reason).or_default() += 1,
         }
         self.errors_m.extend(error_m);
@@ -136,8 +132,7 @@ impl Tally {
         summary.field("p95_error_m", error.map(|error| error.p95_m));
         summary.line("Fixes", format_args!("{fixes} of {} rows", self.rows));
         self.no_fix.iter().for_each(|(reason, count)| summary.line("No fix", format_args!("{count}: {reason}")));
-        let counts = (1..).zip(&self.left_out).filter(|(_, count)| **count > 0);
-        let counts: Vec<String> = counts.map(|(led, count)| format!("LED {led} in {count}")).collect();
+        let counts: Vec<String> = self.left_out.iter().map(|(led, count)| format!("LED {led} in {count}")).collect();
         if !counts.is_empty() {
             summary.line("Left out", format_args!("{} (blocked, or at odds with the rest)", counts.join(", ")));
         }

@@ -1,7 +1,7 @@
 //! Says why a capture gave no frame and no fix.
 
 use super::info::strongest;
-use crate::dsp::modem::frame::FRAME_S;
+use crate::dsp::modem::frame::{FRAME_S, LEAST_SAMPLE_RATE_HZ};
 use crate::dsp::signal::Peak;
 use crate::dsp::tones;
 use crate::io::RoomFile;
@@ -9,8 +9,7 @@ use crate::io::capture::{ChannelReport, Survey};
 
 /// A position needs this many LEDs.
 const ENOUGH: usize = 3;
-/// A card at a lower rate cannot pass the data band.
-const LEAST_FRAME_RATE_HZ: f64 = 44_100.0;
+
 /// What the frequencies are multiplied by when a capture is labelled with the wrong one of the usual rates.
 const WRONG_RATES: [f64; 4] = [48.0 / 44.1, 44.1 / 48.0, 2.0, 0.5];
 
@@ -41,7 +40,7 @@ pub(super) fn explain(survey: &mut Survey, channel: usize, room: &RoomFile, tone
         format!("the capture lasts only {duration_s:.3} s; record for longer")
     } else if heard >= ENOUGH && tones_only {
         format!("channel {number} {}; check --window, and the room's positions and gains", has(heard))
-    } else if heard >= ENOUGH && rate_hz < LEAST_FRAME_RATE_HZ {
+    } else if heard >= ENOUGH && rate_hz < LEAST_SAMPLE_RATE_HZ {
         format!("channel {number} {}, but frames do not fit in {rate_hz} Hz; try --tones-only", has(heard))
     } else if heard >= ENOUGH {
         format!("channel {number} {}, but no frames; if the tones are fixed, try --tones-only", has(heard))
@@ -115,7 +114,7 @@ mod tests {
         for (said, expected) in [
             (
                 said(&[&[], &desk], 0.1),
-                "channel 2 has 4 of the 4 tones of desk.toml, but channel 1 is silent; try --channel 2",
+                "channel 2 has 4 of the 4 tones of desk, but channel 1 is silent; try --channel 2",
             ),
             (said(&[&[]], 0.1), "channel 1 is silent; check"),
             (said(&[&desk], 9.0), "is clipped"),
@@ -123,7 +122,7 @@ mod tests {
             (said(&[&desk], 0.1), "no frames; if the tones are fixed, try --tones-only"),
             (said(&[&desk[..2]], 0.1), "has 2 of the 4 tones"),
             (said(&[&slow], 0.1), "true rate may be 44100 Hz"),
-            (said(&[&[735.0, 215.0, 640.0]], 0.1), "has tones at 215, 640, 735 Hz, but those of desk.toml are"),
+            (said(&[&[735.0, 215.0, 640.0]], 0.1), "has tones at 215, 640, 735 Hz, but those of desk are"),
         ] {
             assert!(said.contains(expected), "{said}");
         }

@@ -41,3 +41,12 @@ fn draw(bar: &ProgressBar, control: &Control) {
         state.set_pos(control.done_s() as u64);
     });
 }
+
+/// Does `work`, which cannot tell how far it has got, while a terminal is shown that it goes on.
+pub(super) fn while_waiting<T>(message: &'static str, work: impl FnOnce() -> T) -> T {
+    let spinner = ProgressBar::new_spinner().with_message(message);
+    spinner.enable_steady_tick(EVERY);
+    let result = work();
+    spinner.finish_and_clear();
+    result
+}

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::blocks::length;
-use crate::dsp::allocation::Budget;
+use crate::report::words::length;
+
 use crate::dsp::optics::PerLed;
 use crate::dsp::position::{Accuracy, Reading};
 use crate::io::RoomFile;
@@ -34,7 +34,7 @@ impl<'a> Readings<'a> {
         let powers = |led| table.numbers(&format!("tone_power{led}"));
         let tone_powers = table.has("tone_power1").then(|| (1..=leds).map(powers).collect::<Result<Vec<_>>>());
         let tone_powers = tone_powers.transpose()?.filter(|powers| powers.iter().flatten().any(Option::is_some));
-        Ok(Self { table, file, rss, tone_powers, peak_power: file.budget(Budget::sound_card(leds, 1.0)).peak_power() })
+        Ok(Self { table, file, rss, tone_powers, peak_power: file.power_limits().peak_power() })
     }
 
     pub fn rss(&self, row: usize) -> PerLed<Option<f64>> {

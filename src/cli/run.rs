@@ -34,6 +34,9 @@ pub(super) struct Args {
     room: Option<PathBuf>,
     #[command(flatten)]
     link: LinkFlags,
+    /// Of receivers that take turns, the one that this program is, from 1
+    #[arg(long, value_name = "N")]
+    receiver: Option<usize>,
     /// Write the received file here; - is standard output
     #[arg(long, value_name = "FILE")]
     receive: Option<PathBuf>,
@@ -69,6 +72,7 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console, advice: &
     let source = args.flowgraph.as_deref().map_or_else(|| Source::built_in(DEFAULT), Source::load)?;
     let mut job = Job::new(source, args.room.as_deref(), registry)?;
     args.link.apply(&mut job)?;
+    job.flag("--receiver", "receiver", args.receiver)?;
     job.file_flag("--receive", "receive", args.receive.as_deref())?;
     job.file_flag("--record", "record", args.record.as_deref())?;
     job.file_flag("--log", "log", args.log.as_deref())?;

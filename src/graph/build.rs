@@ -1,14 +1,11 @@
 //! Turns a checked flowgraph into blocks joined by buffers.
 
-use std::fs::File;
-use std::path::{Path, PathBuf};
-
 use super::flowgraph::BlockSpec;
 use super::registry::BuildError;
 use super::run::Node;
-use super::setup::{Files, Link};
+use super::setup::Link;
 use super::wiring::Wiring;
-use super::{Block, BlockInfo, Context, Flowgraph, Graph, Registry, Setup};
+use super::{Block, BlockInfo, Context, Files, Flowgraph, Graph, Registry, Setup};
 use crate::error::suggest;
 use crate::{Error, Result};
 
@@ -39,57 +36,9 @@ impl Flowgraph {
             let block = construct(spec, kind, &mut setup)?;
             nodes.push(Node::new(&spec.name, kind.name, block, links));
         }
-        let graph = Graph::new(nodes, files.written);
-        graph.check_written_once()?;
-        files.read.iter().try_for_each(|input| graph.protect(input))?;
-        Ok(graph)
+        files.check_apart()?;
+        Ok(Graph::new(nodes, files))
     }
-}
-
-impl Graph {
-    /// Refuses a graph that would overwrite the file `input`.
-    pub fn protect(&self, input: &Path) -> Result<()> {
-        match self.written.iter().find(|output| is_same_file(input, output)) {
-            Some(output) => Err(Error::bad_input("it is an input, and will not be overwritten").at(output.display())),
-            None => Ok(()),
-        }
-    }
-
-    /// Whether a block writes its data to standard output, which then has no room for a summary.
-    pub(crate) fn writes_standard_output(&self) -> bool {
-        self.written.iter().any(|path| path == Path::new("-"))
-    }
-
-    /// Tries every output without changing any, so that one bad path does not empty the others.
-    pub(super) fn check_writable(&self) -> Result<()> {
-        for path in self.written.iter().filter(|path| *path != Path::new("-")) {
-            let tried = if path.is_file() || path.is_dir() {
-                File::options().append(true).open(path).map(drop)
-            } else if path.symlink_metadata().is_err() {
-                File::create_new(path).map(drop).and_then(|()| std::fs::remove_file(path))
-            } else {
-                Ok(())
-            };
-            tried.map_err(|cause| Error::bad_input(format!("cannot create: {cause}")).at(path.display()))?;
-        }
-        Ok(())
-    }
-
-    fn check_written_once(&self) -> Result<()> {
-        let absolute = |path: &PathBuf| std::path::absolute(path).ok();
-        for (index, path) in self.written.iter().enumerate() {
-            let clashes = |other| absolute(other) == absolute(path) || is_same_file(other, path);
-            if path != Path::new("/dev/null") && self.written[..index].iter().any(clashes) {
-                return Err(Error::bad_input("two outputs would be written to it").at(path.display()));
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Only regular files are compared, since opening a named pipe to look at it would block.
-pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.is_file() && b.is_file() && same_file::is_same_file(a, b).unwrap_or(false)
 }
 
 /// Makes a buffer for every output, and a cursor on it for every input that it feeds.

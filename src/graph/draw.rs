@@ -6,8 +6,7 @@ use crate::Result;
 
 /// A language to draw in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Drawing {
+pub(crate) enum Drawing {
     /// Mermaid, which many Markdown viewers show.
     Mermaid,
     /// Graphviz DOT.
@@ -16,7 +15,7 @@ pub enum Drawing {
 
 impl Flowgraph {
     /// The diagram of a soundly wired flowgraph. Edges that leave a delay are dashed.
-    pub fn draw(&self, registry: &Registry, drawing: Drawing) -> Result<String> {
+    pub(crate) fn draw(&self, registry: &Registry, drawing: Drawing) -> Result<String> {
         let wiring = Wiring::check(self, registry)?;
         let nodes = self.blocks().enumerate().map(|(id, (name, kind))| {
             let label = if name == kind { name.to_owned() } else { format!("{name}: {kind}") };

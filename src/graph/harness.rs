@@ -4,8 +4,10 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::run::Node;
-use super::setup::{Files, Link};
-use super::{Block, BlockInfo, BlockType, Context, Format, Graph, Input, Item, Output, Port, Progress, Setup, Summary};
+use super::setup::Link;
+use super::{
+    Block, BlockInfo, BlockType, Context, Files, Format, Graph, Input, Item, Output, Port, Progress, Setup, Summary,
+};
 use crate::{Error, Result};
 
 /// Feeds one block from vectors and collects what it writes, inside the real runtime.
@@ -72,7 +74,7 @@ impl Harness {
         let mut nodes = self.feeds;
         nodes.push(Node::new(self.kind.name, self.kind.name, block, self.links));
         nodes.extend(sink);
-        Graph::new(nodes, Vec::new()).run()
+        Graph::new(nodes, Files::default()).run()
     }
 
     fn with_setup<R>(&self, links: &[Link], build: impl FnOnce(&mut Setup) -> R) -> R {

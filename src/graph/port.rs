@@ -55,20 +55,19 @@ impl Format {
 
 /// The declaration of one port of a block.
 #[derive(Clone, Copy)]
-#[non_exhaustive]
 pub struct Port {
     /// Its name in a connection.
-    pub name: &'static str,
+    pub(crate) name: &'static str,
     /// What it carries, in a sentence.
-    pub doc: &'static str,
+    pub(crate) doc: &'static str,
     /// The [`Item::NAME`] of what it carries.
-    pub item: &'static str,
+    pub(crate) item: &'static str,
     /// Whether the block reads it.
-    pub is_input: bool,
+    pub(crate) is_input: bool,
     /// Whether it may be left unconnected.
-    pub is_optional: bool,
+    pub(crate) is_optional: bool,
     /// Whether an input takes any number of connections.
-    pub is_repeated: bool,
+    pub(crate) is_repeated: bool,
     /// `None` for an input that takes anything.
     pub(super) type_id: Option<fn() -> TypeId>,
     pub(super) new_edge: fn() -> Rc<dyn Edge>,
@@ -216,11 +215,6 @@ impl<T: Item> Output<T> {
     /// How many items can be written now.
     pub fn free(&self) -> usize {
         self.queue.borrow().free()
-    }
-
-    /// How many items the slowest reader has yet to read.
-    pub fn backlog(&self) -> usize {
-        self.queue.borrow().backlog()
     }
 
     /// Whether anything reads this port.

@@ -76,11 +76,7 @@ impl<T: Item> Queue<T> {
     }
 
     pub fn free(&self) -> usize {
-        self.capacity() - self.backlog()
-    }
-
-    pub fn backlog(&self) -> usize {
-        self.end - self.oldest()
+        self.capacity() - (self.end - self.oldest())
     }
 
     pub fn has_readers(&self) -> bool {

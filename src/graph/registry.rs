@@ -10,18 +10,13 @@ use super::{Block, BlockType, Port, Setup};
 use crate::error::suggest;
 use crate::{Error, Result};
 
-/// The kinds of block that a flowgraph may name.
+/// The kinds of block that a flowgraph may name. [`crate::blocks::registry`] has the built-in ones.
 #[derive(Clone, Default)]
 pub struct Registry {
     blocks: BTreeMap<&'static str, BlockInfo>,
 }
 
 impl Registry {
-    /// A registry with no blocks; [`crate::blocks::registry`] has the built-in ones.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
     /// Adds a kind of block, in place of any other of its name.
     #[must_use]
     pub fn with<B: BlockType>(mut self) -> Self {
@@ -30,12 +25,12 @@ impl Registry {
     }
 
     /// Every kind of block, by name.
-    pub fn blocks(&self) -> impl Iterator<Item = &BlockInfo> {
+    pub(crate) fn blocks(&self) -> impl Iterator<Item = &BlockInfo> {
         self.blocks.values()
     }
 
     /// The kind of block with this name.
-    pub fn get(&self, name: &str) -> Result<&BlockInfo> {
+    pub(crate) fn get(&self, name: &str) -> Result<&BlockInfo> {
         self.blocks.get(name).ok_or_else(|| {
             let hint = suggest(name, self.blocks.keys().copied());
             Error::bad_input(format!("there is no block type `{name}`; {hint}"))
@@ -53,8 +48,7 @@ type Constructor = fn(toml::Table, &mut Setup) -> Result<Box<dyn Block>, BuildEr
 
 /// One kind of block.
 #[derive(Clone)]
-#[non_exhaustive]
-pub struct BlockInfo {
+pub(crate) struct BlockInfo {
     /// Its `type` in a flowgraph file.
     pub name: &'static str,
     /// Its ports.
@@ -69,8 +63,7 @@ pub struct BlockInfo {
 
 /// One parameter of a block.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct ParamInfo {
+pub(crate) struct ParamInfo {
     /// Its key.
     pub name: String,
     /// The values that it takes, in words.

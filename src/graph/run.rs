@@ -1,13 +1,12 @@
 //! The schedule: one thread steps the blocks in a fixed order until all have finished.
 
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use cpu_time::ProcessTime;
 use serde::Serialize;
 
 use super::setup::Link;
-use super::{Block, Progress, Summary};
+use super::{Block, Files, Progress, Summary};
 use crate::{Error, Result};
 
 /// How long to sleep at first while blocks wait for a device: a small part of any audio buffer.
@@ -83,12 +82,13 @@ pub struct Graph {
     nodes: Vec<Node>,
     /// How long the last turn slept.
     slept: Duration,
-    pub(super) written: Vec<PathBuf>,
+    /// What its blocks say they read and write.
+    pub(crate) files: Files,
 }
 
 impl Graph {
-    pub(super) fn new(nodes: Vec<Node>, written: Vec<PathBuf>) -> Self {
-        Self { nodes, slept: Duration::ZERO, written }
+    pub(super) fn new(nodes: Vec<Node>, files: Files) -> Self {
+        Self { nodes, slept: Duration::ZERO, files }
     }
 
     /// Runs until every block has finished, or one fails. Either way, all outputs are closed.
@@ -123,7 +123,7 @@ impl Graph {
 
     /// Starts the blocks, does `work`, and then finishes those that started, whatever went wrong.
     fn open_for(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<Summary> {
-        self.check_writable()?;
+        self.files.check_writable()?;
         let mut started = 0;
         let mut outcome = self.nodes.iter_mut().try_for_each(|node| {
             node.block.start().map_err(|error| node.blame(error))?;
@@ -157,11 +157,6 @@ impl Graph {
     pub(crate) fn signal(&self) -> Option<(u64, f64)> {
         let edges = self.nodes.iter().flat_map(Node::outputs).map(|link| &link.edge);
         edges.map(|edge| (edge.written(), edge.format().sample_rate_hz)).find(|&(_, rate_hz)| rate_hz > 0.0)
-    }
-
-    /// The files that its blocks write.
-    pub(crate) fn written(&self) -> &[PathBuf] {
-        &self.written
     }
 
     /// Steps the blocks once and, if none could advance, waits or has one give way.

@@ -3,13 +3,13 @@
 use std::any::{Any, TypeId, type_name};
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::queue::{Edge, Queue};
-use super::{Discard, Format, Input, Item, Output, Port};
+use super::{Discard, Files, Format, Input, Item, Output, Port};
 use crate::{Error, Result};
 
 /// How many per-frame records a connection holds.
@@ -88,13 +88,6 @@ pub(super) struct Link {
     pub edge: Rc<dyn Edge>,
     /// The cursor of an input.
     pub reader: usize,
-}
-
-/// The files that a graph's blocks say they use.
-#[derive(Default)]
-pub(super) struct Files {
-    pub read: Vec<PathBuf>,
-    pub written: Vec<PathBuf>,
 }
 
 /// A block's view of the graph that it is being built into.

@@ -10,6 +10,8 @@ use serde_json::{Map, Value};
 pub struct Summary {
     fields: Map<String, Value>,
     lines: Vec<(String, String)>,
+    /// How many of `lines` are headlines.
+    headlines: usize,
     warnings: Vec<String>,
     shortfall: Option<String>,
 }
@@ -30,6 +32,12 @@ impl Summary {
     /// Adds a line to the printed result.
     pub fn line(&mut self, label: &str, text: impl Display) {
         self.lines.push((label.to_owned(), text.to_string()));
+    }
+
+    /// Adds a line above all the plain ones, whichever block gave those first.
+    pub(crate) fn headline(&mut self, label: &str, text: impl Display) {
+        self.lines.insert(self.headlines, (label.to_owned(), text.to_string()));
+        self.headlines += 1;
     }
 
     /// Adds something that the user should know, though the run went on.

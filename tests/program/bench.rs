@@ -28,10 +28,11 @@ fn every_case_of_the_baseline_is_measured_in_its_unit() {
 
 #[test]
 fn with_no_name_everything_is_measured_but_what_needs_the_outside_world() {
-    let (desk, registry) = (Desk::new(), vlpc::blocks::registry());
-    let results = desk.json(QUICK);
+    let desk = Desk::new();
+    let (results, blocks) = (desk.json(QUICK), desk.json("blocks"));
     for name in desk.json("bench --list").as_array().unwrap().iter().map(|name| name.as_str().unwrap()) {
-        let is_external = registry.get(name).is_ok_and(|block| block.is_external);
+        let is_external =
+            blocks.as_array().unwrap().iter().any(|block| block["name"] == name && block["is_external"] == true);
         assert_eq!(results[name]["rate"].as_f64().is_some_and(|rate| rate > 0.0), !is_external, "{name}");
     }
     assert_eq!(results["sync"]["flowgraph"], "simulate");

@@ -79,3 +79,34 @@ fn an_output_that_cannot_be_made_leaves_the_others_as_they_were() {
     let said = desk.stderr("run --frames 3 --record new.wav --log old.csv --report nowhere/run.html", 2);
     assert!(said.contains("nowhere/run.html") && desk.read("old.csv") == b"kept" && !desk.path("new.wav").exists());
 }
+
+#[test]
+fn every_command_refuses_an_output_that_cannot_be_made_before_it_works() {
+    let desk = Desk::new();
+    desk.write("file", "");
+    desk.copy(project("tests/data/v1/readings.csv"), "table.csv");
+    for arguments in [
+        "allocate --grid 0.5 --log good.csv --report file/out.html",
+        "calibrate table.csv --room desk --out file/out.toml",
+        "locate table.csv --room desk --log file/out.csv",
+        "setup --write-probe file/out.wav",
+        "paper --out file/out",
+        "init file/out",
+    ] {
+        let said = desk.stderr(arguments, 2);
+        assert!(
+            said.contains("file/out") && said.contains("cannot create") && !desk.path("good.csv").exists(),
+            "{said}"
+        );
+    }
+}
+
+#[test]
+fn a_room_file_that_is_not_there_is_not_taken_for_a_built_in_room() {
+    assert!(Desk::new().stderr("run --room desk.toml", 2).contains("desk.toml: there is no such room file"));
+}
+
+#[test]
+fn a_summary_starts_with_the_frames() {
+    assert!(Desk::new().run("run --frames 5", 0).stdout.starts_with(b"Frames "));
+}

@@ -111,11 +111,13 @@ proptest! {
                 _ => lines[at] = lines[at].replacen("->", &format!("-> {} ->", other.trim_matches(['[', ']']).replace("blocks.", "")), 1),
             }
         }
+        static BLOCKS: std::sync::LazyLock<serde_json::Value> = std::sync::LazyLock::new(|| Desk::new().json("blocks"));
         let registry = vlpc::blocks::registry();
         let built = Flowgraph::parse("fuzz.toml", &lines.join("\n")).and_then(|mut flowgraph| {
             let params = |(name, kind)| {
-                let params = registry.get(kind).map(|block| block.params()).unwrap_or_default();
-                params.into_iter().map(move |param| format!("{name}.{}={value}", param.name))
+                let blocks = BLOCKS.as_array().unwrap().iter().filter(move |block| block["name"] == kind);
+                let params = blocks.flat_map(|block| block["params"].as_array().unwrap());
+                params.map(move |param| format!("{name}.{}={value}", param["name"].as_str().unwrap()))
             };
             let settings: Vec<String> = flowgraph.blocks().flat_map(params).collect();
             setting.iter().filter(|_| !settings.is_empty()).try_for_each(|index| flowgraph.set(&settings[index.index(settings.len())]))?;

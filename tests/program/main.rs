@@ -8,6 +8,7 @@ mod drive;
 mod files;
 mod flowgraphs;
 mod general;
+mod library;
 mod modes;
 mod payload;
 mod position;

@@ -71,3 +71,10 @@ fn eight_receivers_take_one_changed_line() {
         "{result}"
     );
 }
+
+#[test]
+fn one_flag_numbers_every_block_of_a_receiver() {
+    let result = Desk::new().json("run --receiver 3 --frames 10");
+    assert!(result["receiver"] == 3 && result["payloads"][0]["receiver"] == 3, "{result}");
+    assert_eq!(result["payloads"][0]["delivered_frames"], 8);
+}

@@ -7,7 +7,7 @@ use super::model::{DEMAND_TOLERANCE, Method, Model, Powers};
 use super::search::{self, Start};
 use super::structured::Structured;
 use super::{Allocation, Budget, Error, Headroom, HighestDemand, Limit, RateBound, Scheme, Solver, sca};
-use crate::optics::{MAX_LEDS, PerLed, Point, Room};
+use crate::optics::{LedSet, MAX_LEDS, PerLed, Point, Room};
 
 /// What the data link asks for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,8 +45,8 @@ pub struct Problem<'a> {
     pub extra_covariance_m2: [[f64; 2]; 2],
     /// The data gets this much power whatever the demand, under `equal` too: a frame's header needs some.
     pub least_data_power: f64,
-    /// Bit i is set if LED i is blocked. It then adds nothing to J, and keeps `min_tone_power`.
-    pub unseen_leds: u64,
+    /// The LEDs that are blocked. They add nothing to J, and keep `min_tone_power`.
+    pub unseen_leds: LedSet,
 }
 
 impl<'a> Problem<'a> {
@@ -64,7 +64,7 @@ impl<'a> Problem<'a> {
             serving_led: None,
             extra_covariance_m2: [[0.0; 2]; 2],
             least_data_power: 0.0,
-            unseen_leds: 0,
+            unseen_leds: LedSet::default(),
         }
     }
 
@@ -121,7 +121,7 @@ impl<'a> Problem<'a> {
     }
 
     pub(super) fn sees(&self, led: usize) -> bool {
-        self.unseen_leds >> led & 1 == 0
+        !self.unseen_leds.contains(led)
     }
 
     /// Σ_extra, from the problem and its budget together.

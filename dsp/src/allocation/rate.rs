@@ -37,6 +37,7 @@ impl RateBound {
     }
 
     /// The bound when light also comes by `path`, and what of it arrives after its symbol counts as noise.
+    #[doc(hidden)]
     pub fn diffuse_rate_bps(&self, received_power: f64, path: &DiffusePath) -> f64 {
         let [timely, late] = path.power_shares(self.bandwidth_hz).map(|share| share * received_power);
         self.rate_bps(timely + late) - self.bandwidth_hz * (late * self.interference).ln_1p() / LN_2

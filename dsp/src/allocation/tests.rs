@@ -197,7 +197,7 @@ fn blocked_leds_keep_their_floor_and_beacons_inform_but_never_serve() {
     room.leds[0].beacon = true;
     let mut problem = problem(&room, [1.0, 1.1], Scheme::Bernstein);
     problem.budget.min_tone_power = 2.0;
-    problem.unseen_leds = 0b0100;
+    problem.unseen_leds = [2].into_iter().collect();
     let mut allocation = problem.solve().unwrap();
     assert_eq!((allocation.serving_led, allocation.tone_power[0], allocation.tone_power[2]), (1, 0.0, 2.0));
     allocation.tone_power[2] = 0.0;

@@ -62,8 +62,8 @@ impl Walk {
                 }
             }
         }
-        let mean = |axis: usize| (0..room.leds.len()).map(|led| under(led)[axis]).sum::<f64>() / room.leds.len() as f64;
-        best.map_or_else(|| Self::still([mean(0), mean(1)]), |(_, ends)| Self::along(&ends, speed_m_s))
+
+        best.map_or_else(|| Self::still(room.middle_m()), |(_, ends)| Self::along(&ends, speed_m_s))
     }
 
     /// The x and y at this time. Before time 0 it waits at the start.
@@ -90,8 +90,7 @@ fn between(a: Place, b: Place, share: f64) -> Place {
 }
 
 fn strongest(room: &Room, place: Place) -> Option<usize> {
-    let gain = |led: &usize| room.gain(*led, room.point(place));
-    room.driven_leds().max_by(|a, b| gain(a).total_cmp(&gain(b)))
+    room.strongest_driven(room.point(place))
 }
 
 /// Whether three LEDs that are well off one line are in view, and a driven one to send the header.

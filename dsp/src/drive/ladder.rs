@@ -5,7 +5,7 @@ use super::limits::LEAST_DATA_AMPLITUDE;
 use crate::allocation::{Allocation, Demand, Error, Headroom, Limit, Problem, Scheme, Solver};
 use crate::modem::frame::{Header, Mode, SYMBOL_RATE_HZ};
 use crate::modem::needs;
-use crate::optics::{Point, Room};
+use crate::optics::{LedSet, Point, Room};
 
 /// No mode survives losing more of the gain than this leaves, and it keeps a demand finite.
 const LEAST_HEIGHT_RATIO: f64 = 1e-3;
@@ -59,8 +59,8 @@ pub struct Conditions {
     pub serving_led: Option<usize>,
     /// The serving LED's gain over the model's.
     pub gain_ratio: f64,
-    /// Bit i is set if LED i is blocked.
-    pub unseen_leds: u64,
+    /// The LEDs that are blocked.
+    pub unseen_leds: LedSet,
     /// σ_p²: the two-sided noise density at the tones.
     pub tone_noise: f64,
     /// σ_c²: the one-sided noise density in the data band.
@@ -124,7 +124,7 @@ impl Ladder<'_> {
         let ([x, y, z], room) = (conditions.at_m, self.room);
         let margin_m = self.policy.margin_sigmas() * conditions.height_variance_m2.sqrt();
         let model_gain = |led: &usize| room.gain(*led, conditions.at_m);
-        let strongest = || room.driven_leds().max_by(|a, b| model_gain(a).total_cmp(&model_gain(b)));
+        let strongest = || room.strongest_driven(conditions.at_m);
         let Some(led) = conditions.serving_led.or_else(strongest).filter(|led| margin_m > 0.0 && model_gain(led) > 0.0)
         else {
             return 1.0;
@@ -206,7 +206,7 @@ mod tests {
             let policy = Policy { rate_bps, scheme, outage: 0.01, headroom, solver, margin_db: 1.0, least_data_amplitude: 0.0 };
             let conditions = Conditions {
                 at_m: room.point(at), covariance_m2: [[0.0; 2]; 2], height_variance_m2: 0.0, serving_led: None, gain_ratio: 1.0,
-                unseen_leds: 0, tone_noise: budget.tone_noise, data_noise: budget.data_noise, positioning_time_s: 0.05,
+                unseen_leds: LedSet::default(), tone_noise: budget.tone_noise, data_noise: budget.data_noise, positioning_time_s: 0.05,
             };
             let Grant { header, .. } = Ladder { room: &room, limits: &limits, policy: &policy }.grant(&conditions).unwrap();
             let data = header.data_amplitude;

@@ -20,14 +20,15 @@ mod tests;
 pub use abg::Abg;
 #[doc(hidden)]
 pub use codecs::Codecs;
+#[doc(hidden)]
 pub use coding::Codec;
 #[doc(hidden)]
 pub use information::{Information, InformationMeter};
 #[doc(hidden)]
 pub use modulator::Modulator;
-pub use needs::{Needs, needs};
+pub(crate) use needs::needs;
 #[doc(hidden)]
-pub use needs::{NeedsRow, Swing};
+pub use needs::{Needs, NeedsRow, Swing};
 #[doc(hidden)]
 pub use receiver::{Damage, Reading, Reception, Synchroniser};
 pub use shaping::Shaping;

@@ -2,6 +2,7 @@
 
 mod diffuse;
 mod fisher;
+mod led_set;
 mod residual_map;
 mod response;
 mod room;
@@ -9,7 +10,9 @@ mod room;
 #[doc(hidden)]
 pub use diffuse::DiffusePath;
 pub(crate) use fisher::BEACON_MEAN_SQUARE;
+#[doc(hidden)]
 pub use fisher::Fisher;
+pub use led_set::LedSet;
 pub use residual_map::{MapGrid, ResidualMap};
 pub use response::Response;
 pub use room::{Led, MAX_LEDS, PerLed, Point, Receiver, Room};

@@ -29,7 +29,7 @@ impl MapGrid {
     }
 
     /// How many nodes it has.
-    pub fn nodes(&self) -> usize {
+    pub(crate) fn nodes(&self) -> usize {
         self.size[0].saturating_mul(self.size[1])
     }
 

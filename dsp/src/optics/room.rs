@@ -81,7 +81,7 @@ impl Receiver {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Room {
-    /// The LEDs, in the order that numbers them.
+    /// The LEDs, in the order that numbers them. With more than [`MAX_LEDS`], what takes a room may panic.
     pub leds: Vec<Led>,
     /// The photodiode.
     pub receiver: Receiver,
@@ -103,6 +103,17 @@ impl Room {
     /// The indices of the LEDs that have an output channel, in room order.
     pub fn driven_leds(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.leds.len()).filter(|&led| !self.leds[led].beacon)
+    }
+
+    /// The driven LED with the largest gain at `at`.
+    pub(crate) fn strongest_driven(&self, at: Point) -> Option<usize> {
+        self.driven_leds().max_by(|&a, &b| self.gain(a, at).total_cmp(&self.gain(b, at)))
+    }
+
+    /// The mean x and y of the LEDs.
+    #[doc(hidden)]
+    pub fn middle_m(&self) -> [f64; 2] {
+        [0, 1].map(|axis| self.leds.iter().map(|led| led.position_m[axis]).sum::<f64>() / self.leds.len() as f64)
     }
 
     /// g: the input that a full-scale drive of `led` gives at `at`; 0 outside the field of view.

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::optics::Point;
+use crate::signal::quantile;
 
 /// The straight distance between two places.
 pub fn distance_m(a: Point, b: Point) -> f64 {
@@ -25,16 +26,11 @@ pub struct Accuracy {
 
 impl Accuracy {
     /// Of these distances from the truth; `None` if there are none.
+    #[doc(hidden)]
     pub fn of(errors_m: impl IntoIterator<Item = f64>) -> Option<Self> {
         let mut errors_m: Vec<f64> = errors_m.into_iter().collect();
         let fixes = errors_m.len();
         let rms_m = (errors_m.iter().map(|error| error * error).sum::<f64>() / fixes as f64).sqrt();
         Some(Self { fixes, median_m: quantile(&mut errors_m, 0.5)?, p95_m: quantile(&mut errors_m, 0.95)?, rms_m })
     }
-}
-
-/// The value that this fraction of `values` lies at or below. It reorders them.
-pub(super) fn quantile(values: &mut [f64], fraction: f64) -> Option<f64> {
-    let rank = (values.len().checked_sub(1)? as f64 * fraction).round() as usize;
-    Some(*values.select_nth_unstable_by(rank, f64::total_cmp).1)
 }

@@ -2,8 +2,7 @@
 
 use serde::Serialize;
 
-use super::LedSet;
-use crate::optics::Point;
+use crate::optics::{LedSet, Point};
 
 /// The place that one set of readings points to.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,10 +10,10 @@ use crate::optics::Point;
 pub struct Fix {
     /// û: where the receiver is.
     pub at_m: Point,
-    /// The covariance of its error over x, y and z, in m²: noise and model error together.
-    pub covariance: [[f64; 3]; 3],
-    /// The share of `covariance` that comes from noise, and so averages out over frames.
-    pub noise_covariance: [[f64; 3]; 3],
+    /// The covariance of its error over x, y and z: noise and model error together.
+    pub covariance_m2: [[f64; 3]; 3],
+    /// The share of `covariance_m2` that comes from noise, and so averages out over frames.
+    pub noise_covariance_m2: [[f64; 3]; 3],
     /// The LEDs whose tones were seen.
     pub seen: LedSet,
     /// The LEDs that were left out because they are blocked or at odds with the rest.
@@ -26,15 +25,29 @@ pub struct Fix {
 }
 
 impl Fix {
+    /// A fix from a method of your own, whose error is taken to be all noise. A known z has a variance of 0.
+    pub fn new(at_m: Point, covariance_m2: [[f64; 3]; 3]) -> Self {
+        let (seen, left_out) = Default::default();
+        Self {
+            at_m,
+            covariance_m2,
+            noise_covariance_m2: covariance_m2,
+            seen,
+            left_out,
+            common_gain: 1.0,
+            gain_error: 0.0,
+        }
+    }
+
     /// The covariance over x and y.
-    pub fn horizontal_covariance(&self) -> [[f64; 2]; 2] {
-        let [[xx, xy, _], [_, yy, _], _] = self.covariance;
+    pub fn horizontal_covariance_m2(&self) -> [[f64; 2]; 2] {
+        let [[xx, xy, _], [_, yy, _], _] = self.covariance_m2;
         [[xx, xy], [xy, yy]]
     }
 
-    /// The RMS distance from the truth that `covariance` implies.
+    /// The RMS distance from the truth that `covariance_m2` implies.
     pub fn rmse_m(&self) -> f64 {
-        (0..3).map(|axis| self.covariance[axis][axis]).sum::<f64>().sqrt()
+        (0..3).map(|axis| self.covariance_m2[axis][axis]).sum::<f64>().sqrt()
     }
 }
 

@@ -6,9 +6,11 @@ use arrayvec::ArrayVec;
 use nalgebra::Matrix4;
 
 use super::problem::{Problem, Solution, Unknowns, place};
+use super::reading::leds_where;
 use super::search::{self, Minima};
-use super::{Fix, LedSet, NoFix, Reading, distance_m};
-use crate::optics::{Point, Room};
+use super::{Fix, NoFix, Reading, distance_m};
+use crate::optics::{LedSet, Point, Room};
+use crate::signal::quantile;
 
 /// The model error that LEDs are judged by before a calibration or earlier frames give a figure...
 const FIRST_TOLERANCE: f64 = 0.05;
@@ -120,8 +122,7 @@ impl Locator {
 
     fn expected_gain_error(&self) -> Option<f64> {
         let mut errors: ArrayVec<f64, REMEMBERED_FIXES> = self.gain_errors.iter().copied().collect();
-        let middle = errors.len() / 2;
-        (!errors.is_empty()).then(|| *errors.select_nth_unstable_by(middle, f64::total_cmp).1).or(self.room.gain_error)
+        quantile(&mut errors, 0.5).or(self.room.gain_error)
     }
 
     /// The fit from where the last one ended; `None` if anything calls for a search.
@@ -176,7 +177,7 @@ impl Locator {
 type Outcome = (Fix, Trail, f64);
 
 fn seen(readings: &[Reading]) -> LedSet {
-    LedSet::of(readings, |_, reading| reading.gain().is_some())
+    leds_where(readings, |_, reading| reading.gain().is_some())
 }
 
 fn tolerance(expected: Option<f64>) -> f64 {
@@ -264,12 +265,19 @@ fn conclude(problem: &Problem, readings: &[Reading], fit: &Fit, trail: Trail) ->
     let spatial = |matrix: Matrix4<f64>| {
         [0, 1, 2].map(|row| [0, 1, 2].map(|column| if row.max(column) < axes { matrix[(row, column)] } else { 0.0 }))
     };
-    let left_out = LedSet::of(readings, |led, reading| match reading {
+    let left_out = leds_where(readings, |led, reading| match reading {
         Reading::Unseen { limit } => common_gain * room.gain(led, at_m) > 2.0 * limit,
         _ => trail.discordant.contains(led),
     });
-    let (covariance, noise_covariance) = (spatial(covariance), spatial(noise_covariance));
-    let fix =
-        Fix { at_m, covariance, noise_covariance, seen: trail.seen, left_out, common_gain, gain_error: fit.gain_error };
+
+    let fix = Fix {
+        at_m,
+        covariance_m2: spatial(covariance),
+        noise_covariance_m2: spatial(noise_covariance),
+        seen: trail.seen,
+        left_out,
+        common_gain,
+        gain_error: fit.gain_error,
+    };
     if fix.rmse_m().is_finite() { Ok((fix, trail, fit.evidence)) } else { Err(NoFix::Ambiguous) }
 }

@@ -12,12 +12,13 @@ mod selector;
 mod tests;
 mod tracker;
 
+pub use accuracy::Accuracy;
 #[doc(hidden)]
-pub use accuracy::{Accuracy, distance_m};
+pub use accuracy::distance_m;
 pub use calibration::{Calibration, CalibrationError, SurveyPoint};
 pub use fix::{Fix, NoFix};
 pub use locator::Locator;
-pub use reading::{LedSet, Reading};
+pub use reading::Reading;
 #[doc(hidden)]
 pub use selector::{LedSelector, strongest_led};
 pub use tracker::{Motion, Tracker};

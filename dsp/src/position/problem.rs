@@ -7,8 +7,8 @@
 
 use nalgebra::{Matrix4, Vector4};
 
-use super::{LedSet, NoFix, Reading};
-use crate::optics::{PerLed, Point, Room};
+use super::{NoFix, Reading};
+use crate::optics::{LedSet, PerLed, Point, Room};
 
 /// No reading is trusted beyond this share, which keeps weights finite where there is no noise.
 const LEAST_ERROR: f64 = 1e-6;

@@ -1,6 +1,6 @@
 //! What is known of each LED's gain.
 
-use crate::optics::MAX_LEDS;
+use crate::optics::LedSet;
 
 /// A tone is seen from this many standard deviations up. The amplitude of noise alone gets there
 /// once in e^(25/2) = 270,000 readings, and a fix needs three at once.
@@ -13,11 +13,13 @@ pub enum Reading {
     /// Nothing: its tone was not sent, or not measured.
     Missing,
     /// Its tone does not stand out of the noise: the LED is out of view, blocked or off.
+    #[non_exhaustive]
     Unseen {
         /// The least gain that would have been seen.
         limit: f64,
     },
     /// Its tone is at the receiver's `rss_floor`.
+    #[non_exhaustive]
     AtMost {
         /// The gain that the floor stands for.
         gain: f64,
@@ -25,6 +27,7 @@ pub enum Reading {
         variance: f64,
     },
     /// Its tone was measured.
+    #[non_exhaustive]
     Seen {
         /// The tone's amplitude over the amplitude sent.
         gain: f64,
@@ -57,39 +60,9 @@ impl Reading {
     }
 }
 
-/// Some of a room's LEDs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct LedSet(u64);
-
-impl LedSet {
-    /// Whether the LED of this index is one of them.
-    pub fn contains(self, led: usize) -> bool {
-        led < MAX_LEDS && self.0 >> led & 1 == 1
-    }
-
-    /// How many they are.
-    pub fn len(self) -> usize {
-        self.0.count_ones() as usize
-    }
-
-    /// Whether there are none.
-    pub fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-
-    /// Their indices, in room order.
-    pub fn iter(self) -> impl Iterator<Item = usize> {
-        (0..(u64::BITS - self.0.leading_zeros()) as usize).filter(move |&led| self.contains(led))
-    }
-
-    pub(super) fn with(self, led: usize) -> Self {
-        Self(self.0 | 1 << led)
-    }
-
-    /// The LEDs whose readings pass `test`.
-    pub(super) fn of(readings: &[Reading], test: impl Fn(usize, Reading) -> bool) -> Self {
-        (0..readings.len()).filter(|&led| test(led, readings[led])).fold(Self::default(), Self::with)
-    }
+/// The LEDs whose readings pass `test`.
+pub(super) fn leds_where(readings: &[Reading], test: impl Fn(usize, Reading) -> bool) -> LedSet {
+    (0..readings.len()).filter(|&led| test(led, readings[led])).collect()
 }
 
 #[cfg(test)]

@@ -44,6 +44,12 @@ pub struct Motion {
 }
 
 impl Motion {
+    /// A motion from a tracker of your own, with the covariance of its errors over x, y, z and their velocities.
+    /// Its predictions keep to that velocity, and allow for no turn.
+    pub fn new(at_m: Point, velocity_m_s: [f64; 3], covariance: [[f64; 6]; 6]) -> Self {
+        Self { at_m, velocity_m_s, covariance: covariance.into(), wander_density: 0.0 }
+    }
+
     /// The position this much later, and the covariance of its error over x and y.
     pub fn predict(&self, seconds: f64) -> (Point, [[f64; 2]; 2]) {
         let (spread, wander) = (self.spread(seconds), wander(self.wander_density, seconds));
@@ -52,7 +58,7 @@ impl Motion {
     }
 
     /// The variance of that prediction's z, for a receiver whose height is not known.
-    pub fn height_variance(&self, seconds: f64) -> f64 {
+    pub fn height_variance_m2(&self, seconds: f64) -> f64 {
         // A turn on the level leaves the height alone, but a climb may end at any time.
         let density = ACCELERATION_DENSITY[CRUISING] + self.velocity_m_s[2].powi(2) / TURN_INTERVAL_S;
         self.spread(seconds).m33 + if self.wander_density > 0.0 { wander(density, seconds) } else { 0.0 }
@@ -101,8 +107,8 @@ impl Tracker {
     pub fn update(&mut self, time_s: f64, fix: Option<&Fix>) -> Option<Motion> {
         if let Some(fix) = fix {
             let matrix = |rows: [[f64; 3]; 3]| Matrix3::from(rows);
-            let model_error = matrix(fix.covariance) - matrix(fix.noise_covariance);
-            let noise = matrix(fix.noise_covariance) + model_error * JITTER + Matrix3::identity() * LEAST_VARIANCE;
+            let model_error = matrix(fix.covariance_m2) - matrix(fix.noise_covariance_m2);
+            let noise = matrix(fix.noise_covariance_m2) + model_error * JITTER + Matrix3::identity() * LEAST_VARIANCE;
             let at = Vector3::from(fix.at_m);
             let earlier = self.track.as_ref().filter(|track| time_s > track.time_s);
             let gaits = earlier.and_then(|track| filter(&track.gaits, time_s - track.time_s, &at, &noise));

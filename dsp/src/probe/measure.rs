@@ -7,7 +7,7 @@ use num_complex::{Complex32, Complex64};
 use super::signal::{CHIRP_S, MARGIN_S, PART_S, Part, SLOT_S};
 use super::timing::{self, Timing};
 use super::{Probe, ProbeError, db, median};
-use crate::modem::frame::SAMPLE_RATE_HZ;
+use crate::modem::frame::{DATA_BAND_HZ, LEAST_SAMPLE_RATE_HZ, SAMPLE_RATE_HZ};
 use crate::optics::Response;
 use crate::signal::{ToneBank, Window, WindowedFft};
 
@@ -16,7 +16,7 @@ const WINDOW_S: f64 = 0.25;
 /// A response is 0 dB here, in the middle of the tones.
 const REFERENCE_HZ: f64 = 2000.0;
 /// The tones and the data band.
-const NOISE_BAND_HZ: [f64; 2] = [1200.0, 21_000.0];
+const NOISE_BAND_HZ: [f64; 2] = [1200.0, *DATA_BAND_HZ.end()];
 /// Below the rounding of any converter, so that a capture with no noise still has ratios.
 const LEAST_NOISE: f64 = 1e-8;
 /// What is this far under the strongest LED is crosstalk, and not light.
@@ -68,7 +68,7 @@ impl Probe {
     /// # Errors
     /// If the probe is not in the capture, whole and without slips.
     pub fn measure(&self, capture: &[f32], sample_rate_hz: f64) -> Result<Measurement, ProbeError> {
-        if sample_rate_hz < 44_100.0 {
+        if sample_rate_hz < LEAST_SAMPLE_RATE_HZ {
             return Err(ProbeError::RateTooLow(sample_rate_hz));
         }
         if !capture.iter().all(|sample| sample.is_finite()) {

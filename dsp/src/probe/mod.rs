@@ -22,9 +22,7 @@ fn db(ratio: f64) -> f64 {
     20.0 * ratio.log10()
 }
 
-/// The upper median; 0 of nothing.
+/// The median; 0 of nothing.
 fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    let middle = values.len() / 2;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+    crate::signal::quantile(&mut Vec::from_iter(values), 0.5).unwrap_or(0.0)
 }

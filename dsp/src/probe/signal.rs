@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use crate::allocation::Budget;
-use crate::modem::frame::SAMPLE_RATE_HZ;
+use crate::modem::frame::{DATA_BAND_HZ, SAMPLE_RATE_HZ};
 use crate::optics::{PerLed, Room};
 use crate::tones;
 
@@ -17,7 +17,7 @@ pub(super) const PART_S: f64 = (SLOT_S - CHIRP_S) / 3.0;
 pub(super) const SLOT_S: f64 = 1.0;
 /// A part swells and dies away over this long.
 const RAMP_S: f64 = 0.01;
-const COMB_HZ: [f64; 2] = [200.0, 21_000.0];
+const COMB_HZ: [f64; 2] = [200.0, *DATA_BAND_HZ.end()];
 const COMB_LINES: u32 = 24;
 
 /// The parts of a slot, in order.

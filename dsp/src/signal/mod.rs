@@ -11,6 +11,7 @@ mod interpolator;
 mod noise;
 mod oscillator;
 mod peak;
+mod quantile;
 mod resampler;
 mod spectrum;
 #[cfg(test)]
@@ -25,8 +26,13 @@ pub use fft_filter::FftFilter;
 pub use fir::Fir;
 pub use interpolator::Interpolator;
 pub use noise::Noise;
+/// A complex sample, from the crate `num-complex`.
+pub use num_complex::Complex32;
 pub use oscillator::Oscillator;
+#[doc(hidden)]
 pub use peak::peak_magnitude;
+#[doc(hidden)]
+pub use quantile::{quantile, quantile_rank};
 pub use resampler::Resampler;
 #[doc(hidden)]
 pub use spectrum::{Peak, Spectrum};

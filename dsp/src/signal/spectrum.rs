@@ -5,7 +5,7 @@ use std::sync::Arc;
 use realfft::{RealFftPlanner, RealToComplex};
 use serde::Serialize;
 
-use super::Window;
+use super::{Window, quantile};
 
 /// Half the width of the Blackman-Harris window's main lobe, in bins.
 const LOBE_BINS: f64 = 4.0;
@@ -115,7 +115,7 @@ fn window(length: usize, size: usize) -> Arc<[f32]> {
 }
 
 fn lower_quartile(values: &[f64]) -> f64 {
-    *values.to_vec().select_nth_unstable_by(values.len() / 4, f64::total_cmp).1
+    quantile(&mut values.to_vec(), 0.25).unwrap_or(0.0)
 }
 
 #[cfg(test)]

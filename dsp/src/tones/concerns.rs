@@ -3,7 +3,8 @@
 use std::fmt::{self, Display};
 
 use super::nuisance::MAINS_REACH_HZ;
-use super::plan::{DATA_BAND_HZ, GRID_HZ, MAX_HARMONIC, plan};
+use super::plan::{GRID_HZ, MAX_HARMONIC, plan};
+use crate::modem::frame::DATA_BAND_HZ;
 use crate::optics::Room;
 
 /// A frame cannot tell a tone from anything nearer than half a bin.

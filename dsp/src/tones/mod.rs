@@ -19,13 +19,15 @@ pub use concerns::{Concern, concerns};
 pub use demux::Demux;
 #[doc(hidden)]
 pub use meter::{Meter, MeterError};
-pub use plan::{ToneError, plan, plan_for_frames};
+pub use plan::plan;
+#[doc(hidden)]
+pub use plan::{ToneError, plan_for_frames};
 
 use crate::optics::PerLed;
 
 /// The tones of one frame or window.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
+#[doc(hidden)]
 pub struct Levels {
     /// The peak amplitude of each tone.
     pub amplitudes: PerLed<f64>,

@@ -1,5 +1,7 @@
 //! Follows the noise level from the powers in a few bins of each window.
 
+use crate::signal::quantile;
+
 /// A power this many times the typical one is taken for an interfering line.
 const CUT: f64 = 5.0;
 /// The estimate forgets over this many independent windows.
@@ -25,8 +27,7 @@ impl NoiseTracker {
     /// Takes the exponentially distributed `powers` of one window, which are worth `independent`
     /// separate ones. `novelty` is the share of the window that earlier ones did not cover.
     pub fn update(&mut self, powers: &mut [f64], independent: f64, novelty: f64) {
-        let median = *powers.select_nth_unstable_by(powers.len() / 2, f64::total_cmp).1;
-        let typical = median / std::f64::consts::LN_2;
+        let typical = quantile(powers, 0.5).unwrap_or(0.0) / std::f64::consts::LN_2;
         let has_changed = |level: f64| (level / self.variance()).ln().abs() * independent.sqrt() > JUMP;
         let mut level = trimmed_mean(powers, typical);
         if self.windows == 0.0 || has_changed(level) {

@@ -2,15 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use crate::modem::frame::{FRAME_S, SAMPLE_RATE_HZ};
+use crate::modem::frame::{DATA_BAND_HZ, FRAME_S, SAMPLE_RATE_HZ};
 use crate::optics::{PerLed, Room};
 
 /// The spacing of tones that have whole cycles in a frame.
 pub(super) const GRID_HZ: f64 = 20.0;
 /// Less than an octave, so no tone meets another's harmonic, nor the sum or difference of two.
 const PLANNED_HZ: RangeInclusive<u16> = 1260..=2500;
-/// The band that the data takes.
-pub(super) const DATA_BAND_HZ: RangeInclusive<f64> = 3000.0..=21_000.0;
+
 /// The highest harmonic that a plan avoids; a square wave's is still a ninth of its tone.
 pub(super) const MAX_HARMONIC: u32 = 9;
 

@@ -7,7 +7,6 @@ mod wav_source;
 #[cfg(test)]
 mod wav_tests;
 
-pub(super) use round_trip::LastHeard;
 pub(crate) use wav_source::Overheard;
 
 use crate::graph::Registry;

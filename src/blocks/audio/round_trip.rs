@@ -1,16 +1,10 @@
 //! The latency of a live loop, from the frames that have gone out and those that have come back.
 
-use std::cell::Cell;
-
 use crate::dsp::modem::frame::{FRAME_S, FRAME_SAMPLES};
 use crate::graph::Summary;
 
 /// The latency is a mean over this many frames, since buffers make it saw up and down.
 const MEAN_FRAMES: u64 = 100;
-
-/// The number of the newest frame whose header the graph's `sync` has read.
-#[derive(Default)]
-pub(in crate::blocks) struct LastHeard(pub Cell<Option<u64>>);
 
 #[derive(Default)]
 pub(super) struct RoundTrip {

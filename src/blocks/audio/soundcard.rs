@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::round_trip::{LastHeard, RoundTrip};
+use super::round_trip::RoundTrip;
+use crate::blocks::latency::LastHeard;
 use crate::dsp::modem::frame::SAMPLE_RATE_HZ;
 use crate::graph::{Block, BlockType, Control, Format, Input, Output, Port, Progress, Setup, Summary};
 use crate::io::soundcard::{Card, Dropouts, LONGEST_TAIL_S, Settings};

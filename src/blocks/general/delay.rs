@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::limits::{self, DEFAULT_RATE_HZ, MAX_HELD, describe, within};
+use super::limits::{self, DEFAULT_RATE_HZ, MAX_HELD, describe};
+use crate::error::within;
 use crate::graph::{Block, BlockType, Format, Input, Output, Port, Progress, Setup};
 use crate::{Error, Result};
 

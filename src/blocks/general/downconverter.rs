@@ -4,10 +4,11 @@ use num_complex::Complex32;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::limits::{MAX_LENGTH, frequency, within};
+use super::limits::{MAX_LENGTH, frequency};
 use super::taps;
 use crate::Result;
 use crate::dsp::signal::Downconverter;
+use crate::error::within;
 use crate::graph::{Block, BlockType, Format, Input, Output, Port, Progress, Setup};
 
 /// Moves a band down to 0 Hz, passes it through a low-pass filter and lowers its sample rate.

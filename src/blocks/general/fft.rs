@@ -5,8 +5,9 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::framer::{Framer, Tail};
-use super::limits::{BYTES_PER_TAP, MAX_LENGTH, within};
+use super::limits::{BYTES_PER_TAP, MAX_LENGTH};
 use crate::dsp::signal::{Window, WindowedFft};
+use crate::error::within;
 use crate::graph::{Block, BlockType, Port, Progress, Setup};
 use crate::{Error, Result};
 

@@ -1,6 +1,7 @@
 //! Cuts a stream into frames for a block that works on a whole frame at a time.
 
 use crate::Result;
+use crate::blocks::staged::Staged;
 use crate::graph::{Input, Item, Output, Progress};
 
 /// What becomes of the samples at the end of the stream that do not fill a frame.
@@ -14,43 +15,36 @@ pub(super) enum Tail {
 
 pub(super) struct Framer<T> {
     input: Input<f32>,
-    output: Output<T>,
+    results: Staged<T>,
     tail: Tail,
     frame: Vec<f32>,
     filled: usize,
-    result: Vec<T>,
-    /// The part of `result` that has yet to be sent.
-    unsent: std::ops::Range<usize>,
+    result_len: usize,
 }
 
 impl<T: Item> Framer<T> {
     /// Each frame of `frame_len` samples gives `result_len` items.
     pub fn new(input: Input<f32>, output: Output<T>, frame_len: usize, result_len: usize, tail: Tail) -> Self {
-        let (frame, result) = (vec![0.0; frame_len], vec![T::default(); result_len]);
-        Self { input, output, tail, frame, filled: 0, result, unsent: 0..0 }
+        Self { input, results: Staged::new(output), tail, frame: vec![0.0; frame_len], filled: 0, result_len }
     }
 
     /// The whole step of the block, where `work` turns a frame into its result.
     pub fn step(&mut self, mut work: impl FnMut(&[f32], &mut [T])) -> Result<Progress> {
         let mut moved = false;
-        while self.send() || (self.unsent.is_empty() && (self.work_in_place(&mut work) || self.gather(&mut work))) {
+        while self.results.send()
+            || (self.results.is_empty() && (self.work_in_place(&mut work) || self.gather(&mut work)))
+        {
             moved = true;
         }
-        Ok(Progress::of(moved, self.unsent.is_empty() && self.input.has_ended()))
-    }
-
-    fn send(&mut self) -> bool {
-        let count = self.output.write_slice(&self.result[self.unsent.clone()]);
-        self.unsent.start += count;
-        count > 0
+        Ok(Progress::of(moved, self.results.is_empty() && self.input.has_ended()))
     }
 
     /// Spares both copies when the connections have a whole frame, and room for its result.
     fn work_in_place(&mut self, work: impl FnOnce(&[f32], &mut [T])) -> bool {
-        let (frame_len, result_len) = (self.frame.len(), self.result.len());
-        let fits = self.filled == 0 && self.input.peek().len() >= frame_len && self.output.free() >= result_len;
+        let (frame_len, result_len, output) = (self.frame.len(), self.result_len, self.results.output());
+        let fits = self.filled == 0 && self.input.peek().len() >= frame_len && output.free() >= result_len;
         if fits {
-            self.output.write(|slots| {
+            output.write(|slots| {
                 work(&self.input.peek()[..frame_len], &mut slots[..result_len]);
                 result_len
             });
@@ -65,15 +59,17 @@ impl<T: Item> Framer<T> {
         self.input.consume(count);
         self.filled += count;
         let due = if self.filled == self.frame.len() {
-            self.result.len()
+            self.result_len
         } else if self.tail == Tail::Kept && self.filled > 0 && self.input.has_ended() {
             self.frame[self.filled..].fill(0.0);
             self.filled
         } else {
             return count > 0;
         };
-        work(&self.frame, &mut self.result);
-        (self.filled, self.unsent) = (0, 0..due);
+        let result = self.results.next(self.result_len);
+        work(&self.frame, result);
+        result.truncate(due);
+        self.filled = 0;
         true
     }
 }

@@ -3,8 +3,9 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::limits::{MAX_LEVEL, within};
+use super::limits::MAX_LEVEL;
 use crate::Result;
+use crate::error::within;
 use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
 
 /// Multiplies every sample by `gain`, then adds `offset`.

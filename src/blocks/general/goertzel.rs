@@ -5,8 +5,9 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::framer::{Framer, Tail};
-use super::limits::{BYTES_PER_TAP, MAX_CHANNELS, MAX_LENGTH, frequency, within};
+use super::limits::{BYTES_PER_TAP, MAX_CHANNELS, MAX_LENGTH, frequency};
 use crate::dsp::signal::{ToneBank, Window};
+use crate::error::within;
 use crate::graph::{Block, BlockType, Format, Port, Progress, Setup};
 use crate::{Error, Result};
 

@@ -1,10 +1,8 @@
 //! The ranges of the general blocks' parameters.
 
-use std::fmt::{Debug, Display};
-use std::ops::RangeInclusive;
-
+use crate::Result;
+use crate::error::within;
 use crate::graph::Format;
-use crate::{Error, Result};
 
 /// The sample rate of a block that has no input to take it from.
 pub(super) const DEFAULT_RATE_HZ: f64 = 48_000.0;
@@ -19,20 +17,8 @@ pub(super) const MAX_HELD: usize = 1 << 24;
 
 /// The largest gain or amplitude.
 pub(super) const MAX_LEVEL: f64 = 1e9;
-
-/// Gives back the parameter `name` if it is in range.
-pub(in crate::blocks) fn within<T: PartialOrd + Display + Debug>(
-    name: &str,
-    value: T,
-    range: RangeInclusive<T>,
-) -> Result<T> {
-    if !range.contains(&value) {
-        // Only the debugging form of a huge or tiny number has an exponent.
-        let value = std::cmp::min_by_key(value.to_string(), format!("{value:?}"), String::len);
-        return Err(Error::bad_input(format!("`{name}` must be {} to {}, not {value}", range.start(), range.end())));
-    }
-    Ok(value)
-}
+/// At most what a filter or a transform holds for each tap or sample: tables, history and scratch space.
+pub(super) const BYTES_PER_TAP: usize = 256;
 
 /// Gives the frequency parameter `name` in cycles per sample, if it is no more than half the sample rate.
 pub(super) fn frequency(name: &str, hz: f64, format: Format) -> Result<f64> {
@@ -50,6 +36,3 @@ pub(super) fn describe(format: Format) -> String {
     let plural = if format.channels == 1 { "" } else { "s" };
     format!("{} channel{plural} at {} Hz", format.channels, format.sample_rate_hz)
 }
-
-/// At most what a filter or a transform holds for each tap or sample: tables, history and scratch space.
-pub(super) const BYTES_PER_TAP: usize = 256;

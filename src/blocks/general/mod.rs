@@ -12,7 +12,7 @@ mod gain;
 mod goertzel;
 mod head;
 mod in_step;
-pub(super) mod limits;
+mod limits;
 mod magnitude;
 mod merge_channels;
 mod noise_source;

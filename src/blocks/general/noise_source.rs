@@ -3,10 +3,11 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::limits::{self, DEFAULT_RATE_HZ, MAX_LEVEL, within};
+use super::limits::{self, DEFAULT_RATE_HZ, MAX_LEVEL};
 use super::source::Source;
 use crate::Result;
 use crate::dsp::signal::Noise;
+use crate::error::within;
 use crate::graph::{Block, BlockType, Port, Progress, Setup};
 
 /// Gives white Gaussian noise, independent in each channel.

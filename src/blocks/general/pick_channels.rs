@@ -3,7 +3,8 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::limits::{MAX_CHANNELS, within};
+use super::limits::MAX_CHANNELS;
+use crate::error::within;
 use crate::graph::{Block, BlockType, Format, Input, Output, Port, Progress, Setup};
 use crate::{Error, Result};
 

@@ -3,10 +3,11 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::limits::{self, DEFAULT_RATE_HZ, MAX_LEVEL, frequency, within};
+use super::limits::{self, DEFAULT_RATE_HZ, MAX_LEVEL, frequency};
 use super::source::Source;
 use crate::Result;
 use crate::dsp::signal::Oscillator;
+use crate::error::within;
 use crate::graph::{Block, BlockType, Port, Progress, Setup};
 
 /// Gives a sine wave, whose phase does not drift however long it runs.

@@ -1,7 +1,7 @@
 //! The output of a source that makes its own samples: it ends on time, or when it is asked to.
 
-use super::limits::within;
 use crate::Result;
+use crate::error::within;
 use crate::graph::{Control, Format, Output, Port, Progress, Setup};
 
 pub(super) struct Source {

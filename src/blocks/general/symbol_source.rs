@@ -5,9 +5,10 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::limits::{self, MAX_LEVEL, within};
+use super::limits::{self, MAX_LEVEL};
 use super::source::Source;
 use crate::dsp::modem::Abg;
+use crate::error::within;
 use crate::graph::{Block, BlockType, Port, Progress, Setup};
 use crate::{Error, Result};
 

@@ -1,7 +1,8 @@
 //! The two ways to give a filter: its taps, or a low-pass design.
 
-use super::limits::{BYTES_PER_TAP, MAX_LENGTH, MAX_LEVEL, frequency, within};
+use super::limits::{BYTES_PER_TAP, MAX_LENGTH, MAX_LEVEL, frequency};
 use crate::dsp::signal::lowpass;
+use crate::error::within;
 use crate::graph::{Format, Setup};
 use crate::{Error, Result};
 

@@ -5,8 +5,8 @@ use std::time::Instant;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::limits::within;
 use crate::Result;
+use crate::error::within;
 use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
 
 /// Samples pass this much at a time, so that the graph sleeps in between.

@@ -7,8 +7,6 @@ mod uplink;
 mod uplink_listener;
 mod uplink_sender;
 
-pub(super) use uplink::LoopDelay;
-
 use crate::graph::Registry;
 
 pub(super) fn register(registry: Registry) -> Registry {

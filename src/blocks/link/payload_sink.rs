@@ -70,10 +70,10 @@ impl BlockType for PayloadSink {
 impl Block for PayloadSink {
     fn start(&mut self) -> Result<()> {
         let Some(path) = &self.arrivals.params.receive else { return Ok(()) };
-        let refuse = |cause| Error::bad_input(format!("cannot create: {cause}")).at(path.display());
+
         self.arrivals.target = Some(match path == Path::new("-") {
             true => Box::new(std::io::stdout()),
-            false => Box::new(File::create(path).map_err(refuse)?),
+            false => Box::new(File::create(path).map_err(|cause| Error::creating(path, &cause))?),
         });
         Ok(())
     }

@@ -1,14 +1,14 @@
 //! The way back from receivers to the transmitter, inside one process.
 
-use std::cell::Cell;
 use std::rc::Rc;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::Result;
-use crate::blocks::general::limits::within;
+use crate::blocks::latency::LoopDelay;
 use crate::blocks::records::{Feedback, Tick};
+use crate::error::within;
 use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup, Summary};
 
 /// Delays feedback: what a receiver makes of frame k acts from the first sample of frame k + D.
@@ -28,10 +28,6 @@ impl Default for Params {
         Self { delay_frames: 2 }
     }
 }
-
-/// How many frames late feedback acts, as the graph's uplink finds it. Allocators plan that far ahead.
-#[derive(Default)]
-pub(in crate::blocks) struct LoopDelay(pub Cell<Option<u64>>);
 
 pub(super) struct Uplink {
     /// Each connection, and the newest frame that it has answered.

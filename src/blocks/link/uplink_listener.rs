@@ -9,10 +9,10 @@ use serde_json::json;
 
 use super::udp;
 use crate::Result;
-use crate::blocks::general::limits::within;
 use crate::blocks::records::{Feedback, Tick};
 use crate::blocks::rig::Rig;
 use crate::dsp::modem::frame::MAX_RECEIVERS;
+use crate::error::within;
 use crate::graph::{Block, BlockType, Output, Port, Progress, Setup, Summary};
 use crate::io::uplink::{Address, Gate, Refusal, Socket};
 

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
-use crate::blocks::link::LoopDelay;
+use crate::blocks::latency::LoopDelay;
 use crate::blocks::records::{Choice, Decision, Delivery, Feedback, Receipt, ReceiverNumber, Track};
 use crate::blocks::rig::{Rig, check_policy};
 use crate::dsp::allocation::{self, Headroom, Scheme, Solver};
@@ -202,13 +202,13 @@ impl Adviser {
         let horizon_frames = self.params.horizon_frames.map(u64::from).or(self.loop_delay.0.get());
         let horizon_s = horizon_frames.unwrap_or(DEFAULT_HORIZON_FRAMES) as f64 * FRAME_S;
         let ((at_m, covariance_m2), height_variance_m2) = match self.params.plan_for {
-            Place::Prediction => (track.predict(horizon_s)?, track.smoothed.as_ref()?.height_variance(horizon_s)),
+            Place::Prediction => (track.predict(horizon_s)?, track.smoothed.as_ref()?.height_variance_m2(horizon_s)),
             Place::Fix => {
                 let fix = track.position.fix.as_ref().ok()?;
-                ((fix.at_m, [[0.0; 2]; 2]), fix.noise_covariance[2][2])
+                ((fix.at_m, [[0.0; 2]; 2]), fix.noise_covariance_m2[2][2])
             }
         };
-        let left_out = track.position.fix.as_ref().map(|fix| fix.left_out.iter().map(|led| 1 << led).sum());
+
         // Noise-free samples would otherwise make the information infinite.
         let tone_noise = tones.noise_density.max(1e-22);
         Some(Conditions {
@@ -217,7 +217,7 @@ impl Adviser {
             height_variance_m2: if self.file.room.receiver.solve_height { height_variance_m2 } else { 0.0 },
             serving_led: Some(led),
             gain_ratio: self.gain_ratio(track, led).filter(|_| self.params.correct_gain).unwrap_or(1.0),
-            unseen_leds: left_out.unwrap_or(0),
+            unseen_leds: track.position.fix.as_ref().map(|fix| fix.left_out).unwrap_or_default(),
             tone_noise,
             data_noise: self.noise.density().unwrap_or(2.0 * tone_noise),
             positioning_time_s: tones.positioning_time_s,

@@ -3,10 +3,11 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use crate::Result;
 use crate::blocks::records::{Choice, Tones};
 use crate::dsp::position::LedSelector;
+use crate::error::within;
 use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
-use crate::{Error, Result};
 
 /// Picks the driven LED with the largest channel gain, and holds it until another is clearly better.
 ///
@@ -40,9 +41,7 @@ impl BlockType for SelectLed {
     type Params = Params;
 
     fn new(Params { hysteresis_db }: Params, setup: &mut Setup) -> Result<Self> {
-        if !(0.0..=60.0).contains(&hysteresis_db) {
-            return Err(Error::bad_input(format!("`hysteresis_db` must be from 0 to 60, not {hysteresis_db}")));
-        }
+        within("hysteresis_db", hysteresis_db, 0.0..=60.0)?;
         let room = &crate::blocks::room(setup)?.room;
         Ok(Self {
             tones: setup.input("in")?,

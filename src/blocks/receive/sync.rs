@@ -6,7 +6,7 @@ use std::rc::Rc;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::blocks::audio::LastHeard;
+use crate::blocks::latency::LastHeard;
 use crate::blocks::records::{Fault, Frame};
 use crate::blocks::rig::Rig;
 use crate::dsp::modem::frame::{FRAME_NUMBERS, FRAME_SAMPLES};

@@ -3,10 +3,11 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use crate::Result;
 use crate::blocks::records::{Position, Track};
 use crate::dsp;
+use crate::error::within;
 use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
-use crate::{Error, Result};
 
 /// Smooths the fixes, and lets the allocator predict the position and its covariance.
 ///
@@ -39,9 +40,7 @@ impl BlockType for Tracker {
     type Params = Params;
 
     fn new(Params { hold_s }: Params, setup: &mut Setup) -> Result<Self> {
-        if !(0.0..=3600.0).contains(&hold_s) {
-            return Err(Error::bad_input(format!("`hold_s` must be from 0 to 3600, not {hold_s}")));
-        }
+        within("hold_s", hold_s, 0.0..=3600.0)?;
         let tracker = dsp::position::Tracker::new(hold_s);
         Ok(Self { positions: setup.input("in")?, tracks: setup.output("out")?, tracker })
     }

@@ -25,7 +25,7 @@ pub struct Row {
     /// The signal-to-noise ratio of the equalised symbols.
     pub snr_db: Option<f64>,
     /// Some of the equalised payload symbols, from all over the frame.
-    pub symbols: ArrayVec<Complex32, 64>,
+    pub(crate) symbols: ArrayVec<Complex32, 64>,
     /// What the allocator made of it, where there is one.
     pub decision: Option<Decision>,
     /// What a simulation knows of it.

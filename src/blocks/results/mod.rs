@@ -7,13 +7,10 @@ mod summary;
 #[cfg(test)]
 mod testing;
 mod view;
-mod words;
 
 use super::records::Row;
-use crate::dsp::allocation::Budget;
+
 use crate::graph::{Input, Item, Port, Registry};
-use crate::io::RoomFile;
-pub(crate) use words::length;
 
 /// The input of each of these blocks.
 const ROWS: Port = Port::input::<Row>("rows", "The rows of each receiver.").repeated();
@@ -21,11 +18,6 @@ const ROWS: Port = Port::input::<Row>("rows", "The rows of each receiver.").repe
 pub(super) fn register(registry: Registry) -> Registry {
     let registry = registry.with::<collect::Collect>().with::<log::Log>().with::<report::Report>();
     registry.with::<summary::RunSummary>().with::<view::View>()
-}
-
-/// P̄: the power that an amplitude of 1 stands for in this room.
-fn peak_power(file: &RoomFile) -> f64 {
-    file.budget(Budget::sound_card(file.room.leds.len(), 0.0)).peak_power()
 }
 
 /// Hands `take` the index and the unread items of each input, and says whether there were any.

@@ -14,6 +14,7 @@ use crate::graph::{Block, BlockType, Input, Port, Progress, Setup, Summary};
 use crate::io::RoomFile;
 use crate::report::page::Page;
 use crate::report::run::{Analyser, Figure, History, Moment, error_distribution};
+use crate::report::words;
 use crate::{Error, Result};
 
 /// Writes one self-contained HTML page: the floor plan, errors, tone levels, power split, spectrum and constellation.
@@ -64,7 +65,7 @@ impl BlockType for Report {
         }
         Ok(Self {
             path: params.report,
-            peak_power: super::peak_power(&file),
+            peak_power: file.power_limits().peak_power(),
             file,
             rows,
             samples,
@@ -111,7 +112,7 @@ impl Block for Report {
         page.heading("LEDs");
         let leds = self.file.room.leds.iter().zip(&tones_hz).zip(1..).map(|((led, tone_hz), number)| {
             let name = if led.beacon { format!("{number} (beacon)") } else { format!("{number}") };
-            let (place, gain, order) = (super::words::place(led.position_m), led.gain, led.lambertian_order);
+            let (place, gain, order) = (words::place(led.position_m), led.gain, led.lambertian_order);
             [name, place, format!("{tone_hz} Hz"), format!("{gain}"), format!("{order:.2}")]
         });
         page.table(&["LED", "Position", "Tone", "Gain", "Lambertian order"], leds);
@@ -125,7 +126,7 @@ fn moment(row: &Row, peak_power: f64) -> Moment {
     let (tones, power) = (row.tones(), |amplitude: &f64| amplitude * amplitude * peak_power);
     Moment {
         time_s: tones.time_s,
-        fix: row.fix().map(|fix| (fix.at_m, fix.horizontal_covariance())),
+        fix: row.fix().map(|fix| (fix.at_m, fix.horizontal_covariance_m2())),
         smoothed_m: row.track.smoothed.as_ref().map(|motion| motion.at_m),
         truth_m: row.truth.as_ref().map(|truth| truth.at_m),
         crlb_rmse_m: row.track.position.crlb_rmse_m,

@@ -6,13 +6,13 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::summary::Tally;
-use super::words::{count, length, place, rate};
 use crate::Result;
 use crate::blocks::records::Row;
 use crate::dsp::optics::{Led, Point};
 use crate::graph::{Block, BlockType, Input, Port, Progress, Setup, Summary};
 use crate::io::RoomFile;
 use crate::report::live::{LedStatus, LiveView, Status};
+use crate::report::words::{count, length, place, rate};
 
 /// Shows the run on standard error: a floor map, tone levels, the power split, the rate, lost frames and dropouts.
 ///

@@ -1,4 +1,4 @@
-//! Stand-ins for the world: the room, and test signals.
+//! Stand-ins for the world.
 
 mod room;
 

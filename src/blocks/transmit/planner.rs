@@ -8,6 +8,8 @@ use crate::blocks::rig::{Rig, check_policy};
 use crate::dsp::allocation::{Budget, Headroom, Scheme, Solver};
 use crate::dsp::drive::{Conditions, Grant, Ladder, Policy};
 use crate::dsp::modem::Needs;
+use crate::dsp::optics::LedSet;
+use crate::error::within;
 use crate::graph::{Block, BlockType, Output, Port, Progress, Setup, Summary};
 use crate::{Error, Result};
 
@@ -66,17 +68,14 @@ impl BlockType for Planner {
             least_data_amplitude: 0.0,
         };
         check_policy(&policy)?;
-        if !(0.0..=10.0).contains(&noise_rms) {
-            return Err(Error::bad_input(format!("`noise_rms` must be 0 to 10, not {noise_rms:?}")));
-        }
+        within("noise_rms", noise_rms, 0.0..=10.0)?;
         if scheme == Scheme::Equal && rate_bps > 0.0 {
             return Err(Error::bad_input("`scheme` \"equal\" sends no data; choose another, or a rate of 0"));
         }
         let rig = Rig::new(setup)?;
         let (room, limits) = (&rig.file.room, &rig.limits()?);
-        let middle =
-            |axis: usize| room.leds.iter().map(|led| led.position_m[axis]).sum::<f64>() / room.leds.len() as f64;
-        let at_m = params.at_m.map_or(Ok([middle(0), middle(1)]), <[f64; 2]>::try_from);
+
+        let at_m = params.at_m.map_or(Ok(room.middle_m()), <[f64; 2]>::try_from);
         let assumed = Budget::sound_card(rig.format.driven_leds().len(), noise_rms.max(1e-9));
         let conditions = Conditions {
             at_m: room.point(at_m.map_err(|_| Error::bad_input("`at_m` must be [x, y]"))?),
@@ -84,7 +83,7 @@ impl BlockType for Planner {
             height_variance_m2: 0.0,
             serving_led: None,
             gain_ratio: 1.0,
-            unseen_leds: 0,
+            unseen_leds: LedSet::default(),
             tone_noise: assumed.tone_noise,
             data_noise: assumed.data_noise,
             positioning_time_s: assumed.positioning_time_s,
@@ -98,7 +97,7 @@ impl BlockType for Planner {
                 "`rate_bps` {rate_bps} is infeasible; the highest feasible rate is {granted_bps} bit/s, limited by {cause}"
             )));
         }
-        let peak_power = rig.file.budget(assumed).peak_power();
+        let peak_power = rig.file.power_limits().peak_power();
         Ok(Self { ticks: setup.output("ticks")?, grant, lead_in_frames, peak_power, next_frame: 0 })
     }
 }

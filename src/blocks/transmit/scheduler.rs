@@ -4,11 +4,11 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::turns::Turns;
-use crate::blocks::general::limits::within;
 use crate::blocks::records::{Ack, Feedback, Plan, Tick};
 use crate::blocks::rig::Rig;
 use crate::dsp::drive::DriveLimits;
 use crate::dsp::modem::frame::{FRAME_S, Header, MAX_RECEIVERS};
+use crate::error::within;
 use crate::graph::{Block, BlockType, Control, Input, Output, Port, Progress, Setup, Summary};
 use crate::{Error, Result};
 

@@ -7,9 +7,10 @@ use std::path::PathBuf;
 
 use clap::ArgGroup;
 
-use super::common::{parse_place, protect};
 use super::output::{Console, note};
+use super::place::parse_place;
 use crate::dsp::allocation::{Budget, Demand, Headroom, Problem, Scheme, Solver};
+use crate::graph::Files;
 use crate::io::RoomFile;
 use crate::io::table::TableFormat;
 use crate::{Error, Result};
@@ -120,34 +121,26 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     sweep.print(console)
 }
 
-/// Refuses, before any work, an output that would overwrite the room or another output.
+/// Refuses, before any work, an output that could not or should not be written.
 fn check_outputs(args: &Args) -> Result<()> {
-    let outputs: Vec<&PathBuf> = [&args.log, &args.plot, &args.report].into_iter().flatten().collect();
-    for (index, path) in outputs.iter().enumerate() {
-        protect(&args.room, path)?;
-        if outputs[..index].contains(path) {
-            return Err(Error::bad_input("two outputs have this name").at(path.display()));
-        }
-    }
     if let Some(path) =
         args.plot.as_ref().filter(|path| path.extension().is_some_and(|end| !end.eq_ignore_ascii_case("svg")))
     {
         return Err(Error::bad_input("a plot is SVG, so its name must end in .svg").at(path.display()));
     }
-    if let Some(path) = &args.log {
-        if path.as_os_str() == "-" {
-            return Err(Error::bad_input("--log needs a file; --json prints the rows"));
-        }
-        TableFormat::of(path)?;
+    let outputs = || [&args.log, &args.plot, &args.report].into_iter().flatten();
+    if outputs().any(|path| path.as_os_str() == "-") {
+        return Err(Error::bad_input("--log, --plot and --report need a file; --json prints the rows"));
     }
-    Ok(())
+    args.log.as_deref().map(TableFormat::of).transpose()?;
+    Files::check([&args.room], outputs())
 }
 
 /// The room's budget, with a sound card's figures for whatever it leaves out.
 fn budget(file: &RoomFile, noise_rms: Option<f64>) -> Budget {
     let card = Budget::sound_card(file.room.driven_leds().count(), noise_rms.unwrap_or(USUAL_NOISE_RMS));
     let mut defaults = card;
-    defaults.position_error_m = 0.0;
+
     let gives_noise = file.gives_budget_key("tone_noise") && file.gives_budget_key("data_noise");
     if gives_noise {
         // Such a budget is not a sound card's, and its powers may be on any scale.

@@ -28,7 +28,7 @@ impl Profile {
         effort: Effort,
         folder: &Path,
     ) -> Result<Self> {
-        for (index, path) in flowgraph.build(registry, context)?.written().iter().enumerate() {
+        for (index, path) in flowgraph.build(registry, context)?.files.written.iter().enumerate() {
             let name = path.file_name().unwrap_or_default().display();
             flowgraph.redirect(path, &folder.join(format!("{index}-{name}")));
         }
@@ -103,7 +103,7 @@ impl Pass {
         folder: &Path,
     ) -> Result<Self> {
         let mut graph = flowgraph.build(registry, context)?;
-        if let Some(path) = graph.written().iter().find(|path| !path.starts_with(folder)) {
+        if let Some(path) = graph.files.written.iter().find(|path| !path.starts_with(folder)) {
             return Err(Error::bad_input("a benchmark would overwrite it with part of a run").at(path.display()));
         }
         let cpu_s = graph.run_for(effort.run_time())?.as_secs_f64();

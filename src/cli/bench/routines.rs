@@ -8,8 +8,9 @@ use num_complex::Complex32;
 
 use super::Effort;
 use super::measurement::{Detail, Measurement, Run};
-use crate::dsp::allocation::{Budget, Demand, Headroom, Problem, Scheme};
-use crate::dsp::modem::{Codec, Shaping};
+use crate::dsp::allocation::{Demand, Headroom, Problem, Scheme};
+use crate::dsp::modem::frame::{FrameFormat, Mode};
+use crate::dsp::modem::{Codec, Needs, NeedsRow, Shaping};
 use crate::dsp::signal::{Noise, idle_multiply_adds};
 use crate::io::RoomFile;
 use crate::{Error, Result};
@@ -20,9 +21,8 @@ const MAX_CALLS: usize = 100_000;
 /// Solves the problem of `scripts/cvxpy_baseline.py` again and again, each time from a cold start.
 pub(super) fn allocator(scheme: Scheme, effort: Effort) -> Result<Measurement> {
     let file = RoomFile::built_in("paper-6")?;
-    let mut budget = file.budget(Budget::sound_card(file.room.leds.len(), 1.0));
-    budget.position_error_m = 0.0;
-    let mut problem = Problem::new(&file.room, budget, [1.1, 1.2, file.room.receiver.height_m]);
+
+    let mut problem = Problem::new(&file.room, file.power_limits(), file.room.point([1.1, 1.2]));
     (problem.scheme, problem.demand) = (scheme, Demand::RateBps(200e6));
     (problem.outage, problem.headroom) = (0.01, Headroom::PowerSum);
 
@@ -35,7 +35,13 @@ pub(super) fn allocator(scheme: Scheme, effort: Effort) -> Result<Measurement> {
 
 /// Decodes the payloads of 80 kbit/s frames, from symbols to checked bytes, at their operating SNR.
 pub(super) fn decoder(effort: Effort) -> Result<Measurement> {
-    let (packet, symbols, noise_variance) = ([0; 507], 680, 10f32.powf(-21.4 / 10.0));
+    let format = FrameFormat::new(&RoomFile::built_in("desk")?.room);
+    let row = format.and_then(|format| NeedsRow::look_up(&format, Mode::for_rate(80e3), Shaping::default()));
+    let Some(NeedsRow { mode: Some(mode), symbols, needs, .. }) = row else {
+        return Err(Error::failed("no such mode"));
+    };
+    let packet = vec![0; mode.packet_bytes()];
+    let noise_variance = 10f64.powf(-(needs.snr_db + Needs::MARGIN_DB) / 10.0) as f32;
     let mut codec = Codec::new(packet.len(), symbols, Shaping::default()).ok_or_else(|| Error::failed("no codec"))?;
     let (mut frames, mut noise) = (vec![Complex32::ZERO; 256 * symbols], vec![0.0; 2 * 256 * symbols]);
     frames.chunks_mut(symbols).zip(0..).for_each(|(frame, number)| codec.encode(&packet, number, frame));

@@ -1,6 +1,7 @@
 //! The measurements as text.
 
 use super::measurement::{Detail, Measurement, Share};
+use crate::report::words::significant;
 
 /// A table of the measurements, then one of the blocks of each flowgraph among them.
 pub(super) fn render(results: &[(String, Measurement)]) -> String {
@@ -63,10 +64,8 @@ fn align<const N: usize>(header: [String; N], rows: Vec<[String; N]>, words: &[u
     std::iter::once(&header).chain(&rows).map(line).collect::<Vec<_>>().join("\n")
 }
 
-/// A number to at least three significant figures.
 fn figure(value: f64) -> String {
-    let decimals = (2.0 - value.log10().floor()).clamp(0.0, 6.0) as usize;
-    format!("{value:.decimals$}")
+    significant(value, 3)
 }
 
 fn duration(ns: f64) -> String {

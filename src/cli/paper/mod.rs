@@ -37,7 +37,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     if args.out.is_file() {
         return Err(Error::bad_input("it is a file, and --out needs a folder").at(args.out.display()));
     }
-    std::fs::create_dir_all(&args.out).map_err(|cause| Error::writing(args.out.display(), &cause))?;
+    std::fs::create_dir_all(&args.out).map_err(|cause| Error::creating(&args.out, &cause))?;
     let study = Study::new(args.samples as usize, args.seed)?;
     let page = Page::new("Robust power allocation for visible light positioning and communication");
     let mut results = Results { folder: args.out.clone(), page, files: Vec::new() };

@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use crate::Result;
-use crate::dsp::allocation::{Budget, Demand, Headroom, Problem, Scheme};
+use crate::dsp::allocation::{Demand, Headroom, Problem, Scheme};
 use crate::dsp::optics::DiffusePath;
+use crate::dsp::signal::quantile_rank;
 use crate::io::RoomFile;
-use crate::io::room::BUILT_IN_ROOMS;
 
 pub(super) const AT_M: [f64; 2] = [1.1, 1.2];
 pub(super) const RATE_BPS: f64 = 200e6;
@@ -68,17 +68,14 @@ pub(super) struct Study {
 
 impl Study {
     pub fn new(samples: usize, seed: u64) -> Result<Self> {
-        // Not `RoomFile::load`, which would prefer a file of that name in the working folder.
-        let papers = BUILT_IN_ROOMS.iter().filter(|(name, _)| name.starts_with("paper-"));
-        let rooms = papers.map(|(name, text)| RoomFile::parse(name, text)).collect::<Result<_>>()?;
+        let rooms = (3..=6).map(|leds| RoomFile::built_in(&format!("paper-{leds}"))).collect::<Result<_>>()?;
         Ok(Self { rooms, samples, seed })
     }
 
     pub fn problem(&self, leds: usize, design: Design, rate_bps: f64) -> Problem<'_> {
         let file = &self.rooms[leds - 3];
-        let mut budget = file.budget(Budget::sound_card(leds, 1.0));
-        budget.position_error_m = 0.0;
-        let mut problem = Problem::new(&file.room, budget, file.room.point(AT_M));
+
+        let mut problem = Problem::new(&file.room, file.power_limits(), file.room.point(AT_M));
         problem.scheme = design.scheme;
         problem.outage = design.outage.unwrap_or(problem.outage);
         problem.headroom = Headroom::PowerSum;
@@ -95,5 +92,5 @@ pub(super) fn sorted(values: impl Iterator<Item = f64>) -> Vec<f64> {
 
 /// The value that this share of `sorted` lies at or below.
 pub(super) fn quantile(sorted: &[f64], share: f64) -> f64 {
-    sorted.get((sorted.len().saturating_sub(1) as f64 * share).round() as usize).copied().unwrap_or(f64::NAN)
+    quantile_rank(sorted.len(), share).map_or(f64::NAN, |rank| sorted[rank])
 }

@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 
 use toml_edit::Array;
 
-use super::common::{parse_place, protect};
 use super::output::{Console, note};
-use crate::dsp::allocation::Budget;
+use super::place::parse_place;
+use crate::graph::Files;
+
 use crate::dsp::probe::{Measurement, Probe};
 use crate::io::RoomFile;
 use crate::io::room::Part;
@@ -20,9 +21,9 @@ use report::Report;
 /// Check the LEDs, the photodiode and their wiring, and measure each LED's gain
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  vlpc setup --room desk.toml --at 0.2,0.35 --out measured.toml
-  vlpc setup --room desk.toml --write-probe probe.wav      # play and record it with any program,
-  vlpc setup --room desk.toml --capture heard.wav          # then measure the recording
+  vlpc setup --room lab.toml --at 0.2,0.35 --out measured.toml
+  vlpc setup --room lab.toml --write-probe probe.wav      # play and record it with any program,
+  vlpc setup --room lab.toml --capture heard.wav          # then measure the recording
 
 Exits with 1 when it finds a fault.")]
 pub(super) struct Args {
@@ -50,14 +51,15 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let file = RoomFile::load(&args.room)?;
-    for output in [&args.out, &args.write_probe].into_iter().flatten() {
-        [&file.path, &args.capture].into_iter().flatten().try_for_each(|input| protect(input, output))?;
-    }
+    Files::check(
+        [&file.path, &args.capture].into_iter().flatten(),
+        [&args.out, &args.write_probe].into_iter().flatten(),
+    )?;
     let leds = file.room.driven_leds().count();
     if leds == 0 {
         return Err(Error::bad_input("every LED is a beacon, so there is nothing to drive").at(&file.name));
     }
-    let probe = Probe::new(&file.room, &file.budget(Budget::sound_card(leds, 1.0)));
+    let probe = Probe::new(&file.room, &file.power_limits());
     if let Some(path) = &args.write_probe {
         listen::write_probe(&probe, path)?;
         let value = serde_json::json!({ "channels": leds, "duration_s": probe.duration_s() });

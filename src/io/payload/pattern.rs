@@ -1,10 +1,13 @@
 //! The test pattern. Each packet names the seed of its own bytes, so any one can be checked alone.
 
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::SplitMix64;
+
 use super::packet::{self, ID_MASK};
 
 /// Fills the packet with this `number` in the pattern that `seed` and `receiver` choose.
 pub(crate) fn fill(packet: &mut [u8], seed: u64, receiver: usize, number: u32) {
-    let id = mix(seed).wrapping_add(receiver as u64) as u32 & ID_MASK;
+    let id = SplitMix64::seed_from_u64(seed).next_u64().wrapping_add(receiver as u64) as u32 & ID_MASK;
     packet::begin_pattern(packet, id, number).iter_mut().zip(bytes(id, number)).for_each(|(slot, byte)| *slot = byte);
 }
 
@@ -33,16 +36,10 @@ impl Checker {
     }
 }
 
-/// SplitMix64, spelled out because the pattern is part of the format and must never change.
+/// The pattern is part of the frame format, so its generator must never change.
 fn bytes(id: u32, number: u32) -> impl Iterator<Item = u8> {
-    let seed = u64::from(id) << 32 | u64::from(number);
-    (1u64..).flat_map(move |step| mix(seed.wrapping_add(step.wrapping_mul(0x9e37_79b9_7f4a_7c15))).to_le_bytes())
-}
-
-fn mix(state: u64) -> u64 {
-    let state = (state ^ state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let state = (state ^ state >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    state ^ state >> 31
+    let mut generator = SplitMix64::seed_from_u64(u64::from(id) << 32 | u64::from(number));
+    std::iter::repeat_with(move || generator.next_u64()).flat_map(u64::to_le_bytes)
 }
 
 #[cfg(test)]

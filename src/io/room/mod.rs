@@ -21,7 +21,7 @@ use section::Source;
 const VERSION: f64 = 1.0;
 
 /// The rooms inside the program: name and text.
-pub(crate) const BUILT_IN_ROOMS: &[(&str, &str)] = &[
+const BUILT_IN_ROOMS: &[(&str, &str)] = &[
     ("desk", include_str!("../../../flowgraphs/rooms/desk.toml")),
     ("hall", include_str!("../../../flowgraphs/rooms/hall.toml")),
     ("paper-3", include_str!("../../../flowgraphs/rooms/paper-3.toml")),
@@ -56,11 +56,11 @@ impl RoomFile {
         Ok(Self { path: Some(path.to_owned()), ..Self::parse(&name, &super::text::read(path)?)? })
     }
 
-    /// The room of this name inside the program, whatever files there are.
+    /// The room of this name inside the program, whatever files there are. `desk.toml` is not such a name: whoever
+    /// writes that means a file of their own, and must be told that it is not there.
     pub(crate) fn built_in(name: &str) -> Result<Self> {
-        let stem = name.strip_suffix(".toml").unwrap_or(name);
-        if let Some((stem, text)) = BUILT_IN_ROOMS.iter().find(|(known, _)| *known == stem) {
-            return Self::parse(&format!("{stem}.toml"), text);
+        if let Some((_, text)) = BUILT_IN_ROOMS.iter().find(|(known, _)| *known == name) {
+            return Self::parse(name, text);
         }
         let known: Vec<&str> = BUILT_IN_ROOMS.iter().map(|(known, _)| *known).collect();
         let message = format!("there is no such room file; the built-in rooms are: {}", known.join(", "));
@@ -97,18 +97,23 @@ impl RoomFile {
         self.budget.over(defaults)
     }
 
+    /// The file's `[budget]` over a sound card's, for whoever needs its limits and not its noise.
+    pub(crate) fn power_limits(&self) -> Budget {
+        self.budget(Budget::sound_card(self.room.driven_leds().count(), 1.0))
+    }
+
     /// Whether the file's `[budget]` gives this key.
-    pub fn gives_budget_key(&self, key: &str) -> bool {
+    pub(crate) fn gives_budget_key(&self, key: &str) -> bool {
         self.budget.gives(key)
     }
 
     /// The keys that the file's `[budget]` leaves out.
-    pub fn missing_budget_keys(&self) -> Vec<&'static str> {
+    pub(crate) fn missing_budget_keys(&self) -> Vec<&'static str> {
         budget::keys().filter(|key| !self.budget.gives(key)).collect()
     }
 
     /// Where the LED of this index is described, such as `desk.toml:14`.
-    pub fn led_place(&self, led: usize) -> String {
+    pub(crate) fn led_place(&self, led: usize) -> String {
         self.led_lines.get(led).map_or_else(|| self.name.clone(), |line| format!("{}:{line}", self.name))
     }
 }

@@ -30,7 +30,7 @@ fn built_in_rooms_load_by_name() {
     for (name, _) in BUILT_IN_ROOMS {
         assert!(RoomFile::load(name).unwrap().path.is_none());
     }
-    assert_eq!(RoomFile::load("desk.toml").unwrap().room.leds[3].position_m, [1.0, 1.0, 1.0]);
+    assert_eq!(RoomFile::load("desk").unwrap().room.leds[3].position_m, [1.0, 1.0, 1.0]);
     assert!(RoomFile::load("dsek").unwrap_err().to_string().contains("built-in rooms are: desk"));
 }
 

@@ -9,11 +9,9 @@ use ringbuf::traits::{Observer, Producer};
 
 use super::callback::{self, Callback, FADE_S, Orders};
 use super::line::Line;
-use crate::dsp::modem::frame::{FRAME_S, SAMPLE_RATE_HZ};
+use crate::dsp::modem::frame::{DATA_BAND_HZ, FRAME_S, SAMPLE_RATE_HZ};
 use crate::dsp::signal::{Interpolator, Resampler};
 
-/// The top of the data band, which resampling must keep.
-const TOP_HZ: f64 = 21_000.0;
 /// The most frames that are taken at once, and so the most by which the ring is overfilled.
 const BATCH: usize = 256;
 /// Room for a batch at the highest rate, with what a resampler held back.
@@ -38,8 +36,9 @@ impl Player {
         let (leds, rate_hz) = (led_channels.len(), f64::from(line.shape.sample_rate_hz));
         let mut lanes = Vec::new();
         if rate_hz != SAMPLE_RATE_HZ {
-            let first_image_hz = rate_hz.min(SAMPLE_RATE_HZ) - TOP_HZ;
-            let interpolator = Interpolator::new(TOP_HZ / SAMPLE_RATE_HZ, first_image_hz / SAMPLE_RATE_HZ);
+            let top_hz = *DATA_BAND_HZ.end();
+            let first_image_hz = rate_hz.min(SAMPLE_RATE_HZ) - top_hz;
+            let interpolator = Interpolator::new(top_hz / SAMPLE_RATE_HZ, first_image_hz / SAMPLE_RATE_HZ);
             let resampler = || Resampler::new(interpolator.clone(), SAMPLE_RATE_HZ / rate_hz);
             lanes.resize_with(leds, || (resampler(), vec![0.0; RESAMPLED]));
         }

@@ -1,6 +1,6 @@
 //! What a user may choose about the sound card.
 
-use std::fmt::{self, Display};
+use std::fmt::{self, Debug, Display};
 use std::ops::RangeInclusive;
 
 use clap::Args;
@@ -8,6 +8,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::Direction;
+use crate::error::within;
 use crate::{Error, Result};
 
 /// A lower rate cannot hold the data band.
@@ -97,11 +98,11 @@ impl Display for Request<'_> {
 impl Settings {
     /// Checks what can be checked without a device, for `leds` driven LEDs.
     pub fn check(&self, leds: usize) -> Result<()> {
-        within("sample_rate_hz", Some(self.sample_rate_hz), SAMPLE_RATES_HZ)?;
-        within("input_sample_rate_hz", self.input_sample_rate_hz, SAMPLE_RATES_HZ)?;
-        within("buffer", self.buffer, BUFFERS)?;
-        within("channel", Some(self.channel), CHANNELS)?;
-        within("input_channels", self.input_channels, self.channel..=*CHANNELS.end())?;
+        within("sample_rate_hz", self.sample_rate_hz, SAMPLE_RATES_HZ)?;
+        within_if_given("input_sample_rate_hz", self.input_sample_rate_hz, SAMPLE_RATES_HZ)?;
+        within_if_given("buffer", self.buffer, BUFFERS)?;
+        within("channel", self.channel, CHANNELS)?;
+        within_if_given("input_channels", self.input_channels, self.channel..=*CHANNELS.end())?;
         if self.seconds.is_some_and(|seconds| seconds <= 0.0) {
             return Err(Error::bad_input("`seconds` must be above 0"));
         }
@@ -111,7 +112,7 @@ impl Settings {
             return Err(Error::bad_input(message));
         }
         for (index, &channel) in given.iter().enumerate() {
-            within("led_channels", Some(channel), CHANNELS)?;
+            within("led_channels", channel, CHANNELS)?;
             if given[..index].contains(&channel) {
                 return Err(Error::bad_input(format!("`led_channels` gives channel {channel} to two LEDs")));
             }
@@ -122,7 +123,7 @@ impl Settings {
                 CHANNELS.end()
             )));
         }
-        within("output_channels", self.output_channels, self.last_led_channel(leds)..=*CHANNELS.end())
+        within_if_given("output_channels", self.output_channels, self.last_led_channel(leds)..=*CHANNELS.end())
     }
 
     /// The rate of the recorded samples.
@@ -164,11 +165,10 @@ fn channels(given: Option<usize>, needed: usize) -> RangeInclusive<usize> {
     given.map_or(needed..=*CHANNELS.end(), |count| count..=count)
 }
 
-fn within<T: PartialOrd + Display>(name: &str, value: Option<T>, range: RangeInclusive<T>) -> Result<()> {
-    match value.filter(|value| !range.contains(value)) {
-        Some(value) => {
-            Err(Error::bad_input(format!("`{name}` must be {} to {}, not {value}", range.start(), range.end())))
-        }
-        None => Ok(()),
-    }
+fn within_if_given<T: PartialOrd + Display + Debug>(
+    name: &str,
+    value: Option<T>,
+    range: RangeInclusive<T>,
+) -> Result<()> {
+    value.map_or(Ok(()), |value| within(name, value, range).map(drop))
 }

@@ -58,6 +58,7 @@ impl Axis {
         weights.map(|[zero, one]| (((zero.ln() - one.ln()) * LLR_PER_NAT).round() as i16).clamp(-LLR_LIMIT, LLR_LIMIT))
     }
 
+    #[cfg(test)]
     pub fn levels(&self) -> usize {
         2 * self.half as usize
     }
@@ -97,6 +98,7 @@ impl Axis {
         &self.ratios[step]
     }
 
+    #[cfg(test)]
     pub fn nearest(&self, step: usize) -> i32 {
         ((step / STEPS_PER_LEVEL) as i32 - OVERHANG as i32 - self.half).clamp(-self.half, self.half - 1)
     }

@@ -82,24 +82,8 @@ impl Codec {
     }
 
     /// The packet's bits in each symbol, which do not count the CRC.
-    pub fn bits_per_symbol(&self) -> f64 {
+    pub(super) fn bits_per_symbol(&self) -> f64 {
         16.0 * self.packet_bytes as f64 / self.labels.len() as f64
-    }
-
-    /// The levels on each axis: 2 for QPSK, 4 for 16-QAM, 6 for 36-QAM and so on.
-    pub fn levels(&self) -> usize {
-        self.axis.levels()
-    }
-
-    /// The largest magnitude of a symbol: that of a corner.
-    pub fn peak(&self) -> f32 {
-        std::f32::consts::SQRT_2 * self.axis.value(self.levels() as i32 / 2 - 1)
-    }
-
-    /// The point of the constellation that is nearest to `symbol`.
-    pub fn nearest(&self, symbol: Complex32) -> Complex32 {
-        let nearest = |reading| self.axis.value(self.axis.nearest(self.axis.step(reading)));
-        Complex32::new(nearest(symbol.re), nearest(symbol.im))
     }
 
     /// Fills `out` with the symbols of a packet. Their expected power is 1, whatever the packet.

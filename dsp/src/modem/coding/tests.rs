@@ -149,3 +149,20 @@ fn wild_symbols_do_no_harm() {
     assert!(Codec::new(usize::MAX, SYMBOLS, Shaping::default()).is_none());
     assert!(Codec::new(32, usize::MAX, Shaping::default()).is_none());
 }
+
+impl Codec {
+    fn levels(&self) -> usize {
+        self.axis.levels()
+    }
+
+    /// The largest magnitude of a symbol: that of a corner.
+    fn peak(&self) -> f32 {
+        std::f32::consts::SQRT_2 * self.axis.value(self.levels() as i32 / 2 - 1)
+    }
+
+    /// The point of the constellation that is nearest to `symbol`.
+    fn nearest(&self, symbol: Complex32) -> Complex32 {
+        let nearest = |reading| self.axis.value(self.axis.nearest(self.axis.step(reading)));
+        Complex32::new(nearest(symbol.re), nearest(symbol.im))
+    }
+}

@@ -103,7 +103,8 @@ impl FrameFormat {
             channel.map_or(0, |channel| channel as u32 + 1),
             data_step(header.data_amplitude),
         ];
-        let tones = self.driven.iter().map(|&led| (tone_step(header.tone_amplitudes[led]), 6));
+        let tones =
+            self.driven.iter().map(|&led| (header.tone_amplitudes.get(led).map_or(0, |&tone| tone_step(tone)), 6));
         let mut bits: Bits = fields.into_iter().zip(self.field_widths()).chain(tones).flat_map(to_bits).collect();
         bits.extend(to_bits((checksum(&bits), CHECK_BITS)));
 

@@ -37,7 +37,7 @@ impl Header {
     }
 
     /// The least amplitude that a header can give a tone and that is not below `amplitude`.
-    pub fn tone_at_least(amplitude: f64) -> f64 {
+    pub(crate) fn tone_at_least(amplitude: f64) -> f64 {
         tone_amplitude((amplitude * f64::from(TONE_STEPS) - SLACK).ceil() as u32)
     }
 

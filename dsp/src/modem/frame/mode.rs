@@ -20,7 +20,7 @@ impl Mode {
     }
 
     /// Its place in the ladder, from 0.
-    pub fn index(self) -> usize {
+    pub(crate) fn index(self) -> usize {
         usize::from(self.0)
     }
 

@@ -6,7 +6,7 @@ use super::clock::Clock;
 use super::reader::{FrameReader, Reading};
 use super::search::{SPAN, Search};
 use super::window::{Damage, Window};
-use crate::modem::frame::{FRAME_SAMPLES, FrameFormat, SAMPLE_RATE_HZ};
+use crate::modem::frame::{FRAME_SAMPLES, FrameFormat, LEAST_SAMPLE_RATE_HZ, SAMPLE_RATE_HZ};
 
 /// A frame that is found further than this from its expected place shows that samples slipped.
 const SLIP_SAMPLES: f64 = 0.7;
@@ -49,7 +49,7 @@ impl Synchroniser {
     /// A receiver for input at this rate, which cancels steady tones at any of `harmonics_hz`.
     /// `None` if the rate is too low to hold the data band.
     pub fn new(format: &FrameFormat, sample_rate_hz: f64, harmonics_hz: &[f64]) -> Option<Self> {
-        (sample_rate_hz >= Window::MIN_RATE_HZ).then(|| Self {
+        (sample_rate_hz >= LEAST_SAMPLE_RATE_HZ).then(|| Self {
             window: Window::new(sample_rate_hz),
             reader: FrameReader::new(format, harmonics_hz),
             search: Search::new(),

@@ -2,11 +2,9 @@
 
 use std::ops::Range;
 
-use crate::modem::frame::SAMPLE_RATE_HZ;
+use crate::modem::frame::{DATA_BAND_HZ, SAMPLE_RATE_HZ};
 use crate::signal::{Interpolator, peak_magnitude};
 
-/// The top of the data band.
-const TOP_HZ: f64 = 21_000.0;
 /// A sample beyond this is no more use than a NaN, and would overflow sums of squares.
 const ABSURD: f32 = 1e6;
 
@@ -32,13 +30,11 @@ pub(super) struct Window {
 }
 
 impl Window {
-    /// The lowest rate that holds the data band, with room for a filter above it.
-    pub const MIN_RATE_HZ: f64 = 44_000.0;
-
     pub fn new(sample_rate_hz: f64) -> Self {
-        let stop_hz = sample_rate_hz.min(SAMPLE_RATE_HZ) - TOP_HZ;
+        let top_hz = *DATA_BAND_HZ.end();
+        let stop_hz = sample_rate_hz.min(SAMPLE_RATE_HZ) - top_hz;
         Self {
-            interpolator: Interpolator::new(TOP_HZ / sample_rate_hz, stop_hz / sample_rate_hz),
+            interpolator: Interpolator::new(top_hz / sample_rate_hz, stop_hz / sample_rate_hz),
             scale: sample_rate_hz / SAMPLE_RATE_HZ,
             samples: Vec::new(),
             first: 0,

@@ -28,11 +28,12 @@ impl Shaping {
     }
 
     /// The shaping that the low four bits of `code` stand for.
-    pub fn from_code(code: u8) -> Self {
+    pub(crate) fn from_code(code: u8) -> Self {
         Self(code & 0xf)
     }
 
     /// The four bits that stand for it in a frame's header.
+    #[doc(hidden)]
     pub fn code(self) -> u8 {
         self.0
     }

@@ -4,9 +4,8 @@ use nalgebra::{Matrix2, Vector2};
 
 use super::SurveyPoint;
 use super::sample::{Sample, spread, weight};
-use crate::optics::Room;
-use crate::position::LedSet;
-use crate::position::accuracy::quantile;
+use crate::optics::{LedSet, Room};
+use crate::signal::quantile;
 
 /// An LED needs this many readings for a fit of its own.
 const LEAST_READINGS: usize = 3;

@@ -7,9 +7,9 @@ mod map;
 mod sample;
 mod trial;
 
-use super::accuracy::quantile;
-use super::{Accuracy, LedSet, Reading};
-use crate::optics::{MapGrid, Point, Room};
+use super::{Accuracy, Reading};
+use crate::optics::{LedSet, MapGrid, Point, Room};
+use crate::signal::quantile;
 use folds::Folds;
 use sample::{Sample, spread};
 use trial::Trial;

@@ -3,7 +3,7 @@
 use super::SurveyPoint;
 use crate::optics::{Point, Room};
 use crate::position::Reading;
-use crate::position::accuracy::quantile;
+use crate::signal::quantile;
 
 /// A residual of this many standard deviations has half the weight of a small one.
 const KNEE_SIGMAS: f64 = 3.0;

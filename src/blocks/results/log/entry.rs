@@ -5,9 +5,7 @@ use serde::{Serialize, Serializer};
 use crate::blocks::records::{Fault, Row};
 use crate::dsp::optics::Point;
 use crate::dsp::position::NoFix;
-
-/// Fields may be added within a version; none changes its name or its meaning.
-const VERSION: u32 = 1;
+use crate::io::table::LOG_VERSION;
 
 /// The fields that hold up to one value for each LED.
 pub(super) const LISTS: [&str; 3] = ["rss", "tone_power", "left_out"];
@@ -93,6 +91,6 @@ pub(super) fn entry(row: &Row, peak_power: f64) -> impl Serialize + '_ {
         true_z_m,
         outage: row.truth.as_ref().and_then(|truth| truth.outage),
         left_out: fix.map(|fix| List(move || fix.left_out.iter().map(|led| led + 1))),
-        version: VERSION,
+        version: LOG_VERSION,
     }
 }

@@ -13,6 +13,7 @@ use crate::Result;
 use crate::blocks::records::Row;
 use crate::graph::{Block, BlockType, Input, Port, Progress, Setup, Summary};
 use crate::io::table::{TableFormat, TableWriter};
+use crate::report::words;
 use scribe::Scribe;
 
 /// How many rows one receiver may get ahead before the log stops waiting for a silent one.
@@ -54,7 +55,7 @@ impl BlockType for Log {
             waiting: vec![VecDeque::new(); rows.len()],
             rows,
             leds: file.room.leds.len(),
-            peak_power: super::peak_power(&file),
+            peak_power: file.power_limits().peak_power(),
             scribe: None,
             written: 0,
         })
@@ -83,7 +84,7 @@ impl Block for Log {
         while self.write_earliest()? {}
         let (Some(scribe), Some(path)) = (self.scribe.take(), &self.path) else { return Ok(()) };
         scribe.finish()?;
-        summary.line("Log", format_args!("{}: {}", path.display(), super::words::count(self.written, "row")));
+        summary.line("Log", format_args!("{}: {}", path.display(), words::count(self.written, "row")));
         Ok(())
     }
 }

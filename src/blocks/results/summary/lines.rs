@@ -1,10 +1,10 @@
 //! A tally, in words.
 
-use super::super::words::{count, length, percent, place, rate};
 use super::Tally;
 use crate::dsp::modem::frame::FRAME_S;
 use crate::dsp::optics::Point;
 use crate::dsp::position::NoFix;
+use crate::report::words::{count, length, percent, place, rate};
 
 /// Less silence than this around a run is not worth a word.
 const NOTABLE_SILENCE_S: f64 = 0.5;

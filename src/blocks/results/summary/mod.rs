@@ -45,7 +45,7 @@ impl Block for RunSummary {
         let is_alone = self.tallies.len() == 1;
         for tally in &self.tallies {
             let whose = if is_alone { String::new() } else { format!(" (receiver {})", tally.receiver + 1) };
-            tally.lines().iter().for_each(|(label, text)| summary.line(&format!("{label}{whose}"), text));
+            tally.lines().iter().for_each(|(label, text)| summary.headline(&format!("{label}{whose}"), text));
             tally.warnings().for_each(|warning| summary.warn(format_args!("{warning}{whose}")));
             if is_alone {
                 tally.fields().iter().for_each(|(name, value)| summary.field(name, value));

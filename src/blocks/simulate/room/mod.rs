@@ -3,6 +3,7 @@
 mod params;
 
 use crate::blocks::records::{Plan, Truth};
+use crate::blocks::staged::Staged;
 use crate::dsp::channel::Channel;
 use crate::dsp::modem::frame::{FRAME_S, FRAME_SAMPLES, SAMPLE_RATE_HZ};
 use crate::graph::{Block, BlockType, Format, Input, Output, Port, Progress, Setup, Summary};
@@ -17,16 +18,13 @@ const MOST_LIGHT: f64 = 2.0;
 pub(super) struct Room {
     drive: Input<f32>,
     plans: Option<Input<Plan>>,
-    samples: Output<f32>,
+    samples: Staged,
     truth: Output<Truth>,
     channel: Channel,
     receiver: usize,
     /// How many frames have begun, and how many samples the last of them has left.
     frames: u64,
     left_in_frame: usize,
-    /// What has been recorded, and how much of it has been passed on.
-    recorded: Vec<f32>,
-    passed: usize,
     is_flushed: bool,
     noise_rms: f64,
     /// The most that all the LEDs' gains have added up to.
@@ -57,14 +55,12 @@ impl BlockType for Room {
         Ok(Self {
             drive,
             plans: setup.optional_input("plans")?,
-            samples: setup.sampled_output("samples", Format::new(params.sample_rate_hz, 1))?,
+            samples: Staged::new(setup.sampled_output("samples", Format::new(params.sample_rate_hz, 1))?),
             truth: setup.output("truth")?,
             channel,
             receiver: params.receiver.index(),
             frames: 0,
             left_in_frame: 0,
-            recorded: Vec::new(),
-            passed: 0,
             is_flushed: false,
             noise_rms: params.noise_rms,
             most_light: 0.0,
@@ -75,20 +71,10 @@ impl BlockType for Room {
 impl Block for Room {
     fn step(&mut self) -> Result<Progress> {
         let mut moved = false;
-        loop {
-            let count = self.samples.write_slice(&self.recorded[self.passed..]);
-            self.passed += count;
-            moved |= count > 0;
-            if self.passed < self.recorded.len() {
-                return Ok(Progress::of(moved, false));
-            }
-            self.recorded.clear();
-            self.passed = 0;
-            if !self.record() {
-                return Ok(Progress::of(moved, self.is_flushed));
-            }
+        while self.samples.send() || (self.samples.is_empty() && self.record()) {
             moved = true;
         }
+        Ok(Progress::of(moved, self.samples.is_empty() && self.is_flushed))
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
@@ -113,7 +99,7 @@ impl Room {
     /// Records up to the end of a frame, or the tail after the last, and says whether it could.
     fn record(&mut self) -> bool {
         if self.drive.has_ended() && !self.is_flushed {
-            self.channel.finish(&mut self.recorded);
+            self.channel.finish(self.samples.next(0));
             self.is_flushed = true;
             return true;
         }
@@ -123,7 +109,7 @@ impl Room {
             return false;
         }
         let count = ready.min(self.left_in_frame);
-        self.channel.process(&self.drive.peek()[..count * channels], &mut self.recorded);
+        self.channel.process(&self.drive.peek()[..count * channels], self.samples.next(0));
         self.drive.consume(count * channels);
         self.left_in_frame -= count;
         true

@@ -3,11 +3,11 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::blocks::general::limits::within;
 use crate::blocks::records::ReceiverNumber;
 use crate::dsp::channel::{Blockage, Channel, Impairments, Scene, Walk};
 use crate::dsp::modem::frame::SAMPLE_RATE_HZ;
 use crate::dsp::optics::Room;
+use crate::error::within;
 use crate::{Error, Result};
 
 /// No place is further than this from the origin: the Earth, in any surveyor's coordinates.

@@ -3,7 +3,7 @@
 use crate::dsp::optics::Point;
 
 /// Such as "1 frame" or "3 frames".
-pub(super) fn count(number: u64, noun: &str) -> String {
+pub(crate) fn count(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
@@ -17,16 +17,22 @@ pub(crate) fn length(metres: f64) -> String {
     }
 }
 
+/// A number to at least this many significant digits, with no exponent.
+pub(crate) fn significant(value: f64, digits: u8) -> String {
+    let decimals = (f64::from(digits) - 1.0 - value.abs().log10().floor()).clamp(0.0, 8.0) as usize;
+    format!("{value:.decimals$}")
+}
+
 /// A share as a percentage, with no more digits than it needs.
-pub(super) fn percent(share: f64) -> String {
+pub(crate) fn percent(share: f64) -> String {
     let steps = if share < 0.001 { 1e4 } else { 100.0 };
     format!("{} %", (share * 100.0 * steps).round() / steps)
 }
 
-pub(super) fn rate(bits_per_second: u32) -> String {
+pub(crate) fn rate(bits_per_second: u32) -> String {
     format!("{} kbit/s", f64::from(bits_per_second) / 1e3)
 }
 
-pub(super) fn place([x, y, z]: Point) -> String {
+pub(crate) fn place([x, y, z]: Point) -> String {
     format!("({x:.3}, {y:.3}, {z:.3}) m")
 }

@@ -1,0 +1,40 @@
+//! A choice among a room's LEDs.
+
+use super::MAX_LEDS;
+
+/// Some of a room's LEDs. Collect one from their indices.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LedSet(u64);
+
+impl LedSet {
+    /// Whether the LED of this index is one of them.
+    pub fn contains(self, led: usize) -> bool {
+        led < MAX_LEDS && self.0 >> led & 1 == 1
+    }
+
+    /// How many they are.
+    pub fn len(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    /// Their indices, in room order.
+    pub fn iter(self) -> impl Iterator<Item = usize> {
+        (0..(u64::BITS - self.0.leading_zeros()) as usize).filter(move |&led| self.contains(led))
+    }
+
+    /// These and one more. An index that no room can have adds nothing.
+    pub(crate) fn with(self, led: usize) -> Self {
+        if led < MAX_LEDS { Self(self.0 | 1 << led) } else { self }
+    }
+}
+
+impl FromIterator<usize> for LedSet {
+    fn from_iter<I: IntoIterator<Item = usize>>(leds: I) -> Self {
+        leds.into_iter().fold(Self::default(), Self::with)
+    }
+}

@@ -1,0 +1,83 @@
+//! A researcher's own positioning and tracking, in place of the built-in blocks, from the public API alone.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use vlpc::Result;
+use vlpc::blocks::records::{Position, Tones, Track};
+use vlpc::dsp::position::{Fix, Motion};
+use vlpc::graph::{Block, BlockType, Context, Flowgraph, Input, Output, Port, Progress, Setup};
+use vlpc::io::RoomFile;
+
+const VARIANCE_M2: f64 = 1e-6;
+
+#[derive(Deserialize, JsonSchema)]
+struct NoParams {}
+
+/// Under the desk's LEDs of order 1 the gain falls as r⁻⁴, so squared distances differ linearly in x and y.
+struct Lateration(Input<Tones>, Output<Position>, f64);
+
+impl BlockType for Lateration {
+    const NAME: &'static str = "position";
+    const PORTS: &'static [Port] = &[Port::input::<Tones>("in", ""), Port::output::<Position>("out", "")];
+    type Params = NoParams;
+
+    fn new(_: NoParams, setup: &mut Setup) -> Result<Self> {
+        let room = &vlpc::blocks::room(setup)?.room;
+        Ok(Self(setup.input("in")?, setup.output("out")?, room.gain(0, room.point([0.0, 0.0]))))
+    }
+}
+
+impl Block for Lateration {
+    fn step(&mut self) -> Result<Progress> {
+        self.0.map_into(&mut self.1, |tones| {
+            let square_m2 = |led: usize| (self.2 / tones.gains[led]).sqrt();
+            let [x_m, y_m] = [1, 2].map(|led| (square_m2(0) - square_m2(led) + 1.0) / 2.0);
+            let mut position = Position::default();
+            position.tones = tones.clone();
+            position.fix = Ok(Fix::new([x_m, y_m, 0.0], diagonal()));
+            position
+        })
+    }
+}
+
+/// Takes the receiver to rest at each fix.
+struct Still(Input<Position>, Output<Track>);
+
+impl BlockType for Still {
+    const NAME: &'static str = "tracker";
+    const PORTS: &'static [Port] = &[Port::input::<Position>("in", ""), Port::output::<Track>("out", "")];
+    type Params = NoParams;
+
+    fn new(_: NoParams, setup: &mut Setup) -> Result<Self> {
+        Ok(Self(setup.input("in")?, setup.output("out")?))
+    }
+}
+
+impl Block for Still {
+    fn step(&mut self) -> Result<Progress> {
+        self.0.map_into(&mut self.1, |position| {
+            let mut track = Track::default();
+            track.position = position.clone();
+            track.smoothed = position.fix.as_ref().ok().map(|fix| Motion::new(fix.at_m, [0.0; 3], diagonal()));
+            track
+        })
+    }
+}
+
+/// Errors in x and y alone.
+fn diagonal<const N: usize>() -> [[f64; N]; N] {
+    std::array::from_fn(|row| std::array::from_fn(|column| if row == column && row < 2 { VARIANCE_M2 } else { 0.0 }))
+}
+
+#[test]
+fn blocks_of_ones_own_close_the_loop() -> Result<()> {
+    let mut flowgraph = Flowgraph::parse("simulate", include_str!("../../flowgraphs/simulate.toml"))?;
+    flowgraph.set("room.at_m=[0.3,0.4]")?;
+    flowgraph.set("scheduler.frames=20")?;
+    let registry = vlpc::blocks::registry().with::<Lateration>().with::<Still>();
+    let summary = flowgraph.build(&registry, &Context::default().with(RoomFile::load("desk")?))?.run()?;
+    let fields = summary.fields();
+    assert!(fields["rmse_m"].as_f64().unwrap() < 2e-3 && fields["crlb_rmse_m"].is_null(), "{summary}");
+    assert_eq!(fields["payloads"][0]["delivered_frames"], 18);
+    Ok(())
+}
