@@ -10,8 +10,9 @@ pub(super) struct Staged<T = f32> {
 }
 
 impl<T: Item> Staged<T> {
-    pub fn new(output: Output<T>) -> Self {
-        Self { output, items: Vec::new(), sent: 0 }
+    /// It never allocates while it holds no more than `capacity` items.
+    pub fn new(output: Output<T>, capacity: usize) -> Self {
+        Self { output, items: Vec::with_capacity(capacity), sent: 0 }
     }
 
     /// Sends what there is room for, and says whether that was anything.

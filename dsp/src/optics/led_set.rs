@@ -38,3 +38,15 @@ impl FromIterator<usize> for LedSet {
         leds.into_iter().fold(Self::default(), Self::with)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_set_holds_the_first_and_the_last_led_and_none_beyond() {
+        let set: LedSet = [MAX_LEDS, MAX_LEDS - 1, 0].into_iter().collect();
+        assert_eq!(set.iter().collect::<Vec<_>>(), [0, MAX_LEDS - 1]);
+        assert!(!set.contains(MAX_LEDS));
+    }
+}

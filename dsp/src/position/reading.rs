@@ -78,11 +78,4 @@ mod tests {
         assert_eq!(Reading::new(f64::NAN, 0.01, None), Reading::Missing);
         assert_eq!(Reading::new(1.0, f64::INFINITY, None), Reading::Missing);
     }
-
-    #[test]
-    fn a_set_holds_the_first_and_the_last_led() {
-        let set = LedSet::default().with(0).with(MAX_LEDS - 1);
-        assert_eq!(set.iter().collect::<Vec<_>>(), [0, MAX_LEDS - 1]);
-        assert!(!set.contains(MAX_LEDS));
-    }
 }

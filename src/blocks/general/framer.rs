@@ -25,7 +25,14 @@ pub(super) struct Framer<T> {
 impl<T: Item> Framer<T> {
     /// Each frame of `frame_len` samples gives `result_len` items.
     pub fn new(input: Input<f32>, output: Output<T>, frame_len: usize, result_len: usize, tail: Tail) -> Self {
-        Self { input, results: Staged::new(output), tail, frame: vec![0.0; frame_len], filled: 0, result_len }
+        Self {
+            input,
+            results: Staged::new(output, result_len),
+            tail,
+            frame: vec![0.0; frame_len],
+            filled: 0,
+            result_len,
+        }
     }
 
     /// The whole step of the block, where `work` turns a frame into its result.

@@ -38,7 +38,7 @@ impl BlockType for Modulator {
         Ok(Self {
             plans: setup.input("plans")?,
             sources: setup.inputs("packets")?,
-            output: Staged::new(setup.sampled_output("data", Format::new(SAMPLE_RATE_HZ, 1))?),
+            output: Staged::new(setup.sampled_output("data", Format::new(SAMPLE_RATE_HZ, 1))?, FRAME_SAMPLES),
             modulator: modem::Modulator::new(&Rig::new(setup)?.format),
         })
     }

@@ -55,7 +55,10 @@ impl BlockType for Room {
         Ok(Self {
             drive,
             plans: setup.optional_input("plans")?,
-            samples: Staged::new(setup.sampled_output("samples", Format::new(params.sample_rate_hz, 1))?),
+            samples: Staged::new(
+                setup.sampled_output("samples", Format::new(params.sample_rate_hz, 1))?,
+                FRAME_SAMPLES,
+            ),
             truth: setup.output("truth")?,
             channel,
             receiver: params.receiver.index(),
