@@ -13,6 +13,9 @@ use crate::error::within;
 use crate::graph::{Block, BlockType, Output, Port, Progress, Setup, Summary};
 use crate::{Error, Result};
 
+/// Well beyond any LED. From much further, all of them lie so nearly one way that the solvers fail.
+const FURTHEST_M: f64 = 1e5;
+
 /// Allocates once, for a receiver that is assumed to rest at a known place, and calls for frames.
 ///
 /// If the rate is infeasible there, nothing is sent and the program exits with 3.
@@ -76,9 +79,13 @@ impl BlockType for Planner {
         let (room, limits) = (&rig.file.room, &rig.limits()?);
 
         let at_m = params.at_m.map_or(Ok(room.middle_m()), <[f64; 2]>::try_from);
+        let at_m = at_m.map_err(|_| Error::bad_input("`at_m` must be [x, y]"))?;
+        for axis_m in at_m {
+            within("at_m", axis_m, -FURTHEST_M..=FURTHEST_M)?;
+        }
         let assumed = Budget::sound_card(rig.format.driven_leds().len(), noise_rms.max(1e-9));
         let conditions = Conditions {
-            at_m: room.point(at_m.map_err(|_| Error::bad_input("`at_m` must be [x, y]"))?),
+            at_m: room.point(at_m),
             covariance_m2: [[0.0; 2]; 2],
             height_variance_m2: 0.0,
             serving_led: None,
@@ -134,5 +141,19 @@ impl Block for Planner {
             summary.line("Data", format_args!("{rate} kbit/s on LED {led}, with a peak of {peak:.2}"));
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::{Context, Harness};
+    use crate::io::RoomFile;
+
+    #[test]
+    fn a_place_far_beyond_any_room_is_bad_input() {
+        let context = Context::default().with(RoomFile::load("desk").unwrap());
+        let error = Harness::new::<Planner>("at_m = [0, 1e6]", &context, 1).run().unwrap_err();
+        assert!(error.exit_status() == 2 && error.to_string().starts_with("`at_m` must be"), "{error}");
     }
 }
