@@ -150,20 +150,35 @@ fn a_low_pass_an_echo_a_changing_gain_and_harmonics_are_undone() {
 }
 
 #[test]
+fn the_first_frame_is_read_with_a_clock_1000_ppm_off() {
+    let link = Link::new(4, 120e3);
+    for (ppm, delay) in [(1000.0, 0), (1000.0, 1515), (-1000.0, 303), (-1000.0, 2222)] {
+        let late = [vec![0.0; delay], link.send(2), vec![0.0; 50]].concat();
+        let mut signal = resample(&late, 1.0 / (1.0 + ppm * 1e-6));
+        link.add_noise(&mut signal, 3.0);
+        assert_eq!(arrivals(&link.receive(&signal, 48e3, &[])), [0, 1], "{ppm} ppm, {delay} samples late");
+    }
+}
+
+#[test]
 fn a_slip_costs_only_the_frames_it_touches_and_is_never_passed_as_sound() {
-    let link = Link::new(4, 48e3);
-    for (at, count) in [(5000, 1), (4900, 4), (6000, 100), (7100, 37), (5300, 1500), (6000, 3000), (4830, 2)] {
-        let mut signal = link.send(7);
-        link.add_noise(&mut signal, 2.0);
-        signal.drain(at..at + count);
-        let received = link.receive(&signal, 48e3, &[]);
-        let touched = at / FRAME_SAMPLES..=(at + count) / FRAME_SAMPLES;
-        let sound = received.iter().filter_map(|(got, _)| got.reading.as_ref()).filter(|reading| !reading.slipped);
-        let sound: Vec<usize> = sound.map(|reading| reading.number.into()).collect();
-        let whole: Vec<usize> = (0..7).filter(|frame| !touched.contains(frame)).collect();
-        assert!(sound == whole || at < 4840, "{count} lost at {at}: {sound:?}");
-        assert!(whole.iter().all(|&frame| arrivals(&received).contains(&(frame as u16))));
-        assert!(received.iter().any(|(got, _)| got.moved || got.reading.as_ref().is_some_and(|read| read.slipped)));
+    let long = [(6000, 100), (7100, 37), (5300, 1500), (6000, 3000)];
+    let short = (4900..7100).step_by(200).flat_map(|at| [1, 2, 4, 8].map(|count| (at, count)));
+    for rate_bps in [8e3, 48e3, 120e3] {
+        let link = Link::new(4, rate_bps);
+        let mut sent = link.send(7);
+        link.add_noise(&mut sent, 2.0);
+        for (at, count) in short.clone().chain(long) {
+            let received = link.receive(&[&sent[..at], &sent[at + count..]].concat(), 48e3, &[]);
+            let touched = (at / FRAME_SAMPLES) as u16..=((at + count) / FRAME_SAMPLES) as u16;
+            let whole: Vec<u16> = (0..7).filter(|frame| !touched.contains(frame)).collect();
+            let readings = || received.iter().filter_map(|(got, _)| got.reading.as_ref());
+            let sound: Vec<u16> = readings().filter(|read| !read.slipped).map(|read| read.number).collect();
+            let case = format!("{count} lost at {at}, at {rate_bps} bit/s");
+            assert_eq!(sound, whole, "{case}");
+            assert!(whole.iter().all(|frame| arrivals(&received).contains(frame)), "{case}");
+            assert!(received.iter().any(|(got, _)| got.moved) || readings().any(|read| read.slipped), "{case}");
+        }
     }
 }
 

@@ -13,6 +13,9 @@ const USED: Range<usize> = 10..SLOTS - 4;
 pub(super) const FREE_SLOTS: usize = 744;
 /// Pilots and header are 1 dB above the payload's mean power; as QPSK, they still peak lower.
 pub(crate) const KNOWN_AMPLITUDE: f32 = 1.125;
+/// Of all seeds, its pilots have nearly the lowest peak (5.8 dB above the payload's RMS, where the median seed
+/// gives 8), so the limiter seldom cuts them. Their autocorrelation's sidelobes stay under 0.13.
+const PILOT_SEED: u16 = 0x1715;
 
 fn is_pilot(slot: usize) -> bool {
     !(32..790).contains(&slot) || (slot % 48 == 4 && (100..=724).contains(&slot))
@@ -38,7 +41,7 @@ pub(super) fn qpsk(mut bits: impl Iterator<Item = bool>) -> impl Iterator<Item =
 /// The slot and symbol of each pilot, which are the same in every frame.
 pub(crate) fn pilots() -> &'static [(usize, Complex32)] {
     static PILOTS: LazyLock<Vec<(usize, Complex32)>> =
-        LazyLock::new(|| USED.filter(|&slot| is_pilot(slot)).zip(qpsk(sequence(0x4a80))).collect());
+        LazyLock::new(|| USED.filter(|&slot| is_pilot(slot)).zip(qpsk(sequence(PILOT_SEED))).collect());
     &PILOTS
 }
 

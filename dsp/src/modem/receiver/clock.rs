@@ -46,6 +46,12 @@ impl Clock {
         Self { length_variance: UNKNOWN_LENGTH_VARIANCE, ..self.moved_to(self.middle) }
     }
 
+    /// A frame that starts at the same place, on a clock that is this much off the nominal one.
+    pub fn with_offset(self, offset: f64) -> Self {
+        let length = FRAME_SAMPLES as f64 * (1.0 + offset);
+        Self { middle: self.start() + length / 2.0, length, ..self }
+    }
+
     pub fn start(&self) -> f64 {
         self.middle - self.length / 2.0
     }

@@ -5,6 +5,7 @@ mod equaliser;
 mod filters;
 mod reader;
 mod search;
+mod slip;
 mod sync;
 mod window;
 

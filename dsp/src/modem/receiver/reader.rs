@@ -7,6 +7,7 @@ use num_complex::{Complex32, Complex64};
 use super::clock::Timing;
 use super::equaliser::{Equaliser, slot_time};
 use super::filters::FilterBank;
+use super::slip;
 use crate::modem::frame::{
     FRAME_S, FRAME_SAMPLES, FrameFormat, Header, HeaderDecoder, KNOWN_AMPLITUDE, Layout, SLOTS, pilots,
 };
@@ -16,10 +17,6 @@ use crate::modem::pulse::{CARRIER_BIN, EDGE_BINS};
 const HOPELESS_ERROR_SHARE: f32 = 0.9;
 /// A header and the pilots must match the signal so well that noise does it once in 2^this tries.
 const EVIDENCE_BITS: f32 = 36.0;
-/// Lost samples are looked for in runs of this many known symbols.
-const SLIP_RUN: usize = 6;
-/// A run's mean square error is 2.5 after a slip and 1.3 in a silence; cutting peaks leaves less than this.
-const LEAST_SLIP_ERROR: f32 = 0.5;
 
 /// What the data band of one frame held.
 #[derive(Clone, Debug)]
@@ -108,15 +105,10 @@ impl FrameReader {
         self.known.extend(self.sent.iter().copied().enumerate().filter(|known| known.1 != Complex32::ZERO));
     }
 
-    /// Whether some run of known symbols is far worse than noise would make it.
     fn has_slipped(&mut self) -> bool {
-        let errors = self.equaliser.errors();
-        self.powers.clear();
-        self.powers.extend(errors.iter().map(Complex32::norm_sqr));
-        let worst = self.powers.windows(SLIP_RUN).map(|run| run.iter().sum::<f32>()).fold(0.0, f32::max);
-        let median = *self.powers.select_nth_unstable_by(errors.len() / 2, f32::total_cmp).1;
-        // The mean of six exponential errors passes nine times their median once in 1e10 runs.
-        worst / SLIP_RUN as f32 > (9.0 * median).max(LEAST_SLIP_ERROR)
+        let matched = self.bank.output(0);
+        slip::has_step(self.known.iter().map(|&(slot, symbol)| matched[slot] * symbol.conj()))
+            || slip::has_burst(self.equaliser.errors(), &mut self.powers)
     }
 
     /// How late the frame is, from the slope of phase across the band, and how much too long it

@@ -15,6 +15,9 @@ const SILENT_END_SAMPLES: f64 = 6.0;
 /// How far refining a frame's place can move it.
 const LEEWAY_SAMPLES: f64 = 24.0;
 
+/// A header can be read with a clock that is about 700 ppm off, so an unknown rate is looked for from each of these.
+const FIRST_OFFSETS: [f64; 3] = [0.0, 700e-6, -700e-6];
+
 /// One frame's worth of the input.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -31,6 +34,19 @@ pub struct Reception {
     pub damage: Option<Damage>,
 }
 
+impl Reception {
+    fn is_sound(&self) -> bool {
+        self.reading.as_ref().is_some_and(|reading| !reading.slipped)
+    }
+}
+
+/// Whether the transmitter's rate is in question while a frame is acquired.
+#[derive(Clone, Copy, PartialEq)]
+enum Rate {
+    Held,
+    Unknown,
+}
+
 /// Finds and follows frames. It reads each where it is expected, and searches if that fails, so
 /// the frame after a slip is not lost. Its results do not depend on how the input is cut up.
 pub struct Synchroniser {
@@ -39,6 +55,8 @@ pub struct Synchroniser {
     search: Search,
     clock: Clock,
     has_locked: bool,
+    /// The last frame was read, in one piece. So if this one is not, samples have slipped and the rate is as it was.
+    was_sound: bool,
     must_search: bool,
     span: Vec<f32>,
     frame: Vec<f32>,
@@ -55,6 +73,7 @@ impl Synchroniser {
             search: Search::new(),
             clock: Clock::new(),
             has_locked: false,
+            was_sound: false,
             must_search: true,
             span: vec![0.0; SPAN],
             frame: vec![0.0; FRAME_SAMPLES],
@@ -79,7 +98,11 @@ impl Synchroniser {
         if !self.must_search {
             let expected = is_ready(self).then(|| self.read(self.clock))?;
             match &expected.reading {
-                Some(reading) if self.is_whole(self.clock) && reading.timing.late.abs() < SLIP_SAMPLES => {
+                Some(reading)
+                    if self.is_whole(self.clock)
+                        && reading.timing.late.abs() < SLIP_SAMPLES
+                        && (self.was_sound || !reading.slipped) =>
+                {
                     if !reading.slipped {
                         self.clock.correct(reading.timing);
                     }
@@ -117,6 +140,7 @@ impl Synchroniser {
     fn pass(&mut self, reception: Reception) -> Reception {
         self.window.forget_before(self.clock.middle - LEEWAY_SAMPLES);
         self.clock.advance();
+        self.was_sound = reception.is_sound();
         reception
     }
 
@@ -137,16 +161,29 @@ impl Synchroniser {
         })
     }
 
-    /// Reads a frame that the search has placed roughly, and again once its timing is known.
-    fn acquire(&mut self, mut clock: Clock) -> Option<(Clock, Reception)> {
-        for _ in 0..2 {
-            let reading = self.read(clock).reading?;
-            if reading.slipped {
+    /// Reads a frame that the search has placed roughly: at the rate so far or, if that is in doubt, at any.
+    fn acquire(&mut self, clock: Clock) -> Option<(Clock, Reception)> {
+        if self.has_locked {
+            let held = self.refine(clock, Rate::Held).filter(|(_, found)| self.was_sound || found.is_sound());
+            if held.is_some() || self.was_sound {
+                return held;
+            }
+        }
+        let at_any_rate = FIRST_OFFSETS.into_iter().find_map(|offset| {
+            self.refine(clock.with_offset(offset), Rate::Unknown).filter(|(_, found)| found.is_sound())
+        });
+        at_any_rate.or_else(|| self.refine(clock, Rate::Held))
+    }
+
+    /// Reads a frame, and again once its timing is known.
+    fn refine(&mut self, mut clock: Clock, rate: Rate) -> Option<(Clock, Reception)> {
+        for _ in 0..if rate == Rate::Held { 2 } else { 3 } {
+            let Reading { slipped, timing, .. } = self.read(clock).reading?;
+            if slipped && rate == Rate::Held {
                 break;
             }
             // Until a rate is known, or if it has changed, each pass only improves the next one's start.
-            let timing = reading.timing;
-            let is_new_rate = !self.has_locked || timing.stretch.powi(2) > 25.0 * timing.stretch_variance;
+            let is_new_rate = rate == Rate::Unknown || timing.stretch.powi(2) > 25.0 * timing.stretch_variance;
             clock = if is_new_rate { clock.doubted() } else { clock.moved_to(clock.middle) };
             clock.correct(timing);
         }
