@@ -14,6 +14,7 @@ mod payload;
 mod position;
 mod receivers;
 mod rough_channel;
+mod second_receiver;
 mod setup;
 #[cfg(all(feature = "soundcard", target_os = "linux"))]
 mod soundcard;
