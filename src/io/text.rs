@@ -9,10 +9,11 @@ use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::{Error, Result};
 
-/// The size of the largest room or flowgraph file, in MiB.
-const MAX_MIB: u64 = 8;
+/// The size of the largest room or flowgraph file, in MiB: twice that of 64 LEDs with the largest calibration maps.
+/// Parsing TOML can take 600 times a file's size.
+const MAX_MIB: u64 = 2;
 
-/// Reads a room or flowgraph file of up to 8 MiB.
+/// Reads a room or flowgraph file of up to 2 MiB.
 ///
 /// It may be in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or in Windows-1252.
 /// Every line of the result ends in `\n`.
