@@ -9,7 +9,7 @@ use super::output::{Console, note};
 use super::progress;
 use super::readings::{Readings, describe};
 use crate::dsp::position::{Accuracy, Calibration, SurveyPoint};
-use crate::graph::Files;
+
 use crate::io::RoomFile;
 use crate::{Error, Result};
 
@@ -27,13 +27,13 @@ pub(super) struct Args {
     /// The room file to start from, or the name of a built-in room
     #[arg(long, value_name = "FILE")]
     room: PathBuf,
-    /// The room file to write
+    /// The room file to write; - is standard output
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
-    Files::check([&args.survey, &args.room], [&args.out])?;
+    console.check_files([&args.survey, &args.room], [&args.out])?;
     let file = RoomFile::load(&args.room)?;
     let (survey, mut warnings) = survey(&Readings::read(&args.survey, &file)?, &file)?;
     let calibration = progress::while_waiting("Fitting the room", || Calibration::new(&file.room, &survey));
@@ -62,7 +62,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     console.print(&value, || report(&calibration, &out))
 }
 
-/// The rows that say where they were taken, and a warning if some do not.
+/// The rows that say where they were taken, and what is doubtful about the table.
 fn survey(readings: &Readings, file: &RoomFile) -> Result<(Vec<SurveyPoint>, Vec<String>)> {
     let top_m = file.room.leds.iter().map(|led| led.position_m[2]).fold(f64::INFINITY, f64::min);
     let (mut survey, mut skipped) = (Vec::new(), Vec::new());
@@ -81,7 +81,7 @@ fn survey(readings: &Readings, file: &RoomFile) -> Result<(Vec<SurveyPoint>, Vec
     let warning = skipped.first().map(|&row| {
         format!("{}: a row with no `x_m` or `y_m` is left out ({} in all)", readings.table.place(row), skipped.len())
     });
-    Ok((survey, warning.into_iter().collect()))
+    Ok((survey, readings.warnings().into_iter().chain(warning).collect()))
 }
 
 fn led_warnings(calibration: &Calibration) -> impl Iterator<Item = String> {

@@ -31,9 +31,19 @@ impl Source {
     /// Reads a file or, when there is no such file, the built-in flowgraph of that name.
     pub fn load(name: &Path) -> Result<Self> {
         if !name.exists() || name.is_dir() {
-            return Self::built_in(&name.to_string_lossy());
+            let folder = || Error::bad_input("it is a folder; name the flowgraph file in it").at(name.display());
+            return Self::built_in(&name.to_string_lossy())
+                .map_err(|error| if name.is_dir() { folder() } else { error });
         }
-        let flowgraph = Flowgraph::parse(&name.to_string_lossy(), &text::read(name)?)?;
+        let (text, name_text) = (text::read(name)?, name.to_string_lossy());
+        let flowgraph = Flowgraph::parse(&name_text, &text).map_err(|error| {
+            let advice = format!("it is a room, not a flowgraph; write `simulate --room {name_text}` in its place");
+            if text.contains("[[led]]") && !text.contains("[blocks") {
+                Error::bad_input(advice).at(&name_text)
+            } else {
+                error
+            }
+        })?;
         Ok(Self { flowgraph, path: Some(name.to_owned()) })
     }
 

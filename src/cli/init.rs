@@ -26,6 +26,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let flowgraph = built_in_text(&args.from)?.1.replace("room = \"desk\"", "room = \"room.toml\"");
+    let needs_capture = flowgraph.contains("[blocks.capture]");
     let [room_path, flowgraph_path] = ["room.toml", "flowgraph.toml"].map(|name| args.folder.join(name));
     if let Some(taken) = [&room_path, &flowgraph_path].into_iter().find(|path| path.exists()) {
         return Err(Error::bad_input("it is already there; choose another folder").at(taken.display()));
@@ -36,8 +37,10 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         written.map_err(|cause| Error::writing(path.display(), &cause))?;
     }
     let (room, flowgraph) = (room_path.display().to_string(), flowgraph_path.display().to_string());
+    let quoted = if flowgraph.contains(' ') { format!("\"{flowgraph}\"") } else { flowgraph.clone() };
+    let input = if needs_capture { " --set capture.capture=FILE" } else { "" };
     let text = || {
-        format!("Wrote {room} and {flowgraph}. Edit them, and then:\n  vlpc check {flowgraph}\n  vlpc run {flowgraph}")
+        format!("Wrote {room} and {flowgraph}. Edit them, and then:\n  vlpc check {quoted}\n  vlpc run {quoted}{input}")
     };
     console.print(&json!({"room": room, "flowgraph": flowgraph}), text)
 }

@@ -61,6 +61,9 @@ impl<'a> Job<'a> {
     /// The same for a file, which goes first to the blocks that the flowgraph gives none. `flag` is
     /// empty for an argument that has no name.
     pub fn file_flag(&mut self, flag: &str, key: &str, path: Option<&Path>) -> Result<()> {
+        if let Some(path) = path.filter(|path| path.to_str().is_none()) {
+            return Err(Error::bad_input("its name is not UTF-8; rename it").at(path.display()));
+        }
         let Some(value) = to_toml(flag, path)? else { return Ok(()) };
         if self.flowgraph.fill_all(self.registry, key, &value, flag) > 0 { Ok(()) } else { self.flag(flag, key, path) }
     }
@@ -113,10 +116,7 @@ impl<'a> Job<'a> {
     pub fn run(&self, console: &Console, shows_progress: bool) -> Result<Outcome> {
         let (started, control) = (Instant::now(), self.context.control());
         let mut graph = self.build()?;
-        let uses_standard_output = graph.files.writes_standard_output();
-        if uses_standard_output && console.is_json() {
-            return Err(Error::bad_input("standard output cannot hold both the JSON and the file `-`").at("--json"));
-        }
+        console.make_way_for(&graph.files)?;
         interrupt::stop_on_signal(&control);
         let mut summary = progress::while_showing(shows_progress.then_some(&control), || graph.run())?;
 
@@ -130,7 +130,7 @@ impl<'a> Job<'a> {
         let times = if self.shows_times { graph.times() } else { Vec::new() };
         times.iter().for_each(|time| summary.append("blocks", time));
         summary.field("warnings", summary.warnings().to_vec());
-        Ok(Outcome { summary, times, uses_standard_output })
+        Ok(Outcome { summary, times })
     }
 }
 
@@ -142,18 +142,13 @@ fn to_toml(flag: &str, value: Option<impl Serialize>) -> Result<Option<toml::Val
 pub(super) struct Outcome {
     pub summary: Summary,
     times: Vec<BlockTime>,
-    uses_standard_output: bool,
 }
 
 impl Outcome {
     /// Prints the warnings and the summary, then `advice`. It fails if the job fell short.
     pub fn print(&self, console: &Console, advice: &str) -> Result<()> {
         self.summary.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
-        if self.uses_standard_output {
-            note(self.to_string().trim_end());
-        } else {
-            console.print(self.summary.fields(), || format!("{self}\n{advice}"))?;
-        }
+        console.print(self.summary.fields(), || format!("{self}\n{advice}"))?;
         self.verdict()
     }
 

@@ -1,7 +1,7 @@
 //! `vlpc locate`: positions for a table of readings.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use indicatif::ProgressIterator;
 use serde::Serialize;
@@ -9,9 +9,9 @@ use serde::Serialize;
 use super::output::{Console, note};
 use super::readings::{Place, Readings, describe};
 use crate::Result;
-use crate::dsp::optics::PerLed;
+
 use crate::dsp::position::{Accuracy, Fix, Locator, NoFix, distance_m, strongest_led};
-use crate::graph::{Files, Summary};
+use crate::graph::Summary;
 use crate::io::RoomFile;
 use crate::io::table::{LOG_VERSION, TableWriter};
 
@@ -42,7 +42,7 @@ struct Row<'a> {
     serving_led: Option<usize>,
     expected_rmse_m: Option<f64>,
     no_fix: Option<NoFix>,
-    left_out: &'a [usize],
+    left_out: Option<Vec<bool>>,
     common_gain: Option<f64>,
     true_x_m: Option<f64>,
     true_y_m: Option<f64>,
@@ -56,7 +56,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let (rows, leds) = (readings.table.rows(), file.room.leds.len());
     let places = if readings.has_places() { readings.places()? } else { vec![None; rows] };
     let times_s = if readings.table.has("time_s") { readings.table.numbers("time_s")? } else { vec![None; rows] };
-    Files::check([&args.readings, &args.room], &args.log)?;
+    console.check_files([&args.readings, &args.room], &args.log)?;
     let mut log = args.log.as_deref().map(TableWriter::create).transpose()?.map(|log| log.with_list("left_out", leds));
 
     let locator = Locator::new(&file.room);
@@ -79,7 +79,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
             serving_led: strongest_led(&gains).map(|led| led + 1),
             expected_rmse_m: fix.map(Fix::rmse_m),
             no_fix: outcome.as_ref().err().copied(),
-            left_out: &fix.iter().flat_map(|fix| fix.left_out.iter()).map(|led| led + 1).collect::<PerLed<_>>(),
+            left_out: fix.map(|fix| (0..leds).map(|led| fix.left_out.contains(led)).collect()),
             common_gain: fix.map(|fix| fix.common_gain),
             true_x_m: place.map(|place| place.x_m),
             true_y_m: place.map(|place| place.y_m),
@@ -89,11 +89,9 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     }
     log.as_mut().map(TableWriter::flush).transpose()?;
 
-    let summary = tally.summary(args.log.is_some());
-    if args.log.as_deref() == Some(Path::new("-")) {
-        note(summary.to_string().trim_end());
-        return Ok(());
-    }
+    let (mut summary, warnings) = (tally.summary(args.log.is_some()), readings.warnings());
+    warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    summary.field("warnings", warnings);
     console.print(summary.fields(), || summary.to_string())
 }
 

@@ -2,12 +2,11 @@
 
 use std::path::Path;
 
-use crate::report::words::length;
-
 use crate::dsp::optics::PerLed;
 use crate::dsp::position::{Accuracy, Reading};
 use crate::io::RoomFile;
 use crate::io::table::Table;
+use crate::report::words::length;
 use crate::{Error, Result};
 
 type Column = Vec<Option<f64>>;
@@ -55,6 +54,20 @@ impl<'a> Readings<'a> {
         (0..room.leds.len()).map(|led| reading(led).unwrap_or(Reading::Missing)).collect()
     }
 
+    /// What may have been read otherwise than it was meant.
+    pub fn warnings(&self) -> Vec<String> {
+        let ignored = self.misnamed(&["x", "y"]).filter(|_| !self.has_places()).map(|column| {
+            self.table.header_error(format!("`{column}` is ignored; true places need both `x_m` and `y_m`")).to_string()
+        });
+        self.table.warnings().into_iter().chain(ignored).collect()
+    }
+
+    /// A column that has one of these names, in any unit of length or none.
+    fn misnamed(&self, stems: &[&str]) -> Option<String> {
+        let mut names = stems.iter().flat_map(|stem| ["", "_m", "_cm", "_mm"].map(|unit| format!("{stem}{unit}")));
+        names.find(|name| self.table.has(name))
+    }
+
     /// Whether the table says where its readings were taken.
     pub fn has_places(&self) -> bool {
         ["x_m", "y_m"].iter().all(|column| self.table.has(column))
@@ -64,6 +77,10 @@ impl<'a> Readings<'a> {
     pub fn places(&self) -> Result<Vec<Option<Place>>> {
         let prefix = if self.table.has("true_x_m") { "true_" } else { "" };
         let [x, y, z] = ["x_m", "y_m", "z_m"].map(|name| format!("{prefix}{name}"));
+        if let Some(column) = self.misnamed(&["z", "height"]).filter(|_| !self.table.has(&z)) {
+            let remedy = "name it `z_m` if it is the height in metres, or else give it another name";
+            return Err(self.table.header_error(format!("the column `{column}` would be ignored; {remedy}")));
+        }
         let heights = if self.table.has(&z) { self.table.numbers(&z)? } else { vec![None; self.table.rows()] };
         let rows = self.table.numbers(&x)?.into_iter().zip(self.table.numbers(&y)?).zip(heights);
         Ok(rows.map(|((x_m, y_m), z_m)| Some(Place { x_m: x_m?, y_m: y_m?, z_m })).collect())

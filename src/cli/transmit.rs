@@ -13,7 +13,9 @@ use crate::graph::Registry;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   vlpc transmit drive.wav --room desk --at 0.3,0.4 --noise 1e-3 --rate 48000 --send notes.txt
-  vlpc transmit - --room desk --at 0.3,0.4 --noise 1e-3 --rate 16000 --frames 200 | aplay")]
+  vlpc transmit - --room desk --at 0.3,0.4 --noise 1e-3 --rate 16000 --frames 200 | aplay
+
+Unless told otherwise, it sends 10 s of test pattern at 32 kbit/s to the middle of the LEDs, in noise of 1e-3.")]
 pub(super) struct Args {
     /// The file to write, with a channel for each driven LED; - is standard output
     drive: PathBuf,

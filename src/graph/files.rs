@@ -1,7 +1,10 @@
 //! The files that a job reads and writes, checked before any of them is changed.
 
 use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
+
+use same_file::Handle;
 
 use crate::{Error, Result};
 
@@ -13,25 +16,15 @@ pub(crate) struct Files {
 }
 
 impl Files {
-    /// Both checks, for a command that runs no graph.
-    pub fn check<'a>(
-        read: impl IntoIterator<Item = &'a PathBuf>,
-        written: impl IntoIterator<Item = &'a PathBuf>,
-    ) -> Result<()> {
-        let files = Self { read: read.into_iter().cloned().collect(), written: written.into_iter().cloned().collect() };
-        files.check_apart()?;
-        files.check_writable()
-    }
-
     /// Refuses an output that is also an input, or another output.
     pub fn check_apart(&self) -> Result<()> {
         let absolute = |path: &PathBuf| std::path::absolute(path).ok();
         for (index, path) in self.written.iter().enumerate() {
-            let clashes = |other| absolute(other) == absolute(path) || is_same_file(other, path);
+            let clashes = |other| absolute(other) == absolute(path) || is_same_file(other, Handle::stdout, path);
             if path != Path::new("/dev/null") && self.written[..index].iter().any(clashes) {
                 return Err(Error::bad_input("two outputs would be written to it").at(path.display()));
             }
-            if self.read.iter().any(|input| is_same_file(input, path)) {
+            if self.read.iter().any(|input| is_same_file(input, Handle::stdin, path)) {
                 return Err(Error::bad_input("it is an input, and will not be overwritten").at(path.display()));
             }
         }
@@ -55,11 +48,16 @@ impl Files {
 
     /// Whether data goes to standard output, which then has no room for a summary.
     pub fn writes_standard_output(&self) -> bool {
-        self.written.iter().any(|path| path == Path::new("-"))
+        self.written.iter().any(|path| ["-", "/dev/stdout"].map(Path::new).contains(&path.as_path()))
     }
 }
 
-/// Only regular files are compared, since opening a named pipe to look at it would block.
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.is_file() && b.is_file() && same_file::is_same_file(a, b).unwrap_or(false)
+/// Whether `output` is the file `other`, for which `-` is whatever `stream` has been redirected to. Only regular files
+/// are compared, since opening a named pipe to look at it would block.
+fn is_same_file(other: &Path, stream: fn() -> io::Result<Handle>, output: &Path) -> bool {
+    let identify = |path: &Path, stream: fn() -> io::Result<Handle>| match path == Path::new("-") {
+        true => stream().ok().filter(|handle| handle.as_file().metadata().is_ok_and(|about| about.is_file())),
+        false => path.is_file().then(|| Handle::from_path(path).ok()).flatten(),
+    };
+    identify(output, Handle::stdout).is_some_and(|output| identify(other, stream) == Some(output))
 }

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::setup::Link;
 use super::{Block, Files, Progress, Summary};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// How long to sleep at first while blocks wait for a device: a small part of any audio buffer.
 const POLL: Duration = Duration::from_millis(2);
@@ -135,7 +135,13 @@ impl Graph {
         for node in &mut self.nodes[..started] {
             outcome = outcome.and(node.block.finish(&mut summary).map_err(|error| node.blame(error)));
         }
-        outcome.map(|()| summary)
+        match (outcome, summary.shortfall()) {
+            // A closed pipe ends a run quietly, but not if that has cost it a file.
+            (Err(error), Some(reason)) if error.kind() == ErrorKind::OutputClosed => {
+                Err(Error::unmet(format!("{reason}; the run ended early: {error}")))
+            }
+            (outcome, _) => outcome.map(|()| summary),
+        }
     }
 
     /// The time that each block has taken, in the order that they are stepped.

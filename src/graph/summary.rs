@@ -47,7 +47,8 @@ impl Summary {
 
     /// Says that the run ended without what was asked of it, such as a whole file.
     pub fn fall_short(&mut self, reason: impl Display) {
-        self.shortfall.get_or_insert_with(|| reason.to_string());
+        let earlier = self.shortfall.take().map(|earlier| earlier + "; ").unwrap_or_default();
+        self.shortfall = Some(format!("{earlier}{reason}"));
     }
 
     /// The fields of the `--json` result.

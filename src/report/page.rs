@@ -22,6 +22,11 @@ pub(crate) struct Page {
 }
 
 impl Page {
+    /// Refuses a name that is not a page's.
+    pub fn check_name(path: &Path) -> Result<()> {
+        super::check_ending(path, &["html", "htm"])
+    }
+
     pub fn new(title: &str) -> Self {
         let title = escape(title);
         let html = format!(

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use crate::support::{Desk, project, reference};
+use crate::support::{Desk, project, random_bytes, reference};
 
 /// Checks `info` against each row of a folder's `expected.csv`, by name and on standard input.
 fn check_readings(folder: &Path) {
@@ -125,11 +125,54 @@ fn a_silent_pipe_does_not_keep_the_program_from_stopping() {
 }
 
 #[test]
-#[cfg(unix)]
-fn a_capture_on_standard_input_is_not_overwritten() {
+fn an_input_is_not_overwritten_through_standard_input_or_a_forgotten_name() {
     let desk = Desk::new();
-    desk.copy(project("tests/data/wav/sox_s16.wav"), "in.wav");
-    let mut command = desk.command("replay - --room desk --receive in.wav");
-    assert_eq!(command.stdin(File::open(desk.path("in.wav")).unwrap()).output().unwrap().status.code(), Some(2));
-    assert_eq!(desk.json("info in.wav")["frames"], 4801);
+    for (file, name, arguments, status) in [
+        ("samples/hello.wav", "in.wav", "replay - --room desk --receive in.wav", 2),
+        ("samples/hello.wav", "in.wav", "replay --room desk --report in.wav walk.wav", 2),
+        ("samples/hello.wav", "in.wav", "replay --room desk --receive in.wav walk.wav", 3),
+        ("samples/hello.txt", "in.txt", "run --send - --receive in.txt", 2),
+        ("tests/data/v1/readings.csv", "in.csv", "locate - --room desk --log in.csv", 2),
+        ("tests/data/v1/readings.csv", "in.csv", "calibrate - --room desk --out in.csv", 2),
+    ] {
+        desk.copy(project("samples/walk.wav"), "walk.wav");
+        desk.copy(project(file), name);
+        let output = desk.command(arguments).stdin(File::open(desk.path(name)).unwrap()).output().unwrap();
+        assert_eq!(output.status.code(), Some(status), "{arguments}");
+        assert!(desk.read(name) == std::fs::read(project(file)).unwrap(), "{arguments}");
+    }
+}
+
+#[test]
+fn json_is_never_mixed_with_a_file_on_standard_output() {
+    let desk = Desk::new();
+    desk.copy(project("tests/data/v1/readings.csv"), "in.csv");
+    for arguments in [
+        "locate in.csv --room desk --log -",
+        "calibrate in.csv --room desk --out -",
+        "setup --write-probe -",
+        "run --log -",
+    ] {
+        let output = desk.run(&format!("{arguments} --json"), 2);
+        assert_eq!(serde_json::from_slice::<Value>(&output.stdout).unwrap()["status"], 2, "{arguments}");
+    }
+}
+
+#[test]
+fn a_closed_pipe_that_cuts_a_received_file_short_is_told_of() {
+    let desk = Desk::new();
+    desk.write("sent", random_bytes(1_000_000));
+    let mut command = desk.command("run --send sent --receive received --log -");
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    drop(child.stdout.take());
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+}
+
+#[test]
+fn a_height_under_another_name_is_not_ignored() {
+    let desk = Desk::new();
+    desk.write("survey.csv", "x_m,y_m,z (cm),rss1,rss2,rss3,rss4\n0.5,0.5,20,0.1,0.1,0.1,0.1\n");
+    assert!(
+        desk.stderr("calibrate survey.csv --room desk --out out.toml", 2).contains("survey.csv:1: the column `z_cm`")
+    );
 }

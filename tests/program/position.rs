@@ -43,7 +43,9 @@ fn a_calibrated_room_locates_its_survey_and_names_a_blocked_led() {
     let result = desk.json("locate blocked.csv --room room.toml --log fixes.jsonl");
     assert!(number(&result["p95_error_m"]) < 1e-4 && result["left_out"]["2"] == 36, "{result}");
     let rows = desk.rows("fixes.jsonl");
-    assert!((number(&rows[8]["x_m"]) - 0.4).abs() < 1e-4 && rows[8]["left_out"][0] == 2 && rows[0]["serving_led"] == 1);
+    assert!(
+        (number(&rows[8]["x_m"]) - 0.4).abs() < 1e-4 && rows[8]["left_out"][1] == true && rows[0]["serving_led"] == 1
+    );
     assert!(rows[36]["x_m"].is_null() && rows[36]["no_fix"] == "too_few_leds");
 }
 

@@ -215,6 +215,7 @@ impl Reader {
 pub(super) struct WavSource {
     /// `None` without a capture, so that a flowgraph can be checked before it is given one.
     reader: Option<Reader>,
+    doubt: Option<String>,
     control: Control,
     output: Output<f32>,
 }
@@ -230,17 +231,22 @@ impl BlockType for WavSource {
             return Err(Error::bad_input("`raw_channels` is for raw PCM, so give `raw_format` too"));
         }
         let width = if drive { crate::blocks::room(setup)?.room.driven_leds().count().max(1) } else { 1 };
-        let mut reader = None;
+        let (mut reader, mut doubt) = (None, None);
         if let Some(path) = capture {
-            // Standard input may be redirected from a file, which must not be overwritten either.
-            setup.reads_file(if path.as_os_str() == "-" { "/dev/stdin".as_ref() } else { &path });
+            setup.reads_file(&path);
             let mut capture = Capture::open(&path, Headerless { sample_rate_hz, raw_format, raw_channels })?;
             // A drive is meant to reach full scale.
             capture.about.clip_level.take_if(|_| drive);
+            let (name, channels) = (&capture.name, capture.about.channels);
+            if drive && channel == 1 && channels > width {
+                doubt =
+                    Some(format!("{name}: only {width} of its {channels} channels drive LEDs; is it for this room?"));
+            }
             reader = Some(Reader::new(capture, channel, width, setup.shared())?);
         }
         let rate_hz = reader.as_ref().map_or(SAMPLE_RATE_HZ, |reader| reader.about.sample_rate_hz);
-        Ok(Self { reader, control: setup.control(), output: setup.sampled_output("out", Format::new(rate_hz, width))? })
+        let output = setup.sampled_output("out", Format::new(rate_hz, width))?;
+        Ok(Self { reader, doubt, control: setup.control(), output })
     }
 }
 
@@ -268,7 +274,7 @@ impl Block for WavSource {
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
         if let Some(Reader { name, taken, clipped, not_finite, warning, .. }) = self.reader.take() {
-            warning.into_iter().for_each(|warning| summary.warn(warning));
+            self.doubt.iter().chain(&warning).for_each(|warning| summary.warn(warning));
             if not_finite > 0 {
                 summary.warn(format!("{name}: {not_finite} of {taken} samples are NaN or infinite"));
             }

@@ -34,8 +34,7 @@ pub(super) struct PayloadSink {
 
 struct Arrivals {
     params: Params,
-    /// Open until the file has been written to it.
-    target: Option<Box<dyn Write>>,
+    is_written: bool,
     file: Option<Assembler>,
     pattern: pattern::Checker,
     counts: Counts,
@@ -62,22 +61,12 @@ impl BlockType for PayloadSink {
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         params.receive.iter().for_each(|path| setup.writes_file(path));
         let (pattern, counts) = Default::default();
-        let arrivals = Arrivals { params, target: None, file: None, pattern, counts };
+        let arrivals = Arrivals { params, is_written: false, file: None, pattern, counts };
         Ok(Self { deliveries: setup.input("deliveries")?, receipts: setup.output("receipts")?, arrivals })
     }
 }
 
 impl Block for PayloadSink {
-    fn start(&mut self) -> Result<()> {
-        let Some(path) = &self.arrivals.params.receive else { return Ok(()) };
-
-        self.arrivals.target = Some(match path == Path::new("-") {
-            true => Box::new(std::io::stdout()),
-            false => Box::new(File::create(path).map_err(|cause| Error::creating(path, &cause))?),
-        });
-        Ok(())
-    }
-
     fn step(&mut self) -> Result<Progress> {
         let mut outcome = Ok(());
         let progress = self.deliveries.map_into(&mut self.receipts, |delivery| {
@@ -126,13 +115,18 @@ impl Arrivals {
         if file.is_whole() { self.write() } else { Ok(()) }
     }
 
-    /// Writes the file, if that has not been done.
+    /// Writes the file, if that has not been done. One that is there already is not emptied for nothing.
     fn write(&mut self) -> Result<()> {
-        let (Some(mut target), Some(file), Some(path)) = (self.target.take(), &mut self.file, &self.params.receive)
-        else {
+        let Some(path) = &self.params.receive else { return Ok(()) };
+        if std::mem::replace(&mut self.is_written, true) || (self.file.is_none() && path.is_file()) {
             return Ok(());
+        }
+        let mut write = || {
+            let mut target: Box<dyn Write> =
+                if path == Path::new("-") { Box::new(std::io::stdout()) } else { Box::new(File::create(path)?) };
+            self.file.as_mut().map_or(Ok(()), |file| file.write_to(&mut target))
         };
-        file.write_to(&mut target).map_err(|cause| Error::writing(path.display(), &cause))
+        write().map_err(|cause| Error::writing(path.display(), &cause))
     }
 
     fn report_counts(&self, summary: &mut Summary) {
@@ -178,9 +172,9 @@ impl Arrivals {
             (Some(file), Some(path)) => summary.fall_short(format_args!("{path} is not whole: {}", file.fault())),
             (Some(file), None) => summary.line(&label, format_args!("not whole: {}", file.fault())),
             (None, Some(path)) if self.pattern.packets > 0 => {
-                summary.fall_short(format_args!("{path} is empty: the test pattern arrived, and no file; use --send"));
+                summary.fall_short(format_args!("{path}: the test pattern arrived, and no file; use --send"));
             }
-            (None, Some(path)) => summary.fall_short(format_args!("{path} is empty: no part of a file arrived")),
+            (None, Some(path)) => summary.fall_short(format_args!("{path}: no part of a file arrived")),
             (None, None) => {}
         }
     }

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::time::Duration;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -12,7 +13,7 @@ use serde_json::json;
 
 use crate::blocks::records::{Packet, Plan, ReceiverNumber};
 use crate::dsp::modem::frame::Mode;
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup, Summary};
+use crate::graph::{Block, BlockType, Control, Input, Output, Port, Progress, Setup, Summary};
 use crate::io::payload::{MAX_FILE_BYTES, Sender, Spool, pattern};
 use crate::{Error, Result};
 
@@ -40,6 +41,7 @@ pub(super) struct PayloadSource {
     plans: Input<Plan>,
     packets: Output<Packet>,
     params: Params,
+    control: Control,
     sender: Option<Sender>,
     files_left: Rc<FilesLeft>,
     file_frames: u64,
@@ -66,6 +68,7 @@ impl BlockType for PayloadSource {
             plans,
             packets,
             params,
+            control: setup.control(),
             sender: None,
             files_left: setup.common(),
             file_frames: 0,
@@ -79,7 +82,7 @@ impl BlockType for PayloadSource {
 impl Block for PayloadSource {
     fn start(&mut self) -> Result<()> {
         if let Some(path) = &self.params.send {
-            self.sender = Some(load(path).map_err(|error| error.at(path.display()))?);
+            self.sender = Some(load_unless_stopped(path, &self.control).map_err(|error| error.at(path.display()))?);
             self.files_left.0.update(|count| count + 1);
         }
         Ok(())
@@ -170,6 +173,19 @@ fn check(path: &Path) -> Result<()> {
         metadata if metadata.is_dir() => Err(Error::bad_input("it is a folder; send an archive of it")),
         metadata if metadata.len() > u64::from(MAX_FILE_BYTES) => Err(too_long()),
         _ => Ok(()),
+    }
+}
+
+/// A thread does the reading, so that a silent pipe cannot keep the program from stopping.
+fn load_unless_stopped(path: &Path, control: &Control) -> Result<Sender> {
+    let (path, (loaded, arrival)) = (path.to_owned(), crossbeam_channel::bounded(1));
+    std::thread::spawn(move || loaded.send(load(&path)).ok());
+    loop {
+        match arrival.recv_timeout(Duration::from_millis(50)) {
+            Ok(sender) => return sender,
+            Err(cause) if cause.is_timeout() && !control.is_stopping() => {}
+            Err(_) => return Err(Error::failed("interrupted before it was read")),
+        }
     }
 }
 

@@ -1,6 +1,5 @@
 //! The run as one page of plots.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -59,6 +58,7 @@ impl BlockType for Report {
             if path == Path::new("-") {
                 return Err(Error::bad_input("`report` must name a file, such as report.html"));
             }
+            Page::check_name(path).map_err(|error| error.at("`report`"))?;
             setup.writes_file(path);
             receivers.extend((0..rows.len()).map(|index| (Tally::new(index), History::new(file.room.leds.len()))));
             analysers.extend(samples.iter().map(|input| Analyser::new(input.format().sample_rate_hz)));
@@ -76,12 +76,6 @@ impl BlockType for Report {
 }
 
 impl Block for Report {
-    /// Finds out that the page cannot be written before the run, and not after it.
-    fn start(&mut self) -> Result<()> {
-        let Some(path) = &self.path else { return Ok(()) };
-        File::create(path).map(drop).map_err(|cause| Error::writing(path.display(), &cause))
-    }
-
     fn step(&mut self) -> Result<Progress> {
         let took_rows = super::drain_each(&mut self.rows, |input, rows| {
             let Some((tally, history)) = self.receivers.get_mut(input) else { return };

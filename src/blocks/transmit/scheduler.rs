@@ -115,8 +115,10 @@ impl Block for Scheduler {
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
         if self.has_given_up() {
-            summary
-                .warn(format_args!("gave up, as no payload could be sent for {} s", self.idle_frames as f64 * FRAME_S));
+            summary.fall_short(format_args!(
+                "gave up, as no payload could be sent for {} s",
+                self.idle_frames as f64 * FRAME_S
+            ));
         }
         if self.refused > 0 {
             summary.warn(format_args!("{} requests were ignored, as they broke the room's limits", self.refused));

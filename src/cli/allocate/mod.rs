@@ -10,7 +10,9 @@ use clap::ArgGroup;
 use super::output::{Console, note};
 use super::place::parse_place;
 use crate::dsp::allocation::{Budget, Demand, Headroom, Problem, Scheme, Solver};
-use crate::graph::Files;
+use crate::report::check_ending;
+use crate::report::page::Page;
+
 use crate::io::RoomFile;
 use crate::io::table::TableFormat;
 use crate::{Error, Result};
@@ -87,7 +89,7 @@ fn parse_area(text: &str) -> Result<[[f64; 2]; 2], String> {
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let file = RoomFile::load(&args.room)?;
-    check_outputs(args)?;
+    check_outputs(args, console)?;
     let mut problem = Problem::new(&file.room, budget(&file, args.noise), file.room.point(args.at.unwrap_or_default()));
     problem.scheme = args.scheme;
     problem.outage = args.outage;
@@ -122,18 +124,15 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
 }
 
 /// Refuses, before any work, an output that could not or should not be written.
-fn check_outputs(args: &Args) -> Result<()> {
-    if let Some(path) =
-        args.plot.as_ref().filter(|path| path.extension().is_some_and(|end| !end.eq_ignore_ascii_case("svg")))
-    {
-        return Err(Error::bad_input("a plot is SVG, so its name must end in .svg").at(path.display()));
-    }
+fn check_outputs(args: &Args, console: &Console) -> Result<()> {
+    args.plot.as_deref().map(|path| check_ending(path, &["svg"])).transpose()?;
+    args.report.as_deref().map(Page::check_name).transpose()?;
     let outputs = || [&args.log, &args.plot, &args.report].into_iter().flatten();
     if outputs().any(|path| path.as_os_str() == "-") {
         return Err(Error::bad_input("--log, --plot and --report need a file; --json prints the rows"));
     }
     args.log.as_deref().map(TableFormat::of).transpose()?;
-    Files::check([&args.room], outputs())
+    console.check_files([&args.room], outputs())
 }
 
 /// The room's budget, with a sound card's figures for whatever it leaves out.

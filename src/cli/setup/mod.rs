@@ -3,14 +3,12 @@
 mod listen;
 mod report;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use toml_edit::Array;
 
 use super::output::{Console, note};
 use super::place::parse_place;
-use crate::graph::Files;
-
 use crate::dsp::probe::{Measurement, Probe};
 use crate::io::RoomFile;
 use crate::io::room::Part;
@@ -51,7 +49,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let file = RoomFile::load(&args.room)?;
-    Files::check(
+    console.check_files(
         [&file.path, &args.capture].into_iter().flatten(),
         [&args.out, &args.write_probe].into_iter().flatten(),
     )?;
@@ -64,7 +62,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         listen::write_probe(&probe, path)?;
         let value = serde_json::json!({ "channels": leds, "duration_s": probe.duration_s() });
         let text = || format!("Wrote {}: {leds} channels, {:.1} s.", path.display(), probe.duration_s());
-        return if path == Path::new("-") { Ok(()) } else { console.print(&value, text) };
+        return console.print(&value, text);
     }
     args.card.check(leds)?;
     let heard = match &args.capture {

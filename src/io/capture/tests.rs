@@ -136,6 +136,10 @@ fn samples_are_found_in_text_as_instruments_save_it() {
     }
     assert_eq!(read(b"512,498\n530,470\n520,480\n", AT_1_KHZ).unwrap().0, [512.0, 498.0, 530.0, 470.0, 520.0, 480.0]);
     assert!(read(b"1\nNaN\n2\n3\n", AT_1_KHZ).unwrap().0[1].is_nan());
+    assert!(
+        read(b"v\n\n1\n2\n\n4\n5\n\n", AT_1_KHZ).unwrap().1.contains("line 5 is empty, and was passed over (1 in all)")
+    );
+    assert_eq!(read(b"1\n\n2\n\n4\n\n5\n\n", AT_1_KHZ).unwrap().1, "");
 }
 
 #[test]

@@ -19,6 +19,11 @@ struct Text {
     rows: Rows<Stream>,
     layout: Layout,
     flaw: Option<String>,
+    /// The last line that held anything, and how many did.
+    last_line: u64,
+    filled_lines: u64,
+    /// The first of the empty lines among the samples, and how many there are.
+    empty_lines: Option<(u64, u64)>,
 }
 
 pub(super) fn open(bytes: Bytes, sample_rate_hz: Option<f64>) -> Result<Opened> {
@@ -41,7 +46,7 @@ pub(super) fn open(bytes: Bytes, sample_rate_hz: Option<f64>) -> Result<Opened> 
     let format = format!("text, column {} from line {}", columns.join(" and "), layout.first_line);
     let about = About { format, sample_rate_hz, channels: layout.columns.len(), frames: None, clip_level: None };
     let rows = Rows::new(Cursor::new(start).chain(rest), layout.separator);
-    Ok((about, Box::new(Text { rows, layout, flaw: None })))
+    Ok((about, Box::new(Text { rows, layout, flaw: None, last_line: 0, filled_lines: 0, empty_lines: None })))
 }
 
 struct Layout {
@@ -174,6 +179,10 @@ impl Decoder for Text {
     fn decode(&mut self, samples: &mut Vec<f32>) -> Result<()> {
         while self.rows.advance()? {
             let line = self.rows.line();
+            if self.last_line >= self.layout.first_line && line > self.last_line + 1 {
+                self.empty_lines.get_or_insert((self.last_line + 1, 0)).1 += line - self.last_line - 1;
+            }
+            (self.last_line, self.filled_lines) = (line, self.filled_lines + 1);
             if line < self.layout.first_line || self.rows.is_comment() {
                 continue;
             }
@@ -189,6 +198,10 @@ impl Decoder for Text {
     }
 
     fn flaw(&self) -> Option<String> {
-        self.flaw.clone()
+        // An empty line after every sample is only the way that some programs end a line.
+        let gaps = self.empty_lines.filter(|&(_, count)| 2 * count < self.filled_lines).map(|(first, count)| {
+            format!("line {first} is empty, and was passed over ({count} in all); write NaN for a missing sample")
+        });
+        gaps.into_iter().chain(self.flaw.clone()).reduce(|first, second| format!("{first}; {second}"))
     }
 }

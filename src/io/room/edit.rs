@@ -1,5 +1,6 @@
 //! Changes keys of a room file, and keeps its comments and layout.
 
+use std::io::Write;
 use std::path::Path;
 
 use toml_edit::{DocumentMut, Item, TableLike, Value};
@@ -25,9 +26,13 @@ impl RoomFile {
         self.text.parse().map(RoomEdit).map_err(|error| Error::failed(error).at(&self.name))
     }
 
-    /// Writes the file to `path`.
+    /// Writes the file to `path`; `-` is standard output.
     pub(crate) fn save(&self, path: &Path) -> Result<()> {
-        std::fs::write(path, &self.text).map_err(|cause| Error::writing(path.display(), &cause))
+        let written = match path == Path::new("-") {
+            true => std::io::stdout().write_all(self.text.as_bytes()),
+            false => std::fs::write(path, &self.text),
+        };
+        written.map_err(|cause| Error::writing(path.display(), &cause))
     }
 }
 

@@ -51,7 +51,8 @@ impl RoomFile {
         let path = path.as_ref();
         let name = path.display().to_string();
         if !path.exists() || path.is_dir() {
-            return Self::built_in(&name);
+            let folder = || Error::bad_input("it is a folder; name the room file in it").at(&name);
+            return Self::built_in(&name).map_err(|error| if path.is_dir() { folder() } else { error });
         }
         Ok(Self { path: Some(path.to_owned()), ..Self::parse(&name, &super::text::read(path)?)? })
     }

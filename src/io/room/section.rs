@@ -47,7 +47,7 @@ fn syntax_cause<'a>(line: &str, parser_says: &'a str) -> &'a str {
     } else if code.contains(';') {
         "it has a semicolon; write lists as [0.5, 1.0, 2.5], and start comments with #"
     } else if code.contains('=') && !code.contains('[') && code.as_bytes().windows(3).any(has_decimal_comma) {
-        "it has a comma in a number; write a decimal point, as in 0.5"
+        "it has a comma in a number; write numbers as 0.5 or 20000"
     } else {
         parser_says
     }

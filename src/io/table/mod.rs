@@ -1,5 +1,6 @@
 //! Tables: logs that are written a row at a time, and surveys and readings as spreadsheets save them.
 
+mod header;
 mod number;
 mod read;
 mod rows;

@@ -3,28 +3,30 @@
 use std::io::Read;
 use std::path::Path;
 
+use super::header::{Column, Header, bare, plain};
 use super::number::{Notation, is_missing};
-use super::rows::{Rows, SEPARATORS};
+use super::rows::Rows;
 use crate::io::text::{self, excerpt};
 use crate::{Error, Result};
 
 const MAX_MIB: u64 = 128;
 const MAX_ROWS: usize = 2_000_000;
 const MAX_CELLS: usize = 20_000_000;
-/// How far down the header may stand, under titles and notes.
-const MAX_TITLE_LINES: usize = 200;
 
 /// A table from a CSV or similar file. Columns match whatever their case, spaces and punctuation.
 pub(crate) struct Table {
     name: String,
     header_line: usize,
-    columns: Vec<String>,
+    columns: Vec<Column>,
     notation: Notation,
     /// The line of each row.
     lines: Vec<usize>,
     /// Every cell, row after row, with nothing between them; `ends` tells them apart.
     cells: String,
     ends: Vec<u32>,
+    /// The lines that look like data but start as remarks, and those that lack cells.
+    remarked: Vec<usize>,
+    short: Vec<usize>,
 }
 
 impl Table {
@@ -40,6 +42,9 @@ impl Table {
         let text = text::read_all(source, MAX_MIB).map_err(|error| error.at(name))?;
         let header = Header::find(&text, key).ok_or_else(|| {
             let cause = match text.lines().find(|line| !line.trim().is_empty()) {
+                Some(first) if first.starts_with('{') => {
+                    "it is JSON; give a table, such as --log writes to a .csv".to_owned()
+                }
                 Some(first) => format!("no header row has the column `{key}`; the table starts `{}`", excerpt(first)),
                 None => "it is empty".to_owned(),
             };
@@ -53,6 +58,8 @@ impl Table {
             lines: Vec::new(),
             cells: String::new(),
             ends: vec![0],
+            remarked: Vec::new(),
+            short: Vec::new(),
         };
         let mut rows = Rows::new(header.body.as_bytes(), header.separator);
         while rows.advance().map_err(|error| error.at(name))? {
@@ -67,11 +74,22 @@ impl Table {
 
     fn add(&mut self, rows: &Rows<&[u8]>, line: usize) -> Result<()> {
         let width = self.columns.len();
+        let named = self.columns.iter().rposition(|column| !column.name.is_empty()).map_or(0, |last| last + 1);
         // Files that were joined end to end repeat their header.
-        if rows.is_comment() || rows.cells().map(plain).eq(self.columns.iter().map(String::as_str)) {
+        let repeats = |(cell, column): (&str, &Column)| Column::new(cell).name == column.name;
+        if rows.cells().count() >= named && rows.cells().zip(&self.columns).all(repeats) {
             return Ok(());
         }
+        if rows.is_comment() {
+            let is_like_data = rows.cells().count() >= named && rows.cells().skip(1).any(Notation::is_number);
+            if !(is_like_data && rows.has_numbered_label()) {
+                self.remarked.extend(is_like_data.then_some(line));
+                return Ok(());
+            }
+        }
         if self.lines.is_empty() && self.gives_units(rows) {
+            let units = rows.cells().zip(&mut self.columns).filter(|(cell, _)| !is_missing(cell));
+            units.for_each(|(cell, column)| column.unit = bare(cell));
             return Ok(());
         }
         if rows.swallows_rows(width) {
@@ -92,17 +110,29 @@ impl Table {
             self.cells.push_str(cell);
             self.ends.push(self.cells.len() as u32);
         }
+        self.short.extend((rows.cells().count() < named).then_some(line));
         self.lines.push(line);
         Ok(())
     }
 
-    /// Whether a row holds only units that change nothing: those of the names, or any linear one for a numbered column.
+    /// Whether a row has no number, and a unit under some column that takes one.
     fn gives_units(&self, rows: &Rows<&[u8]>) -> bool {
-        let agrees = |(cell, column): (&str, &String)| {
-            let (unit, is_numbered) = (plain(cell), column.ends_with(char::is_numeric));
-            !unit.contains(char::is_numeric) && (column.ends_with(&unit) || (is_numbered && !unit.contains("db")))
+        let is_unit = |(cell, column): (&str, &Column)| {
+            !is_missing(cell) && !plain(cell).is_empty() && (column.is_numbered() || column.is_named_in(cell))
         };
-        !rows.cells().all(is_missing) && rows.cells().zip(&self.columns).all(agrees)
+        !rows.cells().any(|cell| cell.contains(char::is_numeric)) && rows.cells().zip(&self.columns).any(is_unit)
+    }
+
+    /// What may have been read otherwise than it was meant.
+    pub fn warnings(&self) -> Vec<String> {
+        let doubts = [
+            (&self.remarked, "this row starts as a remark, and is left out"),
+            (&self.short, "this row has too few cells, so its last columns are taken as empty"),
+        ];
+        let warning = |(lines, doubt): (&Vec<usize>, &str)| {
+            Some(format!("{}:{}: {doubt} ({} in all)", self.name, lines.first()?, lines.len()))
+        };
+        doubts.into_iter().filter_map(warning).collect()
     }
 
     /// How many rows it has: at least one.
@@ -117,16 +147,22 @@ impl Table {
 
     /// Whether it has this column.
     pub fn has(&self, column: &str) -> bool {
-        self.columns.contains(&plain(column))
+        self.columns.iter().any(|own| own.name == plain(column))
     }
 
     /// A column's finite numbers, one for each row; `None` for an empty cell, `NaN` or `NA`.
     pub fn numbers(&self, column: &str) -> Result<Vec<Option<f64>>> {
         let wanted = plain(column);
-        let mut matches = (0..self.columns.len()).filter(|&index| self.columns[index] == wanted);
+        let mut matches = (0..self.columns.len()).filter(|&index| self.columns[index].name == wanted);
         let index = matches.next().ok_or_else(|| self.header_error(format!("there is no column `{column}`")))?;
         if matches.next().is_some() {
             return Err(self.header_error(format!("two columns are named `{column}`; rename one")));
+        }
+        let Column { unit, .. } = &self.columns[index];
+        if !self.columns[index].is_numbered() && !self.columns[index].is_named_in(unit) {
+            return Err(
+                self.header_error(format!("`{column}` is given in `{}`; convert it to its name's unit", excerpt(unit)))
+            );
         }
         let number = |row: usize| {
             let at = row * self.columns.len() + index;
@@ -144,8 +180,8 @@ impl Table {
 
     /// The columns `{stem}1` to `{stem}{leds}`, which must be all that the table has of that name.
     pub fn per_led(&self, stem: &str, leds: usize) -> Result<Vec<Vec<Option<f64>>>> {
-        let numbers: Vec<usize> =
-            self.columns.iter().filter_map(|name| name.strip_prefix(stem)?.parse().ok()).collect();
+        let number = |column: &Column| column.name.strip_prefix(stem)?.parse::<usize>().ok();
+        let numbers: Vec<usize> = self.columns.iter().filter_map(number).collect();
         let stray = numbers.iter().find(|number| !(1..=leds).contains(number)).map(|&number| ("a", number));
         let absent = (1..=leds).find(|number| !numbers.contains(number)).map(|number| ("no", number));
         if let Some((article, number)) = stray.or(absent) {
@@ -153,54 +189,23 @@ impl Table {
                 "there is {article} column `{stem}{number}`, but the room's {leds} LEDs need `{stem}1` to `{stem}{leds}`"
             )));
         }
+        let mut units =
+            self.columns.iter().filter(|column| number(column).is_some()).map(|column| excerpt(&column.unit));
+        if let Some(first) = units.find(|unit| !unit.is_empty()) {
+            if plain(&first).contains("db") {
+                return Err(self.header_error(format!("`{stem}` is in `{first}`; give amplitudes, not decibels")));
+            }
+            if let Some(other) = units.find(|unit| !unit.is_empty() && *unit != first) {
+                return Err(self.header_error(format!("`{stem}` is in both `{first}` and `{other}`; use one unit")));
+            }
+        }
         (1..=leds).map(|number| self.numbers(&format!("{stem}{number}"))).collect()
     }
 
-    fn header_error(&self, message: impl std::fmt::Display) -> Error {
+    /// An error at the header's line.
+    pub fn header_error(&self, message: impl std::fmt::Display) -> Error {
         Error::bad_input(message).at(format_args!("{}:{}", self.name, self.header_line))
     }
-}
-
-struct Header<'a> {
-    line: usize,
-    separator: u8,
-    columns: Vec<String>,
-    body: &'a str,
-}
-
-impl<'a> Header<'a> {
-    /// A title may mention the key too, so the line that a row of numbers follows is preferred.
-    fn find(text: &'a str, key: &str) -> Option<Self> {
-        let key = plain(key);
-        let (mut body, mut found) = (text, None);
-        for (line, written) in (1..).zip(text.split_inclusive('\n').take(MAX_TITLE_LINES)) {
-            body = &body[written.len()..];
-            let is_numbers = written.contains(|c: char| c.is_ascii_digit()) && !written.contains(char::is_alphabetic);
-            if is_numbers && found.is_some() {
-                break;
-            }
-            if !plain(written).contains(&key) {
-                continue;
-            }
-            let split = |separator| {
-                let mut rows = Rows::new(written.trim_start_matches(['#', '%']).as_bytes(), separator);
-                rows.advance().ok()?;
-                let columns: Vec<String> = rows.cells().map(plain).collect();
-                columns.contains(&key).then_some(Self { line, separator, columns, body })
-            };
-            // Any sentence splits at blanks, so that counts for less than a real separator.
-            let rank = |header: &Self| (header.separator != b' ', header.columns.len());
-            for header in SEPARATORS.into_iter().filter_map(split) {
-                found = found.filter(|best| rank(best) >= rank(&header)).or(Some(header));
-            }
-        }
-        found
-    }
-}
-
-/// A column's name without case, spaces or punctuation: `X (m)` and `x_m` are the same.
-fn plain(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 #[cfg(test)]
@@ -210,7 +215,9 @@ mod tests {
     use super::*;
     use crate::io::fuzz;
 
-    const SAVINGS: [&str; 8] = [
+    const SAVINGS: [&str; 10] = [
+        "note,x_m,RSS 1 (mV),rss2 [mV]\n#1 desk,-1.25,1234.5,\n#2 door,0.5,2,0.003\n",
+        "x_m,rss1,rss2,heat\n(m),(V),(V),°C\n-1.25,1234.5,,20\n#0.1,5,5,20\n0.5,2,0.003,20\n",
         "point,x_m,rss1,rss2\n,[m],mV,mV\n#####\n#1,-1.25,1234.5,\n#2,0.5,2,0.003\n",
         "x_m,rss1,rss2\n-1.25,1234.5,\n0.5,2,3e-3\n",
         "Survey of rss1 to rss2, lab 4\r\n\r\nX (m);RSS 1;RSS 2;\r\n-1,250;1.234,5;;\r\n;;;\r\n0,5;2;3,0E-03;\r\n",
@@ -235,6 +242,14 @@ mod tests {
     }
 
     #[test]
+    fn rows_that_are_left_out_or_padded_are_told_of() {
+        let text = "x_m,rss1,rss2\n# moved, at 3\n1,2,3\n#1.5,2,3\n1,3\n2,3\n";
+        let warnings = Table::parse("t.csv", text.as_bytes(), "rss1").unwrap().warnings();
+        assert!(warnings[0].starts_with("t.csv:4: this row starts as a remark") && warnings[0].ends_with("(1 in all)"));
+        assert!(warnings[1].starts_with("t.csv:5: this row has too few") && warnings[1].ends_with("(2 in all)"));
+    }
+
+    #[test]
     fn a_fault_is_named_with_its_line() {
         for (text, expected) in [
             ("title\nx_m,rss1,rss2\n\n\n1,2,3\n\n1,two,3\n", "t.csv:7: `two` in column `rss1` is not a number"),
@@ -243,7 +258,9 @@ mod tests {
             ("x_m,rss1,rss2\n1,inf,3\n", "t.csv:2: `inf` in column `rss1` is not finite"),
             ("x_m,rss1,rss2,note\n1,2,3,\"a\n4,5,6,b\n", "t.csv:2: a quote opens here"),
             ("x_m,rss1,rss2\n#DIV/0!,2,3\n", "t.csv:2: `#DIV/0!` in column `x_m` is not a number"),
-            ("x_m,rss1,rss2\ncm,V,V\n1,2,3\n", "t.csv:2: `cm` in column `x_m` is not a number"),
+            ("x_m,rss1,rss2\ncm,V,V\n1,2,3\n", "t.csv:1: `x_m` is given in `cm`"),
+            ("x_m,rss1,rss2\nm,V,mV\n1,2,3\n", "t.csv:1: `rss` is in both `V` and `mV`"),
+            ("x_m,rss1 (dBm),rss2 (dBm)\n1,2,3\n", "t.csv:1: `rss` is in `dBm`"),
             ("x_m,rss0,rss1\n1,2,3\n", "t.csv:1: there is a column `rss0`"),
             ("x_m,rss1\n1,2\n", "t.csv:1: there is no column `rss2`"),
             ("x_m,X_M,rss1,rss2\n1,2,3,4\n", "t.csv:1: two columns are named `x_m`"),

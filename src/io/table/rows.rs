@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use super::number::Notation;
 use crate::Result;
 use crate::io::text::unreadable;
 
@@ -64,6 +65,12 @@ impl<R: Read> Rows<R> {
         let is_code = |c: char| c.is_uppercase() || c.is_ascii_digit() || "#/!?".contains(c);
         let has_more = rest.contains(['/', '!', '?']) || self.cells().skip(1).any(|cell| !cell.is_empty());
         rest.is_empty() || !rest.chars().all(is_code) || !has_more
+    }
+
+    /// Whether the first cell is a label such as `#1 desk`, and not a number that has been remarked out.
+    pub fn has_numbered_label(&self) -> bool {
+        let rest = self.cells().next().and_then(|cell| cell.strip_prefix('#'));
+        rest.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()) && !Notation::is_number(rest))
     }
 
     /// Whether a quoted cell runs over lines that look like rows of `columns` cells.

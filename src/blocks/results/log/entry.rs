@@ -7,7 +7,7 @@ use crate::dsp::optics::Point;
 use crate::dsp::position::NoFix;
 use crate::io::table::LOG_VERSION;
 
-/// The fields that hold up to one value for each LED.
+/// The fields that hold one value for each LED.
 pub(super) const LISTS: [&str; 3] = ["rss", "tone_power", "left_out"];
 
 #[derive(Serialize)]
@@ -90,7 +90,7 @@ pub(super) fn entry(row: &Row, peak_power: f64) -> impl Serialize + '_ {
         true_y_m,
         true_z_m,
         outage: row.truth.as_ref().and_then(|truth| truth.outage),
-        left_out: fix.map(|fix| List(move || fix.left_out.iter().map(|led| led + 1))),
+        left_out: fix.map(|fix| List(move || (0..tones.rss.len()).map(|led| fix.left_out.contains(led)))),
         version: LOG_VERSION,
     }
 }

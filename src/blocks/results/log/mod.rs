@@ -132,7 +132,7 @@ mod tests {
         let rows: Vec<Value> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
         assert!(rows.len() == 400 && rows.is_sorted_by_key(|row| row["frame"].as_u64()));
         let fields = ["receiver", "tone_power", "data_power", "serving_led", "left_out", "payload_ok", "version"];
-        let expected = json!([2, [0.25, 0.25, 0.25, 0.25], 0.0625, 1, [], null, 1]);
+        let expected = json!([2, [0.25, 0.25, 0.25, 0.25], 0.0625, 1, [false, false, false, false], null, 1]);
         assert_eq!(json!(fields.map(|field| &rows[1][field])), expected);
     }
 

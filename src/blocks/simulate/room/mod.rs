@@ -91,7 +91,7 @@ impl Block for Room {
             ));
         } else if light > MOST_LIGHT {
             summary.warn(format_args!(
-                "the LEDs drove the simulated receiver to {light:.1e} times full scale; lower their `gain` in the room file"
+                "the LEDs drove the simulated receiver to {light:.1} times full scale; lower their `gain` in the room file"
             ));
         }
         Ok(())
