@@ -150,6 +150,29 @@ fn a_low_pass_an_echo_a_changing_gain_and_harmonics_are_undone() {
 }
 
 #[test]
+fn strong_tones_of_any_frequency_cost_no_frame_and_are_no_slip() {
+    let crowded: Vec<f64> = (0..32).map(|led| 1263.0 + 37.0 * f64::from(led)).collect();
+    let plans = [
+        &[1280.0, 1480.0, 2111.0, 1820.0][..],
+        &[1350.0, 1650.0, 2450.0, 2470.0],
+        &[215.0, 2001.0, 22_222.0],
+        &crowded,
+    ];
+    for (tones_hz, rate_bps) in plans.into_iter().flat_map(|tones_hz| [(tones_hz, 4e3), (tones_hz, 120e3)]) {
+        let link = Link::new(4, rate_bps);
+        let mut signal = link.send(20);
+        link.add_noise(&mut signal, 1.5);
+        for (index, sample) in signal.iter_mut().enumerate() {
+            let tones: f64 = tones_hz.iter().map(|hz| (TAU * hz * index as f64 / 48e3 + hz * hz).sin()).sum();
+            *sample = (f64::from(*sample) / 30.0 + tones / tones_hz.len() as f64) as f32 * 0.9;
+        }
+        let received = link.receive(&signal, 48e3, tones_hz);
+        assert_eq!(arrivals(&received).len(), 20, "{tones_hz:?} at {rate_bps} bit/s");
+        assert!(received.iter().flat_map(|(got, _)| &got.reading).all(|reading| !reading.slipped));
+    }
+}
+
+#[test]
 fn the_first_frame_is_read_with_a_clock_1000_ppm_off() {
     let link = Link::new(4, 120e3);
     for (ppm, delay) in [(1000.0, 0), (1000.0, 1515), (-1000.0, 303), (-1000.0, 2222)] {

@@ -39,6 +39,8 @@ const OUT_OF_VIEW_COST: f64 = 10.0;
 const OUT_OF_VIEW_DEG: f64 = 3.0;
 /// What it costs a place that a faint reading has to be put down to stray light.
 const STRAY_LIGHT_COST: f64 = 5.0;
+/// What it costs a place that an LED is not seen though it should be. One may well be blocked; two break a tie.
+const MISSED_COST: f64 = 2.5;
 /// Errors that neighbouring LEDs share, as from a tilt or a wall, move the fix and leave no residual.
 /// They are taken to add this many times the variance that residuals show. A survey sees them itself.
 const HIDDEN_ERROR: f64 = 1.0;
@@ -158,7 +160,7 @@ impl Locator {
             match is_spoilt.then(|| search::discordant_led(&problem, &minima, tolerance)).flatten() {
                 Some(led) => discordant = discordant.with(led),
                 None => {
-                    let fit = choose(&problem, &minima, expected, recent)?;
+                    let fit = choose(&problem, readings, &minima, expected, recent)?;
                     let trail = Trail {
                         unknowns: fit.solution.unknowns,
                         seen,
@@ -178,6 +180,12 @@ type Outcome = (Fix, Trail, f64);
 
 fn seen(readings: &[Reading]) -> LedSet {
     leds_where(readings, |_, reading| reading.gain().is_some())
+}
+
+/// The LEDs that were not seen, and clearly should be from there.
+fn missed(room: &Room, readings: &[Reading], unknowns: &Unknowns) -> LedSet {
+    let gain = |led| unknowns.w.exp() * room.gain(led, place(unknowns));
+    leds_where(readings, |led, reading| matches!(reading, Reading::Unseen { limit } if gain(led) > 2.0 * limit))
 }
 
 fn tolerance(expected: Option<f64>) -> f64 {
@@ -215,7 +223,13 @@ fn settle(problem: &Problem, mut start: Unknowns, mut gain_error: f64, expected:
 }
 
 /// The best of the minima, if it has no equal.
-fn choose(problem: &Problem, minima: &Minima, expected: Option<f64>, recent: Option<Recent>) -> Result<Fit, NoFix> {
+fn choose(
+    problem: &Problem,
+    readings: &[Reading],
+    minima: &Minima,
+    expected: Option<f64>,
+    recent: Option<Recent>,
+) -> Result<Fit, NoFix> {
     let room = problem.room;
     let wide_cosine = (room.receiver.fov_half_angle_deg + OUT_OF_VIEW_DEG).to_radians().cos();
     let cost = |solution: &Solution| {
@@ -225,7 +239,8 @@ fn choose(problem: &Problem, minima: &Minima, expected: Option<f64>, recent: Opt
             Some(_) if room.gain_within(term.led, at, wide_cosine).0 == 0.0 => OUT_OF_VIEW_COST,
             Some(_) => 0.0,
         };
-        solution.cost + problem.seen().map(penalty).sum::<f64>()
+        let missed = missed(room, readings, &solution.unknowns).len() as f64;
+        solution.cost + problem.seen().map(penalty).sum::<f64>() + MISSED_COST * missed
     };
     let first = minima.iter().min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(&minima[0]);
     let gain_error = settle(problem, first.unknowns, tolerance(expected), expected).gain_error;
@@ -247,7 +262,8 @@ fn choose(problem: &Problem, minima: &Minima, expected: Option<f64>, recent: Opt
     problem.check_at(&tied[0].unknowns)?;
     let best = winner(&|best, rival| NEARER_HEIGHT * climb(best) < climb(rival))
         .or_else(|| winner(&|best, rival| recent.is_some_and(|recent| recent.favours(best, rival))))
-        .ok_or(NoFix::Ambiguous)?;
+        // So much model error lets many places fit, and is itself the thing to mend.
+        .ok_or(if gain_error > MOST_GAIN_ERROR / 2.0 { NoFix::Misfit } else { NoFix::Ambiguous })?;
     Ok(settle(problem, best.unknowns, gain_error, expected))
 }
 
@@ -265,10 +281,7 @@ fn conclude(problem: &Problem, readings: &[Reading], fit: &Fit, trail: Trail) ->
     let spatial = |matrix: Matrix4<f64>| {
         [0, 1, 2].map(|row| [0, 1, 2].map(|column| if row.max(column) < axes { matrix[(row, column)] } else { 0.0 }))
     };
-    let left_out = leds_where(readings, |led, reading| match reading {
-        Reading::Unseen { limit } => common_gain * room.gain(led, at_m) > 2.0 * limit,
-        _ => trail.discordant.contains(led),
-    });
+    let left_out = trail.discordant.iter().fold(missed(room, readings, unknowns), LedSet::with);
 
     let fix = Fix {
         at_m,

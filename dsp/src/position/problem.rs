@@ -124,6 +124,7 @@ pub(super) struct Problem<'a> {
     pub strongest: usize,
     unit: f64,
     fov_cosine: f64,
+    is_gain_free: bool,
 }
 
 impl<'a> Problem<'a> {
@@ -138,13 +139,18 @@ impl<'a> Problem<'a> {
             Some(Term { led, root, noise_variance, is_ceiling: reading.gain().is_none() })
         };
         let fov_cosine = room.receiver.fov_half_angle_deg.to_radians().cos();
-        let problem = Self { room, terms: kept().filter_map(term).collect(), strongest, unit, fov_cosine };
-        problem.checked()
+        let is_gain_free = room.receiver.solve_gain;
+        Self { room, terms: kept().filter_map(term).collect(), strongest, unit, fov_cosine, is_gain_free }.checked()
     }
 
     /// The same problem, in the same units, with one LED fewer.
     pub fn without(&self, led: usize) -> Option<Self> {
         Self { terms: self.terms.iter().copied().filter(|term| term.led != led).collect(), ..*self }.checked().ok()
+    }
+
+    /// The same problem with any common gain allowed; `None` if it already is.
+    pub fn with_free_gain(&self) -> Option<Self> {
+        (!self.is_gain_free).then(|| Self { terms: self.terms.clone(), is_gain_free: true, ..*self })?.checked().ok()
     }
 
     /// Whether the readings that have a say at `unknowns` are enough by themselves.
@@ -166,7 +172,7 @@ impl<'a> Problem<'a> {
     }
 
     fn unknown_count(&self) -> usize {
-        2 + usize::from(self.room.receiver.solve_height) + usize::from(self.room.receiver.solve_gain)
+        2 + usize::from(self.room.receiver.solve_height) + usize::from(self.is_gain_free)
     }
 
     fn is_in_line(&self) -> bool {
@@ -197,7 +203,7 @@ impl<'a> Problem<'a> {
     /// The unknowns for a receiver at `at`, with the common gain that suits it best if that is free.
     pub fn start_at(&self, [x, y, z]: Point) -> Unknowns {
         let mut unknowns = Vector4::new(x, y, z, 0.0);
-        if self.room.receiver.solve_gain {
+        if self.is_gain_free {
             let model: f64 = self.seen().filter_map(|term| self.predict(term, &unknowns)).map(|(root, _)| root).sum();
             unknowns.w = 2.0 * (self.seen().map(|term| term.root).sum::<f64>() / model.max(f64::MIN_POSITIVE)).ln();
         }
@@ -206,7 +212,7 @@ impl<'a> Problem<'a> {
 
     /// The weight of the belief that ln k is 0, times s².
     fn common_weight(&self) -> f64 {
-        if self.room.receiver.solve_gain { 0.0 } else { COMMON_ERROR_RATIO.powi(-2) }
+        if self.is_gain_free { 0.0 } else { COMMON_ERROR_RATIO.powi(-2) }
     }
 
     /// A term's share of the Cauchy loss, and the weight that it has in the next step.

@@ -67,7 +67,13 @@ pub(super) fn discordant_led(problem: &Problem, minima: &Minima, gain_error: f64
     let mut suspects: PerLed<_> = problem.terms.iter().filter_map(|term| Some((misfit(term)?, term))).collect();
     suspects.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
     let trials = suspects.iter().take(SUSPECTS).filter_map(|(_, term)| try_without(problem, term, minima, gain_error));
-    trials.min_by(|a, b| a.score.total_cmp(&b.score)).filter(|trial| trial.is_guilty).map(|trial| trial.led)
+    let worst = trials.min_by(|a, b| a.score.total_cmp(&b.score)).filter(|trial| trial.is_guilty)?;
+    // A turned knob looks like a few bad LEDs too, and takes no more freedom to explain than one of them.
+    let is_common = problem.with_free_gain().is_some_and(|free| {
+        let best = &self::minima(&free, gain_error)[0];
+        free.residuals(&best.unknowns).freedom > 0 && best.cost < worst.score
+    });
+    (!is_common).then_some(worst.led)
 }
 
 struct Trial {

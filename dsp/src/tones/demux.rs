@@ -45,7 +45,7 @@ impl Demux {
         let phasors = self.fit.measure(frame.get(READ)?, 1.0)?;
         Some(Levels {
             amplitudes: phasors.iter().map(|phasor| phasor.norm_sqr().sqrt()).collect(),
-            variances: (0..phasors.len()).map(|tone| self.fit.variance(tone)).collect(),
+            variances: (0..phasors.len()).map(|tone| self.fit.variance(tone) + self.fit.doubt(tone)).collect(),
             noise_density: self.fit.noise_density(),
         })
     }

@@ -9,6 +9,7 @@ use super::least_squares::{LeastSquares, dot, subtract};
 use super::noise::NoiseTracker;
 use super::nuisance::{Nuisance, nuisances};
 use super::spectrum::{Parity, Spectrum};
+use super::steadiness::{Steadiness, WATCHED_BINS};
 use crate::optics::PerLed;
 use crate::signal::level;
 
@@ -41,6 +42,7 @@ struct ToneNoise {
     probes: Vec<(usize, f64)>,
     independent: f64,
     tracker: NoiseTracker,
+    steadiness: Steadiness,
 }
 
 /// Measures fixed frequencies in one stretch of samples after another.
@@ -67,16 +69,19 @@ impl ToneFit {
             half.add_white_noise(&bins, &spectrum.white_covariance(), &mut gains, &mut left);
         }
         let most = left.iter().copied().fold(0.0, f64::max);
-        let noise = |(&tone_hz, gain): (&f64, f64)| {
+        let noise = |((&tone_hz, gain), column): ((&f64, f64), &Vec<f64>)| {
             let mut probes: Vec<(usize, f64)> = left.iter().copied().enumerate().collect();
             probes.retain(|&(_, power)| power >= LEAST_NOISE_SHARE * most);
             probes.sort_by_key(|&(place, _)| bins[place].abs_diff((tone_hz / bin_hz).round() as usize));
             probes.truncate(NOISE_BINS);
             // The Hann window makes each bin share about half its noise with its neighbours.
             let independent = probes.iter().map(|(_, power)| 0.4 * power / most).sum();
-            ToneNoise { gain, probes, independent, tracker: NoiseTracker::default() }
+            let watched = spectrum.bins_near(tone_hz, WATCHED_BINS);
+            let [first, end] = [watched.start, watched.end].map(|edge| bins.partition_point(|&bin| bin < edge));
+            let steadiness = Steadiness::new(first..end, dot(column, column));
+            ToneNoise { gain, probes, independent, tracker: NoiseTracker::default(), steadiness }
         };
-        let noises = tones_hz.iter().zip(gains).map(noise).collect();
+        let noises = tones_hz.iter().zip(gains).zip(&halves[0].problem.columns).map(noise).collect();
         Self { spectrum, bins, halves, noises }
     }
 
@@ -93,19 +98,29 @@ impl ToneFit {
             return None;
         }
         let [even, odd] = &self.halves;
-        for noise in &mut self.noises {
+        let phasors: PerLed<_> =
+            (0..self.noises.len()).map(|tone| Complex64::new(even.weights[tone], -odd.weights[tone])).collect();
+        for (noise, phasor) in self.noises.iter_mut().zip(&phasors) {
+            // A break splatters into the bins that the noise is measured in, so it is judged by the noise before it.
+            let variance = noise.gain * noise.tracker.variance();
+            noise.steadiness.update([&even.residual, &odd.residual], phasor.norm_sqr(), variance, novelty);
             let mut powers = [0.0; NOISE_BINS];
             for (power, &(place, white)) in powers.iter_mut().zip(&noise.probes) {
                 *power = (hann(&even.residual, place).powi(2) + hann(&odd.residual, place).powi(2)) / white;
             }
             noise.tracker.update(&mut powers[..noise.probes.len()], noise.independent, novelty);
         }
-        Some((0..self.noises.len()).map(|tone| Complex64::new(even.weights[tone], -odd.weights[tone])).collect())
+        Some(phasors)
     }
 
     /// The variance that the measured noise gives a tone's amplitude.
     pub fn variance(&self, tone: usize) -> f64 {
         self.noises[tone].gain * self.noises[tone].tracker.variance()
+    }
+
+    /// What a break in the last window adds to that.
+    pub fn doubt(&self, tone: usize) -> f64 {
+        self.noises[tone].steadiness.doubt
     }
 
     /// σ_p²: the two-sided density of the noise, as a mean over the tones.

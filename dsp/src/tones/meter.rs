@@ -130,6 +130,10 @@ impl Meter {
                 doubts.clone_from(&powers);
             }
             self.harmonics.cancel(&self.fit, self.novelty, &mut phasors, &mut doubts);
+            doubts
+                .iter_mut()
+                .enumerate()
+                .for_each(|(tone, doubt)| *doubt += self.fit.doubt(tone) / self.segments as f64);
             powers.iter_mut().zip(&phasors).for_each(|(power, phasor)| *power += phasor.norm_sqr());
         }
 

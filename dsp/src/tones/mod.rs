@@ -10,6 +10,7 @@ mod noise;
 mod nuisance;
 mod plan;
 mod spectrum;
+mod steadiness;
 #[cfg(test)]
 mod tests;
 

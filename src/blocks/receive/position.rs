@@ -9,8 +9,11 @@ use crate::Result;
 use crate::blocks::records::{Position, Tones};
 use crate::dsp::optics::{Fisher, PerLed, Room};
 use crate::dsp::position::{Fix, Locator, NoFix, strongest_led};
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
+use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup, Summary};
 use crate::io::RoomFile;
+
+/// A common gain that is off by this factor costs enough accuracy to be told of.
+const FAR_OFF_GAIN: f64 = 1.2;
 
 /// Fits a position, with its covariance, to the gains of the LEDs that are seen.
 ///
@@ -25,6 +28,9 @@ pub struct PositionFit {
     positions: Output<Position>,
     file: Rc<RoomFile>,
     locator: Locator,
+    /// How many fixes there were, and how many of them had a common gain far below 1, and far above.
+    fixes: u64,
+    far_off: [u64; 2],
 }
 
 impl BlockType for PositionFit {
@@ -37,7 +43,8 @@ impl BlockType for PositionFit {
 
     fn new(_: Params, setup: &mut Setup) -> Result<Self> {
         let file = crate::blocks::room(setup)?;
-        Ok(Self { tones: setup.input("in")?, positions: setup.output("out")?, locator: Locator::new(&file.room), file })
+        let (tones, positions) = (setup.input("in")?, setup.output("out")?);
+        Ok(Self { tones, positions, locator: Locator::new(&file.room), file, fixes: 0, far_off: [0; 2] })
     }
 }
 
@@ -47,9 +54,25 @@ impl Block for PositionFit {
         self.tones.map_into(&mut self.positions, |tones| {
             let readings = tones.readings(room.receiver.rss_floor);
             let fix = if tones.fault.is_some() { Err(NoFix::FaultyFrame) } else { self.locator.follow(&readings) };
+            if let Ok(Fix { common_gain, .. }) = fix {
+                self.fixes += 1;
+                self.far_off[usize::from(common_gain > 1.0)] += u64::from(common_gain.ln().abs() > FAR_OFF_GAIN.ln());
+            }
             let crlb_rmse_m = fix.as_ref().ok().and_then(|fix| crlb_rmse_m(room, tones, fix));
             Position { tones: tones.clone(), fix, crlb_rmse_m, strongest_led: strongest_led(&readings) }
         })
+    }
+
+    fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        for (count, way) in self.far_off.into_iter().zip(["weaker", "stronger"]) {
+            if 4 * count > self.fixes && !self.file.room.receiver.solve_gain {
+                summary.warn(format_args!(
+                    "in {count} of {} fixes all tones were much {way} than {} says; calibrate it, or set `solve_gain`",
+                    self.fixes, self.file.name
+                ));
+            }
+        }
+        Ok(())
     }
 }
 

@@ -158,7 +158,8 @@ impl Sync {
     /// Adds a record for each frame before `number` that went missing with the samples that held it.
     fn fill_gap(&mut self, number: u64, time_s: f64) -> bool {
         let Some((last, last_s)) = self.last else { return false };
-        for missing in (last + 1..number).filter(|_| number - last <= MAX_HELD_FRAMES as u64) {
+        let has_restarted = number.is_multiple_of(FRAME_NUMBERS) && number > last + 2;
+        for missing in (last + 1..number).filter(|_| !has_restarted && number - last <= MAX_HELD_FRAMES as u64) {
             let share = (missing - last) as f64 / (number - last) as f64;
             let mut frame = self.blank(missing, last_s + share * (time_s - last_s), Some(Fault::Slip));
             frame.samples.resize(FRAME_SAMPLES, 0.0);

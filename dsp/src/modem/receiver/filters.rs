@@ -8,6 +8,7 @@ use std::sync::Arc;
 use num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
+use super::leakage::Leakage;
 use crate::modem::frame::{FRAME_SAMPLES, SLOTS};
 use crate::modem::pulse::{BAND_BINS, CARRIER_BIN, EDGE_BINS, Transform, band_response};
 
@@ -17,6 +18,7 @@ pub(super) const VARIANTS: usize = 18;
 pub(super) struct FilterBank {
     to_bins: Arc<dyn RealToComplex<f32>>,
     to_slots: Transform,
+    leakage: Leakage,
     weights: Vec<Vec<f32>>,
     samples: Vec<f32>,
     bins: Vec<Complex32>,
@@ -27,7 +29,8 @@ pub(super) struct FilterBank {
 }
 
 impl FilterBank {
-    pub fn new() -> Self {
+    /// Filters that are deaf to steady tones at any of `tones_hz` that lie outside the band.
+    pub fn new(tones_hz: &[f64]) -> Self {
         let to_bins = RealFftPlanner::new().plan_fft_forward(FRAME_SAMPLES);
         let mut weights = vec![band_response()];
         for degree in 1..VARIANTS {
@@ -42,6 +45,7 @@ impl FilterBank {
             scratch: to_bins.make_scratch_vec(),
             to_bins,
             to_slots: Transform::inverse(SLOTS),
+            leakage: Leakage::new(tones_hz),
             weights,
             outputs: vec![vec![Complex32::ZERO; SLOTS]; VARIANTS],
             ready: 0,
@@ -52,6 +56,7 @@ impl FilterBank {
         self.samples.copy_from_slice(frame);
         let done = self.to_bins.process_with_scratch(&mut self.samples, &mut self.bins, &mut self.scratch);
         debug_assert!(done.is_ok(), "the buffers were made by the plan");
+        self.leakage.cancel(&mut self.bins);
         self.ready = 0;
     }
 

@@ -3,6 +3,7 @@
 mod clock;
 mod equaliser;
 mod filters;
+mod leakage;
 mod reader;
 mod search;
 mod slip;

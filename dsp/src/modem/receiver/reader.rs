@@ -51,7 +51,7 @@ impl FrameReader {
         let offsets_hz = harmonics_hz.iter().map(|hz| hz - CARRIER_BIN as f64 / FRAME_S);
         Self {
             format: format.clone(),
-            bank: FilterBank::new(),
+            bank: FilterBank::new(harmonics_hz),
             equaliser: Equaliser::new(offsets_hz.filter(|hz| hz.abs() < EDGE_BINS as f64 / FRAME_S)),
             decoder: HeaderDecoder::default(),
             likely_layout: 0,

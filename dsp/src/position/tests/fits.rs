@@ -223,3 +223,23 @@ fn a_recent_fix_breaks_a_tie_and_an_old_one_or_none_does_not() {
         assert_eq!(locator.follow(&read(corner)).is_ok(), is_fixed);
     }
 }
+
+#[test]
+fn a_step_in_the_common_gain_is_blamed_on_no_led() {
+    let mut noise = Noise::new(12);
+    for (room, side_m) in [(desk(), 1.0), (office(), 4.0), (hall(), 4.0)] {
+        let mut fixes = 0;
+        for (factor, at) in [0.7, 0.8, 0.9, 1.2].repeat(10).into_iter().map(|factor| (factor, noise.place(side_m))) {
+            let mut locator = Locator::new(&room);
+            let turned = (0..room.leds.len()).fold(room.clone(), |room, led| dimmed(&room, led, factor));
+            (0..20).for_each(|_| drop(locator.follow(&exact(&room, at))));
+            for fix in (0..80).filter_map(|_| locator.follow(&exact(&turned, at)).ok()) {
+                fixes += 1;
+                // Near the circle through four LEDs, another gain cannot be told from another place.
+                let is_honest = room.leds.len() == 4 || distance_m(fix.at_m, at) < 3.0 * fix.rmse_m();
+                assert!(is_honest && fix.left_out.is_empty(), "{factor} at {at:?}: {fix:?}");
+            }
+        }
+        assert!(fixes > 40 * 80 * 9 / 10, "only {fixes} fixes");
+    }
+}

@@ -78,3 +78,30 @@ fn the_noise_follows_a_change_and_ignores_a_stray_line_and_a_bad_frame() {
     assert_near(rms_after(3, 1e-4).unwrap(), 1e-4, 0.25);
     assert!(rms_after(1, 0.0).unwrap() > 0.0);
 }
+
+#[test]
+fn a_tone_that_breaks_inside_a_frame_says_how_wrong_it_may_be() {
+    let room = room(&[0.0, 0.0, 2111.0, 0.0]);
+    let (tones_hz, mut noise) = (plan(&room), gaussian(4));
+    let mut demux = Demux::new(&room).unwrap();
+    for (turn, gain) in [(0.5, 1.0), (0.25, 1.0), (0.1, 1.0), (0.0, 0.0), (0.0, 0.7)] {
+        for share in [0.1, 0.3, 0.5, 0.8] {
+            let mut read = |from_s: f64| {
+                let signal = |time_s: f64| {
+                    let third = if time_s < from_s {
+                        sine(2111.0, time_s)
+                    } else {
+                        gain * sine(2111.0, time_s + turn / 2111.0)
+                    };
+                    chord(&tones_hz, &[0.1, 0.05, 0.0, 0.02], time_s) + 0.05 * third + 1e-3 * noise()
+                };
+                demux.measure(&frame(0, signal)).unwrap()
+            };
+            assert!((0..10).map(|_| read(1.0)).last().unwrap().variances[2] < 1e-8);
+            let levels = read(share * FRAME_S);
+            let (read, margin) = (levels.amplitudes[2], 3.0 * levels.variances[2].sqrt() + 0.03 * 0.05);
+            let is_honest = [0.05, 0.05 * gain].iter().any(|sent| (read - sent).abs() < margin);
+            assert!(is_honest, "{turn} turns and a gain of {gain} at {share}: {read} ± {margin}");
+        }
+    }
+}

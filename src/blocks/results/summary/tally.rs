@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::Lengths;
 use crate::blocks::records::{Fault, Row};
-use crate::dsp::modem::frame::{Header, Mode};
+use crate::dsp::modem::frame::{FRAME_NUMBERS, Header, Mode};
 use crate::dsp::optics::Point;
 use crate::dsp::position::NoFix;
 
@@ -108,10 +108,10 @@ impl Tally {
 
     fn add_header(&mut self, frame: u64, header: &Header) {
         self.counts.frames_read += 1;
-        // The numbers also show frames that left no samples; they fall back when a transmitter starts again.
+        // The numbers also show frames that left no samples, unless the transmitter has started again from 0.
         let unread = std::mem::take(&mut self.unread[1]);
-        let skipped = self.last_frame.replace(frame).and_then(|last| frame.checked_sub(last)?.checked_sub(1));
-        self.counts.frames_lost += skipped.unwrap_or(unread);
+        let last = self.last_frame.replace(frame).filter(|_| !frame.is_multiple_of(FRAME_NUMBERS));
+        self.counts.frames_lost += last.and_then(|last| frame.checked_sub(last)?.checked_sub(1)).unwrap_or(unread);
         if header.receiver != self.receiver {
             return;
         }
