@@ -78,8 +78,12 @@ fn survey(readings: &Readings, file: &RoomFile) -> Result<(Vec<SurveyPoint>, Vec
         }
         survey.push(SurveyPoint::new([place.x_m, place.y_m, z_m], readings.gains(row).to_vec()));
     }
+    let [x, y, _] = readings.place_columns();
+    if survey.is_empty() {
+        return Err(readings.table.header_error(format!("no row says where it was taken; fill in `{x}` and `{y}`")));
+    }
     let warning = skipped.first().map(|&row| {
-        format!("{}: a row with no `x_m` or `y_m` is left out ({} in all)", readings.table.place(row), skipped.len())
+        format!("{}: a row with no `{x}` or `{y}` is left out ({} in all)", readings.table.place(row), skipped.len())
     });
     Ok((survey, readings.warnings().into_iter().chain(warning).collect()))
 }

@@ -73,10 +73,15 @@ impl<'a> Readings<'a> {
         ["x_m", "y_m"].iter().all(|column| self.table.has(column))
     }
 
-    /// Where each row was taken, if it says. The log of a simulation has that as `true_x_m`.
-    pub fn places(&self) -> Result<Vec<Option<Place>>> {
+    /// The columns that say where a row was taken. In a log, `x_m` is only the estimate.
+    pub fn place_columns(&self) -> [String; 3] {
         let prefix = if self.table.has("true_x_m") { "true_" } else { "" };
-        let [x, y, z] = ["x_m", "y_m", "z_m"].map(|name| format!("{prefix}{name}"));
+        ["x_m", "y_m", "z_m"].map(|name| format!("{prefix}{name}"))
+    }
+
+    /// Where each row was taken, if it says.
+    pub fn places(&self) -> Result<Vec<Option<Place>>> {
+        let [x, y, z] = self.place_columns();
         if let Some(column) = self.misnamed(&["z", "height"]).filter(|_| !self.table.has(&z)) {
             let remedy = "name it `z_m` if it is the height in metres, or else give it another name";
             return Err(self.table.header_error(format!("the column `{column}` would be ignored; {remedy}")));
