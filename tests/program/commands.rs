@@ -10,18 +10,16 @@ use crate::support::{Desk, project};
 #[test]
 fn every_command_has_an_example_and_completes() {
     let desk = Desk::new();
-    let printed = |arguments: &str| String::from_utf8(desk.run(arguments, 0).stdout).unwrap();
-    let (help, script) = (printed("--help"), printed("completions bash"));
-    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let commands: Vec<&str> = listed.filter_map(|line| line.strip_prefix("  ")?.split(' ').next()).collect();
+    let script = desk.stdout("completions bash");
+    let commands = desk.commands();
     assert!(commands.len() > 10);
-    for command in commands.into_iter().filter(|name| !["", "help"].contains(name)) {
-        let help = printed(&format!("{command} --help"));
+    for command in commands {
+        let help = desk.stdout(&format!("{command} --help"));
         assert!(
             help.split_once("Example").is_some_and(|(_, example)| example.contains(&format!("vlpc {command}"))),
             "{help}"
         );
-        assert!(script.contains(command));
+        assert!(script.contains(&command));
     }
 }
 

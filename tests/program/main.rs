@@ -13,6 +13,7 @@ mod modes;
 mod payload;
 mod position;
 mod receivers;
+mod release;
 mod rough_channel;
 mod second_receiver;
 mod setup;

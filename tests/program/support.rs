@@ -52,6 +52,19 @@ impl Desk {
         serde_json::from_slice(&self.run(&format!("{arguments} --json"), 0).stdout).unwrap()
     }
 
+    /// The standard output of a run that must succeed.
+    pub fn stdout(&self, arguments: &str) -> String {
+        String::from_utf8(self.run(arguments, 0).stdout).unwrap()
+    }
+
+    /// The commands that `--help` lists.
+    pub fn commands(&self) -> Vec<String> {
+        let help = self.stdout("--help");
+        let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+        let names = listed.filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+        names.filter(|name| !["", "help"].contains(name)).map(String::from).collect()
+    }
+
     /// The standard error of a run that must exit with `status`.
     pub fn stderr(&self, arguments: &str, status: i32) -> String {
         String::from_utf8(self.run(arguments, status).stderr).unwrap()

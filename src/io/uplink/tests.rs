@@ -169,3 +169,25 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn stored_messages_of_version_1_are_read_and_written_back_unchanged() {
+    let key = Key::new(include_bytes!("../../../tests/data/v1/uplink/key").trim_ascii());
+    let round_trip = |stored: &[u8]| {
+        let message = Message::read(stored, &key).unwrap();
+        let mut written = Vec::new();
+        message.write(&key, &mut written);
+        assert_eq!(written, stored);
+        message
+    };
+    let report = round_trip(include_bytes!("../../../tests/data/v1/uplink/report.bin"));
+    let welcome = round_trip(include_bytes!("../../../tests/data/v1/uplink/welcome.bin"));
+    assert_eq!((report.run, report.frame), (0, 3));
+    assert_eq!((welcome.serial, welcome.frame, welcome.feedback), (report.serial, 14, None));
+
+    let feedback = report.feedback.unwrap();
+    let request = feedback.request.unwrap();
+    assert_eq!((request.mode, request.serving_led), (Mode::for_rate(32_000.0), Some(0)));
+    assert_eq!((feedback.gains[0], request.tone_amplitudes[0]), (0.14261579105063205, 0.95));
+    assert_eq!(feedback.ack.unwrap().reach, 88);
+}
