@@ -3,10 +3,7 @@
 //!     cargo run --release --example own_block -- blocks saturate
 //!     cargo run --release --example own_block -- bench saturate
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-use vlpc::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
-use vlpc::{Error, Result};
+use vlpc::graph::prelude::*;
 
 /// Bends samples softly towards a limit, as an overdriven amplifier does.
 #[derive(Deserialize, JsonSchema)]
@@ -35,7 +32,7 @@ impl BlockType for Saturate {
 
     fn new(Params { limit }: Params, setup: &mut Setup) -> Result<Self> {
         if limit <= 0.0 {
-            return Err(Error::bad_input("`limit` must be above 0"));
+            return Err(Error::bad_parameter("limit", "must be above 0"));
         }
         let input = setup.input::<f32>("in")?;
         Ok(Self { output: setup.sampled_output("out", input.format())?, input, limit })
@@ -54,7 +51,7 @@ fn main() -> std::process::ExitCode {
 
 #[test]
 fn it_saturates() -> Result<()> {
-    use vlpc::graph::{Context, Format, Harness};
+    use vlpc::graph::{Context, Harness};
 
     let harness = Harness::new::<Saturate>("limit = 0.5", &Context::default(), 2);
     let (output, _) =

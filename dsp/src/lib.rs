@@ -10,7 +10,7 @@ pub mod allocation;
 #[doc(hidden)]
 pub mod channel;
 #[doc(hidden)]
-pub mod drive;
+pub mod control;
 pub mod modem;
 pub mod optics;
 pub mod position;

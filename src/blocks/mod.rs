@@ -1,23 +1,22 @@
-//! The built-in blocks: each is parameters and ports around something in [`crate::dsp`].
+//! The built-in blocks: each is parameters and ports around something in [`crate::dsp`] or a protocol.
 
 mod audio;
+pub(crate) mod flowgraphs;
 mod general;
-mod latency;
 mod link;
+mod link_config;
+mod link_state;
 mod receive;
 pub mod records;
 mod results;
-mod rig;
 mod simulate;
-mod staged;
 mod transmit;
 
-use std::rc::Rc;
+pub use flowgraphs::built_in_flowgraph;
+pub use link_config::room;
+pub use link_state::LinkState;
 
-use crate::graph::{Registry, Setup};
-use crate::io::RoomFile;
-use crate::{Error, Result};
-pub(crate) use audio::Overheard;
+use crate::graph::Registry;
 
 /// A registry of every built-in block, to which a program may add its own.
 pub fn registry() -> Registry {
@@ -31,9 +30,4 @@ pub fn registry() -> Registry {
         transmit::register,
     ];
     families.into_iter().fold(Registry::default(), |registry, register| register(registry))
-}
-
-/// The room that a block is being built for: the [`RoomFile`] in the graph's context.
-pub fn room(setup: &Setup) -> Result<Rc<RoomFile>> {
-    setup.shared().ok_or_else(|| Error::bad_input("it needs a room; give --room, or name one in the flowgraph file"))
 }

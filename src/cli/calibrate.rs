@@ -7,16 +7,17 @@ use serde_json::{Value, json};
 
 use super::output::{Console, note};
 use super::progress;
-use super::readings::{Readings, describe};
+use super::readings::Readings;
 use crate::dsp::position::{Accuracy, Calibration, SurveyPoint};
 
 use crate::io::RoomFile;
+use crate::report::numbers::error_figures;
 use crate::{Error, Result};
 
 /// An LED whose readings stray by more than this share, even when calibrated, is worth a look.
 const SUSPECT_ERROR: f64 = 0.15;
 
-/// Fit each LED's gain and beam to signal strengths measured at known places
+/// Fit each LED's gain and beam to signal strengths measured at known positions
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   vlpc calibrate survey.csv --room lab.toml --out calibrated.toml
@@ -37,7 +38,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let file = RoomFile::load(&args.room)?;
     let (survey, mut warnings) = survey(&Readings::read(&args.survey, &file)?, &file)?;
     let calibration = progress::while_waiting("Fitting the room", || Calibration::new(&file.room, &survey));
-    let calibration = calibration.map_err(|cause| Error::bad_input(cause).at(args.survey.display()))?;
+    let calibration = calibration.map_err(|cause| Error::bad_input(cause).in_file(&args.survey))?;
     let out = args.out.display().to_string();
     file.calibrated(&calibration.room, calibration.position_error_m, &out)?.save(&args.out)?;
 
@@ -66,24 +67,24 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
 fn survey(readings: &Readings, file: &RoomFile) -> Result<(Vec<SurveyPoint>, Vec<String>)> {
     let top_m = file.room.leds.iter().map(|led| led.position_m[2]).fold(f64::INFINITY, f64::min);
     let (mut survey, mut skipped) = (Vec::new(), Vec::new());
-    for (row, place) in readings.places()?.into_iter().enumerate() {
-        let Some(place) = place else {
+    for (row, position) in readings.positions()?.into_iter().enumerate() {
+        let Some(position) = position else {
             skipped.push(row);
             continue;
         };
-        let z_m = place.z_m.unwrap_or(file.room.receiver.height_m);
+        let z_m = position.z_m.unwrap_or(file.room.receiver.height_m);
         if z_m >= top_m {
             let message = format!("`z_m` is {z_m}, which is not below the LEDs (the lowest is at {top_m} m)");
-            return Err(Error::bad_input(message).at(readings.table.place(row)));
+            return Err(Error::bad_input(message).at(readings.table.location(row)));
         }
-        survey.push(SurveyPoint::new([place.x_m, place.y_m, z_m], readings.gains(row).to_vec()));
+        survey.push(SurveyPoint::new([position.x_m, position.y_m, z_m], readings.gains(row).to_vec()));
     }
-    let [x, y, _] = readings.place_columns();
+    let [x, y, _] = readings.position_columns();
     if survey.is_empty() {
         return Err(readings.table.header_error(format!("no row says where it was taken; fill in `{x}` and `{y}`")));
     }
     let warning = skipped.first().map(|&row| {
-        format!("{}: a row with no `{x}` or `{y}` is left out ({} in all)", readings.table.place(row), skipped.len())
+        format!("{}: a row with no `{x}` or `{y}` is left out ({} in all)", readings.table.location(row), skipped.len())
     });
     Ok((survey, readings.warnings().into_iter().chain(warning).collect()))
 }
@@ -111,6 +112,7 @@ fn report(calibration: &Calibration, out: &str) -> String {
         let _ = writeln!(text, "{number:3}  {gain:10.4e}  {order:6.3}  {percent:4.1} %");
     }
     let points = calibration.points_checked;
+    let describe = |accuracy: &Accuracy| error_figures(accuracy.median_m, accuracy.p95_m, accuracy.rms_m);
     let told = |accuracy: Option<Accuracy>| match accuracy {
         Some(accuracy) if accuracy.fixes == points => describe(&accuracy),
         Some(accuracy) => format!("{}; {} with no fix", describe(&accuracy), points - accuracy.fixes),

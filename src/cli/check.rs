@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::flowgraphs::Source;
+use super::flowgraphs::FlowgraphSource;
 use super::job::{Job, Tuning};
 use super::output::{Console, note};
 use crate::Result;
@@ -31,7 +31,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result<()> {
-    let mut job = Job::new(Source::load(&args.flowgraph)?, args.room.as_deref(), registry)?;
+    let mut job = Job::new(FlowgraphSource::load(&args.flowgraph)?, args.room.as_deref(), registry)?;
     job.tune(&args.tuning)?;
     job.ignore_standard_input();
     let order: Vec<String> = job.build()?.times().into_iter().map(|time| time.block).collect();
@@ -45,7 +45,9 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
         let listed: Vec<String> = tones_hz.iter().map(f64::to_string).collect();
         text += &format!("The tones in {} are {} Hz.", file.name, listed.join(", "));
         warnings.extend(
-            tones::concerns(&file.room).iter().map(|concern| format!("{}: {concern}", file.led_place(concern.led()))),
+            tones::warnings(&file.room)
+                .iter()
+                .map(|warning| format!("{}: {warning}", file.led_location(warning.led()))),
         );
     }
     warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));

@@ -2,36 +2,22 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::suggest;
+use crate::blocks::built_in_flowgraph;
 use crate::graph::Flowgraph;
 use crate::io::{RoomFile, text};
 use crate::{Error, Result};
 
-/// The flowgraphs inside the program: name and text.
-pub(super) const BUILT_IN: &[(&str, &str)] = &[
-    ("simulate", include_str!("../../flowgraphs/simulate.toml")),
-    ("soundcard", include_str!("../../flowgraphs/soundcard.toml")),
-    ("transmit", include_str!("../../flowgraphs/transmit.toml")),
-    ("replay", include_str!("../../flowgraphs/replay.toml")),
-    ("replay-tones", include_str!("../../flowgraphs/replay-tones.toml")),
-    ("controller", include_str!("../../flowgraphs/controller.toml")),
-    ("room", include_str!("../../flowgraphs/room.toml")),
-    ("receiver", include_str!("../../flowgraphs/receiver.toml")),
-    ("two-receivers", include_str!("../../flowgraphs/two-receivers.toml")),
-    ("symbols", include_str!("../../flowgraphs/symbols.toml")),
-];
-
 /// A flowgraph, and the file that it came from unless it is built in.
-pub(super) struct Source {
+pub(super) struct FlowgraphSource {
     pub flowgraph: Flowgraph,
     pub path: Option<PathBuf>,
 }
 
-impl Source {
+impl FlowgraphSource {
     /// Reads a file or, when there is no such file, the built-in flowgraph of that name.
     pub fn load(name: &Path) -> Result<Self> {
         if !name.exists() || name.is_dir() {
-            let folder = || Error::bad_input("it is a folder; name the flowgraph file in it").at(name.display());
+            let folder = || Error::bad_input("it is a folder; name the flowgraph file in it").in_file(name);
             return Self::built_in(&name.to_string_lossy())
                 .map_err(|error| if name.is_dir() { folder() } else { error });
         }
@@ -48,10 +34,7 @@ impl Source {
     }
 
     pub fn built_in(name: &str) -> Result<Self> {
-        let (stem, text) = built_in_text(name)?;
-        let mut flowgraph = Flowgraph::parse(&format!("{stem}.toml"), text)?;
-        flowgraph.forget_places();
-        Ok(Self { flowgraph, path: None })
+        Ok(Self { flowgraph: built_in_flowgraph(name)?, path: None })
     }
 
     /// The room that the user gave, or else the one that the flowgraph names, which lies beside it.
@@ -68,13 +51,4 @@ impl Source {
         };
         given.map(RoomFile::load).or_else(|| self.flowgraph.room().map(named)).transpose()
     }
-}
-
-/// The name and text of a built-in flowgraph, with or without `.toml`.
-pub(super) fn built_in_text(name: &str) -> Result<(&'static str, &'static str)> {
-    let stem = name.strip_suffix(".toml").unwrap_or(name);
-    BUILT_IN.iter().copied().find(|(known, _)| *known == stem).ok_or_else(|| {
-        let hint = suggest(stem, BUILT_IN.iter().map(|(known, _)| *known));
-        Error::bad_input(format!("there is no such file, nor a built-in flowgraph of that name; {hint}")).at(name)
-    })
 }

@@ -7,9 +7,8 @@ use serde_json::{Value, json};
 
 use super::output::{Console, note};
 use crate::Result;
-use crate::dsp::signal::Peak;
-use crate::io::capture::{Capture, ChannelReport, Headerless, Survey};
-use crate::report::words::significant;
+use crate::io::capture::{Capture, CaptureAnalyser, ChannelReport, Headerless};
+use crate::report::numbers::level;
 
 /// How many of a channel's tones are printed, and how many are given under `--json`.
 const PRINTED_TONES: usize = 12;
@@ -30,13 +29,13 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let mut capture = Capture::open(&args.capture, args.headerless)?;
-    let mut survey = Survey::thorough(&capture.about);
+    let mut analyser = CaptureAnalyser::thorough(&capture.about);
     let mut samples = Vec::new();
     while capture.read(&mut samples)? {
-        survey.add(&samples);
+        analyser.add(&samples);
     }
-    let channels = survey.finish();
-    let (about, (frames, _)) = (&capture.about, survey.frames());
+    let channels = analyser.finish();
+    let (about, (frames, _)) = (&capture.about, analyser.frames());
     let duration_s = frames as f64 / about.sample_rate_hz;
     let warnings: Vec<String> = capture.warning().into_iter().collect();
     warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
@@ -53,7 +52,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         "peak": each(|channel| channel.peak.into()),
         "clipped": each(|channel| channel.clipped.into()),
         "not_finite": each(|channel| channel.not_finite.into()),
-        "tones": each(|channel| json!(strongest(&channel.tones, LISTED_TONES))),
+        "tones": each(|channel| json!(channel.strongest_tones(LISTED_TONES))),
         "warnings": warnings,
     });
     console.print(&value, || {
@@ -68,13 +67,6 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
 
 fn whole_if_it_can_be(number: f64) -> Value {
     if number.fract() == 0.0 { (number as u64).into() } else { number.into() }
-}
-
-/// The `count` strongest tones, from the lowest frequency up.
-pub(super) fn strongest(tones: &[Peak], count: usize) -> Vec<Peak> {
-    let mut tones = tones[..count.min(tones.len())].to_vec();
-    tones.sort_by(|a, b| a.hz.total_cmp(&b.hz));
-    tones
 }
 
 fn describe(channel: &ChannelReport, frames: u64) -> String {
@@ -94,19 +86,10 @@ fn describe(channel: &ChannelReport, frames: u64) -> String {
     } else if channel.swing > 0.0 {
         lines.push("  No tone stands out of the noise".to_owned());
     }
-    let tones = strongest(&channel.tones, PRINTED_TONES);
+    let tones = channel.strongest_tones(PRINTED_TONES);
     lines.extend(tones.iter().map(|tone| format!("  {:9.1} Hz  {}", tone.hz, level(tone.amplitude))));
     if channel.tones.len() > tones.len() {
         lines.push(format!("  and {} weaker", channel.tones.len() - tones.len()));
     }
     lines.join("\n") + "\n"
-}
-
-/// Four significant digits.
-fn level(value: f64) -> String {
-    match value.abs().log10().floor() {
-        _ if value == 0.0 => "0".to_owned(),
-        -4.0..=6.0 => significant(value, 4),
-        _ => format!("{value:.3e}"),
-    }
 }

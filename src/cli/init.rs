@@ -6,8 +6,8 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::flowgraphs::built_in_text;
 use super::output::Console;
+use crate::blocks::flowgraphs::built_in_text;
 use crate::{Error, Result};
 
 const STARTER_ROOM: &str = include_str!("../../flowgraphs/rooms/starter.toml");
@@ -29,7 +29,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let needs_capture = flowgraph.contains("[blocks.capture]");
     let [room_path, flowgraph_path] = ["room.toml", "flowgraph.toml"].map(|name| args.folder.join(name));
     if let Some(taken) = [&room_path, &flowgraph_path].into_iter().find(|path| path.exists()) {
-        return Err(Error::bad_input("it is already there; choose another folder").at(taken.display()));
+        return Err(Error::bad_input("it is already there; choose another folder").in_file(taken));
     }
     create_dir_all(&args.folder).map_err(|cause| Error::creating(&args.folder, &cause))?;
     for (path, text) in [(&room_path, STARTER_ROOM), (&flowgraph_path, &flowgraph)] {

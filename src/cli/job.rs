@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use super::flowgraphs::Source;
+use super::flowgraphs::FlowgraphSource;
 use super::output::{Console, note};
 use super::{interrupt, progress};
 use crate::graph::{BlockTime, Context, Flowgraph, Graph, Registry, Summary};
@@ -31,7 +31,7 @@ pub(super) struct Tuning {
 pub(super) struct Job<'a> {
     registry: &'a Registry,
     flowgraph: Flowgraph,
-    pub context: Context,
+    context: Context,
     pub room: Option<RoomFile>,
     /// Files that no block may overwrite, besides those that blocks read.
     pub inputs: Vec<PathBuf>,
@@ -40,7 +40,7 @@ pub(super) struct Job<'a> {
 
 impl<'a> Job<'a> {
     /// A job for this flowgraph, in the given room or else its own.
-    pub fn new(source: Source, room: Option<&Path>, registry: &'a Registry) -> Result<Self> {
+    pub fn new(source: FlowgraphSource, room: Option<&Path>, registry: &'a Registry) -> Result<Self> {
         let room = source.room(room)?;
         let inputs = [source.path, room.as_ref().and_then(|room| room.path.clone())].into_iter().flatten().collect();
         let context = room.clone().into_iter().fold(Context::default(), Context::with);
@@ -62,7 +62,7 @@ impl<'a> Job<'a> {
     /// empty for an argument that has no name.
     pub fn file_flag(&mut self, flag: &str, key: &str, path: Option<&Path>) -> Result<()> {
         if let Some(path) = path.filter(|path| path.to_str().is_none()) {
-            return Err(Error::bad_input("its name is not UTF-8; rename it").at(path.display()));
+            return Err(Error::bad_input("its name is not UTF-8; rename it").in_file(path));
         }
         let Some(value) = to_toml(flag, path)? else { return Ok(()) };
         if self.flowgraph.fill_all(self.registry, key, &value, flag) > 0 { Ok(()) } else { self.flag(flag, key, path) }
@@ -113,7 +113,7 @@ impl<'a> Job<'a> {
     }
 
     /// Runs to the end, or until the user interrupts it, with a progress bar if `shows_progress`.
-    pub fn run(&self, console: &Console, shows_progress: bool) -> Result<Outcome> {
+    pub fn run(&self, console: &Console, shows_progress: bool) -> Result<JobOutcome> {
         let (started, control) = (Instant::now(), self.context.control());
         let mut graph = self.build()?;
         console.make_way_for(&graph.files)?;
@@ -130,7 +130,7 @@ impl<'a> Job<'a> {
         let times = if self.shows_times { graph.times() } else { Vec::new() };
         times.iter().for_each(|time| summary.append("blocks", time));
         summary.field("warnings", summary.warnings().to_vec());
-        Ok(Outcome { summary, times })
+        Ok(JobOutcome { summary, times })
     }
 }
 
@@ -139,12 +139,12 @@ fn to_toml(flag: &str, value: Option<impl Serialize>) -> Result<Option<toml::Val
 }
 
 /// What a finished job has to say.
-pub(super) struct Outcome {
+pub(super) struct JobOutcome {
     pub summary: Summary,
     times: Vec<BlockTime>,
 }
 
-impl Outcome {
+impl JobOutcome {
     /// Prints the warnings and the summary, then `advice`. It fails if the job fell short.
     pub fn print(&self, console: &Console, advice: &str) -> Result<()> {
         self.summary.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
@@ -157,7 +157,7 @@ impl Outcome {
     }
 }
 
-impl Display for Outcome {
+impl Display for JobOutcome {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.summary.fmt(f)?;
         let total_s: f64 = self.times.iter().map(|time| time.busy_s).sum();

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::job::Job;
-use super::place::parse_place;
+use super::position::parse_position;
 use crate::Result;
 use crate::dsp::allocation::Scheme;
 
@@ -16,7 +16,7 @@ pub(super) struct LinkFlags {
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     seconds: Option<f64>,
     /// Where the receiver rests, in metres
-    #[arg(long, value_name = "X,Y", value_parser = parse_place, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X,Y", value_parser = parse_position, allow_hyphen_values = true)]
     at: Option<[f64; 2]>,
     /// The RMS of white noise in the receiver's samples, as a fraction of full scale
     #[arg(long, value_name = "RMS", allow_negative_numbers = true)]

@@ -1,19 +1,20 @@
 //! `vlpc locate`: positions for a table of readings.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use indicatif::ProgressIterator;
 use serde::Serialize;
 
 use super::output::{Console, note};
-use super::readings::{Place, Readings, describe};
+use super::readings::{Readings, TruePosition};
 use crate::Result;
 
-use crate::dsp::position::{Accuracy, Fix, Locator, NoFix, distance_m, strongest_led};
+use crate::dsp::position::{Fix, Locator, NoFix, distance_m, strongest_led};
 use crate::graph::Summary;
 use crate::io::RoomFile;
 use crate::io::table::{LOG_VERSION, TableWriter};
+use crate::report::fix_tally::FixTally;
+use crate::report::numbers::error_figures;
 
 /// Find a position for each row of a table of signal strengths
 #[derive(clap::Args)]
@@ -32,7 +33,7 @@ pub(super) struct Args {
 }
 
 #[derive(Serialize)]
-struct Row<'a> {
+struct LocatedRow<'a> {
     frame: usize,
     time_s: Option<f64>,
     rss: &'a [Option<f64>],
@@ -54,22 +55,22 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let file = RoomFile::load(&args.room)?;
     let readings = Readings::read(&args.readings, &file)?;
     let (rows, leds) = (readings.table.rows(), file.room.leds.len());
-    let places = if readings.has_places() { readings.places()? } else { vec![None; rows] };
+    let positions = if readings.has_positions() { readings.positions()? } else { vec![None; rows] };
     let times_s = if readings.table.has("time_s") { readings.table.numbers("time_s")? } else { vec![None; rows] };
     console.check_files([&args.readings, &args.room], &args.log)?;
     let mut log = args.log.as_deref().map(TableWriter::create).transpose()?.map(|log| log.with_list("left_out", leds));
 
     let locator = Locator::new(&file.room);
-    let mut tally = Tally { rows, ..Tally::default() };
-    for (row, place) in places.iter().enumerate().progress() {
+    let mut tally = FixTally::default();
+    for (row, position) in positions.iter().enumerate().progress() {
         let gains = readings.gains(row);
         let outcome = locator.locate(&gains);
         let fix = outcome.as_ref().ok();
-        let error_m = fix.zip(*place).map(|(fix, place)| error_m(fix, place));
+        let error_m = fix.zip(*position).map(|(fix, position)| error_m(fix, position));
         tally.add(&outcome, error_m);
         let Some(log) = &mut log else { continue };
         let [x_m, y_m, z_m] = [0, 1, 2].map(|axis| fix.map(|fix| fix.at_m[axis]));
-        log.write(&Row {
+        log.write(&LocatedRow {
             frame: row,
             time_s: times_s[row],
             rss: &readings.rss(row),
@@ -81,65 +82,42 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
             no_fix: outcome.as_ref().err().copied(),
             left_out: fix.map(|fix| (0..leds).map(|led| fix.left_out.contains(led)).collect()),
             common_gain: fix.map(|fix| fix.common_gain),
-            true_x_m: place.map(|place| place.x_m),
-            true_y_m: place.map(|place| place.y_m),
+            true_x_m: position.map(|position| position.x_m),
+            true_y_m: position.map(|position| position.y_m),
             error_m,
             version: LOG_VERSION,
         })?;
     }
     log.as_mut().map(TableWriter::flush).transpose()?;
 
-    let (mut summary, warnings) = (tally.summary(args.log.is_some()), readings.warnings());
+    let (mut summary, warnings) = (summarise(&tally, args.log.is_some()), readings.warnings());
     warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
     summary.field("warnings", warnings);
     console.print(summary.fields(), || summary.to_string())
 }
 
 /// The distance in space, or over the floor where the true height is not given.
-fn error_m(fix: &Fix, Place { x_m, y_m, z_m }: Place) -> f64 {
+fn error_m(fix: &Fix, TruePosition { x_m, y_m, z_m }: TruePosition) -> f64 {
     distance_m(fix.at_m, [x_m, y_m, z_m.unwrap_or(fix.at_m[2])])
 }
 
-#[derive(Default)]
-struct Tally {
-    rows: usize,
-    no_fix: BTreeMap<NoFix, usize>,
-    /// How many fixes left out each LED, by its number.
-    left_out: BTreeMap<usize, usize>,
-    errors_m: Vec<f64>,
-}
-
-impl Tally {
-    fn add(&mut self, outcome: &Result<Fix, NoFix>, error_m: Option<f64>) {
-        match outcome {
-            Ok(fix) => fix.left_out.iter().for_each(|led| *self.left_out.entry(led + 1).or_default() += 1),
-            Err(reason) => *self.no_fix.entry(*reason).or_default() += 1,
-        }
-        self.errors_m.extend(error_m);
+fn summarise(tally: &FixTally, is_logged: bool) -> Summary {
+    let mut summary = Summary::default();
+    tally.fields().for_each(|(name, value)| summary.field(name, value));
+    summary.line("Fixes", format_args!("{} of {} rows", tally.fixes, tally.rows));
+    tally.no_fix.iter().for_each(|(reason, count)| summary.line("No fix", format_args!("{count}: {reason}")));
+    let counts: Vec<String> = tally.left_out.iter().map(|(led, count)| format!("LED {led} in {count}")).collect();
+    if !counts.is_empty() {
+        summary.line("Left out", format_args!("{} (blocked, or an outlier)", counts.join(", ")));
     }
-
-    fn summary(self, is_logged: bool) -> Summary {
-        let mut summary = Summary::default();
-        let (fixes, error) = (self.rows - self.no_fix.values().sum::<usize>(), Accuracy::of(self.errors_m));
-        summary.field("rows", self.rows);
-        summary.field("fixes", fixes);
-        summary.field("no_fix", &self.no_fix);
-        summary.field("left_out", &self.left_out);
-        summary.field("rmse_m", error.map(|error| error.rms_m));
-        summary.field("median_error_m", error.map(|error| error.median_m));
-        summary.field("p95_error_m", error.map(|error| error.p95_m));
-        summary.line("Fixes", format_args!("{fixes} of {} rows", self.rows));
-        self.no_fix.iter().for_each(|(reason, count)| summary.line("No fix", format_args!("{count}: {reason}")));
-        let counts: Vec<String> = self.left_out.iter().map(|(led, count)| format!("LED {led} in {count}")).collect();
-        if !counts.is_empty() {
-            summary.line("Left out", format_args!("{} (blocked, or at odds with the rest)", counts.join(", ")));
-        }
-        if let Some(error) = error {
-            summary.line("Error", describe(&error));
-        }
-        if !is_logged {
-            summary.line("Next", "add --log fixes.csv to keep the positions, or --log - to see them");
-        }
-        summary
+    let errors = &tally.errors;
+    if let (Some(median_m), Some(p95_m), Some(rms_m)) =
+        (errors.quantile_m(0.5), errors.quantile_m(0.95), errors.rms_m())
+    {
+        summary.line("Error", error_figures(median_m, p95_m, rms_m));
     }
+    if !is_logged {
+        summary.line("Next", "add --log fixes.csv to keep the positions, or --log - to see them");
+    }
+    summary
 }

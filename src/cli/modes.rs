@@ -7,14 +7,14 @@ use serde::Serialize;
 use super::output::{Console, note};
 use crate::dsp::allocation::Budget;
 use crate::dsp::modem::frame::{FrameFormat, MAX_DRIVEN_LEDS, Mode};
-use crate::dsp::modem::{Needs, NeedsRow, Shaping, Swing};
+use crate::dsp::modem::{LinkRequirement, RequirementRow, Shaping, SwingBudget, Waveform};
 use crate::dsp::optics::{Led, Receiver, Room};
 use crate::{Error, Result};
 
 /// Under `--all`, a shaped row gets this fraction of the frames, as there are ten times as many.
 const SHAPED_SHARE: u32 = 8;
 
-/// Show the SNR and the swing that each payload rate needs, or measure them again
+/// Show the required SNR, PAPR and swing of each mode (MCS), or measure them again
 #[derive(clap::Args)]
 #[command(after_help = "Swing is the serving LED's full-scale amplitude at the input over the noise RMS at 48 kHz.
 
@@ -22,10 +22,10 @@ Examples:
   vlpc modes
   vlpc modes --leds 9 --variance 0.2
   vlpc modes --measure --rate 48000
-  vlpc modes --measure --all --csv > dsp/src/modem/needs/table.csv")]
+  vlpc modes --measure --all --csv > dsp/src/modem/required_snr/table.csv")]
 pub(super) struct Args {
     /// How many LEDs are driven, which sets the length of the header
-    #[arg(long, value_name = "N", default_value_t = Needs::MEASURED_LEDS)]
+    #[arg(long, value_name = "N", default_value_t = LinkRequirement::MEASURED_LEDS)]
     leds: usize,
     /// Shape the payload to the ABG law nearest this variance over A² [default: 1/3, uniform]
     #[arg(long, value_name = "RATIO", allow_negative_numbers = true)]
@@ -50,7 +50,7 @@ pub(super) struct Args {
 
 /// A row as `--json` gives it.
 #[derive(Serialize)]
-struct Line {
+struct ModeLine {
     rate_bps: u32,
     variance_ratio: f64,
     /// The points of the constellation.
@@ -61,47 +61,48 @@ struct Line {
     crest_db: f64,
     swing_db: f64,
     /// A header alone has no payload to set its losses against.
-    parts: Option<Swing>,
+    parts: Option<SwingBudget>,
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let rows = rows(args)?;
     let tone_amplitude = Budget::sound_card(args.leds, 0.0).min_tone_power.sqrt();
-    let line = |row: &NeedsRow| Line {
+    let line = |row: &RequirementRow| ModeLine {
         rate_bps: row.mode.map_or(0, Mode::rate_bps),
         variance_ratio: row.shaping.variance_ratio(),
         qam: row.levels().pow(2),
         symbols: row.symbols,
         bits_per_symbol: row.bits_per_symbol,
-        snr_db: row.needs.snr_db,
-        crest_db: row.needs.crest_db,
-        swing_db: row.needs.swing_db(tone_amplitude),
-        parts: Swing::of(row, tone_amplitude),
+        snr_db: row.requirement.snr_db,
+        crest_db: row.requirement.crest_db,
+        swing_db: row.requirement.swing_db(Waveform::FORMAT_1, tone_amplitude),
+        parts: SwingBudget::of(row, Waveform::FORMAT_1, tone_amplitude),
     };
-    let lines: Vec<Line> = rows.iter().map(line).collect();
+    let lines: Vec<ModeLine> = rows.iter().map(line).collect();
     let value = serde_json::json!({
-        "leds": args.leds, "loss": Needs::LOSS, "margin_db": Needs::MARGIN_DB, "modes": lines,
+        "leds": args.leds, "loss": LinkRequirement::LOSS, "margin_db": LinkRequirement::MARGIN_DB, "modes": lines,
     });
     console.print(&value, || match args.csv {
-        true => rows.iter().fold(NeedsRow::COLUMNS.to_owned(), |text, row| format!("{text}\n{row}")),
+        true => rows.iter().fold(RequirementRow::COLUMNS.to_owned(), |text, row| format!("{text}\n{row}")),
         false => table(&lines) + &footnote(args, tone_amplitude),
     })
 }
 
-fn rows(args: &Args) -> Result<Vec<NeedsRow>> {
+fn rows(args: &Args) -> Result<Vec<RequirementRow>> {
     let (format, modes, shapings) = (format(args.leds)?, modes(args.rate)?, shapings(args)?);
     let mut rows = Vec::new();
     for (shaping, &mode) in shapings.into_iter().flat_map(|shaping| modes.iter().map(move |mode| (shaping, mode))) {
         let is_extra = args.all && shaping != Shaping::default();
         // QPSK is the same under every shaping.
-        let Some(row) = NeedsRow::look_up(&format, mode, shaping).filter(|row| !is_extra || row.levels() > 2) else {
+        let Some(row) = RequirementRow::look_up(&format, mode, shaping).filter(|row| !is_extra || row.levels() > 2)
+        else {
             continue;
         };
         if args.measure {
             let frames = if is_extra { args.frames / SHAPED_SHARE } else { args.frames };
             let (rate_bps, ratio) = (mode.map_or(0, Mode::rate_bps), shaping.variance_ratio());
             note(format_args!("measuring {rate_bps} bit/s at a variance of {ratio:.3} over {frames} frames"));
-            rows.extend(NeedsRow::measure(&format, mode, shaping, frames as usize));
+            rows.extend(RequirementRow::measure(&format, mode, shaping, frames as usize));
         } else {
             rows.push(row);
         }
@@ -140,15 +141,15 @@ fn shapings(args: &Args) -> Result<Vec<Shaping>> {
     }
 }
 
-fn table(lines: &[Line]) -> String {
+fn table(lines: &[ModeLine]) -> String {
     let mut text =
         "kbit/s  variance    QAM  bits   SNR  swing = Shannon + overhead + coding + receiver + crest + tone\n"
             .to_owned();
-    for Line { rate_bps, variance_ratio, qam, bits_per_symbol, snr_db, swing_db, parts, .. } in lines {
+    for ModeLine { rate_bps, variance_ratio, qam, bits_per_symbol, snr_db, swing_db, parts, .. } in lines {
         let rate = if *rate_bps == 0 { "header".to_owned() } else { (rate_bps / 1000).to_string() };
         let _ =
             write!(text, "{rate:>6} {variance_ratio:9.3} {qam:6} {bits_per_symbol:5.2} {snr_db:5.1} {swing_db:6.1}");
-        if let Some(Swing { shannon_db, overhead_db, coding_db, receiver_db, crest_db, tone_db, .. }) = parts {
+        if let Some(SwingBudget { shannon_db, overhead_db, coding_db, receiver_db, crest_db, tone_db, .. }) = parts {
             let _ = write!(text, "{shannon_db:10.1}{overhead_db:11.1}{coding_db:9.1}{receiver_db:11.1}");
             let _ = write!(text, "{crest_db:8.1}{tone_db:7.1}");
         }
@@ -158,11 +159,11 @@ fn table(lines: &[Line]) -> String {
 }
 
 fn footnote(args: &Args, tone_amplitude: f64) -> String {
-    let is_interpolated = !args.measure && args.leds != Needs::MEASURED_LEDS;
+    let is_interpolated = !args.measure && args.leds != LinkRequirement::MEASURED_LEDS;
     format!(
         "\nIn dB, for a frame loss of {}, with a tone of {tone_amplitude} of the swing. The allocator adds {} dB.\n{}",
-        Needs::LOSS,
-        Needs::MARGIN_DB,
+        LinkRequirement::LOSS,
+        LinkRequirement::MARGIN_DB,
         if is_interpolated { "These are interpolated from the built-in table; --measure checks them." } else { "" },
     )
 }

@@ -3,21 +3,20 @@
 use std::path::Path;
 
 use crate::dsp::optics::PerLed;
-use crate::dsp::position::{Accuracy, Reading};
+use crate::dsp::position::Reading;
 use crate::io::RoomFile;
 use crate::io::table::Table;
-use crate::report::words::length;
 use crate::{Error, Result};
 
-type Column = Vec<Option<f64>>;
+type Numbers = Vec<Option<f64>>;
 
 /// A table with a column of signal strengths for each LED.
 pub(super) struct Readings<'a> {
     pub table: Table,
     file: &'a RoomFile,
-    rss: Vec<Column>,
+    rss: Vec<Numbers>,
     /// In the log of a run, which is what its `rss` were sent with.
-    tone_powers: Option<Vec<Column>>,
+    tone_powers: Option<Vec<Numbers>>,
     peak_power: f64,
 }
 
@@ -28,7 +27,7 @@ impl<'a> Readings<'a> {
         let count = |test: fn(&&f64) -> bool| rss.iter().flatten().flatten().filter(test).count();
         if count(|&&value| value < 0.0) > count(|&&value| value >= 0.0) {
             let message = "most readings are negative; give amplitudes, not decibels";
-            return Err(Error::bad_input(message).at(path.display()));
+            return Err(Error::bad_input(message).in_file(path));
         }
         let powers = |led| table.numbers(&format!("tone_power{led}"));
         let tone_powers = table.has("tone_power1").then(|| (1..=leds).map(powers).collect::<Result<Vec<_>>>());
@@ -56,8 +55,10 @@ impl<'a> Readings<'a> {
 
     /// What may have been read otherwise than it was meant.
     pub fn warnings(&self) -> Vec<String> {
-        let ignored = self.misnamed(&["x", "y"]).filter(|_| !self.has_places()).map(|column| {
-            self.table.header_error(format!("`{column}` is ignored; true places need both `x_m` and `y_m`")).to_string()
+        let ignored = self.misnamed(&["x", "y"]).filter(|_| !self.has_positions()).map(|column| {
+            self.table
+                .header_error(format!("`{column}` is ignored; true positions need both `x_m` and `y_m`"))
+                .to_string()
         });
         self.table.warnings().into_iter().chain(ignored).collect()
     }
@@ -69,39 +70,33 @@ impl<'a> Readings<'a> {
     }
 
     /// Whether the table says where its readings were taken.
-    pub fn has_places(&self) -> bool {
+    pub fn has_positions(&self) -> bool {
         ["x_m", "y_m"].iter().all(|column| self.table.has(column))
     }
 
     /// The columns that say where a row was taken. In a log, `x_m` is only the estimate.
-    pub fn place_columns(&self) -> [String; 3] {
+    pub fn position_columns(&self) -> [String; 3] {
         let prefix = if self.table.has("true_x_m") { "true_" } else { "" };
         ["x_m", "y_m", "z_m"].map(|name| format!("{prefix}{name}"))
     }
 
     /// Where each row was taken, if it says.
-    pub fn places(&self) -> Result<Vec<Option<Place>>> {
-        let [x, y, z] = self.place_columns();
+    pub fn positions(&self) -> Result<Vec<Option<TruePosition>>> {
+        let [x, y, z] = self.position_columns();
         if let Some(column) = self.misnamed(&["z", "height"]).filter(|_| !self.table.has(&z)) {
             let remedy = "name it `z_m` if it is the height in metres, or else give it another name";
             return Err(self.table.header_error(format!("the column `{column}` would be ignored; {remedy}")));
         }
         let heights = if self.table.has(&z) { self.table.numbers(&z)? } else { vec![None; self.table.rows()] };
         let rows = self.table.numbers(&x)?.into_iter().zip(self.table.numbers(&y)?).zip(heights);
-        Ok(rows.map(|((x_m, y_m), z_m)| Some(Place { x_m: x_m?, y_m: y_m?, z_m })).collect())
+        Ok(rows.map(|((x_m, y_m), z_m)| Some(TruePosition { x_m: x_m?, y_m: y_m?, z_m })).collect())
     }
 }
 
 /// Where a row was taken.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct TruePosition {
     pub x_m: f64,
     pub y_m: f64,
     pub z_m: Option<f64>,
-}
-
-/// Errors in words.
-pub(super) fn describe(accuracy: &Accuracy) -> String {
-    let [median, p95, rms] = [accuracy.median_m, accuracy.p95_m, accuracy.rms_m].map(length);
-    format!("median {median}, 95th percentile {p95}, RMS {rms}")
 }

@@ -7,11 +7,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
-use super::flowgraphs::Source;
-use super::job::{Job, Outcome, Tuning};
+use super::flowgraphs::FlowgraphSource;
+use super::interrupt;
+use super::job::{Job, JobOutcome, Tuning};
 use super::output::{Console, note};
-use super::{interrupt, no_signal};
-use crate::blocks::Overheard;
 use crate::graph::Registry;
 use crate::io::RoomFile;
 use crate::io::capture::Headerless;
@@ -42,7 +41,7 @@ pub(super) struct Args {
     /// The time from one window to the next
     #[arg(long, value_name = "S", requires = "tones_only", allow_negative_numbers = true)]
     hop: Option<f64>,
-    /// Of receivers that took turns, the one whose data to decode, from 1
+    /// Of several receivers in TDMA, the one whose data to decode, from 1
     #[arg(long, value_name = "N", conflicts_with = "tones_only")]
     receiver: Option<usize>,
     /// Write the received file here; - is standard output
@@ -73,8 +72,8 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
 }
 
 impl Args {
-    fn replay(&self, index: usize, registry: &Registry, console: &Console) -> Result<Outcome> {
-        let source = Source::built_in(if self.tones_only { "replay-tones" } else { "replay" })?;
+    fn replay(&self, index: usize, registry: &Registry, console: &Console) -> Result<JobOutcome> {
+        let source = FlowgraphSource::built_in(if self.tones_only { "replay-tones" } else { "replay" })?;
         let mut job = Job::new(source, Some(&self.room), registry)?;
         job.inputs.extend(self.captures.iter().cloned());
         job.file_flag("", "capture", Some(&self.captures[index]))?;
@@ -89,22 +88,11 @@ impl Args {
             job.file_flag(&format!("--{key}"), key, path.as_ref().map(|path| self.output_of(index, path)).as_deref())?;
         }
         job.tune(&self.tuning)?;
-        let overheard = Overheard::default();
-        job.context = job.context.with(overheard.clone());
         let named = |error: Error| match error.kind() {
             ErrorKind::BadInput => naming(&self.captures[index], error),
             _ => error,
         };
-        let mut outcome = job.run(console, self.captures.len() == 1).map_err(named)?;
-        if let (Some((mut survey, channel)), Some(room)) = (overheard.0.take(), &job.room) {
-            let is_none = |count: &str| outcome.summary.fields().get(count).is_some_and(|count| count == 0);
-            if is_none("fixes") && (self.tones_only || is_none("frames_read")) {
-                let cause = no_signal::explain(&mut survey, channel, room, self.tones_only);
-                outcome.summary.warn(format_args!("no signal found: {cause}"));
-                outcome.summary.field("warnings", outcome.summary.warnings().to_vec());
-            }
-        }
-        Ok(outcome)
+        job.run(console, self.captures.len() == 1).map_err(named)
     }
 
     /// Of several captures, each has its name put before the extension, and its number if that is shared.
@@ -122,7 +110,7 @@ impl Args {
 }
 
 /// Replays every capture, as many at a time as there are cores. The results keep the captures' order.
-fn replay_all(args: &Args, registry: &Registry, console: &Console) -> Vec<Result<Outcome>> {
+fn replay_all(args: &Args, registry: &Registry, console: &Console) -> Vec<Result<JobOutcome>> {
     let (count, next) = (args.captures.len(), AtomicUsize::new(0));
     let (bar, (sender, results)) = (ProgressBar::new(count as u64), crossbeam_channel::unbounded());
     std::thread::scope(|scope| {
@@ -130,7 +118,7 @@ fn replay_all(args: &Args, registry: &Registry, console: &Console) -> Vec<Result
             scope.spawn(|| {
                 for index in std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < count) {
                     let outcome = match interrupt::is_signalled() {
-                        true => Err(Error::failed("interrupted before it was read").at(args.captures[index].display())),
+                        true => Err(Error::failed("interrupted before it was read").in_file(&args.captures[index])),
                         false => args.replay(index, registry, console),
                     };
                     sender.send((index, outcome)).ok();
@@ -146,7 +134,7 @@ fn replay_all(args: &Args, registry: &Registry, console: &Console) -> Vec<Result
 }
 
 /// Prints every result, and fails as the first capture to fail did.
-fn print_all(captures: &[PathBuf], outcomes: Vec<Result<Outcome>>, console: &Console) -> Result<()> {
+fn print_all(captures: &[PathBuf], outcomes: Vec<Result<JobOutcome>>, console: &Console) -> Result<()> {
     let (mut values, mut text, mut errors) = (Vec::new(), String::new(), Vec::new());
     for (path, outcome) in captures.iter().zip(outcomes) {
         let capture = path.display();
@@ -172,5 +160,5 @@ fn print_all(captures: &[PathBuf], outcomes: Vec<Result<Outcome>>, console: &Con
 
 /// The error, with the capture's name in front unless it has that already.
 fn naming(capture: &Path, error: Error) -> Error {
-    if error.to_string().contains(&*capture.to_string_lossy()) { error } else { error.at(capture.display()) }
+    if error.file() == Some(capture) { error } else { error.in_file(capture) }
 }

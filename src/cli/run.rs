@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::flowgraphs::Source;
+use super::flowgraphs::FlowgraphSource;
 use super::job::{Job, Tuning};
 use super::link_flags::LinkFlags;
 use super::output::Console;
@@ -34,7 +34,7 @@ pub(super) struct Args {
     room: Option<PathBuf>,
     #[command(flatten)]
     link: LinkFlags,
-    /// Of receivers that take turns, the one that this program is, from 1
+    /// Of several receivers in TDMA, the one that this program is, from 1
     #[arg(long, value_name = "N")]
     receiver: Option<usize>,
     /// Write the received file here; - is standard output
@@ -69,7 +69,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, registry: &Registry, console: &Console, advice: &str) -> Result<()> {
-    let source = args.flowgraph.as_deref().map_or_else(|| Source::built_in(DEFAULT), Source::load)?;
+    let source = args.flowgraph.as_deref().map_or_else(|| FlowgraphSource::built_in(DEFAULT), FlowgraphSource::load)?;
     let mut job = Job::new(source, args.room.as_deref(), registry)?;
     args.link.apply(&mut job)?;
     job.flag("--receiver", "receiver", args.receiver)?;

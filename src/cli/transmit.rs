@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use super::flowgraphs::Source;
+use super::flowgraphs::FlowgraphSource;
 use super::job::{Job, Tuning};
 use super::link_flags::LinkFlags;
 use super::output::Console;
 use crate::Result;
 use crate::graph::Registry;
 
-/// Write the LEDs' drive to a WAV file, allocated for a receiver at a known place
+/// Write the LEDs' drive to a WAV file, allocated for a receiver at a known position
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   vlpc transmit drive.wav --room desk --at 0.3,0.4 --noise 1e-3 --rate 48000 --send notes.txt
@@ -29,7 +29,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result<()> {
-    let mut job = Job::new(Source::built_in("transmit")?, args.room.as_deref(), registry)?;
+    let mut job = Job::new(FlowgraphSource::built_in("transmit")?, args.room.as_deref(), registry)?;
     args.link.apply(&mut job)?;
     job.file_flag("", "record", Some(&args.drive))?;
     job.tune(&args.tuning)?;

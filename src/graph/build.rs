@@ -1,11 +1,11 @@
 //! Turns a checked flowgraph into blocks joined by buffers.
 
 use super::flowgraph::BlockSpec;
-use super::registry::BuildError;
+use super::inlet::Inlet;
 use super::run::Node;
 use super::setup::Link;
 use super::wiring::Wiring;
-use super::{Block, BlockInfo, Context, Files, Flowgraph, Graph, Registry, Setup};
+use super::{Block, BlockInfo, BlockType, Context, Files, Flowgraph, Graph, Registry, Setup};
 use crate::error::suggest;
 use crate::{Error, Result};
 
@@ -23,6 +23,8 @@ impl Flowgraph {
 
     /// Checks the wiring and every parameter, and builds the blocks. Nothing is written yet.
     pub fn build(&self, registry: &Registry, context: &Context) -> Result<Graph> {
+        let has_inlet = self.blocks().any(|(_, kind)| kind == Inlet::NAME);
+        let registry = if has_inlet { &registry.clone().with::<Inlet>() } else { registry };
         let wiring = self.wiring(registry)?;
         let mut links = link(&wiring);
         // A copy, so that what these blocks keep in common does not reach the next graph.
@@ -69,7 +71,7 @@ fn check_params(spec: &BlockSpec, kind: &BlockInfo) -> Result<()> {
         } else {
             continue;
         };
-        return Err(Error::bad_input(message).at(&param.place));
+        return Err(Error::bad_input(message).at(&param.location));
     }
     Ok(())
 }
@@ -85,11 +87,11 @@ fn is_finite(value: &toml::Value) -> bool {
 
 fn construct(spec: &BlockSpec, kind: &BlockInfo, setup: &mut Setup) -> Result<Box<dyn Block>> {
     let table = spec.params.iter().map(|param| (param.key.clone(), param.value.clone())).collect();
-    (kind.construct)(table, setup).map_err(|BuildError { param, error }| {
-        let given = spec.params.iter().find(|given| Some(&given.key) == param.as_ref());
-        match given.map_or(&spec.place, |given| &given.place).as_str() {
+    (kind.construct)(table, setup).map_err(|error| {
+        let given = spec.params.iter().find(|given| Some(given.key.as_str()) == error.parameter());
+        match given.map_or(&spec.location, |given| &given.location).as_str() {
             "" => error,
-            place => error.at(format_args!("{place}: block `{}`", spec.name)),
+            location => error.at(format_args!("{location}: block `{}`", spec.name)),
         }
     })
 }

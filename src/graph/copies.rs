@@ -23,7 +23,7 @@ impl Flowgraph {
         for (pattern, number) in patterns.iter().flat_map(|pattern| (1..=count).map(move |number| (pattern, number))) {
             let mut copy = numbered(pattern.clone(), number);
             for own in singles.extract_if(.., |single| single.name == copy.name).collect::<Vec<_>>() {
-                own.params.into_iter().for_each(|param| copy.set(&param.key, param.value, &param.place));
+                own.params.into_iter().for_each(|param| copy.set(&param.key, param.value, &param.location));
                 // A table that gives no `type` has its own name for one.
                 if own.kind != own.name {
                     copy.kind = own.kind;
@@ -51,13 +51,17 @@ fn numbered(mut block: BlockSpec, number: usize) -> BlockSpec {
 }
 
 fn repeated(connection: &Connection, count: usize) -> impl Iterator<Item = Connection> {
-    let Connection { from, to, place } = connection;
+    let Connection { from, to, location } = connection;
     let end = |end: &Endpoint, number: usize| Endpoint {
         block: end.block.replace(MARK, &number.to_string()),
         port: end.port.clone(),
     };
     let times = if is_copied(&from.block) || is_copied(&to.block) { count } else { 1 };
-    (1..=times).map(move |number| Connection { from: end(from, number), to: end(to, number), place: place.clone() })
+    (1..=times).map(move |number| Connection {
+        from: end(from, number),
+        to: end(to, number),
+        location: location.clone(),
+    })
 }
 
 #[cfg(test)]

@@ -22,10 +22,10 @@ impl Files {
         for (index, path) in self.written.iter().enumerate() {
             let clashes = |other| absolute(other) == absolute(path) || is_same_file(other, Handle::stdout, path);
             if path != Path::new("/dev/null") && self.written[..index].iter().any(clashes) {
-                return Err(Error::bad_input("two outputs would be written to it").at(path.display()));
+                return Err(Error::bad_input("two outputs would be written to it").in_file(path));
             }
             if self.read.iter().any(|input| is_same_file(input, Handle::stdin, path)) {
-                return Err(Error::bad_input("it is an input, and will not be overwritten").at(path.display()));
+                return Err(Error::bad_input("it is an input, and will not be overwritten").in_file(path));
             }
         }
         Ok(())

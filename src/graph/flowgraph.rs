@@ -19,12 +19,12 @@ pub struct Flowgraph {
     pub(super) connections: Vec<Connection>,
 }
 
-/// Every part remembers the place that it was given at, for error messages.
+/// Every part remembers the location that it was given at, for error messages.
 #[derive(Clone, Debug)]
 pub(super) struct BlockSpec {
     pub name: String,
     pub kind: String,
-    pub place: String,
+    pub location: String,
     pub params: Vec<Param>,
 }
 
@@ -32,14 +32,14 @@ pub(super) struct BlockSpec {
 pub(super) struct Param {
     pub key: String,
     pub value: toml::Value,
-    pub place: String,
+    pub location: String,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Connection {
     pub from: Endpoint,
     pub to: Endpoint,
-    pub place: String,
+    pub location: String,
 }
 
 #[derive(Clone, Debug)]
@@ -53,9 +53,9 @@ impl BlockSpec {
         registry.get(&self.kind).is_ok_and(|info| info.params().iter().any(|param| param.name == key))
     }
 
-    pub fn set(&mut self, key: &str, value: toml::Value, place: &str) {
+    pub fn set(&mut self, key: &str, value: toml::Value, location: &str) {
         self.params.retain(|param| param.key != key);
-        self.params.push(Param { key: key.to_owned(), value, place: place.to_owned() });
+        self.params.push(Param { key: key.to_owned(), value, location: location.to_owned() });
     }
 }
 
@@ -86,12 +86,12 @@ impl Flowgraph {
 
     /// Adds a block of type `kind`, with its parameters in TOML, such as `"gain = 0.5"`.
     pub fn add(&mut self, name: &str, kind: &str, params: &str) -> Result<&mut Self> {
-        let place = self.name.clone();
+        let location = self.name.clone();
         let table: toml::Table = params.parse().map_err(|error: toml::de::Error| {
-            Error::bad_input(error.message()).at(format_args!("{place}: block `{name}`"))
+            Error::bad_input(error.message()).at(format_args!("{location}: block `{name}`"))
         })?;
-        let params = table.into_iter().map(|(key, value)| Param { key, value, place: place.clone() }).collect();
-        self.blocks.push(BlockSpec { name: name.to_owned(), kind: kind.to_owned(), place, params });
+        let params = table.into_iter().map(|(key, value)| Param { key, value, location: location.clone() }).collect();
+        self.blocks.push(BlockSpec { name: name.to_owned(), kind: kind.to_owned(), location, params });
         Ok(self)
     }
 
@@ -101,11 +101,11 @@ impl Flowgraph {
         Ok(self)
     }
 
-    pub(super) fn connect_at(&mut self, chain: &str, place: &str) -> Result<()> {
+    pub(super) fn connect_at(&mut self, chain: &str, location: &str) -> Result<()> {
         let stops: Vec<&str> = chain.split("->").map(str::trim).collect();
         if stops.len() < 2 || stops.contains(&"") {
             let message = format!("\"{chain}\" is not a connection; write \"block.output -> block.input\"");
-            return Err(Error::bad_input(message).at(place));
+            return Err(Error::bad_input(message).at(location));
         }
         let endpoint = |text: &str| match text.split_once('.') {
             Some((block, port)) => Endpoint { block: block.to_owned(), port: Some(port.to_owned()) },
@@ -117,29 +117,29 @@ impl Flowgraph {
             if index > 0 {
                 from.port = None;
             }
-            self.connections.push(Connection { from, to: endpoint(pair[1]), place: place.to_owned() });
+            self.connections.push(Connection { from, to: endpoint(pair[1]), location: location.to_owned() });
         }
         Ok(())
     }
 
     /// Applies `BLOCK.PARAM=VALUE`. The value is TOML; anything else is taken as a string.
     pub fn set(&mut self, assignment: &str) -> Result<()> {
-        let place = format!("--set {assignment}");
+        let location = format!("--set {assignment}");
         let parts = assignment.split_once('=').and_then(|(path, value)| Some((path.split_once('.')?, value)));
         let Some(((name, key), value)) = parts else {
-            return Err(Error::bad_input("write it as BLOCK.PARAM=VALUE").at(place));
+            return Err(Error::bad_input("write it as BLOCK.PARAM=VALUE").at(location));
         };
         let value = value.trim().parse().unwrap_or_else(|_| toml::Value::from(value.trim()));
-        let index = self.block_index(name.trim()).map_err(|error| error.at(&place))?;
-        self.blocks[index].set(key.trim(), value, &place);
+        let index = self.block_index(name.trim()).map_err(|error| error.at(&location))?;
+        self.blocks[index].set(key.trim(), value, &location);
         Ok(())
     }
 
     /// Sets `key` on every block that has such a parameter, and returns how many there are.
-    /// Errors about the value will name `place`.
-    pub(crate) fn set_all(&mut self, registry: &Registry, key: &str, value: &toml::Value, place: &str) -> usize {
+    /// Errors about the value will name `location`.
+    pub(crate) fn set_all(&mut self, registry: &Registry, key: &str, value: &toml::Value, location: &str) -> usize {
         let takes_it = |block: &&mut BlockSpec| block.takes(registry, key);
-        self.blocks.iter_mut().filter(takes_it).map(|block| block.set(key, value.clone(), place)).count()
+        self.blocks.iter_mut().filter(takes_it).map(|block| block.set(key, value.clone(), location)).count()
     }
 
     /// Gives every parameter that names the file `from` the path `to` instead.
@@ -151,17 +151,17 @@ impl Flowgraph {
     }
 
     /// As [`Self::set_all`], for the blocks that have been given no value for `key`.
-    pub(crate) fn fill_all(&mut self, registry: &Registry, key: &str, value: &toml::Value, place: &str) -> usize {
+    pub(crate) fn fill_all(&mut self, registry: &Registry, key: &str, value: &toml::Value, location: &str) -> usize {
         let is_open =
             |block: &&mut BlockSpec| block.takes(registry, key) && block.params.iter().all(|param| param.key != key);
-        self.blocks.iter_mut().filter(is_open).map(|block| block.set(key, value.clone(), place)).count()
+        self.blocks.iter_mut().filter(is_open).map(|block| block.set(key, value.clone(), location)).count()
     }
 
     /// Keeps the lines of a file that the user has never seen out of the blocks' complaints.
-    pub(crate) fn forget_places(&mut self) {
+    pub(crate) fn forget_locations(&mut self) {
         for block in &mut self.blocks {
-            block.place.clear();
-            block.params.iter_mut().for_each(|param| param.place.clear());
+            block.location.clear();
+            block.params.iter_mut().for_each(|param| param.location.clear());
         }
     }
 

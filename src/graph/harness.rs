@@ -1,12 +1,9 @@
 //! Runs one block alone, for tests.
 
-use std::cell::RefCell;
-use std::rc::Rc;
-
 use super::run::Node;
 use super::setup::Link;
 use super::{
-    Block, BlockInfo, BlockType, Context, Files, Format, Graph, Input, Item, Output, Port, Progress, Setup, Summary,
+    Block, BlockInfo, BlockType, Context, Files, Format, Graph, Item, Output, Port, Progress, Setup, Summary, tap,
 };
 use crate::{Error, Result};
 
@@ -44,14 +41,10 @@ impl Harness {
     /// Runs to the end, and gives the first `limit` items of an output, or all if there are fewer.
     pub fn collect<T: Item>(mut self, output: &str, limit: usize) -> Result<(Vec<T>, Summary)> {
         self.link_outputs();
-        let port = const { &Port::input::<T>("in", "") };
         let Some(source) = self.links.iter().find(|link| !link.port.is_input && link.port.name == output) else {
             return Err(Error::bad_input(format!("`{}` has no output `{output}`", self.kind.name)));
         };
-        let links = vec![Link { port, reader: source.edge.add_reader(), edge: source.edge.clone() }];
-        let input = self.with_setup(&links, |setup| setup.input("in"))?;
-        let items = Rc::new(RefCell::new(Vec::new()));
-        let sink = Node::new("collect", "collect", Box::new(Collect { input, items: items.clone(), limit }), links);
+        let (sink, items) = tap::attach(source, source.edge.add_reader(), limit)?;
         let summary = self.run_with(Some(sink))?;
         Ok((items.take(), summary))
     }
@@ -70,7 +63,7 @@ impl Harness {
     fn run_with(self, sink: Option<Node>) -> Result<Summary> {
         let params = self.params.parse().map_err(Error::bad_input)?;
         let construct = self.kind.construct;
-        let block = self.with_setup(&self.links, |setup| construct(params, setup).map_err(|built| built.error))?;
+        let block = self.with_setup(&self.links, |setup| construct(params, setup))?;
         let mut nodes = self.feeds;
         nodes.push(Node::new(self.kind.name, self.kind.name, block, self.links));
         nodes.extend(sink);
@@ -93,25 +86,5 @@ impl<T: Item> Block for Feed<T> {
         let count = self.output.write_slice(&self.items[self.sent..]);
         self.sent += count;
         Ok(Progress::of(count > 0, self.sent == self.items.len()))
-    }
-}
-
-struct Collect<T> {
-    input: Input<T>,
-    items: Rc<RefCell<Vec<T>>>,
-    limit: usize,
-}
-
-impl<T: Item> Block for Collect<T> {
-    fn step(&mut self) -> Result<Progress> {
-        let mut items = self.items.borrow_mut();
-        let wanted = self.limit - items.len();
-        if wanted == 0 {
-            return Ok(Progress::Finished);
-        }
-        self.input.drain(|new| {
-            items.extend(new.iter().take(wanted).cloned());
-            Ok(())
-        })
     }
 }

@@ -2,8 +2,10 @@
 //!
 //! A [`Flowgraph`] describes blocks and their connections. [`Flowgraph::build`] checks it against a
 //! [`Registry`] and gives a [`Graph`], which steps the blocks on one thread until all have finished.
+//! A program can also drive it a piece at a time, with [`Graph::step`], [`Graph::push`] and [`Graph::tap`].
 
 mod block;
+mod buffered;
 mod build;
 mod copies;
 mod draw;
@@ -11,15 +13,20 @@ mod file;
 mod files;
 mod flowgraph;
 mod harness;
+mod inlet;
 mod port;
+pub mod prelude;
 mod queue;
 mod registry;
 mod run;
 mod setup;
 mod summary;
+mod tap;
 mod wiring;
+mod zip;
 
 pub use block::{Block, BlockType, Progress};
+pub use buffered::BufferedOutput;
 pub use flowgraph::Flowgraph;
 pub use harness::Harness;
 pub use port::{Format, Input, Item, Output, Port};
@@ -27,6 +34,8 @@ pub use registry::Registry;
 pub use run::{BlockTime, Graph};
 pub use setup::{Context, Control, Setup};
 pub use summary::Summary;
+pub use tap::Tap;
+pub use zip::{Zip, zip};
 
 pub(crate) use draw::Drawing;
 pub(crate) use files::Files;

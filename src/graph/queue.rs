@@ -16,6 +16,8 @@ pub(super) struct Queue<T> {
     end: usize,
     /// Where each reader has got to; `None` once its block has finished.
     cursors: Vec<Option<usize>>,
+    /// How many of the cursors, the last ones, are taps, which do not keep the writer going.
+    passive_readers: usize,
     written: u64,
     pub format: Format,
     pub closed: bool,
@@ -28,6 +30,7 @@ impl<T: Item> Queue<T> {
             first: 0,
             end: 0,
             cursors: Vec::new(),
+            passive_readers: 0,
             written: 0,
             format: Format::RECORDS,
             closed: false,
@@ -95,6 +98,7 @@ impl<T: Item> Queue<T> {
 /// A queue as the scheduler sees it, whatever it carries.
 pub(super) trait Edge: Any {
     fn add_reader(&self) -> usize;
+    fn add_passive_reader(&self) -> usize;
     fn remove_reader(&self, reader: usize);
     fn discard(&self, reader: usize) -> Progress;
     fn close(&self);
@@ -112,6 +116,11 @@ impl<T: Item> Edge for RefCell<Queue<T>> {
         let cursors = &mut self.borrow_mut().cursors;
         cursors.push(Some(0));
         cursors.len() - 1
+    }
+
+    fn add_passive_reader(&self) -> usize {
+        self.borrow_mut().passive_readers += 1;
+        self.add_reader()
     }
 
     fn remove_reader(&self, reader: usize) {
@@ -143,7 +152,8 @@ impl<T: Item> Edge for RefCell<Queue<T>> {
 
     fn is_wanted(&self) -> Option<bool> {
         let queue = self.borrow();
-        queue.has_readers().then(|| queue.cursors.iter().any(Option::is_some))
+        let active = &queue.cursors[..queue.cursors.len() - queue.passive_readers];
+        (!active.is_empty()).then(|| active.iter().any(Option::is_some))
     }
 
     fn written(&self) -> u64 {

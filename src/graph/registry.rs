@@ -38,13 +38,7 @@ impl Registry {
     }
 }
 
-/// Why a block could not be built, and the parameter at fault where that is known.
-pub(super) struct BuildError {
-    pub param: Option<String>,
-    pub error: Error,
-}
-
-type Constructor = fn(toml::Table, &mut Setup) -> Result<Box<dyn Block>, BuildError>;
+type Constructor = fn(toml::Table, &mut Setup) -> Result<Box<dyn Block>>;
 
 /// One kind of block.
 #[derive(Clone)]
@@ -114,20 +108,15 @@ impl BlockInfo {
     }
 }
 
-fn construct<B: BlockType>(params: toml::Table, setup: &mut Setup) -> Result<Box<dyn Block>, BuildError> {
+fn construct<B: BlockType>(params: toml::Table, setup: &mut Setup) -> Result<Box<dyn Block>> {
     let params = serde_path_to_error::deserialize(toml::Value::Table(params)).map_err(|error| {
-        let param = error.path().iter().next().map(ToString::to_string);
-        let error = Error::bad_input(error.inner().message());
-        BuildError { error: param.iter().fold(error, |error, key| error.at(format_args!("`{key}`"))), param }
-    })?;
-    match B::new(params, setup) {
-        Ok(block) => Ok(Box::new(block)),
-        // A block's own complaints start with the parameter's name, in backticks.
-        Err(error) => {
-            let param = error.to_string().split('`').nth(1).map(str::to_owned);
-            Err(BuildError { param, error })
+        let cause = Error::bad_input(error.inner().message());
+        match error.path().iter().next() {
+            Some(key) => cause.in_parameter(&key.to_string()),
+            None => cause,
         }
-    }
+    })?;
+    Ok(Box::new(B::new(params, setup)?))
 }
 
 /// A doc comment with each paragraph on one line.

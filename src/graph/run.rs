@@ -5,8 +5,10 @@ use std::time::{Duration, Instant};
 use cpu_time::ProcessTime;
 use serde::Serialize;
 
+use super::inlet::Inlet;
 use super::setup::Link;
-use super::{Block, Files, Progress, Summary};
+use super::{Block, BlockType, Files, Progress, Summary};
+use crate::error::suggest;
 use crate::{Error, ErrorKind, Result};
 
 /// How long to sleep at first while blocks wait for a device: a small part of any audio buffer.
@@ -19,9 +21,9 @@ const LEAST_TURNS: u64 = 16;
 
 pub(super) struct Node {
     name: String,
-    kind: &'static str,
+    pub kind: &'static str,
     block: Box<dyn Block>,
-    links: Vec<Link>,
+    pub links: Vec<Link>,
     busy: Duration,
     finished: bool,
 }
@@ -35,13 +37,17 @@ impl Node {
         error.at(format_args!("block `{}`", self.name))
     }
 
-    fn outputs(&self) -> impl Iterator<Item = &Link> {
+    pub fn outputs(&self) -> impl Iterator<Item = &Link> {
         self.links.iter().filter(|link| !link.port.is_input)
     }
 
     /// Whether it had readers, and all of them have finished.
     fn is_unwanted(&self) -> bool {
         self.outputs().filter_map(|link| link.edge.is_wanted()).max() == Some(false)
+    }
+
+    fn is_open_inlet(&self) -> bool {
+        !self.finished && self.kind == Inlet::NAME
     }
 
     fn retire(&mut self) {
@@ -77,9 +83,19 @@ pub struct BlockTime {
     pub item: &'static str,
 }
 
+/// How far through its life a graph is.
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Built,
+    /// This many of its blocks have started, and must be finished.
+    Running(usize),
+    Ended,
+}
+
 /// Blocks joined by buffers, ready to run.
 pub struct Graph {
-    nodes: Vec<Node>,
+    pub(super) nodes: Vec<Node>,
+    stage: Stage,
     /// How long the last turn slept.
     slept: Duration,
     /// What its blocks say they read and write.
@@ -88,14 +104,36 @@ pub struct Graph {
 
 impl Graph {
     pub(super) fn new(nodes: Vec<Node>, files: Files) -> Self {
-        Self { nodes, slept: Duration::ZERO, files }
+        Self { nodes, stage: Stage::Built, slept: Duration::ZERO, files }
     }
 
     /// Runs until every block has finished, or one fails. Either way, all outputs are closed.
+    ///
+    /// After [`Self::step`] or [`Self::push`] it goes on from there, with no more samples to come from any inlet.
     pub fn run(&mut self) -> Result<Summary> {
         self.open_for(|graph| {
+            graph.nodes.iter_mut().filter(|node| node.is_open_inlet()).for_each(Node::retire);
             while graph.turn()? != Progress::Finished {}
             Ok(())
+        })
+    }
+
+    /// Steps each block once, and opens their outputs first if this is the first step.
+    ///
+    /// [`Progress::Waiting`] means that an inlet needs samples, and [`Progress::Pending`] that it has slept briefly
+    /// for a device. Call [`Self::run`] at last, to close the outputs and get the summary. An error closes them itself.
+    pub fn step(&mut self) -> Result<Progress> {
+        self.start().and_then(|()| self.turn()).or_else(|error| self.finish(Err(error)).map(|_| Progress::Finished))
+    }
+
+    pub(super) fn has_started(&self) -> bool {
+        self.stage != Stage::Built
+    }
+
+    pub(super) fn node(&self, name: &str) -> Result<&Node> {
+        self.nodes.iter().find(|node| node.name == name).ok_or_else(|| {
+            let hint = suggest(name, self.nodes.iter().map(|node| node.name.as_str()));
+            Error::bad_input(format!("there is no block `{name}`; {hint}"))
         })
     }
 
@@ -123,17 +161,30 @@ impl Graph {
 
     /// Starts the blocks, does `work`, and then finishes those that started, whatever went wrong.
     fn open_for(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<Summary> {
-        self.files.check_writable()?;
-        let mut started = 0;
-        let mut outcome = self.nodes.iter_mut().try_for_each(|node| {
+        let outcome = self.start().and_then(|()| work(self));
+        self.finish(outcome)
+    }
+
+    fn start(&mut self) -> Result<()> {
+        match self.stage {
+            Stage::Built => self.files.check_writable()?,
+            Stage::Running(_) => return Ok(()),
+            Stage::Ended => return Err(Error::failed("the graph has ended; build it again to run it again")),
+        }
+        for (index, node) in self.nodes.iter_mut().enumerate() {
             node.block.start().map_err(|error| node.blame(error))?;
-            started += 1;
-            Ok(())
-        });
-        outcome = outcome.and_then(|()| work(self));
+            self.stage = Stage::Running(index + 1);
+        }
+        Ok(())
+    }
+
+    /// Finishes the blocks that started, after a run with this `outcome`.
+    fn finish(&mut self, mut outcome: Result<()>) -> Result<Summary> {
         let mut summary = Summary::default();
-        for node in &mut self.nodes[..started] {
-            outcome = outcome.and(node.block.finish(&mut summary).map_err(|error| node.blame(error)));
+        if let Stage::Running(started) = std::mem::replace(&mut self.stage, Stage::Ended) {
+            for node in &mut self.nodes[..started] {
+                outcome = outcome.and(node.block.finish(&mut summary).map_err(|error| node.blame(error)));
+            }
         }
         match (outcome, summary.shortfall()) {
             // A closed pipe ends a run quietly, but not if that has cost it a file.
@@ -172,17 +223,28 @@ impl Graph {
         self.slept = if is_pending { (3 * self.slept).clamp(POLL, LONGEST_POLL) } else { Duration::ZERO };
         match progress {
             Progress::Pending => std::thread::sleep(self.slept),
-            Progress::Waiting if !self.nodes.iter_mut().any(|node| !node.finished && node.block.release()) => {
-                return Err(self.stall());
-            }
+            Progress::Waiting if !self.awaits_samples() => return self.release(),
             _ => {}
         }
         Ok(progress)
     }
 
-    /// Steps each running block once, and gives the most hopeful of their answers.
+    /// Whether an inlet has room, so that the caller can get the graph going again.
+    fn awaits_samples(&self) -> bool {
+        self.nodes.iter().any(|node| node.is_open_inlet() && !node.links[0].edge.is_full())
+    }
+
+    /// Has the first block that can give up waiting do so.
+    fn release(&mut self) -> Result<Progress> {
+        let has_released = self.nodes.iter_mut().any(|node| !node.finished && node.block.release());
+        if has_released { Ok(Progress::Advanced) } else { Err(self.stall()) }
+    }
+
+    /// Steps each running block once, and gives the most progress that any made.
     fn step_all(&mut self) -> Result<Progress> {
-        let (mut running, mut advanced, mut pending) = (false, false, false);
+        let mut running = false;
+        let mut advanced = false;
+        let mut pending = false;
         let mut clock = Instant::now();
         for node in self.nodes.iter_mut().filter(|node| !node.finished) {
             let progress = if node.is_unwanted() { Ok(Progress::Finished) } else { node.block.step() };

@@ -90,6 +90,13 @@ pub(super) struct Link {
     pub reader: usize,
 }
 
+impl Link {
+    pub fn typed<T: Item>(&self) -> Result<Rc<RefCell<Queue<T>>>> {
+        let edge: Rc<dyn Any> = self.edge.clone();
+        edge.downcast().map_err(|_| undeclared::<T>(self.port.name))
+    }
+}
+
 /// A block's view of the graph that it is being built into.
 pub struct Setup<'a> {
     pub(super) links: &'a [Link],
@@ -111,7 +118,7 @@ impl Setup<'_> {
 
     /// Takes every connection to a repeated input, in the order that they were made.
     pub fn inputs<T: Item>(&self, name: &str) -> Result<Vec<Input<T>>> {
-        self.links_to(name).map(|link| Ok(Input { queue: typed(link)?, reader: link.reader })).collect()
+        self.links_to(name).map(|link| Ok(Input { queue: link.typed()?, reader: link.reader })).collect()
     }
 
     /// Takes every connection to an input that was declared with [`Port::discard`].
@@ -140,7 +147,7 @@ impl Setup<'_> {
     /// Takes an output of samples, and tells its readers their format.
     pub fn sampled_output<T: Item>(&self, name: &str, format: Format) -> Result<Output<T>> {
         let link = self.links.iter().find(|link| !link.port.is_input && link.port.name == name);
-        let queue = typed(link.ok_or_else(|| undeclared::<T>(name))?)?;
+        let queue = link.ok_or_else(|| undeclared::<T>(name))?.typed()?;
         if format.channels == 0 {
             return Err(Error::bad_input(format!("output `{name}` would have no channels")));
         }
@@ -188,11 +195,6 @@ impl Setup<'_> {
     pub fn writes_file(&mut self, path: &Path) {
         self.files.written.push(path.to_owned());
     }
-}
-
-fn typed<T: Item>(link: &Link) -> Result<Rc<RefCell<Queue<T>>>> {
-    let edge: Rc<dyn Any> = link.edge.clone();
-    edge.downcast().map_err(|_| undeclared::<T>(link.port.name))
 }
 
 fn undeclared<T>(name: &str) -> Error {

@@ -43,12 +43,12 @@ impl<'a> Wiring<'a> {
             let plain = |c: char| c.is_alphanumeric() || c == '_' || c == '-';
             if name.is_empty() || !name.chars().all(plain) || flowgraph.block_index(name)? != index {
                 let message = format!("block `{name}` needs a name of its own, made of letters, digits, _ and -");
-                return Err(Error::bad_input(message).at(&block.place));
+                return Err(Error::bad_input(message).at(&block.location));
             }
-            wiring.kinds.push(registry.get(&block.kind).map_err(|error| error.at(&block.place))?);
+            wiring.kinds.push(registry.get(&block.kind).map_err(|error| error.at(&block.location))?);
         }
         for connection in &flowgraph.connections {
-            wiring.add(flowgraph, &connection.from, &connection.to).map_err(|error| error.at(&connection.place))?;
+            wiring.add(flowgraph, &connection.from, &connection.to).map_err(|error| error.at(&connection.location))?;
         }
         wiring.check_loose_ports(flowgraph)?;
         wiring.sort(flowgraph)?;
@@ -95,7 +95,7 @@ impl<'a> Wiring<'a> {
             if let Some(port) = self.kinds[index].ports.iter().find(|port| !port.is_optional && !is_wired(port)) {
                 let side = if port.is_input { "input" } else { "output" };
                 let message = format!("{side} `{}.{}` ({}) is not connected", block.name, port.name, port.item);
-                return Err(Error::bad_input(message).at(&block.place));
+                return Err(Error::bad_input(message).at(&block.location));
             }
         }
         Ok(())
@@ -146,5 +146,5 @@ fn cycle_error(flowgraph: &Flowgraph, start: usize, waits_for: impl Fn(usize) ->
     }
     let names: Vec<&str> = walk.iter().rev().map(|&block| flowgraph.blocks[block].name.as_str()).collect();
     let message = format!("the cycle {} has no delay; put a delay block in it", names.join(" -> "));
-    Error::bad_input(message).at(&flowgraph.blocks[block].place)
+    Error::bad_input(message).at(&flowgraph.blocks[block].location)
 }

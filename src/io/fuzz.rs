@@ -34,14 +34,14 @@ const TOKENS: &[&[u8]] = &[
 ];
 
 /// The same cases on every run. `PROPTEST_CASES` sets how many, and `PROPTEST_RNG_SEED` which.
-pub(super) fn config() -> ProptestConfig {
+pub(crate) fn config() -> ProptestConfig {
     let config = ProptestConfig { failure_persistence: None, ..ProptestConfig::default() };
     let rng_seed = if config.rng_seed == RngSeed::Random { RngSeed::Fixed(1) } else { config.rng_seed };
     ProptestConfig { rng_seed, ..config }
 }
 
 /// One of `files`, with a few runs of bytes overwritten, inserted, removed or cut off.
-pub(super) fn damaged(files: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
+pub(crate) fn damaged(files: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
     let bytes = prop_oneof![select(TOKENS).prop_map(<[u8]>::to_vec), any::<u8>().prop_map(|byte| vec![byte])];
     let wounds = proptest::collection::vec((any::<Index>(), 0..8, bytes), 1..5);
     (select(files), wounds).prop_map(|(mut file, wounds)| {

@@ -1,16 +1,18 @@
-//! Files, pipes and devices: captures, tables, room files and sound cards.
+//! Files, pipes and devices: captures, tables, room files, sound cards and sockets.
 
 pub(crate) mod capture;
 #[cfg(test)]
-mod fuzz;
-pub(crate) mod payload;
+pub(crate) mod fuzz;
+pub(crate) mod key_file;
 mod pcm;
 pub(crate) mod recording;
 pub(crate) mod room;
+pub(crate) mod socket;
 pub(crate) mod soundcard;
+pub(crate) mod spool;
 pub(crate) mod table;
 pub(crate) mod text;
-pub(crate) mod uplink;
+pub(crate) mod writer_thread;
 
 pub(crate) use pcm::SampleFormat;
 pub use room::RoomFile;

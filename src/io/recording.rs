@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::SampleFormat;
 use super::pcm::Law;
+use super::writer_thread::BatchWriter;
 use crate::{Error, Result};
 
 /// The GUID of an extensible format, after the two bytes of its tag.
@@ -63,7 +64,7 @@ impl RecordingFormat {
     }
 }
 
-enum Target {
+enum Destination {
     File(File),
     /// A pipe or a device, whose header cannot be gone back to.
     Stream(Box<dyn Write + Send>),
@@ -73,10 +74,18 @@ enum Target {
 pub(crate) struct Recording {
     name: String,
     format: RecordingFormat,
-    target: Target,
+    target: Destination,
     data_bytes: u64,
     encoded: Vec<u8>,
     clipped: usize,
+}
+
+impl BatchWriter for Recording {
+    type Item = f32;
+
+    fn write_batch(&mut self, samples: &[f32]) -> Result<()> {
+        self.write(samples)
+    }
 }
 
 impl Recording {
@@ -86,11 +95,14 @@ impl Recording {
             if io::stdout().is_terminal() {
                 return Err(Error::bad_input("standard output is a terminal; pipe it to a player, or name a file"));
             }
-            ("standard output".to_owned(), Target::Stream(Box::new(io::stdout())))
+            ("standard output".to_owned(), Destination::Stream(Box::new(io::stdout())))
         } else {
             let file = File::create(path).map_err(|cause| Error::writing(path.display(), &cause))?;
             let is_file = file.metadata().is_ok_and(|about| about.is_file());
-            (path.display().to_string(), if is_file { Target::File(file) } else { Target::Stream(Box::new(file)) })
+            (
+                path.display().to_string(),
+                if is_file { Destination::File(file) } else { Destination::Stream(Box::new(file)) },
+            )
         };
         let mut recording = Self { name, format, target, data_bytes: 0, encoded: Vec::new(), clipped: 0 };
         if !format.is_raw {
@@ -102,7 +114,7 @@ impl Recording {
 
     /// Whether it goes to a pipe or a device, where someone may be waiting for it.
     pub fn is_stream(&self) -> bool {
-        matches!(self.target, Target::Stream(_))
+        matches!(self.target, Destination::Stream(_))
     }
 
     /// Hands whole frames to the system, and then a header that counts them.
@@ -126,13 +138,13 @@ impl Recording {
 
     fn append(&mut self) -> io::Result<()> {
         match &mut self.target {
-            Target::File(file) => file.write_all(&self.encoded),
-            Target::Stream(stream) => stream.write_all(&self.encoded).and_then(|()| stream.flush()),
+            Destination::File(file) => file.write_all(&self.encoded),
+            Destination::Stream(stream) => stream.write_all(&self.encoded).and_then(|()| stream.flush()),
         }
     }
 
     fn update_header(&mut self) -> io::Result<()> {
-        if let (Target::File(file), false) = (&mut self.target, self.format.is_raw) {
+        if let (Destination::File(file), false) = (&mut self.target, self.format.is_raw) {
             file.rewind()?;
             file.write_all(&self.format.header(Some(self.data_bytes)))?;
             file.seek(SeekFrom::End(0))?;

@@ -1,4 +1,4 @@
-//! Text as editors, shells and spreadsheets save it, decoded in the one place that reads it.
+//! Text as editors, shells and spreadsheets save it, decoded in the one location that reads it.
 
 use std::fmt::Display;
 use std::fs::File;
@@ -19,13 +19,13 @@ const MAX_MIB: u64 = 2;
 /// Every line of the result ends in `\n`.
 pub fn read(path: impl AsRef<Path>) -> Result<String> {
     let path = path.as_ref();
-    read_all(open(path)?, MAX_MIB).map_err(|error| error.at(path.display()))
+    read_all(open(path)?, MAX_MIB).map_err(|error| error.in_file(path))
 }
 
 /// Opens an input file.
 pub(super) fn open(path: &Path) -> Result<File> {
     let opened = if path.is_dir() { Err(io::Error::other("it is a folder")) } else { File::open(path) };
-    opened.map_err(|cause| unreadable(cause).at(path.display()))
+    opened.map_err(|cause| unreadable(cause).in_file(path))
 }
 
 pub(super) fn unreadable(cause: impl Display) -> Error {

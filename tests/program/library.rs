@@ -1,11 +1,10 @@
 //! A researcher's own positioning and tracking, in place of the built-in blocks, from the public API alone.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-use vlpc::Result;
-use vlpc::blocks::records::{Position, Tones, Track};
+use vlpc::blocks::LinkState;
+use vlpc::blocks::records::{Feedback, Position, Tones, Track};
 use vlpc::dsp::position::{Fix, Motion};
-use vlpc::graph::{Block, BlockType, Context, Flowgraph, Input, Output, Port, Progress, Setup};
+use vlpc::graph::prelude::*;
+use vlpc::graph::{Context, Flowgraph, Harness};
 use vlpc::io::RoomFile;
 
 const VARIANCE_M2: f64 = 1e-6;
@@ -80,4 +79,57 @@ fn blocks_of_ones_own_close_the_loop() -> Result<()> {
     assert!(fields["rmse_m"].as_f64().unwrap() < 2e-3 && fields["crlb_rmse_m"].is_null(), "{summary}");
     assert_eq!(fields["payloads"][0]["delivered_frames"], 18);
     Ok(())
+}
+
+/// An uplink that only says how late its feedback would be.
+struct SlowUplink(Input<Feedback>);
+
+impl BlockType for SlowUplink {
+    const NAME: &'static str = "uplink_sender";
+    const PORTS: &'static [Port] = &[Port::input::<Feedback>("feedback", "")];
+    type Params = SlowUplinkParams;
+
+    fn new(params: SlowUplinkParams, setup: &mut Setup) -> Result<Self> {
+        if params.controller.is_empty() {
+            return Err(Error::bad_input("`controller` is empty"));
+        }
+        LinkState::of(setup).set_loop_delay_frames(params.delay_frames);
+        Ok(Self(setup.input("feedback")?))
+    }
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct SlowUplinkParams {
+    controller: String,
+    delay_frames: u64,
+}
+
+impl Block for SlowUplink {
+    fn step(&mut self) -> Result<Progress> {
+        self.0.drain(|_| Ok(()))
+    }
+}
+
+#[test]
+fn an_uplink_of_ones_own_tells_the_allocator_how_far_ahead_to_plan() -> Result<()> {
+    let requests = |assignments: &[&str]| {
+        let mut flowgraph = vlpc::blocks::built_in_flowgraph("receiver")?;
+        flowgraph.set("input.capture=samples/walk.wav")?;
+        assignments.iter().try_for_each(|assignment| flowgraph.set(assignment))?;
+        let registry = vlpc::blocks::registry().with::<SlowUplink>();
+        let mut graph = flowgraph.build(&registry, &Context::default().with(RoomFile::load("desk")?))?;
+        let feedback = graph.tap::<Feedback>("allocator")?;
+        graph.run()?;
+        Ok::<_, Error>(Vec::from_iter(feedback.take().iter().map(|feedback| feedback.least_gain)))
+    };
+    let told = requests(&["uplink.delay_frames=20"])?;
+    assert_eq!(told, requests(&["uplink.delay_frames=2", "allocator.horizon_frames=20"])?);
+    assert_ne!(told, requests(&["uplink.delay_frames=2"])?);
+    Ok(())
+}
+
+#[test]
+fn a_complaint_that_starts_with_a_name_in_backticks_is_about_that_parameter() {
+    let harness = Harness::new::<SlowUplink>("controller = ''\ndelay_frames = 2", &Context::default(), 1);
+    assert_eq!(harness.run().unwrap_err().parameter(), Some("controller"));
 }

@@ -5,6 +5,7 @@ mod bench;
 mod closed_loop;
 mod commands;
 mod drive;
+mod embedding;
 mod files;
 mod flowgraphs;
 mod general;

@@ -25,7 +25,7 @@ fn the_parts_of_each_swing_add_up_and_the_promised_swings_are_met() {
 fn the_table_and_the_manual_are_what_the_program_prints() {
     let printed = |arguments| String::from_utf8(Desk::new().run(arguments, 0).stdout).unwrap();
     let file = |path| std::fs::read_to_string(project(path)).unwrap().replace('\r', "");
-    assert_eq!(printed("modes --all --csv"), file("dsp/src/modem/needs/table.csv"));
+    assert_eq!(printed("modes --all --csv"), file("dsp/src/modem/required_snr/table.csv"));
     assert!(file("docs/modem.md").contains(&printed("modes")), "paste `vlpc modes` into docs/modem.md");
 }
 

@@ -72,7 +72,7 @@ fn a_bad_survey_is_refused_with_its_cause_and_no_input_is_overwritten() {
     for (table, cause) in [
         (good.replace("x_m", "east"), "survey.csv:1: there is no column `x_m`"),
         (good.replace("rss4", "other"), "no column `rss4`"),
-        (good.lines().take(4).collect::<Vec<_>>().join("\n"), "at least 5 places, and there are 3"),
+        (good.lines().take(4).collect::<Vec<_>>().join("\n"), "at least 5 positions, and there are 3"),
         (survey([-7e3; 4]), "not decibels"),
         ("x_m,y_m,z_m,rss1,rss2,rss3,rss4\n0,0,80,1,1,1,1\n".to_owned(), "survey.csv:2: `z_m` is 80"),
         ("x_m,y_m,true_x_m,true_y_m,rss1,rss2,rss3,rss4\n0,0,,,1,1,1,1\n".to_owned(), "fill in `true_x_m`"),

@@ -47,7 +47,7 @@ struct Coupled {
 }
 
 /// The objective and every slack at a point.
-struct Sample {
+struct Evaluation {
     objective: f64,
     slacks: PerConstraint,
 }
@@ -114,7 +114,7 @@ impl Barrier<'_> {
     }
 
     /// `None` outside the feasible set.
-    fn sample(&self, x: &[f64], rounding: f64) -> Option<Sample> {
+    fn sample(&self, x: &[f64], rounding: f64) -> Option<Evaluation> {
         let (model, limits) = (self.model, &self.model.limits);
         let (&s, tones) = x.split_last()?;
         let mut slacks = PerConstraint::new();
@@ -135,7 +135,7 @@ impl Barrier<'_> {
             objective -= 2.0 * s.ln();
         }
         slacks.extend(excess.map(|excess| 2.0 * s.ln() - excess));
-        (objective.is_finite() && *slacks.last()? > 0.0).then_some(Sample { objective, slacks })
+        (objective.is_finite() && *slacks.last()? > 0.0).then_some(Evaluation { objective, slacks })
     }
 
     /// The coupled constraints, in the order of their slacks.
@@ -216,13 +216,13 @@ impl Barrier<'_> {
     fn search(
         &self,
         x: &[f64],
-        here: &Sample,
+        here: &Evaluation,
         step: &[f64],
         changes: &[f64],
         decrement: f64,
         mu: f64,
         rounding: f64,
-    ) -> Option<(Vector, Sample)> {
+    ) -> Option<(Vector, Evaluation)> {
         let steepest = changes.iter().zip(&here.slacks).fold(0.0, |most, (change, slack)| (-change / slack).max(most));
         let mut length = (0.99 / steepest).min(1.0);
         for _ in 0..40 {

@@ -39,7 +39,8 @@ impl Budget {
     ///
     /// Full scale is the whole swing around the bias, so a power is a squared amplitude.
     pub fn sound_card(leds: usize, noise_rms: f64) -> Self {
-        let density = noise_rms * noise_rms / 48_000.0;
+        let waveform = crate::modem::Waveform::FORMAT_1;
+        let density = noise_rms * noise_rms / waveform.sample_rate_hz();
         Self {
             symbol_peak: 1.0,
             data_variance: 1.0 / 3.0,
@@ -49,10 +50,10 @@ impl Budget {
             max_electrical: 2.0,
             total_power: 0.75 * leds as f64,
             min_tone_power: 0.01,
-            bandwidth_hz: 16_000.0,
+            bandwidth_hz: waveform.symbol_rate_hz(),
             data_noise: 2.0 * density,
             tone_noise: density,
-            positioning_time_s: 0.05,
+            positioning_time_s: waveform.frame_s(),
             position_error_m: 0.0,
         }
     }

@@ -24,7 +24,7 @@ const MAX_GROWTH: f64 = 100.0;
 pub(super) struct Conic;
 
 impl Method for Conic {
-    fn reach(&self, model: &Model, range: RangeInclusive<f64>, enough: f64) -> Result<Powers, Error> {
+    fn phase_one(&self, model: &Model, range: RangeInclusive<f64>, enough: f64) -> Result<Powers, Error> {
         let start = model.spread(range.start() + 0.2 * (range.end() - range.start()), 0.8);
         let settled = |last: &Powers, next: &Powers, tolerance: f64| {
             let worth = model.assured(next);
@@ -38,7 +38,7 @@ impl Method for Conic {
         })
     }
 
-    fn sharpen(&self, model: &Model, start: Powers, needed: f64) -> Result<Powers, Error> {
+    fn phase_two(&self, model: &Model, start: Powers, needed: f64) -> Result<Powers, Error> {
         if model.margin == Margin::None || needed == 0.0 {
             let (least, most) = model.data_range(needed).into_inner();
             let start = model.spread(least.min(most), 0.8);

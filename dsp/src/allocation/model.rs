@@ -217,9 +217,10 @@ impl Model {
 
 /// A way to solve a model. `needed` is the demand over g²: the data power that would do if the position were exact.
 pub(super) trait Method {
-    /// Raises what the data power is worth, with that power in `range`, until it exceeds `enough` or can rise no more.
-    fn reach(&self, model: &Model, range: RangeInclusive<f64>, enough: f64) -> Result<Powers, Error>;
+    /// Phase I, which finds a feasible point: with the data power in `range`, raises its effective value (what is
+    /// left after the margin) until that exceeds `enough` or can rise no more.
+    fn phase_one(&self, model: &Model, range: RangeInclusive<f64>, enough: f64) -> Result<Powers, Error>;
 
-    /// The least CRLB whose data power is worth `needed`, starting from powers that are.
-    fn sharpen(&self, model: &Model, start: Powers, needed: f64) -> Result<Powers, Error>;
+    /// Phase II: from a feasible `start`, minimises the CRLB while the effective data power stays at `needed` or more.
+    fn phase_two(&self, model: &Model, start: Powers, needed: f64) -> Result<Powers, Error>;
 }

@@ -92,7 +92,7 @@ impl<'a> Problem<'a> {
             let (found, solver) = if self.scheme == Scheme::CvarSca && needed > 0.0 {
                 (sca::run(&model, start, aim, self.outage, &mut rounds)?, Solver::Clarabel)
             } else {
-                (method.sharpen(&model, start, aim)?, solver)
+                (method.phase_two(&model, start, aim)?, solver)
             };
             let powers = model.settle(&found, needed)?;
             let least_gain = if demand > 0.0 { model.gain / model.backoff(&powers.tones).sqrt() } else { 0.0 };

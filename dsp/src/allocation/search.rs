@@ -42,7 +42,7 @@ pub(super) fn strongest(model: &Model, method: &dyn Method, enough: f64) -> Resu
         let data = [0.0, 1e-6, 1e-4, 1e-2].map(|kept| most * (1.0 - kept)).into_iter().find(leaves_position);
         return Ok(Powers { tones: model.quietest(), data: data.unwrap_or(most).max(least) });
     }
-    let mut best = method.reach(model, least..=most, enough)?;
+    let mut best = method.phase_one(model, least..=most, enough)?;
     let (Some(serving), Headroom::Peak) = (model.serving, model.limits.headroom) else { return Ok(best) };
 
     // "peak" is not convex: there can be one optimum with the serving LED's tone off and another with it on. A better
@@ -55,7 +55,7 @@ pub(super) fn strongest(model: &Model, method: &dyn Method, enough: f64) -> Resu
         if worth > enough || model.assured(&fullest) <= worth * (1.0 + 1e-6) {
             continue;
         }
-        let other = method.reach(model, piece[0]..=piece[1], enough)?;
+        let other = method.phase_one(model, piece[0]..=piece[1], enough)?;
         if model.assured(&other) > worth {
             best = other;
         }

@@ -13,13 +13,13 @@ const EASE: f64 = 1e-9;
 pub(super) struct Structured;
 
 impl Method for Structured {
-    fn reach(&self, model: &Model, range: RangeInclusive<f64>, enough: f64) -> Result<Powers, Error> {
+    fn phase_one(&self, model: &Model, range: RangeInclusive<f64>, enough: f64) -> Result<Powers, Error> {
         let (model, [least, most]) = eased(model, range);
         let start = model.spread(least + 0.2 * (most - least), 0.8);
         minimise(&model, Goal::Reach { enough: -enough.ln() }, [least, most], &start)
     }
 
-    fn sharpen(&self, model: &Model, start: Powers, needed: f64) -> Result<Powers, Error> {
+    fn phase_two(&self, model: &Model, start: Powers, needed: f64) -> Result<Powers, Error> {
         if model.margin == Margin::None || needed == 0.0 {
             let (model, [least, most]) = eased(model, model.data_range(needed));
             let start = model.spread(least + 0.02 * (most - least), 0.8);

@@ -67,12 +67,12 @@ impl Light {
                         let x = if instant[channel].is_nan() { 0.0 } else { instant[channel].clamp(-1.0, 1.0) };
                         *slot = x + self.square * x * x;
                     }
-                    add_gliding(sum, wave, self.ends.each_ref().map(|gains| gains[led]), into_span);
+                    add_ramped(sum, wave, self.ends.each_ref().map(|gains| gains[led]), into_span);
                 }
             }
             for (led, tone) in &mut self.beacons {
                 tone.fill(wave);
-                add_gliding(sum, wave, self.ends.each_ref().map(|gains| gains[*led]), into_span);
+                add_ramped(sum, wave, self.ends.each_ref().map(|gains| gains[*led]), into_span);
             }
             out.extend_from_slice(sum);
             self.now += length as i64;
@@ -81,7 +81,7 @@ impl Light {
     }
 }
 
-fn add_gliding(sum: &mut [f32], wave: &[f32], [from, to]: [f64; 2], into_span: usize) {
+fn add_ramped(sum: &mut [f32], wave: &[f32], [from, to]: [f64; 2], into_span: usize) {
     let (from, slope) = (from as f32, ((to - from) / SPAN as f64) as f32);
     for (index, (slot, sample)) in sum.iter_mut().zip(wave).enumerate() {
         *slot += (from + slope * (into_span + index) as i32 as f32) * sample;

@@ -2,7 +2,7 @@
 
 use crate::optics::Room;
 
-type Place = [f64; 2];
+type FloorPoint = [f64; 2];
 
 /// How many of an LED's nearest neighbours the default walk considers heading for.
 const NEIGHBOURS: usize = 4;
@@ -13,13 +13,13 @@ const STEPS: usize = 40;
 #[derive(Clone, Debug)]
 pub struct Walk {
     /// Each waypoint, and the distance along the path to it. The last is where the first is.
-    stops: Vec<(f64, Place)>,
+    stops: Vec<(f64, FloorPoint)>,
     speed_m_s: f64,
 }
 
 impl Walk {
     /// A receiver at rest.
-    pub fn still(at_m: Place) -> Self {
+    pub fn still(at_m: FloorPoint) -> Self {
         Self::along(&[at_m], 0.0)
     }
 
@@ -28,13 +28,13 @@ impl Walk {
     ///
     /// # Panics
     /// If there are no waypoints.
-    pub fn along(waypoints_m: &[Place], speed_m_s: f64) -> Self {
+    pub fn along(waypoints_m: &[FloorPoint], speed_m_s: f64) -> Self {
         let way_back = if waypoints_m.first() == waypoints_m.last() { &[] } else { waypoints_m };
         let mut stops = vec![(0.0, waypoints_m[0])];
-        for &place in waypoints_m.iter().chain(way_back.iter().rev()) {
+        for &position in waypoints_m.iter().chain(way_back.iter().rev()) {
             let (covered_m, last) = stops[stops.len() - 1];
-            if place != last {
-                stops.push((covered_m + distance(last, place), place));
+            if position != last {
+                stops.push((covered_m + distance(last, position), position));
             }
         }
         Self { stops, speed_m_s }
@@ -45,15 +45,15 @@ impl Walk {
     /// ways it takes the one from the `first` driven LED, counting round.
     pub fn across(room: &Room, first: usize, speed_m_s: f64) -> Self {
         let under = |led: usize| [room.leds[led].position_m[0], room.leds[led].position_m[1]];
-        let mut best: Option<((bool, usize), [Place; 2])> = None;
+        let mut best: Option<((bool, usize), [FloorPoint; 2])> = None;
         let driven: Vec<usize> = room.driven_leds().collect();
         for &from in driven.iter().cycle().skip(first).take(driven.len()) {
-            let mut others: Vec<Place> = (0..room.leds.len()).filter(|&led| led != from).map(under).collect();
+            let mut others: Vec<FloorPoint> = (0..room.leds.len()).filter(|&led| led != from).map(under).collect();
             others.sort_by(|a, b| distance(under(from), *a).total_cmp(&distance(under(from), *b)));
             for &to in others.iter().take(NEIGHBOURS) {
                 let way: Vec<_> =
                     (0..=STEPS).map(|step| between(under(from), to, step as f64 / STEPS as f64)).collect();
-                for stretch in way.split(|&place| !has_fix(room, place)).filter(|stretch| !stretch.is_empty()) {
+                for stretch in way.split(|&position| !has_fix(room, position)).filter(|stretch| !stretch.is_empty()) {
                     let ends = [stretch[0], stretch[stretch.len() - 1]];
                     let merit = (strongest(room, ends[0]) != strongest(room, ends[1]), stretch.len());
                     if best.is_none_or(|(to_beat, _)| merit > to_beat) {
@@ -67,7 +67,7 @@ impl Walk {
     }
 
     /// The x and y at this time. Before time 0 it waits at the start.
-    pub fn at(&self, time_s: f64) -> Place {
+    pub fn at(&self, time_s: f64) -> FloorPoint {
         let (lap_m, start) = self.stops[self.stops.len() - 1];
         let covered_m = (time_s.max(0.0) * self.speed_m_s) % lap_m;
         match self.stops.partition_point(|&(passed_m, _)| passed_m <= covered_m) {
@@ -81,24 +81,26 @@ impl Walk {
     }
 }
 
-fn distance(a: Place, b: Place) -> f64 {
+fn distance(a: FloorPoint, b: FloorPoint) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
 }
 
-fn between(a: Place, b: Place, share: f64) -> Place {
+fn between(a: FloorPoint, b: FloorPoint, share: f64) -> FloorPoint {
     [0, 1].map(|axis| a[axis] + share * (b[axis] - a[axis]))
 }
 
-fn strongest(room: &Room, place: Place) -> Option<usize> {
-    room.strongest_driven(room.point(place))
+fn strongest(room: &Room, position: FloorPoint) -> Option<usize> {
+    room.strongest_driven(room.point(position))
 }
 
 /// Whether three LEDs that are well off one line are in view, and a driven one to send the header.
-fn has_fix(room: &Room, place: Place) -> bool {
-    let seen = (0..room.leds.len()).filter(|&led| room.gain(led, room.point(place)) > 0.0).map(|led| &room.leds[led]);
+fn has_fix(room: &Room, position: FloorPoint) -> bool {
+    let seen =
+        (0..room.leds.len()).filter(|&led| room.gain(led, room.point(position)) > 0.0).map(|led| &room.leds[led]);
     let seen: Vec<_> = seen.collect();
     let from_first = |index: usize| [0, 1].map(|axis| seen[index].position_m[axis] - seen[0].position_m[axis]);
-    let spans = |a: Place, b: Place| (a[0] * b[1] - a[1] * b[0]).abs() > 0.1 * a[0].hypot(a[1]) * b[0].hypot(b[1]);
+    let spans =
+        |a: FloorPoint, b: FloorPoint| (a[0] * b[1] - a[1] * b[0]).abs() > 0.1 * a[0].hypot(a[1]) * b[0].hypot(b[1]);
     seen.iter().any(|led| !led.beacon) && (1..seen.len()).any(|a| (1..a).any(|b| spans(from_first(a), from_first(b))))
 }
 
@@ -115,8 +117,8 @@ mod tests {
     #[test]
     fn an_open_path_turns_back_and_a_closed_one_goes_round() {
         let open = Walk::along(&[[0.0, 0.0], [2.0, 0.0], [2.0, 0.0], [2.0, 1.0]], 0.5);
-        let places = [-1.0, 2.0, 5.0, 7.0, 11.0, 13.0].map(|time_s| open.at(time_s));
-        assert_eq!(places, [[0.0, 0.0], [1.0, 0.0], [2.0, 0.5], [2.0, 0.5], [0.5, 0.0], [0.5, 0.0]]);
+        let positions = [-1.0, 2.0, 5.0, 7.0, 11.0, 13.0].map(|time_s| open.at(time_s));
+        assert_eq!(positions, [[0.0, 0.0], [1.0, 0.0], [2.0, 0.5], [2.0, 0.5], [0.5, 0.0], [0.5, 0.0]]);
         let closed = Walk::along(&[[0.0, 0.0], [3.0, 0.0], [3.0, 4.0], [0.0, 0.0]], 1.0);
         assert_eq!(closed.at(13.0), [1.0, 0.0]);
         assert_eq!(Walk::still([0.3, 0.4]).at(9.0), [0.3, 0.4]);
@@ -133,9 +135,13 @@ mod tests {
     fn with_a_narrow_view_it_keeps_three_leds_in_sight_and_still_hands_over() {
         let room = square(42.0);
         let walk = Walk::across(&room, 0, 1.0);
-        let places: Vec<_> = (0..300).map(|step| walk.at(f64::from(step) / 100.0)).collect();
-        assert!(places.iter().all(|&place| (0..4).filter(|&led| room.gain(led, room.point(place)) > 0.0).count() >= 3));
-        assert!(places.iter().any(|&place| strongest(&room, place) != strongest(&room, places[0])));
+        let positions: Vec<_> = (0..300).map(|step| walk.at(f64::from(step) / 100.0)).collect();
+        assert!(
+            positions
+                .iter()
+                .all(|&position| (0..4).filter(|&led| room.gain(led, room.point(position)) > 0.0).count() >= 3)
+        );
+        assert!(positions.iter().any(|&position| strongest(&room, position) != strongest(&room, positions[0])));
         assert_eq!(Walk::across(&square(10.0), 0, 1.0).at(1.0), [0.5, 0.5]);
     }
 }

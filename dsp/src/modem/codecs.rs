@@ -6,12 +6,12 @@ use super::frame::{FrameFormat, Mode};
 use super::{Codec, Shaping};
 
 /// The payload codecs of one frame format.
-pub struct Codecs {
+pub struct CodecCache {
     format: FrameFormat,
     made: HashMap<(Mode, u8), Option<Codec>>,
 }
 
-impl Codecs {
+impl CodecCache {
     /// The codecs of this format.
     pub fn new(format: &FrameFormat) -> Self {
         Self { format: format.clone(), made: HashMap::new() }

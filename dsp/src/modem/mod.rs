@@ -4,31 +4,34 @@ mod abg;
 mod bits;
 mod codecs;
 mod coding;
-mod crest;
 pub mod frame;
 mod information;
 mod modulator;
-mod needs;
+mod papr;
 mod pulse;
 mod receiver;
+mod required_snr;
 mod shaping;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]
 mod tests;
+mod waveform;
 
 pub use abg::Abg;
 #[doc(hidden)]
-pub use codecs::Codecs;
+pub use codecs::CodecCache;
 #[doc(hidden)]
 pub use coding::Codec;
 #[doc(hidden)]
 pub use information::{Information, InformationMeter};
 #[doc(hidden)]
 pub use modulator::Modulator;
-pub(crate) use needs::needs;
 #[doc(hidden)]
-pub use needs::{Needs, NeedsRow, Swing};
+pub use receiver::{DecodedFrame, FrameSequencer, Reception, SampleDamage, Sequenced, Synchroniser};
+pub(crate) use required_snr::requirement;
 #[doc(hidden)]
-pub use receiver::{Damage, Reading, Reception, Synchroniser};
+pub use required_snr::{LinkRequirement, RequirementRow, SwingBudget};
 pub use shaping::Shaping;
+#[doc(hidden)]
+pub use waveform::Waveform;

@@ -7,18 +7,18 @@ use std::sync::Arc;
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-use super::frame::{FRAME_SAMPLES, SLOTS};
+use super::frame::{FRAME_SAMPLES, FRAME_SYMBOLS};
 
 /// The carrier, 12 kHz, in a frame's bins of 20 Hz.
 pub(super) const CARRIER_BIN: usize = FRAME_SAMPLES / 4;
 /// The band reaches this far to either side of the carrier: a roll-off of 0.125.
-pub(super) const EDGE_BINS: usize = SLOTS / 2 + SLOTS / 16;
+pub(super) const EDGE_BINS: usize = FRAME_SYMBOLS / 2 + FRAME_SYMBOLS / 16;
 /// The number of bins in the band, from 3 to 21 kHz.
 pub(super) const BAND_BINS: usize = 2 * EDGE_BINS;
 
 /// The root raised cosine's gain at this many bins from the carrier.
 fn response(offset_bins: f32) -> f32 {
-    let roll_off_bins = (BAND_BINS - SLOTS) as f32;
+    let roll_off_bins = (BAND_BINS - FRAME_SYMBOLS) as f32;
     (FRAC_PI_2 * ((EDGE_BINS as f32 - offset_bins.abs()) / roll_off_bins).clamp(0.0, 1.0)).sin()
 }
 
@@ -51,34 +51,34 @@ impl Transform {
     }
 }
 
-/// Turns a frame's slots into its complex envelope, which has the slots' mean power.
-pub(super) struct Shaper {
+/// Turns a frame's symbols into its complex envelope, which has the symbols' mean power.
+pub(super) struct PulseShaper {
     response: Vec<f32>,
     bins: Vec<Complex32>,
     to_bins: Transform,
     to_samples: Transform,
 }
 
-impl Shaper {
+impl PulseShaper {
     /// A shaper that gives `oversampling` values for each sample at 48 kHz.
     pub fn new(oversampling: usize) -> Self {
-        let response = band_response().iter().map(|gain| gain / SLOTS as f32).collect();
+        let response = band_response().iter().map(|gain| gain / FRAME_SYMBOLS as f32).collect();
         Self {
             response,
-            bins: vec![Complex32::ZERO; SLOTS],
-            to_bins: Transform::forward(SLOTS),
+            bins: vec![Complex32::ZERO; FRAME_SYMBOLS],
+            to_bins: Transform::forward(FRAME_SYMBOLS),
             to_samples: Transform::inverse(oversampling * FRAME_SAMPLES),
         }
     }
 
     /// Fills `envelope`.
-    pub fn shape(&mut self, slots: &[Complex32], envelope: &mut [Complex32]) {
-        self.bins.copy_from_slice(slots);
+    pub fn shape(&mut self, frame_symbols: &[Complex32], envelope: &mut [Complex32]) {
+        self.bins.copy_from_slice(frame_symbols);
         self.to_bins.apply(&mut self.bins);
         envelope.fill(Complex32::ZERO);
         for (bin, gain) in self.response.iter().enumerate() {
-            let place = if bin < EDGE_BINS { envelope.len() + bin } else { bin } - EDGE_BINS;
-            envelope[place] = self.bins[(bin + SLOTS - EDGE_BINS) % SLOTS] * gain;
+            let index = if bin < EDGE_BINS { envelope.len() + bin } else { bin } - EDGE_BINS;
+            envelope[index] = self.bins[(bin + FRAME_SYMBOLS - EDGE_BINS) % FRAME_SYMBOLS] * gain;
         }
         self.to_samples.apply(envelope);
     }

@@ -6,15 +6,15 @@ use realfft::RealFftPlanner;
 
 use super::frame::{FRAME_SAMPLES, FrameFormat, Header, Mode};
 use super::testing::room;
-use super::{Codecs, Modulator, Reception, Shaping, Synchroniser, needs};
+use super::{CodecCache, Modulator, Reception, Shaping, Synchroniser, requirement};
 use crate::signal::Noise;
 
-struct Link {
+struct TestLink {
     format: FrameFormat,
     header: Header,
 }
 
-impl Link {
+impl TestLink {
     fn new(leds: usize, rate_bps: f64) -> Self {
         let tone_amplitudes = std::iter::repeat_n(0.5, leds).collect();
         let header =
@@ -37,8 +37,9 @@ impl Link {
 
     /// Adds noise at this many decibels less than the mode is said to bear.
     fn add_noise(&self, signal: &mut [f32], spare_db: f64) {
-        let needs = needs(&self.format, self.header.mode, Shaping::default()).unwrap();
-        let rms = (0.25 * needs.mean_power() * 1.5 / 10f64.powf((needs.snr_db + spare_db) / 10.0)).sqrt() as f32;
+        let requirement = requirement(&self.format, self.header.mode, Shaping::default()).unwrap();
+        let rms =
+            (0.25 * requirement.mean_power() * 1.5 / 10f64.powf((requirement.snr_db + spare_db) / 10.0)).sqrt() as f32;
         let mut noise = vec![0.0; signal.len()];
         Noise::new(1).fill(&mut noise);
         signal.iter_mut().zip(noise).for_each(|(sample, noise)| *sample += rms * noise);
@@ -47,7 +48,7 @@ impl Link {
     /// Each reception, and whether its packet arrived.
     fn receive(&self, signal: &[f32], rate_hz: f64, harmonics_hz: &[f64]) -> Vec<(Reception, bool)> {
         let mut sync = Synchroniser::new(&self.format, rate_hz, harmonics_hz).unwrap();
-        let (mut codecs, mut packet, mut received) = (Codecs::new(&self.format), Vec::new(), Vec::new());
+        let (mut codecs, mut packet, mut received) = (CodecCache::new(&self.format), Vec::new(), Vec::new());
         for chunk in signal.chunks(1000).chain([&[][..]]) {
             sync.push(chunk);
             while let Some(reception) = sync.receive(chunk.is_empty()) {
@@ -81,8 +82,8 @@ fn resample(signal: &[f32], step: f64) -> Vec<f32> {
 #[test]
 fn every_mode_arrives_from_the_first_frame_at_its_stated_need() {
     for (leds, mode) in [3, 4, 32].into_iter().flat_map(|leds| Mode::all().map(move |mode| (leds, mode))) {
-        let link = Link::new(leds, mode.rate_bps().into());
-        if needs(&link.format, Some(mode), Shaping::default()).is_some() {
+        let link = TestLink::new(leds, mode.rate_bps().into());
+        if requirement(&link.format, Some(mode), Shaping::default()).is_some() {
             let mut signal = link.send(6);
             link.add_noise(&mut signal, 1.0);
             assert_eq!(arrivals(&link.receive(&signal, 48e3, &[])), [0, 1, 2, 3, 4, 5], "{leds} LEDs, {mode:?}");
@@ -93,7 +94,7 @@ fn every_mode_arrives_from_the_first_frame_at_its_stated_need() {
 #[test]
 fn a_header_is_read_3_db_below_its_payload() {
     for rate_bps in [4e3, 16e3, 24e3, 32e3] {
-        let link = Link::new(4, rate_bps);
+        let link = TestLink::new(4, rate_bps);
         let mut signal = link.send(300);
         link.add_noise(&mut signal, -3.0);
         let read = link.receive(&signal, 48e3, &[]).iter().filter(|(got, _)| got.reading.is_some()).count();
@@ -104,7 +105,7 @@ fn a_header_is_read_3_db_below_its_payload() {
 #[test]
 fn the_data_band_keeps_to_its_peak_between_samples_and_out_of_the_tones() {
     for rate_bps in [4e3, 32e3, 120e3] {
-        let mut signal = Link::new(4, rate_bps).send(4);
+        let mut signal = TestLink::new(4, rate_bps).send(4);
         let peak = resample(&signal, 0.25).iter().fold(0.0, |peak, sample| sample.abs().max(peak));
         assert!((0.48..0.503).contains(&peak), "{peak} at {rate_bps} bit/s");
         let fft = RealFftPlanner::new().plan_fft_forward(signal.len());
@@ -120,7 +121,7 @@ fn the_data_band_keeps_to_its_peak_between_samples_and_out_of_the_tones() {
 
 #[test]
 fn another_clock_rate_delay_or_polarity_loses_no_frame() {
-    let link = Link::new(4, 120e3);
+    let link = TestLink::new(4, 120e3);
     for (rate_hz, ppm, delay) in [(48e3, 200.0, 77), (48e3, -900.0, 1200), (44.1e3, -200.0, 1201), (192e3, 50.0, 5000)]
     {
         let late: Vec<f32> = [vec![0.0; delay], link.send(5), vec![0.0; 50]].concat().iter().map(|x| -x).collect();
@@ -135,7 +136,7 @@ fn another_clock_rate_delay_or_polarity_loses_no_frame() {
 
 #[test]
 fn a_low_pass_an_echo_a_changing_gain_and_harmonics_are_undone() {
-    let link = Link::new(4, 80e3);
+    let link = TestLink::new(4, 80e3);
     let (sent, harmonics_hz) = (link.send(6), [3480.0, 4260.0, 4981.0]);
     let mut low = 0.0;
     let distort = |index: usize| {
@@ -159,7 +160,7 @@ fn strong_tones_of_any_frequency_cost_no_frame_and_are_no_slip() {
         &crowded,
     ];
     for (tones_hz, rate_bps) in plans.into_iter().flat_map(|tones_hz| [(tones_hz, 4e3), (tones_hz, 120e3)]) {
-        let link = Link::new(4, rate_bps);
+        let link = TestLink::new(4, rate_bps);
         let mut signal = link.send(20);
         link.add_noise(&mut signal, 1.5);
         for (index, sample) in signal.iter_mut().enumerate() {
@@ -174,7 +175,7 @@ fn strong_tones_of_any_frequency_cost_no_frame_and_are_no_slip() {
 
 #[test]
 fn the_first_frame_is_read_with_a_clock_1000_ppm_off() {
-    let link = Link::new(4, 120e3);
+    let link = TestLink::new(4, 120e3);
     for (ppm, delay) in [(1000.0, 0), (1000.0, 1515), (-1000.0, 303), (-1000.0, 2222)] {
         let late = [vec![0.0; delay], link.send(2), vec![0.0; 50]].concat();
         let mut signal = resample(&late, 1.0 / (1.0 + ppm * 1e-6));
@@ -188,7 +189,7 @@ fn a_slip_costs_only_the_frames_it_touches_and_is_never_passed_as_sound() {
     let long = [(6000, 100), (7100, 37), (5300, 1500), (6000, 3000)];
     let short = (4900..7100).step_by(200).flat_map(|at| [1, 2, 4, 8].map(|count| (at, count)));
     for rate_bps in [8e3, 48e3, 120e3] {
-        let link = Link::new(4, rate_bps);
+        let link = TestLink::new(4, rate_bps);
         let mut sent = link.send(7);
         link.add_noise(&mut sent, 2.0);
         for (at, count) in short.clone().chain(long) {
@@ -210,7 +211,7 @@ fn noise_silence_and_nan_give_no_frame() {
     let mut signal = vec![0.0; 400 * FRAME_SAMPLES];
     Noise::new(3).fill(&mut signal[10_000..]);
     signal[20_000..30_000].fill(f32::NAN);
-    let received = Link::new(4, 4e3).receive(&signal, 48e3, &[]);
+    let received = TestLink::new(4, 4e3).receive(&signal, 48e3, &[]);
     assert_eq!(received.len(), 400);
     assert!(received.iter().all(|(got, _)| got.reading.is_none()));
 }

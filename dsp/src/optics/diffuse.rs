@@ -1,5 +1,7 @@
 //! Light that reaches the photodiode by way of the walls: a late tail, (η/τ) exp(-(t - ΔT)/τ), after the direct ray.
 
+use crate::signal::amplitude_ratio;
+
 /// The diffuse path beside a direct one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -15,7 +17,7 @@ pub struct DiffusePath {
 impl DiffusePath {
     /// The paper's: 12 dB under the direct path and 10 ns behind it, with τ = 15 ns.
     pub fn paper() -> Self {
-        Self { relative_gain: 10f64.powf(-12.0 / 20.0), decay_s: 15e-9, delay_s: 10e-9 }
+        Self { relative_gain: amplitude_ratio(-12.0), decay_s: 15e-9, delay_s: 10e-9 }
     }
 
     /// P₁ and P₂ over g² P_c: the power that arrives within a symbol of 1/W, direct ray included, and that after it.

@@ -14,7 +14,7 @@ pub struct MapGrid {
     pub size: [usize; 2],
 }
 
-/// The part that one node plays in a map's value at some place.
+/// The part that one node plays in a map's value at some position.
 #[derive(Clone, Copy)]
 pub(crate) struct NodeShare {
     pub node: usize,
@@ -51,7 +51,7 @@ impl MapGrid {
     }
 }
 
-/// The natural logarithm of the factor that corrects an LED's gain, at each place on the floor.
+/// The natural logarithm of the factor that corrects an LED's gain, at each position on the floor.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ResidualMap {
     grid: MapGrid,

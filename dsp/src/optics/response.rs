@@ -1,5 +1,7 @@
 //! The frequency response of everything between the drive and the input.
 
+use crate::signal::amplitude_ratio;
+
 /// How the level at the input varies with frequency, relative to an LED's `gain`. The default is flat.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Response(Vec<(f64, f64)>);
@@ -28,7 +30,7 @@ impl Response {
 
     /// The factor on the amplitude of a tone.
     pub fn at(&self, hz: f64) -> f64 {
-        10f64.powf(self.db_at(hz) / 20.0)
+        amplitude_ratio(self.db_at(hz))
     }
 }
 

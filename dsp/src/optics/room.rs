@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::{ResidualMap, Response};
+use crate::modem::Waveform;
 
 /// The most LEDs that a room may have.
 pub const MAX_LEDS: usize = 64;
@@ -10,7 +11,7 @@ pub const MAX_LEDS: usize = 64;
 /// A value for each LED, in room order, held without allocating.
 pub type PerLed<T> = arrayvec::ArrayVec<T, MAX_LEDS>;
 
-/// A place in the room: x, y and z in metres.
+/// A position in the room: x, y and z in metres.
 pub type Point = [f64; 3];
 
 /// A ceiling LED that faces down.
@@ -87,12 +88,15 @@ pub struct Room {
     pub receiver: Receiver,
     /// How far readings stray from the model, as a share of the strongest, where a calibration has found it.
     pub gain_error: Option<f64>,
+    /// The time scale of the frames that its LEDs send.
+    #[doc(hidden)]
+    pub waveform: Waveform,
 }
 
 impl Room {
     /// A room of these LEDs.
     pub fn new(leds: Vec<Led>, receiver: Receiver) -> Self {
-        Self { leds, receiver, gain_error: None }
+        Self { leds, receiver, gain_error: None, waveform: Waveform::FORMAT_1 }
     }
 
     /// The point at the receiver's height over (x, y).

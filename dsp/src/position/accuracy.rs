@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::optics::Point;
 use crate::signal::quantile;
 
-/// The straight distance between two places.
+/// The straight distance between two positions.
 pub fn distance_m(a: Point, b: Point) -> f64 {
     (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt()
 }

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::optics::{LedSet, Point};
 
-/// The place that one set of readings points to.
+/// The position that one set of readings points to.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Fix {
@@ -16,7 +16,7 @@ pub struct Fix {
     pub noise_covariance_m2: [[f64; 3]; 3],
     /// The LEDs whose tones were seen.
     pub seen: LedSet,
-    /// The LEDs that were left out because they are blocked or at odds with the rest.
+    /// The LEDs that were left out because they are blocked or outliers.
     pub left_out: LedSet,
     /// The factor that all readings have in common; 1 where the model holds.
     pub common_gain: f64,
@@ -65,10 +65,10 @@ pub enum NoFix {
     /// The LEDs that are seen cannot tell one side of their line from the other.
     #[error("the LEDs that are seen are in a line")]
     LedsInLine,
-    /// Two places, or a whole stretch of them, fit the readings equally well.
-    #[error("two places fit equally well")]
+    /// Two positions, or a whole stretch of them, fit the readings equally well.
+    #[error("two positions fit equally well")]
     Ambiguous,
-    /// No place comes near to explaining the readings.
-    #[error("the readings fit no place (calibrate the room, or set `solve_gain` if the volume has changed)")]
+    /// No position comes near to explaining the readings.
+    #[error("the readings fit no position (calibrate the room, or set `solve_gain` if the volume has changed)")]
     Misfit,
 }

@@ -32,20 +32,20 @@ const MAX_STEPS: usize = 60;
 /// The unknowns: x, y, z, and ln k for the common gain k.
 pub(super) type Unknowns = Vector4<f64>;
 
-pub(super) fn place(unknowns: &Unknowns) -> Point {
+pub(super) fn position(unknowns: &Unknowns) -> Point {
     [unknowns.x, unknowns.y, unknowns.z]
 }
 
 /// One reading, as a square root and in units of the strongest.
 #[derive(Clone, Copy)]
-pub(super) struct Term {
+pub(super) struct Observation {
     pub led: usize,
     pub root: f64,
     noise_variance: f64,
-    is_ceiling: bool,
+    is_censored: bool,
 }
 
-impl Term {
+impl Observation {
     pub fn variance(&self, gain_error: f64) -> f64 {
         self.noise_variance + gain_error * gain_error / 4.0
     }
@@ -68,14 +68,14 @@ pub(super) struct Residuals {
     squares: PerLed<(f64, f64)>,
     common_square: f64,
     /// How many more readings bind than there are unknowns.
-    pub freedom: usize,
+    pub degrees_of_freedom: usize,
 }
 
 impl Residuals {
     fn chi_square(&self, gain_error: f64) -> f64 {
         let model_variance = gain_error.max(LEAST_ERROR).powi(2) / 4.0;
         let own: f64 = self.squares.iter().map(|(square, noise)| square / (noise + model_variance)).sum();
-        // Noise alone moves the common gain too, by about as much as it moves one reading.
+        // TestNoise alone moves the common gain too, by about as much as it moves one reading.
         let noise = self.squares.iter().map(|(_, noise)| noise).sum::<f64>() / self.squares.len() as f64;
         own + self.common_square / (noise + model_variance)
     }
@@ -93,33 +93,33 @@ impl Residuals {
     }
 
     fn most_chi_square(&self) -> f64 {
-        let freedom = self.freedom as f64;
-        freedom + 4.0 * (2.0 * freedom).sqrt() + 12.0
+        let degrees_of_freedom = self.degrees_of_freedom as f64;
+        degrees_of_freedom + 4.0 * (2.0 * degrees_of_freedom).sqrt() + 12.0
     }
 
     fn sum_of_squares(&self) -> f64 {
         self.squares.iter().map(|(square, _)| square).sum::<f64>() + self.common_square
     }
 
-    /// The model error that would make χ² equal its degrees of freedom; 0 if noise alone may well explain it.
+    /// The model error that would make χ² equal its degrees of degrees_of_freedom; 0 if noise alone may well explain it.
     pub fn gain_error(&self) -> f64 {
-        let freedom = self.freedom.max(1) as f64;
-        if self.chi_square(0.0) <= freedom + 1.5 * (2.0 * freedom).sqrt() + 1.0 {
+        let degrees_of_freedom = self.degrees_of_freedom.max(1) as f64;
+        if self.chi_square(0.0) <= degrees_of_freedom + 1.5 * (2.0 * degrees_of_freedom).sqrt() + 1.0 {
             return 0.0;
         }
         // Without noise this is the answer. With noise it is too high, and the rounds bring it down.
-        let mut error = 2.0 * (self.sum_of_squares() / freedom).sqrt();
+        let mut error = 2.0 * (self.sum_of_squares() / degrees_of_freedom).sqrt();
         for _ in 0..4 {
-            error *= (self.chi_square(error) / freedom).sqrt();
+            error *= (self.chi_square(error) / degrees_of_freedom).sqrt();
         }
         error
     }
 }
 
 /// The readings that take part in a fit.
-pub(super) struct Problem<'a> {
+pub(super) struct FitProblem<'a> {
     pub room: &'a Room,
-    pub terms: PerLed<Term>,
+    pub terms: PerLed<Observation>,
     /// The LED with the strongest reading.
     pub strongest: usize,
     unit: f64,
@@ -127,7 +127,7 @@ pub(super) struct Problem<'a> {
     is_gain_free: bool,
 }
 
-impl<'a> Problem<'a> {
+impl<'a> FitProblem<'a> {
     /// The problem of all readings but those `left_out`, if they are enough to fix a position.
     pub fn new(room: &'a Room, readings: &[Reading], left_out: LedSet) -> Result<Self, NoFix> {
         let kept = || readings.iter().copied().enumerate().filter(|&(led, _)| !left_out.contains(led));
@@ -136,7 +136,7 @@ impl<'a> Problem<'a> {
         let term = |(led, reading)| {
             let (Reading::Seen { gain, variance } | Reading::AtMost { gain, variance }) = reading else { return None };
             let (root, noise_variance) = ((gain / unit).sqrt(), variance / gain / unit / 4.0);
-            Some(Term { led, root, noise_variance, is_ceiling: reading.gain().is_none() })
+            Some(Observation { led, root, noise_variance, is_censored: reading.gain().is_none() })
         };
         let fov_cosine = room.receiver.fov_half_angle_deg.to_radians().cos();
         let is_gain_free = room.receiver.solve_gain;
@@ -155,7 +155,7 @@ impl<'a> Problem<'a> {
 
     /// Whether the readings that have a say at `unknowns` are enough by themselves.
     pub fn check_at(&self, unknowns: &Unknowns) -> Result<(), NoFix> {
-        let has_say = |term: &Term| term.is_ceiling || self.predict(term, unknowns).is_some();
+        let has_say = |term: &Observation| term.is_censored || self.predict(term, unknowns).is_some();
         Self { terms: self.terms.iter().copied().filter(has_say).collect(), ..*self }.checked().map(drop)
     }
 
@@ -167,8 +167,8 @@ impl<'a> Problem<'a> {
     }
 
     /// The terms of the LEDs that were measured, and not merely bounded.
-    pub fn seen(&self) -> impl Iterator<Item = &Term> {
-        self.terms.iter().filter(|term| !term.is_ceiling)
+    pub fn seen(&self) -> impl Iterator<Item = &Observation> {
+        self.terms.iter().filter(|term| !term.is_censored)
     }
 
     fn unknown_count(&self) -> usize {
@@ -184,20 +184,20 @@ impl<'a> Problem<'a> {
         xx * yy - xy * xy <= (LINE_WIDTH * (xx + yy)).powi(2)
     }
 
-    /// The model's value for a term and its slope; `None` where the reading says nothing against the place.
-    pub fn predict(&self, term: &Term, unknowns: &Unknowns) -> Option<(f64, Vector4<f64>)> {
+    /// The model's value for a term and its slope; `None` where the reading says nothing against the position.
+    pub fn predict(&self, term: &Observation, unknowns: &Unknowns) -> Option<(f64, Vector4<f64>)> {
         // Cutting an LED off at the edge of the field of view would leave the fit no slope to follow.
-        let (gain, [x, y, z]) = self.room.gain_within(term.led, place(unknowns), 0.0);
+        let (gain, [x, y, z]) = self.room.gain_within(term.led, position(unknowns), 0.0);
         let root = (unknowns.w.exp() * gain / self.unit).sqrt();
         // But beyond that edge, a faint reading is a reflection, crosstalk or noise.
         let faint_root = (FAINT_SHARE.sqrt() * root).clamp(CROSSTALK_SHARE.sqrt(), FAINT_SHARE);
-        let is_faint = term.is_ceiling || term.root < faint_root;
-        if is_faint && self.room.gain_within(term.led, place(unknowns), self.fov_cosine).0 == 0.0 {
+        let is_faint = term.is_censored || term.root < faint_root;
+        if is_faint && self.room.gain_within(term.led, position(unknowns), self.fov_cosine).0 == 0.0 {
             return None;
         }
         let z = if self.room.receiver.solve_height { z } else { 0.0 };
         let slope = if gain > 0.0 { Vector4::new(x, y, z, gain) * (root / (2.0 * gain)) } else { Vector4::zeros() };
-        (!term.is_ceiling || root > term.root).then_some((root, slope))
+        (!term.is_censored || root > term.root).then_some((root, slope))
     }
 
     /// The unknowns for a receiver at `at`, with the common gain that suits it best if that is free.
@@ -216,7 +216,7 @@ impl<'a> Problem<'a> {
     }
 
     /// A term's share of the Cauchy loss, and the weight that it has in the next step.
-    fn loss(term: &Term, residual: f64, gain_error: f64) -> (f64, f64) {
+    fn loss(term: &Observation, residual: f64, gain_error: f64) -> (f64, f64) {
         let variance = term.variance(gain_error);
         let knee_sq = NOISE_KNEE.powi(2) * term.noise_variance + (MODEL_KNEE * gain_error / 2.0).powi(2);
         let excess = residual * residual / knee_sq;
@@ -270,15 +270,16 @@ impl<'a> Problem<'a> {
     }
 
     pub fn residuals(&self, unknowns: &Unknowns) -> Residuals {
-        let square = |term: &Term| Some(((term.root - self.predict(term, unknowns)?.0).powi(2), term.noise_variance));
+        let square =
+            |term: &Observation| Some(((term.root - self.predict(term, unknowns)?.0).powi(2), term.noise_variance));
         let squares: PerLed<_> = self.terms.iter().filter_map(square).collect();
-        let freedom = squares.len().saturating_sub(self.unknown_count());
-        Residuals { squares, common_square: self.common_weight() * unknowns.w * unknowns.w / 4.0, freedom }
+        let degrees_of_freedom = squares.len().saturating_sub(self.unknown_count());
+        Residuals { squares, common_square: self.common_weight() * unknowns.w * unknowns.w / 4.0, degrees_of_freedom }
     }
 
     /// The covariance that noise gives the sum in a step, from which its share of the error follows.
     pub fn noise_information(&self, unknowns: &Unknowns, gain_error: f64) -> Matrix4<f64> {
-        let share = |term: &Term| {
+        let share = |term: &Observation| {
             let (root, slope) = self.predict(term, unknowns)?;
             let (_, weight) = Self::loss(term, term.root - root, gain_error.max(LEAST_ERROR));
             Some(

@@ -18,7 +18,8 @@ pub enum Reading {
         /// The least gain that would have been seen.
         limit: f64,
     },
-    /// Its tone is at the receiver's `rss_floor`.
+    /// A censored reading: its tone is at the receiver's `rss_floor`.
+    #[doc(alias = "censored")]
     #[non_exhaustive]
     AtMost {
         /// The gain that the floor stands for.

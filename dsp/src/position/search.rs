@@ -1,10 +1,10 @@
-//! The search of the whole room: for every place that fits, and for an LED that spoils the fit.
+//! The search of the whole room: for every position that fits, and for an LED that spoils the fit.
 
 use std::f64::consts::TAU;
 
 use arrayvec::ArrayVec;
 
-use super::problem::{Problem, Solution, Term, Unknowns};
+use super::problem::{FitProblem, Observation, Solution, Unknowns};
 use crate::optics::PerLed;
 
 /// Starts lie on rings around the strongest LED, at these multiples of the distance below it.
@@ -13,10 +13,10 @@ const STARTS_PER_RING: usize = 5;
 /// With `solve_height` there are rings at these multiples of the guessed distance below the LED.
 const DEPTHS: [f64; 3] = [1.0, 0.4, 2.0];
 /// Two minima are one when they are closer than this share of that distance.
-const SAME_PLACE: f64 = 0.02;
-/// An LED is at odds with the rest only if it is off by this factor, and by `DISCORD_SIGMAS`.
-const DISCORD_RATIO: f64 = 1.15;
-const DISCORD_SIGMAS: f64 = 4.0;
+const SAME_POSITION: f64 = 0.02;
+/// An LED is an outlier only if it is off by this factor, and by `OUTLIER_SIGMAS`.
+const OUTLIER_RATIO: f64 = 1.15;
+const OUTLIER_SIGMAS: f64 = 4.0;
 /// However large the expected model error, an LED is blocked if it is too weak by this factor and
 /// the others then fit so much better that chance would do it about once in √`BLOCKED_GAIN` times.
 const BLOCKED_RATIO: f64 = 1.4;
@@ -31,7 +31,7 @@ const SUSPECTS: usize = 6;
 /// The distinct local minima, best first; never empty.
 pub(super) type Minima = ArrayVec<Solution, { RING_RADII.len() * STARTS_PER_RING * DEPTHS.len() }>;
 
-pub(super) fn minima(problem: &Problem, gain_error: f64) -> Minima {
+pub(super) fn minima(problem: &FitProblem, gain_error: f64) -> Minima {
     let receiver = &problem.room.receiver;
     let [x, y, z] = problem.room.leds[problem.strongest].position_m;
     let guessed_depth = z - receiver.height_m;
@@ -44,7 +44,7 @@ pub(super) fn minima(problem: &Problem, gain_error: f64) -> Minima {
             let (sin, cos) = (0.2 + TAU * index as f64 / (RING_RADII.len() * STARTS_PER_RING) as f64).sin_cos();
             let start = [x + radius * cos, y + radius * sin, receiver.height_m + (guessed_depth - depth)];
             let is_known = |unknowns: &Unknowns| {
-                found.iter().any(|known| (known.unknowns - unknowns).xyz().norm() < SAME_PLACE * guessed_depth)
+                found.iter().any(|known| (known.unknowns - unknowns).xyz().norm() < SAME_POSITION * guessed_depth)
             };
             let solution = problem.solve_until(problem.start_at(start), gain_error, is_known);
             if !is_known(&solution.unknowns) {
@@ -57,26 +57,27 @@ pub(super) fn minima(problem: &Problem, gain_error: f64) -> Minima {
 }
 
 /// Whether an LED's reading is too far from the model at `unknowns` to be a mere inaccuracy.
-pub(super) fn is_far_off(problem: &Problem, term: &Term, unknowns: &Unknowns) -> bool {
-    problem.predict(term, unknowns).is_some_and(|(root, _)| 2.0 * (term.root / root).ln().abs() > DISCORD_RATIO.ln())
+pub(super) fn is_far_off(problem: &FitProblem, term: &Observation, unknowns: &Unknowns) -> bool {
+    problem.predict(term, unknowns).is_some_and(|(root, _)| 2.0 * (term.root / root).ln().abs() > OUTLIER_RATIO.ln())
 }
 
 /// The LED without which the others agree best, if they then clearly contradict it.
-pub(super) fn discordant_led(problem: &Problem, minima: &Minima, gain_error: f64) -> Option<usize> {
-    let misfit = |term: &Term| problem.predict(term, &minima[0].unknowns).map(|(root, _)| (term.root - root).abs());
+pub(super) fn outlier_led(problem: &FitProblem, minima: &Minima, gain_error: f64) -> Option<usize> {
+    let misfit =
+        |term: &Observation| problem.predict(term, &minima[0].unknowns).map(|(root, _)| (term.root - root).abs());
     let mut suspects: PerLed<_> = problem.terms.iter().filter_map(|term| Some((misfit(term)?, term))).collect();
     suspects.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
     let trials = suspects.iter().take(SUSPECTS).filter_map(|(_, term)| try_without(problem, term, minima, gain_error));
     let worst = trials.min_by(|a, b| a.score.total_cmp(&b.score)).filter(|trial| trial.is_guilty)?;
-    // A turned knob looks like a few bad LEDs too, and takes no more freedom to explain than one of them.
+    // A turned knob looks like a few bad LEDs too, and takes no more degrees_of_freedom to explain than one of them.
     let is_common = problem.with_free_gain().is_some_and(|free| {
         let best = &self::minima(&free, gain_error)[0];
-        free.residuals(&best.unknowns).freedom > 0 && best.cost < worst.score
+        free.residuals(&best.unknowns).degrees_of_freedom > 0 && best.cost < worst.score
     });
     (!is_common).then_some(worst.led)
 }
 
-struct Trial {
+struct Exclusion {
     led: usize,
     /// How badly the others fit without it.
     score: f64,
@@ -84,18 +85,19 @@ struct Trial {
 }
 
 /// `None` unless the other LEDs are enough to check each other.
-fn try_without(problem: &Problem, term: &Term, minima: &Minima, gain_error: f64) -> Option<Trial> {
+fn try_without(problem: &FitProblem, term: &Observation, minima: &Minima, gain_error: f64) -> Option<Exclusion> {
     let rest = problem.without(term.led)?;
     let solutions = minima.iter().take(3).map(|minimum| rest.solve(minimum.unknowns, gain_error));
     let Solution { unknowns, cost, information, .. } = solutions.min_by(|a, b| a.cost.total_cmp(&b.cost))?;
-    let freedom = Some(rest.residuals(&unknowns).freedom).filter(|&freedom| freedom > 0)?;
+    let degrees_of_freedom =
+        Some(rest.residuals(&unknowns).degrees_of_freedom).filter(|&degrees_of_freedom| degrees_of_freedom > 0)?;
     let (root, slope) = problem.predict(term, &unknowns)?;
-    let scatter = ((EXPECTATION_WEIGHT + cost) / (EXPECTATION_WEIGHT + freedom as f64)).max(1.0);
+    let scatter = ((EXPECTATION_WEIGHT + cost) / (EXPECTATION_WEIGHT + degrees_of_freedom as f64)).max(1.0);
     let variance = scatter * (term.variance(gain_error) + slope.dot(&information.cholesky()?.solve(&slope)));
-    let is_discordant = (term.root - root).abs() > DISCORD_SIGMAS * variance.sqrt();
+    let is_outlier = (term.root - root).abs() > OUTLIER_SIGMAS * variance.sqrt();
     let is_blocked = (root / term.root).powi(2) > BLOCKED_RATIO
-        && root - term.root > DISCORD_SIGMAS * term.variance(0.0).sqrt()
-        && cost * BLOCKED_GAIN.powf(1.0 / freedom as f64) < minima[0].cost;
-    let is_guilty = is_blocked || (is_discordant && is_far_off(problem, term, &unknowns));
-    Some(Trial { led: term.led, score: cost * if term.root > root { SHADOW_ODDS } else { 1.0 }, is_guilty })
+        && root - term.root > OUTLIER_SIGMAS * term.variance(0.0).sqrt()
+        && cost * BLOCKED_GAIN.powf(1.0 / degrees_of_freedom as f64) < minima[0].cost;
+    let is_guilty = is_blocked || (is_outlier && is_far_off(problem, term, &unknowns));
+    Some(Exclusion { led: term.led, score: cost * if term.root > root { SHADOW_ODDS } else { 1.0 }, is_guilty })
 }

@@ -1,7 +1,8 @@
-//! The choice of the serving LED.
+//! Hand-over: the choice of the serving LED, with hysteresis.
 
 use super::Reading;
 use crate::optics::Room;
+use crate::signal::amplitude_ratio;
 
 /// The LED with the largest gain among those that are seen, beacons included.
 pub fn strongest_led(readings: &[Reading]) -> Option<usize> {
@@ -23,7 +24,7 @@ pub struct LedSelector {
 impl LedSelector {
     /// Another LED takes over when it would give `hysteresis_db` more signal power.
     pub fn new(room: &Room, hysteresis_db: f64) -> Self {
-        Self { driven: room.driven_leds().collect(), takeover_ratio: 10f64.powf(hysteresis_db / 20.0), serving: None }
+        Self { driven: room.driven_leds().collect(), takeover_ratio: amplitude_ratio(hysteresis_db), serving: None }
     }
 
     /// The choice after these readings; `None` if no driven LED is seen. Readings that say nothing

@@ -1,4 +1,4 @@
-//! Smoothing and prediction: interacting Kalman filters for a receiver that rests, cruises or turns.
+//! An interacting multiple model (IMM) tracker: a Kalman filter for each of rest, constant velocity and turns.
 
 use nalgebra::{Matrix3, Matrix6, Vector3, Vector6};
 
@@ -8,9 +8,9 @@ use crate::optics::Point;
 const RESTING: usize = 0;
 const CRUISING: usize = 1;
 const TURNING: usize = 2;
-/// The density of each gait's random acceleration, in m²/s³.
+/// Each mode's process noise: the density of its white acceleration, in m²/s³.
 const ACCELERATION_DENSITY: [f64; 3] = [0.0, 0.01, 10.0];
-/// How often a second each gait (row) gives way to each other (column).
+/// The transition rate from each mode (row) to each other (column).
 const SWITCHES_PER_S: [[f64; 3]; 3] = [[0.0, 0.02, 0.02], [0.2, 0.0, 0.3], [3.0, 6.0, 0.0]];
 /// Taking a walker to rest costs frames and the reverse only power, so rest must be this likely.
 const SURELY_RESTING: f64 = 0.8;
@@ -24,7 +24,7 @@ const TURN_INTERVAL_S: f64 = 2.0;
 const UNNOTICED_S: f64 = 0.03;
 /// The variance of each component of a velocity that is not known yet, in m²/s².
 const FIRST_VELOCITY_VARIANCE: f64 = 0.5;
-/// A fix with a χ² beyond this under every gait is a jump, and starts a new track.
+/// A fix with a χ² beyond this under every mode is a jump, and starts a new track.
 const JUMP_CHI_SQUARE: f64 = 100.0;
 /// Keeps a known height from making a covariance singular, in m².
 const LEAST_VARIANCE: f64 = 1e-14;
@@ -39,29 +39,31 @@ pub struct Motion {
     pub velocity_m_s: [f64; 3],
     /// Over position and velocity, with the model error that no smoothing removes.
     covariance: Matrix6<f64>,
-    /// The density of the random acceleration that stands for turns to come.
-    wander_density: f64,
+    /// The process noise that stands for turns to come.
+    process_noise_density: f64,
 }
 
 impl Motion {
     /// A motion from a tracker of your own, with the covariance of its errors over x, y, z and their velocities.
     /// Its predictions keep to that velocity, and allow for no turn.
     pub fn new(at_m: Point, velocity_m_s: [f64; 3], covariance: [[f64; 6]; 6]) -> Self {
-        Self { at_m, velocity_m_s, covariance: covariance.into(), wander_density: 0.0 }
+        Self { at_m, velocity_m_s, covariance: covariance.into(), process_noise_density: 0.0 }
     }
 
     /// The position this much later, and the covariance of its error over x and y.
     pub fn predict(&self, seconds: f64) -> (Point, [[f64; 2]; 2]) {
-        let (spread, wander) = (self.spread(seconds), wander(self.wander_density, seconds));
+        let (spread, process_noise_variance) =
+            (self.spread(seconds), process_noise_variance(self.process_noise_density, seconds));
         let at_m = std::array::from_fn(|axis| self.at_m[axis] + self.velocity_m_s[axis] * seconds);
-        (at_m, [[spread.m11 + wander, spread.m12], [spread.m12, spread.m22 + wander]])
+        (at_m, [[spread.m11 + process_noise_variance, spread.m12], [spread.m12, spread.m22 + process_noise_variance]])
     }
 
     /// The variance of that prediction's z, for a receiver whose height is not known.
     pub fn height_variance_m2(&self, seconds: f64) -> f64 {
         // A turn on the level leaves the height alone, but a climb may end at any time.
         let density = ACCELERATION_DENSITY[CRUISING] + self.velocity_m_s[2].powi(2) / TURN_INTERVAL_S;
-        self.spread(seconds).m33 + if self.wander_density > 0.0 { wander(density, seconds) } else { 0.0 }
+        self.spread(seconds).m33
+            + if self.process_noise_density > 0.0 { process_noise_variance(density, seconds) } else { 0.0 }
     }
 
     fn spread(&self, seconds: f64) -> Matrix6<f64> {
@@ -71,27 +73,28 @@ impl Motion {
 }
 
 /// The variance that random acceleration of this density adds to a coordinate that is predicted this far.
-fn wander(density: f64, seconds: f64) -> f64 {
+fn process_noise_variance(density: f64, seconds: f64) -> f64 {
     density * seconds * seconds * (seconds.abs() / 3.0 + UNNOTICED_S)
 }
 
-/// Follows one receiver from fix to fix.
+/// An interacting multiple model (IMM) Kalman filter that follows one receiver from fix to fix.
+#[doc(alias = "IMM", alias = "Kalman")]
 #[derive(Clone, Debug)]
 pub struct Tracker {
     hold_s: f64,
-    track: Option<Track>,
+    track: Option<ImmState>,
 }
 
 #[derive(Clone, Debug)]
-struct Track {
+struct ImmState {
     time_s: f64,
-    gaits: [Gait; 3],
+    modes: [ModeFilter; 3],
     lasting_error: Matrix3<f64>,
 }
 
 /// One filter: position and velocity, if the receiver moves in this way.
 #[derive(Clone, Debug)]
-struct Gait {
+struct ModeFilter {
     probability: f64,
     state: Vector6<f64>,
     covariance: Matrix6<f64>,
@@ -111,32 +114,37 @@ impl Tracker {
             let noise = matrix(fix.noise_covariance_m2) + model_error * JITTER + Matrix3::identity() * LEAST_VARIANCE;
             let at = Vector3::from(fix.at_m);
             let earlier = self.track.as_ref().filter(|track| time_s > track.time_s);
-            let gaits = earlier.and_then(|track| filter(&track.gaits, time_s - track.time_s, &at, &noise));
-            let gaits = gaits.unwrap_or_else(|| first_gaits(&at, &noise));
-            self.track = Some(Track { time_s, gaits, lasting_error: model_error });
+            let modes = earlier.and_then(|track| filter(&track.modes, time_s - track.time_s, &at, &noise));
+            let modes = modes.unwrap_or_else(|| first_modes(&at, &noise));
+            self.track = Some(ImmState { time_s, modes, lasting_error: model_error });
         }
         self.track.take_if(|track| !(0.0..=self.hold_s).contains(&(time_s - track.time_s)));
         self.track.as_ref().map(|track| track.motion(time_s - track.time_s))
     }
 }
 
-impl Track {
+impl ImmState {
     fn motion(&self, coast_s: f64) -> Motion {
-        let [resting, cruising, turning] = self.gaits.each_ref().map(|gait| gait.probability);
+        let [resting, cruising, turning] = self.modes.each_ref().map(|mode| mode.probability);
         let moving = if cruising >= turning { CRUISING } else { TURNING };
-        let gait = if resting > SURELY_RESTING { RESTING } else { moving };
-        let Gait { mut state, mut covariance, .. } = self.gaits[gait];
+        let mode = if resting > SURELY_RESTING { RESTING } else { moving };
+        let ModeFilter { mut state, mut covariance, .. } = self.modes[mode];
         // Turns come at random, and each changes the velocity by v² per axis in the mean square.
         let turns = state.fixed_rows::<2>(3).norm_squared() / TURN_INTERVAL_S;
-        let wander_density = if gait == RESTING { 0.0 } else { ACCELERATION_DENSITY[CRUISING] + turns };
+        let process_noise_density = if mode == RESTING { 0.0 } else { ACCELERATION_DENSITY[CRUISING] + turns };
         if coast_s > 0.0 {
             let advance = advance(coast_s);
             state = advance * state;
-            covariance = advance * covariance * advance.transpose() + acceleration(wander_density, coast_s);
+            covariance = advance * covariance * advance.transpose() + acceleration(process_noise_density, coast_s);
         }
         let mut position = covariance.fixed_view_mut::<3, 3>(0, 0);
         position += self.lasting_error;
-        Motion { at_m: state.xyz().into(), velocity_m_s: state.fixed_rows::<3>(3).into(), covariance, wander_density }
+        Motion {
+            at_m: state.xyz().into(),
+            velocity_m_s: state.fixed_rows::<3>(3).into(),
+            covariance,
+            process_noise_density,
+        }
     }
 }
 
@@ -154,48 +162,48 @@ fn acceleration(density: f64, seconds: f64) -> Matrix6<f64> {
 }
 
 /// One fix does not tell whether the receiver moves, so it is taken to until the next.
-fn first_gaits(at: &Vector3<f64>, noise: &Matrix3<f64>) -> [Gait; 3] {
+fn first_modes(at: &Vector3<f64>, noise: &Matrix3<f64>) -> [ModeFilter; 3] {
     let mut covariance = Matrix6::identity() * FIRST_VELOCITY_VARIANCE;
     covariance.fixed_view_mut::<3, 3>(0, 0).copy_from(noise);
     let state = Vector6::new(at.x, at.y, at.z, 0.0, 0.0, 0.0);
-    [0.3, 0.6, 0.1].map(|probability| Gait { probability, state, covariance })
+    [0.3, 0.6, 0.1].map(|probability| ModeFilter { probability, state, covariance })
 }
 
-/// One cycle of the filters; `None` if none of them can explain the fix.
-fn filter(gaits: &[Gait; 3], seconds: f64, at: &Vector3<f64>, noise: &Matrix3<f64>) -> Option<[Gait; 3]> {
-    let mut next = [RESTING, CRUISING, TURNING].map(|gait| mixture(gaits, gait, seconds));
-    // A known height says nothing of the gait, though the resting filter predicts it best.
+/// One IMM cycle; `None` if none of them can explain the fix.
+fn filter(modes: &[ModeFilter; 3], seconds: f64, at: &Vector3<f64>, noise: &Matrix3<f64>) -> Option<[ModeFilter; 3]> {
+    let mut next = [RESTING, CRUISING, TURNING].map(|mode| mixture(modes, mode, seconds));
+    // A known height says nothing of the mode, though the resting filter predicts it best.
     let is_level = noise.m33 <= LEAST_VARIANCE;
     let (mut log_odds, mut least_chi_square) = ([0.0; 3], f64::INFINITY);
-    for (index, gait) in next.iter_mut().enumerate() {
-        gait.predict(index, seconds, noise);
-        let (chi_square, log_volume) = gait.correct(at, noise, is_level)?;
-        log_odds[index] = gait.probability.ln() - (chi_square + log_volume) / 2.0;
+    for (index, mode) in next.iter_mut().enumerate() {
+        mode.predict(index, seconds, noise);
+        let (chi_square, log_volume) = mode.correct(at, noise, is_level)?;
+        log_odds[index] = mode.probability.ln() - (chi_square + log_volume) / 2.0;
         least_chi_square = least_chi_square.min(chi_square);
     }
     let best = log_odds.into_iter().fold(f64::NEG_INFINITY, f64::max);
     let odds = log_odds.map(|log_odds| (log_odds - best).exp());
-    next.iter_mut().zip(odds).for_each(|(gait, own)| gait.probability = own / odds.iter().sum::<f64>());
+    next.iter_mut().zip(odds).for_each(|(mode, own)| mode.probability = own / odds.iter().sum::<f64>());
     (least_chi_square < JUMP_CHI_SQUARE).then_some(next)
 }
 
-/// What the filter of gait `to` starts from: every filter, by the chance that its gait led to this one.
-fn mixture(gaits: &[Gait; 3], to: usize, seconds: f64) -> Gait {
+/// IMM mixing: the start of mode `to`'s filter, from every filter by the probability that its mode led to this one.
+fn mixture(modes: &[ModeFilter; 3], to: usize, seconds: f64) -> ModeFilter {
     let weights = [0, 1, 2].map(|from| {
         let rate: f64 = SWITCHES_PER_S[from].iter().sum();
         let leaves = rate * seconds / (1.0 + rate * seconds);
-        gaits[from].probability * if from == to { 1.0 - leaves } else { leaves * SWITCHES_PER_S[from][to] / rate }
+        modes[from].probability * if from == to { 1.0 - leaves } else { leaves * SWITCHES_PER_S[from][to] / rate }
     });
     let probability: f64 = weights.iter().sum();
-    let shares = || gaits.iter().zip(weights.map(|weight| weight / probability));
-    let state: Vector6<f64> = shares().map(|(gait, share)| gait.state * share).sum();
-    let spread = |gait: &Gait| gait.covariance + (gait.state - state) * (gait.state - state).transpose();
-    Gait { probability, state, covariance: shares().map(|(gait, share)| spread(gait) * share).sum() }
+    let shares = || modes.iter().zip(weights.map(|weight| weight / probability));
+    let state: Vector6<f64> = shares().map(|(mode, share)| mode.state * share).sum();
+    let spread = |mode: &ModeFilter| mode.covariance + (mode.state - state) * (mode.state - state).transpose();
+    ModeFilter { probability, state, covariance: shares().map(|(mode, share)| spread(mode) * share).sum() }
 }
 
-impl Gait {
-    fn predict(&mut self, gait: usize, seconds: f64, noise: &Matrix3<f64>) {
-        if gait == RESTING {
+impl ModeFilter {
+    fn predict(&mut self, mode: usize, seconds: f64, noise: &Matrix3<f64>) {
+        if mode == RESTING {
             let position = self.covariance.fixed_view::<3, 3>(0, 0) + noise * CREEP;
             self.covariance = Matrix6::zeros();
             self.covariance.fixed_view_mut::<3, 3>(0, 0).copy_from(&position);
@@ -204,7 +212,7 @@ impl Gait {
             let advance = advance(seconds);
             self.state = advance * self.state;
             self.covariance =
-                advance * self.covariance * advance.transpose() + acceleration(ACCELERATION_DENSITY[gait], seconds);
+                advance * self.covariance * advance.transpose() + acceleration(ACCELERATION_DENSITY[mode], seconds);
         }
     }
 

@@ -4,8 +4,9 @@
 //! levels against the room's, with their common factor, the volume, left free.
 
 use super::findings::{Finding, Kind};
-use super::{LedReading, Measurement, db, median};
+use super::{LedReading, ProbeResult, median};
 use crate::optics::Room;
+use crate::signal::amplitude_db;
 
 const HIGH_DISTORTION: f64 = 0.03;
 const WEAK_DB: f64 = 20.0;
@@ -25,7 +26,7 @@ struct Level {
     expected: f64,
 }
 
-impl Measurement {
+impl ProbeResult {
     /// g: an LED's level without the response at its tone; `None` if it was not heard.
     pub fn channel_gain(&self, led: usize) -> Option<f64> {
         self.leds[led].as_ref().map(|reading| reading.level / self.response.at(reading.tone_hz))
@@ -33,7 +34,7 @@ impl Measurement {
 
     /// A reading's level over the noise.
     pub fn snr_db(&self, reading: &LedReading) -> f64 {
-        db(reading.level / self.noise_rms)
+        amplitude_db(reading.level / self.noise_rms)
     }
 
     /// What is wrong, the faults first. Swapped and mixed channels are named only from a known spot.
@@ -88,7 +89,11 @@ impl Measurement {
     /// The driven LEDs that were heard and are in view.
     fn levels(&self, room: &Room, at_m: [f64; 2]) -> Vec<Level> {
         let level = |led| {
-            Some(Level { led, heard: db(self.channel_gain(led)?), expected: db(room.gain(led, room.point(at_m))) })
+            Some(Level {
+                led,
+                heard: amplitude_db(self.channel_gain(led)?),
+                expected: amplitude_db(room.gain(led, room.point(at_m))),
+            })
         };
         room.driven_leds().filter_map(level).filter(|level| level.expected.is_finite()).collect()
     }

@@ -4,19 +4,19 @@ use std::f64::consts::{LN_2, TAU};
 
 use num_complex::{Complex32, Complex64};
 
-use super::signal::{CHIRP_S, MARGIN_S, PART_S, Part, SLOT_S};
-use super::timing::{self, Timing};
-use super::{Probe, ProbeError, db, median};
-use crate::modem::frame::{DATA_BAND_HZ, LEAST_SAMPLE_RATE_HZ, SAMPLE_RATE_HZ};
+use super::signal::{CHIRP_S, MARGIN_S, PART_S, ProbePart, SLOT_S};
+use super::timing::{self, ProbeTiming};
+use super::{Probe, ProbeError, median};
+use crate::modem::Waveform;
 use crate::optics::Response;
-use crate::signal::{ToneBank, Window, WindowedFft};
+use crate::signal::{ClipDetector, ToneBank, Window, WindowedFft, amplitude_db};
 
 /// The middle of a part, which is read; the rest is for ramps, and for AC coupling to settle.
 const WINDOW_S: f64 = 0.25;
 /// A response is 0 dB here, in the middle of the tones.
 const REFERENCE_HZ: f64 = 2000.0;
 /// The tones and the data band.
-const NOISE_BAND_HZ: [f64; 2] = [1200.0, *DATA_BAND_HZ.end()];
+const NOISE_BAND_HZ: [f64; 2] = [1200.0, *Waveform::FORMAT_1.data_band_hz().end()];
 /// Below the rounding of any converter, so that a capture with no noise still has ratios.
 const LEAST_NOISE: f64 = 1e-8;
 /// What is this far under the strongest LED is crosstalk, and not light.
@@ -27,7 +27,7 @@ const BEACON_SEARCH_STEPS: i32 = 60;
 /// What the probe showed.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Measurement {
+pub struct ProbeResult {
     /// Where the probe starts in the capture.
     pub start_s: f64,
     /// How fast the recorder's clock runs against the transmitter's.
@@ -67,42 +67,42 @@ impl Probe {
     ///
     /// # Errors
     /// If the probe is not in the capture, whole and without slips.
-    pub fn measure(&self, capture: &[f32], sample_rate_hz: f64) -> Result<Measurement, ProbeError> {
-        if sample_rate_hz < LEAST_SAMPLE_RATE_HZ {
+    pub fn measure(&self, capture: &[f32], sample_rate_hz: f64) -> Result<ProbeResult, ProbeError> {
+        if sample_rate_hz < self.room.waveform.least_capture_rate_hz() {
             return Err(ProbeError::RateTooLow(sample_rate_hz));
         }
         if !capture.iter().all(|sample| sample.is_finite()) {
             return Err(ProbeError::NotFinite);
         }
         let timing = timing::find(capture, sample_rate_hz, self.slots())?;
-        let reader = Reader::new(capture, timing);
+        let reader = ProbeReader::new(capture, timing);
         let mut leds: Vec<_> = (0..self.room.leds.len()).map(|led| self.read_led(&reader, led)).collect();
         let strongest = leds.iter().flatten().map(|led| led.level).fold(0.0, f64::max);
         leds.iter_mut().for_each(|led| drop(led.take_if(|led| led.level < CROSSTALK * strongest)));
         let response = self.read_combs(&reader, &mut leds);
-        Ok(Measurement {
+        Ok(ProbeResult {
             start_s: timing.first / sample_rate_hz - MARGIN_S,
             clock_ppm: (timing.rate_hz / sample_rate_hz - 1.0) * 1e6,
-            noise_rms: reader.noise_rms * (SAMPLE_RATE_HZ / sample_rate_hz).sqrt(),
-            clips_together: clips(reader.span(0.0, CHIRP_S)),
+            noise_rms: reader.noise_rms * (self.waveform().sample_rate_hz() / sample_rate_hz).sqrt(),
+            clips_together: ClipDetector::PROBE.is_clipped(reader.span(0.0, CHIRP_S)),
             response,
             leds,
         })
     }
 
-    fn read_led(&self, reader: &Reader, led: usize) -> Option<LedReading> {
+    fn read_led(&self, reader: &ProbeReader, led: usize) -> Option<LedReading> {
         let tone_hz = self.tones_hz[led];
         let Some(slot) = self.driven.iter().position(|&driven| driven == led).map(|channel| channel + 1) else {
             let steps = -BEACON_SEARCH_STEPS..=BEACON_SEARCH_STEPS;
             let near_hz: Vec<f64> = steps.map(|step| tone_hz + f64::from(step) / 4.0).collect();
-            let found = near_hz.iter().zip(reader.levels(0, Part::FullSwing, &near_hz));
+            let found = near_hz.iter().zip(reader.levels(0, ProbePart::FullSwing, &near_hz));
             let (&tone_hz, level) = found.max_by(|a, b| a.1.total_cmp(&b.1))?;
             return (level > reader.least_level).then(|| LedReading { tone_hz, level, ..LedReading::default() });
         };
         let harmonics_hz: Vec<f64> =
             (1..=5).map(|n| f64::from(n) * tone_hz).filter(|&hz| hz == tone_hz || hz <= NOISE_BAND_HZ[1]).collect();
-        let half = reader.levels(slot, Part::HalfSwing, &[tone_hz])[0];
-        let [full, quiet] = [slot, 0].map(|slot| reader.levels(slot, Part::FullSwing, &harmonics_hz));
+        let half = reader.levels(slot, ProbePart::HalfSwing, &[tone_hz])[0];
+        let [full, quiet] = [slot, 0].map(|slot| reader.levels(slot, ProbePart::FullSwing, &harmonics_hz));
         let clear_of_noise = |(level, quiet): (&f64, &f64)| {
             if *level > reader.least_level + quiet { level * level } else { 0.0 }
         };
@@ -110,17 +110,17 @@ impl Probe {
             tone_hz,
             level: 2.0 * half / self.swing,
             distortion: Some(full.iter().zip(&quiet).skip(1).map(clear_of_noise).sum::<f64>().sqrt() / full[0]),
-            compression_db: db((2.0 * half - reader.least_level).max(full[0]) / full[0]),
-            clips: clips(reader.span(slot as f64 * SLOT_S + CHIRP_S, 3.0 * PART_S)),
+            compression_db: amplitude_db((2.0 * half - reader.least_level).max(full[0]) / full[0]),
+            clips: ClipDetector::PROBE.is_clipped(reader.span(slot as f64 * SLOT_S + CHIRP_S, 3.0 * PART_S)),
             ..LedReading::default()
         })
     }
 
     /// Fills in each LED's response and polarity, and gives the mean response.
-    fn read_combs(&self, reader: &Reader, leds: &mut [Option<LedReading>]) -> Response {
+    fn read_combs(&self, reader: &ProbeReader, leds: &mut [Option<LedReading>]) -> Response {
         let heard = self.driven.iter().enumerate().filter(|&(_, &led)| leds[led].is_some());
         let combs: Vec<_> =
-            heard.map(|(channel, &led)| (led, reader.lines(channel + 1, Part::Comb, &self.comb_hz))).collect();
+            heard.map(|(channel, &led)| (led, reader.lines(channel + 1, ProbePart::Comb, &self.comb_hz))).collect();
         let power = |lines: &[Complex64]| lines.iter().map(Complex64::norm_sqr).sum::<f64>();
         let Some((_, strongest)) = combs.iter().max_by(|a, b| power(&a.1).total_cmp(&power(&b.1))) else {
             return Response::default();
@@ -137,21 +137,17 @@ impl Probe {
     }
 
     fn response(&self, powers: impl Iterator<Item = f64>) -> Response {
-        let levels_db = powers.map(|power| db(power.sqrt().max(LEAST_NOISE)));
+        let levels_db = powers.map(|power| amplitude_db(power.sqrt().max(LEAST_NOISE)));
         let absolute = Response::through(self.comb_hz.iter().copied().zip(levels_db));
         let reference_db = absolute.db_at(REFERENCE_HZ);
         Response::through(absolute.points().iter().map(|&(hz, level_db)| (hz, level_db - reference_db)))
     }
 }
 
-fn clips(samples: &[f32]) -> bool {
-    samples.iter().filter(|sample| sample.abs() >= 0.999).count() >= 3
-}
-
 /// A capture, read on the transmitter's clock.
-struct Reader<'a> {
+struct ProbeReader<'a> {
     capture: &'a [f32],
-    timing: Timing,
+    timing: ProbeTiming,
     window: Vec<f32>,
     /// The RMS of white noise of the measured density, at the capture's rate.
     noise_rms: f64,
@@ -159,14 +155,14 @@ struct Reader<'a> {
     least_level: f64,
 }
 
-impl<'a> Reader<'a> {
-    fn new(capture: &'a [f32], timing: Timing) -> Self {
+impl<'a> ProbeReader<'a> {
+    fn new(capture: &'a [f32], timing: ProbeTiming) -> Self {
         let window = Window::Blackman.weights(2 * (WINDOW_S * timing.rate_hz / 2.0) as usize);
         let mut reader = Self { capture, timing, window, noise_rms: 0.0, least_level: 0.0 };
         let mut bins = vec![Complex32::ZERO; reader.window.len()];
         let (mut fft, mut powers) = (WindowedFft::new(&reader.window), Vec::new());
         let [low, high] = NOISE_BAND_HZ.map(|hz| (hz * WINDOW_S) as usize);
-        for part in [Part::HalfSwing, Part::FullSwing, Part::Comb] {
+        for part in [ProbePart::HalfSwing, ProbePart::FullSwing, ProbePart::Comb] {
             fft.process(reader.part(0, part).0, &mut bins);
             powers.extend(bins[low..high].iter().map(|bin| f64::from(bin.norm_sqr())));
         }
@@ -192,14 +188,14 @@ impl<'a> Reader<'a> {
     }
 
     /// The window of a part, and how many samples early it starts.
-    fn part(&self, slot: usize, part: Part) -> (&[f32], f64) {
+    fn part(&self, slot: usize, part: ProbePart) -> (&[f32], f64) {
         let part_s = slot as f64 * SLOT_S + CHIRP_S + part as usize as f64 * PART_S;
         let start = self.sample_at(part_s + (PART_S - WINDOW_S) / 2.0);
         (&self.capture[start as usize..][..self.window.len()], start.fract())
     }
 
     /// The peak and phase of the tones at these frequencies.
-    fn lines(&self, slot: usize, part: Part, lines_hz: &[f64]) -> Vec<Complex64> {
+    fn lines(&self, slot: usize, part: ProbePart, lines_hz: &[f64]) -> Vec<Complex64> {
         let cycles: Vec<f64> = lines_hz.iter().map(|hz| hz / self.timing.rate_hz).collect();
         let ((samples, early), mut sums) = (self.part(slot, part), vec![Complex32::ZERO; cycles.len()]);
         ToneBank::new(&cycles, &self.window).correlate(samples, &mut sums);
@@ -210,7 +206,7 @@ impl<'a> Reader<'a> {
         sums.iter().zip(&cycles).map(line).collect()
     }
 
-    fn levels(&self, slot: usize, part: Part, lines_hz: &[f64]) -> Vec<f64> {
+    fn levels(&self, slot: usize, part: ProbePart, lines_hz: &[f64]) -> Vec<f64> {
         self.lines(slot, part, lines_hz).into_iter().map(Complex64::norm).collect()
     }
 }

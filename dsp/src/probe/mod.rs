@@ -14,13 +14,9 @@ mod tests;
 mod timing;
 
 pub use findings::{Finding, Kind};
-pub use measure::{LedReading, Measurement};
+pub use measure::{LedReading, ProbeResult};
 pub use signal::Probe;
 pub use timing::ProbeError;
-
-fn db(ratio: f64) -> f64 {
-    20.0 * ratio.log10()
-}
 
 /// The median; 0 of nothing.
 fn median(values: impl IntoIterator<Item = f64>) -> f64 {

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use crate::allocation::Budget;
-use crate::modem::frame::{DATA_BAND_HZ, SAMPLE_RATE_HZ};
+use crate::modem::Waveform;
 use crate::optics::{PerLed, Room};
 use crate::tones;
 
@@ -17,18 +17,18 @@ pub(super) const PART_S: f64 = (SLOT_S - CHIRP_S) / 3.0;
 pub(super) const SLOT_S: f64 = 1.0;
 /// A part swells and dies away over this long.
 const RAMP_S: f64 = 0.01;
-const COMB_HZ: [f64; 2] = [200.0, *DATA_BAND_HZ.end()];
+const COMB_HZ: [f64; 2] = [200.0, *Waveform::FORMAT_1.data_band_hz().end()];
 const COMB_LINES: u32 = 24;
 
 /// The parts of a slot, in order.
 #[derive(Clone, Copy)]
-pub(super) enum Part {
+pub(super) enum ProbePart {
     HalfSwing,
     FullSwing,
     Comb,
 }
 
-/// The set-up signal of a room, at 48 kHz with a channel for each driven LED.
+/// The set-up signal of a room, with a channel for each driven LED.
 #[derive(Clone, Debug)]
 pub struct Probe {
     pub(super) room: Room,
@@ -61,6 +61,11 @@ impl Probe {
         self.driven.len()
     }
 
+    /// The waveform of its room, which sets the rate of its samples.
+    pub fn waveform(&self) -> Waveform {
+        self.room.waveform
+    }
+
     /// How long it lasts.
     pub fn duration_s(&self) -> f64 {
         2.0 * MARGIN_S + self.slots() as f64 * SLOT_S + CHIRP_S
@@ -68,8 +73,8 @@ impl Probe {
 
     /// Its interleaved samples.
     pub fn samples(&self) -> impl Iterator<Item = f32> + '_ {
-        let frames = (self.duration_s() * SAMPLE_RATE_HZ).round() as usize;
-        let time_s = |frame: usize| frame as f64 / SAMPLE_RATE_HZ - MARGIN_S;
+        let frames = (self.duration_s() * self.waveform().sample_rate_hz()).round() as usize;
+        let time_s = |frame: usize| frame as f64 / self.waveform().sample_rate_hz() - MARGIN_S;
         (0..frames)
             .flat_map(move |frame| (0..self.channels()).map(move |channel| self.at(time_s(frame), channel) as f32))
     }
@@ -93,11 +98,11 @@ impl Probe {
         }
         let (part, in_part_s) = (((in_slot_s - CHIRP_S) / PART_S) as usize, (in_slot_s - CHIRP_S) % PART_S);
         let tone = self.swing * (TAU * self.tones_hz[self.driven[channel]] * in_part_s).sin();
-        let wave = match [Part::HalfSwing, Part::FullSwing, Part::Comb][part.min(2)] {
-            Part::HalfSwing => tone / 2.0,
-            Part::FullSwing => tone,
+        let wave = match [ProbePart::HalfSwing, ProbePart::FullSwing, ProbePart::Comb][part.min(2)] {
+            ProbePart::HalfSwing => tone / 2.0,
+            ProbePart::FullSwing => tone,
             // Phases that grow with the square keep the lines from all peaking at once.
-            Part::Comb => {
+            ProbePart::Comb => {
                 let line = |(k, hz): (usize, &f64)| (TAU * hz * in_part_s + (k * k) as f64).sin();
                 self.comb_amplitude() * self.comb_hz.iter().enumerate().map(line).sum::<f64>()
             }

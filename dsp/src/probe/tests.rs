@@ -3,7 +3,7 @@ use std::f64::consts::TAU;
 use super::*;
 use crate::allocation::Budget;
 use crate::optics::{Led, Receiver, Room};
-use crate::signal::{Interpolator, Noise};
+use crate::signal::{Interpolator, Noise, amplitude_db};
 
 const AT_M: [f64; 2] = [0.2, 0.35];
 const NOISE: f32 = 5e-4;
@@ -36,11 +36,11 @@ fn record(mut light: Vec<f32>) -> Vec<f32> {
     light
 }
 
-fn measure(room: &Room, gains: &[f64]) -> Measurement {
+fn measure(room: &Room, gains: &[f64]) -> ProbeResult {
     probe(room).measure(&record(light(&probe(room), gains, |x| x)), 48_000.0).unwrap()
 }
 
-fn faults(room: &Room, measured: &Measurement, at_m: Option<[f64; 2]>) -> Vec<(Kind, Vec<usize>)> {
+fn faults(room: &Room, measured: &ProbeResult, at_m: Option<[f64; 2]>) -> Vec<(Kind, Vec<usize>)> {
     let findings = measured.findings(room, at_m).into_iter();
     findings.filter(Finding::is_fault).map(|finding| (finding.kind, finding.leds)).collect()
 }
@@ -74,7 +74,7 @@ fn a_rough_channel_is_measured_as_it_was_made() {
     assert!((measured.start_s - 0.25).abs() < 1e-4 && (measured.clock_ppm - 150.0).abs() < 0.5, "{measured:?}");
     assert!((measured.noise_rms / (f64::from(NOISE) * 0.5f64.sqrt()) - 1.0).abs() < 0.03);
     for &(hz, level_db) in measured.response.points() {
-        assert!((level_db - db(through_pole(hz) / through_pole(2000.0))).abs() < 0.1, "{hz} Hz: {level_db}");
+        assert!((level_db - amplitude_db(through_pole(hz) / through_pole(2000.0))).abs() < 0.1, "{hz} Hz: {level_db}");
     }
     for (led, gain) in gains.iter().enumerate() {
         let reading = measured.leds[led].as_ref().unwrap();

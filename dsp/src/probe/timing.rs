@@ -57,14 +57,14 @@ pub enum ProbeError {
 
 /// Where the probe lies in a capture.
 #[derive(Clone, Copy)]
-pub(super) struct Timing {
+pub(super) struct ProbeTiming {
     /// The sample at which the first chirp starts.
     pub first: f64,
     /// The capture's samples in one of the transmitter's seconds.
     pub rate_hz: f64,
 }
 
-pub(super) fn find(capture: &[f32], sample_rate_hz: f64, slots: usize) -> Result<Timing, ProbeError> {
+pub(super) fn find(capture: &[f32], sample_rate_hz: f64, slots: usize) -> Result<ProbeTiming, ProbeError> {
     let envelope = correlate(capture, sample_rate_hz);
     let strongest = envelope.iter().copied().fold(0.0, f32::max);
     if f64::from(strongest) <= ABOVE_MEDIAN * median(envelope.iter().map(|&value| f64::from(value))) {
@@ -103,7 +103,7 @@ pub(super) fn find(capture: &[f32], sample_rate_hz: f64, slots: usize) -> Result
     fit(&longest)
 }
 
-fn fit(chirps: &[f64]) -> Result<Timing, ProbeError> {
+fn fit(chirps: &[f64]) -> Result<ProbeTiming, ProbeError> {
     let gaps = || chirps.windows(2).map(|pair| pair[1] - pair[0]);
     let usual = median(gaps());
     let slips = gaps().map(|gap| (gap - usual).abs()).enumerate();
@@ -111,7 +111,7 @@ fn fit(chirps: &[f64]) -> Result<Timing, ProbeError> {
         Some((slot, samples)) if samples > SLIP_S * usual / SLOT_S => {
             Err(ProbeError::Slipped { samples, at_s: slot as f64 * SLOT_S })
         }
-        _ => Ok(Timing { first: chirps[0], rate_hz: gaps().sum::<f64>() / (gaps().len() as f64 * SLOT_S) }),
+        _ => Ok(ProbeTiming { first: chirps[0], rate_hz: gaps().sum::<f64>() / (gaps().len() as f64 * SLOT_S) }),
     }
 }
 

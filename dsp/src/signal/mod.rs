@@ -3,6 +3,8 @@
 //! Every kernel picks the widest vector instructions of the CPU when it runs, gives the same bits
 //! however its input is cut, and allocates nothing after it is made.
 
+mod clipping;
+mod decibels;
 mod design;
 mod downconverter;
 mod fft_filter;
@@ -20,6 +22,10 @@ mod tone_bank;
 mod vector;
 mod windowed_fft;
 
+#[doc(hidden)]
+pub use clipping::{ClipDetector, is_at_full_scale};
+#[doc(hidden)]
+pub use decibels::{amplitude_db, amplitude_ratio, power_db, power_ratio};
 pub use design::{Window, lowpass};
 pub use downconverter::Downconverter;
 pub use fft_filter::FftFilter;

@@ -1,9 +1,9 @@
-//! Reads the tones of a frame.
+//! Received signal strength (RSS) of each LED's tone in a frame: the demultiplexer of the FDM tones.
 
 use super::fit::ToneFit;
-use super::spectrum::Spectrum;
-use super::{Levels, ToneError, plan_for_frames};
-use crate::modem::frame::{FRAME_SAMPLES, RAMP_SAMPLES, SAMPLE_RATE_HZ};
+use super::spectrum::TaperedSpectrum;
+use super::{ToneError, ToneLevels, plan_for_frames};
+use crate::modem::frame::{FRAME_SAMPLES, RAMP_SAMPLES};
 use crate::optics::Room;
 
 /// The samples that are read: those after the amplitudes have settled, centred in the frame.
@@ -28,7 +28,7 @@ impl Demux {
     /// # Errors
     /// If the room gives a tone that frames cannot carry.
     pub fn new(room: &Room) -> Result<Self, ToneError> {
-        let spectrum = Spectrum::new(SAMPLE_RATE_HZ, READ.count(), EDGE_SAMPLES);
+        let spectrum = TaperedSpectrum::new(room.waveform.sample_rate_hz(), READ.count(), EDGE_SAMPLES);
         let tones_hz = plan_for_frames(room)?;
         // So mild a taper lets mains light in from afar, so the bins below the planned tones are fitted too.
         let bins = tones_hz.iter().flat_map(|&hz| spectrum.bins_near(hz, REACH_BINS)).chain(MAINS_BINS).collect();
@@ -41,11 +41,11 @@ impl Demux {
     }
 
     /// The tones of a frame's samples, of either polarity; `None` unless they are all there and finite.
-    pub fn measure(&mut self, frame: &[f32]) -> Option<Levels> {
+    pub fn measure(&mut self, frame: &[f32]) -> Option<ToneLevels> {
         let phasors = self.fit.measure(frame.get(READ)?, 1.0)?;
-        Some(Levels {
+        Some(ToneLevels {
             amplitudes: phasors.iter().map(|phasor| phasor.norm_sqr().sqrt()).collect(),
-            variances: (0..phasors.len()).map(|tone| self.fit.variance(tone) + self.fit.doubt(tone)).collect(),
+            variances: (0..phasors.len()).map(|tone| self.fit.variance(tone) + self.fit.extra_variance(tone)).collect(),
             noise_density: self.fit.noise_density(),
         })
     }

@@ -8,7 +8,7 @@ use num_complex::Complex64;
 use super::least_squares::{LeastSquares, dot, subtract};
 use super::noise::NoiseTracker;
 use super::nuisance::{Nuisance, nuisances};
-use super::spectrum::{Parity, Spectrum};
+use super::spectrum::{Parity, TaperedSpectrum};
 use super::steadiness::{Steadiness, WATCHED_BINS};
 use crate::optics::PerLed;
 use crate::signal::level;
@@ -37,7 +37,7 @@ struct Half {
 struct ToneNoise {
     /// The variance of its amplitude under white noise of unit variance.
     gain: f64,
-    /// The nearest places in `ToneFit::bins` that tell of the noise, each with its residual's power
+    /// The nearest indices in `ToneFit::bins` that tell of the noise, each with its residual's power
     /// under that noise.
     probes: Vec<(usize, f64)>,
     independent: f64,
@@ -47,7 +47,7 @@ struct ToneNoise {
 
 /// Measures fixed frequencies in one stretch of samples after another.
 pub(super) struct ToneFit {
-    spectrum: Spectrum,
+    spectrum: TaperedSpectrum,
     bins: Vec<usize>,
     halves: [Half; 2],
     noises: Vec<ToneNoise>,
@@ -56,7 +56,7 @@ pub(super) struct ToneFit {
 impl ToneFit {
     /// A fit to these `bins`, which must reach well past each tone. The tones must be a bin apart, and
     /// from their aliases. A weak mains harmonic may raise a tone's variance by the share `weak_cost`.
-    pub fn new(mut spectrum: Spectrum, tones_hz: &[f64], mut bins: Vec<usize>, weak_cost: f64) -> Self {
+    pub fn new(mut spectrum: TaperedSpectrum, tones_hz: &[f64], mut bins: Vec<usize>, weak_cost: f64) -> Self {
         bins.sort_unstable();
         bins.dedup();
         let is_inside = |hz: f64| spectrum.bins_near(hz, MARGIN_BINS).all(|bin| bins.binary_search(&bin).is_ok());
@@ -72,7 +72,7 @@ impl ToneFit {
         let noise = |((&tone_hz, gain), column): ((&f64, f64), &Vec<f64>)| {
             let mut probes: Vec<(usize, f64)> = left.iter().copied().enumerate().collect();
             probes.retain(|&(_, power)| power >= LEAST_NOISE_SHARE * most);
-            probes.sort_by_key(|&(place, _)| bins[place].abs_diff((tone_hz / bin_hz).round() as usize));
+            probes.sort_by_key(|&(index, _)| bins[index].abs_diff((tone_hz / bin_hz).round() as usize));
             probes.truncate(NOISE_BINS);
             // The Hann window makes each bin share about half its noise with its neighbours.
             let independent = probes.iter().map(|(_, power)| 0.4 * power / most).sum();
@@ -85,7 +85,7 @@ impl ToneFit {
         Self { spectrum, bins, halves, noises }
     }
 
-    pub fn spectrum(&self) -> &Spectrum {
+    pub fn spectrum(&self) -> &TaperedSpectrum {
         &self.spectrum
     }
 
@@ -105,8 +105,8 @@ impl ToneFit {
             let variance = noise.gain * noise.tracker.variance();
             noise.steadiness.update([&even.residual, &odd.residual], phasor.norm_sqr(), variance, novelty);
             let mut powers = [0.0; NOISE_BINS];
-            for (power, &(place, white)) in powers.iter_mut().zip(&noise.probes) {
-                *power = (hann(&even.residual, place).powi(2) + hann(&odd.residual, place).powi(2)) / white;
+            for (power, &(index, white)) in powers.iter_mut().zip(&noise.probes) {
+                *power = (hann(&even.residual, index).powi(2) + hann(&odd.residual, index).powi(2)) / white;
             }
             noise.tracker.update(&mut powers[..noise.probes.len()], noise.independent, novelty);
         }
@@ -119,8 +119,8 @@ impl ToneFit {
     }
 
     /// What a break in the last window adds to that.
-    pub fn doubt(&self, tone: usize) -> f64 {
-        self.noises[tone].steadiness.doubt
+    pub fn extra_variance(&self, tone: usize) -> f64 {
+        self.noises[tone].steadiness.extra_variance
     }
 
     /// σ_p²: the two-sided density of the noise, as a mean over the tones.
@@ -138,16 +138,16 @@ impl ToneFit {
     /// What a unit cosine and a unit sine at `hz` add to the same parts of a tone.
     pub fn leakage(&self, hz: f64, tone: usize) -> [f64; 2] {
         let mut sums = [0.0; 2];
-        for (place, &bin) in self.bins.iter().enumerate() {
+        for (index, &bin) in self.bins.iter().enumerate() {
             for ((sum, half), part) in sums.iter_mut().zip(&self.halves).zip(self.spectrum.line(hz, bin)) {
-                *sum += half.problem.inverse[tone][place] * part;
+                *sum += half.problem.inverse[tone][index] * part;
             }
         }
         sums
     }
 }
 
-fn build_halves(spectrum: &Spectrum, bins: &[usize], tones_hz: &[f64], nuisances: &[Nuisance]) -> [Half; 2] {
+fn build_halves(spectrum: &TaperedSpectrum, bins: &[usize], tones_hz: &[f64], nuisances: &[Nuisance]) -> [Half; 2] {
     let line = |hz: f64| -> [Vec<f64>; 2] {
         let (even, odd) = bins.iter().map(|&bin| <(f64, f64)>::from(spectrum.line(hz, bin))).unzip();
         [even, odd]
@@ -180,7 +180,7 @@ fn build_halves(spectrum: &Spectrum, bins: &[usize], tones_hz: &[f64], nuisances
 impl Half {
     /// Fits the loaded spectrum, and says whether the result is finite.
     #[inline(always)]
-    fn solve(&mut self, spectrum: &Spectrum, bins: &[usize]) -> bool {
+    fn solve(&mut self, spectrum: &TaperedSpectrum, bins: &[usize]) -> bool {
         self.residual.iter_mut().zip(bins).for_each(|(value, &bin)| *value = spectrum.part(self.parity, bin));
         for (weight, row) in self.weights.iter_mut().zip(&self.problem.inverse) {
             *weight = dot(row, &self.residual);
@@ -208,22 +208,22 @@ impl Half {
         for ((gain, row), with_bins) in gains.iter_mut().zip(inverse).zip(&weights_with_bins) {
             *gain += 0.5 * dot(row, with_bins);
         }
-        for place in (1..bins.len() - 1).filter(|&place| bins[place + 1] - bins[place - 1] == 2) {
+        for index in (1..bins.len() - 1).filter(|&index| bins[index + 1] - bins[index - 1] == 2) {
             // The weights that give this residual from the bins, and its covariance with the bins.
             let (mut row, mut with_bins) = (vec![0.0; bins.len()], vec![0.0; bins.len()]);
-            for (near, tap) in (place - 1..).zip(HANN) {
+            for (near, tap) in (index - 1..).zip(HANN) {
                 row[near] = tap;
                 subtract(&mut with_bins, -tap, &between_bins[near]);
             }
             for ((column, inverse), weight_with_bins) in columns.iter().zip(inverse).zip(&weights_with_bins) {
-                subtract(&mut row, hann(column, place), inverse);
-                subtract(&mut with_bins, hann(column, place), weight_with_bins);
+                subtract(&mut row, hann(column, index), inverse);
+                subtract(&mut with_bins, hann(column, index), weight_with_bins);
             }
-            left[place] += dot(&row, &with_bins);
+            left[index] += dot(&row, &with_bins);
         }
     }
 }
 
-fn hann(values: &[f64], place: usize) -> f64 {
-    values[place - 1..=place + 1].iter().zip(HANN).map(|(value, tap)| value * tap).sum()
+fn hann(values: &[f64], index: usize) -> f64 {
+    values[index - 1..=index + 1].iter().zip(HANN).map(|(value, tap)| value * tap).sum()
 }

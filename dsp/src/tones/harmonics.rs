@@ -1,35 +1,35 @@
-//! Takes out of each tone the harmonics of other LEDs that land on it, directly or as aliases.
+//! Harmonic cancellation: subtracts from each tone the other LEDs' harmonics that land on it, directly or as aliases.
 //!
 //! An LED whose tone is A sin θ sends Σ Im (A r_n / n) e^(jnθ). For a square wave r_n is 1 at odd n,
 //! and a front end bends it only slowly with n. A harmonic that lies on a tone cannot be seen, but
-//! two others of the same LED, its witnesses, can. Their mean r cancels it, and their difference
-//! says how far to trust that. A sine's witnesses show nothing, so it is left alone.
+//! two others of the same LED, its references, can. Their mean r cancels it, and their difference
+//! says how far to trust that. A sine's references show nothing, so it is left alone.
 
 use num_complex::Complex64;
 
 use super::fit::ToneFit;
 use super::nuisance::{MAINS_REACH_HZ, mains_light};
-use super::spectrum::{Parity, Spectrum};
+use super::spectrum::{Parity, TaperedSpectrum};
 
 /// The highest harmonic that is cancelled.
 const MAX_ORDER: u32 = 15;
-/// The highest that may witness.
-const MAX_WITNESS: u32 = 21;
+/// The highest that may serve as a reference.
+const MAX_REFERENCE_ORDER: u32 = 21;
 /// A harmonic matters if a square wave's would add this share of its own tone to another.
 const LEAST_LEAK: f64 = 0.002;
 /// The bins on each side that a harmonic spreads over.
 const REACH_BINS: usize = 4;
-/// The witnesses forget over this many independent windows.
+/// The references forget over this many independent windows.
 const MEMORY: f64 = 16.0;
-/// A witness counts once its power is this many times what noise would give.
+/// A reference counts once its power is this many times what noise would give.
 const SIGNIFICANT: f64 = 12.0;
-/// Witnesses agree if each is within this share of their mean.
+/// References agree if each is within this share of their mean.
 const AGREEMENT: f64 = 0.4;
-/// The share of a cancelled harmonic that may be left though its witnesses agree.
-const LEAST_DOUBT: f64 = 0.05;
+/// The share of a cancelled harmonic that may be left though its references agree.
+const LEAST_RESIDUE: f64 = 0.05;
 
 /// A harmonic that can be seen, and its r so far.
-struct Witness {
+struct ReferenceHarmonic {
     order: u32,
     /// Its bins, and their weights for the cosine and the sine.
     taps: Vec<(usize, [f64; 2])>,
@@ -40,66 +40,67 @@ struct Witness {
 }
 
 /// A harmonic of tone `from` that leaks into tone `onto`.
-struct Clash {
+struct Collision {
     from: usize,
     onto: usize,
     order: u32,
     leakage: [f64; 2],
-    witnesses: [Witness; 2],
+    references: [ReferenceHarmonic; 2],
 }
 
-/// Every clash among a set of tones.
+/// Every collision among a set of tones.
 pub(super) struct Harmonics {
-    clashes: Vec<Clash>,
+    collisions: Vec<Collision>,
 }
 
 impl Harmonics {
     pub fn new(fit: &ToneFit, tones_hz: &[f64]) -> Self {
         let spectrum = fit.spectrum();
-        let mut clashes = Vec::new();
+        let mut collisions = Vec::new();
         for (from, order) in (0..tones_hz.len()).flat_map(|from| (2..=MAX_ORDER).map(move |order| (from, order))) {
             let hz = f64::from(order) * tones_hz[from];
             let is_near = |onto: usize| bins_apart(spectrum, hz, tones_hz[onto]) < REACH_BINS as f64;
             for onto in (0..tones_hz.len()).filter(|&onto| onto != from && is_near(onto)) {
                 let leakage = fit.leakage(hz, onto);
                 if leakage[0].abs() > LEAST_LEAK * f64::from(order)
-                    && let Some(orders) = choose_witnesses(spectrum, tones_hz, from, order)
+                    && let Some(orders) = choose_references(spectrum, tones_hz, from, order)
                 {
-                    let witnesses = orders.map(|order| Witness::new(spectrum, tones_hz[from], order));
-                    clashes.push(Clash { from, onto, order, leakage, witnesses });
+                    let references = orders.map(|order| ReferenceHarmonic::new(spectrum, tones_hz[from], order));
+                    collisions.push(Collision { from, onto, order, leakage, references });
                 }
             }
         }
-        Self { clashes }
+        Self { collisions }
     }
 
     /// Cleans the `phasors` that `fit` has just measured, and adds what may be left to `variances`.
     pub fn cancel(&mut self, fit: &ToneFit, novelty: f64, phasors: &mut [Complex64], variances: &mut [f64]) {
-        for clash in &mut self.clashes {
-            let amplitude = phasors[clash.from].norm();
+        for collision in &mut self.collisions {
+            let amplitude = phasors[collision.from].norm();
             if amplitude == 0.0 {
                 continue;
             }
-            let turn = Complex64::I * phasors[clash.from] / amplitude;
-            let [a, b] = clash.witnesses.each_mut().map(|witness| {
-                witness.update(fit.spectrum(), amplitude, turn, fit.variance(clash.from), novelty);
-                witness.ratio
+            let phase = Complex64::I * phasors[collision.from] / amplitude;
+            let [a, b] = collision.references.each_mut().map(|reference| {
+                reference.update(fit.spectrum(), amplitude, phase, fit.variance(collision.from), novelty);
+                reference.ratio
             });
-            // Witnesses that disagree may be showing some other line.
+            // References that disagree may be showing some other line.
             let (mean, spread) = ((a + b) / 2.0, (a - b).norm() / 2.0);
             let ratio = if spread < AGREEMENT * mean.norm() { mean } else { Complex64::ZERO };
-            let size = amplitude / f64::from(clash.order);
-            let harmonic = -Complex64::I * size * ratio * turn.powu(clash.order);
-            phasors[clash.onto] -= Complex64::new(clash.leakage[0] * harmonic.re, clash.leakage[1] * harmonic.im);
-            let doubt = spread + LEAST_DOUBT * ratio.norm();
+            let size = amplitude / f64::from(collision.order);
+            let harmonic = -Complex64::I * size * ratio * phase.powu(collision.order);
+            phasors[collision.onto] -=
+                Complex64::new(collision.leakage[0] * harmonic.re, collision.leakage[1] * harmonic.im);
+            let extra_variance = spread + LEAST_RESIDUE * ratio.norm();
             // Only the part in phase with the tone changes its amplitude.
-            variances[clash.onto] += (size * doubt * clash.leakage[0]).powi(2) / 2.0;
+            variances[collision.onto] += (size * extra_variance * collision.leakage[0]).powi(2) / 2.0;
         }
     }
 }
 
-impl Witness {
-    fn new(spectrum: &Spectrum, tone_hz: f64, order: u32) -> Self {
+impl ReferenceHarmonic {
+    fn new(spectrum: &TaperedSpectrum, tone_hz: f64, order: u32) -> Self {
         let hz = f64::from(order) * tone_hz;
         let mut taps: Vec<_> = spectrum.bins_near(hz, REACH_BINS).map(|bin| (bin, spectrum.line(hz, bin))).collect();
         for part in 0..2 {
@@ -109,12 +110,12 @@ impl Witness {
         Self { order, taps, sum: Complex64::ZERO, weight: 0.0, ratio: Complex64::ZERO }
     }
 
-    /// Takes in the loaded spectrum, in which its tone has this `amplitude` and e^(jθ) is `turn`.
-    fn update(&mut self, spectrum: &Spectrum, amplitude: f64, turn: Complex64, variance: f64, novelty: f64) {
+    /// Takes in the loaded spectrum, in which its tone has this `amplitude` and e^(jθ) is `phase`.
+    fn update(&mut self, spectrum: &TaperedSpectrum, amplitude: f64, phase: Complex64, variance: f64, novelty: f64) {
         let [cosine, sine]: [f64; 2] = Parity::BOTH
             .map(|parity| self.taps.iter().map(|&(bin, tap)| tap[parity as usize] * spectrum.part(parity, bin)).sum());
         let order = f64::from(self.order);
-        let seen = Complex64::new(sine, cosine) * order * turn.conj().powu(self.order);
+        let seen = Complex64::new(sine, cosine) * order * phase.conj().powu(self.order);
         let kept = 1.0 - novelty / MEMORY;
         self.sum = kept * self.sum + novelty * amplitude * seen;
         self.weight = kept * self.weight + novelty * amplitude * amplitude;
@@ -123,27 +124,27 @@ impl Witness {
     }
 }
 
-fn bins_apart(spectrum: &Spectrum, a_hz: f64, b_hz: f64) -> f64 {
+fn bins_apart(spectrum: &TaperedSpectrum, a_hz: f64, b_hz: f64) -> f64 {
     (spectrum.alias_hz(a_hz) - spectrum.alias_hz(b_hz)).abs() / spectrum.bin_hz()
 }
 
 /// The two harmonics of tone `from` that best stand for `order`: near it, of its parity, and clear.
-fn choose_witnesses(spectrum: &Spectrum, tones_hz: &[f64], from: usize, order: u32) -> Option<[u32; 2]> {
+fn choose_references(spectrum: &TaperedSpectrum, tones_hz: &[f64], from: usize, order: u32) -> Option<[u32; 2]> {
     let nyquist_hz = spectrum.sample_rate_hz() / 2.0;
     let is_aliased = |order: u32| f64::from(order) * tones_hz[from] > nyquist_hz;
-    // What else would show in a witness, against its own size, were all the tones equal square waves.
-    let clutter = |witness: u32| {
-        let hz = f64::from(witness) * tones_hz[from];
+    // What else would show in a reference, against its own size, were all the tones equal square waves.
+    let clutter = |reference: u32| {
+        let hz = f64::from(reference) * tones_hz[from];
         let leak = |other_hz: f64| 1.0 / (1.0 + bins_apart(spectrum, hz, other_hz).powi(4));
-        let lines = (0..tones_hz.len()).flat_map(|tone| (1..=MAX_WITNESS).step_by(2).map(move |n| (tone, n)));
-        let others = lines.filter(|&line| line != (from, witness));
+        let lines = (0..tones_hz.len()).flat_map(|tone| (1..=MAX_REFERENCE_ORDER).step_by(2).map(move |n| (tone, n)));
+        let others = lines.filter(|&line| line != (from, reference));
         let from_leds: f64 = others.map(|(tone, n)| leak(f64::from(n) * tones_hz[tone]) / f64::from(n)).sum();
         let from_mains: f64 =
             mains_light(MAINS_REACH_HZ.min(nyquist_hz)).map(|hz| leak(hz) * (100.0 / hz).powi(2)).sum();
-        f64::from(witness) * (from_leds + from_mains + 10.0 * leak(0.0) + leak(nyquist_hz))
+        f64::from(reference) * (from_leds + from_mains + 10.0 * leak(0.0) + leak(nyquist_hz))
     };
     // A recorder's filter may have removed all that would alias, so only an alias can speak for one.
-    let candidates = (2 + order % 2..=MAX_WITNESS).step_by(2).filter(|&n| n != order);
+    let candidates = (2 + order % 2..=MAX_REFERENCE_ORDER).step_by(2).filter(|&n| n != order);
     let candidates = candidates.filter(|&n| is_aliased(n) || !is_aliased(order));
     let distance =
         |n: u32| 0.03 * f64::from(n.abs_diff(order)) + f64::from(u8::from(is_aliased(n) != is_aliased(order)));

@@ -1,10 +1,10 @@
 //! Reads fixed tones in windows of a capture that has no frames.
 
-use super::Levels;
+use super::ToneLevels;
 use super::fit::ToneFit;
 use super::harmonics::Harmonics;
 use super::nuisance::strong_mains_light;
-use super::spectrum::Spectrum;
+use super::spectrum::TaperedSpectrum;
 use crate::optics::PerLed;
 
 /// The most samples in a window: over five minutes at 48 kHz.
@@ -100,7 +100,7 @@ impl Meter {
         let window_samples = (window_s * sample_rate_hz).round() as usize;
         let segments = segment_count(tones_hz, spacing_hz, window_s);
         let half = (2 * window_samples / (segments + 1) - 1) / 2;
-        let spectrum = Spectrum::new(sample_rate_hz, 2 * half + 1, half);
+        let spectrum = TaperedSpectrum::new(sample_rate_hz, 2 * half + 1, half);
         let bins = tones_hz.iter().flat_map(|&hz| spectrum.bins_near(hz, REACH_BINS)).collect();
         let fit = ToneFit::new(spectrum, tones_hz, bins, WEAK_MAINS_COST);
         let novelty = (hop_s * sample_rate_hz / (half * segments) as f64).min(1.0);
@@ -118,35 +118,34 @@ impl Meter {
     }
 
     /// The tones of the next window; `None` unless its samples are all there and finite.
-    pub fn measure(&mut self, window: &[f32]) -> Option<Levels> {
+    pub fn measure(&mut self, window: &[f32]) -> Option<ToneLevels> {
         let window = window.get(..self.window_samples)?;
         let length = self.fit.spectrum().length();
-        let (mut powers, mut doubts) = (PerLed::new(), PerLed::new());
+        let (mut powers, mut extra_variances) = (PerLed::new(), PerLed::new());
         for segment in 0..self.segments {
             let start = segment * (window.len() - length) / (self.segments - 1).max(1);
             let mut phasors = self.fit.measure(&window[start..start + length], self.novelty)?;
             if segment == 0 {
                 powers.extend(phasors.iter().map(|_| 0.0));
-                doubts.clone_from(&powers);
+                extra_variances.clone_from(&powers);
             }
-            self.harmonics.cancel(&self.fit, self.novelty, &mut phasors, &mut doubts);
-            doubts
-                .iter_mut()
-                .enumerate()
-                .for_each(|(tone, doubt)| *doubt += self.fit.doubt(tone) / self.segments as f64);
+            self.harmonics.cancel(&self.fit, self.novelty, &mut phasors, &mut extra_variances);
+            extra_variances.iter_mut().enumerate().for_each(|(tone, extra_variance)| {
+                *extra_variance += self.fit.extra_variance(tone) / self.segments as f64
+            });
             powers.iter_mut().zip(&phasors).for_each(|(power, phasor)| *power += phasor.norm_sqr());
         }
 
         let (count, independent) = (self.segments as f64, self.independent_segments());
-        let mut levels = Levels { noise_density: self.fit.noise_density(), ..Levels::default() };
-        for (tone, (power, doubt)) in powers.iter().zip(&doubts).enumerate() {
+        let mut levels = ToneLevels { noise_density: self.fit.noise_density(), ..ToneLevels::default() };
+        for (tone, (power, extra_variance)) in powers.iter().zip(&extra_variances).enumerate() {
             // Noise adds twice its variance to each segment's power, and a mean does not shrink that.
             let variance = self.fit.variance(tone);
             let power = (power / count - 2.0 * variance * (1.0 - 1.0 / count)).max(0.0);
             // A mean of powers gains less on a tone that is lost in the noise of one segment.
             let weakness = (power + variance) / (power + variance / independent.sqrt());
             levels.amplitudes.push(power.sqrt());
-            levels.variances.push(variance / independent * weakness + doubt / count);
+            levels.variances.push(variance / independent * weakness + extra_variance / count);
         }
         Some(levels)
     }

@@ -1,6 +1,5 @@
 //! The tones that tell LEDs apart: which LED has which, and how strong each arrives.
 
-mod concerns;
 mod demux;
 mod fit;
 mod harmonics;
@@ -13,9 +12,8 @@ mod spectrum;
 mod steadiness;
 #[cfg(test)]
 mod tests;
+mod warnings;
 
-#[doc(hidden)]
-pub use concerns::{Concern, concerns};
 #[doc(hidden)]
 pub use demux::Demux;
 #[doc(hidden)]
@@ -23,13 +21,15 @@ pub use meter::{Meter, MeterError};
 pub use plan::plan;
 #[doc(hidden)]
 pub use plan::{ToneError, plan_for_frames};
+#[doc(hidden)]
+pub use warnings::{ToneWarning, warnings};
 
 use crate::optics::PerLed;
 
 /// The tones of one frame or window.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[doc(hidden)]
-pub struct Levels {
+pub struct ToneLevels {
     /// The peak amplitude of each tone.
     pub amplitudes: PerLed<f64>,
     /// The variance that noise and interference give each amplitude.

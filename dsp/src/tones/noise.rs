@@ -1,4 +1,4 @@
-//! Follows the noise level from the powers in a few bins of each window.
+//! Noise estimation: a trimmed mean of the residual power in a few bins, averaged over windows.
 
 use crate::signal::quantile;
 

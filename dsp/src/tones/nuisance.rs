@@ -1,4 +1,4 @@
-//! What else a fit should allow for, so that it does not leak into the tones.
+//! Nuisance regressors (DC, drift and mains light), which are fitted so that they do not leak into the tones.
 
 /// The harmonics of mains light up to here are often stronger than the tones.
 const STRONG_MAINS_HZ: f64 = 500.0;

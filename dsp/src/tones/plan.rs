@@ -2,10 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use crate::modem::frame::{DATA_BAND_HZ, FRAME_S, SAMPLE_RATE_HZ};
 use crate::optics::{PerLed, Room};
 
-/// The spacing of tones that have whole cycles in a frame.
+/// The spacing of tones that have whole cycles in a frame of format 1.
 pub(super) const GRID_HZ: f64 = 20.0;
 /// Less than an octave, so no tone meets another's harmonic, nor the sum or difference of two.
 const PLANNED_HZ: RangeInclusive<u16> = 1260..=2500;
@@ -78,7 +77,7 @@ pub enum ToneError {
     /// A frame is too short to tell two tones apart.
     #[error(
         "the tones of LEDs {} and {} are {:.1} Hz apart, and a frame of {} ms needs {GRID_HZ} Hz to tell them apart",
-        .other + 1, .led + 1, .apart_hz, FRAME_S * 1e3
+        .other + 1, .led + 1, .apart_hz, 1e3 / GRID_HZ
     )]
     TooClose {
         /// The later of the two LEDs.
@@ -105,10 +104,10 @@ impl ToneError {
 pub fn plan_for_frames(room: &Room) -> Result<PerLed<f64>, ToneError> {
     let tones_hz = plan(room);
     for (led, &tone_hz) in tones_hz.iter().enumerate() {
-        if !(2.0 * GRID_HZ..=SAMPLE_RATE_HZ / 2.0 - 2.0 * GRID_HZ).contains(&tone_hz) {
+        if !(2.0 * GRID_HZ..=room.waveform.sample_rate_hz() / 2.0 - 2.0 * GRID_HZ).contains(&tone_hz) {
             return Err(ToneError::OutOfRange { led, tone_hz });
         }
-        if DATA_BAND_HZ.contains(&tone_hz) {
+        if room.waveform.data_band_hz().contains(&tone_hz) {
             return Err(ToneError::InDataBand { led, tone_hz });
         }
         let mut distances = tones_hz[..led].iter().map(|other_hz| (tone_hz - other_hz).abs()).enumerate();

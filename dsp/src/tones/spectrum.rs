@@ -36,7 +36,7 @@ impl Parity {
 
 /// A transform under a taper v that is flat between two quarter sines. A least-squares fit to its
 /// bins weights the samples by v²: a Tukey window, or a Hann window when the edges meet.
-pub(super) struct Spectrum {
+pub(super) struct TaperedSpectrum {
     sample_rate_hz: f64,
     taper: Vec<f32>,
     edge: usize,
@@ -49,7 +49,7 @@ pub(super) struct Spectrum {
     untangle: Vec<[Complex32; 2]>,
 }
 
-impl Spectrum {
+impl TaperedSpectrum {
     /// For an odd `length` of samples, of which `edge` at each end are tapered.
     pub fn new(sample_rate_hz: f64, length: usize, edge: usize) -> Self {
         let rise = |n: usize| if n < edge { (FRAC_PI_2 * (n as f64 + 0.5) / edge as f64).sin() as f32 } else { 1.0 };

@@ -1,6 +1,6 @@
 //! The latency of a live loop, from the frames that have gone out and those that have come back.
 
-use crate::dsp::modem::frame::{FRAME_S, FRAME_SAMPLES};
+use crate::dsp::modem::Waveform;
 use crate::graph::Summary;
 
 /// The latency is a mean over this many frames, since buffers make it saw up and down.
@@ -8,6 +8,7 @@ const MEAN_FRAMES: u64 = 100;
 
 #[derive(Default)]
 pub(super) struct RoundTrip {
+    waveform: Waveform,
     /// The samples of each channel that the card has been given.
     played: u64,
     heard: Option<u64>,
@@ -17,13 +18,17 @@ pub(super) struct RoundTrip {
 }
 
 impl RoundTrip {
+    pub fn new(waveform: Waveform) -> Self {
+        Self { waveform, ..Self::default() }
+    }
+
     /// Notes the newest frame that has been heard, and then `played` more samples on their way out.
     pub fn update(&mut self, heard: Option<u64>, played: usize) {
         if std::mem::replace(&mut self.heard, heard) != heard
             && let Some(in_flight) = self.in_flight()
         {
             self.readings += 1;
-            let latency_s = in_flight as f64 / FRAME_SAMPLES as f64 * FRAME_S;
+            let latency_s = self.waveform.seconds(in_flight as f64);
             self.latest_s += (latency_s - self.latest_s) / self.readings.min(MEAN_FRAMES) as f64;
             self.first_s = if self.readings <= MEAN_FRAMES { self.latest_s } else { self.first_s };
         }
@@ -32,7 +37,7 @@ impl RoundTrip {
 
     /// Whether the last whole frame that was played has been heard.
     pub fn is_back(&self, heard: Option<u64>) -> bool {
-        heard.is_some_and(|frame| frame + 1 == self.played / FRAME_SAMPLES as u64)
+        heard.is_some_and(|frame| frame + 1 == self.played / self.waveform.frame_samples() as u64)
     }
 
     pub fn report(&self, summary: &mut Summary) {
@@ -46,13 +51,14 @@ impl RoundTrip {
 
     /// `None` for a frame that has not been played, which is another transmitter's.
     fn in_flight(&self) -> Option<u64> {
-        self.played.checked_sub((self.heard? + 1) * FRAME_SAMPLES as u64)
+        self.played.checked_sub((self.heard? + 1) * self.waveform.frame_samples() as u64)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::dsp::modem::frame::FRAME_SAMPLES;
 
     #[test]
     fn a_latency_that_grows_is_told_from_the_first() {

@@ -3,11 +3,12 @@
 use std::rc::Rc;
 
 use super::round_trip::RoundTrip;
-use crate::blocks::latency::LastHeard;
-use crate::dsp::modem::frame::SAMPLE_RATE_HZ;
-use crate::graph::{Block, BlockType, Control, Format, Input, Output, Port, Progress, Setup, Summary};
+use crate::blocks::link_config::waveform;
+use crate::blocks::link_state::LinkState;
+use crate::dsp::modem::Waveform;
+use crate::graph::Control;
+use crate::graph::prelude::*;
 use crate::io::soundcard::{Card, Dropouts, LONGEST_TAIL_S, Settings};
-use crate::{Error, Result};
 
 /// The most samples that are passed on at once after the drive has ended, so that the recording can
 /// stop soon after its last frame.
@@ -20,14 +21,15 @@ pub(super) struct Soundcard {
     control: Control,
     card: Option<Card>,
     recorded: u64,
-    last_heard: Rc<LastHeard>,
+    waveform: Waveform,
+    link: Rc<LinkState>,
     round_trip: RoundTrip,
 }
 
 impl BlockType for Soundcard {
     const NAME: &'static str = "soundcard";
     const PORTS: &'static [Port] = &[
-        Port::input::<f32>("drive", "A channel for each driven LED, at 48 kHz.").optional(),
+        Port::input::<f32>("drive", "A channel for each driven LED, at the waveform's rate.").optional(),
         Port::output::<f32>("samples", "The photodiode, at the input device's rate.").optional(),
     ];
     const IS_EXTERNAL: bool = true;
@@ -38,9 +40,11 @@ impl BlockType for Soundcard {
         let samples = setup.sampled_output("samples", Format::new(settings.input_rate_hz().into(), 1))?;
         let format = drive.as_ref().map(Input::format);
         settings.check(format.map_or(0, |format| format.channels))?;
+        let waveform = waveform(setup);
+        let drive_rate_hz = waveform.sample_rate_hz();
         match format {
-            Some(Format { sample_rate_hz, .. }) if sample_rate_hz != SAMPLE_RATE_HZ => Err(Error::bad_input(format!(
-                "input `drive` takes {SAMPLE_RATE_HZ} Hz, but is given {sample_rate_hz} Hz; resample it first"
+            Some(Format { sample_rate_hz, .. }) if sample_rate_hz != drive_rate_hz => Err(Error::bad_input(format!(
+                "input `drive` takes {drive_rate_hz} Hz, but is given {sample_rate_hz} Hz; resample it first"
             ))),
             None if !samples.is_connected() => Err(Error::bad_input("connect `drive`, `samples` or both")),
             _ => Ok(Self {
@@ -50,8 +54,9 @@ impl BlockType for Soundcard {
                 control: setup.control(),
                 card: None,
                 recorded: 0,
-                last_heard: setup.common(),
-                round_trip: RoundTrip::default(),
+                waveform,
+                link: LinkState::of(setup),
+                round_trip: RoundTrip::new(waveform),
             }),
         }
     }
@@ -60,14 +65,14 @@ impl BlockType for Soundcard {
 impl Block for Soundcard {
     fn start(&mut self) -> Result<()> {
         let leds = self.drive.as_ref().map_or(0, |drive| drive.format().channels);
-        self.card = Some(Card::open(&self.settings, leds, self.samples.is_connected())?);
+        self.card = Some(Card::open(&self.settings, self.waveform, leds, self.samples.is_connected())?);
         Ok(())
     }
 
     fn step(&mut self) -> Result<Progress> {
         let Some(card) = &mut self.card else { return Ok(Progress::Finished) };
         card.check()?;
-        let (rate_hz, heard) = (f64::from(self.settings.input_rate_hz()), self.last_heard.0.get());
+        let (rate_hz, heard) = (f64::from(self.settings.input_rate_hz()), self.link.last_frame_received());
         let (mut played, mut most) = (0, usize::MAX);
         let is_done = match &mut self.drive {
             Some(drive) if drive.has_ended() => {

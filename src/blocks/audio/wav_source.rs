@@ -1,24 +1,22 @@
 //! Reads one channel of a capture.
 
-use std::cell::RefCell;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
-use schemars::JsonSchema;
-use serde::Deserialize;
 
-use crate::dsp::modem::frame::SAMPLE_RATE_HZ;
-use crate::dsp::signal::peak_magnitude;
-use crate::graph::{Block, BlockType, Control, Format, Output, Port, Progress, Setup, Summary};
-use crate::io::SampleFormat;
-use crate::io::capture::{About, Capture, Headerless, Survey};
-use crate::{Error, Result};
+use crate::blocks::link_config::{self, waveform};
+use crate::blocks::link_state::LinkState;
+use crate::dsp::signal::{ClipDetector, peak_magnitude};
+use crate::graph::Control;
+use crate::graph::prelude::*;
+use crate::io::capture::{Capture, CaptureAnalyser, CaptureInfo, CaptureTap, Headerless};
+use crate::io::{RoomFile, SampleFormat};
 
 /// How long a step waits for a pipe: enough that a fast one never puts the schedule to sleep.
-const PATIENCE: Duration = Duration::from_millis(1);
+const PIPE_TIMEOUT: Duration = Duration::from_millis(1);
 
 /// Reads one channel of a capture, at the capture's own rate.
 ///
@@ -46,10 +44,6 @@ impl Default for Params {
         Self { capture: None, channel: 1, drive: false, sample_rate_hz: None, raw_format: None, raw_channels: None }
     }
 }
-
-/// Put this in a graph's context to be left a glance at every channel of the capture, and the index of the one read.
-#[derive(Clone, Default)]
-pub(crate) struct Overheard(pub Rc<RefCell<Option<(Survey, usize)>>>);
 
 enum Arrival {
     Samples(Vec<f32>),
@@ -95,7 +89,7 @@ impl Supply {
                 if used.capacity() > 0 {
                     spares.try_send(used).ok();
                 }
-                match arrivals.recv_timeout(PATIENCE) {
+                match arrivals.recv_timeout(PIPE_TIMEOUT) {
                     Ok(arrival) => arrival.map(Some),
                     Err(RecvTimeoutError::Timeout) => Ok(None),
                     Err(RecvTimeoutError::Disconnected) => Err(Error::failed("the thread that reads it has died")),
@@ -106,12 +100,14 @@ impl Supply {
 }
 
 /// One channel of a capture, on its way out.
-struct Reader {
+struct ChannelReader {
     name: String,
-    about: About,
+    about: CaptureInfo,
     channels: Range<usize>,
     supply: Supply,
-    overheard: Overheard,
+    /// Where its tap is, unless the graph has one on another capture.
+    tapped: Option<Rc<LinkState>>,
+    path: PathBuf,
     /// The channel's samples, of which `sent` have gone.
     samples: Vec<f32>,
     sent: usize,
@@ -123,25 +119,33 @@ struct Reader {
     warning: Option<String>,
 }
 
-impl Reader {
-    fn new(capture: Capture, channel: usize, width: usize, overheard: Option<Rc<Overheard>>) -> Result<Self> {
+impl ChannelReader {
+    fn new(capture: Capture, path: PathBuf, channel: usize, width: usize, link: Option<Rc<LinkState>>) -> Result<Self> {
         let (name, about, is_live) = (capture.name.clone(), capture.about.clone(), capture.is_live);
         if !(1..=about.channels).contains(&channel) {
             let has =
                 if about.channels == 1 { "only channel 1".into() } else { format!("channels 1 to {}", about.channels) };
-            return Err(Error::bad_input(format!("`channel` is {channel}, but {name} has {has}")));
+            return Err(Error::bad_parameter("channel", format!("is {channel}, but {name} has {has}")));
         }
         if channel - 1 + width > about.channels {
             let (last, has) = (channel - 1 + width, about.channels);
-            return Err(Error::bad_input(format!("`drive` needs channels {channel} to {last}, but {name} has {has}")));
+            return Err(Error::bad_parameter(
+                "drive",
+                format!("needs channels {channel} to {last}, but {name} has {has}"),
+            ));
         }
-        let overheard = overheard.inspect(|heard| drop(heard.0.replace(Some((Survey::glance(&about), channel - 1)))));
+        let tapped = link.filter(|link| link.capture_tap.borrow().is_none());
+        if let Some(link) = &tapped {
+            let tap = CaptureTap { analyser: CaptureAnalyser::sparse(&about), channel: channel - 1 };
+            link.capture_tap.replace(Some(tap));
+        }
         let mut reader = Self {
             name,
             about,
             channels: channel - 1..channel - 1 + width,
             supply: Supply::new(capture),
-            overheard: overheard.as_deref().cloned().unwrap_or_default(),
+            tapped,
+            path,
             samples: Vec::new(),
             sent: 0,
             taken: 0,
@@ -159,17 +163,22 @@ impl Reader {
 
     fn refill(&mut self) -> Result<()> {
         self.sent = 0;
-        match self.supply.next(std::mem::take(&mut self.samples))? {
+        match self.supply.next(std::mem::take(&mut self.samples)).map_err(|error| error.about_file(&self.path))? {
             Some(Arrival::Samples(samples)) => self.accept(samples),
-            Some(Arrival::End { warning }) => (self.has_ended, self.warning) = (true, warning),
+            Some(Arrival::End { warning }) => {
+                self.has_ended = true;
+                self.warning = warning;
+            }
             None => {}
         }
         Ok(())
     }
 
     fn accept(&mut self, mut samples: Vec<f32>) {
-        if let Some((survey, _)) = self.overheard.0.borrow_mut().as_mut() {
-            survey.add(&samples);
+        if let Some(link) = &self.tapped
+            && let Some(tap) = link.capture_tap.borrow_mut().as_mut()
+        {
+            tap.analyser.add(&samples);
         }
         let (all, width) = (self.about.channels, self.channels.len());
         if all > width {
@@ -214,8 +223,8 @@ impl Reader {
 
 pub(super) struct WavSource {
     /// `None` without a capture, so that a flowgraph can be checked before it is given one.
-    reader: Option<Reader>,
-    doubt: Option<String>,
+    reader: Option<ChannelReader>,
+    channel_warning: Option<String>,
     control: Control,
     output: Output<f32>,
 }
@@ -228,31 +237,34 @@ impl BlockType for WavSource {
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let Params { capture, channel, drive, sample_rate_hz, raw_format, raw_channels } = params;
         if raw_channels.is_some() && raw_format.is_none() {
-            return Err(Error::bad_input("`raw_channels` is for raw PCM, so give `raw_format` too"));
+            return Err(Error::bad_parameter("raw_channels", "is for raw PCM, so give `raw_format` too"));
         }
-        let width = if drive { crate::blocks::room(setup)?.room.driven_leds().count().max(1) } else { 1 };
-        let (mut reader, mut doubt) = (None, None);
+        let width = if drive { link_config::room(setup)?.room.driven_leds().count().max(1) } else { 1 };
+        let (mut reader, mut channel_warning) = (None, None);
         if let Some(path) = capture {
             setup.reads_file(&path);
-            let mut capture = Capture::open(&path, Headerless { sample_rate_hz, raw_format, raw_channels })?;
+            let about_capture = |error: Error| error.about_file(&path);
+            let headerless = Headerless { sample_rate_hz, raw_format, raw_channels };
+            let mut capture = Capture::open(&path, headerless).map_err(about_capture)?;
+            let link = (!drive && setup.shared::<RoomFile>().is_some()).then(|| LinkState::of(setup));
             // A drive is meant to reach full scale.
             capture.about.clip_level.take_if(|_| drive);
             let (name, channels) = (&capture.name, capture.about.channels);
             if drive && channel == 1 && channels > width {
-                doubt =
+                channel_warning =
                     Some(format!("{name}: only {width} of its {channels} channels drive LEDs; is it for this room?"));
             }
-            reader = Some(Reader::new(capture, channel, width, setup.shared())?);
+            reader = Some(ChannelReader::new(capture, path.clone(), channel, width, link).map_err(about_capture)?);
         }
-        let rate_hz = reader.as_ref().map_or(SAMPLE_RATE_HZ, |reader| reader.about.sample_rate_hz);
+        let rate_hz = reader.as_ref().map_or(waveform(setup).sample_rate_hz(), |reader| reader.about.sample_rate_hz);
         let output = setup.sampled_output("out", Format::new(rate_hz, width))?;
-        Ok(Self { reader, doubt, control: setup.control(), output })
+        Ok(Self { reader, channel_warning, control: setup.control(), output })
     }
 }
 
 impl Block for WavSource {
     fn start(&mut self) -> Result<()> {
-        let missing = || Error::bad_input("`capture` is not given; name a file, or - for standard input");
+        let missing = || Error::bad_parameter("capture", "is not given; name a file, or - for standard input");
         self.reader.as_ref().map(drop).ok_or_else(missing)
     }
 
@@ -273,12 +285,12 @@ impl Block for WavSource {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        if let Some(Reader { name, taken, clipped, not_finite, warning, .. }) = self.reader.take() {
-            self.doubt.iter().chain(&warning).for_each(|warning| summary.warn(warning));
+        if let Some(ChannelReader { name, taken, clipped, not_finite, warning, .. }) = self.reader.take() {
+            self.channel_warning.iter().chain(&warning).for_each(|warning| summary.warn(warning));
             if not_finite > 0 {
                 summary.warn(format!("{name}: {not_finite} of {taken} samples are NaN or infinite"));
             }
-            if clipped > taken / 1000 {
+            if ClipDetector::CAPTURE.is_too_many(clipped, taken) {
                 let percent = 100.0 * clipped as f64 / taken as f64;
                 summary.warn(format!("{name}: {percent:.1} % of the samples are clipped; turn the input gain down"));
             }

@@ -2,13 +2,10 @@
 
 use std::marker::PhantomData;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::in_step::InStep;
-use crate::Result;
-use crate::graph::{Block, BlockType, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 pub(super) type Add = Arithmetic<Sum>;
 pub(super) type Multiply = Arithmetic<Product>;

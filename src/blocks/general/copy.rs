@@ -1,10 +1,6 @@
 //! A block that changes nothing.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use crate::Result;
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Passes samples on unchanged. It shows what the runtime itself costs.
 #[derive(Deserialize, JsonSchema)]

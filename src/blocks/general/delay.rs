@@ -2,13 +2,8 @@
 
 use std::collections::VecDeque;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
 use super::limits::{self, DEFAULT_RATE_HZ, MAX_HELD, describe};
-use crate::error::within;
-use crate::graph::{Block, BlockType, Format, Input, Output, Port, Progress, Setup};
-use crate::{Error, Result};
+use crate::graph::prelude::*;
 
 /// Room for samples beyond the delay itself, so that a short delay still moves many in a step.
 const SPARE: usize = 4096;

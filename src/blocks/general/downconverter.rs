@@ -1,15 +1,11 @@
 //! A frequency-translating, decimating filter.
 
 use num_complex::Complex32;
-use schemars::JsonSchema;
-use serde::Deserialize;
 
 use super::limits::{MAX_LENGTH, frequency};
 use super::taps;
-use crate::Result;
 use crate::dsp::signal::Downconverter;
-use crate::error::within;
-use crate::graph::{Block, BlockType, Format, Input, Output, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Moves a band down to 0 Hz, passes it through a low-pass filter and lowers its sample rate.
 /// A cosine of amplitude 1 at `centre_hz` comes out as 0.5, with its phase.

@@ -1,15 +1,11 @@
 //! The spectrum of each window of a stream.
 
 use num_complex::Complex32;
-use schemars::JsonSchema;
-use serde::Deserialize;
 
 use super::framer::{Framer, Tail};
 use super::limits::{BYTES_PER_TAP, MAX_LENGTH};
 use crate::dsp::signal::{Window, WindowedFft};
-use crate::error::within;
-use crate::graph::{Block, BlockType, Port, Progress, Setup};
-use crate::{Error, Result};
+use crate::graph::prelude::*;
 
 /// Gives the discrete Fourier transform of each window of samples, unscaled: bin k is Σ w(n) x(n) e^(−j2πkn/size).
 /// Samples at the end that do not fill a window give nothing.
@@ -45,7 +41,7 @@ impl BlockType for Fft {
         let input = setup.mono_input("in")?;
         let size = within("size", params.size, 2..=MAX_LENGTH)?;
         if !size.is_multiple_of(2) {
-            return Err(Error::bad_input(format!("`size` must be even, not {size}")));
+            return Err(Error::bad_parameter("size", format!("must be even, not {size}")));
         }
         let output = setup.sampled_output("out", input.format())?;
         setup.reserve(size * BYTES_PER_TAP)?;

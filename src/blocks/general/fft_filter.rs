@@ -1,13 +1,9 @@
 //! A long filter, by fast convolution.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
 use super::framer::{Framer, Tail};
 use super::taps;
-use crate::Result;
 use crate::dsp::signal::FftFilter;
-use crate::graph::{Block, BlockType, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Gives what `fir_filter` gives, but for rounding, and is faster with many taps. It works on blocks of
 /// 6 to 14 times the number of taps, so it suits neither a loop nor a live link.

@@ -1,12 +1,8 @@
 //! A filter by direct convolution.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
 use super::taps;
-use crate::Result;
 use crate::dsp::signal::Fir;
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Filters a stream, giving a sample for each that it reads. Symmetric taps delay it by half of one less
 /// than their number. For more than about 100 taps, `fft_filter` is faster.

@@ -1,8 +1,6 @@
 //! Cuts a stream into frames for a block that works on a whole frame at a time.
 
-use crate::Result;
-use crate::blocks::staged::Staged;
-use crate::graph::{Input, Item, Output, Progress};
+use crate::graph::prelude::*;
 
 /// What becomes of the samples at the end of the stream that do not fill a frame.
 #[derive(Clone, Copy, PartialEq)]
@@ -15,7 +13,7 @@ pub(super) enum Tail {
 
 pub(super) struct Framer<T> {
     input: Input<f32>,
-    results: Staged<T>,
+    results: BufferedOutput<T>,
     tail: Tail,
     frame: Vec<f32>,
     filled: usize,
@@ -27,7 +25,7 @@ impl<T: Item> Framer<T> {
     pub fn new(input: Input<f32>, output: Output<T>, frame_len: usize, result_len: usize, tail: Tail) -> Self {
         Self {
             input,
-            results: Staged::new(output, result_len),
+            results: BufferedOutput::new(output, result_len),
             tail,
             frame: vec![0.0; frame_len],
             filled: 0,
@@ -73,7 +71,7 @@ impl<T: Item> Framer<T> {
         } else {
             return count > 0;
         };
-        let result = self.results.next(self.result_len);
+        let result = self.results.refill(self.result_len);
         work(&self.frame, result);
         result.truncate(due);
         self.filled = 0;

@@ -1,12 +1,7 @@
 //! Scales and offsets samples.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
 use super::limits::MAX_LEVEL;
-use crate::Result;
-use crate::error::within;
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Multiplies every sample by `gain`, then adds `offset`.
 #[derive(Deserialize, JsonSchema)]

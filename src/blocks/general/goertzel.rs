@@ -1,15 +1,11 @@
 //! Measures a few tones in each window of a stream.
 
 use num_complex::Complex32;
-use schemars::JsonSchema;
-use serde::Deserialize;
 
 use super::framer::{Framer, Tail};
 use super::limits::{BYTES_PER_TAP, MAX_CHANNELS, MAX_LENGTH, frequency};
 use crate::dsp::signal::{ToneBank, Window};
-use crate::error::within;
-use crate::graph::{Block, BlockType, Format, Port, Progress, Setup};
-use crate::{Error, Result};
+use crate::graph::prelude::*;
 
 fn rectangular() -> Window {
     Window::Rectangular
@@ -47,7 +43,7 @@ impl BlockType for Goertzel {
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let input = setup.mono_input("in")?;
         if !(1..=MAX_CHANNELS).contains(&params.tones_hz.len()) {
-            return Err(Error::bad_input(format!("`tones_hz` must hold 1 to {MAX_CHANNELS} frequencies")));
+            return Err(Error::bad_parameter("tones_hz", format!("must hold 1 to {MAX_CHANNELS} frequencies")));
         }
         let tones = params.tones_hz.iter().map(|&hz| frequency("tones_hz", hz, input.format()));
         let tones: Vec<f64> = tones.collect::<Result<_>>()?;

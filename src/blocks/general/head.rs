@@ -1,10 +1,6 @@
 //! Ends a stream early.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use crate::Result;
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Passes the first samples of a stream, then ends it. A source that nothing else reads ends too.
 #[derive(Deserialize, JsonSchema)]

@@ -7,12 +7,12 @@ use crate::graph::{Format, Input, Output, Progress, Setup};
 use crate::{Error, Result};
 
 pub(super) struct InStep {
-    streams: Vec<Stream>,
+    streams: Vec<AlignedInput>,
     output: Output<f32>,
     channels: usize,
 }
 
-struct Stream {
+struct AlignedInput {
     input: Input<f32>,
     channels: usize,
     /// Samples that came before those in `input`.
@@ -32,7 +32,8 @@ impl InStep {
             })
         })?;
         let output = setup.sampled_output("out", Format::new(first.sample_rate_hz, channels))?;
-        let stream = |input: Input<f32>| Stream { channels: input.format().channels, input, early: VecDeque::new() };
+        let stream =
+            |input: Input<f32>| AlignedInput { channels: input.format().channels, input, early: VecDeque::new() };
         Ok(Self { streams: inputs.into_iter().map(stream).collect(), output, channels })
     }
 
@@ -44,7 +45,7 @@ impl InStep {
     /// The whole step of the block, which ends with its shortest input. `merge` gets each input's
     /// samples in turn, after the number of channels in the inputs before it and in itself.
     pub fn step(&mut self, mut merge: impl FnMut(usize, usize, &[f32], &mut [f32])) -> Result<Progress> {
-        let count = self.streams.iter().map(Stream::ready).fold(self.output.free() / self.channels, usize::min);
+        let count = self.streams.iter().map(AlignedInput::ready).fold(self.output.free() / self.channels, usize::min);
         self.output.write(|slots| {
             let (slots, mut before) = (&mut slots[..count * self.channels], 0);
             for stream in &mut self.streams {
@@ -54,7 +55,7 @@ impl InStep {
             }
             slots.len()
         });
-        let has_ended = |stream: &Stream| stream.early.is_empty() && stream.input.has_ended();
+        let has_ended = |stream: &AlignedInput| stream.early.is_empty() && stream.input.has_ended();
         Ok(Progress::of(count > 0, self.streams.iter().any(has_ended)))
     }
 
@@ -62,11 +63,11 @@ impl InStep {
     /// block each other when one holds back more samples than a connection has room for.
     pub fn release(&mut self) -> bool {
         let is_starved = self.streams.iter().any(|stream| stream.ready() == 0);
-        is_starved && self.streams.iter_mut().any(Stream::take_early)
+        is_starved && self.streams.iter_mut().any(AlignedInput::take_early)
     }
 }
 
-impl Stream {
+impl AlignedInput {
     fn ready(&self) -> usize {
         (if self.early.is_empty() { self.input.peek().len() } else { self.early.len() }) / self.channels
     }

@@ -1,11 +1,8 @@
 //! The size of complex samples.
 
 use num_complex::Complex32;
-use schemars::JsonSchema;
-use serde::Deserialize;
 
-use crate::Result;
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Gives the magnitude of each complex sample.
 #[derive(Deserialize, JsonSchema)]

@@ -1,12 +1,8 @@
 //! Puts streams side by side as the channels of one.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
 use super::in_step::InStep;
 use super::limits::MAX_CHANNELS;
-use crate::Result;
-use crate::graph::{Block, BlockType, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Makes one stream of all the channels of its inputs, in the order of their connections. It ends with the shortest.
 #[derive(Deserialize, JsonSchema)]

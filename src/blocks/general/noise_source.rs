@@ -1,14 +1,9 @@
 //! A source of white Gaussian noise.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
 use super::limits::{self, DEFAULT_RATE_HZ, MAX_LEVEL};
-use super::source::Source;
-use crate::Result;
+use super::source::SampleSource;
 use crate::dsp::signal::Noise;
-use crate::error::within;
-use crate::graph::{Block, BlockType, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Gives white Gaussian noise, independent in each channel.
 #[derive(Deserialize, JsonSchema)]
@@ -35,21 +30,21 @@ impl Default for Params {
 }
 
 pub(super) struct NoiseSource {
-    source: Source,
+    source: SampleSource,
     noise: Noise,
     rms: f32,
 }
 
 impl BlockType for NoiseSource {
     const NAME: &'static str = "noise_source";
-    const PORTS: &'static [Port] = Source::PORTS;
+    const PORTS: &'static [Port] = SampleSource::PORTS;
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let format = limits::format(params.sample_rate_hz, params.channels)?;
         let rms = within("rms", params.rms, 0.0..=MAX_LEVEL)? as f32;
         let noise = Noise::new(params.seed ^ (u64::from(params.stream) << 32));
-        Ok(Self { source: Source::new(setup, format, params.seconds)?, noise, rms })
+        Ok(Self { source: SampleSource::new(setup, format, params.seconds)?, noise, rms })
     }
 }
 

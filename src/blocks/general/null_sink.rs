@@ -1,10 +1,7 @@
 //! A sink that drops everything.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use crate::Result;
-use crate::graph::{Block, BlockType, Discard, Port, Progress, Setup};
+use crate::graph::Discard;
+use crate::graph::prelude::*;
 
 /// Drops whatever it is given, so that an output that must be connected can go unused.
 #[derive(Deserialize, JsonSchema)]

@@ -1,12 +1,8 @@
 //! A source of silence.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
 use super::limits::{self, DEFAULT_RATE_HZ};
-use super::source::Source;
-use crate::Result;
-use crate::graph::{Block, BlockType, Port, Progress, Setup};
+use super::source::SampleSource;
+use crate::graph::prelude::*;
 
 /// Gives silence.
 #[derive(Deserialize, JsonSchema)]
@@ -27,17 +23,17 @@ impl Default for Params {
 }
 
 pub(super) struct NullSource {
-    source: Source,
+    source: SampleSource,
 }
 
 impl BlockType for NullSource {
     const NAME: &'static str = "null_source";
-    const PORTS: &'static [Port] = Source::PORTS;
+    const PORTS: &'static [Port] = SampleSource::PORTS;
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let format = limits::format(params.sample_rate_hz, params.channels)?;
-        Ok(Self { source: Source::new(setup, format, params.seconds)? })
+        Ok(Self { source: SampleSource::new(setup, format, params.seconds)? })
     }
 }
 

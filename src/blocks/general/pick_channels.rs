@@ -1,12 +1,7 @@
 //! Chooses among the channels of a stream.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
 use super::limits::MAX_CHANNELS;
-use crate::error::within;
-use crate::graph::{Block, BlockType, Format, Input, Output, Port, Progress, Setup};
-use crate::{Error, Result};
+use crate::graph::prelude::*;
 
 /// Keeps some channels of a stream, in any order. A channel may be kept more than once.
 #[derive(Deserialize, JsonSchema)]
@@ -41,7 +36,7 @@ impl BlockType for PickChannels {
         let input = setup.input("in")?;
         let Format { sample_rate_hz, channels } = input.format();
         if !(1..=MAX_CHANNELS).contains(&params.keep.len()) {
-            return Err(Error::bad_input(format!("`keep` must name 1 to {MAX_CHANNELS} channels")));
+            return Err(Error::bad_parameter("keep", format!("must name 1 to {MAX_CHANNELS} channels")));
         }
         let keep = params.keep.iter().map(|&channel| Ok(within("keep", channel, 1..=channels)? - 1));
         let keep: Vec<usize> = keep.collect::<Result<_>>()?;

@@ -1,12 +1,8 @@
 //! Measures the information rate of continuous symbols, beside its bounds.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
 use super::limits::describe;
 use crate::dsp::modem::InformationMeter;
-use crate::graph::{Block, BlockType, Input, Port, Progress, Setup, Summary};
-use crate::{Error, Result};
+use crate::graph::prelude::*;
 
 /// Measures the SNR and the achieved information rate of real symbols, beside the lower bound R_L
 /// and Shannon's limit. It finds the channel's gain and bias, but not a delay.
@@ -50,7 +46,7 @@ impl Block for RateMeter {
             summary.warn(format_args!("no rate was measured: that takes {least} symbols that are not all alike"));
             return Ok(());
         };
-        let snr_db = 10.0 * found.snr.log10();
+        let snr_db = crate::dsp::signal::power_db(found.snr);
         summary.line("Symbols", format_args!("{}, of entropy {:.4} nats", found.symbols, found.entropy_nats));
         summary.line("SNR", format_args!("{snr_db:.2} dB, at a gain of {:.4}", found.gain));
         let mut fields = serde_json::json!({

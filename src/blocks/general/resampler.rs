@@ -1,13 +1,8 @@
 //! Changes the sample rate of a stream.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
 use super::limits::{self, BYTES_PER_TAP, DEFAULT_RATE_HZ};
-use crate::Result;
 use crate::dsp::signal::{Interpolator, Resampler};
-use crate::error::within;
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 const MAX_RATIO: f64 = 500.0;
 

@@ -1,14 +1,9 @@
 //! A source of a sine wave.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
 use super::limits::{self, DEFAULT_RATE_HZ, MAX_LEVEL, frequency};
-use super::source::Source;
-use crate::Result;
+use super::source::SampleSource;
 use crate::dsp::signal::Oscillator;
-use crate::error::within;
-use crate::graph::{Block, BlockType, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Gives a sine wave, whose phase does not drift however long it runs.
 #[derive(Deserialize, JsonSchema)]
@@ -33,13 +28,13 @@ impl Default for Params {
 }
 
 pub(super) struct SineSource {
-    source: Source,
+    source: SampleSource,
     oscillator: Oscillator,
 }
 
 impl BlockType for SineSource {
     const NAME: &'static str = "sine_source";
-    const PORTS: &'static [Port] = Source::PORTS;
+    const PORTS: &'static [Port] = SampleSource::PORTS;
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
@@ -47,7 +42,7 @@ impl BlockType for SineSource {
         let oscillator = Oscillator::new(frequency("frequency_hz", params.frequency_hz, format)?, 1.0)
             .with_amplitude(within("amplitude", params.amplitude, 0.0..=MAX_LEVEL)?)
             .with_phase(params.phase_deg.to_radians());
-        Ok(Self { source: Source::new(setup, format, params.seconds)?, oscillator })
+        Ok(Self { source: SampleSource::new(setup, format, params.seconds)?, oscillator })
     }
 }
 

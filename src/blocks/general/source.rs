@@ -4,7 +4,7 @@ use crate::Result;
 use crate::error::within;
 use crate::graph::{Control, Format, Output, Port, Progress, Setup};
 
-pub(super) struct Source {
+pub(super) struct SampleSource {
     output: Output<f32>,
     format: Format,
     control: Control,
@@ -14,7 +14,7 @@ pub(super) struct Source {
     total: u64,
 }
 
-impl Source {
+impl SampleSource {
     pub const PORTS: &'static [Port] = &[Port::output::<f32>("out", "The signal.")];
 
     pub fn new(setup: &Setup, format: Format, seconds: Option<f64>) -> Result<Self> {

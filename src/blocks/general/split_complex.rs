@@ -1,11 +1,8 @@
 //! Complex samples as pairs of real ones.
 
 use num_complex::Complex32;
-use schemars::JsonSchema;
-use serde::Deserialize;
 
-use crate::Result;
-use crate::graph::{Block, BlockType, Format, Input, Output, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Turns each channel of complex samples into two: its real part, then its imaginary part.
 #[derive(Deserialize, JsonSchema)]

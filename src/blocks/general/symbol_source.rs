@@ -2,15 +2,11 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use schemars::JsonSchema;
-use serde::Deserialize;
 
 use super::limits::{self, MAX_LEVEL};
-use super::source::Source;
+use super::source::SampleSource;
 use crate::dsp::modem::Abg;
-use crate::error::within;
-use crate::graph::{Block, BlockType, Port, Progress, Setup};
-use crate::{Error, Result};
+use crate::graph::prelude::*;
 
 /// Gives independent real symbols with the most entropy that a peak and a variance allow: the ABG law.
 #[derive(Deserialize, JsonSchema)]
@@ -35,23 +31,26 @@ impl Default for Params {
 }
 
 pub(super) struct SymbolSource {
-    source: Source,
+    source: SampleSource,
     law: Abg,
     random: Xoshiro256PlusPlus,
 }
 
 impl BlockType for SymbolSource {
     const NAME: &'static str = "symbol_source";
-    const PORTS: &'static [Port] = Source::PORTS;
+    const PORTS: &'static [Port] = SampleSource::PORTS;
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let peak = within("peak", params.peak, MAX_LEVEL.recip()..=MAX_LEVEL)?;
         let (most, variance) = (peak * peak, params.variance.unwrap_or(peak * peak / 3.0));
         let law = Abg::new(peak, variance).ok_or_else(|| {
-            Error::bad_input(format!("`variance` must be above 0 and below the peak's square, {most}, not {variance}"))
+            Error::bad_parameter(
+                "variance",
+                format!("must be above 0 and below the peak's square, {most}, not {variance}"),
+            )
         })?;
-        let source = Source::new(setup, limits::format(params.sample_rate_hz, 1)?, params.seconds)?;
+        let source = SampleSource::new(setup, limits::format(params.sample_rate_hz, 1)?, params.seconds)?;
         Ok(Self { source, law, random: Xoshiro256PlusPlus::seed_from_u64(params.seed) })
     }
 }

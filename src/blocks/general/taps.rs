@@ -29,9 +29,9 @@ pub(super) fn choose(
             Ok(taps)
         }
         (Some(taps), None, None) => {
-            Err(Error::bad_input(format!("`taps` must hold 1 to {MAX_LENGTH} numbers, not {}", taps.len())))
+            Err(Error::bad_parameter("taps", format!("must hold 1 to {MAX_LENGTH} numbers, not {}", taps.len())))
         }
-        (Some(_), ..) => Err(Error::bad_input("`taps` is the whole filter; leave out `cutoff_hz` and `length`")),
+        (Some(_), ..) => Err(Error::bad_parameter("taps", "is the whole filter; leave out `cutoff_hz` and `length`")),
         (None, None, _) => Err(Error::bad_input("give `taps`, or `cutoff_hz` for a low-pass filter")),
     }
 }

@@ -2,12 +2,7 @@
 
 use std::time::Instant;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use crate::Result;
-use crate::error::within;
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Samples pass this much at a time, so that the graph sleeps in between.
 const BURST_S: f64 = 0.005;

@@ -4,16 +4,14 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use schemars::JsonSchema;
-use serde::Deserialize;
 use serde_json::json;
 
 use crate::blocks::records::{Ack, Delivery, Receipt, ReceiverNumber};
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup, Summary};
-use crate::io::payload::{Assembler, Contents, Piece, pattern};
-use crate::{Error, Result};
+use crate::graph::prelude::*;
+use crate::io::spool::spool;
+use crate::protocol::arq::{FileStore, PacketContents, Reassembler, Segment, pattern};
 
-/// Puts a received file together and verifies it, or counts the errors in the test pattern.
+/// Reassembles a received file and verifies it, or counts the errors in the test pattern.
 ///
 /// It keeps the first file that arrives whole. If none does, it writes what it has, with zeros
 /// for the missing bytes, and the run exits with status 3.
@@ -35,13 +33,13 @@ pub(super) struct PayloadSink {
 struct Arrivals {
     params: Params,
     is_written: bool,
-    file: Option<Assembler>,
-    pattern: pattern::Checker,
-    counts: Counts,
+    file: Option<Reassembler>,
+    pattern: pattern::PatternChecker,
+    counts: PacketCounts,
 }
 
 #[derive(Default)]
-struct Counts {
+struct PacketCounts {
     delivered_frames: u64,
     delivered_bytes: u64,
     failed_frames: u64,
@@ -91,27 +89,27 @@ impl Arrivals {
             return Ok(());
         }
         self.counts.delivered_frames += 1;
-        match Contents::parse(&delivery.bytes) {
-            Some(Contents::Pattern { id, number, bytes }) => {
+        match PacketContents::parse(&delivery.bytes) {
+            Some(PacketContents::Pattern { id, number, bytes }) => {
                 self.counts.delivered_bytes += bytes.len() as u64;
                 self.pattern.check(id, number, bytes);
             }
-            Some(Contents::File(piece)) => {
-                self.counts.delivered_bytes += piece.bytes.len() as u64;
-                self.add(&piece)?;
+            Some(PacketContents::File(segment)) => {
+                self.counts.delivered_bytes += segment.bytes.len() as u64;
+                self.add(&segment)?;
             }
             None => self.counts.unknown_packets += 1,
         }
         Ok(())
     }
 
-    fn add(&mut self, piece: &Piece) -> Result<()> {
-        if self.file.take_if(|file| !file.owns(piece) && !file.is_whole()).is_some() {
+    fn add(&mut self, segment: &Segment) -> Result<()> {
+        if self.file.take_if(|file| !file.owns(segment) && !file.is_whole()).is_some() {
             self.counts.abandoned_files += 1;
         }
-        let file = self.file.get_or_insert_with(|| Assembler::new(piece.id));
-        self.counts.other_file_packets += u64::from(!file.owns(piece));
-        file.add(piece).map_err(|cause| Error::writing("a temporary copy of the file", &cause))?;
+        let file = self.file.get_or_insert_with(|| Reassembler::new(segment.id, FileStore::new(spool())));
+        self.counts.other_file_packets += u64::from(!file.owns(segment));
+        file.add(segment).map_err(|cause| Error::writing("a temporary copy of the file", &cause))?;
         if file.is_whole() { self.write() } else { Ok(()) }
     }
 
@@ -146,7 +144,7 @@ impl Arrivals {
                 "file": file,
             }),
         );
-        if let pattern::Checker { packets: packets @ 1.., missed, bit_errors, .. } = pattern {
+        if let pattern::PatternChecker { packets: packets @ 1.., missed, bit_errors, .. } = pattern {
             let text = format!("{packets} packets arrived, with {bit_errors} wrong bits; {missed} lost between them");
             summary.line(&receiver.label("Test pattern"), text);
         }
@@ -166,8 +164,8 @@ impl Arrivals {
         let path = self.params.receive.as_deref().map(Path::display);
         match (&self.file, path) {
             (Some(file), path) if file.is_whole() => {
-                let place = path.map_or("not kept without --receive".to_owned(), |path| path.to_string());
-                summary.line(&label, format_args!("{place}: {} bytes, whole and verified", file.arrived_bytes()));
+                let location = path.map_or("not kept without --receive".to_owned(), |path| path.to_string());
+                summary.line(&label, format_args!("{location}: {} bytes, whole and verified", file.arrived_bytes()));
             }
             (Some(file), Some(path)) => summary.fall_short(format_args!("{path} is not whole: {}", file.fault())),
             (Some(file), None) => summary.line(&label, format_args!("not whole: {}", file.fault())),
@@ -183,8 +181,8 @@ impl Arrivals {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::{Context, Format, Harness};
-    use crate::io::payload::{Sender, Spool};
+    use crate::graph::{Context, Harness};
+    use crate::protocol::arq::ArqSender;
 
     fn delivery(fill: impl FnOnce(&mut [u8])) -> Delivery {
         let mut bytes = vec![0; 107];
@@ -194,8 +192,9 @@ mod tests {
 
     /// The first `count` of the four packets of a file that is 300 times this byte.
     fn file(byte: u8, count: u64) -> Vec<Delivery> {
-        let (spool, length) = Spool::load(&[byte; 300][..]).unwrap().unwrap();
-        let mut sender = Sender::new(spool, length).unwrap();
+        let mut store = FileStore::new(spool());
+        let length = store.load(&[byte; 300][..]).unwrap().unwrap();
+        let mut sender = ArqSender::new(store, length).unwrap();
         (0..count).map(|frame| delivery(|packet| sender.fill(frame, packet).unwrap())).collect()
     }
 

@@ -1,25 +1,24 @@
 //! The sending end of the payload.
 
-use std::cell::Cell;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Duration;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
 use serde_json::json;
 
+use crate::blocks::link_state::LinkState;
 use crate::blocks::records::{Packet, Plan, ReceiverNumber};
 use crate::dsp::modem::frame::Mode;
-use crate::graph::{Block, BlockType, Control, Input, Output, Port, Progress, Setup, Summary};
-use crate::io::payload::{MAX_FILE_BYTES, Sender, Spool, pattern};
-use crate::{Error, Result};
+use crate::graph::Control;
+use crate::graph::prelude::*;
+use crate::io::spool::spool;
+use crate::protocol::arq::{ArqSender, FileStore, MAX_FILE_BYTES, pattern};
 
 /// Fills one receiver's frames with a file, or with a test pattern.
 ///
-/// In a closed loop it sends lost bytes again, and finishes once the receiver has the whole file.
+/// In a closed loop it sends lost bytes again (selective-repeat ARQ), and finishes once the receiver has the whole file.
 /// In an open loop it finishes after sending the file once. While other sources still have files to
 /// send, it goes on with the pattern.
 #[derive(Default, Deserialize, JsonSchema)]
@@ -33,17 +32,13 @@ pub(super) struct Params {
     seed: u64,
 }
 
-/// How many of a graph's sources have a file left to send. The last of them ends the run.
-#[derive(Default)]
-struct FilesLeft(Cell<usize>);
-
 pub(super) struct PayloadSource {
     plans: Input<Plan>,
     packets: Output<Packet>,
     params: Params,
     control: Control,
-    sender: Option<Sender>,
-    files_left: Rc<FilesLeft>,
+    sender: Option<ArqSender>,
+    link: Rc<LinkState>,
     file_frames: u64,
     pattern_number: u32,
     is_done: bool,
@@ -60,7 +55,7 @@ impl BlockType for PayloadSource {
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         if let Some(path) = &params.send {
-            check(path).map_err(|error| error.at(path.display()).at("`send`"))?;
+            check(path).map_err(|error| error.in_file(path).in_parameter("send"))?;
             setup.reads_file(path);
         }
         let (plans, packets) = (setup.input("plans")?, setup.output("packets")?);
@@ -70,7 +65,7 @@ impl BlockType for PayloadSource {
             params,
             control: setup.control(),
             sender: None,
-            files_left: setup.common(),
+            link: LinkState::of(setup),
             file_frames: 0,
             pattern_number: 0,
             is_done: false,
@@ -82,8 +77,8 @@ impl BlockType for PayloadSource {
 impl Block for PayloadSource {
     fn start(&mut self) -> Result<()> {
         if let Some(path) = &self.params.send {
-            self.sender = Some(load_unless_stopped(path, &self.control).map_err(|error| error.at(path.display()))?);
-            self.files_left.0.update(|count| count + 1);
+            self.sender = Some(load_unless_stopped(path, &self.control).map_err(|error| error.in_file(path))?);
+            self.link.begin_file();
         }
         Ok(())
     }
@@ -127,7 +122,7 @@ impl PayloadSource {
         if let (true, Some(sender), Some(ack)) = (is_mine, &mut self.sender, &plan.ack) {
             sender.acknowledge(ack);
         }
-        self.end_when(Sender::is_acknowledged);
+        self.end_when(ArqSender::is_acknowledged);
         if !self.ends_run {
             self.send(plan.frame, plan.header.mode.filter(|_| is_mine))?;
         }
@@ -135,10 +130,11 @@ impl PayloadSource {
         Ok(())
     }
 
-    fn end_when(&mut self, is_done: impl FnOnce(&Sender) -> bool) {
+    fn end_when(&mut self, is_done: impl FnOnce(&ArqSender) -> bool) {
         if !self.is_done && self.sender.as_ref().is_some_and(is_done) {
-            self.files_left.0.update(|count| count - 1);
-            (self.is_done, self.ends_run) = (true, self.files_left.0.get() == 0);
+            self.link.end_file();
+            self.is_done = true;
+            self.ends_run = self.link.files_left() == 0;
         }
     }
 
@@ -177,7 +173,7 @@ fn check(path: &Path) -> Result<()> {
 }
 
 /// A thread does the reading, so that a silent pipe cannot keep the program from stopping.
-fn load_unless_stopped(path: &Path, control: &Control) -> Result<Sender> {
+fn load_unless_stopped(path: &Path, control: &Control) -> Result<ArqSender> {
     let (path, (loaded, arrival)) = (path.to_owned(), crossbeam_channel::bounded(1));
     std::thread::spawn(move || loaded.send(load(&path)).ok());
     loop {
@@ -189,13 +185,14 @@ fn load_unless_stopped(path: &Path, control: &Control) -> Result<Sender> {
     }
 }
 
-fn load(path: &Path) -> Result<Sender> {
+fn load(path: &Path) -> Result<ArqSender> {
     let source: Box<dyn Read> = match path == Path::new("-") {
         true => Box::new(std::io::stdin()),
         false => Box::new(File::open(path).map_err(unreadable)?),
     };
-    let (spool, length) = Spool::load(source).map_err(unreadable)?.ok_or_else(too_long)?;
-    Sender::new(spool, length).map_err(unreadable)
+    let mut store = FileStore::new(spool());
+    let length = store.load(source).map_err(unreadable)?.ok_or_else(too_long)?;
+    ArqSender::new(store, length).map_err(unreadable)
 }
 
 fn unreadable(cause: std::io::Error) -> Error {

@@ -4,14 +4,16 @@ use std::num::NonZeroU64;
 use std::path::Path;
 
 use crate::graph::Setup;
-use crate::io::uplink::Key;
+use crate::io::key_file;
+use crate::protocol::uplink::Key;
 use crate::{Error, Result};
 
 /// The key that the parameter `key_file` names.
 pub(super) fn key(key_file: Option<&Path>, setup: &mut Setup) -> Result<Key> {
     let Some(path) = key_file else { return Ok(Key::new(b"")) };
     setup.reads_file(path);
-    Key::read(path).map_err(|error| error.at("`key_file`"))
+    let secret = key_file::read(path).map_err(|error| error.in_parameter("key_file"))?;
+    Ok(Key::new(&secret))
 }
 
 /// A number that no other run has, whatever the seed.

@@ -2,14 +2,9 @@
 
 use std::rc::Rc;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use crate::Result;
-use crate::blocks::latency::LoopDelay;
+use crate::blocks::link_state::LinkState;
 use crate::blocks::records::{Feedback, Tick};
-use crate::error::within;
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup, Summary};
+use crate::graph::prelude::*;
 
 /// Delays feedback: what a receiver makes of frame k acts from the first sample of frame k + D.
 ///
@@ -34,7 +29,7 @@ pub(super) struct Uplink {
     receivers: Vec<(Input<Feedback>, Option<u64>)>,
     ticks: Output<Tick>,
     delay_frames: u64,
-    found_delay: Rc<LoopDelay>,
+    link: Rc<LinkState>,
     next_frame: u64,
     due: Vec<Feedback>,
 }
@@ -50,10 +45,10 @@ impl BlockType for Uplink {
 
     fn new(Params { delay_frames }: Params, setup: &mut Setup) -> Result<Self> {
         within("delay_frames", delay_frames, 2..=60)?;
-        let found_delay = setup.common::<LoopDelay>();
-        found_delay.0.set(Some(delay_frames));
+        let link = LinkState::of(setup);
+        link.set_loop_delay_frames(delay_frames);
         let receivers = setup.inputs("feedback")?.into_iter().map(|input| (input, None)).collect();
-        Ok(Self { receivers, ticks: setup.output("ticks")?, delay_frames, found_delay, next_frame: 0, due: Vec::new() })
+        Ok(Self { receivers, ticks: setup.output("ticks")?, delay_frames, link, next_frame: 0, due: Vec::new() })
     }
 }
 
@@ -82,7 +77,7 @@ impl Block for Uplink {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        summary.field("delay_frames", self.found_delay.0.get());
+        summary.field("delay_frames", self.link.loop_delay_frames());
         Ok(())
     }
 }
@@ -107,7 +102,7 @@ impl Uplink {
 
     fn tick(&mut self) {
         if let Some(newest) = self.due.iter().rfind(|feedback| feedback.request.is_some()) {
-            self.found_delay.0.set(Some(self.next_frame - newest.frame));
+            self.link.set_loop_delay_frames(self.next_frame - newest.frame);
         }
         Tick::send(&mut self.ticks, self.next_frame, self.receivers.len(), &mut self.due);
         self.next_frame += 1;

@@ -3,18 +3,15 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
 use serde_json::json;
 
 use super::udp;
-use crate::Result;
+use crate::blocks::link_config::LinkConfig;
 use crate::blocks::records::{Feedback, Tick};
-use crate::blocks::rig::Rig;
 use crate::dsp::modem::frame::MAX_RECEIVERS;
-use crate::error::within;
-use crate::graph::{Block, BlockType, Output, Port, Progress, Setup, Summary};
-use crate::io::uplink::{Address, Gate, Refusal, Socket};
+use crate::graph::prelude::*;
+use crate::io::socket::{Address, Socket};
+use crate::protocol::uplink::{Refusal, UplinkServer};
 
 /// Takes feedback from receivers in other processes, over UDP, and calls for each frame.
 ///
@@ -44,17 +41,17 @@ pub(super) struct UplinkListener {
     ticks: Output<Tick>,
     address: Address,
     socket: Option<Socket>,
-    gate: Gate,
+    server: UplinkServer,
     next_frame: u64,
     due: Vec<Feedback>,
     reply: Vec<u8>,
-    heard: Vec<Heard>,
+    status: Vec<ClientStatus>,
     ignored: BTreeMap<Refusal, u64>,
 }
 
 /// What has been accepted from one receiver.
 #[derive(Clone, Default)]
-struct Heard {
+struct ClientStatus {
     messages: u64,
     /// The newest feedback, and how many frames late it acted.
     last: Option<(Feedback, u64)>,
@@ -72,13 +69,13 @@ impl BlockType for UplinkListener {
         let max_age_frames = within("max_age_frames", params.max_age_frames, 2..=500)?;
         Ok(Self {
             ticks: setup.output("ticks")?,
-            address: Address::resolve(&params.listen, &key).map_err(|error| error.at("`listen`"))?,
+            address: Address::resolve(&params.listen, key.is_secret()).map_err(|error| error.in_parameter("listen"))?,
             socket: None,
-            gate: Gate::new(key, udp::nonce()?, Rig::new(setup)?.limits()?, receivers, max_age_frames),
+            server: UplinkServer::new(key, udp::nonce()?, LinkConfig::new(setup)?.limits()?, receivers, max_age_frames),
             next_frame: 0,
             due: Vec::new(),
             reply: Vec::new(),
-            heard: vec![Heard::default(); receivers],
+            status: vec![ClientStatus::default(); receivers],
             ignored: Refusal::ALL.map(|refusal| (refusal, 0)).into(),
         })
     }
@@ -93,17 +90,17 @@ impl Block for UplinkListener {
     fn step(&mut self) -> Result<Progress> {
         let Some(socket) = &self.socket else { return Ok(Progress::Finished) };
         socket.receive(|datagram, sender| {
-            match self.gate.admit(datagram, self.next_frame, &mut self.reply) {
+            match self.server.admit(datagram, self.next_frame, &mut self.reply) {
                 Ok(feedback) => {
-                    let heard = &mut self.heard[feedback.receiver];
-                    heard.messages += 1;
-                    heard.last = Some((feedback.clone(), self.next_frame - feedback.frame));
+                    let status = &mut self.status[feedback.receiver];
+                    status.messages += 1;
+                    status.last = Some((feedback.clone(), self.next_frame - feedback.frame));
                     self.due.push(feedback);
                 }
                 Err(refusal) => *self.ignored.entry(refusal).or_default() += 1,
             }
             if !self.reply.is_empty() {
-                // The receiver's next report earns another welcome if this one is lost.
+                // The receiver's next report earns another handshake if this one is lost.
                 socket.send(&self.reply, sender).ok();
             }
         });
@@ -111,14 +108,14 @@ impl Block for UplinkListener {
     }
 
     fn release(&mut self) -> bool {
-        let is_sent = Tick::send(&mut self.ticks, self.next_frame, self.heard.len(), &mut self.due);
+        let is_sent = Tick::send(&mut self.ticks, self.next_frame, self.status.len(), &mut self.due);
         self.next_frame += u64::from(is_sent);
         is_sent
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
         let mut receivers = Vec::new();
-        for (Heard { messages, last }, number) in self.heard.iter().zip(1..) {
+        for (ClientStatus { messages, last }, number) in self.status.iter().zip(1..) {
             let (gains, delay_frames) = last.as_ref().map(|(feedback, delay)| (&feedback.gains[..], delay)).unzip();
             receivers
                 .push(json!({"receiver": number, "messages": messages, "delay_frames": delay_frames, "gains": gains}));

@@ -2,15 +2,13 @@
 
 use std::path::PathBuf;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
 use serde_json::json;
 
 use super::udp;
-use crate::Result;
 use crate::blocks::records::Feedback;
-use crate::graph::{Block, BlockType, Input, Port, Progress, Setup, Summary};
-use crate::io::uplink::{Address, Reporter, Socket};
+use crate::graph::prelude::*;
+use crate::io::socket::{Address, Socket};
+use crate::protocol::uplink::UplinkClient;
 
 /// Sends each frame's feedback to a controller in another process, over UDP.
 ///
@@ -34,7 +32,7 @@ pub(super) struct UplinkSender {
     feedback: Input<Feedback>,
     controller: Address,
     socket: Option<Socket>,
-    reporter: Reporter,
+    client: UplinkClient,
     datagram: Vec<u8>,
     sent: u64,
     failed: u64,
@@ -51,9 +49,10 @@ impl BlockType for UplinkSender {
         let key = udp::key(params.key_file.as_deref(), setup)?;
         Ok(Self {
             feedback: setup.input("feedback")?,
-            controller: Address::resolve(&params.controller, &key).map_err(|error| error.at("`controller`"))?,
+            controller: Address::resolve(&params.controller, key.is_secret())
+                .map_err(|error| error.in_parameter("controller"))?,
             socket: None,
-            reporter: Reporter::new(key, udp::nonce()?.get()),
+            client: UplinkClient::new(key, udp::nonce()?.get()),
             datagram: Vec::new(),
             sent: 0,
             failed: 0,
@@ -72,8 +71,8 @@ impl Block for UplinkSender {
         let Some(socket) = &self.socket else { return Ok(Progress::Finished) };
         self.feedback.drain(|all| {
             for feedback in all {
-                socket.receive(|datagram, _| self.reporter.hear(datagram));
-                self.reporter.report(feedback.clone(), &mut self.datagram);
+                socket.receive(|datagram, _| self.client.receive(datagram));
+                self.client.report(feedback.clone(), &mut self.datagram);
                 match socket.send(&self.datagram, self.controller) {
                     Ok(()) => self.sent += 1,
                     Err(cause) => (self.failed, self.last_failure) = (self.failed + 1, Some(cause)),
@@ -84,7 +83,7 @@ impl Block for UplinkSender {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        let (Self { controller, sent, failed, .. }, answered) = (&self, self.reporter.is_welcomed());
+        let (Self { controller, sent, failed, .. }, answered) = (&self, self.client.has_shaken_hands());
         summary.field("uplink", json!({"sent": sent, "failed": failed, "answered": answered}));
         summary.line("Uplink", format_args!("{sent} messages to {controller}"));
         if let Some(cause) = &self.last_failure {

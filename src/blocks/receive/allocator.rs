@@ -1,26 +1,20 @@
-//! Splits the power for a frame to come.
+//! Link adaptation and power allocation for a frame to come.
 
 use std::rc::Rc;
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
-use crate::Result;
-use crate::blocks::latency::LoopDelay;
+use crate::blocks::link_config::{LinkConfig, check_policy};
+use crate::blocks::link_state::LinkState;
 use crate::blocks::records::{Choice, Decision, Delivery, Feedback, Receipt, ReceiverNumber, Track};
-use crate::blocks::rig::{Rig, check_policy};
-use crate::dsp::allocation::{self, Headroom, Scheme, Solver};
-use crate::dsp::drive::{Conditions, DriveLimits, Grant, Ladder, LinkNoise, Policy};
-use crate::dsp::modem::Needs;
-use crate::dsp::modem::frame::FRAME_S;
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup, Summary};
-use crate::io::RoomFile;
+use crate::dsp::allocation::{Headroom, Scheme, Solver};
+use crate::dsp::control::{FrameObservation, LinkAdapter, LinkPolicy, PlanningBasis, PlanningOptions};
+use crate::dsp::modem::LinkRequirement;
+use crate::graph::prelude::*;
 
 /// The horizon when the graph has no `uplink` to tell it: half a second, as over a sound card.
 const DEFAULT_HORIZON_FRAMES: u64 = 10;
 
-/// Finds the tone powers with the least position error that keep the data rate, for the place where
-/// the tracker expects the receiver when they will act.
+/// Link adaptation: finds the mode, and the tone powers with the least position error that keep the data
+/// rate, for where the tracker expects the receiver when they will act.
 ///
 /// The noise is measured. When the rate is infeasible it steps down to the fastest mode that is
 /// feasible, and with no position it asks for `equal`.
@@ -40,8 +34,8 @@ pub(super) struct Params {
     solver: Solver,
     /// What is added to the SNR that a mode was measured to need.
     margin_db: f64,
-    /// The place to plan for, and its covariance.
-    plan_for: Place,
+    /// The position to plan for, and its covariance.
+    plan_for: PlanningBasis,
     /// The least peak of the data band, up to 0.3 of the swing. More than the data needs lets other
     /// receivers read the header, and so keep their fix.
     least_data_amplitude: f64,
@@ -53,15 +47,6 @@ pub(super) struct Params {
     receiver: ReceiverNumber,
 }
 
-#[derive(Clone, Copy, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-enum Place {
-    /// The tracker's prediction, with the error that noise, the model and motion give it.
-    Prediction,
-    /// The frame's own fix, with the CRLB alone, as in the paper.
-    Fix,
-}
-
 impl Default for Params {
     fn default() -> Self {
         Self {
@@ -70,8 +55,8 @@ impl Default for Params {
             outage: 0.01,
             headroom: Headroom::default(),
             solver: Solver::default(),
-            margin_db: Needs::MARGIN_DB,
-            plan_for: Place::Prediction,
+            margin_db: LinkRequirement::MARGIN_DB,
+            plan_for: PlanningBasis::Prediction,
             least_data_amplitude: 0.0,
             correct_gain: false,
             horizon_frames: None,
@@ -87,20 +72,10 @@ pub(super) struct Allocator {
     receipts: Option<Input<Receipt>>,
     feedback: Output<Feedback>,
     decisions: Output<Decision>,
-    adviser: Adviser,
-}
-
-/// What is kept from frame to frame.
-struct Adviser {
-    file: Rc<RoomFile>,
-    limits: DriveLimits,
-    policy: Policy,
-    params: Params,
-    loop_delay: Rc<LoopDelay>,
-    noise: LinkNoise,
-    cuts: u64,
-    /// How many problems had no answer, and why the last had none.
-    failures: Option<(u64, allocation::Error)>,
+    adapter: LinkAdapter,
+    link: Rc<LinkState>,
+    horizon_frames: Option<u64>,
+    receiver: usize,
 }
 
 impl BlockType for Allocator {
@@ -117,10 +92,12 @@ impl BlockType for Allocator {
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let Params { rate_bps, scheme, outage, headroom, solver, margin_db, least_data_amplitude, .. } = params;
-        let policy = Policy { rate_bps, scheme, outage, headroom, solver, margin_db, least_data_amplitude };
+        let policy = LinkPolicy { rate_bps, scheme, outage, headroom, solver, margin_db, least_data_amplitude };
         check_policy(&policy)?;
-        let rig = Rig::new(setup)?;
-        let (limits, loop_delay, noise) = (rig.limits()?, setup.common(), LinkNoise::default());
+        let config = LinkConfig::new(setup)?;
+        let receiver = params.receiver.index();
+        let options = PlanningOptions { receiver, basis: params.plan_for, correct_gain: params.correct_gain };
+        let adapter = LinkAdapter::new(config.file.room.clone(), config.limits()?, policy, options);
         Ok(Self {
             tracks: setup.input("tracks")?,
             choices: setup.input("choices")?,
@@ -128,106 +105,68 @@ impl BlockType for Allocator {
             receipts: setup.optional_input("receipts")?,
             feedback: setup.output("feedback")?,
             decisions: setup.output("decisions")?,
-            adviser: Adviser { file: rig.file, limits, policy, params, loop_delay, noise, cuts: 0, failures: None },
+            adapter,
+            link: LinkState::of(setup),
+            horizon_frames: params.horizon_frames.map(u64::from),
+            receiver,
         })
     }
 }
 
 impl Block for Allocator {
     fn step(&mut self) -> Result<Progress> {
-        let receipts = self.receipts.as_ref().map_or(usize::MAX, |receipts| receipts.peek().len());
-        let waiting = [self.tracks.peek().len(), self.choices.peek().len(), self.deliveries.peek().len(), receipts];
-        let count = waiting.into_iter().fold(self.feedback.free().min(self.decisions.free()), usize::min);
-        for index in 0..count {
-            let (tracks, choices, deliveries) = (self.tracks.peek(), self.choices.peek(), self.deliveries.peek());
-            let (mut feedback, decision) = self.adviser.advise(&tracks[index], choices[index], &deliveries[index]);
-            feedback.ack = self.receipts.as_mut().and_then(Input::pop).map(|receipt| receipt.ack);
-            self.feedback.push(feedback);
-            self.decisions.push(decision);
-        }
-        self.tracks.consume(count);
-        self.choices.consume(count);
-        self.deliveries.consume(count);
-        Ok(Progress::of(count > 0, self.tracks.has_ended() || self.choices.has_ended() || self.deliveries.has_ended()))
+        let horizon_frames = self.horizon_frames.or(self.link.loop_delay_frames()).unwrap_or(DEFAULT_HORIZON_FRAMES);
+        let inputs = (&mut self.tracks, &mut self.choices, &mut self.deliveries, &mut self.receipts);
+        zip(inputs).map_into((&mut self.feedback, &mut self.decisions), |(track, choice, delivery, receipt)| {
+            let adaptation =
+                observation(track, choice, delivery).map(|frame| self.adapter.update(&frame, horizon_frames));
+            let adaptation = adaptation.as_ref();
+            let tones = &track.position.tones;
+            let feedback = Feedback {
+                receiver: self.receiver,
+                frame: tones.frame,
+                request: adaptation.map(|adaptation| adaptation.request.clone()),
+                least_gain: adaptation.and_then(|adaptation| adaptation.least_gain),
+                gains: tones.gains.clone(),
+                ack: receipt.map(|receipt| receipt.ack.clone()),
+            };
+            let decision = Decision {
+                asked_bps: self.adapter.policy().rate_bps.ceil() as u32,
+                granted: adaptation.and_then(|adaptation| adaptation.request.mode),
+                feasible: adaptation.and_then(|adaptation| adaptation.feasible),
+                outage_target: self.adapter.policy().outage,
+            };
+            (feedback, decision)
+        })
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        if let Some((count, cause)) = &self.adviser.failures {
+        if let Some((count, cause)) = self.adapter.failures() {
             summary.warn(format_args!("{count} frames had no allocation: {cause}"));
         }
-        if self.adviser.cuts > 0 {
-            let cuts = self.adviser.cuts;
-            summary
-                .warn(format_args!("\"power-sum\" would have passed full scale in {cuts} frames, so a tone was cut"));
+        if let cuts @ 1.. = self.adapter.cut_tones() {
+            summary.warn(format!("\"power-sum\" would have passed full scale in {cuts} frames, so a tone was cut"));
         }
         Ok(())
     }
 }
 
-impl Adviser {
-    fn advise(&mut self, track: &Track, choice: Choice, delivery: &Delivery) -> (Feedback, Decision) {
-        let (tones, receiver) = (&track.position.tones, self.params.receiver.index());
-        let mut feedback = Feedback { receiver, frame: tones.frame, gains: tones.gains.clone(), ..Feedback::default() };
-        let (asked_bps, outage_target) = (self.policy.rate_bps.ceil() as u32, self.policy.outage);
-        let mut decision = Decision { asked_bps, outage_target, ..Decision::default() };
-        let Some(header) = tones.header.as_ref().filter(|_| tones.fault.is_none()) else { return (feedback, decision) };
-
-        // Another receiver's payload has another LED's front end, and may be far stronger than it need be.
-        if let Some(snr_db) = delivery.snr_db.filter(|_| header.receiver == receiver || header.mode.is_none()) {
-            let (variance, white) = (10f64.powf(-snr_db / 10.0), 2.0 * tones.noise_density);
-            self.noise.observe(self.limits.format(), header, &tones.gains, variance, white);
-        }
-        if let Some(arrived) = delivery.payload_ok {
-            self.noise.observe_payload(arrived);
-        }
-        let ladder = Ladder { room: &self.file.room, limits: &self.limits, policy: &self.policy };
-        feedback.request = Some(self.limits.equal().clone());
-        match self.conditions(track, choice).map(|conditions| ladder.grant(&conditions)) {
-            Some(Ok(Grant { header, least_gain, was_cut, .. })) => {
-                let granted_bps = header.mode.map_or(0.0, |mode| f64::from(mode.rate_bps()));
-                decision.granted = header.mode;
-                decision.feasible =
-                    (self.policy.scheme != Scheme::Equal).then_some(granted_bps >= self.policy.rate_bps);
-                (feedback.request, feedback.least_gain) = (Some(header), least_gain);
-                self.cuts += u64::from(was_cut);
-            }
-            Some(Err(cause)) => self.failures = Some((self.failures.take().map_or(1, |(count, _)| count + 1), cause)),
-            None => {}
-        }
-        (feedback, decision)
+/// What the records of one frame say; `None` if the frame had a fault.
+fn observation<'a>(track: &'a Track, choice: &Choice, delivery: &Delivery) -> Option<FrameObservation<'a>> {
+    let tones = &track.position.tones;
+    if tones.fault.is_some() {
+        return None;
     }
-
-    fn conditions(&self, track: &Track, choice: Choice) -> Option<Conditions> {
-        let (tones, led) = (&track.position.tones, choice.led?);
-        let horizon_frames = self.params.horizon_frames.map(u64::from).or(self.loop_delay.0.get());
-        let horizon_s = horizon_frames.unwrap_or(DEFAULT_HORIZON_FRAMES) as f64 * FRAME_S;
-        let ((at_m, covariance_m2), height_variance_m2) = match self.params.plan_for {
-            Place::Prediction => (track.predict(horizon_s)?, track.smoothed.as_ref()?.height_variance_m2(horizon_s)),
-            Place::Fix => {
-                let fix = track.position.fix.as_ref().ok()?;
-                ((fix.at_m, [[0.0; 2]; 2]), fix.noise_covariance_m2[2][2])
-            }
-        };
-
-        // Noise-free samples would otherwise make the information infinite.
-        let tone_noise = tones.noise_density.max(1e-22);
-        Some(Conditions {
-            at_m,
-            covariance_m2,
-            height_variance_m2: if self.file.room.receiver.solve_height { height_variance_m2 } else { 0.0 },
-            serving_led: Some(led),
-            gain_ratio: self.gain_ratio(track, led).filter(|_| self.params.correct_gain).unwrap_or(1.0),
-            unseen_leds: track.position.fix.as_ref().map(|fix| fix.left_out).unwrap_or_default(),
-            tone_noise,
-            data_noise: self.noise.density().unwrap_or(2.0 * tone_noise),
-            positioning_time_s: tones.positioning_time_s,
-        })
-    }
-
-    /// The measured gain, less twice its standard deviation, over the model's at the receiver's place.
-    fn gain_ratio(&self, track: &Track, led: usize) -> Option<f64> {
-        let tones = &track.position.tones;
-        let least = tones.gains.get(led)? - 2.0 * tones.gain_variances.get(led)?.sqrt();
-        Some(least / self.file.room.gain(led, track.predict(0.0)?.0)).filter(|ratio| ratio.is_finite() && *ratio > 0.0)
-    }
+    Some(FrameObservation {
+        header: tones.header.as_ref()?,
+        gains: &tones.gains,
+        gain_variances: &tones.gain_variances,
+        tone_noise: tones.noise_density,
+        positioning_time_s: tones.positioning_time_s,
+        snr_db: delivery.snr_db,
+        payload_ok: delivery.payload_ok,
+        fix: track.position.fix.as_ref().ok(),
+        motion: track.smoothed.as_ref(),
+        serving_led: choice.led,
+    })
 }

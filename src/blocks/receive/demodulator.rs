@@ -1,14 +1,11 @@
 //! From a frame's equalised symbols to its packet.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use crate::Result;
+use crate::blocks::link_config::LinkConfig;
 use crate::blocks::records::{Delivery, Frame, ReceiverNumber};
-use crate::blocks::rig::Rig;
-use crate::dsp::modem::Codecs;
+use crate::dsp::modem::CodecCache;
 use crate::dsp::modem::frame::FRAME_NUMBERS;
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
+use crate::dsp::signal::power_db;
+use crate::graph::prelude::*;
 
 /// Decodes the payload of one receiver's frames, in whatever mode each header gives.
 #[derive(Default, Deserialize, JsonSchema)]
@@ -22,7 +19,7 @@ pub(super) struct Demodulator {
     frames: Input<Frame>,
     deliveries: Output<Delivery>,
     receiver: usize,
-    codecs: Codecs,
+    codecs: CodecCache,
 }
 
 impl BlockType for Demodulator {
@@ -39,7 +36,7 @@ impl BlockType for Demodulator {
             frames,
             deliveries,
             receiver: params.receiver.index(),
-            codecs: Codecs::new(&Rig::new(setup)?.format),
+            codecs: CodecCache::new(&LinkConfig::new(setup)?.format),
         })
     }
 }
@@ -56,9 +53,9 @@ impl Block for Demodulator {
     }
 }
 
-fn decode(codecs: &mut Codecs, receiver: usize, frame: &Frame, delivery: &mut Delivery) {
+fn decode(codecs: &mut CodecCache, receiver: usize, frame: &Frame, delivery: &mut Delivery) {
     delivery.frame = frame.number;
-    delivery.snr_db = frame.noise_variance.map(|variance| -10.0 * f64::from(variance).log10());
+    delivery.snr_db = frame.noise_variance.map(|variance| -power_db(f64::from(variance)));
     delivery.symbols.clear();
     let header = frame.header.as_ref().filter(|header| header.receiver == receiver);
     delivery.payload_ok = header.and_then(|header| {

@@ -2,7 +2,7 @@
 
 use crate::blocks::records::{Fault, Tones};
 use crate::dsp::optics::{PerLed, Room};
-use crate::dsp::tones::{Levels, plan};
+use crate::dsp::tones::{ToneLevels, plan};
 
 /// The room's measured response at each LED's tone.
 pub(super) fn responses(room: &Room) -> PerLed<f64> {
@@ -12,7 +12,7 @@ pub(super) fn responses(room: &Room) -> PerLed<f64> {
 impl Tones {
     /// Fills in the readings of the LEDs, less their [`responses`], once `header` is set; after a fault
     /// they are all NaN.
-    pub(super) fn set_levels(&mut self, responses: &[f64], levels: Result<Levels, Fault>) {
+    pub(super) fn set_levels(&mut self, responses: &[f64], levels: Result<ToneLevels, Fault>) {
         let leds = responses.len();
         let unknown: PerLed<f64> = std::iter::repeat_n(f64::NAN, leds).collect();
         self.fault = levels.as_ref().err().copied();

@@ -13,7 +13,7 @@ mod tracker;
 use crate::graph::Registry;
 
 pub(super) fn register(registry: Registry) -> Registry {
-    let registry = registry.with::<sync::Sync>().with::<demodulator::Demodulator>().with::<allocator::Allocator>();
+    let registry = registry.with::<sync::FrameSync>().with::<demodulator::Demodulator>().with::<allocator::Allocator>();
     let registry = registry.with::<tone_demux::ToneDemux>().with::<tone_meter::ToneMeter>();
-    registry.with::<select_led::SelectLed>().with::<position::PositionFit>().with::<tracker::Tracker>()
+    registry.with::<select_led::SelectLed>().with::<position::PositionFit>().with::<tracker::TrackerBlock>()
 }

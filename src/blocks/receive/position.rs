@@ -2,14 +2,11 @@
 
 use std::rc::Rc;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use crate::Result;
+use crate::blocks::link_config;
 use crate::blocks::records::{Position, Tones};
 use crate::dsp::optics::{Fisher, PerLed, Room};
 use crate::dsp::position::{Fix, Locator, NoFix, strongest_led};
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup, Summary};
+use crate::graph::prelude::*;
 use crate::io::RoomFile;
 
 /// A common gain that is off by this factor costs enough accuracy to be told of.
@@ -17,7 +14,7 @@ const FAR_OFF_GAIN: f64 = 1.2;
 
 /// Fits a position, with its covariance, to the gains of the LEDs that are seen.
 ///
-/// It leaves out an LED that is blocked or at odds with the rest, and says why when there is no fix.
+/// It leaves out an LED that is blocked or an outlier, and says why when there is no fix.
 /// The room file's `[receiver]` says what is known and what is to be found.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -42,7 +39,7 @@ impl BlockType for PositionFit {
     type Params = Params;
 
     fn new(_: Params, setup: &mut Setup) -> Result<Self> {
-        let file = crate::blocks::room(setup)?;
+        let file = link_config::room(setup)?;
         let (tones, positions) = (setup.input("in")?, setup.output("out")?);
         Ok(Self { tones, positions, locator: Locator::new(&file.room), file, fixes: 0, far_off: [0; 2] })
     }
@@ -86,10 +83,10 @@ fn crlb_rmse_m(room: &Room, tones: &Tones, fix: &Fix) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::blocks::receive::{select_led::SelectLed, tracker::Tracker};
+    use crate::blocks::receive::{select_led::SelectLed, tracker::TrackerBlock};
     use crate::blocks::records::{Choice, Fault, Track};
     use crate::dsp::modem::frame::Header;
-    use crate::graph::{Context, Format, Harness, Item};
+    use crate::graph::{Context, Harness};
 
     fn through<B: BlockType, In: Item, Out: Item>(items: Vec<In>) -> Vec<Out> {
         let context = Context::default().with(RoomFile::load("desk").unwrap());
@@ -127,7 +124,7 @@ mod tests {
 
     #[test]
     fn a_lost_frame_has_no_fix_but_keeps_its_track_and_its_led() {
-        let tracks = through::<Tracker, Position, Track>(through::<PositionFit, _, _>(frames()));
+        let tracks = through::<TrackerBlock, Position, Track>(through::<PositionFit, _, _>(frames()));
         assert_eq!((tracks.len(), &tracks[2].position.fix), (4, &Err(NoFix::FaultyFrame)));
         assert!((tracks[2].predict(0.1).unwrap().0[0] - 0.7).abs() < 1e-5);
         let choices = through::<SelectLed, _, Choice>(frames());

@@ -1,13 +1,9 @@
 //! The choice of the serving LED.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use crate::Result;
+use crate::blocks::link_config;
 use crate::blocks::records::{Choice, Tones};
 use crate::dsp::position::LedSelector;
-use crate::error::within;
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Picks the driven LED with the largest channel gain, and holds it until another is clearly better.
 ///
@@ -42,7 +38,7 @@ impl BlockType for SelectLed {
 
     fn new(Params { hysteresis_db }: Params, setup: &mut Setup) -> Result<Self> {
         within("hysteresis_db", hysteresis_db, 0.0..=60.0)?;
-        let room = &crate::blocks::room(setup)?.room;
+        let room = &link_config::room(setup)?.room;
         Ok(Self {
             tones: setup.input("in")?,
             choices: setup.output("out")?,

@@ -1,13 +1,10 @@
 //! The tones of each frame.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
+use crate::blocks::link_config;
 use crate::blocks::records::{Fault, Frame, Tones};
 use crate::dsp::optics::PerLed;
 use crate::dsp::tones::Demux;
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
-use crate::{Error, Result};
+use crate::graph::prelude::*;
 
 /// Measures each LED's tone in a frame, and the noise around it.
 ///
@@ -32,8 +29,9 @@ impl BlockType for ToneDemux {
     type Params = Params;
 
     fn new(_: Params, setup: &mut Setup) -> Result<Self> {
-        let file = crate::blocks::room(setup)?;
-        let demux = Demux::new(&file.room).map_err(|error| Error::bad_input(error).at(file.led_place(error.led())))?;
+        let file = link_config::room(setup)?;
+        let demux =
+            Demux::new(&file.room).map_err(|error| Error::bad_input(error).at(file.led_location(error.led())))?;
         Ok(Self {
             frames: setup.input("in")?,
             tones: setup.output("out")?,
@@ -69,7 +67,7 @@ mod tests {
     use super::*;
     use crate::dsp::modem::frame::{FRAME_SAMPLES, Header};
     use crate::dsp::optics::Response;
-    use crate::graph::{Context, Format, Harness};
+    use crate::graph::{Context, Harness};
     use crate::io::RoomFile;
 
     /// The first LED is sent at half swing, and heard at 0.1.

@@ -1,18 +1,14 @@
 //! The tones of each window of a capture that has no frames.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
+use crate::blocks::link_config;
 use crate::blocks::records::{Fault, Tones};
 use crate::dsp::optics::PerLed;
-use crate::dsp::signal::peak_magnitude;
+use crate::dsp::signal::ClipDetector;
 use crate::dsp::tones::{Meter, MeterError, plan};
-use crate::graph::{Block, BlockType, Control, Input, Output, Port, Progress, Setup};
-use crate::{Error, Result};
+use crate::graph::Control;
+use crate::graph::prelude::*;
 
 const DEFAULT_WINDOW_S: f64 = 0.1;
-/// A window with this share of its samples stuck at full scale gives no reading.
-const CLIPPED_SHARE: f64 = 0.05;
 
 /// Measures fixed tones, such as other systems send, in windows of a capture at any sample rate.
 ///
@@ -50,7 +46,7 @@ impl BlockType for ToneMeter {
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
-        let file = crate::blocks::room(setup)?;
+        let file = link_config::room(setup)?;
         let samples = setup.mono_input("in")?;
         let (tones_hz, sample_rate_hz) = (plan(&file.room), samples.format().sample_rate_hz);
         let build = |window_s: f64| {
@@ -63,10 +59,10 @@ impl BlockType for ToneMeter {
         };
         let (meter, hop_s) = built.map_err(|error| match error {
             MeterError::OutOfBand { led, .. } | MeterError::SharedTone { led } => {
-                Error::bad_input(error).at(file.led_place(led))
+                Error::bad_input(error).at(file.led_location(led))
             }
-            MeterError::ShortHop { .. } => Error::bad_input(error).at("`hop_s`"),
-            _ => Error::bad_input(error).at("`window_s`"),
+            MeterError::ShortHop { .. } => Error::bad_input(error).in_parameter("hop_s"),
+            _ => Error::bad_input(error).in_parameter("window_s"),
         })?;
         setup.reserve(meter.window_samples() * 4 * size_of::<f32>())?;
         Ok(Self {
@@ -133,7 +129,7 @@ impl ToneMeter {
             positioning_time_s: self.meter.positioning_time_s(),
             ..Tones::default()
         };
-        let levels = match is_clipped(&self.window) {
+        let levels = match ClipDetector::TONES.is_clipped(&self.window) {
             true => Err(Fault::Clipped),
             false => self.meter.measure(&self.window).ok_or(Fault::NotFinite),
         };
@@ -146,19 +142,10 @@ impl ToneMeter {
     }
 }
 
-/// Only a flat top at full scale counts, since a capture in volts or counts may pass through 1 unharmed.
-fn is_clipped(window: &[f32]) -> bool {
-    if peak_magnitude(window) < 0.99 {
-        return false;
-    }
-    let is_stuck = |(a, b): (&f32, &f32)| u32::from((a == b) & (a.abs() >= 0.99) & (a.abs() <= 1.0));
-    f64::from(window.iter().zip(&window[1..]).map(is_stuck).sum::<u32>()) > CLIPPED_SHARE * window.len() as f64
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::{Context, Format, Harness};
+    use crate::graph::{Context, Harness};
     use crate::io::RoomFile;
 
     /// A second of the first tone of `desk`, at 8 kHz.

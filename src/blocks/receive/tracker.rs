@@ -1,17 +1,12 @@
 //! The smoothed position, and its prediction.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use crate::Result;
 use crate::blocks::records::{Position, Track};
 use crate::dsp;
-use crate::error::within;
-use crate::graph::{Block, BlockType, Input, Output, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Smooths the fixes, and lets the allocator predict the position and its covariance.
 ///
-/// It finds out by itself whether the receiver rests, moves steadily or turns.
+/// It is an interacting multiple model (IMM) filter, with modes for rest, constant velocity and turns.
 #[derive(Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Params {
@@ -25,13 +20,13 @@ impl Default for Params {
     }
 }
 
-pub struct Tracker {
+pub struct TrackerBlock {
     positions: Input<Position>,
     tracks: Output<Track>,
     tracker: dsp::position::Tracker,
 }
 
-impl BlockType for Tracker {
+impl BlockType for TrackerBlock {
     const NAME: &'static str = "tracker";
     const PORTS: &'static [Port] = &[
         Port::input::<Position>("in", "The fix of each frame."),
@@ -46,7 +41,7 @@ impl BlockType for Tracker {
     }
 }
 
-impl Block for Tracker {
+impl Block for TrackerBlock {
     fn step(&mut self) -> Result<Progress> {
         self.positions.map_into(&mut self.tracks, |position| Track {
             smoothed: self.tracker.update(position.tones.time_s, position.fix.as_ref().ok()),

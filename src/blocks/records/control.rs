@@ -4,7 +4,8 @@ use super::Feedback;
 use crate::dsp::modem::frame::Mode;
 use crate::graph::{Item, Output};
 
-/// What the allocator made of one frame.
+/// The result of link adaptation for one frame.
+#[doc(alias = "link adaptation")]
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Decision {

@@ -7,7 +7,8 @@ use crate::dsp::modem::frame::Header;
 use crate::dsp::optics::Point;
 use crate::graph::Item;
 
-/// What the transmitter is to send in one frame.
+/// What the transmitter is to send in one frame: its entry in the TDMA schedule.
+#[doc(alias = "TDMA")]
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Plan {
@@ -17,7 +18,7 @@ pub struct Plan {
     pub header: Header,
     /// The least gain of the serving LED that the allocation planned for, before any rounding.
     pub least_gain: Option<f64>,
-    /// The newest acknowledgement from the receiver whose turn it is.
+    /// The newest acknowledgement from the receiver that this frame belongs to.
     pub ack: Option<Ack>,
     /// No feedback will ever come, so a file is sent once.
     pub open_loop: bool,
@@ -63,7 +64,7 @@ impl Item for Delivery {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Receipt {
-    /// What the transmitter is to be told.
+    /// The acknowledgement for the transmitter.
     pub ack: Ack,
 }
 

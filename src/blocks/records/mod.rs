@@ -1,10 +1,11 @@
 //! The per-frame records that flow between blocks. LEDs and receivers are indexed from 0.
 //!
 //! From `sync` on, every block gives one record for each that it reads, lost frames included, so
-//! a block with several inputs reads them in step.
+//! a block with several inputs reads them in step, with [`crate::graph::zip`].
 
 mod control;
 mod link;
+mod log_entry;
 mod position;
 mod receiver;
 mod row;
@@ -17,5 +18,5 @@ pub(crate) use receiver::ReceiverNumber;
 pub use row::Row;
 pub use signal::{Fault, Frame, Tones};
 
-pub use crate::io::payload::Ack;
-pub use crate::io::uplink::Feedback;
+pub use crate::protocol::arq::Ack;
+pub use crate::protocol::uplink::Feedback;

@@ -8,7 +8,7 @@ use crate::dsp::modem::frame::Header;
 use crate::dsp::position::Fix;
 use crate::graph::Item;
 
-/// All that one receiver knows of one frame or window.
+/// All that one receiver knows of one frame or window. It serialises to the fields of the log.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Row {
@@ -30,6 +30,8 @@ pub struct Row {
     pub decision: Option<Decision>,
     /// What a simulation knows of it.
     pub truth: Option<Truth>,
+    /// P̄: the power of a whole swing in the units of the room's budget, if the room is known.
+    pub(crate) peak_power: Option<f64>,
 }
 
 impl Row {
@@ -51,6 +53,11 @@ impl Row {
     /// The LED that sent its data or, where there is none, the strongest.
     pub fn serving_led(&self) -> Option<usize> {
         self.header().and_then(|header| header.serving_led).or(self.track.position.strongest_led)
+    }
+
+    /// The power of a signal with this peak, in the units of the room's budget.
+    pub(crate) fn power_of(&self, amplitude: f64) -> f64 {
+        amplitude * amplitude * self.peak_power.unwrap_or(1.0)
     }
 
     /// Its fix less the truth, in x and y.

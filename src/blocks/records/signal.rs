@@ -38,7 +38,7 @@ pub struct Frame {
     pub clock_ppm: f64,
     /// It is the first to show that samples were lost or added, inside it or before it.
     pub shows_slip: bool,
-    /// Its 2,400 samples at 48 kHz.
+    /// Its samples at the waveform's rate: 2,400 at 48 kHz in format 1.
     pub samples: Vec<f32>,
     /// Its equalised payload symbols, of unit mean power; none unless its header gives a mode.
     pub symbols: Vec<Complex32>,
@@ -50,7 +50,8 @@ impl Item for Frame {
     const NAME: &'static str = "frames";
 }
 
-/// The tones of one frame or window.
+/// The tones of one frame or window: their received signal strength (RSS), and the channel estimate.
+#[doc(alias = "RSS")]
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Tones {

@@ -2,12 +2,9 @@
 
 use std::collections::VecDeque;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use crate::Result;
 use crate::blocks::records::{Decision, Delivery, Frame, ReceiverNumber, Row, Track, Truth};
-use crate::graph::{Block, BlockType, Input, Item, Output, Port, Progress, Setup};
+use crate::graph::prelude::*;
+use crate::io::RoomFile;
 
 /// How many frames the truth may run ahead of the receiver: over ten minutes.
 const MAX_TRUTHS: usize = 1 << 14;
@@ -28,6 +25,7 @@ pub(super) struct Collect {
     truth: Option<Input<Truth>>,
     rows: Output<Row>,
     receiver: usize,
+    peak_power: Option<f64>,
     /// The latest truths, in the order of their frames. The receiver may never report some of them.
     truths: VecDeque<Truth>,
 }
@@ -53,6 +51,7 @@ impl BlockType for Collect {
             decisions: setup.optional_input("decisions")?,
             rows: setup.output("rows")?,
             receiver: params.receiver.index(),
+            peak_power: setup.shared::<RoomFile>().map(|file| file.power_limits().peak_power()),
             truths: VecDeque::with_capacity(if truth.is_some() { MAX_TRUTHS } else { 0 }),
             truth,
         })
@@ -61,6 +60,35 @@ impl BlockType for Collect {
 
 impl Block for Collect {
     fn step(&mut self) -> Result<Progress> {
+        let took_truths = self.store_truths();
+        let inputs = (&mut self.tracks, &mut self.frames, &mut self.deliveries, &mut self.decisions);
+        let progress = zip(inputs).map_into(&mut self.rows, |(track, frame, delivery, decision)| {
+            let truth = self.truths.binary_search_by_key(&track.position.tones.frame, |truth| truth.frame);
+            let mut row = Row {
+                receiver: self.receiver,
+                track: track.clone(),
+                clock_ppm: frame.filter(|frame| frame.header.is_some()).map(|frame| frame.clock_ppm),
+                shows_slip: frame.is_some_and(|frame| frame.shows_slip),
+                decision: decision.cloned(),
+                truth: truth.ok().map(|index| self.truths[index].clone()),
+                peak_power: self.peak_power,
+                ..Row::default()
+            };
+            if let Some(delivery) = delivery {
+                row.payload_ok = delivery.payload_ok;
+                row.snr_db = delivery.snr_db;
+                let stride = delivery.symbols.len().div_ceil(row.symbols.capacity()).max(1);
+                row.symbols.extend(delivery.symbols.iter().step_by(stride).copied());
+            }
+            row
+        })?;
+        Ok(if took_truths { Progress::Advanced } else { progress })
+    }
+}
+
+impl Collect {
+    /// Takes in every truth that has come, and says whether any had.
+    fn store_truths(&mut self) -> bool {
         let mut moved = false;
         while let Some(truth) = self.truth.as_mut().and_then(Input::pop) {
             if self.truths.len() == MAX_TRUTHS {
@@ -69,45 +97,7 @@ impl Block for Collect {
             self.truths.push_back(truth);
             moved = true;
         }
-        while self.rows.free() > 0
-            && !(is_awaited(&self.frames) || is_awaited(&self.deliveries) || is_awaited(&self.decisions))
-            && let Some(track) = self.tracks.pop()
-        {
-            let row = self.row(track);
-            self.rows.push(row);
-            moved = true;
-        }
-        Ok(Progress::of(moved, self.tracks.has_ended()))
-    }
-}
-
-impl Collect {
-    fn row(&mut self, track: Track) -> Row {
-        let place = self.truths.binary_search_by_key(&track.position.tones.frame, |truth| truth.frame);
-        let truth = place.ok().map(|place| self.truths[place].clone());
-        let mut row = Row { receiver: self.receiver, track, truth, ..Row::default() };
-        take(&mut self.frames, |frame| {
-            (row.clock_ppm, row.shows_slip) = (frame.header.is_some().then_some(frame.clock_ppm), frame.shows_slip);
-        });
-        take(&mut self.decisions, |decision| row.decision = Some(decision.clone()));
-        take(&mut self.deliveries, |delivery| {
-            (row.payload_ok, row.snr_db) = (delivery.payload_ok, delivery.snr_db);
-            let stride = delivery.symbols.len().div_ceil(row.symbols.capacity()).max(1);
-            row.symbols.extend(delivery.symbols.iter().step_by(stride).copied());
-        });
-        row
-    }
-}
-
-fn is_awaited<T: Item>(input: &Option<Input<T>>) -> bool {
-    input.as_ref().is_some_and(|input| input.peek().is_empty() && !input.is_closed())
-}
-
-/// Reads the next item, if there is one, without copying its buffers.
-fn take<T: Item>(input: &mut Option<Input<T>>, read: impl FnMut(&T)) {
-    if let Some(input) = input {
-        input.peek().first().into_iter().for_each(read);
-        input.consume(1);
+        moved
     }
 }
 
@@ -115,7 +105,6 @@ fn take<T: Item>(input: &mut Option<Input<T>>, read: impl FnMut(&T)) {
 mod tests {
     use super::super::testing::{harness, row};
     use super::*;
-    use crate::graph::Format;
 
     #[test]
     fn truth_is_matched_by_number_and_the_rest_in_step() {

@@ -3,18 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use super::summary::Tally;
+use super::summary::ReceiverTally;
+use crate::blocks::link_config;
 use crate::blocks::records::Row;
 use crate::dsp::tones::plan;
-use crate::graph::{Block, BlockType, Input, Port, Progress, Setup, Summary};
+use crate::graph::prelude::*;
 use crate::io::RoomFile;
+use crate::report::numbers;
 use crate::report::page::Page;
 use crate::report::run::{Analyser, Figure, History, Moment, error_distribution};
-use crate::report::words;
-use crate::{Error, Result};
 
 /// Writes one self-contained HTML page: the floor plan, errors, tone levels, power split, spectrum and constellation.
 ///
@@ -33,7 +30,7 @@ pub(super) struct Report {
     rows: Vec<Input<Row>>,
     samples: Vec<Input<f32>>,
     /// One for each of `rows`, and one for each of `samples`; none without a path.
-    receivers: Vec<(Tally, History)>,
+    receivers: Vec<(ReceiverTally, History)>,
     analysers: Vec<Analyser>,
 }
 
@@ -48,7 +45,7 @@ impl BlockType for Report {
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
-        let file = crate::blocks::room(setup)?;
+        let file = link_config::room(setup)?;
         let (rows, samples) = (setup.inputs(super::ROWS.name)?, setup.inputs::<f32>("samples")?);
         if samples.iter().any(|input| input.format().channels != 1) {
             return Err(Error::bad_input("input `samples` takes one channel for each receiver"));
@@ -56,11 +53,14 @@ impl BlockType for Report {
         let (mut receivers, mut analysers) = (Vec::new(), Vec::new());
         if let Some(path) = &params.report {
             if path == Path::new("-") {
-                return Err(Error::bad_input("`report` must name a file, such as report.html"));
+                return Err(Error::bad_parameter("report", "must name a file, such as report.html"));
             }
-            Page::check_name(path).map_err(|error| error.at("`report`"))?;
+            Page::check_name(path).map_err(|error| error.in_parameter("report"))?;
             setup.writes_file(path);
-            receivers.extend((0..rows.len()).map(|index| (Tally::new(index), History::new(file.room.leds.len()))));
+            receivers.extend(
+                (0..rows.len())
+                    .map(|index| (ReceiverTally::new(index, file.room.waveform), History::new(file.room.leds.len()))),
+            );
             analysers.extend(samples.iter().map(|input| Analyser::new(input.format().sample_rate_hz)));
         }
         Ok(Self {
@@ -106,8 +106,8 @@ impl Block for Report {
         page.heading("LEDs");
         let leds = self.file.room.leds.iter().zip(&tones_hz).zip(1..).map(|((led, tone_hz), number)| {
             let name = if led.beacon { format!("{number} (beacon)") } else { format!("{number}") };
-            let (place, gain, order) = (words::place(led.position_m), led.gain, led.lambertian_order);
-            [name, place, format!("{tone_hz} Hz"), format!("{gain}"), format!("{order:.2}")]
+            let (position, gain, order) = (numbers::coordinates(led.position_m), led.gain, led.lambertian_order);
+            [name, position, format!("{tone_hz} Hz"), format!("{gain}"), format!("{order:.2}")]
         });
         page.table(&["LED", "Position", "Tone", "Gain", "Lambertian order"], leds);
         page.save(path)?;
@@ -136,7 +136,7 @@ fn write_receiver(
     page: &mut Page,
     file: &RoomFile,
     whose: &str,
-    tally: &Tally,
+    tally: &ReceiverTally,
     history: &History,
     spectra: Vec<Figure>,
 ) -> Result<()> {
@@ -148,11 +148,11 @@ fn write_receiver(
     {
         page.paragraph(&format!("The plots show {shown} of {all} moments, evenly spread; --log has them all."));
     }
-    let distributions = [&tally.errors, &tally.smoothed_errors].map(|errors| errors.distribution().collect());
+    let distributions = [&tally.positions.errors, &tally.smoothed_errors].map(|errors| errors.distribution().collect());
     let position = [
         Some(history.floor_plan(&file.room)),
         history.coordinates(file.room.receiver.solve_height),
-        history.close_up(tally.resting_place_m()),
+        history.close_up(tally.resting_position_m()),
         error_distribution(distributions, tally.crlb_rmse_m()),
         history.error_over_time(),
     ];

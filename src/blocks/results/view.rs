@@ -2,17 +2,14 @@
 
 use std::rc::Rc;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use super::summary::Tally;
-use crate::Result;
+use super::summary::ReceiverTally;
+use crate::blocks::link_config::{self, waveform};
 use crate::blocks::records::Row;
 use crate::dsp::optics::{Led, Point};
-use crate::graph::{Block, BlockType, Input, Port, Progress, Setup, Summary};
+use crate::graph::prelude::*;
 use crate::io::RoomFile;
 use crate::report::live::{LedStatus, LiveView, Status};
-use crate::report::words::{count, length, place, rate};
+use crate::report::numbers::{coordinates, count, length, rate};
 
 /// Shows the run on standard error: a floor map, tone levels, the power split, the rate, lost frames and dropouts.
 ///
@@ -27,14 +24,14 @@ pub(super) struct Params {
 pub(super) struct View {
     rows: Vec<Input<Row>>,
     is_live: bool,
-    scene: Scene,
+    scene: ViewState,
     view: Option<LiveView>,
 }
 
-struct Scene {
+struct ViewState {
     file: Rc<RoomFile>,
     /// Each receiver's counts, and its latest row.
-    receivers: Vec<(Tally, Row)>,
+    receivers: Vec<(ReceiverTally, Row)>,
 }
 
 impl BlockType for View {
@@ -45,11 +42,12 @@ impl BlockType for View {
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let rows = setup.inputs(super::ROWS.name)?;
-        let receivers = (0..rows.len()).map(|index| (Tally::new(index), Row::default())).collect();
+        let receivers =
+            (0..rows.len()).map(|index| (ReceiverTally::new(index, waveform(setup)), Row::default())).collect();
         Ok(Self {
             rows,
             is_live: params.live,
-            scene: Scene { file: crate::blocks::room(setup)?, receivers },
+            scene: ViewState { file: link_config::room(setup)?, receivers },
             view: None,
         })
     }
@@ -80,7 +78,7 @@ impl Block for View {
     }
 }
 
-impl Scene {
+impl ViewState {
     /// The tone levels are those of the first receiver.
     fn status(&self) -> Status {
         let rows = || self.receivers.iter().map(|(_, row)| row);
@@ -107,7 +105,7 @@ impl Scene {
                 .map(|(label, text)| (label.to_owned(), text))
                 .collect(),
             several => {
-                let fact = |(tally, row): &(Tally, Row)| {
+                let fact = |(tally, row): &(ReceiverTally, Row)| {
                     (format!("Receiver {}", tally.receiver + 1), format!("{}; {}", position(row), frames(tally)))
                 };
                 several.iter().map(fact).collect()
@@ -130,7 +128,7 @@ fn whereabouts_m(row: &Row) -> Option<Point> {
 fn position(row: &Row) -> String {
     let bound = row.track.position.crlb_rmse_m.map(|rmse_m| format!(", bound {}", length(rmse_m)));
     match (whereabouts_m(row), &row.track.position.fix) {
-        (Some(at_m), _) => place(at_m) + &bound.unwrap_or_default(),
+        (Some(at_m), _) => coordinates(at_m) + &bound.unwrap_or_default(),
         (None, Err(reason)) if row.tones().fault.is_none() && !row.tones().rss.is_empty() => format!("none: {reason}"),
         (None, _) => "none yet".to_owned(),
     }
@@ -149,7 +147,7 @@ fn data(row: &Row) -> String {
     text
 }
 
-fn frames(tally: &Tally) -> String {
+fn frames(tally: &ReceiverTally) -> String {
     let counts = &tally.counts;
     let (read, lost, failed) = (counts.frames_read, counts.frames_lost, counts.payload_failures);
     format!("{read} read, {lost} lost, {failed} with bad data, {}", count(counts.slips, "dropout"))
@@ -166,9 +164,10 @@ mod tests {
         let (mut slipped, mut last) = (lost_row(1), row(3));
         slipped.shows_slip = true;
         last.track.position.tones.header.as_mut().unwrap().mode = Mode::for_rate(32_000.0);
-        let mut tally = Tally::new(0);
+        let mut tally = ReceiverTally::new(0, Default::default());
         [&row(0), &slipped, &last].into_iter().for_each(|row| tally.add(row));
-        let status = Scene { file: RoomFile::load("desk").unwrap().into(), receivers: vec![(tally, last)] }.status();
+        let status =
+            ViewState { file: RoomFile::load("desk").unwrap().into(), receivers: vec![(tally, last)] }.status();
         let facts: Vec<&str> = status.facts.iter().map(|(_, text)| text.as_str()).collect();
         let data = "32 kbit/s on LED 1, 5.88 % of the power";
         assert_eq!(facts, ["(0.700, 0.400, 0.000) m", data, "2 read, 2 lost, 0 with bad data, 1 dropout"]);

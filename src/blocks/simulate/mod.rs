@@ -5,5 +5,5 @@ mod room;
 use crate::graph::Registry;
 
 pub(super) fn register(registry: Registry) -> Registry {
-    registry.with::<room::Room>()
+    registry.with::<room::SimulatedRoom>()
 }

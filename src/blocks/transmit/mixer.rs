@@ -1,17 +1,15 @@
 //! The LEDs' drive.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
+use crate::blocks::link_config::LinkConfig;
 use crate::blocks::records::Plan;
-use crate::blocks::rig::Rig;
-use crate::dsp::modem::frame::{FRAME_SAMPLES, RAMP_SAMPLES, SAMPLE_RATE_HZ, ramp};
-use crate::graph::{Block, BlockType, Control, Format, Input, Output, Port, Progress, Setup, Summary};
-use crate::{Error, Result};
+use crate::dsp::modem::Waveform;
+use crate::dsp::modem::frame::{RAMP_SAMPLES, ramp};
+use crate::graph::Control;
+use crate::graph::prelude::*;
 
 /// Scales each LED's tone, and adds the data band on the serving LED, as each frame's plan says.
 ///
-/// Tones glide to their new amplitudes over a frame's first 32 samples, and to silence after the last
+/// Tones ramp to their new amplitudes over a frame's first 32 samples, and to silence after the last
 /// frame. Whatever it is given, no sample leaves [-1, 1].
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -19,14 +17,14 @@ pub(super) struct Params {}
 
 /// The amplitudes of one LED.
 #[derive(Clone, Copy, Default)]
-struct Levels {
+struct LedAmplitudes {
     old_tone: f32,
     tone: f32,
     data: f32,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Stretch {
+enum Phase {
     Frame,
     FadeOut,
 }
@@ -37,10 +35,11 @@ pub(super) struct Mixer {
     data: Input<f32>,
     drive: Output<f32>,
     control: Control,
+    waveform: Waveform,
     driven_leds: Vec<usize>,
-    levels: Vec<Levels>,
-    stretch: Stretch,
-    /// How many samples of the stretch have been sent.
+    levels: Vec<LedAmplitudes>,
+    phase: Phase,
+    /// How many samples of the phase have been sent.
     offset: usize,
     frames: u64,
 }
@@ -51,16 +50,19 @@ impl BlockType for Mixer {
         Port::input::<Plan>("plans", "What each frame is sent with."),
         Port::input::<f32>("tones", "A channel for each driven LED."),
         Port::input::<f32>("data", "The data band, with a peak of 1."),
-        Port::output::<f32>("drive", "A channel for each driven LED, in room order, at 48 kHz."),
+        Port::output::<f32>("drive", "A channel for each driven LED, in room order, at the waveform's rate."),
     ];
     type Params = Params;
 
     fn new(_: Params, setup: &mut Setup) -> Result<Self> {
-        let driven_leds = Rig::new(setup)?.format.driven_leds().to_vec();
-        let format = Format::new(SAMPLE_RATE_HZ, driven_leds.len());
+        let config = LinkConfig::new(setup)?;
+        let waveform = config.format.waveform();
+        let driven_leds = config.format.driven_leds().to_vec();
+        let format = config.stream_format(driven_leds.len());
         let (tones, data) = (setup.input::<f32>("tones")?, setup.mono_input::<f32>("data")?);
-        if tones.format() != format || data.format().sample_rate_hz != SAMPLE_RATE_HZ {
-            let message = format!("it takes {} channels of tones and one of data, all at 48 kHz", format.channels);
+        if tones.format() != format || data.format() != config.stream_format(1) {
+            let Format { channels, sample_rate_hz, .. } = format;
+            let message = format!("it takes {channels} channels of tones and one of data, all at {sample_rate_hz} Hz");
             return Err(Error::bad_input(message));
         }
         Ok(Self {
@@ -69,10 +71,11 @@ impl BlockType for Mixer {
             data,
             drive: setup.sampled_output("drive", format)?,
             control: setup.control(),
-            levels: vec![Levels::default(); driven_leds.len()],
+            levels: vec![LedAmplitudes::default(); driven_leds.len()],
             driven_leds,
-            stretch: Stretch::Frame,
-            offset: FRAME_SAMPLES,
+            phase: Phase::Frame,
+            offset: waveform.frame_samples(),
+            waveform,
             frames: 0,
         })
     }
@@ -81,10 +84,10 @@ impl BlockType for Mixer {
 impl Block for Mixer {
     fn step(&mut self) -> Result<Progress> {
         let mut moved = false;
-        while self.begin_stretch() || self.mix() {
+        while self.begin_phase() || self.mix() {
             moved = true;
         }
-        let has_faded = self.stretch == Stretch::FadeOut && self.offset == RAMP_SAMPLES;
+        let has_faded = self.phase == Phase::FadeOut && self.offset == RAMP_SAMPLES;
         Ok(Progress::of(moved, has_faded || self.tones.has_ended()))
     }
 
@@ -95,12 +98,15 @@ impl Block for Mixer {
 }
 
 impl Mixer {
-    fn begin_stretch(&mut self) -> bool {
-        let is_between_frames = self.offset == FRAME_SAMPLES;
+    fn begin_phase(&mut self) -> bool {
+        let is_between_frames = self.offset == self.waveform.frame_samples();
         let has_ended = self.data.has_ended() || (is_between_frames && self.plans.has_ended());
-        if self.stretch == Stretch::Frame && has_ended {
-            self.levels.iter_mut().for_each(|levels| *levels = Levels { old_tone: levels.tone, ..Levels::default() });
-            (self.stretch, self.offset) = (Stretch::FadeOut, 0);
+        if self.phase == Phase::Frame && has_ended {
+            self.levels
+                .iter_mut()
+                .for_each(|levels| *levels = LedAmplitudes { old_tone: levels.tone, ..LedAmplitudes::default() });
+            self.phase = Phase::FadeOut;
+            self.offset = 0;
             return true;
         }
         if !is_between_frames || self.data.peek().is_empty() {
@@ -110,28 +116,32 @@ impl Mixer {
         for (levels, &led) in self.levels.iter_mut().zip(&self.driven_leds) {
             let tone = header.tone_amplitudes.get(led).map_or(0.0, |&tone| tone as f32);
             let data = if header.sends_data(led) { header.data_amplitude as f32 } else { 0.0 };
-            *levels = Levels { old_tone: levels.tone, tone, data };
+            *levels = LedAmplitudes { old_tone: levels.tone, tone, data };
         }
-        (self.offset, self.frames) = (0, self.frames + 1);
-        self.control.report((self.frames * FRAME_SAMPLES as u64) as f64 / SAMPLE_RATE_HZ, self.control.total_s());
+        self.offset = 0;
+        self.frames += 1;
+        self.control.report(
+            self.waveform.seconds((self.frames * self.waveform.frame_samples() as u64) as f64),
+            self.control.total_s(),
+        );
         true
     }
 
     fn mix(&mut self) -> bool {
         let channels = self.levels.len();
         let (tones, data) = (self.tones.peek(), self.data.peek());
-        let band: &[f32] = match self.stretch {
-            Stretch::Frame => &data[..data.len().min(FRAME_SAMPLES - self.offset)],
-            Stretch::FadeOut => &[0.0; RAMP_SAMPLES][self.offset..],
+        let band: &[f32] = match self.phase {
+            Phase::Frame => &data[..data.len().min(self.waveform.frame_samples() - self.offset)],
+            Phase::FadeOut => &[0.0; RAMP_SAMPLES][self.offset..],
         };
         let count = band.len().min(tones.len() / channels).min(self.drive.free() / channels);
         self.drive.write(|drive| {
             let rows = drive.chunks_exact_mut(channels).zip(tones.chunks_exact(channels)).zip(&band[..count]);
             for (((drive, tones), band), offset) in rows.zip(self.offset..) {
-                let glide = ramp(offset, RAMP_SAMPLES);
+                let progress = ramp(offset, RAMP_SAMPLES);
                 for ((drive, tone), levels) in drive.iter_mut().zip(tones).zip(&self.levels) {
                     let sum =
-                        tone * (levels.tone + (1.0 - glide) * (levels.old_tone - levels.tone)) + band * levels.data;
+                        tone * (levels.tone + (1.0 - progress) * (levels.old_tone - levels.tone)) + band * levels.data;
                     *drive = if sum.is_nan() { 0.0 } else { sum.clamp(-1.0, 1.0) };
                 }
             }

@@ -1,22 +1,17 @@
 //! Stands in for the receiver when there is no feedback.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
+use crate::blocks::link_config::{LinkConfig, check_policy};
 use crate::blocks::records::{Feedback, Tick};
-use crate::blocks::rig::{Rig, check_policy};
 use crate::dsp::allocation::{Budget, Headroom, Scheme, Solver};
-use crate::dsp::drive::{Conditions, Grant, Ladder, Policy};
-use crate::dsp::modem::Needs;
+use crate::dsp::control::{ChannelState, Grant, LinkPolicy, McsSelector};
+use crate::dsp::modem::LinkRequirement;
 use crate::dsp::optics::LedSet;
-use crate::error::within;
-use crate::graph::{Block, BlockType, Output, Port, Progress, Setup, Summary};
-use crate::{Error, Result};
+use crate::graph::prelude::*;
 
 /// Well beyond any LED. From much further, all of them lie so nearly one way that the solvers fail.
 const FURTHEST_M: f64 = 1e5;
 
-/// Allocates once, for a receiver that is assumed to rest at a known place, and calls for frames.
+/// Allocates once, for a receiver that is assumed to rest at a known position, and calls for frames.
 ///
 /// If the rate is infeasible there, nothing is sent and the program exits with 3.
 #[derive(Deserialize, JsonSchema)]
@@ -40,7 +35,7 @@ pub(super) struct Params {
 
 impl Default for Params {
     fn default() -> Self {
-        let (scheme, margin_db) = (Scheme::default(), Needs::MARGIN_DB);
+        let (scheme, margin_db) = (Scheme::default(), LinkRequirement::MARGIN_DB);
         Self { at_m: None, noise_rms: 1e-3, rate_bps: 32_000.0, scheme, outage: 0.01, margin_db, lead_in_frames: 2 }
     }
 }
@@ -61,7 +56,7 @@ impl BlockType for Planner {
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let Params { noise_rms, rate_bps, scheme, outage, margin_db, lead_in_frames, .. } = params;
-        let policy = Policy {
+        let policy = LinkPolicy {
             rate_bps,
             scheme,
             outage,
@@ -73,18 +68,18 @@ impl BlockType for Planner {
         check_policy(&policy)?;
         within("noise_rms", noise_rms, 0.0..=10.0)?;
         if scheme == Scheme::Equal && rate_bps > 0.0 {
-            return Err(Error::bad_input("`scheme` \"equal\" sends no data; choose another, or a rate of 0"));
+            return Err(Error::bad_parameter("scheme", "\"equal\" sends no data; choose another, or a rate of 0"));
         }
-        let rig = Rig::new(setup)?;
-        let (room, limits) = (&rig.file.room, &rig.limits()?);
+        let config = LinkConfig::new(setup)?;
+        let (room, limits) = (&config.file.room, &config.limits()?);
 
         let at_m = params.at_m.map_or(Ok(room.middle_m()), <[f64; 2]>::try_from);
-        let at_m = at_m.map_err(|_| Error::bad_input("`at_m` must be [x, y]"))?;
+        let at_m = at_m.map_err(|_| Error::bad_parameter("at_m", "must be [x, y]"))?;
         for axis_m in at_m {
             within("at_m", axis_m, -FURTHEST_M..=FURTHEST_M)?;
         }
-        let assumed = Budget::sound_card(rig.format.driven_leds().len(), noise_rms.max(1e-9));
-        let conditions = Conditions {
+        let assumed = Budget::sound_card(config.format.driven_leds().len(), noise_rms.max(1e-9));
+        let conditions = ChannelState {
             at_m: room.point(at_m),
             covariance_m2: [[0.0; 2]; 2],
             height_variance_m2: 0.0,
@@ -95,16 +90,16 @@ impl BlockType for Planner {
             data_noise: assumed.data_noise,
             positioning_time_s: assumed.positioning_time_s,
         };
-        let grant = Ladder { room, limits, policy: &policy }.grant(&conditions).map_err(Error::unallocated)?;
+        let grant = McsSelector { room, limits, policy: &policy }.grant(&conditions).map_err(Error::unallocated)?;
         let granted_bps = grant.header.mode.map_or(0, |mode| mode.rate_bps());
         if f64::from(granted_bps) < rate_bps {
             let cause =
                 grant.limit.map_or("the modes that this room's frames can hold".into(), |limit| limit.to_string());
-            return Err(Error::unmet(format!(
-                "`rate_bps` {rate_bps} is infeasible; the highest feasible rate is {granted_bps} bit/s, limited by {cause}"
-            )));
+            let highest = format!("the highest feasible rate is {granted_bps} bit/s, limited by {cause}");
+            let error = Error::unmet(format!("`rate_bps` {rate_bps} is infeasible; {highest}"));
+            return Err(error.about_parameter("rate_bps"));
         }
-        let peak_power = rig.file.power_limits().peak_power();
+        let peak_power = config.file.power_limits().peak_power();
         Ok(Self { ticks: setup.output("ticks")?, grant, lead_in_frames, peak_power, next_frame: 0 })
     }
 }

@@ -1,18 +1,14 @@
 //! Decides what each frame is sent with.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use super::turns::Turns;
+use crate::blocks::link_config::LinkConfig;
 use crate::blocks::records::{Ack, Feedback, Plan, Tick};
-use crate::blocks::rig::Rig;
-use crate::dsp::drive::DriveLimits;
-use crate::dsp::modem::frame::{FRAME_S, Header, MAX_RECEIVERS};
-use crate::error::within;
-use crate::graph::{Block, BlockType, Control, Input, Output, Port, Progress, Setup, Summary};
-use crate::{Error, Result};
+use crate::dsp::control::{DriveLimits, TdmaScheduler};
+use crate::dsp::modem::Waveform;
+use crate::dsp::modem::frame::{Header, MAX_RECEIVERS};
+use crate::graph::Control;
+use crate::graph::prelude::*;
 
-/// Gives each frame to a receiver in turn, with the allocation that it last asked for.
+/// Round-robin TDMA: gives each frame to a receiver in turn, with the allocation that it last asked for.
 ///
 /// A request that breaks the room's limits is ignored. While no receiver is heard from, frames are
 /// sent as `equal`. With neither `frames` nor `seconds` the run goes on until it is stopped, or until
@@ -26,9 +22,10 @@ pub(super) struct Params {
     seconds: Option<f64>,
     /// End when no payload could be sent for this long.
     give_up_s: Option<f64>,
-    /// A receiver's request lapses after this many of its own frames without a new one.
+    /// The timeout: a receiver's request lapses after this many of its own frames without a new one.
     patience_frames: u64,
-    /// While only some receivers are heard from, one frame in this many is `equal`, for the rest to find.
+    /// While only some receivers are heard from, one frame in this many is a broadcast frame, sent as
+    /// `equal`, for the rest to find.
     invite_frames: u64,
 }
 
@@ -51,10 +48,11 @@ pub(super) struct Scheduler {
     plans: Output<Plan>,
     control: Control,
     limits: DriveLimits,
+    waveform: Waveform,
     frames: Option<u64>,
     give_up_frames: Option<u64>,
     clients: [Client; MAX_RECEIVERS],
-    turns: Turns,
+    tdma: TdmaScheduler,
     planned: u64,
     idle_frames: u64,
     refused: u64,
@@ -69,22 +67,25 @@ impl BlockType for Scheduler {
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
+        let config = LinkConfig::new(setup)?;
+        let waveform = config.format.waveform();
         let to_frames = |name: &str, seconds: f64| match seconds > 0.0 && seconds <= 1e9 {
-            true => Ok((seconds / FRAME_S - 1e-6).ceil().max(1.0) as u64),
-            false => Err(Error::bad_input(format!("`{name}` must be above 0 and at most 1e9, not {seconds:?}"))),
+            true => Ok(waveform.frames_in(seconds)),
+            false => Err(Error::bad_parameter(name, format!("must be above 0 and at most 1e9, not {seconds:?}"))),
         };
         if params.frames == Some(0) {
-            return Err(Error::bad_input("`frames` must be at least 1"));
+            return Err(Error::bad_parameter("frames", "must be at least 1"));
         }
         Ok(Self {
             ticks: setup.input("ticks")?,
             plans: setup.output("plans")?,
             control: setup.control(),
-            limits: Rig::new(setup)?.limits()?,
+            limits: config.limits()?,
+            waveform,
             frames: params.frames.or(params.seconds.map(|seconds| to_frames("seconds", seconds)).transpose()?),
             give_up_frames: params.give_up_s.map(|seconds| to_frames("give_up_s", seconds)).transpose()?,
             clients: Default::default(),
-            turns: Turns::new(
+            tdma: TdmaScheduler::new(
                 within("patience_frames", params.patience_frames, 1..=1_000_000)?,
                 within("invite_frames", params.invite_frames, 2..=1_000_000)?,
             ),
@@ -97,7 +98,7 @@ impl BlockType for Scheduler {
 
 impl Block for Scheduler {
     fn start(&mut self) -> Result<()> {
-        self.control.report(0.0, self.frames.map(|frames| frames as f64 * FRAME_S));
+        self.control.report(0.0, self.frames.map(|frames| self.waveform.duration_s(frames)));
         Ok(())
     }
 
@@ -117,7 +118,7 @@ impl Block for Scheduler {
         if self.has_given_up() {
             summary.fall_short(format_args!(
                 "gave up, as no payload could be sent for {} s",
-                self.idle_frames as f64 * FRAME_S
+                self.waveform.duration_s(self.idle_frames)
             ));
         }
         if self.refused > 0 {
@@ -141,13 +142,13 @@ impl Scheduler {
         let Tick { frame, feedback, open_loop, receivers } = &ticks[0];
         for feedback in feedback {
             let client = self.clients.get_mut(feedback.receiver);
-            if !client.is_some_and(|client| client.hear(feedback, &self.limits)) {
+            if !client.is_some_and(|client| client.accept(feedback, &self.limits)) {
                 self.refused += 1;
             } else if feedback.request.is_some() {
-                self.turns.renew(feedback.receiver);
+                self.tdma.renew(feedback.receiver);
             }
         }
-        let turn = self.turns.next(*receivers);
+        let turn = self.tdma.next(*receivers);
         let client = &self.clients[turn.unwrap_or(0)];
         let request = client.request.as_ref().filter(|_| turn.is_some());
         Plan {
@@ -162,7 +163,7 @@ impl Scheduler {
 
 impl Client {
     /// Takes in feedback, unless its request is not allowed.
-    fn hear(&mut self, feedback: &Feedback, limits: &DriveLimits) -> bool {
+    fn accept(&mut self, feedback: &Feedback, limits: &DriveLimits) -> bool {
         if let Some(request) = &feedback.request {
             if !limits.allows(request) {
                 return false;

@@ -1,40 +1,37 @@
 //! The LEDs' tones.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use crate::Result;
-use crate::blocks::rig::Rig;
-use crate::dsp::modem::frame::SAMPLE_RATE_HZ;
+use crate::blocks::link_config::LinkConfig;
 use crate::dsp::signal::Oscillator;
-use crate::graph::{Block, BlockType, Format, Output, Port, Progress, Setup};
+use crate::graph::prelude::*;
 
 /// Makes each driven LED's tone at full scale: the room's `tone_hz`, or a planned one.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Params {}
 
-pub(super) struct Tones {
+pub(super) struct ToneSource {
     output: Output<f32>,
     oscillators: Vec<Oscillator>,
     one_tone: Vec<f32>,
 }
 
-impl BlockType for Tones {
+impl BlockType for ToneSource {
     const NAME: &'static str = "tones";
-    const PORTS: &'static [Port] = &[Port::output::<f32>("tones", "A channel for each driven LED, at 48 kHz.")];
+    const PORTS: &'static [Port] =
+        &[Port::output::<f32>("tones", "A channel for each driven LED, at the waveform's rate.")];
     type Params = Params;
 
     fn new(_: Params, setup: &mut Setup) -> Result<Self> {
-        let rig = Rig::new(setup)?;
-        let oscillator = |&led: &usize| Oscillator::new(rig.tones_hz[led], SAMPLE_RATE_HZ);
-        let oscillators: Vec<Oscillator> = rig.format.driven_leds().iter().map(oscillator).collect();
-        let output = setup.sampled_output("tones", Format::new(SAMPLE_RATE_HZ, oscillators.len()))?;
+        let config = LinkConfig::new(setup)?;
+        let oscillator =
+            |&led: &usize| Oscillator::new(config.tones_hz[led], config.format.waveform().sample_rate_hz());
+        let oscillators: Vec<Oscillator> = config.format.driven_leds().iter().map(oscillator).collect();
+        let output = setup.sampled_output("tones", config.stream_format(oscillators.len()))?;
         Ok(Self { output, oscillators, one_tone: Vec::new() })
     }
 }
 
-impl Block for Tones {
+impl Block for ToneSource {
     fn step(&mut self) -> Result<Progress> {
         let channels = self.oscillators.len();
         let written = self.output.write(|samples| {

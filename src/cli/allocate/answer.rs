@@ -9,6 +9,7 @@ use serde_json::json;
 use crate::cli::output::Console;
 use crate::dsp::allocation::{self, Demand, Limit, Problem, Round, Scheme, Solver};
 use crate::io::table::TableWriter;
+use crate::report::numbers::{figure, rate, rate_at_most};
 use crate::{Error, Result};
 
 /// What a problem came to, feasible or not.
@@ -119,29 +120,4 @@ pub(super) fn write_table<'a>(path: &Path, answers: impl IntoIterator<Item = &'a
     let mut table = TableWriter::create(path)?.with_list("tone_power", leds);
     answers.into_iter().try_for_each(|answer| table.write(answer))?;
     table.flush()
-}
-
-/// Five significant digits.
-pub(super) fn figure(value: f64) -> String {
-    let rounded = format!("{value:.4e}");
-    match rounded.parse::<f64>() {
-        Ok(plain) if plain == 0.0 || (1e-3..1e6).contains(&plain.abs()) => plain.to_string(),
-        _ => rounded,
-    }
-}
-
-/// The unit that suits this rate, and its size in bit/s.
-pub(super) fn rate_unit(rate_bps: f64) -> (&'static str, f64) {
-    [("Mbit/s", 1e6), ("kbit/s", 1e3)].into_iter().find(|unit| rate_bps >= unit.1).unwrap_or(("bit/s", 1.0))
-}
-
-pub(super) fn rate(rate_bps: f64) -> String {
-    let (unit, size) = rate_unit(rate_bps);
-    format!("{} {unit}", figure(rate_bps / size))
-}
-
-/// A highest rate, rounded down so that asking for what is printed succeeds.
-pub(super) fn rate_at_most(rate_bps: f64) -> String {
-    let last_digit = 10f64.powf(rate_bps.log10().floor() - 4.0);
-    rate(if rate_bps > 0.0 { (rate_bps / last_digit).floor() * last_digit } else { 0.0 })
 }

@@ -1,4 +1,4 @@
-//! `vlpc allocate`: the powers for one place and rate, or a sweep of either.
+//! `vlpc allocate`: the powers for one position and rate, or a sweep of either.
 
 mod answer;
 mod sweep;
@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use clap::ArgGroup;
 
 use super::output::{Console, note};
-use super::place::parse_place;
+use super::position::parse_position;
 use crate::dsp::allocation::{Budget, Demand, Headroom, Problem, Scheme, Solver};
 use crate::report::check_ending;
 use crate::report::page::Page;
@@ -22,7 +22,7 @@ use sweep::{Rates, Sweep};
 /// The noise that is assumed when neither the room nor `--noise` gives any.
 const USUAL_NOISE_RMS: f64 = 1e-3;
 
-/// Split the power between tones and data at one place, or map what a room can do
+/// Split the power between tones and data at one position, or map what a room can do
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("sweep").args(["rates", "grid"]), after_help = "Examples:
   vlpc allocate --room paper-6 --at 1.1,1.2 --scheme cvar --rate 200e6 --outage 0.01
@@ -33,7 +33,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE", default_value = "desk")]
     room: PathBuf,
     /// Where the receiver is thought to be, in metres
-    #[arg(long, value_name = "X,Y", value_parser = parse_place, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X,Y", value_parser = parse_position, allow_hyphen_values = true)]
     #[arg(required_unless_present = "grid", conflicts_with = "grid")]
     at: Option<[f64; 2]>,
     /// equal, perfect, bernstein, bernstein-paper, cvar, cvar-sca or gaussian
@@ -84,7 +84,7 @@ fn parse_positive(text: &str) -> Result<f64, &'static str> {
 
 fn parse_area(text: &str) -> Result<[[f64; 2]; 2], String> {
     let (first, second) = text.split_once(':').ok_or("write it as two corners, such as 0,0:4,3")?;
-    Ok([parse_place(first)?, parse_place(second)?])
+    Ok([parse_position(first)?, parse_position(second)?])
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {

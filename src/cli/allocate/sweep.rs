@@ -5,10 +5,11 @@ use std::str::FromStr;
 use indicatif::ProgressIterator;
 use serde_json::json;
 
-use super::answer::{Answer, figure, rate, rate_at_most, rate_unit};
+use super::answer::Answer;
 use crate::cli::output::Console;
 use crate::dsp::allocation::Problem;
 use crate::dsp::optics::Room;
+use crate::report::numbers::{figure, rate, rate_at_most, rate_unit};
 use crate::report::page::Page;
 use crate::report::plot::{HeatMap, Plot, Series};
 use crate::{Error, ErrorKind, Result};
@@ -73,11 +74,11 @@ impl<'a> Sweep<'a> {
         let [columns, rows] = [0, 1].map(|axis| points_in((one[axis] - other[axis]).abs(), step_m));
         let (count, columns) = (within_limit(columns * rows, "--grid")?, columns as usize);
         // Rounding to a nanometre keeps 0.30000000000000004 out of the table.
-        let place =
+        let position =
             |axis: usize, index: usize| ((one[axis].min(other[axis]) + index as f64 * step_m) * 1e9).round() / 1e9;
         let answers = (0..count).progress().map(|index| {
             let mut problem = *problem;
-            problem.at_m = problem.room.point([place(0, index % columns), place(1, index / columns)]);
+            problem.at_m = problem.room.point([position(0, index % columns), position(1, index / columns)]);
             solve(&problem, rate_bps)
         });
         Ok(Self { problem: *problem, step_m: Some(step_m), answers: answers.collect::<Result<_>>()? })
@@ -110,7 +111,8 @@ impl<'a> Sweep<'a> {
             return format!("At ({x_m}, {y_m}), {feasible} of {points} rates are feasible; the limit is {most}.");
         }
         let share = 100.0 * feasible as f64 / points as f64;
-        let mut text = format!("{} is feasible at {feasible} of {points} places ({share:.1} %).", rate(first.rate_bps));
+        let mut text =
+            format!("{} is feasible at {feasible} of {points} positions ({share:.1} %).", rate(first.rate_bps));
         let mut bounds: Vec<f64> = self.answers.iter().filter_map(crlb_mm).collect();
         bounds.sort_by(f64::total_cmp);
         if let Some(&worst) = bounds.last() {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::Result;
-use crate::cli::flowgraphs::Source;
+use crate::cli::flowgraphs::FlowgraphSource;
 use crate::dsp::optics::Room;
 use crate::dsp::tones;
 use crate::graph::{Context, Flowgraph, Registry};
@@ -30,7 +30,7 @@ impl Content {
     /// Writes a capture in `room` that takes roughly `cpu_s` to read.
     pub fn simulate(self, path: &Path, cpu_s: f64, room: &RoomFile, registry: &Registry) -> Result<()> {
         let (mut flowgraph, times_real_time) = match self {
-            Self::Frames => (Source::built_in("simulate")?.flowgraph, 100.0),
+            Self::Frames => (FlowgraphSource::built_in("simulate")?.flowgraph, 100.0),
             Self::Tones => (fixed_tones(&room.room)?, 1000.0),
         };
         let seconds = (cpu_s * times_real_time).clamp(1.0, 120.0);

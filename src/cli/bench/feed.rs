@@ -1,12 +1,10 @@
 //! Endless sources of realistic input, which cost no more than a copy.
 
 use num_complex::Complex32;
-use schemars::JsonSchema;
-use serde::Deserialize;
 
-use crate::Result;
 use crate::dsp::signal::Noise;
-use crate::graph::{Block, BlockType, CACHE_LINE, Format, Item, Output, Port, Progress, Registry, Setup};
+use crate::graph::prelude::*;
+use crate::graph::{CACHE_LINE, Registry};
 
 /// How many items a feed repeats.
 const PERIOD: usize = 1 << 14;
@@ -22,7 +20,7 @@ pub(super) const SAMPLES: &str = f32::FEED;
 
 /// `registry` and the feeds.
 pub(super) fn add_to(registry: &Registry) -> Registry {
-    registry.clone().with::<Feed<f32>>().with::<Feed<Complex32>>().with::<Feed<u8>>()
+    registry.clone().with::<NoiseFeed<f32>>().with::<NoiseFeed<Complex32>>().with::<NoiseFeed<u8>>()
 }
 
 /// The block type that can feed `input`, if there is one.
@@ -32,7 +30,7 @@ pub(super) fn for_input(input: &Port) -> Option<&'static str> {
 }
 
 fn offer<T: Random>() -> (&'static str, Port) {
-    (T::FEED, Feed::<T>::PORTS[0])
+    (T::FEED, NoiseFeed::<T>::PORTS[0])
 }
 
 trait Random: Item {
@@ -70,7 +68,7 @@ impl Random for u8 {
 #[derive(Deserialize, JsonSchema)]
 struct NoParams {}
 
-struct Feed<T> {
+struct NoiseFeed<T> {
     items: Vec<T>,
     /// The period starts here, on a cache line as a connection does.
     first: usize,
@@ -78,7 +76,7 @@ struct Feed<T> {
     output: Output<T>,
 }
 
-impl<T: Random> BlockType for Feed<T> {
+impl<T: Random> BlockType for NoiseFeed<T> {
     const NAME: &'static str = T::FEED;
     const PORTS: &'static [Port] = &[Port::output::<T>("out", "White noise.")];
     type Params = NoParams;
@@ -92,7 +90,7 @@ impl<T: Random> BlockType for Feed<T> {
     }
 }
 
-impl<T: Item> Block for Feed<T> {
+impl<T: Item> Block for NoiseFeed<T> {
     fn step(&mut self) -> Result<Progress> {
         let count = self.output.write_slice(&self.items[self.first..][self.next..PERIOD]);
         self.next = (self.next + count) % PERIOD;

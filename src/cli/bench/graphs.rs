@@ -9,8 +9,8 @@ use super::captures::Content;
 use super::cases::Case;
 use super::measurement::{Detail, Measurement};
 use super::profile::Profile;
-use super::{Args, feed, rig};
-use crate::cli::flowgraphs::Source;
+use super::{Args, feed, wiring};
+use crate::cli::flowgraphs::FlowgraphSource;
 use crate::graph::{BlockInfo, Context, Flowgraph, Registry};
 use crate::io::RoomFile;
 use crate::{Error, Result};
@@ -41,11 +41,11 @@ impl<'a> Graphs<'a> {
     }
 
     pub fn case(&self, case: &Case) -> Result<Measurement> {
-        self.profile(Source { flowgraph: case.flowgraph()?, path: None })?.whole()
+        self.profile(FlowgraphSource { flowgraph: case.flowgraph()?, path: None })?.whole()
     }
 
     pub fn flowgraph(&self, name: &str) -> Result<Measurement> {
-        let profile = self.profile(Source::load(Path::new(name))?)?;
+        let profile = self.profile(FlowgraphSource::load(Path::new(name))?)?;
         Ok(profile.whole()?.with(profile.shares()))
     }
 
@@ -58,15 +58,15 @@ impl<'a> Graphs<'a> {
         if let Some(host) = LINK.iter().find(|host| uses(host, block)) {
             return self.block_in(host, block);
         }
-        if rig::needs_records(block) {
-            let mut source = Source::built_in(LINK[0])?;
-            rig::attach(&mut source.flowgraph, block, &self.registry)?;
+        if wiring::needs_records(block) {
+            let mut source = FlowgraphSource::built_in(LINK[0])?;
+            wiring::attach(&mut source.flowgraph, block, &self.registry)?;
             self.give_outputs(&mut source.flowgraph);
             return part(&self.profile(source)?, block, LINK[0]);
         }
         let mut flowgraph = Flowgraph::new("bench");
-        rig::attach(&mut flowgraph, block, &self.registry)?;
-        match self.profile(Source { flowgraph, path: None }) {
+        wiring::attach(&mut flowgraph, block, &self.registry)?;
+        match self.profile(FlowgraphSource { flowgraph, path: None }) {
             Err(_) if self.args.set.is_empty() && uses(LAST_RESORT, block) => self.block_in(LAST_RESORT, block),
             profile => profile?.whole_per_item_of(block.name),
         }
@@ -74,7 +74,7 @@ impl<'a> Graphs<'a> {
 
     fn block_in(&mut self, host: &'static str, block: &BlockInfo) -> Result<Measurement> {
         if !self.hosts.contains_key(host) {
-            let mut source = Source::built_in(host)?;
+            let mut source = FlowgraphSource::built_in(host)?;
             self.give_outputs(&mut source.flowgraph);
             self.hosts.insert(host, self.profile(source)?);
         }
@@ -88,7 +88,7 @@ impl<'a> Graphs<'a> {
     }
 
     /// Applies the user's options, supplies a capture if one is missing, and times the result.
-    fn profile(&self, source: Source) -> Result<Profile> {
+    fn profile(&self, source: FlowgraphSource) -> Result<Profile> {
         let room = source.room(self.args.room.as_deref())?.map_or_else(|| RoomFile::built_in("desk"), Ok)?;
         let mut flowgraph = source.flowgraph;
         self.args.chunk.map_or(Ok(()), |chunk| flowgraph.set_chunk(chunk)).map_err(|error| error.at("--chunk"))?;
@@ -103,7 +103,7 @@ impl<'a> Graphs<'a> {
 }
 
 fn uses(host: &str, block: &BlockInfo) -> bool {
-    Source::built_in(host).is_ok_and(|source| source.flowgraph.blocks().any(|(_, kind)| kind == block.name))
+    FlowgraphSource::built_in(host).is_ok_and(|source| source.flowgraph.blocks().any(|(_, kind)| kind == block.name))
 }
 
 fn part(profile: &Profile, block: &BlockInfo, host: &str) -> Result<Measurement> {

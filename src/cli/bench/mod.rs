@@ -6,11 +6,11 @@ mod feed;
 mod graphs;
 mod measurement;
 mod profile;
-mod rig;
 mod routines;
 mod saved;
 mod table;
 mod target;
+mod wiring;
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -21,7 +21,7 @@ use crate::{Error, Result};
 use graphs::Graphs;
 use measurement::Measurement;
 use saved::Saved;
-use target::Target;
+use target::Benchmark;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -78,11 +78,11 @@ fn run_seconds(text: &str) -> Result<f64, &'static str> {
 
 pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result<()> {
     let targets = match args.names.as_slice() {
-        [] => Target::all(registry),
-        names => names.iter().map(|name| Target::named(name, registry)).collect::<Result<_>>()?,
+        [] => Benchmark::all(registry),
+        names => names.iter().map(|name| Benchmark::named(name, registry)).collect::<Result<_>>()?,
     };
     if args.list {
-        let names: Vec<String> = targets.iter().map(Target::name).collect();
+        let names: Vec<String> = targets.iter().map(Benchmark::name).collect();
         return console.print(&names, || names.join("\n"));
     }
     let saved = args.compare.as_deref().map(Saved::load).transpose()?;
@@ -106,16 +106,16 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
     console.print(&by_name.collect::<serde_json::Map<_, _>>(), || table::render(&results))
 }
 
-fn measure(target: Target, graphs: &mut Graphs, args: &Args) -> Result<Measurement> {
+fn measure(target: Benchmark, graphs: &mut Graphs, args: &Args) -> Result<Measurement> {
     match target {
-        Target::Block(block) => graphs.block(block),
-        Target::Flowgraph(name) => graphs.flowgraph(name),
+        Benchmark::Block(block) => graphs.block(block),
+        Benchmark::Flowgraph(name) => graphs.flowgraph(name),
         _ if !args.set.is_empty() || args.room.is_some() => {
             Err(Error::bad_input("its work is fixed; --set and --room are for blocks and flowgraphs"))
         }
-        Target::Case(case) => graphs.case(case),
-        Target::Decoder => routines::decoder(args.effort),
-        Target::MultiplyAddLimit => routines::multiply_add_limit(args.effort),
-        Target::Allocator(scheme) => routines::allocator(scheme, args.effort),
+        Benchmark::Case(case) => graphs.case(case),
+        Benchmark::Decoder => routines::decoder(args.effort),
+        Benchmark::MultiplyAddLimit => routines::multiply_add_limit(args.effort),
+        Benchmark::Allocator(scheme) => routines::allocator(scheme, args.effort),
     }
 }

@@ -104,7 +104,7 @@ impl Pass {
     ) -> Result<Self> {
         let mut graph = flowgraph.build(registry, context)?;
         if let Some(path) = graph.files.written.iter().find(|path| !path.starts_with(folder)) {
-            return Err(Error::bad_input("a benchmark would overwrite it with part of a run").at(path.display()));
+            return Err(Error::bad_input("a benchmark would overwrite it with part of a run").in_file(path));
         }
         let cpu_s = graph.run_for(effort.run_time())?.as_secs_f64();
         Ok(Self { cpu_s, signal: graph.signal(), blocks: graph.times() })

@@ -10,8 +10,8 @@ use super::Effort;
 use super::measurement::{Detail, Measurement, Run};
 use crate::dsp::allocation::{Demand, Headroom, Problem, Scheme};
 use crate::dsp::modem::frame::{FrameFormat, Mode};
-use crate::dsp::modem::{Codec, Needs, NeedsRow, Shaping};
-use crate::dsp::signal::{Noise, idle_multiply_adds};
+use crate::dsp::modem::{Codec, LinkRequirement, RequirementRow, Shaping};
+use crate::dsp::signal::{Noise, idle_multiply_adds, power_ratio};
 use crate::io::RoomFile;
 use crate::{Error, Result};
 
@@ -36,12 +36,12 @@ pub(super) fn allocator(scheme: Scheme, effort: Effort) -> Result<Measurement> {
 /// Decodes the payloads of 80 kbit/s frames, from symbols to checked bytes, at their operating SNR.
 pub(super) fn decoder(effort: Effort) -> Result<Measurement> {
     let format = FrameFormat::new(&RoomFile::built_in("desk")?.room);
-    let row = format.and_then(|format| NeedsRow::look_up(&format, Mode::for_rate(80e3), Shaping::default()));
-    let Some(NeedsRow { mode: Some(mode), symbols, needs, .. }) = row else {
+    let row = format.and_then(|format| RequirementRow::look_up(&format, Mode::for_rate(80e3), Shaping::default()));
+    let Some(RequirementRow { mode: Some(mode), symbols, requirement, .. }) = row else {
         return Err(Error::failed("no such mode"));
     };
     let packet = vec![0; mode.packet_bytes()];
-    let noise_variance = 10f64.powf(-(needs.snr_db + Needs::MARGIN_DB) / 10.0) as f32;
+    let noise_variance = power_ratio(-(requirement.snr_db + LinkRequirement::MARGIN_DB)) as f32;
     let mut codec = Codec::new(packet.len(), symbols, Shaping::default()).ok_or_else(|| Error::failed("no codec"))?;
     let (mut frames, mut noise) = (vec![Complex32::ZERO; 256 * symbols], vec![0.0; 2 * 256 * symbols]);
     frames.chunks_mut(symbols).zip(0..).for_each(|(frame, number)| codec.encode(&packet, number, frame));

@@ -9,10 +9,10 @@ use super::measurement::{Measurement, VERSION};
 use crate::io::text;
 use crate::{Error, Result};
 
-pub(super) struct Saved(BTreeMap<String, Entry>);
+pub(super) struct Saved(BTreeMap<String, SavedRate>);
 
 #[derive(Deserialize)]
-struct Entry {
+struct SavedRate {
     rate: f64,
     unit: String,
     version: Option<u32>,
@@ -20,8 +20,8 @@ struct Entry {
 
 impl Saved {
     pub fn load(path: &Path) -> Result<Self> {
-        let refuse = |message: String| Error::bad_input(message).at(path.display());
-        let entries: BTreeMap<String, Entry> = serde_json::from_str(&text::read(path)?)
+        let refuse = |message: String| Error::bad_input(message).in_file(path);
+        let entries: BTreeMap<String, SavedRate> = serde_json::from_str(&text::read(path)?)
             .map_err(|cause| refuse(format!("it is not a result of `vlpc bench --json`: {cause}")))?;
         match entries.values().filter_map(|entry| entry.version).find(|&version| version != VERSION) {
             Some(version) => {

@@ -1,7 +1,7 @@
 //! The measurements as text.
 
 use super::measurement::{Detail, Measurement, Share};
-use crate::report::words::significant;
+use crate::report::numbers::{duration, percent, significant};
 
 /// A table of the measurements, then one of the blocks of each flowgraph among them.
 pub(super) fn render(results: &[(String, Measurement)]) -> String {
@@ -18,7 +18,7 @@ pub(super) fn render(results: &[(String, Measurement)]) -> String {
 }
 
 fn row(name: &str, measurement: &Measurement) -> [String; 8] {
-    let times = |factor: Option<f64>| factor.map_or_else(String::new, |factor| format!("{}x", figure(factor)));
+    let times = |factor: Option<f64>| factor.map_or_else(String::new, |factor| format!("{}x", significant(factor, 3)));
     let remark = match &measurement.detail {
         Some(Detail::Solves { median_s, worst_s }) => {
             format!("median {}, worst {}", duration(median_s * 1e9), duration(worst_s * 1e9))
@@ -28,7 +28,7 @@ fn row(name: &str, measurement: &Measurement) -> [String; 8] {
     };
     [
         name.to_owned(),
-        figure(measurement.rate),
+        significant(measurement.rate, 3),
         measurement.unit.clone(),
         duration(measurement.ns_per_item),
         times(measurement.times_real_time),
@@ -64,20 +64,6 @@ fn align<const N: usize>(header: [String; N], rows: Vec<[String; N]>, words: &[u
     std::iter::once(&header).chain(&rows).map(line).collect::<Vec<_>>().join("\n")
 }
 
-fn figure(value: f64) -> String {
-    significant(value, 3)
-}
-
-fn duration(ns: f64) -> String {
-    let (scale, unit) =
-        [(1e9, "s"), (1e6, "ms"), (1e3, "µs")].into_iter().find(|&(scale, _)| ns >= scale).unwrap_or((1.0, "ns"));
-    format!("{} {unit}", figure(ns / scale))
-}
-
-fn percent(fraction: f64) -> String {
-    format!("{:.1} %", 100.0 * fraction)
-}
-
 #[cfg(test)]
 mod tests {
     use super::super::measurement::Run;
@@ -90,8 +76,8 @@ mod tests {
         let text = render(&[("fir".to_owned(), measure(8e8, "samples")), ("solver".to_owned(), solves)]);
         let expected = [
             "name     rate  unit           each  spread",
-            "fir       800  Msamples/s  1.25 ns   0.0 %",
-            "solver  40000  solves/s    25.0 µs   0.0 %  median 20.0 µs, worst 1.50 ms",
+            "fir       800  Msamples/s  1.25 ns     0 %",
+            "solver  40000  solves/s    25.0 µs     0 %  median 20.0 µs, worst 1.50 ms",
         ];
         assert_eq!(text.lines().take(3).collect::<Vec<_>>(), expected);
     }

@@ -4,14 +4,14 @@ use std::path::Path;
 
 use super::cases::{CASES, Case};
 use super::graphs::LINK;
-use crate::cli::flowgraphs::built_in_text;
+use crate::blocks::flowgraphs::built_in_text;
 use crate::dsp::allocation::Scheme;
 use crate::error::suggest;
 use crate::graph::{BlockInfo, Registry};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy)]
-pub(super) enum Target<'a> {
+pub(super) enum Benchmark<'a> {
     Case(&'static Case),
     MultiplyAddLimit,
     Decoder,
@@ -21,7 +21,7 @@ pub(super) enum Target<'a> {
     Flowgraph(&'a str),
 }
 
-impl<'a> Target<'a> {
+impl<'a> Benchmark<'a> {
     /// What is measured when no name is given.
     pub fn all(registry: &'a Registry) -> Vec<Self> {
         let cases = CASES.iter().map(Self::Case).chain([Self::MultiplyAddLimit, Self::Decoder]);

@@ -35,7 +35,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     if args.out.is_file() {
-        return Err(Error::bad_input("it is a file, and --out needs a folder").at(args.out.display()));
+        return Err(Error::bad_input("it is a file, and --out needs a folder").in_file(&args.out));
     }
     std::fs::create_dir_all(&args.out).map_err(|cause| Error::creating(&args.out, &cause))?;
     let study = Study::new(args.samples as usize, args.seed)?;
@@ -66,7 +66,7 @@ fn introduce(study: &Study, results: &mut Results) -> Result<()> {
         AT_M[0], AT_M[1], study.samples, study.seed
     ));
     results.page.heading("The rooms");
-    results.page.paragraph("The paper gives its LEDs' places only in a figure. These layouts are assumed.");
+    results.page.paragraph("The paper gives its LEDs' positions only in a figure. These layouts are assumed.");
     for file in &study.rooms {
         let leds = file.room.leds.iter().map(|led| [led.position_m[0], led.position_m[1]]);
         let plot = Plot::new(format!("Assumed layout of {} LEDs", leds.len()), "x (m)", "y (m)");

@@ -13,7 +13,7 @@ const LAWS: [(ErrorLaw, &str); 3] =
     [(ErrorLaw::Gaussian, "gaussian"), (ErrorLaw::HeavyTailed, "heavy-tailed"), (ErrorLaw::TwoPoint, "two-point")];
 
 /// The rates that one allocation gave.
-struct Trial {
+struct OutageTrial {
     leds: usize,
     design: Design,
     path: Path,
@@ -21,7 +21,7 @@ struct Trial {
     sorted_bps: Vec<f64>,
 }
 
-impl Trial {
+impl OutageTrial {
     fn run(
         study: &Study,
         leds: usize,
@@ -72,7 +72,7 @@ fn rate_plot(title: String) -> Plot {
 }
 
 /// Saves the distributions and the outages. On the page, each run of `columns.len()` trials makes one row.
-fn tabulate(results: &mut Results, stem: &str, trials: &[Trial], columns: &[&str]) -> Result<()> {
+fn tabulate(results: &mut Results, stem: &str, trials: &[OutageTrial], columns: &[&str]) -> Result<()> {
     let distributions = trials.iter().map(|trial| (trial.names(), &trial.sorted_bps[..]));
     results.distributions(&format!("{stem}-cdf"), "rate_bps", distributions)?;
     let outages = trials.iter().map(|trial| {
@@ -99,13 +99,14 @@ pub(super) fn gaussian_errors(study: &Study, results: &mut Results) -> Result<()
     let mut trials = Vec::new();
     for design in Design::all(&OUTAGES) {
         for (leds, path) in [3, 6].into_iter().flat_map(|leds| Path::BOTH.map(|path| (leds, path))) {
-            trials.push(Trial::run(study, leds, design, path, LAWS[0])?);
+            trials.push(OutageTrial::run(study, leds, design, path, LAWS[0])?);
         }
     }
     tabulate(results, "rate", &trials, &["3 LEDs, direct", "3 LEDs, diffuse", "6 LEDs, direct", "6 LEDs, diffuse"])?;
     for (scheme, leds) in ROBUST.into_iter().flat_map(|scheme| [(scheme, 3), (scheme, 6)]) {
-        let shown =
-            |trial: &&Trial| trial.leds == leds && (trial.design.scheme == scheme || trial.design.outage.is_none());
+        let shown = |trial: &&OutageTrial| {
+            trial.leds == leds && (trial.design.scheme == scheme || trial.design.outage.is_none())
+        };
         let curves = trials.iter().filter(shown).enumerate().map(|(index, trial)| {
             let outage = trial.design.outage.map_or("non-robust".to_owned(), |outage| format!("outage {outage}"));
             let curve = trial.cdf(format!("{outage}, {}", trial.path.label())).colour(index / 2);
@@ -127,7 +128,7 @@ pub(super) fn other_errors(study: &Study, results: &mut Results) -> Result<()> {
     let mut trials = Vec::new();
     for design in Design::all(&OUTAGES[..1]) {
         for law in LAWS {
-            trials.push(Trial::run(study, 3, design, Path::Direct, law)?);
+            trials.push(OutageTrial::run(study, 3, design, Path::Direct, law)?);
         }
     }
     tabulate(results, "laws", &trials, &LAWS.map(|(_, name)| name))?;

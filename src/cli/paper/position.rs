@@ -14,7 +14,7 @@ use crate::{Error, Result};
 const LEDS: usize = 3;
 
 /// The errors that one allocation gave.
-struct Trial {
+struct PositionTrial {
     design: Design,
     path: Path,
     crlb_rmse_m: f64,
@@ -22,7 +22,7 @@ struct Trial {
     sorted_m: Vec<f64>,
 }
 
-impl Trial {
+impl PositionTrial {
     fn run(study: &Study, design: Design, path: Path) -> Result<Self> {
         let problem = study.problem(LEDS, design, RATE_BPS);
         let (found, budget, locator) =
@@ -62,7 +62,8 @@ pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
          The schemes see the same noise, and their curves lie on top of each other.",
     );
     let cases = Path::BOTH.into_iter().flat_map(|path| Design::all(&OUTAGES[..1]).map(move |design| (design, path)));
-    let trials: Vec<Trial> = cases.map(|(design, path)| Trial::run(study, design, path)).collect::<Result<_>>()?;
+    let trials: Vec<PositionTrial> =
+        cases.map(|(design, path)| PositionTrial::run(study, design, path)).collect::<Result<_>>()?;
 
     results.distributions(
         "position-cdf",

@@ -28,7 +28,7 @@ impl Design {
         [Self { scheme: Scheme::Perfect, outage: None }].into_iter().chain(robust)
     }
 
-    /// Its scheme's place in the palette, the same in every plot that compares schemes.
+    /// Its scheme's position in the palette, the same in every plot that compares schemes.
     pub fn colour(self) -> usize {
         ROBUST.iter().position(|&scheme| scheme == self.scheme).unwrap_or(6)
     }

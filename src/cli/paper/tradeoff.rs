@@ -11,7 +11,7 @@ use crate::{Error, Result};
 const RATE_STEP_BPS: f64 = 2e6;
 
 #[derive(Serialize)]
-struct Point {
+struct TradeoffPoint {
     leds: usize,
     #[serde(flatten)]
     design: Design,
@@ -22,7 +22,7 @@ struct Point {
 }
 
 /// One design's allocations, from no rate up to the last step that is feasible.
-fn curve(study: &Study, leds: usize, design: Design) -> Result<Vec<Point>> {
+fn curve(study: &Study, leds: usize, design: Design) -> Result<Vec<TradeoffPoint>> {
     let mut points = Vec::new();
     loop {
         let rate_bps = points.len() as f64 * RATE_STEP_BPS;
@@ -31,7 +31,7 @@ fn curve(study: &Study, leds: usize, design: Design) -> Result<Vec<Point>> {
             outcome => outcome.map_err(Error::unallocated)?,
         };
         let (crlb_rmse_m, data_power) = (found.crlb_rmse_m, found.data_power);
-        points.push(Point {
+        points.push(TradeoffPoint {
             leds,
             design,
             rate_bps,
@@ -42,24 +42,24 @@ fn curve(study: &Study, leds: usize, design: Design) -> Result<Vec<Point>> {
     }
 }
 
-fn line(label: String, curve: &[Point], value: impl Fn(&Point) -> f64) -> Series {
+fn line(label: String, curve: &[TradeoffPoint], value: impl Fn(&TradeoffPoint) -> f64) -> Series {
     Series::line(label, curve.iter().map(|point| [point.rate_bps / 1e6, value(point)]))
 }
 
 /// A line in its scheme's colour, dashed for the looser outage.
-fn design_line(curve: &[Point], value: impl Fn(&Point) -> f64) -> Series {
+fn design_line(curve: &[TradeoffPoint], value: impl Fn(&TradeoffPoint) -> f64) -> Series {
     let design = curve[0].design;
     let line = line(design.label(), curve, value).colour(design.colour());
     if design.outage == Some(OUTAGES[1]) { line.dashed() } else { line }
 }
 
-fn crlb_mm(point: &Point) -> f64 {
+fn crlb_mm(point: &TradeoffPoint) -> f64 {
     1e3 * point.crlb_rmse_m
 }
 
 pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
     let by_room = (3..=6).map(|leds| Design::all(&OUTAGES).map(|design| curve(study, leds, design)).collect());
-    let by_room: Vec<Vec<Vec<Point>>> = by_room.collect::<Result<_>>()?;
+    let by_room: Vec<Vec<Vec<TradeoffPoint>>> = by_room.collect::<Result<_>>()?;
     results.table("tradeoff", by_room.iter().flatten().flatten())?;
     let plot = |title: &str, y_label| Plot::new(title, "demanded rate (Mbit/s)", y_label);
 
@@ -75,8 +75,8 @@ pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
         let bounds = plot(&format!("CRLB, {leds} LEDs (assumed layout)"), "CRLB (mm RMS)");
         results.plot(&format!("crlb-{leds}"), &bounds.with_all(lines))?;
 
-        let perfect = |point: &Point| &curves[0][(point.rate_bps / RATE_STEP_BPS) as usize];
-        let rise = |point: &Point| 100.0 * (point.crlb_rmse_m / perfect(point).crlb_rmse_m - 1.0);
+        let perfect = |point: &TradeoffPoint| &curves[0][(point.rate_bps / RATE_STEP_BPS) as usize];
+        let rise = |point: &TradeoffPoint| 100.0 * (point.crlb_rmse_m / perfect(point).crlb_rmse_m - 1.0);
         // At low rates the rise is as small as the solver's tolerance.
         let lines = curves[1..].iter().map(|curve| design_line(&curve[curve.len() / 2..], rise));
         let rises = plot(&format!("What robustness costs, {leds} LEDs (assumed layout)"), "CRLB above perfect (%)");

@@ -5,8 +5,7 @@ use std::time::Duration;
 
 use crate::cli::interrupt::stop_on_signal;
 use crate::cli::output::note;
-use crate::dsp::modem::frame::SAMPLE_RATE_HZ;
-use crate::dsp::probe::{Measurement, Probe, ProbeError};
+use crate::dsp::probe::{Probe, ProbeError, ProbeResult};
 use crate::graph::Control;
 use crate::io::SampleFormat;
 use crate::io::capture::{Capture, Headerless};
@@ -22,8 +21,8 @@ const MAX_SAMPLES: usize = 1 << 24;
 const BATCH: usize = 4800;
 
 /// A measured probe.
-pub(super) struct Heard {
-    pub measured: Measurement,
+pub(super) struct ProbeCapture {
+    pub measured: ProbeResult,
     /// From handing a sample to the output until it is read from the input; unknown for a file.
     pub latency_s: Option<f64>,
     /// Each device, in words.
@@ -31,7 +30,7 @@ pub(super) struct Heard {
 }
 
 pub(super) fn write_probe(probe: &Probe, path: &Path) -> Result<()> {
-    let (channels, sample_rate_hz) = (probe.channels(), SAMPLE_RATE_HZ as u32);
+    let (channels, sample_rate_hz) = (probe.channels(), probe.waveform().sample_rate_hz() as u32);
     let format = RecordingFormat { samples: SampleFormat::F32, sample_rate_hz, channels, is_raw: false };
     let (mut recording, mut samples) = (Recording::create(path, format)?, probe.samples().peekable());
     while samples.peek().is_some() {
@@ -40,7 +39,7 @@ pub(super) fn write_probe(probe: &Probe, path: &Path) -> Result<()> {
     recording.close().map(drop)
 }
 
-pub(super) fn from_capture(probe: &Probe, path: &Path, channel: usize) -> Result<Heard> {
+pub(super) fn from_capture(probe: &Probe, path: &Path, channel: usize) -> Result<ProbeCapture> {
     let mut capture = Capture::open(path, Headerless::default())?;
     let (name, rate_hz, channels) = (capture.name.clone(), capture.about.sample_rate_hz, capture.about.channels);
     if channel > channels {
@@ -56,11 +55,11 @@ pub(super) fn from_capture(probe: &Probe, path: &Path, channel: usize) -> Result
         note(format_args!("warning: {name}: only its first {:.0} s are measured", most as f64 / rate_hz));
     }
     let measured = probe.measure(&heard, rate_hz).map_err(|error| Error::bad_input(error).at(name))?;
-    Ok(Heard { measured, latency_s: None, devices: Vec::new() })
+    Ok(ProbeCapture { measured, latency_s: None, devices: Vec::new() })
 }
 
 /// A device that has just woken may slip once, so a slip earns a second try.
-pub(super) fn from_card(probe: &Probe, settings: &Settings) -> Result<Heard> {
+pub(super) fn from_card(probe: &Probe, settings: &Settings) -> Result<ProbeCapture> {
     let control = Control::default();
     stop_on_signal(&control);
     match play(probe, settings, &control)? {
@@ -74,9 +73,9 @@ pub(super) fn from_card(probe: &Probe, settings: &Settings) -> Result<Heard> {
 }
 
 /// The outer error is the card's, and the inner one the measurement's.
-fn play(probe: &Probe, settings: &Settings, control: &Control) -> Result<Result<Heard, ProbeError>> {
+fn play(probe: &Probe, settings: &Settings, control: &Control) -> Result<Result<ProbeCapture, ProbeError>> {
     let (channels, rate_hz) = (probe.channels(), f64::from(settings.input_rate_hz()));
-    let mut card = Card::open(settings, channels, true)?;
+    let mut card = Card::open(settings, probe.waveform(), channels, true)?;
     let (mut samples, mut drive, mut played) = (probe.samples(), Vec::new(), 0);
     let (mut heard, mut arrived) = (Vec::new(), vec![0.0; 1 << 16]);
     // At each turn while the probe plays: how far the output and the input have got.
@@ -101,7 +100,8 @@ fn play(probe: &Probe, settings: &Settings, control: &Control) -> Result<Result<
         let count = card.record(&mut arrived);
         heard.extend_from_slice(&arrived[..count]);
         if !drive.is_empty() {
-            turns_s.push([(played / channels) as f64 / SAMPLE_RATE_HZ, heard.len() as f64 / rate_hz]);
+            turns_s
+                .push([(played / channels) as f64 / probe.waveform().sample_rate_hz(), heard.len() as f64 / rate_hz]);
         }
         if card.tail_s() >= Some(next_try_s) && !card.has_recorded() {
             match probe.measure(&heard, rate_hz) {
@@ -118,5 +118,5 @@ fn play(probe: &Probe, settings: &Settings, control: &Control) -> Result<Result<
     let leads_s = turns_s.iter().filter(|[_, heard_s]| *heard_s > measured.start_s);
     let leads_s: Vec<f64> = leads_s.map(|[played_s, heard_s]| played_s - (heard_s - measured.start_s)).collect();
     let latency_s = (!leads_s.is_empty()).then(|| leads_s.iter().sum::<f64>() / leads_s.len() as f64);
-    Ok(Ok(Heard { measured, latency_s, devices }))
+    Ok(Ok(ProbeCapture { measured, latency_s, devices }))
 }

@@ -8,13 +8,13 @@ use std::path::PathBuf;
 use toml_edit::Array;
 
 use super::output::{Console, note};
-use super::place::parse_place;
-use crate::dsp::probe::{Measurement, Probe};
+use super::position::parse_position;
+use crate::dsp::probe::{Probe, ProbeResult};
 use crate::io::RoomFile;
-use crate::io::room::Part;
+use crate::io::room::RoomPart;
 use crate::io::soundcard::Settings;
 use crate::{Error, Result};
-use report::Report;
+use report::SetupReport;
 
 /// Check the LEDs, the photodiode and their wiring, and measure each LED's gain
 #[derive(clap::Args)]
@@ -29,7 +29,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE", default_value = "desk")]
     room: PathBuf,
     /// Where the receiver is, in metres. With it, swapped and mixed channels are named
-    #[arg(long, value_name = "X,Y", value_parser = parse_place, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X,Y", value_parser = parse_position, allow_hyphen_values = true)]
     at: Option<[f64; 2]>,
     /// Write the room here, with each LED's gain and the frequency response
     #[arg(long, value_name = "FILE", requires = "at")]
@@ -80,7 +80,8 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         calibrated(&file, &heard.measured, &gains)?.save(path)?;
     }
     let channels = args.card.led_indices(leds);
-    let report = Report { room: &file.room, channels: &channels, heard: &heard, findings: &findings, gains, written };
+    let report =
+        SetupReport { room: &file.room, channels: &channels, heard: &heard, findings: &findings, gains, written };
     console.print(&report.value(), || report.to_string())?;
     let unwritten =
         if written != args.out.as_deref() { "; no room was written (--force writes it anyway)" } else { "" };
@@ -92,7 +93,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
 }
 
 /// Each LED's `gain`, where it was heard from a known spot that has it in view.
-fn gains(file: &RoomFile, measured: &Measurement, at_m: Option<[f64; 2]>) -> Vec<Option<f64>> {
+fn gains(file: &RoomFile, measured: &ProbeResult, at_m: Option<[f64; 2]>) -> Vec<Option<f64>> {
     let room = &file.room;
     let gain = |led: usize| {
         let expected = room.gain(led, room.point(at_m?));
@@ -101,15 +102,15 @@ fn gains(file: &RoomFile, measured: &Measurement, at_m: Option<[f64; 2]>) -> Vec
     (0..room.leds.len()).map(gain).collect()
 }
 
-fn calibrated(file: &RoomFile, measured: &Measurement, gains: &[Option<f64>]) -> Result<RoomFile> {
+fn calibrated(file: &RoomFile, measured: &ProbeResult, gains: &[Option<f64>]) -> Result<RoomFile> {
     let mut edit = file.edit()?;
     for (led, gain) in gains.iter().enumerate().filter_map(|(led, gain)| Some((led, (*gain)?))) {
-        edit.set(Part::Led(led), "gain", format!("{gain:.5e}").parse().unwrap_or(gain));
+        edit.set(RoomPart::Led(led), "gain", format!("{gain:.5e}").parse().unwrap_or(gain));
     }
     let points = measured.response.points();
     let frequencies: Array = points.iter().map(|(hz, _)| *hz as i64).collect();
     let levels: Array = points.iter().map(|(_, db)| (db * 1e3).round() / 1e3 + 0.0).collect();
-    edit.set(Part::Table("receiver"), "response_hz", frequencies);
-    edit.set(Part::Table("receiver"), "response_db", levels);
+    edit.set(RoomPart::Table("receiver"), "response_hz", frequencies);
+    edit.set(RoomPart::Table("receiver"), "response_db", levels);
     edit.finish("the measured room")
 }

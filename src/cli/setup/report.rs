@@ -5,24 +5,24 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::listen::Heard;
+use super::listen::ProbeCapture;
 use crate::dsp::optics::{Response, Room};
 use crate::dsp::probe::{Finding, Kind};
 
 /// The bottom, middle and top of the data band.
 const QUOTED_HZ: [f64; 3] = [3000.0, 12_000.0, 21_000.0];
 
-pub(super) struct Report<'a> {
+pub(super) struct SetupReport<'a> {
     pub room: &'a Room,
     /// The index of each driven LED's output channel.
     pub channels: &'a [usize],
-    pub heard: &'a Heard,
+    pub heard: &'a ProbeCapture,
     pub findings: &'a [Finding],
     pub gains: Vec<Option<f64>>,
     pub written: Option<&'a Path>,
 }
 
-impl Report<'_> {
+impl SetupReport<'_> {
     pub fn value(&self) -> Value {
         let measured = &self.heard.measured;
         let levels_db = |response: &Response| response.points().iter().map(|point| point.1).collect::<Vec<_>>();
@@ -82,9 +82,9 @@ fn tenths(value: f64) -> f64 {
     (10.0 * value).round() / 10.0 + 0.0
 }
 
-impl Display for Report<'_> {
+impl Display for SetupReport<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Heard { measured, latency_s, devices } = self.heard;
+        let ProbeCapture { measured, latency_s, devices } = self.heard;
         devices.iter().try_for_each(|(direction, device)| writeln!(f, "{direction:9}{device}"))?;
         match latency_s {
             Some(latency_s) => writeln!(f, "Latency  {:.0} ms, out and back", 1e3 * latency_s)?,

@@ -2,7 +2,7 @@
 
 use claxon::FlacReader;
 
-use super::{About, Bytes, Decoder, Opened};
+use super::{Bytes, CaptureDecoder, CaptureInfo, Opened};
 use crate::io::pcm::{Coding, Law};
 use crate::{Error, Result};
 
@@ -20,7 +20,7 @@ pub(super) fn open(bytes: Bytes) -> Result<Opened> {
         FlacReader::new(bytes).map_err(|cause| Error::bad_input(format!("cannot read its header: {cause}")))?;
     let info = reader.streaminfo();
     let bits = info.bits_per_sample as usize;
-    let about = About {
+    let about = CaptureInfo {
         format: format!("FLAC, {bits}-bit integer"),
         sample_rate_hz: info.sample_rate.into(),
         channels: info.channels as usize,
@@ -30,7 +30,7 @@ pub(super) fn open(bytes: Bytes) -> Result<Opened> {
     Ok((about, Box::new(Flac { reader, planar: Vec::new(), frames_read: 0, flaw: None })))
 }
 
-impl Decoder for Flac {
+impl CaptureDecoder for Flac {
     fn decode(&mut self, samples: &mut Vec<f32>) -> Result<()> {
         let info = self.reader.streaminfo();
         let is_whole = info.samples.map(|promised| self.frames_read >= promised);

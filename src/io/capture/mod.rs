@@ -1,9 +1,9 @@
 //! Reads captures from files and pipes, a block at a time: WAV, FLAC, raw PCM and text.
 
+mod analyser;
 mod bytes;
 mod flac;
 mod raw;
-mod survey;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -15,9 +15,10 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::SampleFormat;
+use crate::dsp::signal::is_at_full_scale;
 use crate::{Error, Result};
+pub(crate) use analyser::{CaptureAnalyser, CaptureTap, ChannelReport};
 use bytes::Bytes;
-pub(crate) use survey::{ChannelReport, Survey};
 
 /// The most channels that a capture or a recording may have.
 pub(crate) const MAX_CHANNELS: usize = 256;
@@ -50,7 +51,7 @@ pub(crate) struct Headerless {
 
 /// What a capture holds.
 #[derive(Clone, Debug)]
-pub(crate) struct About {
+pub(crate) struct CaptureInfo {
     /// Its form, in words.
     pub format: String,
     pub sample_rate_hz: f64,
@@ -61,15 +62,14 @@ pub(crate) struct About {
     pub clip_level: Option<f32>,
 }
 
-impl About {
-    /// Floats may run past full scale unharmed, so only a sample that sits at it is clipped.
+impl CaptureInfo {
     pub fn is_clipped(&self, sample: f32) -> bool {
-        self.clip_level.is_some_and(|level| (level..=1.0).contains(&sample.abs()))
+        self.clip_level.is_some_and(|level| is_at_full_scale(sample, level))
     }
 }
 
 /// One form of capture, after its header.
-trait Decoder: Send {
+trait CaptureDecoder: Send {
     /// Appends whole frames, as few as have arrived; none only at the end.
     fn decode(&mut self, samples: &mut Vec<f32>) -> Result<()>;
 
@@ -77,16 +77,16 @@ trait Decoder: Send {
     fn flaw(&self) -> Option<String>;
 }
 
-type Opened = (About, Box<dyn Decoder>);
+type Opened = (CaptureInfo, Box<dyn CaptureDecoder>);
 
 /// A capture that is being read.
 pub(crate) struct Capture {
     /// What stands for it in messages.
     pub name: String,
-    pub about: About,
+    pub about: CaptureInfo,
     /// It is a pipe or a device, so a read may have to wait.
     pub is_live: bool,
-    decoder: Box<dyn Decoder>,
+    decoder: Box<dyn CaptureDecoder>,
     frames_read: u64,
 }
 

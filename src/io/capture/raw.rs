@@ -1,6 +1,6 @@
 //! Interleaved PCM with no header, as `arecord -t raw` and `sox -t raw` write it.
 
-use super::{About, Bytes, Decoder, Headerless, Opened, check_shape, flac, wav_header};
+use super::{Bytes, CaptureDecoder, CaptureInfo, Headerless, Opened, check_shape, flac, wav_header};
 use crate::io::SampleFormat;
 use crate::io::pcm::Coding;
 use crate::{Error, Result};
@@ -18,8 +18,8 @@ impl Frames {
     }
 
     /// What they are, if `length` bytes of them are expected.
-    pub fn about(&self, container: &str, sample_rate_hz: f64, length: Option<u64>) -> About {
-        About {
+    pub fn about(&self, container: &str, sample_rate_hz: f64, length: Option<u64>) -> CaptureInfo {
+        CaptureInfo {
             format: format!("{container}, {}", self.coding),
             sample_rate_hz,
             channels: self.channels,
@@ -54,7 +54,7 @@ pub(super) fn open(bytes: Bytes, size: Option<u64>, format: SampleFormat, given:
     Ok((frames.about("raw PCM", rate_hz, size), Box::new(Raw { frames, left_over: 0 })))
 }
 
-impl Decoder for Raw {
+impl CaptureDecoder for Raw {
     fn decode(&mut self, samples: &mut Vec<f32>) -> Result<()> {
         if self.frames.bytes.position() == 0 {
             let start = self.frames.bytes.peek(4)?;

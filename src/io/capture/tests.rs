@@ -168,7 +168,7 @@ fn past_4_gib_the_header_is_rf64_and_no_longer() {
         let header = format.header(Some(length));
         assert!(header.starts_with(form) && header.len() == format.header(Some(0)).len());
         let file_end = header.len() as u64 + length;
-        let parsed = wav_header::Header::read(&mut Bytes::new(Cursor::new(header))).unwrap();
+        let parsed = wav_header::WavHeader::read(&mut Bytes::new(Cursor::new(header))).unwrap();
         assert_eq!((parsed.data_bytes, parsed.file_end), (length, file_end));
     }
 }

@@ -5,7 +5,7 @@
 use std::io::{BufRead, BufReader, Cursor, Read};
 
 use super::bytes::LOOKAHEAD;
-use super::{About, Bytes, Decoder, MAX_CHANNELS, Opened};
+use super::{Bytes, CaptureDecoder, CaptureInfo, MAX_CHANNELS, Opened};
 use crate::io::table::{Notation, Rows, SEPARATORS, is_missing};
 use crate::io::text::{Decoded, excerpt, unreadable};
 use crate::{Error, Result};
@@ -13,11 +13,11 @@ use crate::{Error, Result};
 /// How many lines the layout is judged from.
 const JUDGED_LINES: usize = 400;
 
-type Stream = std::io::Chain<Cursor<String>, BufReader<Decoded<Bytes>>>;
+type TextStream = std::io::Chain<Cursor<String>, BufReader<Decoded<Bytes>>>;
 
 struct Text {
-    rows: Rows<Stream>,
-    layout: Layout,
+    rows: Rows<TextStream>,
+    layout: TextLayout,
     flaw: Option<String>,
     /// The last line that held anything, and how many did.
     last_line: u64,
@@ -37,19 +37,19 @@ pub(super) fn open(bytes: Bytes, sample_rate_hz: Option<f64>) -> Result<Opened> 
     for _ in 0..JUDGED_LINES {
         judged.read_line(&mut start).map_err(|cause| unknown(&cause))?;
     }
-    let layout = Layout::of(&start)?.ok_or_else(|| unknown(&"no column holds samples"))?;
+    let layout = TextLayout::of(&start)?.ok_or_else(|| unknown(&"no column holds samples"))?;
     let sample_rate_hz = sample_rate_hz.ok_or_else(|| {
         let hint = layout.clock_hz.map(|hz| format!(", which is {hz} if its times are in seconds"));
         Error::bad_input(format!("samples in text need their rate; give --sample-rate{}", hint.unwrap_or_default()))
     })?;
     let columns: Vec<String> = layout.columns.iter().map(|column| (column + 1).to_string()).collect();
     let format = format!("text, column {} from line {}", columns.join(" and "), layout.first_line);
-    let about = About { format, sample_rate_hz, channels: layout.columns.len(), frames: None, clip_level: None };
+    let about = CaptureInfo { format, sample_rate_hz, channels: layout.columns.len(), frames: None, clip_level: None };
     let rows = Rows::new(Cursor::new(start).chain(rest), layout.separator);
     Ok((about, Box::new(Text { rows, layout, flaw: None, last_line: 0, filled_lines: 0, empty_lines: None })))
 }
 
-struct Layout {
+struct TextLayout {
     separator: u8,
     notation: Notation,
     /// The line of the first sample.
@@ -61,7 +61,7 @@ struct Layout {
     clock_hz: Option<f64>,
 }
 
-impl Layout {
+impl TextLayout {
     fn of(start: &str) -> Result<Option<Self>> {
         let separator = separator_of(start)?;
         let mut notation = Notation::new(separator);
@@ -157,7 +157,7 @@ fn separator_of(start: &str) -> Result<u8> {
 
 impl Text {
     fn decode_row(&self, samples: &mut Vec<f32>) -> Result<(), String> {
-        let Layout { columns, notation, width, .. } = &self.layout;
+        let TextLayout { columns, notation, width, .. } = &self.layout;
         let mut wanted = columns.iter().peekable();
         for (index, cell) in self.rows.cells().enumerate() {
             if wanted.next_if_eq(&&index).is_some() {
@@ -174,7 +174,7 @@ impl Text {
     }
 }
 
-impl Decoder for Text {
+impl CaptureDecoder for Text {
     /// One row at a time, since the next may be long in coming.
     fn decode(&mut self, samples: &mut Vec<f32>) -> Result<()> {
         while self.rows.advance()? {

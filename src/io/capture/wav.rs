@@ -1,8 +1,8 @@
 //! The samples of a WAV file. They end where the audio does, whatever length the header gives.
 
 use super::raw::Frames;
-use super::wav_header::{Container, Header, could_be_chunk, is_known_chunk, is_wav};
-use super::{Bytes, Decoder, Opened};
+use super::wav_header::{Container, WavHeader, could_be_chunk, is_known_chunk, is_wav};
+use super::{Bytes, CaptureDecoder, Opened};
 use crate::Result;
 use crate::io::pcm::{Coding, Law};
 
@@ -11,7 +11,7 @@ const MAX_FILL_BYTES: usize = 4096;
 
 struct Wav {
     frames: Frames,
-    header: Header,
+    header: WavHeader,
     is_live: bool,
     /// The position at which the samples may end.
     data_end: u64,
@@ -21,7 +21,7 @@ struct Wav {
 }
 
 pub(super) fn open(mut bytes: Bytes, size: Option<u64>) -> Result<Opened> {
-    let header = Header::read(&mut bytes)?;
+    let header = WavHeader::read(&mut bytes)?;
     let mut coding = header.shape.coding;
     if (coding.bits, coding.bytes) == (24, 4) && coding.law != Law::Float {
         let inspected = if header.data_bytes == 0 { 1 << 14 } else { header.data_bytes.min(1 << 14) as usize };
@@ -59,7 +59,7 @@ fn is_placeholder(length: u64) -> bool {
 impl Wav {
     /// Whether more samples follow `data_end`, which lies `ahead` bytes on, and not metadata or nothing.
     fn audio_goes_on(&mut self, ahead: usize) -> Result<bool> {
-        let Header { container, data_bytes, file_end, .. } = self.header;
+        let WavHeader { container, data_bytes, file_end, .. } = self.header;
         let padding = (data_bytes.wrapping_neg() % container.layout().2) as usize;
         let frame_bytes = self.frames.frame_bytes();
         let rest = self.frames.bytes.peek(ahead + MAX_FILL_BYTES + 1)?.get(ahead..).unwrap_or_default();
@@ -82,7 +82,7 @@ impl Wav {
     }
 }
 
-impl Decoder for Wav {
+impl CaptureDecoder for Wav {
     fn decode(&mut self, samples: &mut Vec<f32>) -> Result<()> {
         let mut ahead = self.data_end - self.frames.bytes.position();
         if ahead < self.frames.frame_bytes() as u64 {

@@ -81,22 +81,22 @@ fn cut_short() -> Error {
 
 /// What the `fmt ` chunk says.
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(super) struct WavShape {
     pub coding: Coding,
     pub channels: usize,
     pub sample_rate_hz: f64,
 }
 
 /// What a header claims. Its lengths are often wrong, and nothing is sized by them.
-pub(super) struct Header {
+pub(super) struct WavHeader {
     pub container: Container,
-    pub shape: Shape,
+    pub shape: WavShape,
     pub data_bytes: u64,
     /// The position of the end of the last chunk.
     pub file_end: u64,
 }
 
-impl Header {
+impl WavHeader {
     /// Reads up to the first sample.
     pub fn read(bytes: &mut Bytes) -> Result<Self> {
         let container = Container::of(bytes.peek(4)?).ok_or_else(cut_short)?;
@@ -120,7 +120,7 @@ impl Header {
             let wanted = length.min(40) as usize;
             let body = bytes.peek(wanted)?.get(..wanted).ok_or_else(cut_short)?;
             match &name {
-                b"fmt " => shape = Some(Shape::parse(body, container)?),
+                b"fmt " => shape = Some(WavShape::parse(body, container)?),
                 b"ds64" if wanted >= 16 => {
                     file_bytes = container.number(&body[..8]);
                     long_data_bytes = Some(container.number(&body[8..16]));
@@ -139,7 +139,7 @@ impl Header {
     }
 }
 
-impl Shape {
+impl WavShape {
     fn parse(body: &[u8], container: Container) -> Result<Self> {
         let field = |offset: usize, size: usize| {
             let number = body.get(offset..offset + size).map(|field| container.number(field));

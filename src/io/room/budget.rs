@@ -5,9 +5,9 @@ use crate::Result;
 use crate::dsp::allocation::Budget;
 use crate::dsp::optics::Room;
 
-type Field = fn(&mut Budget) -> &mut f64;
+type BudgetField = fn(&mut Budget) -> &mut f64;
 
-const FIELDS: [(&str, Field); 13] = [
+const FIELDS: [(&str, BudgetField); 13] = [
     ("symbol_peak", |budget| &mut budget.symbol_peak),
     ("data_variance", |budget| &mut budget.data_variance),
     ("tone_variance", |budget| &mut budget.tone_variance),

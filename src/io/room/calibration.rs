@@ -3,11 +3,11 @@
 use toml_edit::{Array, Value};
 
 use super::section::Section;
-use super::{Part, RoomFile};
+use super::{RoomFile, RoomPart};
 use crate::Result;
 use crate::dsp::optics::{MapGrid, ResidualMap, Room};
 
-const TABLE: Part = Part::Table("calibration");
+const TABLE: RoomPart = RoomPart::Table("calibration");
 const GRID_KEYS: [&str; 3] = ["map_origin_m", "map_spacing_m", "map_size"];
 
 pub(super) fn read(section: &Section, leds: &[Section], room: &mut Room) -> Result<()> {
@@ -42,19 +42,19 @@ impl RoomFile {
     /// A copy of the file, called `name`, with the gains, orders, maps and `gain_error` of `room`.
     pub(crate) fn calibrated(&self, room: &Room, position_error_m: f64, name: &str) -> Result<Self> {
         let mut edit = self.edit()?;
-        edit.set(Part::Table("budget"), "position_error_m", rounded(position_error_m, 3));
+        edit.set(RoomPart::Table("budget"), "position_error_m", rounded(position_error_m, 3));
         edit.set(TABLE, "gain_error", rounded(room.gain_error.unwrap_or(0.0), 3));
         GRID_KEYS.iter().for_each(|key| edit.remove(TABLE, key));
         for (index, led) in room.leds.iter().enumerate() {
-            edit.set(Part::Led(index), "gain", rounded(led.gain, 7));
-            edit.set(Part::Led(index), "lambertian_order", rounded(led.lambertian_order, 6));
-            edit.remove(Part::Led(index), "residual_map");
+            edit.set(RoomPart::Led(index), "gain", rounded(led.gain, 7));
+            edit.set(RoomPart::Led(index), "lambertian_order", rounded(led.lambertian_order, 6));
+            edit.remove(RoomPart::Led(index), "residual_map");
             if let Some(map) = &led.residual_map {
                 let MapGrid { origin_m, spacing_m, size, .. } = map.grid();
                 edit.set(TABLE, "map_origin_m", Array::from_iter(origin_m.map(|value| rounded(value, 9))));
                 edit.set(TABLE, "map_spacing_m", rounded(spacing_m, 7));
                 edit.set(TABLE, "map_size", Array::from_iter(size.map(|count| count as i64)));
-                edit.set(Part::Led(index), "residual_map", rows(map));
+                edit.set(RoomPart::Led(index), "residual_map", rows(map));
             }
         }
         edit.finish(name)

@@ -10,7 +10,7 @@ use crate::{Error, Result};
 
 /// A table of a room file.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Part {
+pub(crate) enum RoomPart {
     /// The table of this name, such as `budget`. It is added if the file has none.
     Table(&'static str),
     /// The LED of this index.
@@ -38,7 +38,7 @@ impl RoomFile {
 
 impl RoomEdit {
     /// Sets a key to a number, a switch or a `toml_edit::Array`. A comment beside it stays.
-    pub fn set(&mut self, part: Part, key: &str, value: impl Into<Value>) {
+    pub fn set(&mut self, part: RoomPart, key: &str, value: impl Into<Value>) {
         // An LED's beam is given in one of two ways, never both.
         if key == "lambertian_order" {
             self.remove(part, "half_power_angle_deg");
@@ -53,7 +53,7 @@ impl RoomEdit {
     }
 
     /// Takes a key out, if it is there.
-    pub fn remove(&mut self, part: Part, key: &str) {
+    pub fn remove(&mut self, part: RoomPart, key: &str) {
         if let Some(table) = self.table(part) {
             table.remove(&spelling(table, key));
         }
@@ -64,11 +64,11 @@ impl RoomEdit {
         RoomFile::parse(name, &self.0.to_string())
     }
 
-    fn table(&mut self, part: Part) -> Option<&mut dyn TableLike> {
+    fn table(&mut self, part: RoomPart) -> Option<&mut dyn TableLike> {
         let top = self.0.as_table_mut();
         match part {
-            Part::Table(name) => top.entry(&spelling(top, name)).or_insert(toml_edit::table()).as_table_like_mut(),
-            Part::Led(index) => top.get_mut(&spelling(top, "led"))?.get_mut(index)?.as_table_like_mut(),
+            RoomPart::Table(name) => top.entry(&spelling(top, name)).or_insert(toml_edit::table()).as_table_like_mut(),
+            RoomPart::Led(index) => top.get_mut(&spelling(top, "led"))?.get_mut(index)?.as_table_like_mut(),
         }
     }
 }

@@ -14,8 +14,8 @@ use crate::dsp::allocation::Budget;
 use crate::dsp::optics::Room;
 use crate::{Error, Result};
 use budget::GivenBudget;
-pub(crate) use edit::Part;
-use section::Source;
+pub(crate) use edit::RoomPart;
+use section::RoomSource;
 
 /// The version of the file format that this program reads.
 const VERSION: f64 = 1.0;
@@ -73,7 +73,7 @@ impl RoomFile {
         if text.trim().is_empty() {
             return Err(Error::bad_input("it is empty").at(format_args!("{name}:1")));
         }
-        let source = Source::parse(name, text)?;
+        let source = RoomSource::parse(name, text)?;
         let top = source.top();
         if let Some(version) = top.number("version", ..)?.filter(|&version| version != VERSION) {
             let message = format!("this is a version {version} room, and this vlpc reads version {VERSION}");
@@ -114,7 +114,7 @@ impl RoomFile {
     }
 
     /// Where the LED of this index is described, such as `desk.toml:14`.
-    pub(crate) fn led_place(&self, led: usize) -> String {
+    pub(crate) fn led_location(&self, led: usize) -> String {
         self.led_lines.get(led).map_or_else(|| self.name.clone(), |line| format!("{}:{line}", self.name))
     }
 }

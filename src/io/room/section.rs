@@ -13,12 +13,12 @@ use crate::{Error, Result};
 pub(super) const POSITIVE: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Bound::Included(1e30));
 
 /// A parsed file.
-pub(super) struct Source<'a> {
+pub(super) struct RoomSource<'a> {
     name: &'a str,
     document: Document<&'a str>,
 }
 
-impl<'a> Source<'a> {
+impl<'a> RoomSource<'a> {
     pub fn parse(name: &'a str, text: &'a str) -> Result<Self> {
         let document = Document::parse(text).map_err(|error| {
             let line = line_of(text, error.span());
@@ -55,7 +55,7 @@ fn syntax_cause<'a>(line: &str, parser_says: &'a str) -> &'a str {
 
 /// One table of a file. A table that the file leaves out reads as an empty one.
 pub(super) struct Section<'a> {
-    source: &'a Source<'a>,
+    source: &'a RoomSource<'a>,
     title: String,
     table: Option<&'a dyn TableLike>,
     span: Option<Range<usize>>,

@@ -53,7 +53,7 @@ fn keys_mean_what_the_manual_says() {
     let budget = file.budget(Budget::sound_card(3, 1e-3));
     assert_eq!((budget.total_power, budget.dc_bias), (2.0, 1.0));
     assert!(file.gives_budget_key("total_power") && file.missing_budget_keys().len() == 12);
-    assert_eq!(file.led_place(1), "lab.toml:11");
+    assert_eq!(file.led_location(1), "lab.toml:11");
 }
 
 #[test]
@@ -87,16 +87,16 @@ fn a_fault_is_named_with_its_line() {
 fn an_edit_keeps_comments_and_is_checked() {
     let file = changed("gain", "GAIN").unwrap();
     let mut edit = file.edit().unwrap();
-    edit.set(Part::Led(1), "gain", 4.5);
-    edit.set(Part::Led(2), "lambertian_order", 0.7);
-    edit.set(Part::Table("budget"), "position_error_m", 0.06);
+    edit.set(RoomPart::Led(1), "gain", 4.5);
+    edit.set(RoomPart::Led(2), "lambertian_order", 0.7);
+    edit.set(RoomPart::Table("budget"), "position_error_m", 0.06);
     let edited = edit.finish("new.toml").unwrap();
     assert!(edited.text.contains("GAIN = 4.5 # measured\n"), "{}", edited.text);
     assert_eq!(edited.room.leds[2].lambertian_order, 0.7);
     assert_eq!(edited.budget(Budget::sound_card(3, 1e-3)).position_error_m, 0.06);
 
     let mut edit = file.edit().unwrap();
-    edit.set(Part::Led(0), "gain", f64::NAN);
+    edit.set(RoomPart::Led(0), "gain", f64::NAN);
     assert!(edit.finish("new.toml").is_err());
 }
 

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
-use super::line::{Counters, Line};
+use super::stream::{Counters, DeviceStream};
 
 /// How long the drive takes to reach silence, whenever it stops.
 pub(super) const FADE_S: f64 = 0.01;
@@ -44,19 +44,23 @@ struct Playback {
 }
 
 /// The callback of an output, and the ring that feeds it with frames of one sample for each LED.
-pub(super) fn playback(line: &Line, led_channels: &[usize], orders: Arc<Orders>) -> (Callback, HeapProd<f32>) {
-    let (feed, ring) = HeapRb::new(line.frames_in(RING_S) * led_channels.len()).split();
+pub(super) fn playback(
+    stream: &DeviceStream,
+    led_channels: &[usize],
+    orders: Arc<Orders>,
+) -> (Callback, HeapProd<f32>) {
+    let (feed, ring) = HeapRb::new(stream.frames_in(RING_S) * led_channels.len()).split();
     let mut playback = Playback {
         ring,
-        counters: line.counters.clone(),
+        counters: stream.counters.clone(),
         orders,
-        channels: line.shape.channels,
+        channels: stream.shape.channels,
         led_channels: led_channels.to_vec(),
         held: vec![0.0; led_channels.len()],
-        fade_frames: line.frames_in(FADE_S),
+        fade_frames: stream.frames_in(FADE_S),
         fade_left: 0,
         // A device fills its own buffers in one burst at the start, faster than any ring is refilled.
-        lead_in_left: line.frames_in(line.buffered_s() + LEAD_IN_S),
+        lead_in_left: stream.frames_in(stream.buffered_s() + LEAD_IN_S),
         is_playing: false,
     };
     (Box::new(move |out| playback.fill(out)), feed)
@@ -93,9 +97,9 @@ impl Playback {
 }
 
 /// The callback of an input, and the ring that it fills with the channel of this index.
-pub(super) fn capture(line: &Line, channel: usize) -> (Callback, HeapCons<f32>) {
-    let (mut feed, ring) = HeapRb::new(line.frames_in(RING_S)).split();
-    let (counters, channels) = (line.counters.clone(), line.shape.channels);
+pub(super) fn capture(stream: &DeviceStream, channel: usize) -> (Callback, HeapCons<f32>) {
+    let (mut feed, ring) = HeapRb::new(stream.frames_in(RING_S)).split();
+    let (counters, channels) = (stream.counters.clone(), stream.shape.channels);
     let mut was_flowing = false;
     let callback = move |samples: &mut [f32]| {
         let frames = samples.len() / channels;

@@ -7,8 +7,8 @@ use cpal::{
 };
 
 use super::callback::Callback;
-use super::line::Shape;
 use super::settings::Request;
+use super::stream::StreamShape;
 use super::{DeviceInfo, Direction, Offer};
 use crate::error::suggest;
 use crate::{Error, Result};
@@ -51,7 +51,7 @@ pub(crate) fn devices() -> Result<Vec<DeviceInfo>> {
 pub(super) struct Device {
     device: cpal::Device,
     direction: Direction,
-    shape: Shape,
+    shape: StreamShape,
     config: StreamConfig,
     build: Build,
     asked: String,
@@ -86,7 +86,7 @@ impl Device {
             (_, buffer) => buffer,
         };
         let (format, build) = FORMATS[rank];
-        let shape = Shape {
+        let shape = StreamShape {
             id: device.id().map_or_else(|_| "default".to_owned(), |id| id.to_string()),
             channels: config.channels().into(),
             sample_rate_hz,
@@ -98,7 +98,7 @@ impl Device {
         Ok(Self { device, direction, shape, config, build, asked })
     }
 
-    pub fn shape(&self) -> Shape {
+    pub fn shape(&self) -> StreamShape {
         self.shape.clone()
     }
 
@@ -145,7 +145,7 @@ impl Device {
 }
 
 fn host() -> cpal::Host {
-    // ALSA prints a line for each device that it tries and cannot open. Its errors say the same.
+    // ALSA prints a stream for each device that it tries and cannot open. Its errors say the same.
     #[cfg(target_os = "linux")]
     let _ = alsa::Output::local_error_handler();
     cpal::default_host()

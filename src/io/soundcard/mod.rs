@@ -6,9 +6,9 @@
 mod callback;
 #[cfg_attr(not(feature = "soundcard"), path = "no_host.rs")]
 mod host;
-mod line;
 mod player;
 mod settings;
+mod stream;
 #[cfg(test)]
 mod tests;
 
@@ -19,10 +19,11 @@ use ringbuf::traits::{Consumer, Observer};
 use serde::Serialize;
 
 use crate::Result;
+use crate::dsp::modem::Waveform;
 pub(crate) use host::devices;
-use line::Line;
 use player::Player;
 pub(crate) use settings::Settings;
+use stream::DeviceStream;
 
 /// How long the light may take to come back, beyond the buffers that are known of.
 pub(crate) const LONGEST_TAIL_S: f64 = 3.0;
@@ -83,27 +84,27 @@ pub(crate) struct Dropouts {
 pub(crate) struct Card {
     // Declared first, so that the drive fades before anything else is closed.
     player: Option<Player>,
-    recorder: Option<(Line, HeapCons<f32>)>,
-    /// The count of frames on the line that ends last, at which the end of the drive has passed it.
+    recorder: Option<(DeviceStream, HeapCons<f32>)>,
+    /// The count of frames on the stream that ends last, at which the end of the drive has passed it.
     passed_at: Option<u64>,
 }
 
 impl Card {
     /// Opens an output for `leds` LEDs, unless that is 0, and the input if `records`.
-    pub fn open(settings: &Settings, leds: usize, records: bool) -> Result<Self> {
+    pub fn open(settings: &Settings, waveform: Waveform, leds: usize, records: bool) -> Result<Self> {
         let output = (leds > 0).then(|| host::Device::find(&settings.output(leds))).transpose()?;
         let input = records.then(|| host::Device::find(&settings.input())).transpose()?;
         let listen = |device: host::Device| {
-            let mut line = Line::new(Direction::Input, device.shape());
-            let (callback, ring) = callback::capture(&line, settings.channel - 1);
-            line.attach(device.start(callback, line.on_error())?);
-            Ok((line, ring))
+            let mut stream = DeviceStream::new(Direction::Input, device.shape());
+            let (callback, ring) = callback::capture(&stream, settings.channel - 1);
+            stream.attach(device.start(callback, stream.on_error())?);
+            Ok((stream, ring))
         };
         let recorder = input.map(listen).transpose()?;
         let play = |device: host::Device| {
-            let line = Line::new(Direction::Output, device.shape());
-            let (mut player, callback) = Player::new(line, &settings.led_indices(leds));
-            player.line.attach(device.start(callback, player.line.on_error())?);
+            let stream = DeviceStream::new(Direction::Output, device.shape());
+            let (mut player, callback) = Player::new(stream, &settings.led_indices(leds), waveform);
+            player.stream.attach(device.start(callback, player.stream.on_error())?);
             Ok(player)
         };
         Ok(Self { player: output.map(play).transpose()?, recorder, passed_at: None })
@@ -114,7 +115,7 @@ impl Card {
         self.player.as_ref().is_some_and(Player::wants_drive)
     }
 
-    /// Queues as much as is wanted of `drive`, at 48 kHz with a channel for each LED. Returns how many
+    /// Queues as much as is wanted of `drive`, at the waveform's rate with a channel for each LED. Returns how many
     /// samples it took, which are whole frames.
     pub fn play(&mut self, drive: &[f32]) -> usize {
         self.player.as_mut().map_or(0, |player| player.play(drive))
@@ -138,32 +139,35 @@ impl Card {
     /// How long ago the end of the drive passed the devices' own buffers; `None` until it has.
     /// A sound server or a second card can hold it for longer, up to about [`LONGEST_TAIL_S`].
     pub fn tail_s(&mut self) -> Option<f64> {
-        let output = &self.player.as_ref().filter(|player| player.is_spent())?.line;
-        let (line, wait_s) = match &self.recorder {
+        let output = &self.player.as_ref().filter(|player| player.is_spent())?.stream;
+        let (stream, wait_s) = match &self.recorder {
             Some((input, _)) => (input, output.buffered_s() + input.buffered_s()),
             None => (output, output.buffered_s()),
         };
-        let passed_at = *self.passed_at.get_or_insert(line.frames() + line.frames_in(wait_s) as u64);
-        Some(line.frames().checked_sub(passed_at)? as f64 / f64::from(line.shape.sample_rate_hz))
+        let passed_at = *self.passed_at.get_or_insert(stream.frames() + stream.frames_in(wait_s) as u64);
+        Some(stream.frames().checked_sub(passed_at)? as f64 / f64::from(stream.shape.sample_rate_hz))
     }
 
     /// Fails if a device has been lost. Call it every few milliseconds.
     pub fn check(&mut self) -> Result<()> {
         let output = self.player.as_mut().map_or(Ok(()), Player::check);
-        output.and(self.recorder.as_mut().map_or(Ok(()), |(line, _)| line.check()))
+        output.and(self.recorder.as_mut().map_or(Ok(()), |(stream, _)| stream.check()))
     }
 
     /// The dropouts so far.
     pub fn dropouts(&self) -> Dropouts {
         Dropouts {
-            output: self.player.as_ref().map_or(0, |player| player.line.dropouts()),
-            input: self.recorder.as_ref().map_or(0, |(line, _)| line.dropouts()),
+            output: self.player.as_ref().map_or(0, |player| player.stream.dropouts()),
+            input: self.recorder.as_ref().map_or(0, |(stream, _)| stream.dropouts()),
         }
     }
 
     /// Each device and how it was opened, in words.
     pub fn describe(&self) -> impl Iterator<Item = (&'static str, String)> {
-        let lines = self.player.iter().map(|player| &player.line).chain(self.recorder.iter().map(|(line, _)| line));
-        lines.map(|line| (if line.direction == Direction::Output { "Output" } else { "Input" }, line.shape.to_string()))
+        let lines =
+            self.player.iter().map(|player| &player.stream).chain(self.recorder.iter().map(|(stream, _)| stream));
+        lines.map(|stream| {
+            (if stream.direction == Direction::Output { "Output" } else { "Input" }, stream.shape.to_string())
+        })
     }
 }

@@ -2,8 +2,8 @@
 
 use super::DeviceInfo;
 use super::callback::Callback;
-use super::line::Shape;
 use super::settings::Request;
+use super::stream::StreamShape;
 use crate::{Error, Result};
 
 fn absent(wanted: impl std::fmt::Display) -> Error {
@@ -26,7 +26,7 @@ impl Device {
         Err(absent(format_args!("open {request}")))
     }
 
-    pub fn shape(&self) -> Shape {
+    pub fn shape(&self) -> StreamShape {
         match *self {}
     }
 

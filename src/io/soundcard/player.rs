@@ -8,8 +8,8 @@ use ringbuf::HeapProd;
 use ringbuf::traits::{Observer, Producer};
 
 use super::callback::{self, Callback, FADE_S, Orders};
-use super::line::Line;
-use crate::dsp::modem::frame::{DATA_BAND_HZ, FRAME_S, SAMPLE_RATE_HZ};
+use super::stream::DeviceStream;
+use crate::dsp::modem::Waveform;
 use crate::dsp::signal::{Interpolator, Resampler};
 
 /// The most frames that are taken at once, and so the most by which the ring is overfilled.
@@ -18,36 +18,38 @@ const BATCH: usize = 256;
 const RESAMPLED: usize = 8 * BATCH;
 
 pub(super) struct Player {
-    pub line: Line,
+    pub stream: DeviceStream,
     ring: HeapProd<f32>,
     orders: Arc<Orders>,
     leds: usize,
+    waveform: Waveform,
     /// For each LED, a resampler and its output; empty when the device runs at the drive's rate.
     lanes: Vec<(Resampler, Vec<f32>)>,
-    /// The line's count of frames when the drive was last seen in the ring.
+    /// The stream's count of frames when the drive was last seen in the ring.
     sounding_at: u64,
 }
 
 impl Player {
     /// A player for LEDs on the channels of these indices, and the callback for its device.
-    pub fn new(line: Line, led_channels: &[usize]) -> (Self, Callback) {
+    pub fn new(stream: DeviceStream, led_channels: &[usize], waveform: Waveform) -> (Self, Callback) {
         let orders = Arc::<Orders>::default();
-        let (callback, ring) = callback::playback(&line, led_channels, orders.clone());
-        let (leds, rate_hz) = (led_channels.len(), f64::from(line.shape.sample_rate_hz));
+        let (callback, ring) = callback::playback(&stream, led_channels, orders.clone());
+        let (leds, rate_hz) = (led_channels.len(), f64::from(stream.shape.sample_rate_hz));
+        let drive_rate_hz = waveform.sample_rate_hz();
         let mut lanes = Vec::new();
-        if rate_hz != SAMPLE_RATE_HZ {
-            let top_hz = *DATA_BAND_HZ.end();
-            let first_image_hz = rate_hz.min(SAMPLE_RATE_HZ) - top_hz;
-            let interpolator = Interpolator::new(top_hz / SAMPLE_RATE_HZ, first_image_hz / SAMPLE_RATE_HZ);
-            let resampler = || Resampler::new(interpolator.clone(), SAMPLE_RATE_HZ / rate_hz);
+        if rate_hz != drive_rate_hz {
+            let top_hz = *waveform.data_band_hz().end();
+            let first_image_hz = rate_hz.min(drive_rate_hz) - top_hz;
+            let interpolator = Interpolator::new(top_hz / drive_rate_hz, first_image_hz / drive_rate_hz);
+            let resampler = || Resampler::new(interpolator.clone(), drive_rate_hz / rate_hz);
             lanes.resize_with(leds, || (resampler(), vec![0.0; RESAMPLED]));
         }
-        (Self { line, ring, orders, leds, lanes, sounding_at: 0 }, callback)
+        (Self { stream, ring, orders, leds, waveform, lanes, sounding_at: 0 }, callback)
     }
 
     /// The ring is kept at one callback, and a frame's time for the caller to be late in.
     pub fn wants_drive(&self) -> bool {
-        let enough = self.line.callback_frames() + self.line.frames_in(FRAME_S);
+        let enough = self.stream.callback_frames() + self.stream.frames_in(self.waveform.frame_s());
         let has_room = self.ring.vacant_len() >= 2 * RESAMPLED * self.leds;
         !self.has_ended() && has_room && self.ring.occupied_len() < enough * self.leds
     }
@@ -103,9 +105,9 @@ impl Player {
     /// Fails if the device has been lost.
     pub fn check(&mut self) -> crate::Result<()> {
         if !self.is_spent() {
-            self.sounding_at = self.line.frames();
+            self.sounding_at = self.stream.frames();
         }
-        self.line.check()
+        self.stream.check()
     }
 }
 
@@ -113,11 +115,11 @@ impl Drop for Player {
     /// Closing a device throws away what it holds, so wait until the fade has been through it.
     fn drop(&mut self) {
         self.orders.is_muted.store(true, Ordering::Release);
-        let wait_s = 1.5 * self.line.buffered_s() + FADE_S;
-        let from = if self.is_spent() { self.sounding_at } else { self.line.frames() };
-        let silent_at = from + self.line.frames_in(wait_s) as u64;
-        let deadline = Instant::now() + Duration::from_secs_f64(wait_s + self.line.buffered_s() / 2.0);
-        while self.line.is_running() && self.line.frames() < silent_at && Instant::now() < deadline {
+        let wait_s = 1.5 * self.stream.buffered_s() + FADE_S;
+        let from = if self.is_spent() { self.sounding_at } else { self.stream.frames() };
+        let silent_at = from + self.stream.frames_in(wait_s) as u64;
+        let deadline = Instant::now() + Duration::from_secs_f64(wait_s + self.stream.buffered_s() / 2.0);
+        while self.stream.is_running() && self.stream.frames() < silent_at && Instant::now() < deadline {
             std::thread::sleep(Duration::from_millis(2));
         }
     }

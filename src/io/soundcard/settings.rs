@@ -104,17 +104,17 @@ impl Settings {
         within("channel", self.channel, CHANNELS)?;
         within_if_given("input_channels", self.input_channels, self.channel..=*CHANNELS.end())?;
         if self.seconds.is_some_and(|seconds| seconds <= 0.0) {
-            return Err(Error::bad_input("`seconds` must be above 0"));
+            return Err(Error::bad_parameter("seconds", "must be above 0"));
         }
         let given = &self.led_channels;
         if leds > 0 && !given.is_empty() && given.len() != leds {
-            let message = format!("`led_channels` names {} channels, but {leds} LEDs are driven", given.len());
-            return Err(Error::bad_input(message));
+            let message = format!("names {} channels, but {leds} LEDs are driven", given.len());
+            return Err(Error::bad_parameter("led_channels", message));
         }
         for (index, &channel) in given.iter().enumerate() {
             within("led_channels", channel, CHANNELS)?;
             if given[..index].contains(&channel) {
-                return Err(Error::bad_input(format!("`led_channels` gives channel {channel} to two LEDs")));
+                return Err(Error::bad_parameter("led_channels", format!("gives channel {channel} to two LEDs")));
             }
         }
         if leds > *CHANNELS.end() {

@@ -4,13 +4,16 @@ use std::f64::consts::TAU;
 use std::time::Duration;
 
 use super::callback::Callback;
-use super::line::Shape;
+use super::stream::StreamShape;
 use super::*;
 
 const BUFFER: usize = 1000;
 
-fn line(direction: Direction, channels: usize, sample_rate_hz: u32) -> Line {
-    Line::new(direction, Shape { id: "test".into(), channels, sample_rate_hz, format: "f32".into(), buffer: BUFFER })
+fn stream(direction: Direction, channels: usize, sample_rate_hz: u32) -> DeviceStream {
+    DeviceStream::new(
+        direction,
+        StreamShape { id: "test".into(), channels, sample_rate_hz, format: "f32".into(), buffer: BUFFER },
+    )
 }
 
 fn pull(callback: &mut Callback, samples: usize) -> Vec<f32> {
@@ -21,7 +24,11 @@ fn pull(callback: &mut Callback, samples: usize) -> Vec<f32> {
 
 /// A player whose lead-in of silence has passed.
 fn player(channels: usize, led_channels: &[usize], sample_rate_hz: u32) -> (Player, Callback) {
-    let (player, mut callback) = Player::new(line(Direction::Output, channels, sample_rate_hz), led_channels);
+    let (player, mut callback) = Player::new(
+        stream(Direction::Output, channels, sample_rate_hz),
+        led_channels,
+        crate::dsp::modem::Waveform::FORMAT_1,
+    );
     for _ in 0..30 {
         assert!(pull(&mut callback, BUFFER * channels).iter().all(|&sample| sample == 0.0));
     }
@@ -51,7 +58,7 @@ fn an_underrun_fades_counts_once_and_loses_no_drive() {
     assert_eq!(pull(&mut callback, BUFFER), [0.0; BUFFER]);
     player.play(&[0.5; 400]);
     assert_eq!(pull(&mut callback, BUFFER), [0.5; BUFFER]);
-    assert_eq!(player.line.dropouts(), 1);
+    assert_eq!(player.stream.dropouts(), 1);
 }
 
 #[test]
@@ -61,7 +68,7 @@ fn the_end_and_an_error_both_fade() {
     ended.end();
     pull(&mut callback, BUFFER);
     assert_fades_from(0.9, &pull(&mut callback, BUFFER)[100..]);
-    assert!(ended.is_spent() && ended.line.dropouts() == 0);
+    assert!(ended.is_spent() && ended.stream.dropouts() == 0);
 
     let (mut failed, mut callback) = player(1, &[0], 48_000);
     failed.play(&[0.9; 3000]);
@@ -79,7 +86,7 @@ fn the_queue_stays_at_a_callback_and_a_frame_however_much_is_offered() {
         assert!((3400..3400 + 256).contains(&queued) && !player.wants_drive());
         queued -= pull(&mut callback, size).len();
     }
-    assert_eq!(player.line.dropouts(), 0);
+    assert_eq!(player.stream.dropouts(), 0);
 }
 
 #[test]
@@ -113,31 +120,31 @@ fn resampling_overshoot_is_clamped() {
 
 #[test]
 fn an_input_keeps_its_channel_and_counts_a_flood_of_errors_or_an_overrun_once() {
-    let line = line(Direction::Input, 2, 48_000);
-    let (mut callback, mut ring) = callback::capture(&line, 1);
+    let stream = stream(Direction::Input, 2, 48_000);
+    let (mut callback, mut ring) = callback::capture(&stream, 1);
     for mut samples in [[0.1, 0.2], [0.3, 0.4]] {
-        (0..1000).for_each(|_| line.on_error()());
+        (0..1000).for_each(|_| stream.on_error()());
         callback(&mut samples);
     }
-    assert_eq!((ring.pop_iter().collect(), line.dropouts()), (vec![0.2, 0.4], 1));
+    assert_eq!((ring.pop_iter().collect(), stream.dropouts()), (vec![0.2, 0.4], 1));
     (0..8).for_each(|_| callback(&mut vec![0.0; 96_000]));
-    assert_eq!(line.dropouts(), 2);
+    assert_eq!(stream.dropouts(), 2);
 }
 
 #[test]
 fn a_device_that_stands_still_is_lost_but_a_suspended_program_is_not() {
-    let mut line = line(Direction::Input, 1, 48_000);
-    line.counters.count(BUFFER, true, false);
-    line.check_after(Duration::ZERO).unwrap();
-    line.check_after(Duration::from_secs(60)).unwrap();
-    let checks = (0..).take_while(|_| line.check_after(Duration::from_millis(10)).is_ok()).count();
+    let mut stream = stream(Direction::Input, 1, 48_000);
+    stream.counters.count(BUFFER, true, false);
+    stream.check_after(Duration::ZERO).unwrap();
+    stream.check_after(Duration::from_secs(60)).unwrap();
+    let checks = (0..).take_while(|_| stream.check_after(Duration::from_millis(10)).is_ok()).count();
     assert_eq!(checks, 89);
 }
 
 #[test]
 fn callbacks_never_allocate() {
     let (mut player, mut play) = player(4, &[0, 1, 2, 3], 44_100);
-    let input = line(Direction::Input, 4, 48_000);
+    let input = stream(Direction::Input, 4, 48_000);
     let ((mut capture, _ring), on_error) = (callback::capture(&input, 2), input.on_error());
     let (drive, mut samples) = (vec![0.5; 4 * 4096], vec![0.0; 4 * 9000]);
     let counted = allocation_counter::measure(|| {
@@ -151,7 +158,7 @@ fn callbacks_never_allocate() {
             on_error();
         }
     });
-    assert!(player.line.dropouts() > 0 && player.is_spent(), "an underrun and the end were to be covered");
+    assert!(player.stream.dropouts() > 0 && player.is_spent(), "an underrun and the end were to be covered");
     assert_eq!(counted.count_total, 0);
     assert_eq!(allocation_counter::measure(|| drop(std::hint::black_box(drive.clone()))).count_total, 1);
 }

@@ -5,14 +5,14 @@ use super::rows::{Rows, SEPARATORS};
 /// How far down the header may stand, under titles and notes.
 const MAX_TITLE_LINES: usize = 200;
 
-pub(super) struct Header<'a> {
+pub(super) struct TableHeader<'a> {
     pub line: usize,
     pub separator: u8,
     pub columns: Vec<Column>,
     pub body: &'a str,
 }
 
-impl<'a> Header<'a> {
+impl<'a> TableHeader<'a> {
     /// A title may mention the key too, so the line that a row of numbers follows is preferred.
     pub fn find(text: &'a str, key: &str) -> Option<Self> {
         let key = plain(key);

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::header::{Column, Header, bare, plain};
+use super::header::{Column, TableHeader, bare, plain};
 use super::number::{Notation, is_missing};
 use super::rows::Rows;
 use crate::io::text::{self, excerpt};
@@ -40,7 +40,7 @@ impl Table {
 
     fn parse(name: &str, source: impl Read, key: &str) -> Result<Self> {
         let text = text::read_all(source, MAX_MIB).map_err(|error| error.at(name))?;
-        let header = Header::find(&text, key).ok_or_else(|| {
+        let header = TableHeader::find(&text, key).ok_or_else(|| {
             let cause = match text.lines().find(|line| !line.trim().is_empty()) {
                 Some(first) if first.starts_with('{') => {
                     "it is JSON; give a table, such as --log writes to a .csv".to_owned()
@@ -141,7 +141,7 @@ impl Table {
     }
 
     /// Where the row of this index stands, such as `survey.csv:14`.
-    pub fn place(&self, row: usize) -> String {
+    pub fn location(&self, row: usize) -> String {
         format!("{}:{}", self.name, self.lines[row])
     }
 
@@ -173,7 +173,7 @@ impl Table {
                 Ok(_) => "is not finite",
                 Err(fault) => fault.reason(),
             };
-            Err(Error::bad_input(format!("`{}` in column `{column}` {reason}", excerpt(cell))).at(self.place(row)))
+            Err(Error::bad_input(format!("`{}` in column `{column}` {reason}", excerpt(cell))).at(self.location(row)))
         };
         (0..self.rows()).map(number).collect()
     }
@@ -220,7 +220,7 @@ mod tests {
         "x_m,rss1,rss2,heat\n(m),(V),(V),°C\n-1.25,1234.5,,20\n#0.1,5,5,20\n0.5,2,0.003,20\n",
         "point,x_m,rss1,rss2\n,[m],mV,mV\n#####\n#1,-1.25,1234.5,\n#2,0.5,2,0.003\n",
         "x_m,rss1,rss2\n-1.25,1234.5,\n0.5,2,3e-3\n",
-        "Survey of rss1 to rss2, lab 4\r\n\r\nX (m);RSS 1;RSS 2;\r\n-1,250;1.234,5;;\r\n;;;\r\n0,5;2;3,0E-03;\r\n",
+        "CaptureAnalyser of rss1 to rss2, lab 4\r\n\r\nX (m);RSS 1;RSS 2;\r\n-1,250;1.234,5;;\r\n;;;\r\n0,5;2;3,0E-03;\r\n",
         "sep=,\n\"rss2\",\"rss1\",\"x_m\",note\nNA,\"1,234.5\",-1.250,\"by the\ndoor, left\"\n0.003,2,.5\n",
         "# x_m rss1 rss2\n-1.25   1234.5 nan\n# moved\n 0.5 2 0.003",
         "x_m\trss1\trss2\n−1,25\t1 234,5\t#N/A\nx_m\trss1\trss2\n0,5\t2\t0,003\n",

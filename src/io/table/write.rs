@@ -22,13 +22,13 @@ impl TableFormat {
         match path.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref() {
             Some("csv") => Ok(Self::Csv),
             Some("jsonl" | "ndjson") | None => Ok(Self::JsonLines),
-            Some(_) => Err(Error::bad_input("the name must end in .csv or .jsonl").at(path.display())),
+            Some(_) => Err(Error::bad_input("the name must end in .csv or .jsonl").in_file(path)),
         }
     }
 }
 
 /// One field of the rows, and for a list the number of CSV columns that it spreads over.
-struct Field {
+struct JsonField {
     key: Vec<u8>,
     list_length: Option<usize>,
 }
@@ -38,8 +38,8 @@ pub(crate) struct TableWriter {
     name: String,
     format: TableFormat,
     file: BufWriter<Box<dyn Write + Send>>,
-    declared_lists: Vec<Field>,
-    fields: Vec<Field>,
+    declared_lists: Vec<JsonField>,
+    fields: Vec<JsonField>,
     flattener: Flattener,
     flat: Vec<u8>,
     line: Vec<u8>,
@@ -69,7 +69,7 @@ impl TableWriter {
     /// Gives a list `length` columns, though it may be null or shorter in the first row.
     #[must_use]
     pub fn with_list(mut self, key: &str, length: usize) -> Self {
-        self.declared_lists.push(Field { key: key.into(), list_length: Some(length) });
+        self.declared_lists.push(JsonField { key: key.into(), list_length: Some(length) });
         self
     }
 
@@ -122,7 +122,7 @@ impl TableWriter {
                 Some(length) => names.extend((1..=length).map(|number| [key, number.to_string().as_bytes()].concat())),
                 None => names.push(key.to_vec()),
             }
-            self.fields.push(Field { key: key.to_vec(), list_length });
+            self.fields.push(JsonField { key: key.to_vec(), list_length });
         }
         self.line.extend(names.join(&b','));
         self.line.push(b'\n');

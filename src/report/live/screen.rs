@@ -36,7 +36,7 @@ fn table(leds: &[LedStatus], bar: usize, rows: usize) -> Vec<String> {
     }
     let cells = |share: f64| (share.clamp(0.0, 1.0) * bar as f64).round() as usize;
     let row = |(number, led): (usize, &LedStatus)| {
-        let level_db = 20.0 * led.level.log10();
+        let level_db = crate::dsp::signal::amplitude_db(led.level);
         let level = if level_db.is_finite() { format!("{level_db:.0} dB") } else { "-".to_owned() };
         let swing = led.swing.map_or("beacon".to_owned(), |[tone, data]| {
             // However little the data takes, it is shown.

@@ -10,7 +10,7 @@ use super::{HeatMap, Mark, Plot, Series};
 
 type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-type Frame<'a> = DrawingArea<SVGBackend<'a>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+type PlotFrame<'a> = DrawingArea<SVGBackend<'a>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 /// Plotters rounds to whole units, so there are several to a pixel. The sizes below are in pixels.
 const FINE: i32 = 4;
@@ -172,7 +172,7 @@ fn draw_series(area: &Area, mark: Mark, colour: RGBColor, points: &[Option<(i32,
 }
 
 /// Draws the cells and their key, and gives the height at which the legend can go on.
-fn draw_heat_map(map: &HeatMap, area: &Area, frame: &Frame, [left, top]: [i32; 2]) -> Drawn<i32> {
+fn draw_heat_map(map: &HeatMap, area: &Area, frame: &PlotFrame, [left, top]: [i32; 2]) -> Drawn<i32> {
     const BAR: i32 = 200;
     let mut values: Vec<f64> = map.cells.iter().filter_map(|cell| Axis::place(cell.1, false)).collect();
     values.sort_by(f64::total_cmp);

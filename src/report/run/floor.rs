@@ -14,7 +14,7 @@ const VISIBLE_SHARE: f64 = 0.012;
 /// A point that breaks a line.
 const GAP: [f64; 2] = [f64::NAN; 2];
 
-/// Places in the palette.
+/// Positions in the palette.
 const FIXES: usize = 5;
 const SMOOTHED: usize = 0;
 const BOUND: usize = 1;
@@ -24,8 +24,9 @@ impl History {
     pub fn floor_plan(&self, room: &Room) -> Figure {
         let leds: Vec<[f64; 2]> = room.leds.iter().map(|led| flat(led.position_m)).collect();
         let fixes: Vec<_> = self.moments.items.iter().filter_map(|moment| moment.fix).collect();
-        let track =
-            |place: fn(&Moment) -> Option<Point>| self.moments.items.iter().map(move |at| place(at).map_or(GAP, flat));
+        let track = |position: fn(&Moment) -> Option<Point>| {
+            self.moments.items.iter().map(move |at| position(at).map_or(GAP, flat))
+        };
         let mut plot = Plot::new("Floor plan", "x (m)", "y (m)").equal_axes();
         let mut caption = "The LEDs from above. There was no fix to show.".to_owned();
         if !fixes.is_empty() {
@@ -57,10 +58,10 @@ impl History {
         Some((plot, "Each fix on its own, not smoothed. A gap has no fix.".to_owned()))
     }
 
-    /// The fixes around the truth or, where that is not known, around the place where they rest.
-    pub fn close_up(&self, resting_place_m: Option<Point>) -> Option<Figure> {
+    /// The fixes around the truth or, where that is not known, around the position where they rest.
+    pub fn close_up(&self, resting_position_m: Option<Point>) -> Option<Figure> {
         let offset_mm = |moment: &Moment| {
-            let (fix, centre) = (moment.fix?.0, moment.truth_m.or(resting_place_m)?);
+            let (fix, centre) = (moment.fix?.0, moment.truth_m.or(resting_position_m)?);
             Some([0, 1].map(|axis| 1e3 * (fix[axis] - centre[axis])))
         };
         let offsets: Vec<_> = self.moments.items.iter().filter_map(offset_mm).collect();

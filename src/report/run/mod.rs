@@ -1,8 +1,8 @@
 //! The plots of a run's report, from a history whose size does not grow with the run.
 
+mod decimated;
 mod floor;
 mod signal;
-mod thinned;
 
 use std::collections::BTreeMap;
 
@@ -11,9 +11,9 @@ use num_complex::Complex32;
 use super::plot::{Plot, Series};
 use crate::dsp::modem::frame::Mode;
 use crate::dsp::optics::{PerLed, Point};
+use decimated::Decimated;
 pub(crate) use floor::error_distribution;
 pub(crate) use signal::Analyser;
-use thinned::Thinned;
 
 /// The most moments that a plot shows, and the most points for all LEDs together.
 const MAX_MOMENTS: usize = 1000;
@@ -42,13 +42,13 @@ pub(crate) struct Moment {
 /// An even sample of what one receiver saw.
 pub(crate) struct History {
     leds: usize,
-    moments: Thinned<Moment>,
-    symbols: BTreeMap<Mode, Thinned<Complex32>>,
+    moments: Decimated<Moment>,
+    symbols: BTreeMap<Mode, Decimated<Complex32>>,
 }
 
 impl History {
     pub fn new(leds: usize) -> Self {
-        Self { leds, moments: Thinned::new(MAX_MOMENTS.min(MAX_LED_POINTS / leds.max(1))), symbols: BTreeMap::new() }
+        Self { leds, moments: Decimated::new(MAX_MOMENTS.min(MAX_LED_POINTS / leds.max(1))), symbols: BTreeMap::new() }
     }
 
     /// Offers the next moment, which is made only if it is kept.
@@ -57,7 +57,7 @@ impl History {
     }
 
     pub fn add_symbols(&mut self, mode: Mode, symbols: &[Complex32]) {
-        let kept = self.symbols.entry(mode).or_insert_with(|| Thinned::new(MAX_SYMBOLS));
+        let kept = self.symbols.entry(mode).or_insert_with(|| Decimated::new(MAX_SYMBOLS));
         symbols.iter().for_each(|&symbol| kept.offer(|| symbol));
     }
 

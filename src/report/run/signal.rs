@@ -1,7 +1,7 @@
 //! Plots of what was sent and what arrived.
 
 use super::{Figure, History, Plot, Series};
-use crate::dsp::signal::Spectrum;
+use crate::dsp::signal::{Spectrum, amplitude_db, power_db};
 
 /// The spectrum's bins are this narrow or narrower, where its size allows.
 const BIN_HZ: f64 = 4.0;
@@ -16,7 +16,7 @@ const BLACK: usize = 6;
 impl History {
     pub fn tone_levels(&self) -> Option<Figure> {
         self.moments.items.iter().find(|moment| moment.rss.iter().any(|&level| level > 0.0))?;
-        let decibels = |amplitude: f64| Some(20.0 * amplitude.log10());
+        let decibels = |amplitude: f64| Some(amplitude_db(amplitude));
         let level = |led| self.over_time(led_label(led), |moment| decibels(*moment.rss.get(led)?));
         let plot = Plot::new("Tone levels", "time (s)", "peak (dB of full scale)")
             .with(self.over_time("noise", |moment| decibels(moment.rss_noise)).dashed().colour(BLACK))
@@ -82,7 +82,7 @@ impl Analyser {
         else {
             return Vec::new();
         };
-        let decibels = |density: f64| (10.0 * density.log10()).max(10.0 * highest.log10() - RANGE_DB);
+        let decibels = |density: f64| (power_db(density)).max(power_db(highest) - RANGE_DB);
         // A stretch of bins shows as its highest, so that no tone falls between two points.
         let peak = |bins: &[[f64; 2]]| {
             bins.iter().max_by(|a, b| a[1].total_cmp(&b[1])).map(|&[hz, density]| [hz, decibels(density)])

@@ -1,4 +1,4 @@
-//! One axis of the square constellation: its levels, their labels, and what a reading says of them.
+//! One PAM axis of the square QAM constellation: its levels, their Gray labels, and the soft demapper.
 //!
 //! Level j, from -M/2 to M/2 - 1, lies at j + ½ spacings. Only j modulo 4 is
 //! coded: levels that share a label are too far apart for noise that the code survives to confuse.
@@ -18,34 +18,34 @@ const OVERHANG: usize = 4;
 const CODING_GAP: f64 = 1.3;
 
 #[derive(Clone, Debug)]
-pub(super) struct Axis {
+pub(super) struct PamAxis {
     /// M/2.
     half: i32,
     label_bits: usize,
     /// The distance between levels, at which a complex symbol has unit mean power.
     spacing: f32,
     /// The log-likelihood ratio of each bit of the label, lowest first, along the axis.
-    ratios: Vec<[i16; MAX_LABEL_BITS]>,
+    llrs: Vec<[i16; MAX_LABEL_BITS]>,
 }
 
-impl Axis {
+impl PamAxis {
     /// An axis that carries `rate_bits` at each use.
     ///
     /// Likelihoods are those of the noise at which the code starts to fail. With less noise that
-    /// costs nothing, and a click or a clipped peak is not believed too firmly.
+    /// costs nothing, and a click or a clipped peak does not give an overconfident LLR.
     pub fn new(law: &Amplitudes, label_bits: usize, rate_bits: f64) -> Self {
         let half = law.count() as i32;
         let spacing = (2.0 * law.mean(|amplitude| (amplitude as f64 + 0.5).powi(2))).sqrt().recip() as f32;
         let entropy_power = 4f64.powf(1.0 + law.entropy_bits()) / (TAU * E);
         let noise_variance = entropy_power / (4f64.powf(rate_bits) - 1.0) / CODING_GAP;
-        let mut axis = Self { half, label_bits, spacing, ratios: Vec::new() };
+        let mut axis = Self { half, label_bits, spacing, llrs: Vec::new() };
         let edge = law.count() + OVERHANG;
         let readings = (0..2 * edge * STEPS_PER_LEVEL).map(|step| (step as f64 + 0.5) / STEPS_PER_LEVEL as f64);
-        axis.ratios = readings.map(|reading| axis.ratios_at(reading - edge as f64, law, noise_variance)).collect();
+        axis.llrs = readings.map(|reading| axis.llrs_at(reading - edge as f64, law, noise_variance)).collect();
         axis
     }
 
-    fn ratios_at(&self, reading: f64, law: &Amplitudes, noise_variance: f64) -> [i16; MAX_LABEL_BITS] {
+    fn llrs_at(&self, reading: f64, law: &Amplitudes, noise_variance: f64) -> [i16; MAX_LABEL_BITS] {
         let nearest = (reading.floor() as i32).clamp(-self.half, self.half - 1);
         let cost = |level| (reading - f64::from(level) - 0.5).powi(2) / (2.0 * noise_variance);
         let mut weights = [[f64::MIN_POSITIVE; 2]; MAX_LABEL_BITS];
@@ -89,13 +89,13 @@ impl Axis {
 
     /// The step of the table that a reading falls in. What is no number counts as 0.
     pub fn step(&self, reading: f32) -> usize {
-        let middle = self.ratios.len() as f32 / 2.0;
+        let middle = self.llrs.len() as f32 / 2.0;
         let steps = if reading.is_finite() { reading * (STEPS_PER_LEVEL as f32 / self.spacing) } else { 0.0 };
-        ((middle + steps) as i32).clamp(0, self.ratios.len() as i32 - 1) as usize
+        ((middle + steps) as i32).clamp(0, self.llrs.len() as i32 - 1) as usize
     }
 
-    pub fn ratios(&self, step: usize) -> &[i16; MAX_LABEL_BITS] {
-        &self.ratios[step]
+    pub fn llrs(&self, step: usize) -> &[i16; MAX_LABEL_BITS] {
+        &self.llrs[step]
     }
 
     #[cfg(test)]

@@ -1,4 +1,5 @@
-//! A packet to QAM symbols and back, as `docs/coding.md` defines.
+//! Probabilistic amplitude shaping (PAS) with an LDPC code: a packet to QAM symbols and back,
+//! as `docs/coding.md` defines.
 
 mod axis;
 mod ldpc;
@@ -11,11 +12,11 @@ use num_complex::Complex32;
 
 use super::Shaping;
 use super::bits::{BitReader, BitWriter};
-use super::shaping::Matcher;
-use axis::Axis;
-use ldpc::{Code, Decoder};
+use super::shaping::DistributionMatcher;
+use axis::PamAxis;
+use ldpc::{LdpcCode, LdpcDecoder};
 use plan::ATTEMPT_BITS;
-pub(super) use plan::Plan;
+pub(super) use plan::CodingPlan;
 use scrambler::scramble;
 
 const CRC_BYTES: usize = 4;
@@ -37,10 +38,10 @@ const MAX_ITERATIONS: usize = 50;
 pub struct Codec {
     packet_bytes: usize,
     plain_bits: usize,
-    axis: Axis,
-    code: Code,
-    decoder: Decoder,
-    matcher: Option<Matcher>,
+    axis: PamAxis,
+    code: LdpcCode,
+    decoder: LdpcDecoder,
+    matcher: Option<DistributionMatcher>,
     /// The packet and its CRC, scrambled.
     block: Vec<u8>,
     /// The code's word, a bit to a byte.
@@ -51,7 +52,7 @@ pub struct Codec {
     labels: Vec<u8>,
     steps: Vec<usize>,
     sent: Vec<u8>,
-    sent_ratios: Vec<i16>,
+    sent_llrs: Vec<i16>,
 }
 
 impl Codec {
@@ -60,14 +61,14 @@ impl Codec {
     /// `None` if they do not fit, at 10.6 bits a symbol. QPSK has no levels to shape, so a packet
     /// of under about 1.6 bits a symbol is sent alike under every shaping.
     pub fn new(packet_bytes: usize, symbols: usize, shaping: Shaping) -> Option<Self> {
-        let plan = Plan::new(packet_bytes, symbols, shaping)?;
+        let plan = CodingPlan::new(packet_bytes, symbols, shaping)?;
         let (amplitudes, code, axes, label_bits) = (plan.amplitudes(), plan.code()?, plan.axes, plan.label_bits());
         Some(Self {
             packet_bytes,
             plain_bits: plan.plain_bits(),
-            axis: Axis::new(&amplitudes, label_bits, plan.rate_bits()),
-            decoder: Decoder::new(&code),
-            matcher: plan.is_matched().then(|| Matcher::new(amplitudes, axes)),
+            axis: PamAxis::new(&amplitudes, label_bits, plan.rate_bits()),
+            decoder: LdpcDecoder::new(&code),
+            matcher: plan.is_matched().then(|| DistributionMatcher::new(amplitudes, axes)),
             // No amplitude takes in as much as two bytes.
             block: Vec::with_capacity(packet_bytes + CRC_BYTES + 2 * axes),
             word: vec![0; code.word_bits()],
@@ -76,7 +77,7 @@ impl Codec {
             labels: vec![0; axes],
             steps: vec![0; axes],
             sent: vec![0; label_bits * axes],
-            sent_ratios: vec![0; label_bits * axes],
+            sent_llrs: vec![0; label_bits * axes],
             code,
         })
     }
@@ -95,7 +96,7 @@ impl Codec {
     }
 
     /// Encodes a packet under one scrambling after another, until `is_good` likes its symbols or
-    /// no scrambling is left. A codec with no matcher has only one.
+    /// no scrambling is left. A codec with no distribution matcher has only one.
     pub(super) fn encode_until(
         &mut self,
         packet: &[u8],
@@ -139,7 +140,7 @@ impl Codec {
             return false;
         }
         self.demap(symbols);
-        self.decoder.start(&self.code, &self.sent_ratios);
+        self.decoder.start(&self.code, &self.sent_llrs);
         // The core's checks can hold a little before the last wrong bits have come right.
         let mut chances = 3;
         for _ in 0..MAX_ITERATIONS {
@@ -170,7 +171,7 @@ impl Codec {
         let (plain, key) = self.free.split_at_mut(self.plain_bits);
         plain.chunks_mut(32).for_each(|bits| unpack(reader.read(bits.len() as u32), bits));
         if let Some(matcher) = &self.matcher {
-            unpack(attempt << Matcher::STATE_BITS | matcher.shape(&mut reader, &mut self.amplitudes), key);
+            unpack(attempt << DistributionMatcher::STATE_BITS | matcher.shape(&mut reader, &mut self.amplitudes), key);
         }
         reader.position() >= bits
     }
@@ -193,14 +194,14 @@ impl Codec {
         }
     }
 
-    /// The message is the free bits, with the amplitudes' labels put in after the hidden ones.
+    /// The message is the free bits, with the amplitudes' labels put in after the punctured ones.
     fn assemble_message(&mut self) {
-        let (hidden, shown) = self.free.split_at(self.code.hidden_bits());
+        let (punctured, transmitted) = self.free.split_at(self.code.punctured_bits());
         let message = &mut self.word[..self.code.message_bits()];
-        let shown_from = message.len() - shown.len();
-        message[..hidden.len()].copy_from_slice(hidden);
-        message[shown_from..].copy_from_slice(shown);
-        for (bit, &amplitude) in message[hidden.len()..shown_from].iter_mut().zip(&self.amplitudes) {
+        let transmitted_from = message.len() - transmitted.len();
+        message[..punctured.len()].copy_from_slice(punctured);
+        message[transmitted_from..].copy_from_slice(transmitted);
+        for (bit, &amplitude) in message[punctured.len()..transmitted_from].iter_mut().zip(&self.amplitudes) {
             *bit = self.axis.label(i32::from(amplitude)) & 1;
         }
     }
@@ -226,22 +227,22 @@ impl Codec {
         for (steps, symbol) in self.steps.chunks_exact_mut(2).zip(symbols) {
             steps.copy_from_slice(&[self.axis.step(symbol.re), self.axis.step(symbol.im)]);
         }
-        for (bit, plane) in self.planes().zip(self.sent_ratios.chunks_exact_mut(self.steps.len())) {
-            plane.iter_mut().zip(&self.steps).for_each(|(ratio, &step)| *ratio = self.axis.ratios(step)[bit]);
+        for (bit, plane) in self.planes().zip(self.sent_llrs.chunks_exact_mut(self.steps.len())) {
+            plane.iter_mut().zip(&self.steps).for_each(|(ratio, &step)| *ratio = self.axis.llrs(step)[bit]);
         }
     }
 
-    /// Rebuilds the block from what the decoder believes, and says whether its CRC holds.
+    /// Rebuilds the block from the decoder's hard decisions, and says whether its CRC holds.
     fn recover(&mut self, frame_number: u16) -> bool {
         self.decoder.decide(&mut self.word);
-        let (hidden, shown) = self.free.split_at_mut(self.code.hidden_bits());
-        hidden.copy_from_slice(&self.word[..hidden.len()]);
-        shown.copy_from_slice(&self.word[self.code.message_bits() - shown.len()..self.code.message_bits()]);
+        let (punctured, transmitted) = self.free.split_at_mut(self.code.punctured_bits());
+        punctured.copy_from_slice(&self.word[..punctured.len()]);
+        transmitted.copy_from_slice(&self.word[self.code.message_bits() - transmitted.len()..self.code.message_bits()]);
         if self.matcher.is_some() {
             self.code.encode(&mut self.word);
             self.read_labels();
             for ((amplitude, &label), &step) in self.amplitudes.iter_mut().zip(&self.labels).zip(&self.steps) {
-                *amplitude = Axis::amplitude(self.axis.nearest_with(label, step));
+                *amplitude = PamAxis::amplitude(self.axis.nearest_with(label, step));
             }
         }
         self.block.clear();

@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
 use super::CRC_BYTES;
-use super::ldpc::Code;
+use super::ldpc::LdpcCode;
 use crate::modem::Shaping;
-use crate::modem::shaping::{Amplitudes, Matcher};
+use crate::modem::shaping::{Amplitudes, DistributionMatcher};
 
 /// Fewer symbols leave too short a code, and more would not fit in one word of it.
 const SYMBOLS: RangeInclusive<usize> = 64..=1100;
@@ -16,11 +16,11 @@ const MAX_AMPLITUDES: usize = 128;
 /// The bits that say which scrambling was taken.
 pub(super) const ATTEMPT_BITS: u32 = 6;
 /// The bits that the receiver needs to undo the matcher.
-const KEY_BITS: usize = (ATTEMPT_BITS + Matcher::STATE_BITS) as usize;
+const KEY_BITS: usize = (ATTEMPT_BITS + DistributionMatcher::STATE_BITS) as usize;
 
 /// The constellation for a packet. Choosing it takes next to no time.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::modem) struct Plan {
+pub(in crate::modem) struct CodingPlan {
     shaping: Shaping,
     block_bits: usize,
     /// The real values that carry the block.
@@ -31,7 +31,7 @@ pub(in crate::modem) struct Plan {
     pub redundancy_bits: f64,
 }
 
-impl Plan {
+impl CodingPlan {
     pub fn new(packet_bytes: usize, symbols: usize, shaping: Shaping) -> Option<Self> {
         let block_bits = packet_bytes.checked_add(CRC_BYTES)?.checked_mul(8)?;
         let axes = SYMBOLS.contains(&symbols).then(|| 2 * symbols)?;
@@ -42,7 +42,7 @@ impl Plan {
             .find(|plan| plan.redundancy_bits >= least_redundancy_bits(plan.levels))
     }
 
-    /// Whether there is a matcher. Without one, every bit of a level comes from the code.
+    /// Whether there is a distribution matcher. Without one, every bit of a level comes from the code.
     pub fn is_matched(&self) -> bool {
         self.levels > 4 || (self.levels == 4 && self.shaping != Shaping::default())
     }
@@ -71,9 +71,9 @@ impl Plan {
         self.plain_bits() + if self.is_matched() { KEY_BITS } else { 0 }
     }
 
-    pub(super) fn code(&self) -> Option<Code> {
+    pub(super) fn code(&self) -> Option<LdpcCode> {
         let (free_bits, amplitude_bits) = (self.free_bits(), if self.is_matched() { self.axes } else { 0 });
-        Code::new(free_bits + amplitude_bits, self.label_bits() * self.axes, free_bits)
+        LdpcCode::new(free_bits + amplitude_bits, self.label_bits() * self.axes, free_bits)
     }
 }
 

@@ -3,11 +3,11 @@
 use arrayvec::ArrayVec;
 use num_complex::Complex32;
 
-use super::convolutional::{self, Decoder};
+use super::convolutional::{self, ViterbiDecoder};
 use super::header::{TONE_STEPS, data_amplitude, data_step, tone_amplitude, tone_step};
-use super::layout::{FREE_SLOTS, KNOWN_AMPLITUDE, Layout, pilots, qpsk, whitening};
-use super::{FRAME_NUMBERS, Header, MAX_DRIVEN_LEDS, Mode, SLOTS, VERSION};
-use crate::modem::Shaping;
+use super::layout::{KNOWN_AMPLITUDE, SHARED_SYMBOLS, SymbolLayout, pilots, qpsk, whitening};
+use super::{FRAME_NUMBERS, FRAME_SYMBOLS, Header, MAX_DRIVEN_LEDS, Mode, VERSION};
+use crate::modem::{Shaping, Waveform};
 use crate::optics::Room;
 
 const CHECK_BITS: usize = 16;
@@ -18,10 +18,11 @@ type Bits = ArrayVec<bool, 256>;
 /// What a transmitter and a receiver must agree on. It follows from which LEDs are driven.
 #[derive(Clone, Debug)]
 pub struct FrameFormat {
+    waveform: Waveform,
     leds: usize,
     driven: Vec<usize>,
     /// One for each length of header, shortest first.
-    layouts: Vec<Layout>,
+    layouts: Vec<SymbolLayout>,
     /// The index of each mode's layout.
     mode_layouts: Vec<usize>,
 }
@@ -29,7 +30,7 @@ pub struct FrameFormat {
 /// The buffers that reading headers needs.
 #[derive(Default)]
 pub(crate) struct HeaderDecoder {
-    viterbi: Decoder,
+    viterbi: ViterbiDecoder,
     soft: Vec<f32>,
 }
 
@@ -40,15 +41,26 @@ impl FrameFormat {
         if !(1..=MAX_DRIVEN_LEDS).contains(&driven.len()) {
             return None;
         }
-        let mut format = Self { leds: room.leds.len(), driven, layouts: Vec::new(), mode_layouts: Vec::new() };
+        let mut format = Self {
+            waveform: room.waveform,
+            leds: room.leds.len(),
+            driven,
+            layouts: Vec::new(),
+            mode_layouts: Vec::new(),
+        };
         for mode in Mode::all().rev() {
             let symbols = header_symbols(format.message_bits() + CHECK_BITS, mode);
             if format.layouts.last().is_none_or(|layout| layout.header.len() != symbols) {
-                format.layouts.push(Layout::new(symbols));
+                format.layouts.push(SymbolLayout::new(symbols));
             }
             format.mode_layouts.insert(0, format.layouts.len() - 1);
         }
         Some(format)
+    }
+
+    /// Its time scale.
+    pub fn waveform(&self) -> Waveform {
+        self.waveform
     }
 
     /// The room's index of the LED on each output channel.
@@ -70,14 +82,14 @@ impl FrameFormat {
     pub fn frame_power(&self, mode: Option<Mode>) -> f64 {
         let known = (pilots().len() + self.header_symbols(mode)) as f64;
         let payload = mode.map_or(0, |mode| self.payload_symbols(mode)) as f64;
-        (known * f64::from(KNOWN_AMPLITUDE).powi(2) + payload) / SLOTS as f64
+        (known * f64::from(KNOWN_AMPLITUDE).powi(2) + payload) / FRAME_SYMBOLS as f64
     }
 
-    pub(crate) fn layout(&self, mode: Option<Mode>) -> &Layout {
+    pub(crate) fn layout(&self, mode: Option<Mode>) -> &SymbolLayout {
         &self.layouts[self.mode_layouts[mode.map_or(0, Mode::index)]]
     }
 
-    pub(crate) fn layouts(&self) -> &[Layout] {
+    pub(crate) fn layouts(&self) -> &[SymbolLayout] {
         &self.layouts
     }
 
@@ -91,8 +103,8 @@ impl FrameFormat {
         [3, 10, 4, 4, 4, self.driven.len().ilog2() as usize + 1, 8]
     }
 
-    /// Writes the symbols of frame `number`'s header into their slots.
-    pub(crate) fn write_header(&self, number: u64, header: &Header, slots: &mut [Complex32]) {
+    /// Writes the symbols of frame `number`'s header into their symbols.
+    pub(crate) fn write_header(&self, number: u64, header: &Header, frame_symbols: &mut [Complex32]) {
         let channel = self.driven.iter().position(|&led| Some(led) == header.serving_led);
         let fields = [
             VERSION,
@@ -108,19 +120,22 @@ impl FrameFormat {
         let mut bits: Bits = fields.into_iter().zip(self.field_widths()).chain(tones).flat_map(to_bits).collect();
         bits.extend(to_bits((checksum(&bits), CHECK_BITS)));
 
-        let places = &self.layout(header.mode).header;
-        let coded = convolutional::encode(&bits, 2 * places.len()).zip(whitening()).map(|(bit, mask)| bit ^ mask);
-        places.iter().zip(qpsk(coded)).for_each(|(&slot, symbol)| slots[slot] = symbol);
+        let indices = &self.layout(header.mode).header;
+        let coded = convolutional::encode(&bits, 2 * indices.len()).zip(whitening()).map(|(bit, mask)| bit ^ mask);
+        indices.iter().zip(qpsk(coded)).for_each(|(&symbol_index, symbol)| frame_symbols[symbol_index] = symbol);
     }
 
-    /// The frame's number and its header, if `slots` hold a sound one that is laid out as `layout`.
+    /// The frame's number and its header, if `frame_symbols` hold a sound one that is laid out as `layout`.
     pub(crate) fn read_header(
         &self,
-        layout: &Layout,
-        slots: &[Complex32],
+        layout: &SymbolLayout,
+        frame_symbols: &[Complex32],
         decoder: &mut HeaderDecoder,
     ) -> Option<(u16, Header)> {
-        let parts = layout.header.iter().flat_map(|&slot| [slots[slot].re, slots[slot].im]);
+        let parts = layout
+            .header
+            .iter()
+            .flat_map(|&symbol_index| [frame_symbols[symbol_index].re, frame_symbols[symbol_index].im]);
         decoder.soft.clear();
         decoder.soft.extend(parts.zip(whitening()).map(|(value, mask)| if mask { -value } else { value }));
         let mut bits: Bits = std::iter::repeat_n(false, self.message_bits() + CHECK_BITS).collect();
@@ -154,7 +169,7 @@ impl FrameFormat {
 fn header_symbols(bits: usize, mode: Mode) -> usize {
     let payload_bits = (8 * mode.packet_bytes() + 32) as f64;
     let is_robust = |symbols: usize| {
-        3.3 * bits as f64 / symbols as f64 <= libm::exp2(payload_bits / (FREE_SLOTS - symbols) as f64) - 1.0
+        3.3 * bits as f64 / symbols as f64 <= libm::exp2(payload_bits / (SHARED_SYMBOLS - symbols) as f64) - 1.0
     };
     let fewest = (bits * 16).div_ceil(19).next_multiple_of(8);
     (fewest..MAX_HEADER_SYMBOLS).step_by(8).find(|&symbols| is_robust(symbols)).unwrap_or(MAX_HEADER_SYMBOLS)
@@ -187,7 +202,7 @@ mod tests {
     fn overhead_is_at_most_15_percent_from_32_kbps_with_four_leds() {
         let format = FrameFormat::new(&room(4)).unwrap();
         for mode in Mode::all().filter(|mode| mode.rate_bps() >= 32_000) {
-            assert!(100 * (SLOTS - format.payload_symbols(mode)) <= 15 * SLOTS);
+            assert!(100 * (FRAME_SYMBOLS - format.payload_symbols(mode)) <= 15 * FRAME_SYMBOLS);
         }
     }
 
@@ -203,9 +218,9 @@ mod tests {
             bits[..3].copy_from_slice(&[false, false, true]);
             if let Some((number, header)) = format.parse(&bits) {
                 prop_assert!(header.serving_led != Some(0) && header.tone_amplitudes.iter().all(|&tone| tone <= 1.0));
-                let mut slots = [Complex32::ZERO; SLOTS];
-                format.write_header(number.into(), &header, &mut slots);
-                let read = format.read_header(format.layout(header.mode), &slots, &mut HeaderDecoder::default());
+                let mut frame_symbols = [Complex32::ZERO; FRAME_SYMBOLS];
+                format.write_header(number.into(), &header, &mut frame_symbols);
+                let read = format.read_header(format.layout(header.mode), &frame_symbols, &mut HeaderDecoder::default());
                 prop_assert_eq!(read, Some((number, header)));
             }
         }

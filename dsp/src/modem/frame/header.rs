@@ -15,7 +15,7 @@ const SLACK: f64 = 1e-9;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Header {
-    /// The index of the receiver whose turn it is.
+    /// The index of the receiver that the TDMA schedule gave this frame to.
     pub receiver: usize,
     /// The payload's rate, or `None` when it carries no payload.
     pub mode: Option<Mode>,

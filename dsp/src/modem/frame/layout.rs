@@ -1,24 +1,24 @@
-//! Which of a frame's slots hold pilots, header and payload.
+//! Which of a frame's symbols hold pilots, header and payload.
 
 use std::ops::Range;
 use std::sync::LazyLock;
 
 use num_complex::Complex32;
 
-use super::SLOTS;
+use super::FRAME_SYMBOLS;
 
-/// The slots outside this are empty, so that a frame's data band is silent at both ends.
-const USED: Range<usize> = 10..SLOTS - 4;
-/// The slots that header and payload share.
-pub(super) const FREE_SLOTS: usize = 744;
+/// The symbols outside this are empty, so that a frame's data band is silent at both ends.
+const USED: Range<usize> = 10..FRAME_SYMBOLS - 4;
+/// The symbols that header and payload share.
+pub(super) const SHARED_SYMBOLS: usize = 744;
 /// Pilots and header are 1 dB above the payload's mean power; as QPSK, they still peak lower.
 pub(crate) const KNOWN_AMPLITUDE: f32 = 1.125;
 /// Of all seeds, its pilots have nearly the lowest peak (5.8 dB above the payload's RMS, where the median seed
-/// gives 8), so the limiter seldom cuts them. Their autocorrelation's sidelobes stay under 0.13.
+/// gives 8), so peak cancellation seldom distorts them. Their autocorrelation's sidelobes stay under 0.13.
 const PILOT_SEED: u16 = 0x1715;
 
-fn is_pilot(slot: usize) -> bool {
-    !(32..790).contains(&slot) || (slot % 48 == 4 && (100..=724).contains(&slot))
+fn is_pilot(symbol_index: usize) -> bool {
+    !(32..790).contains(&symbol_index) || (symbol_index % 48 == 4 && (100..=724).contains(&symbol_index))
 }
 
 /// The sequence of x¹⁵ + x¹⁴ + 1 that pilots and the header's whitening are drawn from.
@@ -38,27 +38,27 @@ pub(super) fn qpsk(mut bits: impl Iterator<Item = bool>) -> impl Iterator<Item =
     std::iter::from_fn(move || Some(Complex32::new(level(bits.next()?), level(bits.next()?))))
 }
 
-/// The slot and symbol of each pilot, which are the same in every frame.
+/// The symbol and symbol of each pilot, which are the same in every frame.
 pub(crate) fn pilots() -> &'static [(usize, Complex32)] {
     static PILOTS: LazyLock<Vec<(usize, Complex32)>> =
-        LazyLock::new(|| USED.filter(|&slot| is_pilot(slot)).zip(qpsk(sequence(PILOT_SEED))).collect());
+        LazyLock::new(|| USED.filter(|&symbol_index| is_pilot(symbol_index)).zip(qpsk(sequence(PILOT_SEED))).collect());
     &PILOTS
 }
 
-/// The slots of the header and of the payload, for one length of header.
+/// The symbols of the header and of the payload, for one length of header.
 #[derive(Clone, Debug)]
-pub(crate) struct Layout {
+pub(crate) struct SymbolLayout {
     /// Spread evenly, so that a header that has been read serves as more pilots.
     pub header: Vec<usize>,
     pub payload: Vec<usize>,
 }
 
-impl Layout {
+impl SymbolLayout {
     pub(super) fn new(header_symbols: usize) -> Self {
-        let free: Vec<usize> = USED.filter(|&slot| !is_pilot(slot)).collect();
-        let place = |index| free[(2 * index + 1) * FREE_SLOTS / (2 * header_symbols)];
+        let free: Vec<usize> = USED.filter(|&symbol_index| !is_pilot(symbol_index)).collect();
+        let place = |index| free[(2 * index + 1) * SHARED_SYMBOLS / (2 * header_symbols)];
         let header: Vec<usize> = (0..header_symbols).map(place).collect();
-        let payload = free.iter().copied().filter(|slot| header.binary_search(slot).is_err()).collect();
+        let payload = free.iter().copied().filter(|symbol_index| header.binary_search(symbol_index).is_err()).collect();
         Self { header, payload }
     }
 }
@@ -70,11 +70,12 @@ mod tests {
     #[test]
     fn every_used_slot_has_one_job() {
         for header_symbols in [56, 64, 328, 560] {
-            let Layout { header, payload } = Layout::new(header_symbols);
-            assert_eq!(header.len() + payload.len(), FREE_SLOTS);
-            let mut slots: Vec<usize> = pilots().iter().map(|pilot| pilot.0).chain(header).chain(payload).collect();
-            slots.sort_unstable();
-            assert!(slots.into_iter().eq(USED));
+            let SymbolLayout { header, payload } = SymbolLayout::new(header_symbols);
+            assert_eq!(header.len() + payload.len(), SHARED_SYMBOLS);
+            let mut frame_symbols: Vec<usize> =
+                pilots().iter().map(|pilot| pilot.0).chain(header).chain(payload).collect();
+            frame_symbols.sort_unstable();
+            assert!(frame_symbols.into_iter().eq(USED));
         }
     }
 }

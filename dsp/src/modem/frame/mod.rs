@@ -10,41 +10,36 @@ mod mode;
 pub use format::FrameFormat;
 pub(crate) use format::HeaderDecoder;
 pub use header::Header;
-pub(crate) use layout::{KNOWN_AMPLITUDE, Layout, pilots};
+pub(crate) use layout::{KNOWN_AMPLITUDE, SymbolLayout, pilots};
 pub use mode::Mode;
 
 /// The version that a header carries.
 const VERSION: u32 = 1;
-/// The rate that frames are defined at. A device at another rate is resampled.
+/// The sample rate of format 1. A device at another rate is resampled.
 pub const SAMPLE_RATE_HZ: f64 = 48_000.0;
-/// The band that the data takes.
+/// The band that the data takes in format 1.
 pub const DATA_BAND_HZ: std::ops::RangeInclusive<f64> = 3000.0..=21_000.0;
-/// The lowest rate that holds the data band, with room for a filter above it: 44.1 kHz, even if it is a little off.
-#[doc(hidden)]
-pub const LEAST_SAMPLE_RATE_HZ: f64 = 44_000.0;
-/// The length of a frame.
+/// The length of a frame of format 1.
 pub const FRAME_SAMPLES: usize = 2400;
-/// The duration of a frame.
+/// The duration of a frame of format 1.
 pub const FRAME_S: f64 = FRAME_SAMPLES as f64 / SAMPLE_RATE_HZ;
 /// A header carries the frame's number modulo this.
 #[doc(hidden)]
 pub const FRAME_NUMBERS: u64 = 1024;
-/// The symbols a second in the data band, which is also its noise bandwidth.
-pub(crate) const SYMBOL_RATE_HZ: f64 = 16_000.0;
-/// Amplitudes glide from the last frame's to this frame's over this many of its first samples.
+/// Amplitudes ramp from the last frame's to this frame's over this many of its first samples.
 #[doc(hidden)]
 pub const RAMP_SAMPLES: usize = 32;
 /// The most LEDs that a frame can drive.
 pub const MAX_DRIVEN_LEDS: usize = 32;
-/// The most receivers that can take turns.
+/// The most receivers that can share the frames by TDMA.
 pub const MAX_RECEIVERS: usize = 16;
 /// The bytes that a packet has for its own bookkeeping, beyond the payload of its mode.
 #[doc(hidden)]
 pub const PACKET_OVERHEAD_BYTES: usize = 7;
-/// The places for symbols in a frame, three samples apart.
-pub(crate) const SLOTS: usize = FRAME_SAMPLES / 3;
+/// The symbols of a frame, three samples apart.
+pub(crate) const FRAME_SYMBOLS: usize = FRAME_SAMPLES / 3;
 
-/// How far a raised-cosine glide of `length` samples has got at `sample`: from 0 to 1.
+/// How far a raised-cosine ramp of `length` samples has got at `sample`: from 0 to 1.
 #[doc(hidden)]
 pub fn ramp(sample: usize, length: usize) -> f32 {
     if sample >= length { 1.0 } else { (std::f32::consts::FRAC_PI_2 * sample as f32 / length as f32).sin().powi(2) }

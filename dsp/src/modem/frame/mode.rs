@@ -1,10 +1,12 @@
-//! The ladder of payload rates.
+//! The modulation and coding schemes (MCS), each named by its payload rate.
 
-use super::{FRAME_SAMPLES, PACKET_OVERHEAD_BYTES, SAMPLE_RATE_HZ};
+use super::PACKET_OVERHEAD_BYTES;
+use crate::modem::Waveform;
 
 const RATES_KBPS: [u8; 15] = [4, 8, 12, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 120, 128];
 
-/// A payload rate that a frame can carry. A faster mode compares greater.
+/// A modulation and coding scheme (MCS): a payload rate that a frame can carry. A faster mode compares greater.
+#[doc(alias = "MCS")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Mode(u8);
 
@@ -19,7 +21,7 @@ impl Mode {
         Self::all().find(|mode| f64::from(mode.rate_bps()) >= rate_bps)
     }
 
-    /// Its place in the ladder, from 0.
+    /// Its MCS index, from 0.
     pub(crate) fn index(self) -> usize {
         usize::from(self.0)
     }
@@ -31,7 +33,7 @@ impl Mode {
 
     /// The user's bytes in one frame.
     pub fn payload_bytes(self) -> usize {
-        self.rate_bps() as usize * FRAME_SAMPLES / (8 * SAMPLE_RATE_HZ as usize)
+        (f64::from(self.rate_bps()) / (8.0 * Waveform::FORMAT_1.frame_rate_hz())) as usize
     }
 
     /// The bytes of one frame's packet: the payload and its bookkeeping.

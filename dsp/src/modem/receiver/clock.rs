@@ -1,4 +1,4 @@
-//! Follows the transmitter's clock: a Kalman filter on the middle and the length of a frame.
+//! Clock recovery: a Kalman filter on the middle and the length of a frame, which acts as a second-order PLL.
 
 use crate::modem::frame::FRAME_SAMPLES;
 
@@ -6,22 +6,22 @@ use crate::modem::frame::FRAME_SAMPLES;
 const MAX_OFFSET: f64 = 1500e-6;
 /// The variance of a frame's length before any has been read: about 400 ppm, in samples squared.
 const UNKNOWN_LENGTH_VARIANCE: f64 = 1.0;
-/// What a frame adds to the variances of the middle and of the length: jitter, and a wander of 1 ppm.
+/// Process noise for each frame: timing jitter, and a random walk of 1 ppm in the clock.
 const JITTER_VARIANCE: f64 = 1e-4;
-const WANDER_VARIANCE: f64 = 6e-6;
+const PROCESS_NOISE_VARIANCE: f64 = 6e-6;
 
-/// How a frame lay in the samples that were taken for it, in samples at 48 kHz.
+/// A frame's measured timing offset (how late it is) and clock offset (how much too long), in samples.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Timing {
-    pub late: f64,
-    pub late_variance: f64,
-    pub stretch: f64,
-    pub stretch_variance: f64,
+pub(super) struct TimingEstimate {
+    pub timing_offset: f64,
+    pub timing_variance: f64,
+    pub clock_offset: f64,
+    pub clock_variance: f64,
 }
 
-/// Where the next frame is expected. Positions count the input's samples, scaled to 48 kHz.
+/// Where the next frame is expected. Positions count the input's samples, scaled to the waveform's rate.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Clock {
+pub(super) struct ClockTracker {
     pub middle: f64,
     pub length: f64,
     middle_variance: f64,
@@ -29,7 +29,7 @@ pub(super) struct Clock {
     length_variance: f64,
 }
 
-impl Clock {
+impl ClockTracker {
     /// A frame of the nominal length, at the start of the input.
     pub fn new() -> Self {
         let (length, length_variance) = (FRAME_SAMPLES as f64, UNKNOWN_LENGTH_VARIANCE);
@@ -41,12 +41,12 @@ impl Clock {
         Self { middle, middle_variance: 1.0, covariance: 0.0, ..self }
     }
 
-    /// The same place, with nothing known of the transmitter's rate but where to start looking.
-    pub fn doubted(self) -> Self {
+    /// The same position, with the clock offset kept only as a first guess.
+    pub fn with_unknown_rate(self) -> Self {
         Self { length_variance: UNKNOWN_LENGTH_VARIANCE, ..self.moved_to(self.middle) }
     }
 
-    /// A frame that starts at the same place, on a clock that is this much off the nominal one.
+    /// A frame that starts at the same position, on a clock that is this much off the nominal one.
     pub fn with_offset(self, offset: f64) -> Self {
         let length = FRAME_SAMPLES as f64 * (1.0 + offset);
         Self { middle: self.start() + length / 2.0, length, ..self }
@@ -56,30 +56,30 @@ impl Clock {
         self.middle - self.length / 2.0
     }
 
-    /// The input's samples for each of the transmitter's, at 48 kHz.
+    /// The input's samples for each of the transmitter's, once the nominal rates are allowed for.
     pub fn ratio(&self) -> f64 {
         self.length / FRAME_SAMPLES as f64
     }
 
-    /// Takes in the timing of the frame that was read at this clock's place.
-    pub fn correct(&mut self, timing: Timing) {
+    /// Takes in the timing of the frame that was read at this clock's position.
+    pub fn correct(&mut self, timing: TimingEstimate) {
         // A jump, as at a hand-over to an LED with another delay, says nothing of the rate.
-        if timing.late.powi(2) > 25.0 * (self.middle_variance + timing.late_variance) {
+        if timing.timing_offset.powi(2) > 25.0 * (self.middle_variance + timing.timing_variance) {
             *self = self.moved_to(self.middle);
         }
-        let measured_length = self.length + timing.stretch;
-        let total = self.middle_variance + timing.late_variance;
-        self.update([self.middle_variance, self.covariance], total, timing.late);
-        let total = self.length_variance + timing.stretch_variance;
+        let measured_length = self.length + timing.clock_offset;
+        let total = self.middle_variance + timing.timing_variance;
+        self.update([self.middle_variance, self.covariance], total, timing.timing_offset);
+        let total = self.length_variance + timing.clock_variance;
         self.update([self.covariance, self.length_variance], total, measured_length - self.length);
         let nominal = FRAME_SAMPLES as f64;
         self.length = self.length.clamp(nominal * (1.0 - MAX_OFFSET), nominal * (1.0 + MAX_OFFSET));
     }
 
     /// One scalar update, given the measurement's covariance with each state and its total variance.
-    fn update(&mut self, [with_middle, with_length]: [f64; 2], total: f64, surprise: f64) {
-        self.middle += with_middle / total * surprise;
-        self.length += with_length / total * surprise;
+    fn update(&mut self, [with_middle, with_length]: [f64; 2], total: f64, innovation: f64) {
+        self.middle += with_middle / total * innovation;
+        self.length += with_length / total * innovation;
         self.middle_variance -= with_middle * with_middle / total;
         self.covariance -= with_middle * with_length / total;
         self.length_variance -= with_length * with_length / total;
@@ -90,6 +90,6 @@ impl Clock {
         self.middle += self.length;
         self.middle_variance += 2.0 * self.covariance + self.length_variance + JITTER_VARIANCE;
         self.covariance += self.length_variance;
-        self.length_variance += WANDER_VARIANCE;
+        self.length_variance += PROCESS_NOISE_VARIANCE;
     }
 }

@@ -1,4 +1,4 @@
-//! An equaliser that is fitted afresh to each frame, so that a hand-over costs nothing.
+//! A linear MMSE equaliser, trained afresh on each frame so that a hand-over costs nothing.
 //!
 //! It is a least-squares fit of the known symbols by whichever candidate terms prove to matter:
 //! variants of the matched filter, a drift of gain and phase, and the tones' harmonics. Each term
@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex32;
 
 use super::filters::{FilterBank, VARIANTS};
-use crate::modem::frame::{KNOWN_AMPLITUDE, SLOTS, SYMBOL_RATE_HZ};
+use crate::modem::frame::{FRAME_SYMBOLS, KNOWN_AMPLITUDE};
 
 const MAX_TERMS: usize = 32;
 /// A term is taken when it explains this many times the error of one symbol.
@@ -17,35 +17,41 @@ const SIGNIFICANT: f32 = 3.0;
 /// Harmonics are many and seldom there, so they must do better.
 const SIGNIFICANT_HARMONIC: f32 = 6.0;
 /// The search for filter variants ends after this many in a row that do not matter.
-const PATIENCE: usize = 3;
+const MAX_MISSES: usize = 3;
 
-/// The place of a slot in its frame, from -1 to 1.
-pub(super) fn slot_time(slot: usize) -> f32 {
-    slot as f32 * (2.0 / SLOTS as f32) - 1.0
+/// The time of a symbol in its frame, from -1 to 1.
+pub(super) fn symbol_time(symbol_index: usize) -> f32 {
+    symbol_index as f32 * (2.0 / FRAME_SYMBOLS as f32) - 1.0
 }
 
 pub(super) struct Equaliser {
     harmonics: Vec<Vec<Complex32>>,
     candidate: Vec<Complex32>,
-    fit: Fit,
+    fit: GramSchmidt,
 }
 
 impl Equaliser {
-    /// An equaliser that can cancel steady tones at these distances from the carrier.
-    pub fn new(harmonic_offsets_hz: impl Iterator<Item = f64>) -> Self {
-        let phasors = |offset_hz: f64| {
-            let phase = |slot: usize| (TAU * (offset_hz / SYMBOL_RATE_HZ * slot as f64).fract()) as f32;
-            (0..SLOTS).map(|slot| Complex32::cis(phase(slot))).collect()
+    /// An equaliser that can cancel steady tones at these distances, in bins, from the carrier.
+    pub fn new(harmonic_offsets_bins: impl Iterator<Item = f64>) -> Self {
+        let phasors = |offset_bins: f64| {
+            let phase =
+                |symbol_index: usize| (TAU * (offset_bins / FRAME_SYMBOLS as f64 * symbol_index as f64).fract()) as f32;
+            (0..FRAME_SYMBOLS).map(|symbol_index| Complex32::cis(phase(symbol_index))).collect()
         };
-        let term = Term { at_known: Vec::with_capacity(SLOTS), everywhere: vec![Complex32::ZERO; SLOTS] };
-        let fit = Fit {
-            slots: Vec::with_capacity(SLOTS),
-            errors: Vec::with_capacity(SLOTS),
+        let term =
+            Regressor { at_known: Vec::with_capacity(FRAME_SYMBOLS), everywhere: vec![Complex32::ZERO; FRAME_SYMBOLS] };
+        let fit = GramSchmidt {
+            indices: Vec::with_capacity(FRAME_SYMBOLS),
+            errors: Vec::with_capacity(FRAME_SYMBOLS),
             terms: vec![term; MAX_TERMS],
             taken: 0,
-            output: vec![Complex32::ZERO; SLOTS],
+            output: vec![Complex32::ZERO; FRAME_SYMBOLS],
         };
-        Self { harmonics: harmonic_offsets_hz.map(phasors).collect(), candidate: vec![Complex32::ZERO; SLOTS], fit }
+        Self {
+            harmonics: harmonic_offsets_bins.map(phasors).collect(),
+            candidate: vec![Complex32::ZERO; FRAME_SYMBOLS],
+            fit,
+        }
     }
 
     /// Equalises the loaded frame from its `known` symbols. Returns the share of their power that
@@ -57,7 +63,7 @@ impl Equaliser {
             let mut misses = 0;
             for variant in 1..VARIANTS {
                 misses = if self.fit.offer(bank.output(variant), SIGNIFICANT) { 0 } else { misses + 1 };
-                if misses == PATIENCE {
+                if misses == MAX_MISSES {
                     break;
                 }
             }
@@ -78,14 +84,14 @@ impl Equaliser {
         self.candidate.copy_from_slice(&self.fit.output);
         // First a steady change, and then a bend.
         for _ in 0..2 {
-            self.candidate.iter_mut().enumerate().for_each(|(slot, value)| *value *= slot_time(slot));
+            self.candidate.iter_mut().enumerate().for_each(|(symbol_index, value)| *value *= symbol_time(symbol_index));
             if !self.fit.offer(&self.candidate, SIGNIFICANT) {
                 break;
             }
         }
     }
 
-    /// Every slot's estimate, shrunk by one less the error share, as least squares leaves it.
+    /// Every symbol's MMSE estimate, which is biased by a factor of one less the error share.
     pub fn output(&self) -> &[Complex32] {
         &self.fit.output
     }
@@ -96,34 +102,34 @@ impl Equaliser {
     }
 }
 
-/// A term of the fit, made orthogonal to the earlier ones and of unit length over the known slots.
+/// A term of the fit, made orthogonal to the earlier ones and of unit length over the known symbols.
 #[derive(Clone)]
-struct Term {
+struct Regressor {
     at_known: Vec<Complex32>,
     everywhere: Vec<Complex32>,
 }
 
 /// Least squares by Gram-Schmidt, a term at a time.
-struct Fit {
-    slots: Vec<usize>,
+struct GramSchmidt {
+    indices: Vec<usize>,
     errors: Vec<Complex32>,
-    terms: Vec<Term>,
+    terms: Vec<Regressor>,
     taken: usize,
     output: Vec<Complex32>,
 }
 
-impl Fit {
+impl GramSchmidt {
     fn start(&mut self, known: &[(usize, Complex32)]) {
-        self.slots.clear();
+        self.indices.clear();
         self.errors.clear();
-        self.slots.extend(known.iter().map(|known| known.0));
+        self.indices.extend(known.iter().map(|known| known.0));
         self.errors.extend(known.iter().map(|known| known.1));
         self.output.fill(Complex32::ZERO);
         self.taken = 0;
     }
 
     fn error_variance(&self) -> f32 {
-        dot(&self.errors, &self.errors).re / (self.slots.len() - self.taken) as f32
+        dot(&self.errors, &self.errors).re / (self.indices.len() - self.taken) as f32
     }
 
     fn error_share(&self) -> f32 {
@@ -132,14 +138,14 @@ impl Fit {
 
     /// Takes `candidate` into the fit if it explains `threshold` times the error of one symbol.
     fn offer(&mut self, candidate: &[Complex32], threshold: f32) -> bool {
-        if self.taken == MAX_TERMS.min(self.slots.len() / 3) {
+        if self.taken == MAX_TERMS.min(self.indices.len() / 3) {
             return false;
         }
         let needed = threshold * self.error_variance();
         let (earlier, rest) = self.terms.split_at_mut(self.taken);
         let term = &mut rest[0];
         term.at_known.clear();
-        term.at_known.extend(self.slots.iter().map(|&slot| candidate[slot]));
+        term.at_known.extend(self.indices.iter().map(|&symbol_index| candidate[symbol_index]));
         let whole = dot(&term.at_known, &term.at_known).re;
         let mut overlaps = [Complex32::ZERO; MAX_TERMS];
         for (old, overlap) in earlier.iter().zip(&mut overlaps) {

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
-use super::leakage::Leakage;
-use crate::modem::frame::{FRAME_SAMPLES, SLOTS};
+use super::leakage::LeakageCanceller;
+use crate::modem::frame::{FRAME_SAMPLES, FRAME_SYMBOLS};
 use crate::modem::pulse::{BAND_BINS, CARRIER_BIN, EDGE_BINS, Transform, band_response};
 
 /// Enough for echoes of about four symbols.
@@ -17,8 +17,8 @@ pub(super) const VARIANTS: usize = 18;
 
 pub(super) struct FilterBank {
     to_bins: Arc<dyn RealToComplex<f32>>,
-    to_slots: Transform,
-    leakage: Leakage,
+    to_symbols: Transform,
+    leakage: LeakageCanceller,
     weights: Vec<Vec<f32>>,
     samples: Vec<f32>,
     bins: Vec<Complex32>,
@@ -29,8 +29,8 @@ pub(super) struct FilterBank {
 }
 
 impl FilterBank {
-    /// Filters that are deaf to steady tones at any of `tones_hz` that lie outside the band.
-    pub fn new(tones_hz: &[f64]) -> Self {
+    /// Filters that are deaf to steady tones at any of `tone_bins` that lie outside the band.
+    pub fn new(tone_bins: &[f64]) -> Self {
         let to_bins = RealFftPlanner::new().plan_fft_forward(FRAME_SAMPLES);
         let mut weights = vec![band_response()];
         for degree in 1..VARIANTS {
@@ -44,10 +44,10 @@ impl FilterBank {
             bins: to_bins.make_output_vec(),
             scratch: to_bins.make_scratch_vec(),
             to_bins,
-            to_slots: Transform::inverse(SLOTS),
-            leakage: Leakage::new(tones_hz),
+            to_symbols: Transform::inverse(FRAME_SYMBOLS),
+            leakage: LeakageCanceller::new(tone_bins),
             weights,
-            outputs: vec![vec![Complex32::ZERO; SLOTS]; VARIANTS],
+            outputs: vec![vec![Complex32::ZERO; FRAME_SYMBOLS]; VARIANTS],
             ready: 0,
         }
     }
@@ -60,18 +60,18 @@ impl FilterBank {
         self.ready = 0;
     }
 
-    /// A variant's output at every slot of the loaded frame, worked out when first asked for.
+    /// A variant's output at every symbol of the loaded frame, worked out when first asked for.
     pub fn output(&mut self, variant: usize) -> &[Complex32] {
         while self.ready <= variant {
             let (output, weights) = (&mut self.outputs[self.ready], &self.weights[self.ready]);
             let band = &self.bins[CARRIER_BIN - EDGE_BINS..][..BAND_BINS];
             // Sampling once a symbol folds the two sides of the carrier onto each other.
             output.fill(Complex32::ZERO);
-            for (from, to) in [(0, SLOTS - EDGE_BINS), (EDGE_BINS, 0)] {
+            for (from, to) in [(0, FRAME_SYMBOLS - EDGE_BINS), (EDGE_BINS, 0)] {
                 let side = band[from..][..EDGE_BINS].iter().zip(&weights[from..]);
                 output[to..].iter_mut().zip(side).for_each(|(sum, (bin, weight))| *sum += bin * weight);
             }
-            self.to_slots.apply(output);
+            self.to_symbols.apply(output);
             self.ready += 1;
         }
         &self.outputs[variant]

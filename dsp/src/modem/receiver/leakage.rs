@@ -1,4 +1,4 @@
-//! Takes out of the data band what tones leak into it.
+//! Cancels the tones' spectral leakage into the data band.
 //!
 //! A frame is filtered as one period of a periodic signal. A tone that does not fill it with whole cycles jumps where
 //! the ends meet, and that click spreads over every bin. Its shape is known, so the bins beside the tone give its size.
@@ -9,7 +9,7 @@ use std::ops::Range;
 use nalgebra::DMatrix;
 use num_complex::{Complex32, Complex64};
 
-use crate::modem::frame::{FRAME_S, FRAME_SAMPLES};
+use crate::modem::frame::FRAME_SAMPLES;
 use crate::modem::pulse::{CARRIER_BIN, EDGE_BINS};
 
 const BAND: Range<usize> = CARRIER_BIN - EDGE_BINS..CARRIER_BIN + EDGE_BINS;
@@ -28,16 +28,16 @@ struct Jump {
     in_band: Vec<Complex32>,
 }
 
-pub(super) struct Leakage {
+pub(super) struct LeakageCanceller {
     near: Vec<usize>,
     jumps: Vec<Jump>,
 }
 
-impl Leakage {
-    /// For steady tones at any of these frequencies. Those inside the band are the equaliser's.
-    pub fn new(tones_hz: &[f64]) -> Self {
+impl LeakageCanceller {
+    /// For steady tones at any of these frequencies, in bins. Those inside the band are the equaliser's.
+    pub fn new(tone_bins: &[f64]) -> Self {
         let is_outside = |bin: usize| !BAND.contains(&bin) && bin < FRAME_SAMPLES / 2;
-        let tones: Vec<f64> = tones_hz.iter().map(|hz| hz * FRAME_S).filter(|&at| is_outside(at as usize)).collect();
+        let tones: Vec<f64> = tone_bins.iter().copied().filter(|&at| is_outside(at as usize)).collect();
         let leaking: Vec<f64> = tones.iter().copied().filter(|at| (at - at.round()).abs() > WHOLE_BINS).collect();
         let is_near = |bin: usize, tones: &[f64], reach: f64| tones.iter().any(|at| (at - bin as f64).abs() < reach);
         let tells = |&bin: &usize| is_near(bin, &leaking, REACH_BINS) && !is_near(bin, &tones, OWN_BINS);

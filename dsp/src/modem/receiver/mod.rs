@@ -1,4 +1,4 @@
-//! The receiver's front: it finds frames, follows the transmitter's clock, reads headers and equalises.
+//! The receiver's front end: frame detection, clock recovery, header decoding and equalisation.
 
 mod clock;
 mod equaliser;
@@ -6,10 +6,12 @@ mod filters;
 mod leakage;
 mod reader;
 mod search;
+mod sequencer;
 mod slip;
 mod sync;
 mod window;
 
-pub use reader::Reading;
+pub use reader::DecodedFrame;
+pub use sequencer::{FrameSequencer, Sequenced};
 pub use sync::{Reception, Synchroniser};
-pub use window::Damage;
+pub use window::SampleDamage;

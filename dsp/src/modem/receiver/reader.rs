@@ -1,15 +1,15 @@
-//! Reads one frame whose place is known: its header, its equalised payload, and its timing.
+//! Demodulates one frame whose start is known: decodes its header, equalises its payload and estimates its timing.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use num_complex::{Complex32, Complex64};
 
-use super::clock::Timing;
-use super::equaliser::{Equaliser, slot_time};
+use super::clock::TimingEstimate;
+use super::equaliser::{Equaliser, symbol_time};
 use super::filters::FilterBank;
 use super::slip;
 use crate::modem::frame::{
-    FRAME_S, FRAME_SAMPLES, FrameFormat, Header, HeaderDecoder, KNOWN_AMPLITUDE, Layout, SLOTS, pilots,
+    FRAME_SAMPLES, FRAME_SYMBOLS, FrameFormat, Header, HeaderDecoder, KNOWN_AMPLITUDE, SymbolLayout, pilots,
 };
 use crate::modem::pulse::{CARRIER_BIN, EDGE_BINS};
 
@@ -21,7 +21,7 @@ const EVIDENCE_BITS: f32 = 36.0;
 /// What the data band of one frame held.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Reading {
+pub struct DecodedFrame {
     /// The frame's number, modulo [`crate::modem::frame::FRAME_NUMBERS`].
     pub number: u16,
     /// What it was sent with.
@@ -30,7 +30,7 @@ pub struct Reading {
     pub noise_variance: f32,
     /// Part of it is out of step with the rest, so samples were lost or added.
     pub slipped: bool,
-    pub(super) timing: Timing,
+    pub(super) timing: TimingEstimate,
 }
 
 pub(super) struct FrameReader {
@@ -48,21 +48,22 @@ pub(super) struct FrameReader {
 impl FrameReader {
     /// A reader that cancels steady interference at any of `harmonics_hz`.
     pub fn new(format: &FrameFormat, harmonics_hz: &[f64]) -> Self {
-        let offsets_hz = harmonics_hz.iter().map(|hz| hz - CARRIER_BIN as f64 / FRAME_S);
+        let harmonic_bins: Vec<f64> = harmonics_hz.iter().map(|hz| hz * format.waveform().frame_s()).collect();
+        let from_carrier = harmonic_bins.iter().map(|bin| bin - CARRIER_BIN as f64);
         Self {
             format: format.clone(),
-            bank: FilterBank::new(harmonics_hz),
-            equaliser: Equaliser::new(offsets_hz.filter(|hz| hz.abs() < EDGE_BINS as f64 / FRAME_S)),
+            bank: FilterBank::new(&harmonic_bins),
+            equaliser: Equaliser::new(from_carrier.filter(|bins| bins.abs() < EDGE_BINS as f64)),
             decoder: HeaderDecoder::default(),
             likely_layout: 0,
-            sent: vec![Complex32::ZERO; SLOTS],
-            known: Vec::with_capacity(SLOTS),
-            powers: Vec::with_capacity(SLOTS),
+            sent: vec![Complex32::ZERO; FRAME_SYMBOLS],
+            known: Vec::with_capacity(FRAME_SYMBOLS),
+            powers: Vec::with_capacity(FRAME_SYMBOLS),
         }
     }
 
     /// Reads `frame`, and leaves its payload's symbols in `payload`.
-    pub fn read(&mut self, frame: &[f32], payload: &mut Vec<Complex32>) -> Option<Reading> {
+    pub fn read(&mut self, frame: &[f32], payload: &mut Vec<Complex32>) -> Option<DecodedFrame> {
         self.bank.load(frame);
         if self.equaliser.equalise(&mut self.bank, pilots()) > HOPELESS_ERROR_SHARE {
             return None;
@@ -74,20 +75,22 @@ impl FrameReader {
         if evidence_bits.is_nan() || evidence_bits < EVIDENCE_BITS {
             return None;
         }
-        let unshrink = (1.0 - error_share).recip();
+        let unbias = (1.0 - error_share).recip();
         payload.clear();
         if header.mode.is_some() {
             let output = self.equaliser.output();
-            payload.extend(self.format.layout(header.mode).payload.iter().map(|&slot| output[slot] * unshrink));
+            payload.extend(
+                self.format.layout(header.mode).payload.iter().map(|&symbol_index| output[symbol_index] * unbias),
+            );
         }
-        let noise_variance = KNOWN_AMPLITUDE.powi(2) * error_share * unshrink;
-        let (slipped, timing) = (self.has_slipped(), self.timing(f64::from(error_share * unshrink)));
-        Some(Reading { number, header, noise_variance, slipped, timing })
+        let noise_variance = KNOWN_AMPLITUDE.powi(2) * error_share * unbias;
+        let (slipped, timing) = (self.has_slipped(), self.timing(f64::from(error_share * unbias)));
+        Some(DecodedFrame { number, header, noise_variance, slipped, timing })
     }
 
     /// A header does not say how long it is, so each length is tried.
     fn find_header(&mut self) -> Option<(u16, Header)> {
-        let layouts: &[Layout] = self.format.layouts();
+        let layouts: &[SymbolLayout] = self.format.layouts();
         let (index, found) =
             (0..layouts.len()).map(|turn| (self.likely_layout + turn) % layouts.len()).find_map(|index| {
                 Some((index, self.format.read_header(&layouts[index], self.equaliser.output(), &mut self.decoder)?))
@@ -96,10 +99,10 @@ impl FrameReader {
         Some(found)
     }
 
-    /// Lists the pilots and the header's symbols, in the order of their slots.
+    /// Lists the pilots and the header's symbols, in the order of their symbols.
     fn list_known(&mut self, number: u16, header: &Header) {
         self.sent.fill(Complex32::ZERO);
-        pilots().iter().for_each(|&(slot, symbol)| self.sent[slot] = symbol);
+        pilots().iter().for_each(|&(symbol_index, symbol)| self.sent[symbol_index] = symbol);
         self.format.write_header(number.into(), header, &mut self.sent);
         self.known.clear();
         self.known.extend(self.sent.iter().copied().enumerate().filter(|known| known.1 != Complex32::ZERO));
@@ -107,32 +110,36 @@ impl FrameReader {
 
     fn has_slipped(&mut self) -> bool {
         let matched = self.bank.output(0);
-        slip::has_step(self.known.iter().map(|&(slot, symbol)| matched[slot] * symbol.conj()))
+        slip::has_step(self.known.iter().map(|&(symbol_index, symbol)| matched[symbol_index] * symbol.conj()))
             || slip::has_burst(self.equaliser.errors(), &mut self.powers)
     }
 
-    /// How late the frame is, from the slope of phase across the band, and how much too long it
-    /// is, from the carrier's turn between its ends. `noise` is that of a known symbol of power 1.
-    fn timing(&mut self, noise: f64) -> Timing {
+    /// The timing offset, from the phase slope across the band, and the clock offset, from the carrier's
+    /// phase drift across the frame. `noise` is that of a known symbol of power 1.
+    fn timing(&mut self, noise: f64) -> TimingEstimate {
         let wide = |value: Complex32| Complex64::new(value.re.into(), value.im.into());
-        let mut plain = [Complex64::ZERO; SLOTS];
+        let mut plain = [Complex64::ZERO; FRAME_SYMBOLS];
         let output = self.bank.output(0);
         self.known.iter().zip(&mut plain).for_each(|(known, plain)| *plain = wide(output[known.0]));
         let (count, sloped) = (self.known.len() as f64, self.bank.output(1));
-        let rows = || self.known.iter().zip(&plain).map(|(&(slot, symbol), &plain)| (slot, wide(symbol), plain));
+        let rows = || {
+            self.known.iter().zip(&plain).map(|(&(symbol_index, symbol), &plain)| (symbol_index, wide(symbol), plain))
+        };
 
-        let slope = second_weight(rows().map(|(slot, symbol, plain)| (symbol, plain, wide(sloped[slot]))));
-        let turn =
-            second_weight(rows().map(|(slot, symbol, plain)| (symbol, plain, plain * f64::from(slot_time(slot)))));
+        let slope =
+            second_weight(rows().map(|(symbol_index, symbol, plain)| (symbol, plain, wide(sloped[symbol_index]))));
+        let turn = second_weight(
+            rows().map(|(symbol_index, symbol, plain)| (symbol, plain, plain * f64::from(symbol_time(symbol_index)))),
+        );
         let samples_per_edge_radian = FRAME_SAMPLES as f64 / (TAU * EDGE_BINS as f64);
         let samples_per_end_radian = 2.0 / FRAC_PI_2;
         // Either regressor has a mean square of about a third; only the imaginary part counts.
         let variance = (noise + 1e-3) * 3.0 / (2.0 * count);
-        Timing {
-            late: slope.im.atan() * samples_per_edge_radian,
-            late_variance: variance * samples_per_edge_radian.powi(2),
-            stretch: turn.im.atan() * samples_per_end_radian,
-            stretch_variance: variance * samples_per_end_radian.powi(2),
+        TimingEstimate {
+            timing_offset: slope.im.atan() * samples_per_edge_radian,
+            timing_variance: variance * samples_per_edge_radian.powi(2),
+            clock_offset: turn.im.atan() * samples_per_end_radian,
+            clock_variance: variance * samples_per_end_radian.powi(2),
         }
     }
 }

@@ -1,10 +1,10 @@
-//! Finds where frames may start, by correlating two frames' worth of samples with the pilots.
+//! Frame detector: finds where frames may start, by correlating two frames' worth of samples with the pilots.
 
 use arrayvec::ArrayVec;
 use num_complex::Complex32;
 
-use crate::modem::frame::{FRAME_SAMPLES, SLOTS, pilots};
-use crate::modem::pulse::{CARRIER_BIN, EDGE_BINS, Shaper, Transform, on_carrier};
+use crate::modem::frame::{FRAME_SAMPLES, FRAME_SYMBOLS, pilots};
+use crate::modem::pulse::{CARRIER_BIN, EDGE_BINS, PulseShaper, Transform, on_carrier};
 
 /// The samples that a search looks at.
 pub(super) const SPAN: usize = 2 * FRAME_SAMPLES;
@@ -13,7 +13,7 @@ const THRESHOLD: f32 = 9.5;
 /// Peaks closer than this are one.
 const SEPARATION: usize = 8;
 
-pub(super) struct Search {
+pub(super) struct PilotCorrelator {
     to_bins: Transform,
     to_lags: Transform,
     /// The conjugate spectrum of the pilots' analytic signal.
@@ -21,11 +21,12 @@ pub(super) struct Search {
     work: Vec<Complex32>,
 }
 
-impl Search {
+impl PilotCorrelator {
     pub fn new() -> Self {
-        let (mut slots, mut envelope) = (vec![Complex32::ZERO; SLOTS], vec![Complex32::ZERO; FRAME_SAMPLES]);
-        pilots().iter().for_each(|&(slot, symbol)| slots[slot] = symbol);
-        Shaper::new(1).shape(&slots, &mut envelope);
+        let (mut frame_symbols, mut envelope) =
+            (vec![Complex32::ZERO; FRAME_SYMBOLS], vec![Complex32::ZERO; FRAME_SAMPLES]);
+        pilots().iter().for_each(|&(symbol_index, symbol)| frame_symbols[symbol_index] = symbol);
+        PulseShaper::new(1).shape(&frame_symbols, &mut envelope);
         let mut template: Vec<Complex32> =
             envelope.iter().enumerate().map(|(index, &value)| on_carrier(value, index).into()).collect();
         template.resize(SPAN, Complex32::ZERO);

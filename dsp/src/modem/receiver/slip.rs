@@ -1,13 +1,13 @@
-//! Whether samples were lost or added inside a frame, from its known symbols.
+//! Slip detector: whether samples were lost or added inside a frame, from its known symbols.
 //!
-//! One sample turns the carrier by a right angle, and more than two leave a symbol in another's slot. Either way the
+//! One sample turns the carrier by a right angle, and more than two shift the symbol index. Either way the
 //! frame's parts no longer agree, and its tones would read low.
 
 use num_complex::Complex32;
 
 /// A part of a frame is judged from at least this many known symbols.
 const LEAST_PART: usize = 6;
-/// A part's mean square error is 2.5 after a slip and 1.3 in a silence; cutting peaks leaves less than this.
+/// A part's mean square error is 2.5 after a slip and 1.3 in a silence; peak cancellation leaves less than this.
 const LEAST_ERROR: f32 = 0.5;
 /// A step in the gain must be this many times the variance that noise gives it, which noise does once in a million frames.
 const STEP_SIGNIFICANCE: f32 = 18.0;

@@ -1,18 +1,19 @@
-//! Cuts a stream of samples into frames on the transmitter's clock.
+//! Frame synchronisation: acquisition and tracking, on the transmitter's clock.
 
 use num_complex::Complex32;
 
-use super::clock::Clock;
-use super::reader::{FrameReader, Reading};
-use super::search::{SPAN, Search};
-use super::window::{Damage, Window};
-use crate::modem::frame::{FRAME_SAMPLES, FrameFormat, LEAST_SAMPLE_RATE_HZ, SAMPLE_RATE_HZ};
+use super::clock::ClockTracker;
+use super::reader::{DecodedFrame, FrameReader};
+use super::search::{PilotCorrelator, SPAN};
+use super::window::{InputWindow, SampleDamage};
+use crate::modem::Waveform;
+use crate::modem::frame::{FRAME_SAMPLES, FrameFormat};
 
-/// A frame that is found further than this from its expected place shows that samples slipped.
+/// A frame that is found further than this from its expected position shows that samples slipped.
 const SLIP_SAMPLES: f64 = 0.7;
 /// A frame that the input cuts short by no more than its silent end is still whole.
 const SILENT_END_SAMPLES: f64 = 6.0;
-/// How far refining a frame's place can move it.
+/// How far refining a frame's position can move it.
 const LEEWAY_SAMPLES: f64 = 24.0;
 
 /// A header can be read with a clock that is about 700 ppm off, so an unknown rate is looked for from each of these.
@@ -27,11 +28,11 @@ pub struct Reception {
     /// How fast the recorder's clock runs against the transmitter's.
     pub clock_ppm: f64,
     /// What its data band held, if a header was found.
-    pub reading: Option<Reading>,
+    pub reading: Option<DecodedFrame>,
     /// It is not where the frames before it led the receiver to expect it.
     pub moved: bool,
     /// What is wrong with its samples.
-    pub damage: Option<Damage>,
+    pub damage: Option<SampleDamage>,
 }
 
 impl Reception {
@@ -50,10 +51,11 @@ enum Rate {
 /// Finds and follows frames. It reads each where it is expected, and searches if that fails, so
 /// the frame after a slip is not lost. Its results do not depend on how the input is cut up.
 pub struct Synchroniser {
-    window: Window,
+    waveform: Waveform,
+    window: InputWindow,
     reader: FrameReader,
-    search: Search,
-    clock: Clock,
+    search: PilotCorrelator,
+    clock: ClockTracker,
     has_locked: bool,
     /// The last frame was read, in one piece. So if this one is not, samples have slipped and the rate is as it was.
     was_sound: bool,
@@ -67,11 +69,13 @@ impl Synchroniser {
     /// A receiver for input at this rate, which cancels steady tones at any of `harmonics_hz`.
     /// `None` if the rate is too low to hold the data band.
     pub fn new(format: &FrameFormat, sample_rate_hz: f64, harmonics_hz: &[f64]) -> Option<Self> {
-        (sample_rate_hz >= LEAST_SAMPLE_RATE_HZ).then(|| Self {
-            window: Window::new(sample_rate_hz),
+        let waveform = format.waveform();
+        (sample_rate_hz >= waveform.least_capture_rate_hz()).then(|| Self {
+            waveform,
+            window: InputWindow::new(waveform, sample_rate_hz),
             reader: FrameReader::new(format, harmonics_hz),
-            search: Search::new(),
-            clock: Clock::new(),
+            search: PilotCorrelator::new(),
+            clock: ClockTracker::new(),
             has_locked: false,
             was_sound: false,
             must_search: true,
@@ -100,7 +104,7 @@ impl Synchroniser {
             match &expected.reading {
                 Some(reading)
                     if self.is_whole(self.clock)
-                        && reading.timing.late.abs() < SLIP_SAMPLES
+                        && reading.timing.timing_offset.abs() < SLIP_SAMPLES
                         && (self.was_sound || !reading.slipped) =>
                 {
                     if !reading.slipped {
@@ -123,7 +127,7 @@ impl Synchroniser {
         Some(self.pass(lost))
     }
 
-    /// The samples of the last reception, at 48 kHz on the transmitter's clock.
+    /// The samples of the last reception, resampled to the transmitter's clock.
     pub fn samples(&self) -> &[f32] {
         &self.frame
     }
@@ -133,7 +137,7 @@ impl Synchroniser {
         &self.payload
     }
 
-    fn is_whole(&self, clock: Clock) -> bool {
+    fn is_whole(&self, clock: ClockTracker) -> bool {
         clock.start() + clock.length <= self.window.end() + SILENT_END_SAMPLES
     }
 
@@ -144,15 +148,16 @@ impl Synchroniser {
         reception
     }
 
-    fn read(&mut self, clock: Clock) -> Reception {
+    fn read(&mut self, clock: ClockTracker) -> Reception {
         let damage = self.window.read(clock.start(), clock.ratio(), &mut self.frame);
         let reading = self.reader.read(&self.frame, &mut self.payload);
-        let (time_s, clock_ppm) = (clock.middle / SAMPLE_RATE_HZ, 1e6 * (clock.ratio() - 1.0));
+        let time_s = self.waveform.seconds(clock.middle);
+        let clock_ppm = 1e6 * (clock.ratio() - 1.0);
         Reception { time_s, clock_ppm, reading, moved: false, damage }
     }
 
-    /// Looks for a frame within half a frame of the expected place.
-    fn search(&mut self) -> Option<(Clock, Reception)> {
+    /// Looks for a frame within half a frame of the expected position.
+    fn search(&mut self) -> Option<(ClockTracker, Reception)> {
         let from = self.clock.middle - self.clock.length;
         self.window.read(from, self.clock.ratio(), &mut self.span);
         self.search.starts(&self.span).into_iter().find_map(|start| {
@@ -162,7 +167,7 @@ impl Synchroniser {
     }
 
     /// Reads a frame that the search has placed roughly: at the rate so far or, if that is in doubt, at any.
-    fn acquire(&mut self, clock: Clock) -> Option<(Clock, Reception)> {
+    fn acquire(&mut self, clock: ClockTracker) -> Option<(ClockTracker, Reception)> {
         if self.has_locked {
             let held = self.refine(clock, Rate::Held).filter(|(_, found)| self.was_sound || found.is_sound());
             if held.is_some() || self.was_sound {
@@ -176,15 +181,15 @@ impl Synchroniser {
     }
 
     /// Reads a frame, and again once its timing is known.
-    fn refine(&mut self, mut clock: Clock, rate: Rate) -> Option<(Clock, Reception)> {
+    fn refine(&mut self, mut clock: ClockTracker, rate: Rate) -> Option<(ClockTracker, Reception)> {
         for _ in 0..if rate == Rate::Held { 2 } else { 3 } {
-            let Reading { slipped, timing, .. } = self.read(clock).reading?;
+            let DecodedFrame { slipped, timing, .. } = self.read(clock).reading?;
             if slipped && rate == Rate::Held {
                 break;
             }
             // Until a rate is known, or if it has changed, each pass only improves the next one's start.
-            let is_new_rate = rate == Rate::Unknown || timing.stretch.powi(2) > 25.0 * timing.stretch_variance;
-            clock = if is_new_rate { clock.doubted() } else { clock.moved_to(clock.middle) };
+            let is_new_rate = rate == Rate::Unknown || timing.clock_offset.powi(2) > 25.0 * timing.clock_variance;
+            clock = if is_new_rate { clock.with_unknown_rate() } else { clock.moved_to(clock.middle) };
             clock.correct(timing);
         }
         let found = self.read(clock);

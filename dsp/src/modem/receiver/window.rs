@@ -1,9 +1,9 @@
-//! The stretch of input that the receiver is working on, read at any place and rate.
+//! The stretch of input that the receiver is working on, read at any position and rate.
 
 use std::ops::Range;
 
-use crate::modem::frame::{DATA_BAND_HZ, SAMPLE_RATE_HZ};
-use crate::signal::{Interpolator, peak_magnitude};
+use crate::modem::Waveform;
+use crate::signal::{ClipDetector, Interpolator, peak_magnitude};
 
 /// A sample beyond this is no more use than a NaN, and would overflow sums of squares.
 const ABSURD: f32 = 1e6;
@@ -11,17 +11,17 @@ const ABSURD: f32 = 1e6;
 /// What is wrong with a stretch of samples, whatever they carry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Damage {
+pub enum SampleDamage {
     /// Some are NaN or infinite; they are read as 0.
     NotFinite,
-    /// More than one in 200 sit at full scale.
+    /// Too many sit at full scale.
     Clipped,
 }
 
-/// Positions count the input's samples from its start, scaled to 48 kHz.
-pub(super) struct Window {
+/// Positions count the input's samples from its start, scaled to the waveform's rate.
+pub(super) struct InputWindow {
     interpolator: Interpolator,
-    /// The input's rate over 48 kHz.
+    /// The input's rate over the waveform's.
     scale: f64,
     samples: Vec<f32>,
     /// The index in the input of `samples[0]`.
@@ -29,13 +29,13 @@ pub(super) struct Window {
     clean: Vec<f32>,
 }
 
-impl Window {
-    pub fn new(sample_rate_hz: f64) -> Self {
-        let top_hz = *DATA_BAND_HZ.end();
-        let stop_hz = sample_rate_hz.min(SAMPLE_RATE_HZ) - top_hz;
+impl InputWindow {
+    pub fn new(waveform: Waveform, sample_rate_hz: f64) -> Self {
+        let top_hz = *waveform.data_band_hz().end();
+        let stop_hz = sample_rate_hz.min(waveform.sample_rate_hz()) - top_hz;
         Self {
             interpolator: Interpolator::new(top_hz / sample_rate_hz, stop_hz / sample_rate_hz),
-            scale: sample_rate_hz / SAMPLE_RATE_HZ,
+            scale: sample_rate_hz / waveform.sample_rate_hz(),
             samples: Vec::new(),
             first: 0,
             clean: Vec::new(),
@@ -69,25 +69,25 @@ impl Window {
     }
 
     /// Fills `out` with the signal at `start`, `start + ratio`, ... Beyond the input it is silent.
-    pub fn read(&mut self, start: f64, ratio: f64, out: &mut [f32]) -> Option<Damage> {
+    pub fn read(&mut self, start: f64, ratio: f64, out: &mut [f32]) -> Option<SampleDamage> {
         let indices = self.indices(start, start + ratio * out.len() as f64);
         let held = |index: i64| (index - self.first).clamp(0, self.samples.len() as i64) as usize;
         self.clean.clear();
         self.clean.resize((self.first - indices.start).max(0) as usize, 0.0);
         self.clean.extend_from_slice(&self.samples[held(indices.start)..held(indices.end)]);
         self.clean.resize((indices.end - indices.start) as usize, 0.0);
-        let damage = mend(&mut self.clean);
+        let damage = sanitise(&mut self.clean);
         self.interpolator.read(&self.clean, start * self.scale - indices.start as f64, ratio * self.scale, out);
         damage
     }
 }
 
-fn mend(samples: &mut [f32]) -> Option<Damage> {
+/// Zeroes the samples that are not finite, and says what was wrong.
+fn sanitise(samples: &mut [f32]) -> Option<SampleDamage> {
     let peak = peak_magnitude(samples);
     if peak.is_nan() || peak > ABSURD {
         samples.iter_mut().filter(|sample| sample.is_nan() || sample.abs() > ABSURD).for_each(|sample| *sample = 0.0);
-        return Some(Damage::NotFinite);
+        return Some(SampleDamage::NotFinite);
     }
-    let at_peak = || samples.iter().filter(|sample| sample.abs() > 0.9999 * peak).count();
-    (peak > 0.98 && 200 * at_peak() > samples.len()).then_some(Damage::Clipped)
+    ClipDetector::FRAME.is_clipped_with_peak(samples, peak).then_some(SampleDamage::Clipped)
 }

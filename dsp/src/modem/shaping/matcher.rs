@@ -47,7 +47,7 @@ impl Amplitudes {
         let entropy = self.entropy_bits();
         let variance = self.mean(|amplitude| (self.probability(amplitude).log2() + entropy).powi(2));
         let count = count as f64;
-        (f64::from(Matcher::STATE_BITS) + count * entropy - 0.5 * (count * variance).sqrt() - 1.5) as usize
+        (f64::from(DistributionMatcher::STATE_BITS) + count * entropy - 0.5 * (count * variance).sqrt() - 1.5) as usize
     }
 
     /// An amplitude's first slot, and how many it has.
@@ -57,14 +57,14 @@ impl Amplitudes {
 }
 
 #[derive(Clone, Debug)]
-pub struct Matcher {
+pub struct DistributionMatcher {
     law: Amplitudes,
     owner_of_slot: Vec<u8>,
     /// The bits that each amplitude took in, and their number.
     taken: Vec<(u32, u32)>,
 }
 
-impl Matcher {
+impl DistributionMatcher {
     /// The state is a 1 followed by this many bits.
     pub const STATE_BITS: u32 = 24;
     const STATE_FLOOR: u32 = 1 << Self::STATE_BITS;

@@ -1,8 +1,8 @@
-//! Shaping: payload levels that follow the ABG law.
+//! Probabilistic amplitude shaping: payload levels that follow the ABG law.
 
 mod matcher;
 
-pub(super) use matcher::{Amplitudes, Matcher};
+pub(super) use matcher::{Amplitudes, DistributionMatcher};
 
 use super::Abg;
 
@@ -10,6 +10,7 @@ const VARIANCE_RATIOS: [f64; Shaping::COUNT] =
     [1.0 / 3.0, 0.05, 0.075, 0.1, 0.125, 0.15, 0.175, 0.2, 0.225, 0.25, 0.3, 0.4, 0.45, 0.5, 0.6, 0.7];
 
 /// One of the 16 ABG laws that a payload's levels can follow. The default is uniform.
+#[doc(alias = "PAS", alias = "probabilistic amplitude shaping")]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Shaping(u8);
 

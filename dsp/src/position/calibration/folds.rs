@@ -7,16 +7,16 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::{CalibrationError, SurveyPoint};
 use crate::optics::Room;
 
-/// How many parts a survey is split into, if it has that many places.
+/// How many parts a survey is split into, if it has that many positions.
 const MOST_FOLDS: usize = 10;
-pub(super) const LEAST_PLACES: usize = 5;
-/// Points in one cell, this share of the LEDs' height wide, are one place and go in one fold.
+pub(super) const LEAST_POSITIONS: usize = 5;
+/// Points in one cell, this share of the LEDs' height wide, are one position and go in one fold.
 /// Otherwise a reading that was repeated would be tested against its own twin.
 const CELL_SHARE: f64 = 0.03;
 /// More points than this would make cross-validation slower but no surer.
 const MOST_POINTS: usize = 4000;
 
-/// The parts, which are the same in whatever order the survey lists its places.
+/// The parts, which are the same in whatever order the survey lists its positions.
 pub(super) struct Folds<'a>(Vec<Vec<&'a SurveyPoint>>);
 
 impl<'a> Folds<'a> {
@@ -25,16 +25,18 @@ impl<'a> Folds<'a> {
         let cell = |point: &SurveyPoint| point.at_m.map(|value| (value / cell_m).round() as i64);
         let mut points = survey.to_vec();
         points.sort_by_key(|point| cell(point));
-        let mut places: Vec<_> = points.chunk_by(|a, b| cell(a) == cell(b)).collect();
-        if places.len() < LEAST_PLACES {
-            return Err(CalibrationError::TooFewPlaces(places.len()));
+        let mut positions: Vec<_> = points.chunk_by(|a, b| cell(a) == cell(b)).collect();
+        if positions.len() < LEAST_POSITIONS {
+            return Err(CalibrationError::TooFewPlaces(positions.len()));
         }
         // In their sorted order, whole lines of a regular survey would fall in one fold.
-        places.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(0));
-        places.truncate(MOST_POINTS);
-        let most_per_place = if survey.len() > MOST_POINTS { MOST_POINTS / places.len() } else { usize::MAX };
-        let count = places.len().min(MOST_FOLDS);
-        let fold = |fold| places.iter().skip(fold).step_by(count).flat_map(|place| place.iter().take(most_per_place));
+        positions.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(0));
+        positions.truncate(MOST_POINTS);
+        let most_per_position = if survey.len() > MOST_POINTS { MOST_POINTS / positions.len() } else { usize::MAX };
+        let count = positions.len().min(MOST_FOLDS);
+        let fold = |fold| {
+            positions.iter().skip(fold).step_by(count).flat_map(|position| position.iter().take(most_per_position))
+        };
         Ok(Self((0..count).map(|index| fold(index).copied().collect()).collect()))
     }
 

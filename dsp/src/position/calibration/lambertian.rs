@@ -3,7 +3,7 @@
 use nalgebra::{Matrix2, Vector2};
 
 use super::SurveyPoint;
-use super::sample::{Sample, spread, weight};
+use super::sample::{SurveySample, spread, weight};
 use crate::optics::{LedSet, Room};
 use crate::signal::quantile;
 
@@ -24,7 +24,7 @@ pub(super) fn fit(room: &Room, survey: &[&SurveyPoint]) -> Option<(Room, LedSet)
     fitted.leds.iter_mut().for_each(|led| led.residual_map = None);
     let (mut unfitted, mut gain_ratios, mut order_ratios) = (LedSet::default(), Vec::new(), Vec::new());
     for (index, before) in room.leds.iter().enumerate() {
-        match fit_led(&fitted, index, &Sample::all(&fitted, index, survey)) {
+        match fit_led(&fitted, index, &SurveySample::all(&fitted, index, survey)) {
             Some((gain, order)) => {
                 (fitted.leds[index].gain, fitted.leds[index].lambertian_order) = (gain, order);
                 gain_ratios.push(gain / before.gain);
@@ -44,27 +44,27 @@ pub(super) fn fit(room: &Room, survey: &[&SurveyPoint]) -> Option<(Room, LedSet)
 
 /// A sample with ln √g = `base` + a + b `tilt`, which is linear in the unknowns: 2a corrects
 /// ln((m + 1) gain), and b corrects m.
-struct Line<'a> {
-    sample: &'a Sample,
+struct LogLinearSample<'a> {
+    sample: &'a SurveySample,
     base: f64,
     tilt: f64,
 }
 
-impl Line<'_> {
+impl LogLinearSample<'_> {
     fn model(&self, unknowns: &Vector2<f64>) -> f64 {
         (self.base + unknowns.x + unknowns.y * self.tilt).exp()
     }
 }
 
-fn fit_led(room: &Room, led: usize, samples: &[Sample]) -> Option<(f64, f64)> {
+fn fit_led(room: &Room, led: usize, samples: &[SurveySample]) -> Option<(f64, f64)> {
     let (source, order) = (room.leds[led].position_m, room.leds[led].lambertian_order);
     let line = |sample| {
-        let Sample { at_m, .. } = sample as &Sample;
+        let SurveySample { at_m, .. } = sample as &SurveySample;
         let cosine = (source[2] - at_m[2]) / crate::position::distance_m(source, *at_m);
-        Line { sample, base: sample.model(room, led).ln(), tilt: cosine.ln() / 2.0 }
+        LogLinearSample { sample, base: sample.model(room, led).ln(), tilt: cosine.ln() / 2.0 }
     };
-    let lines: Vec<Line> = samples.iter().map(line).collect();
-    let seen = || lines.iter().filter(|line| !line.sample.is_ceiling);
+    let lines: Vec<LogLinearSample> = samples.iter().map(line).collect();
+    let seen = || lines.iter().filter(|line| !line.sample.is_censored);
     if seen().count() < LEAST_READINGS {
         return None;
     }
@@ -73,7 +73,7 @@ fn fit_led(room: &Room, led: usize, samples: &[Sample]) -> Option<(f64, f64)> {
         |unknowns: &Vector2<f64>| spread(seen().map(|line| line.sample.root - line.model(unknowns))).max(least_spread);
     // Medians give a start that wild readings cannot pull away.
     let starts = [order].into_iter().chain(FIRST_ORDERS).filter_map(|first_order| {
-        let level = |line: &Line| line.sample.root.ln() - line.base - (first_order - order) * line.tilt;
+        let level = |line: &LogLinearSample| line.sample.root.ln() - line.base - (first_order - order) * line.tilt;
         let start = Vector2::new(quantile(&mut seen().map(level).collect::<Vec<_>>(), 0.5)?, first_order - order);
         Some((spread_at(&start), start))
     });

@@ -3,7 +3,7 @@
 
 use super::SurveyPoint;
 use super::band::BandMatrix;
-use super::sample::{Sample, spread, weight};
+use super::sample::{SurveySample, spread, weight};
 use crate::optics::{MapGrid, ResidualMap, Room};
 
 /// Light changes over distances like the LEDs' height, so that many nodes span one.
@@ -40,14 +40,14 @@ pub(super) fn grid(room: &Room, survey: &[&SurveyPoint]) -> MapGrid {
 pub(super) fn fit(room: &Room, survey: &[&SurveyPoint], grid: MapGrid, stiffness: f64) -> Room {
     let mut mapped = room.clone();
     for (index, led) in mapped.leds.iter_mut().enumerate() {
-        let samples = Sample::all(room, index, survey);
+        let samples = SurveySample::all(room, index, survey);
         let plain: Vec<f64> = samples.iter().map(|sample| sample.model(room, index)).collect();
         led.residual_map = ResidualMap::new(grid, &fit_nodes(&samples, &plain, grid, stiffness));
     }
     mapped
 }
 
-fn fit_nodes(samples: &[Sample], plain: &[f64], grid: MapGrid, stiffness: f64) -> Vec<f64> {
+fn fit_nodes(samples: &[SurveySample], plain: &[f64], grid: MapGrid, stiffness: f64) -> Vec<f64> {
     let unit = plain.iter().copied().fold(0.0, f64::max);
     let plain_residuals = samples.iter().zip(plain).filter_map(|(sample, &model)| sample.residual(model));
     let spread = spread(plain_residuals).max(1e-3 * unit);

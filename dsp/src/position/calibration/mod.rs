@@ -1,4 +1,4 @@
-//! Calibration: a room's gains, beams and residual maps from readings at known places.
+//! Calibration: a room's gains, beams and residual maps from readings at known positions.
 
 mod band;
 mod folds;
@@ -11,13 +11,13 @@ use super::{Accuracy, Reading};
 use crate::optics::{LedSet, MapGrid, Point, Room};
 use crate::signal::quantile;
 use folds::Folds;
-use sample::{Sample, spread};
-use trial::Trial;
+use sample::{SurveySample, spread};
+use trial::CrossValidation;
 
 /// The stiffnesses of map that cross-validation tries, until one does worse than the last.
 const STIFFNESSES: [f64; 5] = [1.0, 0.25, 0.06, 0.015, 0.004];
 
-/// The readings at one known place.
+/// The readings at one known position.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SurveyPoint {
@@ -38,15 +38,17 @@ impl SurveyPoint {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum CalibrationError {
-    /// It has only this many distinct places.
-    #[error("a calibration needs readings from at least {least} places, and there are {0}", least = folds::LEAST_PLACES)]
+    /// It has only this many distinct positions.
+    #[error("a calibration needs readings from at least {least} positions, and there are {0}", least = folds::LEAST_POSITIONS)]
     TooFewPlaces(usize),
-    /// No LED has enough readings above the floor, from places that have it in view.
-    #[error("no LED has enough readings; check that places are in metres and in view, and readings above `rss_floor`")]
-    TooFewReadings,
-    /// Even the calibrated room misses most of the survey's places.
+    /// No LED has enough readings above the floor, from positions that have it in view.
     #[error(
-        "even when calibrated, the room misses most of the survey's places; check that places are in \
+        "no LED has enough readings; check that positions are in metres and in view, and readings above `rss_floor`"
+    )]
+    TooFewReadings,
+    /// Even the calibrated room misses most of the survey's positions.
+    #[error(
+        "even when calibrated, the room misses most of the survey's positions; check that positions are in \
          metres and in the room's axes, that the columns are in the LEDs' order, and that rows have three readings"
     )]
     Misfit,
@@ -87,7 +89,7 @@ impl Calibration {
         let gain_error = Some(trial::gain_error([(&plain, &survey[..])]));
         let fit_plain = |points: Vec<_>| Some(Room { gain_error, ..lambertian::fit(room, &points)?.0 });
         let plain_rooms = folds.training().map(fit_plain).collect::<Option<_>>();
-        let plain_trial = Trial::new(&folds, plain_rooms.ok_or(CalibrationError::TooFewReadings)?);
+        let plain_trial = CrossValidation::new(&folds, plain_rooms.ok_or(CalibrationError::TooFewReadings)?);
         let is_usable = |found: &Accuracy| 2 * found.fixes >= folds.len() && found.median_m < led_height_m(room);
         let lambertian = plain_trial.accuracy().filter(is_usable).ok_or(CalibrationError::Misfit)?;
 
@@ -103,7 +105,7 @@ impl Calibration {
             unfitted,
             led_errors: (0..room.leds.len()).map(|led| led_error(&fitted, led, &survey)).collect(),
             points_checked: folds.len(),
-            before: Trial::new(&folds, given_rooms.collect()).accuracy(),
+            before: CrossValidation::new(&folds, given_rooms.collect()).accuracy(),
             is_rescaled: rescaled.is_some(),
             lambertian,
             mapped: mapped_trial.accuracy(),
@@ -115,11 +117,11 @@ impl Calibration {
 }
 
 /// The stiffness whose maps place unseen points best, and its trial.
-fn best_maps(folds: &Folds, plain: &Trial, grid: MapGrid) -> (f64, Trial) {
+fn best_maps(folds: &Folds, plain: &CrossValidation, grid: MapGrid) -> (f64, CrossValidation) {
     let trial = |stiffness| {
         let rooms =
             plain.rooms.iter().zip(folds.training()).map(|(room, points)| map::fit(room, &points, grid, stiffness));
-        (stiffness, Trial::new(folds, rooms.collect()))
+        (stiffness, CrossValidation::new(folds, rooms.collect()))
     };
     let mut best = trial(STIFFNESSES[0]);
     for next in STIFFNESSES[1..].iter().copied().map(trial) {
@@ -139,7 +141,7 @@ fn led_height_m(room: &Room) -> f64 {
 /// `room` with one factor on all its gains, if they are too far from the survey's to be in its unit.
 fn rescaled(room: &Room, survey: &[&SurveyPoint]) -> Option<Room> {
     let ratios = (0..room.leds.len()).flat_map(|led| {
-        let seen = Sample::all(room, led, survey).into_iter().filter(|sample| !sample.is_ceiling);
+        let seen = SurveySample::all(room, led, survey).into_iter().filter(|sample| !sample.is_censored);
         seen.map(move |sample| (sample.root / sample.model(room, led)).powi(2))
     });
     let ratio = quantile(&mut ratios.collect::<Vec<_>>(), 0.5).filter(|ratio| !(0.5..2.0).contains(ratio))?;
@@ -149,7 +151,7 @@ fn rescaled(room: &Room, survey: &[&SurveyPoint]) -> Option<Room> {
 }
 
 fn led_error(room: &Room, led: usize, survey: &[&SurveyPoint]) -> f64 {
-    let samples = Sample::all(room, led, survey);
+    let samples = SurveySample::all(room, led, survey);
     let strongest = samples.iter().map(|sample| sample.model(room, led)).fold(f64::MIN_POSITIVE, f64::max);
     2.0 * spread(samples.iter().filter_map(|sample| sample.residual(sample.model(room, led)))) / strongest
 }

@@ -11,18 +11,18 @@ const KNEE_SIGMAS: f64 = 3.0;
 const SIGMA_PER_MEDIAN: f64 = 1.4826;
 
 /// One reading of one LED. Like the position fit, a calibration compares square roots.
-pub(super) struct Sample {
+pub(super) struct SurveySample {
     pub at_m: Point,
     pub root: f64,
-    pub is_ceiling: bool,
+    pub is_censored: bool,
 }
 
-impl Sample {
+impl SurveySample {
     /// The reading of `led` at a point, if the LED is in view there and was measured.
     pub fn new(room: &Room, led: usize, point: &SurveyPoint) -> Option<Self> {
         let reading = *point.readings.get(led)?;
         let (Reading::Seen { gain, .. } | Reading::AtMost { gain, .. }) = reading else { return None };
-        let sample = Self { at_m: point.at_m, root: gain.sqrt(), is_ceiling: reading.gain().is_none() };
+        let sample = Self { at_m: point.at_m, root: gain.sqrt(), is_censored: reading.gain().is_none() };
         (sample.model(room, led) > 0.0).then_some(sample)
     }
 
@@ -35,9 +35,9 @@ impl Sample {
         room.gain(led, self.at_m).sqrt()
     }
 
-    /// `None` where the model is under a ceiling, and so has nothing to answer for.
+    /// `None` for a censored reading that the model is below, which is no misfit.
     pub fn residual(&self, model: f64) -> Option<f64> {
-        (!self.is_ceiling || model > self.root).then_some(self.root - model)
+        (!self.is_censored || model > self.root).then_some(self.root - model)
     }
 }
 

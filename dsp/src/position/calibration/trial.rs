@@ -2,7 +2,7 @@
 
 use super::SurveyPoint;
 use super::folds::Folds;
-use super::sample::{Sample, spread};
+use super::sample::{SurveySample, spread};
 use crate::optics::Room;
 use crate::position::locator::MOST_GAIN_ERROR;
 use crate::position::{Accuracy, Locator, distance_m};
@@ -16,7 +16,7 @@ const NEGLIGIBLE_M: f64 = 1e-4;
 const WILDEST_ERROR: f64 = 6.0;
 
 /// A room for each fold, and the fixes that it gives for that fold's points.
-pub(super) struct Trial {
+pub(super) struct CrossValidation {
     pub rooms: Vec<Room>,
     misses: Vec<Option<Miss>>,
 }
@@ -28,7 +28,7 @@ struct Miss {
     level_m: f64,
 }
 
-impl Trial {
+impl CrossValidation {
     pub fn new(folds: &Folds, rooms: Vec<Room>) -> Self {
         let mut misses = Vec::new();
         for (mut room, points) in rooms.iter().cloned().zip(folds.held_out()) {
@@ -85,7 +85,7 @@ pub(super) fn gain_error<'a>(cases: impl IntoIterator<Item = (&'a Room, &'a [&'a
     let of_point = |room: &'a Room, point: &'a SurveyPoint| {
         let strongest = point.readings.iter().filter_map(|reading| reading.gain()).reduce(f64::max);
         (0..room.leds.len()).filter_map(move |led| {
-            let sample = Sample::new(room, led, point)?;
+            let sample = SurveySample::new(room, led, point)?;
             Some(2.0 * sample.residual(sample.model(room, led))? / strongest?.sqrt())
         })
     };

@@ -11,9 +11,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::{Reading, distance_m};
 use crate::optics::{Led, Point, Receiver, Room};
 
-/// LEDs of this gain at these places, `height_m` above a receiver that sees 70° from its axis.
-pub fn room_of(places: &[[f64; 2]], height_m: f64, gain: f64) -> Room {
-    let leds = places.iter().map(|&[x, y]| Led { gain, ..Led::at([x, y, height_m]) });
+/// LEDs of this gain at these positions, `height_m` above a receiver that sees 70° from its axis.
+pub fn room_of(positions: &[[f64; 2]], height_m: f64, gain: f64) -> Room {
+    let leds = positions.iter().map(|&[x, y]| Led { gain, ..Led::at([x, y, height_m]) });
     Room::new(leds.collect(), Receiver::new(0.0, 1e-4, 70.0))
 }
 
@@ -33,9 +33,9 @@ pub fn hall() -> Room {
 }
 
 /// Seeded Gaussian numbers.
-pub struct Noise(Xoshiro256PlusPlus);
+pub struct TestNoise(Xoshiro256PlusPlus);
 
-impl Noise {
+impl TestNoise {
     pub fn new(seed: u64) -> Self {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
@@ -60,15 +60,15 @@ impl Noise {
         room
     }
 
-    /// A place within the square from 0 to `side_m`.
-    pub fn place(&mut self, side_m: f64) -> Point {
+    /// A position within the square from 0 to `side_m`.
+    pub fn position(&mut self, side_m: f64) -> Point {
         [0, 1, 2].map(|axis| if axis < 2 { (self.draw() * 1e3).rem_euclid(side_m) } else { 0.0 })
     }
 }
 
 /// Readings with no noise at all.
 pub fn exact(room: &Room, at: Point) -> Vec<Reading> {
-    Noise::new(0).readings(room, at, |_| 0.0)
+    TestNoise::new(0).readings(room, at, |_| 0.0)
 }
 
 pub fn rms(values: &[f64]) -> f64 {

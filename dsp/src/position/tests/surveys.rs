@@ -3,7 +3,7 @@ use crate::position::{Accuracy, Calibration, CalibrationError, Locator, SurveyPo
 
 /// The hall as it really is: in another unit, and with beams that its plan does not know.
 fn true_hall(unit: f64) -> Room {
-    let mut room = Noise::new(1).misjudged(&hall(), 0.3);
+    let mut room = TestNoise::new(1).misjudged(&hall(), 0.3);
     for (index, led) in room.leds.iter_mut().enumerate() {
         (led.gain, led.lambertian_order) = (led.gain * unit, 0.6 + 0.3 * index as f64);
     }
@@ -17,9 +17,9 @@ fn plan_of(truth: &Room) -> Room {
 
 /// Readings with 1 % of scatter, under a ripple of this depth that no Lambertian law has.
 fn survey(truth: &Room, count: usize, ripple: f64, seed: u64) -> Vec<SurveyPoint> {
-    let mut noise = Noise::new(seed);
+    let mut noise = TestNoise::new(seed);
     let point = |_| {
-        let (at @ [x, y, _], mut room) = (noise.place(4.0), noise.misjudged(truth, 0.01));
+        let (at @ [x, y, _], mut room) = (noise.position(4.0), noise.misjudged(truth, 0.01));
         for (index, led) in room.leds.iter_mut().enumerate() {
             led.gain *= 1.0 + ripple * (1.5 * x + index as f64).sin() * (1.2 * y - 2.0 * index as f64).cos();
         }
@@ -70,9 +70,9 @@ fn repeated_readings_do_not_vouch_for_each_other() {
 
 #[test]
 fn a_survey_at_several_heights_is_judged_at_those_heights() {
-    let (truth, mut noise) = (true_hall(1.0), Noise::new(6));
-    let places = (0..20).map(|row| (noise.place(4.0), f64::from(row % 3) * 0.3)).map(|([x, y, _], z)| [x, y, z]);
-    let points: Vec<_> = places.map(|at| SurveyPoint::new(at, exact(&truth, at))).collect();
+    let (truth, mut noise) = (true_hall(1.0), TestNoise::new(6));
+    let positions = (0..20).map(|row| (noise.position(4.0), f64::from(row % 3) * 0.3)).map(|([x, y, _], z)| [x, y, z]);
+    let points: Vec<_> = positions.map(|at| SurveyPoint::new(at, exact(&truth, at))).collect();
     assert!(Calibration::new(&plan_of(&truth), &points).unwrap().after.p95_m < 1e-4);
 }
 

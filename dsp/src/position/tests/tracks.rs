@@ -5,7 +5,7 @@ const FRAME_S: f64 = 0.05;
 
 /// The motion after each frame of a receiver on `path`, in a room that is really `truth`.
 fn tracked(room: &Room, truth: &Room, deviation: f64, frames: usize, path: impl Fn(f64) -> Point) -> Vec<Motion> {
-    let (mut locator, mut tracker, mut noise) = (Locator::new(room), Tracker::new(0.5), Noise::new(1));
+    let (mut locator, mut tracker, mut noise) = (Locator::new(room), Tracker::new(0.5), TestNoise::new(1));
     let mut track = |time_s| {
         let fix = locator.follow(&noise.readings(truth, path(time_s), |_| deviation)).unwrap();
         tracker.update(time_s, Some(&fix)).unwrap()
@@ -33,7 +33,7 @@ fn square_walk(time_s: f64) -> Point {
 fn at_rest_the_track_beats_each_fix_and_claims_little_more_than_its_error() {
     let (room, at) = (desk(), [0.3, 0.4, 0.0]);
     for deviation in [1e-5, 1e-4, 3e-3] {
-        let fix_m = Locator::new(&room).locate(&Noise::new(2).readings(&room, at, |_| deviation)).unwrap().rmse_m();
+        let fix_m = Locator::new(&room).locate(&TestNoise::new(2).readings(&room, at, |_| deviation)).unwrap().rmse_m();
         let motions = tracked(&room, &room, deviation, 3000, |_| at);
         for ahead in [1, 10] {
             let (errors, claims) = predictions(&motions, ahead, |_| at);
@@ -48,7 +48,7 @@ fn at_rest_the_track_beats_each_fix_and_claims_little_more_than_its_error() {
 
 #[test]
 fn a_walk_with_corners_and_gain_errors_is_predicted_honestly() {
-    let (room, mut noise) = (office(), Noise::new(3));
+    let (room, mut noise) = (office(), TestNoise::new(3));
     for (share, deviation) in [(0.0, 1e-4), (0.0, 2e-3), (0.03, 1e-4)] {
         let runs: Vec<_> =
             (0..20).map(|_| tracked(&room, &noise.misjudged(&room, share), deviation, 480, square_walk)).collect();

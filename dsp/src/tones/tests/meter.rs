@@ -1,5 +1,5 @@
 use super::*;
-use crate::tones::{Levels, Meter, MeterError};
+use crate::tones::{Meter, MeterError, ToneLevels};
 
 /// The levels of `count` windows that follow one another.
 fn read(
@@ -8,14 +8,14 @@ fn read(
     window_s: f64,
     count: usize,
     mut signal: impl FnMut(f64) -> f64,
-) -> Vec<Levels> {
+) -> Vec<ToneLevels> {
     let mut meter = Meter::new(tones_hz, rate_hz, window_s, window_s).unwrap();
     let length = meter.window_samples();
     let samples: Vec<f32> = (0..count * length).map(|n| signal(n as f64 / rate_hz) as f32).collect();
     samples.chunks(length).map(|window| meter.measure(window).unwrap()).collect()
 }
 
-fn worst_error(all: &[Levels], tone: usize, amplitude: f64) -> f64 {
+fn worst_error(all: &[ToneLevels], tone: usize, amplitude: f64) -> f64 {
     all.iter().map(|levels| (levels.amplitudes[tone] / amplitude - 1.0).abs()).fold(0.0, f64::max)
 }
 
@@ -55,7 +55,7 @@ fn the_scatter_is_the_stated_variance_in_whole_and_in_cut_windows() {
 }
 
 /// 865 Hz x 9 aliases to 215 Hz at this rate, and beats with that tone every few seconds.
-fn clashing(harmonic: impl Fn(f64) -> f64) -> Vec<Levels> {
+fn clashing(harmonic: impl Fn(f64) -> f64) -> Vec<ToneLevels> {
     let mut noise = gaussian(5);
     read(&[215.0, 865.0, 520.0], 2000.0, 1.0, 12, |time_s| {
         let wave: f64 = (2..=25).map(f64::from).map(|n| harmonic(n) * sine(n * 865.02, time_s + 0.3)).sum();

@@ -1,17 +1,16 @@
 //! A tally, in words.
 
-use super::Tally;
-use crate::dsp::modem::frame::FRAME_S;
+use super::ReceiverTally;
 use crate::dsp::optics::Point;
 use crate::dsp::position::NoFix;
-use crate::report::words::{count, length, percent, place, rate};
+use crate::report::numbers::{coordinates, count, length, percent, rate};
 
 /// Less silence than this around a run is not worth a word.
 const NOTABLE_SILENCE_S: f64 = 0.5;
 /// Fixes that scatter less than this, or than three times their bound, are of a receiver at rest.
 const RESTING_SCATTER_M: f64 = 0.05;
 
-impl Tally {
+impl ReceiverTally {
     /// A label and a sentence for each thing that there is to say.
     pub fn lines(&self) -> Vec<(&'static str, String)> {
         let lines = [
@@ -41,7 +40,7 @@ impl Tally {
     }
 
     /// The mean of the fixes, if they stay together.
-    pub fn resting_place_m(&self) -> Option<Point> {
+    pub fn resting_position_m(&self) -> Option<Point> {
         let (centre, scatter_m) = self.centre_and_scatter_m()?;
         (scatter_m < RESTING_SCATTER_M.max(3.0 * self.crlb_rmse_m().unwrap_or(0.0))).then_some(centre)
     }
@@ -58,14 +57,14 @@ impl Tally {
     fn frames(&self) -> Option<String> {
         let counts = &self.counts;
         if counts.frames_read == 0 {
-            return (self.has_frames || counts.rows == 0).then(|| "none found".to_owned());
+            return (self.has_frames || self.positions.rows == 0).then(|| "none found".to_owned());
         }
         let mut text = format!("{} read, {} lost", counts.frames_read, counts.frames_lost);
         if counts.slips > 0 {
             text += &format!(", {} (samples dropped or added)", count(counts.slips, "slip"));
         }
         for (rows, when) in self.unread.into_iter().zip(["first", "last"]) {
-            let seconds = rows as f64 * FRAME_S;
+            let seconds = self.waveform.duration_s(rows);
             if seconds >= NOTABLE_SILENCE_S {
                 text += &format!("; none in the {when} {seconds:.1} s");
             }
@@ -74,7 +73,7 @@ impl Tally {
     }
 
     fn fixes(&self) -> Option<String> {
-        let counts = &self.counts;
+        let counts = &self.positions;
         let rows = Some(counts.rows - self.silent_rows()).filter(|&rows| rows > 0)?;
         let mut text = format!("{} in {}", counts.fixes, self.rows(rows));
         for (&reason, &rows) in &counts.no_fix {
@@ -95,16 +94,16 @@ impl Tally {
     }
 
     fn error(&self) -> Option<String> {
-        let (rms_m, p95_m) = (self.errors.rms_m()?, self.errors.quantile_m(0.95)?);
+        let (rms_m, p95_m) = (self.positions.errors.rms_m()?, self.positions.errors.quantile_m(0.95)?);
         Some(format!("{} RMS{}; 95 % within {}", length(rms_m), self.bound(), length(p95_m)))
     }
 
     /// Where the receiver is, which needs saying when no simulation put it there.
     fn whereabouts(&self) -> Option<String> {
         let ([first, last], (_, scatter_m)) = (self.ends_m?, self.centre_and_scatter_m()?);
-        self.errors.rms_m().is_none().then(|| match self.resting_place_m() {
-            Some(centre) => format!("{}, scattered by {} RMS{}", place(centre), length(scatter_m), self.bound()),
-            None => format!("moving, from {} to {}{}", place(first), place(last), self.bound()),
+        self.positions.errors.rms_m().is_none().then(|| match self.resting_position_m() {
+            Some(centre) => format!("{}, scattered by {} RMS{}", coordinates(centre), length(scatter_m), self.bound()),
+            None => format!("moving, from {} to {}{}", coordinates(first), coordinates(last), self.bound()),
         })
     }
 

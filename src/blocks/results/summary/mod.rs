@@ -1,17 +1,17 @@
 //! The few lines that sum up a run.
 
-mod lengths;
 mod lines;
+mod no_signal;
 mod tally;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
+use std::rc::Rc;
 
-use crate::Result;
+use crate::blocks::link_config::waveform;
+use crate::blocks::link_state::LinkState;
 use crate::blocks::records::Row;
-use crate::graph::{Block, BlockType, Input, Port, Progress, Setup, Summary};
-use lengths::Lengths;
-pub(super) use tally::Tally;
+use crate::graph::prelude::*;
+use crate::io::RoomFile;
+pub(super) use tally::ReceiverTally;
 
 /// Sums up the run for each receiver: frames, fixes, position error beside its bound, data, outage and hand-overs.
 #[derive(Deserialize, JsonSchema)]
@@ -20,7 +20,9 @@ pub(super) struct Params {}
 
 pub(super) struct RunSummary {
     rows: Vec<Input<Row>>,
-    tallies: Vec<Tally>,
+    tallies: Vec<ReceiverTally>,
+    file: Option<Rc<RoomFile>>,
+    link: Rc<LinkState>,
 }
 
 impl BlockType for RunSummary {
@@ -30,7 +32,8 @@ impl BlockType for RunSummary {
 
     fn new(_: Params, setup: &mut Setup) -> Result<Self> {
         let rows = setup.inputs(super::ROWS.name)?;
-        Ok(Self { tallies: (0..rows.len()).map(Tally::new).collect(), rows })
+        let tallies = (0..rows.len()).map(|receiver| ReceiverTally::new(receiver, waveform(setup))).collect();
+        Ok(Self { rows, tallies, file: setup.shared(), link: LinkState::of(setup) })
     }
 }
 
@@ -54,8 +57,24 @@ impl Block for RunSummary {
             }
         }
         summary.field("frames_read", self.tallies.iter().map(|tally| tally.counts.frames_read).sum::<u64>());
-        summary.field("fixes", self.tallies.iter().map(|tally| tally.counts.fixes).sum::<u64>());
+        summary.field("fixes", self.tallies.iter().map(|tally| tally.positions.fixes).sum::<u64>());
+        if let Some(cause) = self.explain_no_signal() {
+            summary.warn(format_args!("no signal found: {cause}"));
+        }
         Ok(())
+    }
+}
+
+impl RunSummary {
+    /// Why a lone receiver found neither a frame nor a fix in its capture.
+    fn explain_no_signal(&self) -> Option<String> {
+        let [tally] = &self.tallies[..] else { return None };
+        if tally.positions.fixes + tally.counts.frames_read > 0 {
+            return None;
+        }
+        let mut tap = self.link.capture_tap.take()?;
+        let tones_only = tally.positions.rows > 0 && !tally.has_frames;
+        Some(no_signal::explain(&mut tap.analyser, tap.channel, self.file.as_ref()?, tones_only))
     }
 }
 

@@ -1,30 +1,24 @@
 //! Counts what happened at one receiver, in memory that does not grow.
 
-use std::collections::BTreeMap;
-
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use super::Lengths;
 use crate::blocks::records::{Fault, Row};
+use crate::dsp::modem::Waveform;
 use crate::dsp::modem::frame::{FRAME_NUMBERS, Header, Mode};
 use crate::dsp::optics::Point;
-use crate::dsp::position::NoFix;
+use crate::report::distribution::LengthDistribution;
+use crate::report::fix_tally::FixTally;
 
 /// The counts that `--json` gives under these names.
 #[derive(Default, Serialize)]
 pub(in super::super) struct Counts {
-    pub rows: u64,
     pub frames_read: u64,
     /// Between the first header and the last.
     pub frames_lost: u64,
     pub slips: u64,
     pub clipped: u64,
     pub not_finite: u64,
-    pub fixes: u64,
-    pub no_fix: BTreeMap<NoFix, u64>,
-    /// By LED, from 1.
-    pub left_out: BTreeMap<usize, u64>,
     pub hand_overs: u64,
     pub payload_frames: u64,
     pub payload_failures: u64,
@@ -57,10 +51,11 @@ impl Mean {
 
 /// All that is kept of one receiver's rows.
 #[derive(Default)]
-pub(in super::super) struct Tally {
+pub(in super::super) struct ReceiverTally {
     pub receiver: usize,
-    pub errors: Lengths,
-    pub smoothed_errors: Lengths,
+    pub(super) waveform: Waveform,
+    pub positions: FixTally,
+    pub smoothed_errors: LengthDistribution,
     pub counts: Counts,
     /// Whether its rows are frames, and not windows.
     pub has_frames: bool,
@@ -69,7 +64,7 @@ pub(in super::super) struct Tally {
     last_frame: Option<u64>,
     /// The first fix and the last.
     pub(super) ends_m: Option<[Point; 2]>,
-    places: [Mean; 3],
+    coordinates: [Mean; 3],
     crlb_m2: Mean,
     pub(super) serving_led: Option<usize>,
     /// The slowest and the fastest mode that was sent to it.
@@ -84,16 +79,15 @@ pub(in super::super) struct Tally {
     pub(super) outage_target: Option<f64>,
 }
 
-impl Tally {
+impl ReceiverTally {
     /// A tally that stands for this receiver until a row says otherwise.
-    pub fn new(receiver: usize) -> Self {
-        Self { receiver, ..Self::default() }
+    pub fn new(receiver: usize, waveform: Waveform) -> Self {
+        Self { receiver, waveform, ..Self::default() }
     }
 
     pub fn add(&mut self, row: &Row) {
         let fault = row.tones().fault;
         self.receiver = row.receiver;
-        self.counts.rows += 1;
         self.counts.slips += u64::from(row.shows_slip);
         self.counts.clipped += u64::from(fault == Some(Fault::Clipped));
         self.counts.not_finite += u64::from(fault == Some(Fault::NotFinite));
@@ -125,18 +119,11 @@ impl Tally {
     }
 
     fn add_position(&mut self, row: &Row) {
-        let fix = match &row.track.position.fix {
-            Ok(fix) => fix,
-            Err(reason) => return *self.counts.no_fix.entry(*reason).or_default() += 1,
-        };
-        self.counts.fixes += 1;
-        fix.left_out.iter().for_each(|led| *self.counts.left_out.entry(led + 1).or_default() += 1);
+        self.positions.add(&row.track.position.fix, row.error_m().map(|[x, y]| x.hypot(y)));
+        let Some(fix) = row.fix() else { return };
         self.ends_m.get_or_insert([fix.at_m; 2])[1] = fix.at_m;
-        self.places.iter_mut().zip(fix.at_m).for_each(|(mean, value)| mean.add(value));
+        self.coordinates.iter_mut().zip(fix.at_m).for_each(|(mean, value)| mean.add(value));
         self.crlb_m2.add(row.track.position.crlb_rmse_m.map_or(f64::NAN, |rmse_m| rmse_m * rmse_m));
-        if let Some([x, y]) = row.error_m() {
-            self.errors.add(x.hypot(y));
-        }
         if let (Some(motion), Some(truth)) = (&row.track.smoothed, &row.truth) {
             self.smoothed_errors.add((motion.at_m[0] - truth.at_m[0]).hypot(motion.at_m[1] - truth.at_m[1]));
         }
@@ -170,16 +157,13 @@ impl Tally {
 
     /// The mean of the fixes, and their RMS distance from it in x and y.
     pub fn centre_and_scatter_m(&self) -> Option<(Point, f64)> {
-        let [x, y, z] = self.places;
+        let [x, y, z] = self.coordinates;
         Some(([x.get()?, y.get()?, z.get()?], ((x.squares + y.squares) / x.count).sqrt()))
     }
 
     /// Its fields in the `--json` result.
     pub(super) fn fields(&self) -> Map<String, Value> {
         let measures = json!({
-            "rmse_m": self.errors.rms_m(),
-            "median_error_m": self.errors.quantile_m(0.5),
-            "p95_error_m": self.errors.quantile_m(0.95),
             "smooth_rmse_m": self.smoothed_errors.rms_m(),
             "crlb_rmse_m": self.crlb_rmse_m(),
             "mean_position_m": self.centre_and_scatter_m().map(|(centre, _)| centre),
@@ -190,7 +174,12 @@ impl Tally {
             "snr_db": self.snr_db.get(),
             "clock_ppm": self.clock_ppm,
         });
-        let parts = [json!({"receiver": self.receiver + 1}), json!(self.counts), measures];
+        let parts = [
+            json!({"receiver": self.receiver + 1}),
+            Value::from_iter(self.positions.fields()),
+            json!(self.counts),
+            measures,
+        ];
         parts.iter().filter_map(Value::as_object).flatten().map(|(key, value)| (key.clone(), value.clone())).collect()
     }
 }

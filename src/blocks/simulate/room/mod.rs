@@ -2,12 +2,11 @@
 
 mod params;
 
+use crate::blocks::link_config;
 use crate::blocks::records::{Plan, Truth};
-use crate::blocks::staged::Staged;
 use crate::dsp::channel::Channel;
-use crate::dsp::modem::frame::{FRAME_S, FRAME_SAMPLES, SAMPLE_RATE_HZ};
-use crate::graph::{Block, BlockType, Format, Input, Output, Port, Progress, Setup, Summary};
-use crate::{Error, Result};
+use crate::dsp::modem::Waveform;
+use crate::graph::prelude::*;
 use params::Params;
 
 /// The first frames' header needs the LEDs' gains to add up to about this many times the noise.
@@ -15,12 +14,13 @@ const LEAST_LIGHT_OVER_NOISE: f64 = 4.0;
 /// Gains that add up to more than this surely clip.
 const MOST_LIGHT: f64 = 2.0;
 
-pub(super) struct Room {
+pub(super) struct SimulatedRoom {
     drive: Input<f32>,
     plans: Option<Input<Plan>>,
-    samples: Staged,
+    samples: BufferedOutput,
     truth: Output<Truth>,
     channel: Channel,
+    waveform: Waveform,
     receiver: usize,
     /// How many frames have begun, and how many samples the last of them has left.
     frames: u64,
@@ -31,10 +31,10 @@ pub(super) struct Room {
     most_light: f64,
 }
 
-impl BlockType for Room {
+impl BlockType for SimulatedRoom {
     const NAME: &'static str = "room";
     const PORTS: &'static [Port] = &[
-        Port::input::<f32>("drive", "One channel for each driven LED, at 48 kHz."),
+        Port::input::<f32>("drive", "One channel for each driven LED, at the waveform's rate."),
         Port::input::<Plan>("plans", "What each frame was sent with, to tell whether it was in outage.").optional(),
         Port::output::<f32>("samples", "What the photodiode's recorder takes down."),
         Port::output::<Truth>("truth", "Where the receiver was in each frame of the drive.").optional(),
@@ -42,12 +42,14 @@ impl BlockType for Room {
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
-        let file = crate::blocks::room(setup)?;
+        let file = link_config::room(setup)?;
         let drive = setup.input("drive")?;
         let (given, leds) = (drive.format(), file.room.driven_leds().count());
-        if given != Format::new(SAMPLE_RATE_HZ, leds) {
+        let waveform = file.room.waveform;
+        let drive_rate_hz = waveform.sample_rate_hz();
+        if given != Format::new(drive_rate_hz, leds) {
             return Err(Error::bad_input(format!(
-                "the drive has {} channels at {} Hz, but {} needs {leds}, one for each driven LED, at {SAMPLE_RATE_HZ} Hz",
+                "the drive has {} channels at {} Hz, but {} needs {leds}, one for each driven LED, at {drive_rate_hz} Hz",
                 given.channels, given.sample_rate_hz, file.name
             )));
         }
@@ -55,12 +57,13 @@ impl BlockType for Room {
         Ok(Self {
             drive,
             plans: setup.optional_input("plans")?,
-            samples: Staged::new(
+            samples: BufferedOutput::new(
                 setup.sampled_output("samples", Format::new(params.sample_rate_hz, 1))?,
-                FRAME_SAMPLES,
+                waveform.frame_samples(),
             ),
             truth: setup.output("truth")?,
             channel,
+            waveform,
             receiver: params.receiver.index(),
             frames: 0,
             left_in_frame: 0,
@@ -71,7 +74,7 @@ impl BlockType for Room {
     }
 }
 
-impl Block for Room {
+impl Block for SimulatedRoom {
     fn step(&mut self) -> Result<Progress> {
         let mut moved = false;
         while self.samples.send() || (self.samples.is_empty() && self.record()) {
@@ -98,11 +101,11 @@ impl Block for Room {
     }
 }
 
-impl Room {
+impl SimulatedRoom {
     /// Records up to the end of a frame, or the tail after the last, and says whether it could.
     fn record(&mut self) -> bool {
         if self.drive.has_ended() && !self.is_flushed {
-            self.channel.finish(self.samples.next(0));
+            self.channel.finish(self.samples.refill(0));
             self.is_flushed = true;
             return true;
         }
@@ -112,7 +115,7 @@ impl Room {
             return false;
         }
         let count = ready.min(self.left_in_frame);
-        self.channel.process(&self.drive.peek()[..count * channels], self.samples.next(0));
+        self.channel.process(&self.drive.peek()[..count * channels], self.samples.refill(0));
         self.drive.consume(count * channels);
         self.left_in_frame -= count;
         true
@@ -125,14 +128,14 @@ impl Room {
             return false;
         }
         let plan = self.plans.as_mut().and_then(Input::pop);
-        let (scene, middle_s) = (self.channel.scene(), (self.frames as f64 + 0.5) * FRAME_S);
+        let (scene, middle_s) = (self.channel.scene(), (self.frames as f64 + 0.5) * self.waveform.frame_s());
         let mine = plan.as_ref().filter(|plan| plan.header.receiver == self.receiver && plan.header.mode.is_some());
         let gains = scene.gains(middle_s);
         let outage = mine.and_then(|plan| Some(*gains.get(plan.header.serving_led?)? < plan.least_gain?));
         self.most_light = self.most_light.max(gains.iter().sum());
         self.truth.push(Truth { frame: plan.map_or(self.frames, |plan| plan.frame), at_m: scene.at(middle_s), outage });
         self.frames += 1;
-        self.left_in_frame = FRAME_SAMPLES;
+        self.left_in_frame = self.waveform.frame_samples();
         true
     }
 }
@@ -140,7 +143,7 @@ impl Room {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::modem::frame::Mode;
+    use crate::dsp::modem::frame::{FRAME_SAMPLES, Mode, SAMPLE_RATE_HZ};
     use crate::graph::{Context, Harness};
     use crate::io::RoomFile;
 
@@ -148,7 +151,9 @@ mod tests {
     fn harness(params: &str, chunk: usize) -> Harness {
         let context = Context::default().with(RoomFile::load("desk").unwrap());
         let drive = [1.0, 0.0, 0.0, 0.0].repeat(3 * FRAME_SAMPLES);
-        Harness::new::<Room>(params, &context, chunk).feed("drive", Format::new(SAMPLE_RATE_HZ, 4), drive).unwrap()
+        Harness::new::<SimulatedRoom>(params, &context, chunk)
+            .feed("drive", Format::new(SAMPLE_RATE_HZ, 4), drive)
+            .unwrap()
     }
 
     #[test]

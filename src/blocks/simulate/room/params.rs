@@ -5,12 +5,12 @@ use serde::Deserialize;
 
 use crate::blocks::records::ReceiverNumber;
 use crate::dsp::channel::{Blockage, Channel, Impairments, Scene, Walk};
-use crate::dsp::modem::frame::SAMPLE_RATE_HZ;
+use crate::dsp::modem::Waveform;
 use crate::dsp::optics::Room;
 use crate::error::within;
 use crate::{Error, Result};
 
-/// No place is further than this from the origin: the Earth, in any surveyor's coordinates.
+/// No position is further than this from the origin: the Earth, in any surveyor's coordinates.
 const FURTHEST_M: f64 = 1e8;
 
 /// Simulates the room and the receiver's electronics, from the LEDs' drive to recorded samples.
@@ -22,7 +22,7 @@ const FURTHEST_M: f64 = 1e8;
 pub(in crate::blocks) struct Params {
     /// The [x, y] where the receiver rests. It overrides any walk.
     at_m: Option<Vec<f64>>,
-    /// The [x, y] places that it passes: back and forth, or round and round if the last is the first.
+    /// The [x, y] positions that it passes: back and forth, or round and round if the last is the first.
     waypoints_m: Option<Vec<Vec<f64>>>,
     /// How fast it walks.
     speed_m_s: f64,
@@ -89,7 +89,7 @@ impl Default for Params {
             highpass_hz: 2.0,
             lowpass_hz: None,
             invert: false,
-            sample_rate_hz: SAMPLE_RATE_HZ,
+            sample_rate_hz: Waveform::FORMAT_1.sample_rate_hz(),
             clock_ppm: 0.0,
             flicker: 0.0,
             square: 0.0,
@@ -103,22 +103,25 @@ impl Default for Params {
 
 impl Params {
     pub fn channel(&self, room: &Room) -> Result<Channel> {
-        Ok(Channel::new(self.scene(room.clone())?, SAMPLE_RATE_HZ, &self.impairments()?))
+        Ok(Channel::new(self.scene(room.clone())?, room.waveform.sample_rate_hz(), &self.impairments()?))
     }
 
     fn scene(&self, mut room: Room) -> Result<Scene> {
         if let Some(height_m) = self.height_m {
             room.receiver.height_m = within("height_m", height_m, -FURTHEST_M..=FURTHEST_M)?;
             if let Some(led) = room.leds.iter().position(|led| led.position_m[2] <= height_m) {
-                return Err(Error::bad_input(format!("`height_m` is {height_m}, which is not below LED {}", led + 1)));
+                return Err(Error::bad_parameter(
+                    "height_m",
+                    format!("is {height_m}, which is not below LED {}", led + 1),
+                ));
             }
         }
         let speed_m_s = within("speed_m_s", self.speed_m_s, 0.0..=100.0)?;
         let walk = match (&self.at_m, self.waypoints_m.as_deref()) {
-            (Some(at_m), _) => Walk::still(place("at_m", at_m)?),
-            (None, Some([])) => return Err(Error::bad_input("`waypoints_m` needs at least one [x, y]")),
+            (Some(at_m), _) => Walk::still(position("at_m", at_m)?),
+            (None, Some([])) => return Err(Error::bad_parameter("waypoints_m", "needs at least one [x, y]")),
             (None, Some(waypoints)) => {
-                let waypoints = waypoints.iter().map(|waypoint| place("waypoints_m", waypoint));
+                let waypoints = waypoints.iter().map(|waypoint| position("waypoints_m", waypoint));
                 Walk::along(&waypoints.collect::<Result<Vec<_>>>()?, speed_m_s)
             }
             (None, None) => Walk::across(&room, self.receiver.index(), speed_m_s),
@@ -154,18 +157,21 @@ impl Blocked {
     fn check(&self, leds: usize) -> Result<Blockage> {
         let (led, span) = (self.led, self.from_s.unwrap_or(0.0)..self.to_s.unwrap_or(f64::INFINITY));
         if !(1..=leds).contains(&led) {
-            return Err(Error::bad_input(format!("`blocked` names LED {led}, but the room has LEDs 1 to {leds}")));
+            return Err(Error::bad_parameter("blocked", format!("names LED {led}, but the room has LEDs 1 to {leds}")));
         }
         if span.is_empty() {
-            return Err(Error::bad_input(format!("`blocked`: LED {led}'s to_s must be after its from_s")));
+            return Err(Error::bad_parameter(
+                "blocked",
+                format!("has a to_s for LED {led} that is not after its from_s"),
+            ));
         }
         Ok((led - 1, span))
     }
 }
 
-fn place(name: &str, given: &[f64]) -> Result<[f64; 2]> {
+fn position(name: &str, given: &[f64]) -> Result<[f64; 2]> {
     let &[x_m, y_m] = given else {
-        return Err(Error::bad_input(format!("`{name}`: a place is [x, y], not {given:?}")));
+        return Err(Error::bad_parameter(name, format!("takes a position as [x, y], not {given:?}")));
     };
     Ok([within(name, x_m, -FURTHEST_M..=FURTHEST_M)?, within(name, y_m, -FURTHEST_M..=FURTHEST_M)?])
 }

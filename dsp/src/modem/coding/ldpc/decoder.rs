@@ -1,53 +1,53 @@
-//! Layered belief propagation on 16-bit log-likelihood ratios, a vector of checks at a time.
+//! Layered posterior propagation on 16-bit log-likelihood ratios (LLRs), a vector of checks at a time.
 //!
 //! A column is stored twice over, so that any rotation of it is one unaligned read. It stays in the
 //! rotation of the last row that wrote it, so that no write has to wrap.
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use super::{CORE_ROWS, Circulant, Code, MESSAGE_COLUMNS};
+use super::{CORE_ROWS, Circulant, LdpcCode, MESSAGE_COLUMNS};
 
 /// The unit of a log-likelihood ratio, ln(P(0) / P(1)).
 pub const LLR_PER_NAT: f64 = 32.0;
-/// The largest ratio that the channel or a check may give. A column's 23 checks cannot overflow.
+/// The largest LLR that the channel or a check may give. A column's 23 checks cannot overflow.
 pub const LLR_LIMIT: i16 = 600;
-/// The ratio of a bit that is known to be 0, which no checks can outvote in practice.
+/// The LLR of a bit that is known to be 0, which no checks can outvote in practice.
 const KNOWN_ZERO: i16 = 8000;
 /// The lanes of the widest vector.
 const MAX_LANES: usize = 32;
 
 /// Where a row reads and writes a column.
 #[derive(Clone, Copy, Debug)]
-struct Edge {
+struct TannerEdge {
     read: usize,
     write: usize,
 }
 
 #[derive(Clone, Debug)]
-pub struct Decoder {
+pub struct LdpcDecoder {
     level: Level,
     lifting: usize,
     /// The rows, in the order in which they are updated.
-    layers: Vec<Vec<Edge>>,
+    layers: Vec<Vec<TannerEdge>>,
     /// Where each core row finds its columns between iterations.
     core: Vec<Vec<usize>>,
     /// The rotation of each column between iterations.
     rotations: Vec<usize>,
-    /// What is believed of each bit.
-    beliefs: Vec<i16>,
-    /// What each check last told each of its bits.
+    /// The a-posteriori LLR of each bit.
+    posteriors: Vec<i16>,
+    /// The last check-to-variable messages.
     messages: Vec<i16>,
-    /// The new beliefs of a row, until all its reads are done.
+    /// The new posteriors of a row, until all its reads are done.
     updated: Vec<i16>,
-    /// What the channel says of each bit.
+    /// The channel LLR of each bit.
     channel: Vec<i16>,
 }
 
-impl Decoder {
-    pub fn new(code: &Code) -> Self {
+impl LdpcDecoder {
+    pub fn new(code: &LdpcCode) -> Self {
         let z = code.lifting;
         let stride = stride(z);
-        // The light rows go first: they give the hidden columns a value before the core needs one.
+        // Run the low-degree extension rows first, so the punctured columns have LLRs before the core rows need them.
         let order = || code.rows.iter().rev();
         let mut rotations = vec![0; code.word_bits() / z];
         order().flatten().for_each(|block| rotations[block.column] = block.shift);
@@ -58,7 +58,7 @@ impl Decoder {
             .collect();
         let mut edge = |block: &Circulant| {
             let rotation = std::mem::replace(&mut rotations[block.column], block.shift);
-            Edge { read: place(block.column, block.shift, rotation), write: block.column * stride }
+            TannerEdge { read: place(block.column, block.shift, rotation), write: block.column * stride }
         };
         let layers = order().map(|row| row.iter().map(&mut edge).collect()).collect();
         let padded = z.next_multiple_of(MAX_LANES);
@@ -67,7 +67,7 @@ impl Decoder {
             lifting: z,
             layers,
             core,
-            beliefs: vec![0; rotations.len() * stride],
+            posteriors: vec![0; rotations.len() * stride],
             rotations,
             messages: vec![0; order().flatten().count() * padded],
             updated: vec![0; order().map(|row| row.len()).max().unwrap_or(0) * padded],
@@ -75,17 +75,17 @@ impl Decoder {
         }
     }
 
-    /// Starts on a word, given the ratio of each bit sent.
-    pub fn start(&mut self, code: &Code, ratios: &[i16]) {
+    /// Starts on a word, given the LLR of each bit sent.
+    pub fn start(&mut self, code: &LdpcCode, llrs: &[i16]) {
         let z = self.lifting;
         self.channel.fill(0);
-        for (in_word, in_sent) in code.runs(ratios.len()) {
-            for (sum, &ratio) in self.channel[in_word].iter_mut().zip(&ratios[in_sent]) {
-                *sum = sum.saturating_add(ratio).clamp(-LLR_LIMIT, LLR_LIMIT);
+        for (in_word, in_sent) in code.runs(llrs.len()) {
+            for (sum, &llr) in self.channel[in_word].iter_mut().zip(&llrs[in_sent]) {
+                *sum = sum.saturating_add(llr).clamp(-LLR_LIMIT, LLR_LIMIT);
             }
         }
         self.channel[code.message_bits..MESSAGE_COLUMNS * z].fill(KNOWN_ZERO);
-        let columns = self.beliefs.chunks_exact_mut(stride(z)).zip(self.channel.chunks_exact(z));
+        let columns = self.posteriors.chunks_exact_mut(stride(z)).zip(self.channel.chunks_exact(z));
         for ((stored, column), &rotation) in columns.zip(&self.rotations) {
             stored[..z - rotation].copy_from_slice(&column[rotation..]);
             stored[z - rotation..][..z].copy_from_slice(column);
@@ -102,9 +102,9 @@ impl Decoder {
     /// Puts the likelier value of each bit in the message's columns of `word`.
     pub fn decide(&self, word: &mut [u8]) {
         let z = self.lifting;
-        let columns = self.beliefs.chunks_exact(stride(z)).zip(word.chunks_exact_mut(z)).take(MESSAGE_COLUMNS);
+        let columns = self.posteriors.chunks_exact(stride(z)).zip(word.chunks_exact_mut(z)).take(MESSAGE_COLUMNS);
         for ((stored, column), &rotation) in columns.zip(&self.rotations) {
-            column.iter_mut().zip(&stored[z - rotation..]).for_each(|(bit, &belief)| *bit = u8::from(belief < 0));
+            column.iter_mut().zip(&stored[z - rotation..]).for_each(|(bit, &posterior)| *bit = u8::from(posterior < 0));
         }
     }
 
@@ -112,18 +112,18 @@ impl Decoder {
     fn iterate_with<S: Simd>(&mut self, simd: S) -> bool {
         let (z, lanes) = (self.lifting, S::i16s::LEN);
         let mut messages = &mut self.messages[..];
-        let (beliefs, updated) = (&mut self.beliefs[..], &mut self.updated[..]);
+        let (posteriors, updated) = (&mut self.posteriors[..], &mut self.updated[..]);
         for layer in &self.layers {
             let (own, rest) = messages.split_at_mut(layer.len() * z.next_multiple_of(lanes));
             messages = rest;
             let group = layer.len() * lanes;
             for (index, (own, updated)) in own.chunks_exact_mut(group).zip(updated.chunks_mut(group)).enumerate() {
-                update_checks(simd, layer, &beliefs[index * lanes..], own, updated);
+                update_checks(simd, layer, &posteriors[index * lanes..], own, updated);
             }
             // Last vector first, so that its lanes past Z are overwritten by the column's second copy.
             for (index, updated) in updated[..own.len()].chunks_exact(group).enumerate().rev() {
                 for (edge, vector) in layer.iter().zip(updated.chunks_exact(lanes)) {
-                    let stored = &mut beliefs[edge.write + index * lanes..][..z + lanes];
+                    let stored = &mut posteriors[edge.write + index * lanes..][..z + lanes];
                     stored[..lanes].copy_from_slice(vector);
                     stored[z..].copy_from_slice(vector);
                 }
@@ -133,7 +133,7 @@ impl Decoder {
             for first in (0..z).step_by(lanes) {
                 let mut signs = S::i16s::splat(simd, 0);
                 for &at in row {
-                    signs ^= S::i16s::from_slice(simd, &beliefs[at + first..][..lanes]);
+                    signs ^= S::i16s::from_slice(simd, &posteriors[at + first..][..lanes]);
                 }
                 if (signs.simd_lt(0).to_bitmask().trailing_zeros() as usize) < lanes.min(z - first) {
                     return false;
@@ -149,36 +149,43 @@ fn stride(lifting: usize) -> usize {
     (2 * lifting + MAX_LANES).next_multiple_of(MAX_LANES)
 }
 
-/// Updates one vector of a row's checks, and leaves their bits' new beliefs in `updated`.
+/// Updates one vector of a row's checks, and leaves their bits' new posteriors in `updated`.
 ///
 /// The least reliable bit gets its exact message. The others, for which it matters little, share
 /// one magnitude, which takes in all the bits.
 #[inline(always)]
-fn update_checks<S: Simd>(simd: S, edges: &[Edge], beliefs: &[i16], messages: &mut [i16], updated: &mut [i16]) {
+fn update_checks<S: Simd>(
+    simd: S,
+    edges: &[TannerEdge],
+    posteriors: &[i16],
+    messages: &mut [i16],
+    updated: &mut [i16],
+) {
     let lanes = S::i16s::LEN;
     let mut signs = S::i16s::splat(simd, 0);
     let mut least = S::i16s::splat(simd, LLR_LIMIT);
     let mut others = least;
     for (edge, message) in edges.iter().zip(messages.chunks_exact_mut(lanes)) {
-        let told = S::i16s::from_slice(simd, &beliefs[edge.read..][..lanes]) - S::i16s::from_slice(simd, message);
-        told.store_slice(message);
-        signs ^= told;
-        others = combine::<S>(others, least.max(told.abs()));
-        least = least.min(told.abs());
+        let variable_to_check =
+            S::i16s::from_slice(simd, &posteriors[edge.read..][..lanes]) - S::i16s::from_slice(simd, message);
+        variable_to_check.store_slice(message);
+        signs ^= variable_to_check;
+        others = box_plus::<S>(others, least.max(variable_to_check.abs()));
+        least = least.min(variable_to_check.abs());
     }
-    let all = combine::<S>(others, least);
+    let all = box_plus::<S>(others, least);
     for (message, updated) in messages.chunks_exact_mut(lanes).zip(updated.chunks_exact_mut(lanes)) {
-        let told = S::i16s::from_slice(simd, message);
-        let size = told.abs().simd_eq(least).select(others, all);
-        let answer = (signs ^ told).simd_lt(0).select(-size, size);
-        answer.store_slice(message);
-        (told + answer).store_slice(updated);
+        let variable_to_check = S::i16s::from_slice(simd, message);
+        let size = variable_to_check.abs().simd_eq(least).select(others, all);
+        let check_to_variable = (signs ^ variable_to_check).simd_lt(0).select(-size, size);
+        check_to_variable.store_slice(message);
+        (variable_to_check + check_to_variable).store_slice(updated);
     }
 }
 
-/// The reliability of the sum of two bits: min(a, b) + f(a + b) - f(|a - b|), f(x) = ln(1 + e^-x).
+/// The box-plus of two LLRs' magnitudes: min(a, b) + f(a + b) - f(|a - b|), f(x) = ln(1 + e^-x).
 #[inline(always)]
-fn combine<S: Simd>(a: S::i16s, b: S::i16s) -> S::i16s {
+fn box_plus<S: Simd>(a: S::i16s, b: S::i16s) -> S::i16s {
     // f(x) is close to max(0, 2.5 - x) / 4.
     const KNEE: i16 = (2.5 * LLR_PER_NAT) as i16;
     a.min(b) - (((a + b).min(KNEE) - (a - b).abs().min(KNEE)) >> 2)
@@ -197,19 +204,20 @@ mod tests {
     fn vectors_of_any_width_correct_errors_alike() {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
         for message_bits in [40, 150, 256, 700, 3840] {
-            let code = Code::new(message_bits, 3 * message_bits, message_bits).unwrap();
+            let code = LdpcCode::new(message_bits, 3 * message_bits, message_bits).unwrap();
             let (word, mut sent) = (random_word(&code, 2), vec![0; 3 * message_bits]);
             code.select(&word, &mut sent);
             // One bit in eight arrives wrong.
-            let ratio = |&bit: &u8| 1.0 - 2.0 * f64::from(bit) + 0.87 * rng.sample::<f64, _>(StandardNormal);
-            let ratios: Vec<i16> = sent.iter().map(ratio).map(|reading| (2.6 * LLR_PER_NAT * reading) as i16).collect();
+            let llr = |&bit: &u8| 1.0 - 2.0 * f64::from(bit) + 0.87 * rng.sample::<f64, _>(StandardNormal);
+            let llrs: Vec<i16> = sent.iter().map(llr).map(|reading| (2.6 * LLR_PER_NAT * reading) as i16).collect();
             let [widest, narrowest] = [Level::new(), Level::baseline()].map(|level| {
-                let (mut decoder, mut decided) = (Decoder { level, ..Decoder::new(&code) }, vec![0; code.word_bits()]);
-                decoder.start(&code, &ratios);
+                let (mut decoder, mut decided) =
+                    (LdpcDecoder { level, ..LdpcDecoder::new(&code) }, vec![0; code.word_bits()]);
+                decoder.start(&code, &llrs);
                 let verdicts = [(); 20].map(|()| decoder.iterate());
                 decoder.decide(&mut decided);
                 assert_eq!(decided[..message_bits], word[..message_bits]);
-                (verdicts, decoder.beliefs[..code.lifting].to_vec())
+                (verdicts, decoder.posteriors[..code.lifting].to_vec())
             });
             assert!(widest == narrowest && !widest.0[0] && widest.0[19], "{message_bits} bits");
         }

@@ -6,7 +6,7 @@ mod decoder;
 
 use std::ops::Range;
 
-pub(super) use decoder::{Decoder, LLR_LIMIT, LLR_PER_NAT};
+pub(super) use decoder::{LLR_LIMIT, LLR_PER_NAT, LdpcDecoder};
 
 /// Table 5.3.2-3 of the standard: a row, a column, and its shift in each set of lifting sizes.
 const BASE_GRAPH: &str = include_str!("base_graph_2.csv");
@@ -39,22 +39,22 @@ struct Circulant {
 
 /// A code. Its word is the message, then zeros up to ten columns, then the parity.
 #[derive(Clone, Debug)]
-pub(super) struct Code {
+pub(super) struct LdpcCode {
     /// Z: the bits in a column.
     lifting: usize,
     message_bits: usize,
-    hidden_bits: usize,
+    punctured_bits: usize,
     rows: Vec<Vec<Circulant>>,
 }
 
-impl Code {
+impl LdpcCode {
     /// The code that sends `sent_bits` for `message_bits`, if the graph has one.
     ///
-    /// The message's first two columns are not sent, but only as far as its first `hideable_bits`.
-    pub fn new(message_bits: usize, sent_bits: usize, hideable_bits: usize) -> Option<Self> {
+    /// The message's first two columns are punctured, but only as far as its first `puncturable_bits`.
+    pub fn new(message_bits: usize, sent_bits: usize, puncturable_bits: usize) -> Option<Self> {
         let (lifting, set) = lifting(message_bits)?;
-        let hidden_bits = hideable_bits.min(2 * lifting);
-        let parity_bits = (sent_bits + hidden_bits).checked_sub(message_bits)?;
+        let punctured_bits = puncturable_bits.min(2 * lifting);
+        let parity_bits = (sent_bits + punctured_bits).checked_sub(message_bits)?;
         let mut rows = vec![Vec::new(); parity_bits.div_ceil(lifting).clamp(CORE_ROWS, ROWS)];
         let zero_columns = message_bits.div_ceil(lifting)..MESSAGE_COLUMNS;
         for line in BASE_GRAPH.lines().skip(1) {
@@ -64,12 +64,12 @@ impl Code {
                 row.push(Circulant { column, shift: field(2 + set)? % lifting });
             }
         }
-        Some(Self { lifting, message_bits, hidden_bits, rows })
+        Some(Self { lifting, message_bits, punctured_bits, rows })
     }
 
-    /// How many of the message's first bits are not sent.
-    pub fn hidden_bits(&self) -> usize {
-        self.hidden_bits
+    /// How many of the message's first bits are punctured.
+    pub fn punctured_bits(&self) -> usize {
+        self.punctured_bits
     }
 
     pub fn message_bits(&self) -> usize {
@@ -89,7 +89,7 @@ impl Code {
 
     /// The runs of bits that are sent, as places in the word and among the `sent_bits`.
     fn runs(&self, sent_bits: usize) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
-        let parts = [self.hidden_bits..self.message_bits, MESSAGE_COLUMNS * self.lifting..self.word_bits()];
+        let parts = [self.punctured_bits..self.message_bits, MESSAGE_COLUMNS * self.lifting..self.word_bits()];
         parts.into_iter().cycle().scan(0, move |done, part| {
             let (first, length) = (*done, part.len().min(sent_bits - *done));
             *done += length;
@@ -132,7 +132,7 @@ mod tests {
 
     use super::*;
 
-    pub fn random_word(code: &Code, seed: u64) -> Vec<u8> {
+    pub fn random_word(code: &LdpcCode, seed: u64) -> Vec<u8> {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut word: Vec<u8> = (0..code.word_bits()).map(|_| rng.random_range(0..2)).collect();
         code.encode(&mut word);
@@ -142,7 +142,7 @@ mod tests {
     #[test]
     fn every_word_meets_every_check_at_every_lifting_size() {
         for message_bits in (11..=MAX_LIFTING * MESSAGE_COLUMNS).step_by(7) {
-            let code = Code::new(message_bits, 9 * message_bits, message_bits).unwrap();
+            let code = LdpcCode::new(message_bits, 9 * message_bits, message_bits).unwrap();
             let (word, z) = (random_word(&code, 1), code.lifting);
             for (row, i) in code.rows.iter().flat_map(|row| (0..z).map(move |i| (row, i))) {
                 let sum = row.iter().fold(0, |sum, block| sum ^ word[block.column * z + (i + block.shift) % z]);
@@ -153,7 +153,7 @@ mod tests {
 
     #[test]
     fn the_graph_has_the_standards_size() {
-        assert_eq!(Code::new(3840, 19_200, 3840).unwrap().rows.iter().flatten().count(), 197);
-        assert!(Code::new(3841, 19_200, 3841).is_none());
+        assert_eq!(LdpcCode::new(3840, 19_200, 3840).unwrap().rows.iter().flatten().count(), 197);
+        assert!(LdpcCode::new(3841, 19_200, 3841).is_none());
     }
 }

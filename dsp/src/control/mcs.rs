@@ -1,0 +1,229 @@
+//! MCS selection: the fastest mode whose required SNR a feasible allocation can give.
+
+use super::DriveLimits;
+use super::limits::LEAST_DATA_AMPLITUDE;
+use crate::allocation::{Allocation, Demand, Error, Headroom, Limit, Problem, Scheme, Solver};
+use crate::modem::frame::{Header, Mode};
+use crate::modem::requirement;
+use crate::optics::{LedSet, Point, Room};
+use crate::signal::power_ratio;
+
+/// No mode survives losing more of the gain than this leaves, and it keeps a demand finite.
+const LEAST_HEIGHT_RATIO: f64 = 1e-3;
+
+/// What the user asks of every allocation.
+#[derive(Clone, Copy, Debug)]
+pub struct LinkPolicy {
+    /// Payload bits a second; 0 for none.
+    pub rate_bps: f64,
+    /// How the link is protected against position error.
+    pub scheme: Scheme,
+    /// p: the tolerated share of frames in outage.
+    pub outage: f64,
+    /// How the serving LED's tone and the data share its swing.
+    pub headroom: Headroom,
+    /// What solves each problem.
+    pub solver: Solver,
+    /// What is added to the SNR that a mode needs.
+    pub margin_db: f64,
+    /// The data band's peak is kept at least this, or at that of `equal` if that is less.
+    pub least_data_amplitude: f64,
+}
+
+impl LinkPolicy {
+    /// The slowest mode that carries the rate, or else the fastest there is; `None` for a rate of 0.
+    pub fn asked_mode(&self) -> Option<Mode> {
+        Mode::for_rate(self.rate_bps).or(Mode::all().last()).filter(|_| self.rate_bps > 0.0)
+    }
+
+    /// How many standard deviations of one coordinate the scheme keeps in hand: Chernoff's bound
+    /// for Gaussian errors, and Cantelli's for any.
+    fn margin_sigmas(&self) -> f64 {
+        match self.scheme {
+            Scheme::Equal | Scheme::Perfect => 0.0,
+            Scheme::Bernstein | Scheme::BernsteinPaper | Scheme::Gaussian => (-2.0 * self.outage.ln()).sqrt(),
+            Scheme::Cvar | Scheme::CvarSca => (1.0 / self.outage - 1.0).sqrt(),
+        }
+    }
+}
+
+/// What is known of the receiver at the frame that an allocation is for.
+#[derive(Clone, Copy, Debug)]
+pub struct ChannelState {
+    /// Where it is expected.
+    pub at_m: Point,
+    /// The covariance of that position's error, beyond the CRLB.
+    pub covariance_m2: [[f64; 2]; 2],
+    /// The variance of its height's error; 0 for a known height.
+    pub height_variance_m2: f64,
+    /// The LED to send the data; otherwise the strongest there.
+    pub serving_led: Option<usize>,
+    /// The serving LED's gain over the model's.
+    pub gain_ratio: f64,
+    /// The LEDs that are blocked.
+    pub unseen_leds: LedSet,
+    /// σ_p²: the two-sided noise density at the tones.
+    pub tone_noise: f64,
+    /// σ_c²: the one-sided noise density in the data band.
+    pub data_noise: f64,
+    /// T_p.
+    pub positioning_time_s: f64,
+}
+
+/// An allocation, ready to be sent.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Grant {
+    /// The mode, and the amplitudes rounded down.
+    pub header: Header,
+    /// The least gain of the serving LED that the payload was planned for, before rounding.
+    pub least_gain: Option<f64>,
+    /// What stood in the way of the asked mode, if a limit did.
+    pub limit: Option<Limit>,
+    /// Its tone was cut, since "power-sum" would have driven the serving LED past full scale.
+    pub was_cut: bool,
+}
+
+/// Tries a room's modes from the asked one down.
+pub struct McsSelector<'a> {
+    /// The LEDs and the photodiode.
+    pub room: &'a Room,
+    /// What they may be driven with.
+    pub limits: &'a DriveLimits,
+    /// What is asked.
+    pub policy: &'a LinkPolicy,
+}
+
+impl McsSelector<'_> {
+    /// The allocation for the fastest feasible mode up to the asked one; failing that, for a header
+    /// alone; and failing that, `equal`.
+    pub fn grant(&self, channel: &ChannelState) -> Result<Grant, Error> {
+        let mut highest_feasible_demand = f64::INFINITY;
+        let mut limit = None;
+        let symbol_rate_hz = self.room.waveform.symbol_rate_hz();
+        let gain_ratio = channel.gain_ratio * self.height_ratio(channel);
+        let modes = Mode::all().rev().map(Some).filter(|&mode| mode <= self.policy.asked_mode()).chain([None]);
+        for mode in modes.filter(|_| self.policy.scheme != Scheme::Equal) {
+            let Some(requirement) = requirement(&self.limits.format, mode, self.limits.shaping) else { continue };
+            let required_snr = power_ratio(requirement.snr_db + self.policy.margin_db);
+            let demand =
+                required_snr * channel.data_noise * symbol_rate_hz / requirement.mean_power() / gain_ratio.powi(2);
+            if demand > highest_feasible_demand {
+                continue;
+            }
+            match self.problem(channel, requirement.mean_power() * self.limits.format.frame_power(mode), demand).solve()
+            {
+                Ok(allocation) => return self.round(&allocation, mode, gain_ratio, limit),
+                Err(Error::Infeasible(highest)) => {
+                    highest_feasible_demand = highest.received_power;
+                    limit.get_or_insert(highest.limit);
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(Grant { header: self.limits.equal().clone(), least_gain: None, limit, was_cut: false })
+    }
+
+    /// The share of the serving LED's gain that is left at the worse end of the height's margin.
+    /// The problem itself is posed over x and y alone.
+    fn height_ratio(&self, channel: &ChannelState) -> f64 {
+        let ([x, y, z], room) = (channel.at_m, self.room);
+        let margin_m = self.policy.margin_sigmas() * channel.height_variance_m2.sqrt();
+        let model_gain = |led: &usize| room.gain(*led, channel.at_m);
+        let strongest = || room.strongest_driven(channel.at_m);
+        let Some(led) = channel.serving_led.or_else(strongest).filter(|led| margin_m > 0.0 && model_gain(led) > 0.0)
+        else {
+            return 1.0;
+        };
+        // No power makes up for leaving the field of view, so its edge is left out.
+        let gain = |z| room.gain_within(led, [x, y, z], 0.0).0;
+        (gain(z - margin_m).min(gain(z + margin_m)) / gain(z)).clamp(LEAST_HEIGHT_RATIO, 1.0)
+    }
+
+    fn problem(&self, channel: &ChannelState, data_variance: f64, demand: f64) -> Problem<'_> {
+        let mut budget = self.limits.budget;
+        budget.data_variance = data_variance;
+        budget.tone_noise = channel.tone_noise;
+        budget.data_noise = channel.data_noise;
+        budget.positioning_time_s = channel.positioning_time_s;
+        let least_data = self.policy.least_data_amplitude.max(LEAST_DATA_AMPLITUDE);
+        Problem {
+            scheme: self.policy.scheme,
+            outage: self.policy.outage,
+            headroom: self.policy.headroom,
+            solver: self.policy.solver,
+            demand: Demand::ReceivedPower(demand),
+            serving_led: channel.serving_led,
+            extra_covariance_m2: channel.covariance_m2,
+            least_data_power: least_data.min(self.limits.equal().data_amplitude).powi(2),
+            unseen_leds: channel.unseen_leds,
+            ..Problem::new(self.room, budget, channel.at_m)
+        }
+    }
+
+    fn round(
+        &self,
+        allocation: &Allocation,
+        mode: Option<Mode>,
+        gain_ratio: f64,
+        limit: Option<Limit>,
+    ) -> Result<Grant, Error> {
+        let (serving, least_tone) = (allocation.serving_led, self.limits.budget.min_tone_power.sqrt());
+        let mut header = self.limits.equal().clone();
+        for &led in self.limits.format.driven_leds() {
+            // A solver stops a hair inside a limit, which must not cost a whole step of the grid.
+            header.tone_amplitudes[led] = (allocation.tone_power[led].sqrt() * (1.0 + 2e-7)).max(least_tone);
+        }
+        header.data_amplitude = allocation.data_power.sqrt().min(1.0 - least_tone);
+        let beside_data = 1.0 - header.data_amplitude;
+        let was_cut = header.tone_amplitudes[serving] > beside_data + 1e-4;
+        header.tone_amplitudes[serving] = header.tone_amplitudes[serving].min(beside_data);
+        (header.mode, header.shaping, header.serving_led) = (mode, self.limits.shaping, Some(serving));
+        header.round_down();
+        if !self.limits.allows(&header) {
+            return Err(Error::SolverFailed("its answer breaks a power limit"));
+        }
+        Ok(Grant { header, least_gain: mode.map(|_| allocation.least_gain * gain_ratio), limit, was_cut })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::allocation::Budget;
+    use crate::modem::frame::FrameFormat;
+    use crate::optics::{Led, Receiver};
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(64))]
+        #[test]
+        fn a_grant_keeps_the_budget_and_gives_its_mode_the_snr_that_it_needs(
+            at in [0.0..1.0, 0.0..1.0], noise_db in -90.0..-10.0, rate_bps in 0.0..140e3,
+            total_power in 0.2..5.0, max_electrical in 1.02..2.0, power_sum: bool,
+        ) {
+            let leds = [[0.0, 0.0, 1.0], [1.0, 0.0, 1.0], [0.0, 1.0, 1.0], [1.0, 1.0, 1.0]].map(Led::at);
+            let room = Room::new(leds.to_vec(), Receiver::new(0.0, 0.7, 70.0));
+            let budget = Budget { total_power, max_electrical, ..Budget::sound_card(4, 10f64.powf(noise_db / 20.0)) };
+            let limits = DriveLimits::new(&room, &FrameFormat::new(&room).unwrap(), &budget).unwrap();
+            let headroom = if power_sum { Headroom::PowerSum } else { Headroom::Peak };
+            let (scheme, solver) = (Scheme::Bernstein, Solver::default());
+            let policy = LinkPolicy { rate_bps, scheme, outage: 0.01, headroom, solver, margin_db: 1.0, least_data_amplitude: 0.0 };
+            let channel = ChannelState {
+                at_m: room.point(at), covariance_m2: [[0.0; 2]; 2], height_variance_m2: 0.0, serving_led: None, gain_ratio: 1.0,
+                unseen_leds: LedSet::default(), tone_noise: budget.tone_noise, data_noise: budget.data_noise, positioning_time_s: 0.05,
+            };
+            let Grant { header, .. } = McsSelector { room: &room, limits: &limits, policy: &policy }.grant(&channel).unwrap();
+            let data = header.data_amplitude;
+            prop_assert!(header.mode <= policy.asked_mode());
+            prop_assert!(header.tone_amplitudes.iter().map(|tone| tone * tone).sum::<f64>() + data * data <= total_power * 1.00001);
+            prop_assert!((0..4).all(|led| !header.sends_data(led) || header.tone_amplitudes[led] + data <= 1.00001));
+            if let (Some(led), false) = (header.serving_led, power_sum) {
+                let requirement = requirement(limits.format(), header.mode, header.shaping).unwrap();
+                let power = (room.gain(led, channel.at_m) * data).powi(2) * requirement.mean_power();
+                prop_assert!(10.0 * (power / (budget.data_noise * 16e3)).log10() >= requirement.snr_db + 0.79);
+            }
+        }
+    }
+}

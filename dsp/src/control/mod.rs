@@ -1,0 +1,18 @@
+//! The link layer's control laws, which turn an allocation into a loop.
+//!
+//! At the receiver, [`LinkAdapter`] does link adaptation: it estimates the noise, and has [`McsSelector`] choose a
+//! mode and its powers. At the transmitter, [`TdmaScheduler`] shares the frames among the receivers, and
+//! [`DriveLimits`] checks whatever they ask for.
+//!
+//! Here a power is a squared fraction of an LED's swing, whatever units the room's budget has.
+
+mod limits;
+mod link_adaptation;
+mod mcs;
+mod noise;
+mod tdma;
+
+pub use limits::DriveLimits;
+pub use link_adaptation::{Adaptation, FrameObservation, LinkAdapter, PlanningBasis, PlanningOptions};
+pub use mcs::{ChannelState, Grant, LinkPolicy, McsSelector};
+pub use tdma::TdmaScheduler;

@@ -1,0 +1,62 @@
+//! Reduces the data band's peak-to-average power ratio (PAPR) by peak cancellation, without spectral splatter.
+//!
+//! An LED is limited by its peak, so a little distortion buys more power than it costs. Each peak
+//! of the envelope is cancelled by a short pulse that lies inside the data band.
+
+use std::f32::consts::{PI, TAU};
+
+use num_complex::Complex32;
+
+/// The envelope has this many values for each sample at 48 kHz, to show the peaks between samples.
+pub(super) const OVERSAMPLING: usize = 2;
+/// The cancelling pulse reaches this many values to either side.
+const REACH: usize = 20 * OVERSAMPLING;
+/// The pulse's cut-off, in cycles a value; its window takes it down by 9.3 kHz from the carrier.
+const CUT_OFF: f32 = 0.14 / OVERSAMPLING as f32;
+/// Peaks are cut a little deeper than the limit, so that their neighbours seldom lift them back.
+const DEPTH: f32 = 0.99;
+const MAX_PASSES: usize = 30;
+
+pub(super) struct PeakCanceller {
+    pulse: [f32; 2 * REACH + 1],
+}
+
+impl PeakCanceller {
+    pub fn new() -> Self {
+        let tap = |index: usize| {
+            let time = index as f32 - REACH as f32;
+            let sinc = if index == REACH { 1.0 } else { (TAU * CUT_OFF * time).sin() / (TAU * CUT_OFF * time) };
+            sinc * (0.5 + 0.5 * (PI * time / (REACH + 1) as f32).cos())
+        };
+        Self { pulse: std::array::from_fn(tap) }
+    }
+
+    /// Brings the envelope within `limit`, between its samples too, where a converter would show it.
+    pub fn limit(&self, envelope: &mut [Complex32], limit: f32) {
+        for _ in 0..MAX_PASSES {
+            if !self.cancel_peaks(envelope, limit) {
+                break;
+            }
+        }
+    }
+
+    fn cancel_peaks(&self, envelope: &mut [Complex32], limit: f32) -> bool {
+        let mut found = false;
+        // A peak between two values is less than 3 % above the higher one.
+        let suspect = (0.97 * limit).powi(2);
+        for index in REACH..envelope.len() - REACH / 2 {
+            let power = envelope[index].norm_sqr();
+            if power < suspect || power < envelope[index - 1].norm_sqr().max(envelope[index + 1].norm_sqr()) {
+                continue;
+            }
+            let [before, here, after] = [index - 1, index, index + 1].map(|at| envelope[at].norm_sqr().sqrt());
+            let peak = here + (after - before).powi(2) / (8.0 * (2.0 * here - before - after)).max(f32::EPSILON);
+            if peak > limit {
+                let excess = envelope[index] * (1.0 - DEPTH * limit / peak);
+                envelope[index - REACH..].iter_mut().zip(self.pulse).for_each(|(sample, tap)| *sample -= excess * tap);
+                found = true;
+            }
+        }
+        found
+    }
+}

@@ -1,0 +1,67 @@
+//! What every block of the loop works out from the room: the frame format, the tones and the limits.
+
+use std::rc::Rc;
+
+use crate::dsp::control::{DriveLimits, LinkPolicy};
+use crate::dsp::modem::Waveform;
+use crate::dsp::modem::frame::{FrameFormat, MAX_DRIVEN_LEDS};
+use crate::dsp::optics::PerLed;
+use crate::dsp::tones;
+use crate::error::within;
+use crate::graph::{Format, Setup};
+use crate::io::RoomFile;
+use crate::{Error, Result};
+
+/// The room that a block is being built for: the [`RoomFile`] in the graph's context.
+pub fn room(setup: &Setup) -> Result<Rc<RoomFile>> {
+    setup.shared().ok_or_else(|| Error::bad_input("it needs a room; give --room, or name one in the flowgraph file"))
+}
+
+/// The waveform of that room, for a block that also works without one.
+pub(super) fn waveform(setup: &Setup) -> Waveform {
+    setup.shared::<RoomFile>().map(|file| file.room.waveform).unwrap_or_default()
+}
+
+/// The settings that both ends of the link work out from a room that frames can be sent in.
+pub(super) struct LinkConfig {
+    pub file: Rc<RoomFile>,
+    pub format: FrameFormat,
+    pub tones_hz: PerLed<f64>,
+}
+
+impl LinkConfig {
+    pub fn new(setup: &Setup) -> Result<Self> {
+        let file = room(setup)?;
+        let format = FrameFormat::new(&file.room).ok_or_else(|| {
+            let driven = file.room.driven_leds().count();
+            Error::bad_input(format!("frames drive 1 to {MAX_DRIVEN_LEDS} LEDs, not {driven}")).at(&file.name)
+        })?;
+        let tones_hz = tones::plan_for_frames(&file.room)
+            .map_err(|error| Error::bad_input(error).at(file.led_location(error.led())))?;
+        Ok(Self { file, format, tones_hz })
+    }
+
+    /// The format of a stream with this many channels at the waveform's rate.
+    pub fn stream_format(&self, channels: usize) -> Format {
+        Format::new(self.format.waveform().sample_rate_hz(), channels)
+    }
+
+    /// The limits of the room's `[budget]`, and of a sound card where that is silent.
+    pub fn limits(&self) -> Result<DriveLimits> {
+        DriveLimits::new(&self.file.room, &self.format, &self.file.power_limits()).ok_or_else(|| {
+            let message = "[budget] leaves no power for a frame's header; lower min_tone_power, or raise a limit";
+            Error::bad_input(message).at(&self.file.name)
+        })
+    }
+}
+
+/// Refuses a policy that makes no sense, by the name of the parameter at fault.
+pub(super) fn check_policy(policy: &LinkPolicy) -> Result<()> {
+    let LinkPolicy { rate_bps, outage, margin_db, least_data_amplitude, .. } = *policy;
+    within("rate_bps", rate_bps, 0.0..=1e9)?;
+    if !(outage > 0.0 && outage < 0.5) {
+        return Err(Error::bad_parameter("outage", format!("must be above 0 and below 0.5, not {outage:?}")));
+    }
+    within("margin_db", margin_db, -10.0..=40.0)?;
+    within("least_data_amplitude", least_data_amplitude, 0.0..=0.3).map(drop)
+}

@@ -1,0 +1,68 @@
+//! The state that blocks share without a connection.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use crate::graph::Setup;
+use crate::io::capture::CaptureTap;
+
+/// What the blocks of one graph tell each other outside their connections.
+///
+/// Each value is known at one end of the loop and needed at the other, where a connection would close a second cycle
+/// or hold frames up. No sample or record passes this way. A block that replaces a built-in one sets what that sets.
+///
+/// | Value | Set by | Read by |
+/// |---|---|---|
+/// | Loop delay | `uplink` | `allocator`, which plans that far ahead |
+/// | Last frame received | `sync` | `soundcard`, which times its round trip and stops on the last frame |
+/// | Files left | Each `payload_source` | The last of them, which ends the run |
+#[derive(Default)]
+pub struct LinkState {
+    loop_delay_frames: Cell<Option<u64>>,
+    last_frame_received: Cell<Option<u64>>,
+    files_left: Cell<usize>,
+    /// A sample of every channel of the first `wav_source`, from which `summary` explains a run with no signal.
+    pub(super) capture_tap: RefCell<Option<CaptureTap>>,
+}
+
+impl LinkState {
+    /// The state of the graph that a block is being built into.
+    pub fn of(setup: &Setup) -> Rc<Self> {
+        setup.common()
+    }
+
+    /// How many frames after a frame its feedback acts, if any block has said.
+    pub fn loop_delay_frames(&self) -> Option<u64> {
+        self.loop_delay_frames.get()
+    }
+
+    /// Sets [`Self::loop_delay_frames`].
+    pub fn set_loop_delay_frames(&self, frames: u64) {
+        self.loop_delay_frames.set(Some(frames));
+    }
+
+    /// The number of the newest frame whose header has been decoded.
+    pub fn last_frame_received(&self) -> Option<u64> {
+        self.last_frame_received.get()
+    }
+
+    /// Sets [`Self::last_frame_received`].
+    pub fn set_last_frame_received(&self, frame: u64) {
+        self.last_frame_received.set(Some(frame));
+    }
+
+    /// How many sources have a file left to send.
+    pub fn files_left(&self) -> usize {
+        self.files_left.get()
+    }
+
+    /// Says that a source has a file to send. Call it from [`crate::graph::Block::start`].
+    pub fn begin_file(&self) {
+        self.files_left.update(|count| count + 1);
+    }
+
+    /// Says that a source is done with its file. The source that leaves none should finish, which ends the run.
+    pub fn end_file(&self) {
+        self.files_left.update(|count| count.saturating_sub(1));
+    }
+}

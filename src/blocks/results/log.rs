@@ -1,0 +1,168 @@
+//! The log: a row for each frame or window.
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+
+use crate::blocks::link_config;
+use crate::blocks::records::Row;
+use crate::graph::prelude::*;
+use crate::io::table::{TableFormat, TableWriter};
+use crate::io::writer_thread::{Backlog, BatchWriter, WriterThread};
+use crate::report::numbers;
+
+/// How many rows one receiver may get ahead before the log stops waiting for a silent one.
+const MAX_LEAD: usize = 256;
+/// The rows that may wait for the disk: about 50 s of frames.
+const BACKLOG: Backlog = Backlog { batch: 256, capacity: 1024 };
+
+/// Writes a row for each frame or window. The rows of several receivers are merged in order of time.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Params {
+    /// The file: .jsonl for JSON Lines, .csv for a table, or `-` for JSON Lines on standard output.
+    log: Option<PathBuf>,
+}
+
+pub(super) struct Log {
+    path: Option<PathBuf>,
+    rows: Vec<Input<Row>>,
+    /// Each receiver's rows that wait for their turn.
+    waiting: Vec<VecDeque<Row>>,
+    leds: usize,
+    peak_power: f64,
+    writer: Option<WriterThread<LogWriter>>,
+    written: u64,
+}
+
+struct LogWriter(TableWriter);
+
+impl BatchWriter for LogWriter {
+    type Item = Row;
+
+    fn write_batch(&mut self, rows: &[Row]) -> Result<()> {
+        rows.iter().try_for_each(|row| self.0.write(row))?;
+        self.0.flush()
+    }
+}
+
+impl BlockType for Log {
+    const NAME: &'static str = "log";
+    const PORTS: &'static [Port] = &[super::ROWS];
+    type Params = Params;
+
+    fn new(params: Params, setup: &mut Setup) -> Result<Self> {
+        let file = link_config::room(setup)?;
+        if let Some(path) = &params.log {
+            TableFormat::of(path).map_err(|error| error.in_parameter("log"))?;
+            setup.writes_file(path);
+        }
+        let rows = setup.inputs(super::ROWS.name)?;
+        Ok(Self {
+            path: params.log,
+            waiting: vec![VecDeque::new(); rows.len()],
+            rows,
+            leds: file.room.leds.len(),
+            peak_power: file.power_limits().peak_power(),
+            writer: None,
+            written: 0,
+        })
+    }
+}
+
+impl Block for Log {
+    fn start(&mut self) -> Result<()> {
+        let Some(path) = &self.path else { return Ok(()) };
+        let table =
+            Row::PER_LED_FIELDS.iter().fold(TableWriter::create(path)?, |table, key| table.with_list(key, self.leds));
+        self.writer = Some(WriterThread::spawn(LogWriter(table), BACKLOG)?);
+        Ok(())
+    }
+
+    fn step(&mut self) -> Result<Progress> {
+        let has_rows = self.rows.iter().any(|input| !input.peek().is_empty());
+        if has_rows
+            && let Some(writer) = &mut self.writer
+            && !writer.has_room()?
+        {
+            return Ok(Progress::Pending);
+        }
+        let moved = super::drain_each(&mut self.rows, |input, rows| {
+            if self.writer.is_some() {
+                let in_room_units = |row: &Row| Row { peak_power: Some(self.peak_power), ..row.clone() };
+                self.waiting[input].extend(rows.iter().map(in_room_units));
+            }
+        });
+        while self.is_order_known() && self.write_earliest() {}
+        Ok(Progress::of(moved, self.rows.iter().all(Input::has_ended)))
+    }
+
+    fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        while self.write_earliest() {}
+        let (Some(mut writer), Some(path)) = (self.writer.take(), &self.path) else { return Ok(()) };
+        writer.finish()?.0.flush()?;
+        summary.line("Log", format_args!("{}: {}", path.display(), numbers::count(self.written, "row")));
+        Ok(())
+    }
+}
+
+impl Log {
+    /// Whether no row can still come that is earlier than those that wait.
+    fn is_order_known(&self) -> bool {
+        self.rows.iter().zip(&self.waiting).all(|(input, waiting)| !waiting.is_empty() || input.has_ended())
+            || self.waiting.iter().any(|waiting| waiting.len() > MAX_LEAD)
+    }
+
+    /// Writes the earliest row that waits, and says whether there was one.
+    fn write_earliest(&mut self) -> bool {
+        let queues = self.waiting.iter_mut().filter(|waiting| !waiting.is_empty());
+        let earliest = queues.min_by(|a, b| a[0].tones().time_s.total_cmp(&b[0].tones().time_s));
+        let (Some(row), Some(writer)) = (earliest.and_then(VecDeque::pop_front), &self.writer) else { return false };
+        writer.send([row]);
+        self.written += 1;
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use super::super::testing::{lost_row, row, run};
+    use super::*;
+
+    fn logged(name: &str, receivers: Vec<Vec<Row>>) -> String {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join(name);
+        run::<Log>(&format!("log = '{}'", path.display()), receivers).unwrap();
+        std::fs::read_to_string(path).unwrap()
+    }
+
+    #[test]
+    fn receivers_are_merged_by_time_and_powers_are_squared_amplitudes() {
+        let second = (0..100).map(|frame| Row { receiver: 1, ..row(3 * frame) }).collect();
+        let text = logged("log.jsonl", vec![(0..300).map(row).collect(), second]);
+        let rows: Vec<Value> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+        assert!(rows.len() == 400 && rows.is_sorted_by_key(|row| row["frame"].as_u64()));
+        let fields = ["receiver", "tone_power", "data_power", "serving_led", "left_out", "payload_ok", "version"];
+        let expected = json!([2, [0.25, 0.25, 0.25, 0.25], 0.0625, 1, [false, false, false, false], null, 1]);
+        assert_eq!(json!(fields.map(|field| &rows[1][field])), expected);
+    }
+
+    #[test]
+    fn a_table_has_every_column_though_its_first_frame_was_lost() {
+        let text = logged("log.csv", vec![vec![lost_row(0), row(1)]]);
+        let lines: Vec<Vec<&str>> = text.lines().map(|line| line.split(',').collect()).collect();
+        let column = |name| lines[0].iter().position(|&found| found == name).map(|at| [lines[1][at], lines[2][at]]);
+        assert_eq!(column("tone_power4"), Some(["", "0.25"]));
+        assert_eq!(column("fault"), Some(["no_header", ""]));
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_full_disk_is_an_error() {
+        for count in [1, 3000] {
+            let error = run::<Log>("log = '/dev/full'", vec![vec![row(0); count]]).unwrap_err();
+            assert!(error.exit_status() == 1 && error.to_string().contains("/dev/full: cannot write"), "{error}");
+        }
+    }
+}

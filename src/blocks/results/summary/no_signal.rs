@@ -1,0 +1,129 @@
+//! Says why a capture gave no frame and no fix.
+
+use crate::dsp::signal::Peak;
+use crate::dsp::tones;
+use crate::io::RoomFile;
+use crate::io::capture::{CaptureAnalyser, ChannelReport};
+
+/// A position needs this many LEDs.
+const ENOUGH: usize = 3;
+
+/// What the frequencies are multiplied by when a capture is labelled with the wrong one of the usual rates.
+const WRONG_RATES: [f64; 4] = [48.0 / 44.1, 44.1 / 48.0, 2.0, 0.5];
+
+/// The likeliest cause, and what to try. `channel` counts from 0.
+pub(super) fn explain(analyser: &mut CaptureAnalyser, channel: usize, room: &RoomFile, tones_only: bool) -> String {
+    let reports = analyser.finish();
+    let (rate_hz, (frames, measured)) = (analyser.about().sample_rate_hz, analyser.frames());
+    let waveform = room.room.waveform;
+    let (wanted, room) = (tones::plan(&room.room), &room.name);
+    let (report, number) = (&reports[channel], channel + 1);
+    let heard = count_heard(&report.tones, &wanted, 1.0);
+    let has = |count: usize| format!("has {count} of the {} tones of {room}", wanted.len());
+
+    let counts = (1..).zip(&reports).map(|(number, other)| (count_heard(&other.tones, &wanted, 1.0), number));
+    if let Some((count, other)) = counts.max().filter(|&(count, _)| count >= ENOUGH && heard < ENOUGH) {
+        let state = if is_silent(report) { "is silent".to_owned() } else { format!("has only {heard} of them") };
+        return format!("channel {other} {}, but channel {number} {state}; try --channel {other}", has(count));
+    }
+    let duration_s = frames as f64 / rate_hz;
+    let highest_hz = wanted.iter().copied().fold(0.0, f64::max);
+    if 2 * report.not_finite > measured {
+        format!("channel {number} is mostly NaN or infinite; check the program that wrote it")
+    } else if is_silent(report) {
+        format!("channel {number} is silent; check the cable, the choice of input, and that it is not muted")
+    } else if 50 * report.clipped > measured {
+        let percent = 100 * report.clipped / measured;
+        format!("channel {number} is clipped in {percent} % of its samples; turn the input gain or the LEDs down")
+    } else if duration_s < 2.0 * waveform.frame_s() {
+        format!("the capture lasts only {duration_s:.3} s; record for longer")
+    } else if heard >= ENOUGH && tones_only {
+        format!("channel {number} {}; check --window, and the room's positions and gains", has(heard))
+    } else if heard >= ENOUGH && rate_hz < waveform.least_capture_rate_hz() {
+        format!("channel {number} {}, but frames do not fit in {rate_hz} Hz; try --tones-only", has(heard))
+    } else if heard >= ENOUGH {
+        format!("channel {number} {}, but no frames; if the tones are fixed, try --tones-only", has(heard))
+    } else if let Some(ratio) = WRONG_RATES.iter().find(|&&ratio| count_heard(&report.tones, &wanted, ratio) >= ENOUGH)
+    {
+        let true_hz = rate_hz / ratio;
+        format!("the tones are those of {room} times {ratio:.3}; the capture's true rate may be {true_hz:.0} Hz")
+    } else if 2.0 * highest_hz >= rate_hz {
+        format!("{room} has a tone at {highest_hz} Hz, which a capture at {rate_hz} Hz cannot hold; record faster")
+    } else if report.tones.is_empty() {
+        format!("channel {number} holds noise and no tone; check that the LEDs are on and in the photodiode's view")
+    } else if heard > 0 && heard == report.tones.len() {
+        format!(
+            "channel {number} {}, and a position needs {ENOUGH}; check that the others are on and in view",
+            has(heard)
+        )
+    } else {
+        let found = list(report.strongest_tones(wanted.len()).iter().map(|tone| tone.hz));
+        format!(
+            "channel {number} has tones at {found} Hz, but those of {room} are {} Hz; \
+             give the room that was used, or set each LED's `tone_hz`",
+            list(wanted.iter().copied())
+        )
+    }
+}
+
+/// A muted input still flickers by a code or two of 16 bits.
+fn is_silent(report: &ChannelReport) -> bool {
+    report.swing == 0.0 || (report.swing < 1e-4 && report.tones.is_empty())
+}
+
+/// How many of the `wanted` tones, times `ratio`, are among the peaks, within a clock's error.
+fn count_heard(peaks: &[Peak], wanted: &[f64], ratio: f64) -> usize {
+    let is_heard = |hz: f64| peaks.iter().any(|peak| (peak.hz - hz).abs() <= 1.0 + 1e-3 * hz);
+    wanted.iter().filter(|&&hz| is_heard(hz * ratio)).count()
+}
+
+fn list(frequencies_hz: impl Iterator<Item = f64>) -> String {
+    frequencies_hz.map(|hz| format!("{hz:.0}")).collect::<Vec<_>>().join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+    use crate::dsp::signal::Noise;
+    use crate::io::capture::CaptureInfo;
+
+    /// The explanation for half a second of channels that each hold sines of this amplitude, and noise with them.
+    fn said(channels: &[&[f64]], amplitude: f64) -> String {
+        let (format, clip_level) = (String::new(), Some(1.0));
+        let about = CaptureInfo { format, sample_rate_hz: 48e3, channels: channels.len(), frames: None, clip_level };
+        let mut samples = vec![0.0; 24_000 * channels.len()];
+        Noise::new(1).fill(&mut samples);
+        for (index, sample) in samples.iter_mut().enumerate() {
+            let (tones, time_s) = (channels[index % channels.len()], (index / channels.len()) as f64 / 48e3);
+            let sum: f64 =
+                tones.iter().map(|hz| amplitude * (TAU * hz * time_s).sin() + 1e-3 * f64::from(*sample)).sum();
+            *sample = sum.clamp(-1.0, 1.0) as f32;
+        }
+        let mut analyser = CaptureAnalyser::sparse(&about);
+        analyser.add(&samples);
+        explain(&mut analyser, 0, &RoomFile::load("desk").unwrap(), false)
+    }
+
+    #[test]
+    fn each_cause_is_told_from_the_others() {
+        let desk = tones::plan(&RoomFile::load("desk").unwrap().room);
+        let slow: Vec<f64> = desk.iter().map(|hz| hz * 48.0 / 44.1).collect();
+        for (said, expected) in [
+            (
+                said(&[&[], &desk], 0.1),
+                "channel 2 has 4 of the 4 tones of desk, but channel 1 is silent; try --channel 2",
+            ),
+            (said(&[&[]], 0.1), "channel 1 is silent; check"),
+            (said(&[&desk], 9.0), "is clipped"),
+            (said(&[&desk], 0.0), "noise and no tone"),
+            (said(&[&desk], 0.1), "no frames; if the tones are fixed, try --tones-only"),
+            (said(&[&desk[..2]], 0.1), "has 2 of the 4 tones"),
+            (said(&[&slow], 0.1), "true rate may be 44100 Hz"),
+            (said(&[&[735.0, 215.0, 640.0]], 0.1), "has tones at 215, 640, 735 Hz, but those of desk are"),
+        ] {
+            assert!(said.contains(expected), "{said}");
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The levels and tones of each channel of a capture.
+
+use super::CaptureInfo;
+use crate::dsp::signal::{Peak, Spectrum};
+
+/// The most samples, over all channels, that one window of the spectrum holds.
+const MAX_WINDOW_SAMPLES: usize = 1 << 20;
+
+/// What one channel was found to hold. Samples that are not finite count only in `not_finite`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ChannelReport {
+    /// DC included.
+    pub rms: f64,
+    pub dc: f64,
+    pub peak: f64,
+    /// The highest sample less the lowest.
+    pub swing: f64,
+    pub clipped: u64,
+    pub not_finite: u64,
+    /// The strongest first.
+    pub tones: Vec<Peak>,
+}
+
+impl ChannelReport {
+    /// The `count` strongest tones, from the lowest frequency up.
+    pub fn strongest_tones(&self, count: usize) -> Vec<Peak> {
+        let mut tones: Vec<Peak> = self.tones.iter().take(count).copied().collect();
+        tones.sort_by(|a, b| a.hz.total_cmp(&b.hz));
+        tones
+    }
+}
+
+#[derive(Clone)]
+struct ChannelSums {
+    sum: f64,
+    sum_of_squares: f64,
+    lowest: f32,
+    highest: f32,
+    clipped: u64,
+    not_finite: u64,
+}
+
+/// A sparse analysis of all the channels of a capture, of which a receiver reads one.
+pub(crate) struct CaptureTap {
+    pub analyser: CaptureAnalyser,
+    /// The index of the channel that is read.
+    pub channel: usize,
+}
+
+/// Measures a capture as it streams by.
+pub(crate) struct CaptureAnalyser {
+    about: CaptureInfo,
+    /// Look at ever fewer windows as time goes on, so that it costs next to nothing.
+    is_sparse: bool,
+    frames_seen: u64,
+    frames_measured: u64,
+    frames_to_skip: u64,
+    levels: Vec<ChannelSums>,
+    /// The window that is filling, for each channel.
+    windows: Vec<Vec<f32>>,
+    spectra: Vec<Spectrum>,
+}
+
+impl CaptureAnalyser {
+    /// An analysis of every sample.
+    pub fn thorough(about: &CaptureInfo) -> Self {
+        // Half a second or more parts tones that are 10 Hz apart.
+        let wanted = (about.sample_rate_hz as usize / 2).clamp(1 << 11, 1 << 18);
+        let size = wanted.min(MAX_WINDOW_SAMPLES / about.channels).next_power_of_two();
+        let (lowest, highest) = (f32::INFINITY, f32::NEG_INFINITY);
+        let levels = ChannelSums { sum: 0.0, sum_of_squares: 0.0, lowest, highest, clipped: 0, not_finite: 0 };
+        Self {
+            about: about.clone(),
+            is_sparse: false,
+            frames_seen: 0,
+            frames_measured: 0,
+            frames_to_skip: 0,
+            levels: vec![levels; about.channels],
+            windows: vec![Vec::new(); about.channels],
+            spectra: vec![Spectrum::new(size); about.channels],
+        }
+    }
+
+    /// An analysis of a few windows spread over the capture: about twenty in an hour.
+    pub fn sparse(about: &CaptureInfo) -> Self {
+        Self { is_sparse: true, ..Self::thorough(about) }
+    }
+
+    /// Takes whole frames, interleaved.
+    pub fn add(&mut self, mut samples: &[f32]) {
+        let channels = self.about.channels;
+        while !samples.is_empty() {
+            let size = self.spectra[0].size();
+            let frames =
+                if self.frames_to_skip > 0 { self.frames_to_skip } else { (size - self.windows[0].len()) as u64 };
+            let frames = frames.min((samples.len() / channels) as u64);
+            let (now, later) = samples.split_at(frames as usize * channels);
+            samples = later;
+            self.frames_seen += frames;
+            if self.frames_to_skip > 0 {
+                self.frames_to_skip -= frames;
+                continue;
+            }
+            for (channel, window) in self.windows.iter_mut().enumerate() {
+                window.extend(now[channel..].iter().step_by(channels));
+            }
+            if self.windows[0].len() == size {
+                self.measure();
+                self.frames_to_skip = if self.is_sparse { self.frames_seen / 2 } else { 0 };
+            }
+        }
+    }
+
+    fn measure(&mut self) {
+        self.frames_measured += self.windows[0].len() as u64;
+        for ((window, levels), spectrum) in self.windows.iter_mut().zip(&mut self.levels).zip(&mut self.spectra) {
+            for &sample in window.iter() {
+                if sample.is_finite() {
+                    levels.sum += f64::from(sample);
+                    levels.sum_of_squares += f64::from(sample).powi(2);
+                    (levels.lowest, levels.highest) = (levels.lowest.min(sample), levels.highest.max(sample));
+                    levels.clipped += u64::from(self.about.is_clipped(sample));
+                } else {
+                    levels.not_finite += 1;
+                }
+            }
+            spectrum.add(window);
+            window.clear();
+        }
+    }
+
+    pub fn about(&self) -> &CaptureInfo {
+        &self.about
+    }
+
+    /// How many samples of each channel have gone by, and how many of those were measured.
+    pub fn frames(&self) -> (u64, u64) {
+        (self.frames_seen, self.frames_measured)
+    }
+
+    /// What each channel held.
+    pub fn finish(&mut self) -> Vec<ChannelReport> {
+        self.measure();
+        let report = |(levels, spectrum): (&ChannelSums, &Spectrum)| {
+            let count = (self.frames_measured - levels.not_finite).max(1) as f64;
+            ChannelReport {
+                rms: (levels.sum_of_squares / count).sqrt(),
+                dc: levels.sum / count,
+                peak: levels.highest.max(-levels.lowest).max(0.0).into(),
+                swing: (f64::from(levels.highest) - f64::from(levels.lowest)).max(0.0),
+                clipped: levels.clipped,
+                not_finite: levels.not_finite,
+                tones: spectrum.peaks(self.about.sample_rate_hz),
+            }
+        };
+        self.levels.iter().zip(&self.spectra).map(report).collect()
+    }
+}

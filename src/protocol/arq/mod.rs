@@ -1,0 +1,23 @@
+//! Selective-repeat ARQ: carries a file, or a test pattern, in packets of which any may be lost.
+//!
+//! `docs/payload.md` defines the packets and the acknowledgements.
+
+mod ack;
+mod packet;
+pub(crate) mod pattern;
+mod ranges;
+mod reassembly;
+mod sender;
+mod store;
+
+pub use ack::Ack;
+pub(crate) use packet::{PacketContents, Segment};
+pub(crate) use reassembly::Reassembler;
+pub(crate) use sender::ArqSender;
+pub(crate) use store::FileStore;
+
+/// The longest file: over four hours of the fastest mode.
+pub(crate) const MAX_FILE_BYTES: u32 = 256 << 20;
+
+#[cfg(test)]
+mod tests;
