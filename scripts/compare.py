@@ -28,7 +28,7 @@ GNU_RADIO_TARGETS = {
     "pfb_arb_resampler": 5,
     "noise_gaussian": 4,
 }
-CVXPY_TARGETS = {"allocate_bernstein": 100, "allocate_cvar_sca": 50}
+CVXPY_TARGETS = {"allocate_bernstein": 100, "allocate_cvar_sca": 4}
 TARGETS = GNU_RADIO_TARGETS | CVXPY_TARGETS
 
 # GNU Radio's nearest to `tone_demux` is a Goertzel filter for each tone.
