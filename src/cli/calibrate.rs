@@ -77,7 +77,7 @@ fn survey(readings: &Readings, file: &RoomFile) -> Result<(Vec<SurveyPoint>, Vec
             let message = format!("`z_m` is {z_m}, which is not below the LEDs (the lowest is at {top_m} m)");
             return Err(Error::bad_input(message).at(readings.table.location(row)));
         }
-        survey.push(SurveyPoint::new([position.x_m, position.y_m, z_m], readings.gains(row).to_vec()));
+        survey.push(SurveyPoint::new([position.x_m, position.y_m, z_m], readings.row(row).readings));
     }
     let [x, y, _] = readings.position_columns();
     if survey.is_empty() {

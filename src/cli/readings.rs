@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::dsp::optics::PerLed;
-use crate::dsp::position::Reading;
+use crate::dsp::position::{Reading, TableRow};
 use crate::io::RoomFile;
 use crate::io::table::Table;
 use crate::{Error, Result};
@@ -40,17 +40,18 @@ impl<'a> Readings<'a> {
     }
 
     /// What a row says of each LED's gain. A table does not tell how noisy it is.
-    pub fn gains(&self, row: usize) -> PerLed<Reading> {
+    pub fn row(&self, row: usize) -> TableRow {
         let room = &self.file.room;
-        let reading = |led: usize| {
-            let amplitude = match self.tone_powers.as_ref().filter(|_| !room.leds[led].beacon) {
-                Some(powers) => (powers[led][row]? / self.peak_power).sqrt(),
-                None => 1.0,
-            };
-            let floor = room.receiver.rss_floor.map(|floor| floor / amplitude);
-            Some(Reading::new(self.rss[led][row]? / amplitude, 0.0, floor))
+        let amplitude = |led: usize| match self.tone_powers.as_ref().filter(|_| !room.leds[led].beacon) {
+            Some(powers) => powers[led][row].map_or(f64::NAN, |power| (power / self.peak_power).sqrt()),
+            None => 1.0,
         };
-        (0..room.leds.len()).map(|led| reading(led).unwrap_or(Reading::Missing)).collect()
+        let amplitudes: Vec<f64> = (0..room.leds.len()).map(amplitude).collect();
+        let reading = |(levels, amplitude): (&Numbers, &f64)| {
+            let floor = room.receiver.rss_floor.map(|floor| floor / amplitude);
+            levels[row].map_or(Reading::Missing, |level| Reading::new(level / amplitude, 0.0, floor))
+        };
+        TableRow { readings: self.rss.iter().zip(&amplitudes).map(reading).collect(), amplitudes }
     }
 
     /// What may have been read otherwise than it was meant.

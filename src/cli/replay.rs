@@ -41,6 +41,9 @@ pub(super) struct Args {
     /// The time from one window to the next
     #[arg(long, value_name = "S", requires = "tones_only", allow_negative_numbers = true)]
     hop: Option<f64>,
+    /// Smooth the track forwards and backwards, for the log's smooth_x_m, smooth_y_m and smooth_z_m
+    #[arg(long)]
+    smooth: bool,
     /// Of several receivers in TDMA, the one whose data to decode, from 1
     #[arg(long, value_name = "N", conflicts_with = "tones_only")]
     receiver: Option<usize>,
@@ -80,6 +83,7 @@ impl Args {
         job.flag("--channel", "channel", self.channel)?;
         job.flag("--window", "window_s", self.window)?;
         job.flag("--hop", "hop_s", self.hop)?;
+        job.flag("--smooth", "smooth", self.smooth.then_some(true))?;
         job.flag("--receiver", "receiver", self.receiver)?;
         job.flag("--sample-rate", "sample_rate_hz", self.headerless.sample_rate_hz)?;
         job.flag("--raw", "raw_format", self.headerless.raw_format)?;

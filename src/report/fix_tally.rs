@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::distribution::LengthDistribution;
+use super::level_tally::LevelTally;
+use super::numbers::count;
 use crate::dsp::position::{Fix, NoFix};
 
 /// How many rows had a fix, why the others had none, and how far off the fixes were.
@@ -16,15 +18,20 @@ pub(crate) struct FixTally {
     /// How many fixes left out each LED, by its number from 1.
     pub left_out: BTreeMap<usize, u64>,
     pub errors: LengthDistribution,
+    /// What each fix expected its error to be.
+    pub expected_errors: LengthDistribution,
+    pub levels: LevelTally,
 }
 
 impl FixTally {
     /// Counts a row. `error_m` is its fix's distance from the truth, where that is known.
     pub fn add(&mut self, outcome: &Result<Fix, NoFix>, error_m: Option<f64>) {
         self.rows += 1;
+        self.levels.add(outcome);
         match outcome {
             Ok(fix) => {
                 self.fixes += 1;
+                self.expected_errors.add(fix.rmse_m());
                 fix.left_out.iter().for_each(|led| *self.left_out.entry(led + 1).or_default() += 1);
             }
             Err(reason) => *self.no_fix.entry(*reason).or_default() += 1,
@@ -34,6 +41,20 @@ impl FixTally {
         }
     }
 
+    /// Why most of the sound rows have no fix, if that is so. A faulty frame has a warning of its own.
+    pub fn shortage(&self, noun: &str) -> Option<String> {
+        let reasons = || self.no_fix.iter().filter(|&(&reason, _)| reason != NoFix::FaultyFrame);
+        let unfixed: u64 = reasons().map(|(_, rows)| rows).sum();
+        let (reason, _) = reasons().max_by_key(|&(_, rows)| rows).filter(|_| unfixed > self.fixes)?;
+        let rows = count(unfixed + self.fixes, noun);
+        let how_many = if self.fixes == 0 {
+            format!("no fix in {rows}")
+        } else {
+            format!("a fix in only {} of {rows}", self.fixes)
+        };
+        Some(format!("{how_many}: {reason}{}", remedy(*reason)))
+    }
+
     /// Its fields in a `--json` result.
     pub fn fields(&self) -> impl Iterator<Item = (&'static str, Value)> + use<> {
         [
@@ -41,10 +62,24 @@ impl FixTally {
             ("fixes", json!(self.fixes)),
             ("no_fix", json!(self.no_fix)),
             ("left_out", json!(self.left_out)),
+            ("level_db", json!(self.levels.level_db())),
+            ("expected_rmse_m", json!(self.expected_errors.quantile_m(0.5))),
             ("rmse_m", json!(self.errors.rms_m())),
             ("median_error_m", json!(self.errors.quantile_m(0.5))),
             ("p95_error_m", json!(self.errors.quantile_m(0.95))),
         ]
         .into_iter()
+    }
+}
+
+/// What to try, for a reason that does not say so itself.
+fn remedy(reason: NoFix) -> &'static str {
+    match reason {
+        NoFix::TooFewLeds => "; check the level, the tones' frequencies, and that three LEDs are lit and in view",
+        NoFix::LedsInLine => "; it takes an LED off that line",
+        NoFix::Ambiguous => "; it takes another LED, or a truer `height_m`",
+        NoFix::UnknownLevel => "; set the volume back, or measure the gains with `vlpc setup` or `vlpc calibrate`",
+        NoFix::Shaded => "; if nothing is in the way, check the level and calibrate the room",
+        _ => "",
     }
 }

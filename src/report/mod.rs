@@ -2,6 +2,7 @@
 
 pub(crate) mod distribution;
 pub(crate) mod fix_tally;
+pub(crate) mod level_tally;
 pub(crate) mod live;
 pub(crate) mod numbers;
 pub(crate) mod page;

@@ -7,6 +7,8 @@ use super::MAX_LEDS;
 pub struct LedSet(u64);
 
 impl LedSet {
+    pub(crate) const EMPTY: Self = Self(0);
+
     /// Whether the LED of this index is one of them.
     pub fn contains(self, led: usize) -> bool {
         led < MAX_LEDS && self.0 >> led & 1 == 1

@@ -120,6 +120,19 @@ impl Room {
         [0, 1].map(|axis| self.leds.iter().map(|led| led.position_m[axis]).sum::<f64>() / self.leds.len() as f64)
     }
 
+    /// How far the LEDs are above the receiver on average: the length that the room's light varies over.
+    pub(crate) fn led_height_m(&self) -> f64 {
+        self.leds.iter().map(|led| led.position_m[2] - self.receiver.height_m).sum::<f64>() / self.leds.len() as f64
+    }
+
+    /// ψ: the angle between the photodiode's axis and the way from `at` to `led`.
+    pub(crate) fn incidence_deg(&self, led: usize, at: Point) -> f64 {
+        let to_led: [f64; 3] = std::array::from_fn(|axis| self.leds[led].position_m[axis] - at[axis]);
+        let along_axis: f64 = to_led.iter().zip(self.receiver.normal).map(|(d, n)| d * n).sum();
+        let distance = to_led.iter().map(|d| d * d).sum::<f64>().sqrt();
+        (along_axis / distance).clamp(-1.0, 1.0).acos().to_degrees()
+    }
+
     /// g: the input that a full-scale drive of `led` gives at `at`; 0 outside the field of view.
     pub fn gain(&self, led: usize, at: Point) -> f64 {
         self.gain_and_gradient(led, at).0

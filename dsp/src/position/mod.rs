@@ -2,23 +2,39 @@
 
 mod accuracy;
 mod calibration;
+mod evidence;
 mod fix;
+mod history;
+mod hypotheses;
+mod lingering_doubt;
 mod locator;
+mod posterior;
+mod prior;
 mod problem;
 mod reading;
+mod residuals;
 mod search;
 mod selector;
+mod shadows;
+mod smoother;
+mod table_noise;
 #[cfg(test)]
 mod tests;
+mod tilt;
 mod tracker;
+mod verdict;
 
 pub use accuracy::Accuracy;
 #[doc(hidden)]
 pub use accuracy::distance_m;
 pub use calibration::{Calibration, CalibrationError, SurveyPoint};
 pub use fix::{Fix, NoFix};
-pub use locator::Locator;
+pub use locator::{Located, Locator};
 pub use reading::Reading;
 #[doc(hidden)]
 pub use selector::{LedSelector, strongest_led};
+#[doc(hidden)]
+pub use smoother::{TrackPoint, smooth_track};
+#[doc(hidden)]
+pub use table_noise::{TableRow, learn_noise};
 pub use tracker::{Motion, Tracker};

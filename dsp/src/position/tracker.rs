@@ -39,6 +39,8 @@ pub struct Motion {
     pub velocity_m_s: [f64; 3],
     /// Over position and velocity, with the model error that no smoothing removes.
     covariance: Matrix6<f64>,
+    /// That model error, over position.
+    lasting_error: Matrix3<f64>,
     /// The process noise that stands for turns to come.
     process_noise_density: f64,
 }
@@ -47,7 +49,13 @@ impl Motion {
     /// A motion from a tracker of your own, with the covariance of its errors over x, y, z and their velocities.
     /// Its predictions keep to that velocity, and allow for no turn.
     pub fn new(at_m: Point, velocity_m_s: [f64; 3], covariance: [[f64; 6]; 6]) -> Self {
-        Self { at_m, velocity_m_s, covariance: covariance.into(), process_noise_density: 0.0 }
+        Self {
+            at_m,
+            velocity_m_s,
+            covariance: covariance.into(),
+            lasting_error: Matrix3::zeros(),
+            process_noise_density: 0.0,
+        }
     }
 
     /// The position this much later, and the covariance of its error over x and y.
@@ -64,6 +72,28 @@ impl Motion {
         let density = ACCELERATION_DENSITY[CRUISING] + self.velocity_m_s[2].powi(2) / TURN_INTERVAL_S;
         self.spread(seconds).m33
             + if self.process_noise_density > 0.0 { process_noise_variance(density, seconds) } else { 0.0 }
+    }
+
+    /// The same motion, with time running the other way.
+    pub(super) fn reversed(self) -> Self {
+        let flip = Matrix6::from_diagonal(&Vector6::new(1.0, 1.0, 1.0, -1.0, -1.0, -1.0));
+        Self { velocity_m_s: self.velocity_m_s.map(|speed| -speed), covariance: flip * self.covariance * flip, ..self }
+    }
+
+    /// The mean of two estimates of one motion, weighted by the errors that they do not share.
+    pub(super) fn fused(self, other: &Self) -> Self {
+        let position_m2 = |motion: &Self| motion.covariance.fixed_view::<3, 3>(0, 0) - motion.lasting_error;
+        let total_m2 = position_m2(&self) + position_m2(other) + Matrix3::identity() * LEAST_VARIANCE;
+        let Some(inverse) = total_m2.try_inverse() else { return self };
+        let share = position_m2(&self) * inverse;
+        let between = |own: [f64; 3], other: [f64; 3]| {
+            let own = Vector3::from(own);
+            (own + share * (Vector3::from(other) - own)).into()
+        };
+        let at_m = between(self.at_m, other.at_m);
+        let velocity_m_s = between(self.velocity_m_s, other.velocity_m_s);
+        let surer = if position_m2(other).trace() < position_m2(&self).trace() { other } else { &self };
+        Self { at_m, velocity_m_s, ..*surer }
     }
 
     fn spread(&self, seconds: f64) -> Matrix6<f64> {
@@ -143,6 +173,7 @@ impl ImmState {
             at_m: state.xyz().into(),
             velocity_m_s: state.fixed_rows::<3>(3).into(),
             covariance,
+            lasting_error: self.lasting_error,
             process_noise_density,
         }
     }

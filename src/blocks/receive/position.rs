@@ -8,13 +8,11 @@ use crate::dsp::optics::{Fisher, PerLed, Room};
 use crate::dsp::position::{Fix, Locator, NoFix, strongest_led};
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
-
-/// A common gain that is off by this factor costs enough accuracy to be told of.
-const FAR_OFF_GAIN: f64 = 1.2;
+use crate::report::level_tally::{LevelTally, is_level_off};
 
 /// Fits a position, with its covariance, to the gains of the LEDs that are seen.
 ///
-/// It leaves out an LED that is blocked or an outlier, and says why when there is no fix.
+/// It leaves out LEDs that are shaded, finds a level that has changed, and says why when there is no fix.
 /// The room file's `[receiver]` says what is known and what is to be found.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -25,9 +23,7 @@ pub struct PositionFit {
     positions: Output<Position>,
     file: Rc<RoomFile>,
     locator: Locator,
-    /// How many fixes there were, and how many of them had a common gain far below 1, and far above.
-    fixes: u64,
-    far_off: [u64; 2],
+    levels: LevelTally,
 }
 
 impl BlockType for PositionFit {
@@ -41,7 +37,7 @@ impl BlockType for PositionFit {
     fn new(_: Params, setup: &mut Setup) -> Result<Self> {
         let file = link_config::room(setup)?;
         let (tones, positions) = (setup.input("in")?, setup.output("out")?);
-        Ok(Self { tones, positions, locator: Locator::new(&file.room), file, fixes: 0, far_off: [0; 2] })
+        Ok(Self { tones, positions, locator: Locator::new(&file.room), file, levels: LevelTally::default() })
     }
 }
 
@@ -50,24 +46,21 @@ impl Block for PositionFit {
         let room = &self.file.room;
         self.tones.map_into(&mut self.positions, |tones| {
             let readings = tones.readings(room.receiver.rss_floor);
-            let fix = if tones.fault.is_some() { Err(NoFix::FaultyFrame) } else { self.locator.follow(&readings) };
-            if let Ok(Fix { common_gain, .. }) = fix {
-                self.fixes += 1;
-                self.far_off[usize::from(common_gain > 1.0)] += u64::from(common_gain.ln().abs() > FAR_OFF_GAIN.ln());
-            }
+            let (fix, aided) = if tones.fault.is_some() {
+                (Err(NoFix::FaultyFrame), None)
+            } else {
+                let located = self.locator.follow_at(tones.time_s, &readings);
+                (located.fix, located.aided)
+            };
+            self.levels.add(&fix);
             let crlb_rmse_m = fix.as_ref().ok().and_then(|fix| crlb_rmse_m(room, tones, fix));
-            Position { tones: tones.clone(), fix, crlb_rmse_m, strongest_led: strongest_led(&readings) }
+            Position { tones: tones.clone(), fix, aided, crlb_rmse_m, strongest_led: strongest_led(&readings) }
         })
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        for (count, way) in self.far_off.into_iter().zip(["weaker", "stronger"]) {
-            if 4 * count > self.fixes && !self.file.room.receiver.solve_gain {
-                summary.warn(format_args!(
-                    "in {count} of {} fixes all tones were much {way} than {} says; calibrate it, or set `solve_gain`",
-                    self.fixes, self.file.name
-                ));
-            }
+        if let Some(warning) = self.levels.warning(&self.file.room, &self.file.name) {
+            summary.warn(warning);
         }
         Ok(())
     }
@@ -75,7 +68,7 @@ impl Block for PositionFit {
 
 fn crlb_rmse_m(room: &Room, tones: &Tones, fix: &Fix) -> Option<f64> {
     let powers: PerLed<f64> = (0..room.leds.len()).map(|led| tones.amplitude_sent(led).powi(2)).collect();
-    let volume = if room.receiver.solve_gain { fix.common_gain } else { 1.0 };
+    let volume = if room.receiver.solve_gain || is_level_off(fix) { fix.common_gain } else { 1.0 };
     let fisher = Fisher::new(room, fix.at_m, &powers, 0.5, tones.noise_density, tones.positioning_time_s);
     Some(fisher.crlb_rmse_m()? / volume)
 }

@@ -44,7 +44,9 @@ impl BlockType for TrackerBlock {
 impl Block for TrackerBlock {
     fn step(&mut self) -> Result<Progress> {
         self.positions.map_into(&mut self.tracks, |position| Track {
-            smoothed: self.tracker.update(position.tones.time_s, position.fix.as_ref().ok()),
+            smoothed: self
+                .tracker
+                .update(position.tones.time_s, position.aided.as_ref().or(position.fix.as_ref().ok())),
             position: position.clone(),
         })
     }

@@ -41,6 +41,8 @@ pub struct Position {
     pub tones: Tones,
     /// The fix, or why there is none.
     pub fix: Result<Fix, NoFix>,
+    /// Where there is no fix, or it is in doubt: what the readings and the last position give together, for the tracker.
+    pub aided: Option<Fix>,
     /// √(Tr J⁻¹) at the fix, for the amplitudes that were sent and the noise that was measured.
     pub crlb_rmse_m: Option<f64>,
     /// The LED with the largest gain among those that are seen, beacons included.
@@ -49,7 +51,13 @@ pub struct Position {
 
 impl Default for Position {
     fn default() -> Self {
-        Self { tones: Tones::default(), fix: Err(NoFix::FaultyFrame), crlb_rmse_m: None, strongest_led: None }
+        Self {
+            tones: Tones::default(),
+            fix: Err(NoFix::FaultyFrame),
+            aided: None,
+            crlb_rmse_m: None,
+            strongest_led: None,
+        }
     }
 }
 

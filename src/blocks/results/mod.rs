@@ -3,6 +3,7 @@
 mod collect;
 mod log;
 mod report;
+mod smoother;
 mod summary;
 #[cfg(test)]
 mod testing;
@@ -17,7 +18,7 @@ const ROWS: Port = Port::input::<Row>("rows", "The rows of each receiver.").repe
 
 pub(super) fn register(registry: Registry) -> Registry {
     let registry = registry.with::<collect::Collect>().with::<log::Log>().with::<report::Report>();
-    registry.with::<summary::RunSummary>().with::<view::View>()
+    registry.with::<smoother::Smoother>().with::<summary::RunSummary>().with::<view::View>()
 }
 
 /// Hands `take` the index and the unread items of each input, and says whether there were any.

@@ -141,7 +141,9 @@ fn write_receiver(
     spectra: Vec<Figure>,
 ) -> Result<()> {
     page.heading(&format!("Summary{whose}"));
-    let lines = tally.lines().into_iter().chain(tally.warnings().map(|warning| ("Warning", warning)));
+    let warnings =
+        tally.warnings().chain(tally.shortage()).chain(tally.positions.levels.warning(&file.room, &file.name));
+    let lines = tally.lines().into_iter().chain(warnings.map(|warning| ("Warning", warning)));
     page.table(&[], lines.map(|(label, text)| [label.to_owned(), text]));
     if let (shown, all) = history.shown()
         && shown < all

@@ -126,9 +126,10 @@ fn whereabouts_m(row: &Row) -> Option<Point> {
 }
 
 fn position(row: &Row) -> String {
-    let bound = row.track.position.crlb_rmse_m.map(|rmse_m| format!(", bound {}", length(rmse_m)));
+    let bound = row.track.position.crlb_rmse_m.map_or_else(String::new, |rmse_m| format!(", bound {}", length(rmse_m)));
     match (whereabouts_m(row), &row.track.position.fix) {
-        (Some(at_m), _) => coordinates(at_m) + &bound.unwrap_or_default(),
+        (Some(at_m), Ok(fix)) => format!("{} ± {}{bound}", coordinates(at_m), length(fix.rmse_m())),
+        (Some(at_m), Err(_)) => format!("{} by the track; no fix", coordinates(at_m)),
         (None, Err(reason)) if row.tones().fault.is_none() && !row.tones().rss.is_empty() => format!("none: {reason}"),
         (None, _) => "none yet".to_owned(),
     }
@@ -170,7 +171,8 @@ mod tests {
             ViewState { file: RoomFile::load("desk").unwrap().into(), receivers: vec![(tally, last)] }.status();
         let facts: Vec<&str> = status.facts.iter().map(|(_, text)| text.as_str()).collect();
         let data = "32 kbit/s on LED 1, 5.88 % of the power";
-        assert_eq!(facts, ["(0.700, 0.400, 0.000) m", data, "2 read, 2 lost, 0 with bad data, 1 dropout"]);
+        assert!(facts[0].starts_with("(0.700, 0.400, 0.000) m ± "), "{facts:?}");
+        assert_eq!(facts[1..], [data, "2 read, 2 lost, 0 with bad data, 1 dropout"]);
         assert_eq!((status.leds[0].swing, status.leds[1].swing), (Some([0.5, 0.25]), Some([0.5, 0.0])));
     }
 }

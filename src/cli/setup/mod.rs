@@ -16,6 +16,10 @@ use crate::io::soundcard::Settings;
 use crate::{Error, Result};
 use report::SetupReport;
 
+/// One spot shows no model error, so the room is given that of a typical bench: a photodiode that leans by 2°, and
+/// beams a few degrees from their data sheets'.
+const TYPICAL_GAIN_ERROR: f64 = 0.04;
+
 /// Check the LEDs, the photodiode and their wiring, and measure each LED's gain
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -112,5 +116,7 @@ fn calibrated(file: &RoomFile, measured: &ProbeResult, gains: &[Option<f64>]) ->
     let levels: Array = points.iter().map(|(_, db)| (db * 1e3).round() / 1e3 + 0.0).collect();
     edit.set(RoomPart::Table("receiver"), "response_hz", frequencies);
     edit.set(RoomPart::Table("receiver"), "response_db", levels);
+    let gain_error = file.room.gain_error.unwrap_or(0.0).max(TYPICAL_GAIN_ERROR);
+    edit.set(RoomPart::Table("calibration"), "gain_error", gain_error);
     edit.finish("the measured room")
 }

@@ -87,13 +87,20 @@ impl History {
             let (fix, truth) = (moment.fix?.0, moment.truth_m?);
             Some(1e3 * (fix[0] - truth[0]).hypot(fix[1] - truth[1]))
         };
-        self.moments.items.iter().find_map(error_mm)?;
+        let expected_mm = |moment: &Moment| {
+            let [[xx, _], [_, yy]] = moment.fix?.1;
+            Some(1e3 * (xx + yy).sqrt())
+        };
+        self.moments.items.iter().find_map(expected_mm)?;
+        let errors = self.has_truth().then(|| self.over_time("fixes", error_mm).colour(FIXES));
         let plot = Plot::new("Error over time", "time (s)", "error (mm)")
-            .with(self.over_time("fixes", error_mm).colour(FIXES))
+            .with_all(errors)
+            .with(self.over_time("expected", expected_mm).colour(SMOOTHED))
             .with(self.over_time("CRLB", |moment| Some(1e3 * moment.crlb_rmse_m?)).colour(BOUND));
         Some((
             plot,
-            "The bound is for the powers that each frame was sent with, and the noise measured in it.".to_owned(),
+            "Over x and y. The expected error holds noise, model error and doubt; the bound holds noise alone."
+                .to_owned(),
         ))
     }
 

@@ -1,4 +1,8 @@
 //! The split of a survey for cross-validation.
+//!
+//! A point that is held out must be as far from the others as a position in the room will be from the survey. On a
+//! walk its neighbours are far nearer than that, and would vouch for it. So whole cells of the floor are held out,
+//! and the cells grow until the two distances match.
 
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
@@ -6,6 +10,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{CalibrationError, SurveyPoint};
 use crate::optics::Room;
+use crate::signal::quantile;
 
 /// How many parts a survey is split into, if it has that many positions.
 const MOST_FOLDS: usize = 10;
@@ -13,15 +18,40 @@ pub(super) const LEAST_POSITIONS: usize = 5;
 /// Points in one cell, this share of the LEDs' height wide, are one position and go in one fold.
 /// Otherwise a reading that was repeated would be tested against its own twin.
 const CELL_SHARE: f64 = 0.03;
+/// Cells grow by this factor, until held-out points are at least this share as far from the rest as the floor is.
+const CELL_GROWTH: f64 = 1.5;
+const MATCHED_SHARE: f64 = 0.8;
+/// Points that are nearer to each other than this share of that distance were taken on a walk.
+const WALK_SHARE: f64 = 0.5;
+/// Distances are measured from this many positions along each side of the floor, and from as many points in all.
+const PROBES_PER_SIDE: usize = 16;
 /// More points than this would make cross-validation slower but no surer.
 const MOST_POINTS: usize = 4000;
 
 /// The parts, which are the same in whatever order the survey lists its positions.
-pub(super) struct Folds<'a>(Vec<Vec<&'a SurveyPoint>>);
+pub(super) struct Folds<'a> {
+    parts: Vec<Vec<&'a SurveyPoint>>,
+    /// The points lie along a path, far nearer to each other than to the rest of the floor.
+    pub is_walk: bool,
+}
 
 impl<'a> Folds<'a> {
     pub fn new(room: &Room, survey: &[&'a SurveyPoint]) -> Result<Self, CalibrationError> {
-        let cell_m = CELL_SHARE * super::led_height_m(room);
+        let mut cell_m = CELL_SHARE * room.led_height_m();
+        let mut folds = Self::of_cells(survey, cell_m)?;
+        let gap_m = floor_gap_m(room, &folds.parts.concat());
+        let is_walk = folds.held_out_gap_m() < WALK_SHARE * gap_m;
+        while folds.held_out_gap_m() < MATCHED_SHARE * gap_m {
+            cell_m *= CELL_GROWTH;
+            // Each fold must leave most of the survey to fit to.
+            let is_even = |wider: &Self| wider.held_out().all(|fold| 2 * fold.len() <= wider.len());
+            let Some(wider) = Self::of_cells(survey, cell_m).ok().filter(is_even) else { break };
+            folds = wider;
+        }
+        Ok(Self { is_walk, ..folds })
+    }
+
+    fn of_cells(survey: &[&'a SurveyPoint], cell_m: f64) -> Result<Self, CalibrationError> {
         let cell = |point: &SurveyPoint| point.at_m.map(|value| (value / cell_m).round() as i64);
         let mut points = survey.to_vec();
         points.sort_by_key(|point| cell(point));
@@ -33,11 +63,22 @@ impl<'a> Folds<'a> {
         positions.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(0));
         positions.truncate(MOST_POINTS);
         let most_per_position = if survey.len() > MOST_POINTS { MOST_POINTS / positions.len() } else { usize::MAX };
-        let count = positions.len().min(MOST_FOLDS);
-        let fold = |fold| {
-            positions.iter().skip(fold).step_by(count).flat_map(|position| position.iter().take(most_per_position))
+        let thinned = |position: &&'_ [&'a SurveyPoint]| {
+            position.iter().step_by(position.len().div_ceil(most_per_position)).copied().collect::<Vec<_>>()
         };
-        Ok(Self((0..count).map(|index| fold(index).copied().collect()).collect()))
+        let count = positions.len().min(MOST_FOLDS);
+        let fold = |index| positions.iter().skip(index).step_by(count).flat_map(thinned).collect();
+        Ok(Self { parts: (0..count).map(fold).collect(), is_walk: false })
+    }
+
+    /// The median distance from a position that is held out to the nearest that is not.
+    fn held_out_gap_m(&self) -> f64 {
+        let stride = self.len().div_ceil(PROBES_PER_SIDE.pow(2));
+        let mut gaps_m = Vec::new();
+        for (fold, others) in self.held_out().zip(self.training()) {
+            gaps_m.extend(fold.iter().step_by(stride).map(|point| nearest_m([point.at_m[0], point.at_m[1]], &others)));
+        }
+        quantile(&mut gaps_m, 0.5).unwrap_or(0.0)
     }
 
     /// How many points they have in all.
@@ -47,11 +88,29 @@ impl<'a> Folds<'a> {
 
     /// The points of each fold.
     pub fn held_out(&self) -> impl Iterator<Item = &[&'a SurveyPoint]> {
-        self.0.iter().map(Vec::as_slice)
+        self.parts.iter().map(Vec::as_slice)
     }
 
     /// For each fold, the points of all the others.
     pub fn training(&self) -> impl Iterator<Item = Vec<&'a SurveyPoint>> {
-        (0..self.0.len()).map(|fold| [self.0[..fold].concat(), self.0[fold + 1..].concat()].concat())
+        (0..self.parts.len()).map(|fold| [self.parts[..fold].concat(), self.parts[fold + 1..].concat()].concat())
     }
+}
+
+/// The median distance to the survey from the floor that it and the LEDs span.
+fn floor_gap_m(room: &Room, survey: &[&SurveyPoint]) -> f64 {
+    let corners = || survey.iter().map(|point| point.at_m).chain(room.leds.iter().map(|led| led.position_m));
+    let along = |axis: usize, step: usize| {
+        let least_m = corners().map(|at_m| at_m[axis]).fold(f64::INFINITY, f64::min);
+        let most_m = corners().map(|at_m| at_m[axis]).fold(f64::NEG_INFINITY, f64::max);
+        least_m + (most_m - least_m) * (step as f64 + 0.5) / PROBES_PER_SIDE as f64
+    };
+    let gap_m =
+        |probe: usize| nearest_m([along(0, probe % PROBES_PER_SIDE), along(1, probe / PROBES_PER_SIDE)], survey);
+    let mut gaps_m: Vec<f64> = (0..PROBES_PER_SIDE.pow(2)).map(gap_m).collect();
+    quantile(&mut gaps_m, 0.5).unwrap_or(0.0)
+}
+
+fn nearest_m([x, y]: [f64; 2], points: &[&SurveyPoint]) -> f64 {
+    points.iter().map(|point| (point.at_m[0] - x).hypot(point.at_m[1] - y)).fold(f64::INFINITY, f64::min)
 }

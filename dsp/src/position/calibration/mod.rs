@@ -78,6 +78,8 @@ pub struct Calibration {
     pub after: Accuracy,
     /// The error of `room` as a standard deviation along x or y.
     pub position_error_m: f64,
+    /// The survey is one path over the floor. `position_error_m` and the room's `gain_error` allow for more error off it.
+    pub is_walk: bool,
 }
 
 impl Calibration {
@@ -110,7 +112,8 @@ impl Calibration {
             lambertian,
             mapped: mapped_trial.accuracy(),
             after: trial.accuracy().ok_or(CalibrationError::Misfit)?,
-            position_error_m: trial.position_error_m(),
+            position_error_m: trial.position_error_m(&folds),
+            is_walk: folds.is_walk,
             room: Room { gain_error: Some(trial.gain_error(&folds)), ..fitted },
         })
     }
@@ -135,7 +138,7 @@ fn best_maps(folds: &Folds, plain: &CrossValidation, grid: MapGrid) -> (f64, Cro
 
 /// How far the LEDs are above the receiver on average: the length that the room's light varies over.
 fn led_height_m(room: &Room) -> f64 {
-    room.leds.iter().map(|led| led.position_m[2] - room.receiver.height_m).sum::<f64>() / room.leds.len() as f64
+    room.led_height_m()
 }
 
 /// `room` with one factor on all its gains, if they are too far from the survey's to be in its unit.

@@ -4,7 +4,7 @@ use super::SurveyPoint;
 use super::folds::Folds;
 use super::sample::{SurveySample, spread};
 use crate::optics::Room;
-use crate::position::locator::MOST_GAIN_ERROR;
+use crate::position::residuals::MOST_GAIN_ERROR;
 use crate::position::{Accuracy, Locator, distance_m};
 
 /// A calibration beats another when it cuts the mean error by this share, and by this many standard errors.
@@ -14,6 +14,9 @@ const CLEAR_SIGMAS: f64 = 2.0;
 const NEGLIGIBLE_M: f64 = 1e-4;
 /// An error counts as no more than this many median errors, since a survey has its own mistakes.
 const WILDEST_ERROR: f64 = 6.0;
+/// One walk has one timing, one way of holding the receiver and one temperature, which its own points cannot show.
+/// Another run is taken to stray this many times as far.
+const WALK_ALLOWANCE: f64 = 2.5;
 
 /// A room for each fold, and the fixes that it gives for that fold's points.
 pub(super) struct CrossValidation {
@@ -36,7 +39,7 @@ impl CrossValidation {
                 if !room.receiver.solve_height {
                     room.receiver.height_m = point.at_m[2];
                 }
-                let at_m @ [x, y, _] = Locator::new(&room).locate(&point.readings).ok()?.at_m;
+                let at_m @ [x, y, _] = Locator::new(&room).locate_roughly(&point.readings).ok()?.at_m;
                 let level_m = (x - point.at_m[0]).hypot(y - point.at_m[1]);
                 Some(Miss { distance_m: distance_m(at_m, point.at_m), level_m })
             }));
@@ -53,14 +56,15 @@ impl CrossValidation {
     }
 
     /// The error as a standard deviation along x or y.
-    pub fn position_error_m(&self) -> f64 {
+    pub fn position_error_m(&self, folds: &Folds) -> f64 {
         let wildest_m = WILDEST_ERROR * self.median_m();
         let level = Accuracy::of(self.misses.iter().flatten().map(|miss| miss.level_m.min(wildest_m)));
-        level.map_or(0.0, |level| level.rms_m / 2f64.sqrt())
+        level.map_or(0.0, |level| allowance(folds) * level.rms_m / 2f64.sqrt())
     }
 
     pub fn gain_error(&self, folds: &Folds) -> f64 {
-        gain_error(self.rooms.iter().zip(folds.held_out()))
+        let found = gain_error(self.rooms.iter().zip(folds.held_out()));
+        (found * allowance(folds)).min(MOST_GAIN_ERROR)
     }
 
     /// By how much its errors are below those of `other` on average, and the standard error of that.
@@ -78,6 +82,10 @@ impl CrossValidation {
         let (gain_m, doubt_m) = self.gain_over(other);
         gain_m > (CLEAR_SHARE * other.median_m()).max(CLEAR_SIGMAS * doubt_m).max(NEGLIGIBLE_M)
     }
+}
+
+fn allowance(folds: &Folds) -> f64 {
+    if folds.is_walk { WALK_ALLOWANCE } else { 1.0 }
 }
 
 /// How far the readings of some points stray from a room, each as a share of its point's strongest.

@@ -1,5 +1,6 @@
 //! Tests of fits and tracks against the truth, and the rooms and readings that they share.
 
+mod faults;
 mod fits;
 mod surveys;
 mod tracks;

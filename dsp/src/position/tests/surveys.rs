@@ -15,15 +15,21 @@ fn plan_of(truth: &Room) -> Room {
     Room::new(hall().leds, truth.receiver.clone())
 }
 
-/// Readings with 1 % of scatter, under a ripple of this depth that no Lambertian law has.
+/// The readings under a ripple of this depth, which no Lambertian law has.
+fn rippled(truth: &Room, at @ [x, y, _]: Point, ripple: f64) -> SurveyPoint {
+    let mut room = truth.clone();
+    for (index, led) in room.leds.iter_mut().enumerate() {
+        led.gain *= 1.0 + ripple * (1.5 * x + index as f64).sin() * (1.2 * y - 2.0 * index as f64).cos();
+    }
+    SurveyPoint::new(at, exact(&room, at))
+}
+
+/// Such readings at random positions, with 1 % of scatter.
 fn survey(truth: &Room, count: usize, ripple: f64, seed: u64) -> Vec<SurveyPoint> {
     let mut noise = TestNoise::new(seed);
     let point = |_| {
-        let (at @ [x, y, _], mut room) = (noise.position(4.0), noise.misjudged(truth, 0.01));
-        for (index, led) in room.leds.iter_mut().enumerate() {
-            led.gain *= 1.0 + ripple * (1.5 * x + index as f64).sin() * (1.2 * y - 2.0 * index as f64).cos();
-        }
-        SurveyPoint::new(at, exact(&room, at))
+        let at = noise.position(4.0);
+        rippled(&noise.misjudged(truth, 0.01), at, ripple)
     };
     (0..count).map(point).collect()
 }
@@ -91,4 +97,27 @@ fn what_a_survey_cannot_tell_is_said() {
     let mut wide = plan_of(&truth);
     wide.receiver.fov_half_angle_deg = 90.0;
     assert_eq!(Calibration::new(&wide, &points).unwrap_err(), CalibrationError::Misfit);
+}
+
+#[test]
+fn neighbours_on_a_walk_do_not_vouch_for_each_other() {
+    let truth = true_hall(1.0);
+    let loop_m = |step: u32| {
+        let (sin, cos) = (f64::from(step) * std::f64::consts::TAU / 300.0).sin_cos();
+        [2.0 + 1.3 * cos, 2.0 + 1.3 * sin, 0.0]
+    };
+    let walk: Vec<_> = (0..300).map(|step| rippled(&truth, loop_m(step), 0.1)).collect();
+    let calibration = Calibration::new(&plan_of(&truth), &walk).unwrap();
+    let elsewhere = survey(&truth, 200, 0.1, 8);
+    let locator = Locator::new(&calibration.room);
+    let is_covered = |point: &&SurveyPoint| {
+        locator.locate(&point.readings).is_ok_and(|fix| distance_m(fix.at_m, point.at_m) < 3.0 * fix.rmse_m())
+    };
+    let (found, covered) = (accuracy(&calibration.room, &elsewhere), elsewhere.iter().filter(is_covered).count());
+    let foretold_m = calibration.position_error_m * 2f64.sqrt();
+    assert!(
+        calibration.is_walk && found.median_m < 1.5 * foretold_m && covered >= 180,
+        "{found:?}, {foretold_m}, {covered}"
+    );
+    assert!(!Calibration::new(&plan_of(&truth), &elsewhere).unwrap().is_walk);
 }

@@ -18,6 +18,10 @@ impl ReceiverTally {
             ("Fixes", self.fixes()),
             ("Position error", self.error()),
             ("Position", self.whereabouts()),
+            (
+                "Level",
+                self.positions.levels.level_db().map(|level_db| format!("{level_db:+.1} dB against the room file")),
+            ),
             ("Data", self.data()),
             ("Rate not met", self.unmet_rate()),
             ("Outage", self.outage()),
@@ -39,6 +43,11 @@ impl ReceiverTally {
         found.map(|(rows, fault, remedy)| format!("{fault} in {}, which gave no fix{remedy}", self.rows(rows)))
     }
 
+    /// Why it has few fixes or none, if that is so.
+    pub fn shortage(&self) -> Option<String> {
+        self.positions.shortage(self.row_noun())
+    }
+
     /// The mean of the fixes, if they stay together.
     pub fn resting_position_m(&self) -> Option<Point> {
         let (centre, scatter_m) = self.centre_and_scatter_m()?;
@@ -46,7 +55,11 @@ impl ReceiverTally {
     }
 
     fn rows(&self, number: u64) -> String {
-        count(number, if self.has_frames { "frame" } else { "window" })
+        count(number, self.row_noun())
+    }
+
+    fn row_noun(&self) -> &'static str {
+        if self.has_frames { "frame" } else { "window" }
     }
 
     /// The rows before the first header and after the last, which hold no frame to speak of.
@@ -89,8 +102,11 @@ impl ReceiverTally {
         Some(text)
     }
 
+    /// The error that a typical fix expects of itself, and the bound that noise alone sets.
     fn bound(&self) -> String {
-        self.crlb_rmse_m().map_or_else(String::new, |rmse_m| format!(" (CRLB {})", length(rmse_m)))
+        let Some(expected_m) = self.positions.expected_errors.quantile_m(0.5) else { return String::new() };
+        let bound = self.crlb_rmse_m().map_or_else(String::new, |rmse_m| format!(", CRLB {}", length(rmse_m)));
+        format!(" (expected error {}{bound})", length(expected_m))
     }
 
     fn error(&self) -> Option<String> {

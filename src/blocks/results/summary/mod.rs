@@ -9,6 +9,7 @@ use std::rc::Rc;
 use crate::blocks::link_config::waveform;
 use crate::blocks::link_state::LinkState;
 use crate::blocks::records::Row;
+use crate::dsp::position::NoFix;
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
 pub(super) use tally::ReceiverTally;
@@ -46,10 +47,12 @@ impl Block for RunSummary {
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
         let is_alone = self.tallies.len() == 1;
+        let no_signal = self.explain_no_signal();
         for tally in &self.tallies {
             let whose = if is_alone { String::new() } else { format!(" (receiver {})", tally.receiver + 1) };
             tally.lines().iter().for_each(|(label, text)| summary.headline(&format!("{label}{whose}"), text));
-            tally.warnings().for_each(|warning| summary.warn(format_args!("{warning}{whose}")));
+            let shortage = tally.shortage().filter(|_| no_signal.is_none());
+            tally.warnings().chain(shortage).for_each(|warning| summary.warn(format_args!("{warning}{whose}")));
             if is_alone {
                 tally.fields().iter().for_each(|(name, value)| summary.field(name, value));
             } else {
@@ -58,7 +61,7 @@ impl Block for RunSummary {
         }
         summary.field("frames_read", self.tallies.iter().map(|tally| tally.counts.frames_read).sum::<u64>());
         summary.field("fixes", self.tallies.iter().map(|tally| tally.positions.fixes).sum::<u64>());
-        if let Some(cause) = self.explain_no_signal() {
+        if let Some(cause) = no_signal {
             summary.warn(format_args!("no signal found: {cause}"));
         }
         Ok(())
@@ -69,7 +72,8 @@ impl RunSummary {
     /// Why a lone receiver found neither a frame nor a fix in its capture.
     fn explain_no_signal(&self) -> Option<String> {
         let [tally] = &self.tallies[..] else { return None };
-        if tally.positions.fixes + tally.counts.frames_read > 0 {
+        let heard_leds = |reason: &NoFix| !matches!(reason, NoFix::FaultyFrame | NoFix::TooFewLeds);
+        if tally.positions.fixes + tally.counts.frames_read > 0 || tally.positions.no_fix.keys().any(heard_leds) {
             return None;
         }
         let mut tap = self.link.capture_tap.take()?;
