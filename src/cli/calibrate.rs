@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::output::{Console, note};
-use super::progress;
 use super::readings::Readings;
-use crate::dsp::position::{Accuracy, Calibration, SurveyPoint};
+use super::{progress, survey_findings};
+use crate::dsp::position::{Accuracy, Calibration, CalibrationError, SurveyPoint, audit_survey};
 
 use crate::io::RoomFile;
 use crate::report::numbers::error_figures;
@@ -37,11 +37,15 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     console.check_files([&args.survey, &args.room], [&args.out])?;
     let file = RoomFile::load(&args.room)?;
     let (survey, mut warnings) = survey(&Readings::read(&args.survey, &file)?, &file)?;
+    let findings = progress::while_waiting("Checking the survey", || audit_survey(&file.room, &survey));
+    let contradictions = findings.iter().map(|finding| survey_findings::describe(finding, &file.room));
+    let contradictions: Vec<String> = contradictions.collect();
     let calibration = progress::while_waiting("Fitting the room", || Calibration::new(&file.room, &survey));
-    let calibration = calibration.map_err(|cause| Error::bad_input(cause).in_file(&args.survey))?;
+    let calibration = calibration.map_err(|cause| refusal(cause, &contradictions).in_file(&args.survey))?;
     let out = args.out.display().to_string();
     file.calibrated(&calibration.room, calibration.position_error_m, &out)?.save(&args.out)?;
 
+    warnings.extend(contradictions);
     warnings.extend(led_warnings(&calibration));
     warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
     let leds = calibration.room.leds.iter().zip(&calibration.led_errors);
@@ -58,9 +62,16 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         "after": calibration.after,
         "gain_error": calibration.room.gain_error,
         "position_error_m": calibration.position_error_m,
+        "survey_check": survey_findings::to_json(&findings),
         "warnings": warnings,
     });
     console.print(&value, || report(&calibration, &out))
+}
+
+/// Why the fit failed, with what the survey check has found of the cause.
+fn refusal(cause: CalibrationError, contradictions: &[String]) -> Error {
+    let found: String = contradictions.iter().map(|contradiction| format!("\n  {contradiction}")).collect();
+    Error::bad_input(format!("{cause}{found}"))
 }
 
 /// The rows that say where they were taken, and what is doubtful about the table.

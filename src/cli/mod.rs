@@ -23,6 +23,7 @@ mod readings;
 mod replay;
 mod run;
 mod setup;
+mod survey_findings;
 mod transmit;
 
 use std::process::ExitCode;

@@ -22,5 +22,6 @@ mod setup;
 mod soundcard;
 mod stored;
 mod support;
+mod surveys;
 mod tones;
 mod uplink;

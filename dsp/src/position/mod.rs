@@ -28,6 +28,8 @@ pub use accuracy::Accuracy;
 #[doc(hidden)]
 pub use accuracy::distance_m;
 pub use calibration::{Calibration, CalibrationError, SurveyPoint};
+#[doc(hidden)]
+pub use calibration::{SurveyAxes, SurveyFinding, audit_survey};
 pub use fix::{Fix, NoFix};
 pub use locator::{Located, Locator};
 pub use reading::Reading;

@@ -1,15 +1,19 @@
 //! Calibration: a room's gains, beams and residual maps from readings at known positions.
 
+mod assignment;
+mod audit;
 mod band;
 mod folds;
 mod lambertian;
 mod map;
 mod sample;
+mod source_fit;
 mod trial;
 
 use super::{Accuracy, Reading};
 use crate::optics::{LedSet, MapGrid, Point, Room};
 use crate::signal::quantile;
+pub use audit::{SurveyAxes, SurveyFinding, audit_survey};
 use folds::Folds;
 use sample::{SurveySample, spread};
 use trial::CrossValidation;
