@@ -37,7 +37,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let channels = analyser.finish();
     let (about, (frames, _)) = (&capture.about, analyser.frames());
     let duration_s = frames as f64 / about.sample_rate_hz;
-    let warnings: Vec<String> = capture.warning().into_iter().collect();
+    let warnings: Vec<String> = capture.rate_warning().into_iter().chain(capture.warning()).collect();
     warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
 
     let each = |field: fn(&ChannelReport) -> Value| channels.iter().map(field).collect::<Vec<_>>();

@@ -2,6 +2,7 @@
 
 mod allocate;
 mod bench;
+mod captures;
 mod closed_loop;
 mod commands;
 mod drive;

@@ -4,11 +4,13 @@
 //! however its input is cut, and allocates nothing after it is made.
 
 mod clipping;
+mod crosstalk;
 mod decibels;
 mod design;
 mod downconverter;
 mod fft_filter;
 mod fir;
+mod flat_tops;
 mod interpolator;
 mod noise;
 mod oscillator;
@@ -25,11 +27,15 @@ mod windowed_fft;
 #[doc(hidden)]
 pub use clipping::{ClipDetector, is_at_full_scale};
 #[doc(hidden)]
+pub use crosstalk::{Crosstalk, CrosstalkDetector};
+#[doc(hidden)]
 pub use decibels::{amplitude_db, amplitude_ratio, power_db, power_ratio};
 pub use design::{Window, lowpass};
 pub use downconverter::Downconverter;
 pub use fft_filter::FftFilter;
 pub use fir::Fir;
+#[doc(hidden)]
+pub use flat_tops::count_flat_tops;
 pub use interpolator::Interpolator;
 pub use noise::Noise;
 /// A complex sample, from the crate `num-complex`.

@@ -1,7 +1,7 @@
 //! The levels and tones of each channel of a capture.
 
 use super::CaptureInfo;
-use crate::dsp::signal::{Peak, Spectrum};
+use crate::dsp::signal::{Peak, Spectrum, count_flat_tops};
 
 /// The most samples, over all channels, that one window of the spectrum holds.
 const MAX_WINDOW_SAMPLES: usize = 1 << 20;
@@ -45,6 +45,10 @@ pub(crate) struct CaptureTap {
     pub analyser: CaptureAnalyser,
     /// The index of the channel that is read.
     pub channel: usize,
+    /// That channel has held crosstalk from another, which its reader warns of.
+    pub has_crosstalk: bool,
+    /// Its reader has given NaN for some of it, as crosstalk or as silence beside a channel that has the tones.
+    pub is_muted: bool,
 }
 
 /// Measures a capture as it streams by.
@@ -114,12 +118,13 @@ impl CaptureAnalyser {
     fn measure(&mut self) {
         self.frames_measured += self.windows[0].len() as u64;
         for ((window, levels), spectrum) in self.windows.iter_mut().zip(&mut self.levels).zip(&mut self.spectra) {
+            let at_full_scale = window.iter().filter(|&&sample| self.about.is_clipped(sample)).count();
+            levels.clipped += at_full_scale.max(count_flat_tops(window)) as u64;
             for &sample in window.iter() {
                 if sample.is_finite() {
                     levels.sum += f64::from(sample);
                     levels.sum_of_squares += f64::from(sample).powi(2);
                     (levels.lowest, levels.highest) = (levels.lowest.min(sample), levels.highest.max(sample));
-                    levels.clipped += u64::from(self.about.is_clipped(sample));
                 } else {
                     levels.not_finite += 1;
                 }

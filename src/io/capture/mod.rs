@@ -75,6 +75,16 @@ trait CaptureDecoder: Send {
 
     /// What was wrong with the way that the capture ended.
     fn flaw(&self) -> Option<String>;
+
+    /// How the capture contradicts the sample rate that was given.
+    fn rate_warning(&self) -> Option<String> {
+        None
+    }
+
+    /// How many frames of NaN it has given in the place of lost ones.
+    fn filled_frames(&self) -> u64 {
+        0
+    }
 }
 
 type Opened = (CaptureInfo, Box<dyn CaptureDecoder>);
@@ -121,6 +131,16 @@ impl Capture {
         Ok(!samples.is_empty())
     }
 
+    /// As soon as it is open: whether its times contradict the sample rate that was given.
+    pub fn rate_warning(&self) -> Option<String> {
+        self.decoder.rate_warning().map(|warning| format!("{}: {warning}", self.name))
+    }
+
+    /// How many frames of NaN stand for lost ones, which [`Self::warning`] tells of.
+    pub fn filled_frames(&self) -> u64 {
+        self.decoder.filled_frames()
+    }
+
     /// Once it has been read to the end: whether it was cut short, unfinished or damaged.
     pub fn warning(&self) -> Option<String> {
         let read_s = self.frames_read as f64 / self.about.sample_rate_hz;
@@ -146,7 +166,7 @@ fn recognise(mut bytes: Bytes, size: Option<u64>, given: Headerless) -> Result<O
                     "it is {kind} file; convert it to WAV or FLAC with sox or ffmpeg"
                 )));
             } else {
-                text::open(bytes, given.sample_rate_hz)?
+                return text::open(bytes, given.sample_rate_hz);
             }
         }
     };

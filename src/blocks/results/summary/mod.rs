@@ -46,6 +46,10 @@ impl Block for RunSummary {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        if self.link.capture_tap.borrow().as_ref().is_some_and(|tap| tap.is_muted) {
+            // That NaN was not in the capture. The source itself warns of any that was.
+            self.tallies.iter_mut().for_each(|tally| tally.counts.not_finite = 0);
+        }
         let is_alone = self.tallies.len() == 1;
         let no_signal = self.explain_no_signal();
         for tally in &self.tallies {
@@ -76,7 +80,7 @@ impl RunSummary {
         if tally.positions.fixes + tally.counts.frames_read > 0 || tally.positions.no_fix.keys().any(heard_leds) {
             return None;
         }
-        let mut tap = self.link.capture_tap.take()?;
+        let mut tap = self.link.capture_tap.take().filter(|tap| !tap.has_crosstalk)?;
         let tones_only = tally.positions.rows > 0 && !tally.has_frames;
         Some(no_signal::explain(&mut tap.analyser, tap.channel, self.file.as_ref()?, tones_only))
     }

@@ -1,6 +1,6 @@
 //! Says why a capture gave no frame and no fix.
 
-use crate::dsp::signal::Peak;
+use crate::dsp::signal::{Crosstalk, Peak, power_db};
 use crate::dsp::tones;
 use crate::io::RoomFile;
 use crate::io::capture::{CaptureAnalyser, ChannelReport};
@@ -26,10 +26,22 @@ pub(super) fn explain(analyser: &mut CaptureAnalyser, channel: usize, room: &Roo
         let state = if is_silent(report) { "is silent".to_owned() } else { format!("has only {heard} of them") };
         return format!("channel {other} {}, but channel {number} {state}; try --channel {other}", has(count));
     }
+    let powers = (1..).zip(&reports).map(|(number, other)| (tone_power(&other.tones, &wanted), number));
+    if let Some((power, other)) = powers.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| heard >= ENOUGH) {
+        let level_db = power_db(tone_power(&report.tones, &wanted) / power);
+        if level_db < Crosstalk::HIGHEST_DB {
+            let weaker_db = -level_db;
+            return format!(
+                "channel {number} has the tones {weaker_db:.0} dB under channel {other}; try --channel {other}"
+            );
+        }
+    }
     let duration_s = frames as f64 / rate_hz;
     let highest_hz = wanted.iter().copied().fold(0.0, f64::max);
     if 2 * report.not_finite > measured {
         format!("channel {number} is mostly NaN or infinite; check the program that wrote it")
+    } else if report.not_finite > 0 && report.tones.is_empty() {
+        format!("channel {number} has lost or NaN samples all through; record it again without them")
     } else if is_silent(report) {
         format!("channel {number} is silent; check the cable, the choice of input, and that it is not muted")
     } else if 50 * report.clipped > measured {
@@ -73,8 +85,16 @@ fn is_silent(report: &ChannelReport) -> bool {
 
 /// How many of the `wanted` tones, times `ratio`, are among the peaks, within a clock's error.
 fn count_heard(peaks: &[Peak], wanted: &[f64], ratio: f64) -> usize {
-    let is_heard = |hz: f64| peaks.iter().any(|peak| (peak.hz - hz).abs() <= 1.0 + 1e-3 * hz);
-    wanted.iter().filter(|&&hz| is_heard(hz * ratio)).count()
+    wanted.iter().filter_map(|&hz| peak_at(peaks, hz * ratio)).count()
+}
+
+fn peak_at(peaks: &[Peak], hz: f64) -> Option<&Peak> {
+    peaks.iter().find(|peak| (peak.hz - hz).abs() <= 1.0 + 1e-3 * hz)
+}
+
+/// The sum of the squared amplitudes of the `wanted` tones.
+fn tone_power(peaks: &[Peak], wanted: &[f64]) -> f64 {
+    wanted.iter().filter_map(|&hz| peak_at(peaks, hz)).map(|peak| peak.amplitude.powi(2)).sum()
 }
 
 fn list(frequencies_hz: impl Iterator<Item = f64>) -> String {

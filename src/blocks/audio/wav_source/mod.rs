@@ -1,0 +1,131 @@
+//! Reads one channel of a capture.
+
+mod channel_reader;
+mod crosstalk_gate;
+mod damage;
+mod supply;
+
+use std::path::PathBuf;
+
+use crate::blocks::link_config::{self, waveform};
+use crate::blocks::link_state::LinkState;
+use crate::dsp::tones::plan;
+use crate::graph::Control;
+use crate::graph::prelude::*;
+use crate::io::capture::{Capture, Headerless};
+use crate::io::{RoomFile, SampleFormat};
+use channel_reader::ChannelReader;
+
+/// Reads one channel of a capture, at the capture's own rate.
+///
+/// It takes WAV in its many dialects, FLAC, raw PCM, and samples in a text or CSV file. A file
+/// that is cut short or unfinished gives all that it has, with a warning.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub(super) struct Params {
+    /// The file; `-` is standard input, which may be live.
+    capture: Option<PathBuf>,
+    /// The channel to read, from 1.
+    channel: usize,
+    /// Read a drive: a channel for each of the room's driven LEDs, from `channel` on.
+    drive: bool,
+    /// The rate of raw PCM, or of samples in text.
+    sample_rate_hz: Option<f64>,
+    /// Read the capture as raw little-endian PCM of this format.
+    raw_format: Option<SampleFormat>,
+    /// How many channels the raw PCM interleaves; 1 unless it is given.
+    raw_channels: Option<usize>,
+    /// Give NaN while the channel holds only a faint copy of the room's tones on another channel.
+    mute_crosstalk: bool,
+}
+
+impl Default for Params {
+    fn default() -> Self {
+        Self {
+            capture: None,
+            channel: 1,
+            drive: false,
+            sample_rate_hz: None,
+            raw_format: None,
+            raw_channels: None,
+            mute_crosstalk: true,
+        }
+    }
+}
+
+pub(super) struct WavSource {
+    /// `None` without a capture, so that a flowgraph can be checked before it is given one.
+    reader: Option<ChannelReader>,
+    channel_warning: Option<String>,
+    control: Control,
+    output: Output<f32>,
+}
+
+impl BlockType for WavSource {
+    const NAME: &'static str = "wav_source";
+    const PORTS: &'static [Port] = &[Port::output::<f32>("out", "The chosen channel.")];
+    type Params = Params;
+
+    fn new(params: Params, setup: &mut Setup) -> Result<Self> {
+        let Params { capture, channel, drive, sample_rate_hz, raw_format, raw_channels, mute_crosstalk } = params;
+        if raw_channels.is_some() && raw_format.is_none() {
+            return Err(Error::bad_parameter("raw_channels", "is for raw PCM, so give `raw_format` too"));
+        }
+        let width = if drive { link_config::room(setup)?.room.driven_leds().count().max(1) } else { 1 };
+        let (mut reader, mut channel_warning) = (None, None);
+        if let Some(path) = capture {
+            setup.reads_file(&path);
+            let about_capture = |error: Error| error.about_file(&path);
+            let headerless = Headerless { sample_rate_hz, raw_format, raw_channels };
+            let mut capture = Capture::open(&path, headerless).map_err(about_capture)?;
+            // A drive is meant to reach full scale.
+            capture.about.clip_level.take_if(|_| drive);
+            let (name, channels) = (&capture.name, capture.about.channels);
+            if drive && channel == 1 && channels > width {
+                channel_warning =
+                    Some(format!("{name}: only {width} of its {channels} channels drive LEDs; is it for this room?"));
+            }
+            let mut opened = ChannelReader::new(capture, path.clone(), channel, width).map_err(about_capture)?;
+            if let Some(file) = setup.shared::<RoomFile>().filter(|_| !drive) {
+                opened.expect_light(LinkState::of(setup));
+                if mute_crosstalk {
+                    opened.mute_crosstalk(&plan(&file.room));
+                }
+            }
+            opened.prime().map_err(about_capture)?;
+            reader = Some(opened);
+        }
+        let rate_hz = reader.as_ref().map_or(waveform(setup).sample_rate_hz(), |reader| reader.about.sample_rate_hz);
+        let output = setup.sampled_output("out", Format::new(rate_hz, width))?;
+        Ok(Self { reader, channel_warning, control: setup.control(), output })
+    }
+}
+
+impl Block for WavSource {
+    fn start(&mut self) -> Result<()> {
+        let missing = || Error::bad_parameter("capture", "is not given; name a file, or - for standard input");
+        self.reader.as_ref().map(drop).ok_or_else(missing)
+    }
+
+    fn step(&mut self) -> Result<Progress> {
+        let Some(reader) = self.reader.as_mut().filter(|reader| !reader.has_ended() && !self.control.is_stopping())
+        else {
+            return Ok(Progress::Finished);
+        };
+        if self.output.free() == 0 {
+            return Ok(Progress::Waiting);
+        }
+        let mut outcome = Ok(());
+        let count = self.output.write(|slots| reader.read(slots).map_err(|error| outcome = Err(error)).unwrap_or(0));
+        let seconds = |frames: u64| frames as f64 / reader.about.sample_rate_hz;
+        self.control.report(seconds(reader.frames_sent()), reader.about.frames.map(seconds));
+        outcome.map(|()| if count > 0 || reader.has_ended() { Progress::Advanced } else { Progress::Pending })
+    }
+
+    fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        if let Some(reader) = self.reader.take() {
+            self.channel_warning.iter().chain(&reader.warnings()).for_each(|warning| summary.warn(warning));
+        }
+        Ok(())
+    }
+}

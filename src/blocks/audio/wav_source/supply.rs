@@ -1,0 +1,77 @@
+//! Blocks of samples from a file, or from a thread that waits on a pipe.
+
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
+
+use crate::io::capture::Capture;
+use crate::{Error, Result};
+
+/// How long a step waits for a pipe: enough that a fast one never puts the schedule to sleep.
+const PIPE_TIMEOUT: Duration = Duration::from_millis(1);
+
+pub(super) enum Arrival {
+    Samples(Vec<f32>),
+    /// `filled_frames` of NaN stood for lost ones.
+    End {
+        warning: Option<String>,
+        filled_frames: u64,
+    },
+}
+
+pub(super) enum Supply {
+    File(Capture),
+    /// A thread does the reading, so that a silent pipe cannot keep the graph from stopping.
+    Live {
+        arrivals: Receiver<Result<Arrival>>,
+        spares: Sender<Vec<f32>>,
+    },
+}
+
+fn next_from(capture: &mut Capture, mut buffer: Vec<f32>) -> Result<Arrival> {
+    if capture.read(&mut buffer)? {
+        return Ok(Arrival::Samples(buffer));
+    }
+    Ok(Arrival::End { warning: capture.warning(), filled_frames: capture.filled_frames() })
+}
+
+impl Supply {
+    pub fn new(mut capture: Capture) -> Self {
+        if !capture.is_live {
+            return Self::File(capture);
+        }
+        let ((sender, arrivals), (spares, returned)) = (bounded(8), bounded(16));
+        std::thread::spawn(move || {
+            loop {
+                let arrival = next_from(&mut capture, returned.try_recv().unwrap_or_default());
+                let is_last = !matches!(arrival, Ok(Arrival::Samples(_)));
+                if sender.send(arrival).is_err() || is_last {
+                    break;
+                }
+            }
+        });
+        Self::Live { arrivals, spares }
+    }
+
+    /// Whether [`Self::next`] would have to wait for a pipe.
+    pub fn would_wait(&self) -> bool {
+        matches!(self, Self::Live { arrivals, .. } if arrivals.is_empty())
+    }
+
+    /// Trades a used buffer for what comes next, if that has come.
+    pub fn next(&mut self, used: Vec<f32>) -> Result<Option<Arrival>> {
+        match self {
+            Self::File(capture) => next_from(capture, used).map(Some),
+            Self::Live { arrivals, spares } => {
+                if used.capacity() > 0 {
+                    spares.try_send(used).ok();
+                }
+                match arrivals.recv_timeout(PIPE_TIMEOUT) {
+                    Ok(arrival) => arrival.map(Some),
+                    Err(RecvTimeoutError::Timeout) => Ok(None),
+                    Err(RecvTimeoutError::Disconnected) => Err(Error::failed("the thread that reads it has died")),
+                }
+            }
+        }
+    }
+}

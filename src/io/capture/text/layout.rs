@@ -1,0 +1,105 @@
+//! The layout of samples in text, from its first lines: the separator, and which columns are channels.
+
+use super::time_column::TimeColumn;
+use crate::io::capture::MAX_CHANNELS;
+use crate::io::table::{Notation, Rows, SEPARATORS, is_missing};
+use crate::io::text::excerpt;
+use crate::{Error, Result};
+
+pub(super) struct TextLayout {
+    pub separator: u8,
+    pub notation: Notation,
+    /// The line of the first sample.
+    pub first_line: u64,
+    /// The cells that are channels, in rising order.
+    pub columns: Vec<usize>,
+    /// The most cells that a row of samples has been seen to fill.
+    pub width: usize,
+    pub time_column: Option<TimeColumn>,
+}
+
+impl TextLayout {
+    pub fn of(start: &str) -> Result<Option<Self>> {
+        let separator = separator_of(start)?;
+        let mut notation = Notation::new(separator);
+        let mut rows = Rows::new(start.as_bytes(), separator);
+        let mut table: Vec<(u64, Vec<String>)> = Vec::new();
+        while rows.advance()? {
+            if !rows.is_comment() {
+                table.push((rows.line(), rows.cells().map(str::to_owned).collect()));
+            }
+        }
+        // Titles and settings come first, so the second half is taken to be samples.
+        let body = &table[table.len() / 2..];
+        body.iter().flat_map(|(_, cells)| cells).for_each(|cell| notation.observe(cell));
+        let width = body.iter().filter_map(|(_, cells)| cells.iter().rposition(|cell| !cell.is_empty())).max();
+        let width = width.map_or(0, |last| last + 1);
+        if width > MAX_CHANNELS + 1 {
+            return Err(Error::bad_input(format!("a line has {width} cells; put each sample on a line of its own")));
+        }
+        let is_numeric = |&column: &usize| {
+            let is_number = |cell: &String| Notation::is_number(cell);
+            2 * body.iter().filter(|(_, cells)| cells.get(column).is_some_and(is_number)).count() >= body.len()
+        };
+        let columns: Vec<usize> = (0..width).filter(is_numeric).collect();
+        let is_samples = |cells: &[String]| {
+            let cells = || columns.iter().map(|&column| cells.get(column));
+            cells().any(|cell| cell.is_some_and(|cell| Notation::is_number(cell)))
+                && cells().all(|cell| cell.is_some_and(|cell| Notation::is_number(cell) || is_missing(cell)))
+        };
+        let Some(first) = table.iter().position(|(_, cells)| is_samples(cells)) else { return Ok(None) };
+
+        let (header, rows) = table.split_at(first);
+        let (mut time_columns, mut channels) = (Vec::new(), Vec::new());
+        for column in 0..width {
+            // Counters and clocks come before the channels, unless the header puts a time elsewhere.
+            let is_leading = channels.is_empty() && Some(&column) != columns.last();
+            // A row of units may follow the row of names.
+            let headings = cells_of(&header[first.saturating_sub(2)..], column);
+            match TimeColumn::recognise(column, &headings, &cells_of(rows, column), &notation, is_leading) {
+                Some(time_column) => time_columns.push(time_column),
+                None if columns.contains(&column) => channels.push(column),
+                None => {}
+            }
+        }
+        let time_column = time_columns.into_iter().max_by_key(|time_column| time_column.kind);
+        let layout = Self { separator, notation, first_line: table[first].0, columns: channels, width, time_column };
+        Ok(Some(layout).filter(|layout| !layout.columns.is_empty()))
+    }
+}
+
+fn cells_of(rows: &[(u64, Vec<String>)], column: usize) -> Vec<&str> {
+    rows.iter().filter_map(|(_, cells)| cells.get(column)).map(String::as_str).collect()
+}
+
+fn separator_of(start: &str) -> Result<u8> {
+    let lines: Vec<&str> = start.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
+    let body = &lines[lines.len() / 2..];
+    let is_usual = |&mark: &u8| 2 * body.iter().filter(|line| line.contains(char::from(mark))).count() >= body.len();
+    let separator = SEPARATORS.into_iter().find(is_usual).unwrap_or(b'\t');
+    if separator != b',' {
+        return Ok(separator);
+    }
+    // A line such as 1,25 is two whole numbers, or one number with a decimal comma.
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let halves = |line: &&str| {
+        let (whole, fraction) = line.split_once(',')?;
+        let digits = fraction.split(['e', 'E']).next()?;
+        let is_decimal = whole == "-0" || (digits.len() > 1 && digits.starts_with('0'));
+        (is_digits(whole.trim_start_matches('-')) && is_digits(digits))
+            .then_some((is_decimal, whole.trim_start_matches('-').len() == 1))
+    };
+    let Some(pairs) = body.iter().filter(|line| line.contains(',')).map(halves).collect::<Option<Vec<_>>>() else {
+        return Ok(b',');
+    };
+    let header = lines.iter().take_while(|line| !Notation::is_number(line)).last();
+    match header.map(|names| names.contains(',')) {
+        _ if pairs.iter().any(|&(is_decimal, _)| is_decimal) => Ok(b';'),
+        Some(true) => Ok(b','),
+        _ if pairs.iter().all(|&(_, is_small)| is_small) => Err(Error::bad_input(format!(
+            "`{}` may be one sample or two; write decimal points, or a header that names both columns",
+            excerpt(body[0])
+        ))),
+        _ => Ok(b','),
+    }
+}
