@@ -16,6 +16,8 @@ use crate::{Error, Result};
 
 /// An LED whose readings stray by more than this share, even when calibrated, is worth a look.
 const SUSPECT_ERROR: f64 = 0.15;
+const WALK_WARNING: &str = "the survey is one path over the floor, so expect more error off it and on another day \
+                            than cross-validation shows; the room's errors allow for that, and a wider survey cuts them";
 
 /// Fit each LED's gain and beam to signal strengths measured at known positions
 #[derive(clap::Args)]
@@ -47,6 +49,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
 
     warnings.extend(contradictions);
     warnings.extend(led_warnings(&calibration));
+    warnings.extend(calibration.is_walk.then(|| WALK_WARNING.to_owned()));
     warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
     let leds = calibration.room.leds.iter().zip(&calibration.led_errors);
     let leds =

@@ -78,7 +78,9 @@ fn model_error_costs_no_fix_and_shows_in_the_covariance() {
             }
             let covered = errors.iter().zip(&claims).filter(|&(error, claim)| *error < 3.0 * claim).count();
             let caution = quantile(&mut claims, 0.5).unwrap() / quantile(&mut errors, 0.5).unwrap();
-            let is_honest = 10 * covered >= 9 * errors.len() && caution < 5.0;
+            // Four LEDs can hardly tell another level from another position, and a fix has to allow for that.
+            let most_caution = if room.leds.len() == 4 { 10.0 } else { 2.0 };
+            let is_honest = 10 * covered >= 9 * errors.len() && caution < most_caution;
             assert!(
                 is_honest && failures <= if share > 0.1 { 40 } else { 8 },
                 "{side_m} m, {share}: {failures}, {covered}, {caution}"

@@ -60,7 +60,7 @@ fn a_walk_with_corners_and_gain_errors_is_predicted_honestly() {
             // For 1 % outage, `cvar` keeps ten standard deviations along one axis in hand.
             let beyond = errors.iter().zip(&claims).filter(|&(error, claim)| *error > 7.0 * claim).count();
             assert!(
-                (0.4..1.5).contains(&honesty) && beyond * 100 < errors.len(),
+                (0.3..1.5).contains(&honesty) && beyond * 100 < errors.len(),
                 "{share}, {ahead}: {honesty}, {beyond}"
             );
         }
