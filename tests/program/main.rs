@@ -25,4 +25,5 @@ mod stored;
 mod support;
 mod surveys;
 mod tones;
+mod trust;
 mod uplink;

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use serde_json::Value;
 
-use crate::support::{Desk, quantile, reference};
+use crate::support::{Desk, covered_share, number, quantile, reference};
 
 /// A table of what the desk's LEDs give on a grid of 6 by 6 places, if they have these gains and order 2.
 fn survey(gains: [f64; 4]) -> String {
@@ -19,15 +19,12 @@ fn survey(gains: [f64; 4]) -> String {
     "x_m,y_m,rss1,rss2,rss3,rss4\n".to_owned() + &(0..36).map(row).collect::<String>()
 }
 
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or(f64::INFINITY)
-}
-
 #[test]
 fn a_calibrated_room_locates_its_survey_and_names_a_blocked_led() {
     let (desk, gains) = (Desk::new(), [5e6, 6e6, 7e6, 8e6]);
     desk.write("survey.csv", survey(gains));
-    assert_eq!(desk.json("locate survey.csv --room desk")["no_fix"]["misfit"], 36);
+    let uncalibrated = desk.json("locate survey.csv --room desk");
+    assert!(uncalibrated["warnings"][0].as_str().unwrap().contains("level"), "{uncalibrated}");
 
     let result = desk.json("calibrate survey.csv --room desk --out room.toml");
     for (led, gain) in result["leds"].as_array().unwrap().iter().zip(gains) {
@@ -101,7 +98,7 @@ fn massey_is_located_within_its_targets() {
         let errors_m: Vec<f64> = desk.rows("fixes.jsonl").iter().map(|row| number(&row["error_m"])).collect();
         let found = [0.5, 0.95].map(|fraction| quantile(errors_m.clone(), fraction));
         println!("Massey from {points} points: median {:.4} m, 95th percentile {:.4} m", found[0], found[1]);
-        assert!(found[0] <= median_m && found[1] <= p95_m);
+        assert!(found[0] <= median_m && found[1] <= p95_m && covered_share(&desk.rows("fixes.jsonl")) >= 0.9);
     }
 }
 
@@ -120,9 +117,11 @@ fn wuhan_is_located_within_its_targets() {
         let lag_s = |row: &Value| (number(&row["time_s"]) - truth[0]).abs();
         let row = rows.iter().min_by(|a, b| lag_s(a).total_cmp(&lag_s(b))).unwrap();
         let offsets = ["x_m", "y_m", "z_m"].iter().zip(&truth[1..]).map(|(axis, truth)| number(&row[axis]) - truth);
-        offsets.map(|offset| offset * offset).sum::<f64>().sqrt()
+        (offsets.map(|offset| offset * offset).sum::<f64>().sqrt(), number(&row["expected_rmse_m"]))
     };
-    let errors_m: Vec<f64> = truth.lines().skip(1).map(error_m).collect();
+    let (errors_m, expected_m): (Vec<f64>, Vec<f64>) = truth.lines().skip(1).map(error_m).unzip();
+    let covered = errors_m.iter().zip(expected_m).filter(|&(&error_m, expected_m)| error_m < 3.0 * expected_m).count();
+    assert!(10 * covered >= 9 * errors_m.len());
     let [median_m, p95_m] = [0.5, 0.95].map(|fraction| quantile(errors_m.clone(), fraction));
 
     let at_rest = rows.iter().filter(|row| (42.5..=78.5).contains(&number(&row["time_s"])));
@@ -130,5 +129,5 @@ fn wuhan_is_located_within_its_targets() {
     let mean_m = x_m.iter().sum::<f64>() / x_m.len() as f64;
     let deviation_m = (x_m.iter().map(|x_m| (x_m - mean_m).powi(2)).sum::<f64>() / x_m.len() as f64).sqrt();
     println!("Wuhan: median {median_m:.4} m, 95th percentile {p95_m:.4} m, x at rest {deviation_m:.4} m");
-    assert!(median_m <= 0.17 && p95_m <= 0.35 && deviation_m <= 0.035);
+    assert!(median_m <= 0.13 && p95_m <= 0.25 && deviation_m <= 0.035);
 }

@@ -100,3 +100,15 @@ pub fn quantile(mut values: Vec<f64>, fraction: f64) -> f64 {
     values.sort_by(f64::total_cmp);
     values[((values.len() - 1) as f64 * fraction).round() as usize]
 }
+
+/// A number in a log or a result. A null, as of a row with no fix, counts as infinite.
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or(f64::INFINITY)
+}
+
+/// The share of the fixes in a log of `locate` that are within three times their expected error.
+pub fn covered_share(rows: &[Value]) -> f64 {
+    let fixes = || rows.iter().filter(|row| row["error_m"].is_number());
+    let covered = fixes().filter(|row| number(&row["error_m"]) < 3.0 * number(&row["expected_rmse_m"]));
+    covered.count() as f64 / fixes().count() as f64
+}

@@ -162,7 +162,7 @@ impl HypothesisSearch<'_> {
         near_m: Option<Point>,
     ) -> Option<Branch> {
         let Evidence { room, readings, prior, .. } = self.evidence;
-        let problem = FitProblem::new(room, readings, left_out, level.value).as_hypothesis(anchor.value);
+        let problem = FitProblem::new(room, readings, left_out, level.value).into_hypothesis(anchor.value);
         let needed = match anchor.value {
             Some(_) => usize::from(level.value == Level::Free),
             None => problem.unknown_count(),

@@ -11,6 +11,8 @@ const NEGLIGIBLE_COST: f64 = 22.0;
 const APART_ERRORS: f64 = 2.5;
 /// ...and this share of the LEDs' height.
 const APART_SHARE: f64 = 0.1;
+/// An error beyond this is gross in a room of any size.
+const MOST_HARMLESS_M: f64 = 0.28;
 
 /// How much of the posterior an expected error must cover.
 struct Coverage {
@@ -18,7 +20,7 @@ struct Coverage {
     tail: f64,
     /// ...this many times the expected error...
     errors: f64,
-    /// ...or within this share of the LEDs' height.
+    /// ...or within this share of the LEDs' height, and `MOST_HARMLESS_M`.
     harmless_share: f64,
 }
 
@@ -27,7 +29,7 @@ const NEAR_MISSES: Coverage = Coverage { tail: 0.08, errors: 2.0, harmless_share
 /// Another position that is almost a tie.
 const RIVALS: Coverage = Coverage { tail: 0.03, errors: 2.0, harmless_share: 0.1 };
 /// Even an unlikely explanation counts if it is far away.
-const GROSS_ERRORS: Coverage = Coverage { tail: 0.001, errors: 3.5, harmless_share: 0.1 };
+const GROSS_ERRORS: Coverage = Coverage { tail: 0.001, errors: 3.5, harmless_share: 0.4 };
 
 /// The least error that a fix may claim, since other explanations put the receiver elsewhere.
 #[derive(Clone, Copy, Debug, Default)]
@@ -129,7 +131,7 @@ impl Posterior {
             })?;
             let error_m = moment.trace().sqrt();
             let doubt = Doubt { rmse_m: error_m / coverage.errors, shape: moment / moment.trace() };
-            (error_m > coverage.harmless_share * led_height_m).then_some(doubt)
+            (error_m > MOST_HARMLESS_M.min(coverage.harmless_share * led_height_m)).then_some(doubt)
         };
         let near = doubt(&NEAR_MISSES).filter(|_| !is_exact).unwrap_or_default();
         [RIVALS, GROSS_ERRORS].iter().filter_map(doubt).fold(near, Doubt::max)

@@ -118,7 +118,7 @@ impl<'a> FitProblem<'a> {
     }
 
     /// The same problem as one hypothesis among others, which may hold the receiver near an anchor.
-    pub fn as_hypothesis(self, anchor: Option<Anchor>) -> Self {
+    pub fn into_hypothesis(self, anchor: Option<Anchor>) -> Self {
         Self { anchor, model_knee: STRICT_MODEL_KNEE, ..self }
     }
 

@@ -18,7 +18,7 @@ use report::SetupReport;
 
 /// One spot shows no model error, so the room is given that of a typical bench: a photodiode that leans by 2°, and
 /// beams a few degrees from their data sheets'.
-const TYPICAL_GAIN_ERROR: f64 = 0.04;
+const TYPICAL_GAIN_ERROR: f64 = 0.035;
 
 /// Check the LEDs, the photodiode and their wiring, and measure each LED's gain
 #[derive(clap::Args)]

@@ -148,7 +148,7 @@ fn at_level(room: &Room, level_db: f64) -> Room {
 fn any_level_gives_the_true_position_or_none() {
     let mut noise = TestNoise::new(5);
     let five = room_of(&[[1.0, 1.0], [4.0, 1.0], [1.0, 4.0], [4.0, 4.0], [2.5, 2.5]], 2.2, 30_000.0);
-    let measured_desk = Room { gain_error: Some(0.04), ..desk() };
+    let measured_desk = Room { gain_error: Some(0.035), ..desk() };
     for (room, [least_m, most_m], may_refuse) in
         [(five, [0.5, 4.5], false), (desk(), [0.0, 1.0], true), (measured_desk, [0.0, 1.0], true)]
     {
@@ -204,7 +204,7 @@ fn the_last_position_tells_which_leds_are_shaded_and_carries_the_track_while_too
 
 #[test]
 fn a_stream_keeps_the_model_error_of_its_room() {
-    let room = Room { gain_error: Some(0.04), ..desk() };
+    let room = Room { gain_error: Some(0.035), ..desk() };
     let (readings, mut locator) = (exact(&room, [0.3, 0.4, 0.0]), Locator::new(&room));
     let alone_m = locator.locate(&readings).unwrap().rmse_m();
     let last_m = (0..100).map(|_| locator.follow(&readings).unwrap().rmse_m()).last().unwrap();
