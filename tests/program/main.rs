@@ -8,6 +8,7 @@ mod commands;
 mod drive;
 mod embedding;
 mod files;
+mod fixed_tones;
 mod flowgraphs;
 mod general;
 mod library;

@@ -18,6 +18,7 @@ mod peak;
 mod quantile;
 mod resampler;
 mod spectrum;
+mod spike;
 #[cfg(test)]
 mod testing;
 mod tone_bank;
@@ -48,6 +49,7 @@ pub use quantile::{quantile, quantile_rank};
 pub use resampler::Resampler;
 #[doc(hidden)]
 pub use spectrum::{Peak, Spectrum};
+pub(crate) use spike::{max_crest_factor, range_without_spikes};
 pub use tone_bank::ToneBank;
 pub(crate) use vector::level;
 #[doc(hidden)]

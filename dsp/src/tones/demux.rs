@@ -1,10 +1,11 @@
 //! Received signal strength (RSS) of each LED's tone in a frame: the demultiplexer of the FDM tones.
 
-use super::fit::ToneFit;
+use super::fit::FitLayout;
+use super::follower::ToneFollower;
 use super::spectrum::TaperedSpectrum;
-use super::{ToneError, ToneLevels, plan_for_frames};
+use super::{ToneError, ToneLevels, ToneReport, plan_for_frames};
 use crate::modem::frame::{FRAME_SAMPLES, RAMP_SAMPLES};
-use crate::optics::Room;
+use crate::optics::{PerLed, Room};
 
 /// The samples that are read: those after the amplitudes have settled, centred in the frame.
 const READ: std::ops::RangeInclusive<usize> = RAMP_SAMPLES..=FRAME_SAMPLES - RAMP_SAMPLES;
@@ -17,9 +18,9 @@ const MAINS_BINS: std::ops::Range<usize> = 0..64;
 /// Mains harmonics among the planned tones are weak, so each may cost only this share of variance.
 const WEAK_MAINS_COST: f64 = 0.15;
 
-/// Measures a room's tones in one frame after another, and follows the noise around them.
+/// Measures a room's tones in one frame after another, and follows the noise around them and each beacon's frequency.
 pub struct Demux {
-    fit: ToneFit,
+    follower: ToneFollower,
 }
 
 impl Demux {
@@ -29,24 +30,38 @@ impl Demux {
     /// If the room gives a tone that frames cannot carry.
     pub fn new(room: &Room) -> Result<Self, ToneError> {
         let spectrum = TaperedSpectrum::new(room.waveform.sample_rate_hz(), READ.count(), EDGE_SAMPLES);
-        let tones_hz = plan_for_frames(room)?;
+        let nominal_hz = plan_for_frames(room)?;
+        let free = (0..room.leds.len()).filter(|&led| room.leds[led].beacon).collect();
         // So mild a taper lets mains light in from afar, so the bins below the planned tones are fitted too.
-        let bins = tones_hz.iter().flat_map(|&hz| spectrum.bins_near(hz, REACH_BINS)).chain(MAINS_BINS).collect();
-        Ok(Self { fit: ToneFit::new(spectrum, &tones_hz, bins, WEAK_MAINS_COST) })
+        let layout =
+            FitLayout { nominal_hz, reach_bins: REACH_BINS, extra_bins: MAINS_BINS, weak_cost: WEAK_MAINS_COST, free };
+        Ok(Self { follower: ToneFollower::new(spectrum, layout) })
     }
 
     /// T_p: the length of an untapered window that would give readings as good.
     pub fn positioning_time_s(&self) -> f64 {
-        self.fit.positioning_time_s()
+        self.follower.fit().positioning_time_s()
+    }
+
+    /// Each tone's frequency now, on the transmitter's clock.
+    pub fn frequencies_hz(&self) -> PerLed<f64> {
+        self.follower.frequencies_hz()
+    }
+
+    /// Where each tone has been found so far.
+    pub fn reports(&self) -> Vec<ToneReport> {
+        self.follower.reports()
     }
 
     /// The tones of a frame's samples, of either polarity; `None` unless they are all there and finite.
     pub fn measure(&mut self, frame: &[f32]) -> Option<ToneLevels> {
-        let phasors = self.fit.measure(frame.get(READ)?, 1.0)?;
-        Some(ToneLevels {
+        let phasors = self.follower.measure(frame.get(READ)?, 1.0)?;
+        let variance = |tone: usize| self.follower.fit().variance(tone) + self.follower.extra_variance(tone);
+        let levels = ToneLevels {
             amplitudes: phasors.iter().map(|phasor| phasor.norm_sqr().sqrt()).collect(),
-            variances: (0..phasors.len()).map(|tone| self.fit.variance(tone) + self.fit.extra_variance(tone)).collect(),
-            noise_density: self.fit.noise_density(),
-        })
+            variances: (0..phasors.len()).map(variance).collect(),
+            noise_density: self.follower.fit().noise_density(),
+        };
+        Some(levels.without(self.follower.end_window()))
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! The model holds each line's exact response in those bins, so nothing in it leaks into a tone.
 
+use std::ops::Range;
+
 use fearless_simd::dispatch;
 use num_complex::Complex64;
 
@@ -9,8 +11,8 @@ use super::least_squares::{LeastSquares, dot, subtract};
 use super::noise::NoiseTracker;
 use super::nuisance::{Nuisance, nuisances};
 use super::spectrum::{Parity, TaperedSpectrum};
-use super::steadiness::{Steadiness, WATCHED_BINS};
-use crate::optics::PerLed;
+use super::steadiness::{Leftover, Steadiness, WATCHED_BINS};
+use crate::optics::{LedSet, PerLed};
 use crate::signal::level;
 
 /// A column with less than this share of a tone's energy beyond the others is already in the model.
@@ -24,122 +26,218 @@ const NOISE_BINS: usize = 32;
 /// A Hann window, as a convolution over bins. What leaks in from the data band or from far lines
 /// lies at the ends of the window, so this keeps it out of the noise.
 const HANN: [f64; 3] = [0.25, 0.5, 0.25];
+/// Noise alone leaves about this many times an amplitude's variance in the bins beside its tone.
+const LEFT_BY_NOISE: f64 = 10.0;
+/// A line's derivative over its frequency is the difference of two lines this many bins to each side.
+const DRIFT_STEP_BINS: f64 = 0.01;
+/// Tones are crowded if they are within this many bins, and this share of their nominal distance.
+const CROWDED_BINS: f64 = 3.0;
+const CROWDED_SHARE: f64 = 0.9;
+
+/// What a fit keeps when its tones move.
+pub(super) struct FitLayout {
+    pub nominal_hz: PerLed<f64>,
+    /// The bins on each side of a tone that are fitted, and others that always are.
+    pub reach_bins: usize,
+    pub extra_bins: Range<usize>,
+    /// A weak mains harmonic may raise a tone's variance by this share.
+    pub weak_cost: f64,
+    /// The tones that have clocks of their own, whose frequencies are measured.
+    pub free: LedSet,
+}
+
+/// What one stretch says of a free tone, before anything is learnt from it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Estimate {
+    pub amplitude: f64,
+    pub variance: f64,
+    /// How far it is above the frequency that it was fitted at. This holds up to about half a bin.
+    pub offset_hz: f64,
+    pub offset_variance: f64,
+}
 
 /// The cosines or the sines of the fit.
 struct Half {
     parity: Parity,
     problem: LeastSquares,
+    /// For each free tone, the row that gives its weight times its offset in hertz.
+    drift_rows: Vec<Vec<f64>>,
     weights: Vec<f64>,
+    data: Vec<f64>,
     residual: Vec<f64>,
 }
 
-/// One tone's noise.
-struct ToneNoise {
-    /// The variance of its amplitude under white noise of unit variance.
+/// How one tone stands in the fit.
+struct ToneModel {
+    /// The variance of its amplitude under white noise of unit variance; 0 if it is not fitted.
     gain: f64,
-    /// The nearest indices in `ToneFit::bins` that tell of the noise, each with its residual's power
+    /// The variance of its amplitude times its offset in hertz, over that of its amplitude.
+    drift_gain: f64,
+    /// What a tone of amplitude 1 has in all its bins.
+    energy: f64,
+    /// Where the bins beside it are in `Model::bins`.
+    watched: Range<usize>,
+    /// The nearest indices in `Model::bins` that tell of the noise, each with its residual's power
     /// under that noise.
     probes: Vec<(usize, f64)>,
     independent: f64,
+}
+
+/// The least-squares problem for one set of frequencies.
+struct Model {
+    tones_hz: PerLed<f64>,
+    fitted: LedSet,
+    bins: Vec<usize>,
+    halves: [Half; 2],
+    tones: Vec<ToneModel>,
+}
+
+/// What has been learnt of one tone's surroundings.
+#[derive(Default)]
+struct ToneNoise {
     tracker: NoiseTracker,
     steadiness: Steadiness,
 }
 
-/// Measures fixed frequencies in one stretch of samples after another.
+/// Measures given frequencies in one stretch of samples after another.
 pub(super) struct ToneFit {
     spectrum: TaperedSpectrum,
-    bins: Vec<usize>,
-    halves: [Half; 2],
+    layout: FitLayout,
+    model: Model,
     noises: Vec<ToneNoise>,
+    /// What a line of amplitude 1 has in its own bin.
+    peak: f64,
 }
 
 impl ToneFit {
-    /// A fit to these `bins`, which must reach well past each tone. The tones must be a bin apart, and
-    /// from their aliases. A weak mains harmonic may raise a tone's variance by the share `weak_cost`.
-    pub fn new(mut spectrum: TaperedSpectrum, tones_hz: &[f64], mut bins: Vec<usize>, weak_cost: f64) -> Self {
-        bins.sort_unstable();
-        bins.dedup();
-        let is_inside = |hz: f64| spectrum.bins_near(hz, MARGIN_BINS).all(|bin| bins.binary_search(&bin).is_ok());
-        let nuisances = nuisances(tones_hz, is_inside, weak_cost);
-        let halves = build_halves(&spectrum, &bins, tones_hz, &nuisances);
+    /// A fit to tones that are a bin apart, and from their aliases.
+    pub fn new(mut spectrum: TaperedSpectrum, layout: FitLayout) -> Self {
+        let tones_hz = &layout.nominal_hz;
+        let model = Model::new(&mut spectrum, tones_hz, (0..tones_hz.len()).collect(), &layout);
+        let noises = tones_hz.iter().map(|_| ToneNoise::default()).collect();
+        let peak = spectrum.line(0.0, 0)[0] / 2.0;
+        Self { spectrum, layout, model, noises, peak }
+    }
 
-        let bin_hz = spectrum.bin_hz();
-        let (mut gains, mut left) = (vec![0.0; tones_hz.len()], vec![0.0; bins.len()]);
-        for half in &halves {
-            half.add_white_noise(&bins, &spectrum.white_covariance(), &mut gains, &mut left);
-        }
-        let most = left.iter().copied().fold(0.0, f64::max);
-        let noise = |((&tone_hz, gain), column): ((&f64, f64), &Vec<f64>)| {
-            let mut probes: Vec<(usize, f64)> = left.iter().copied().enumerate().collect();
-            probes.retain(|&(_, power)| power >= LEAST_NOISE_SHARE * most);
-            probes.sort_by_key(|&(index, _)| bins[index].abs_diff((tone_hz / bin_hz).round() as usize));
-            probes.truncate(NOISE_BINS);
-            // The Hann window makes each bin share about half its noise with its neighbours.
-            let independent = probes.iter().map(|(_, power)| 0.4 * power / most).sum();
-            let watched = spectrum.bins_near(tone_hz, WATCHED_BINS);
-            let [first, end] = [watched.start, watched.end].map(|edge| bins.partition_point(|&bin| bin < edge));
-            let steadiness = Steadiness::new(first..end, dot(column, column));
-            ToneNoise { gain, probes, independent, tracker: NoiseTracker::default(), steadiness }
-        };
-        let noises = tones_hz.iter().zip(gains).zip(&halves[0].problem.columns).map(noise).collect();
-        Self { spectrum, bins, halves, noises }
+    /// Moves the tones, and keeps what was learnt of their noise. Those that are not `fitted` read 0.
+    pub fn retune(&mut self, tones_hz: &[f64], fitted: LedSet) {
+        self.model = Model::new(&mut self.spectrum, tones_hz, fitted, &self.layout);
     }
 
     pub fn spectrum(&self) -> &TaperedSpectrum {
         &self.spectrum
     }
 
-    /// Each tone as the z of Re z e^(jωt), with t = 0 in the middle; `None` if a sample is not finite.
-    /// `novelty` is the share of the samples that no earlier call has seen.
-    pub fn measure(&mut self, samples: &[f32], novelty: f64) -> Option<PerLed<Complex64>> {
+    pub fn tones_hz(&self) -> &[f64] {
+        &self.model.tones_hz
+    }
+
+    pub fn fitted(&self) -> LedSet {
+        self.model.fitted
+    }
+
+    /// Fits `samples`, and learns nothing from them yet; `None` if one is not finite.
+    pub fn solve(&mut self, samples: &[f32]) -> Option<()> {
         let is_finite = self.spectrum.load(samples);
-        let solve = |half: &mut Half| dispatch!(level(), _ => half.solve(&self.spectrum, &self.bins));
-        if !(is_finite && self.halves.iter_mut().all(solve)) {
-            return None;
+        let solve = |half: &mut Half| dispatch!(level(), _ => half.solve(&self.spectrum, &self.model.bins));
+        (is_finite && self.model.halves.iter_mut().all(solve)).then_some(())
+    }
+
+    /// A tone as the z of Re z e^(jωt), with t = 0 in the middle.
+    pub fn phasor(&self, tone: usize) -> Complex64 {
+        let [even, odd] = &self.model.halves;
+        Complex64::new(even.weights[tone], -odd.weights[tone])
+    }
+
+    /// Takes the solved stretch into the noise estimates, and gives every [`Self::phasor`].
+    /// `novelty` is the share of the samples that no earlier call has seen.
+    pub fn learn(&mut self, novelty: f64) -> PerLed<Complex64> {
+        let phasors: PerLed<_> = (0..self.noises.len()).map(|tone| self.phasor(tone)).collect();
+        for (tone, noise) in self.noises.iter_mut().enumerate().filter(|&(tone, _)| self.model.fitted.contains(tone)) {
+            let before = noise.tracker.usual_variance().unwrap_or(0.0);
+            self.model.measure_noise(tone, &mut noise.tracker, novelty);
+            let variances = [before, noise.tracker.variance()].map(|noise| self.model.tones[tone].gain * noise);
+            let left = Leftover { beside: self.model.left_beside(tone), around: self.model.left_around(tone) };
+            noise.steadiness.update(left, phasors[tone].norm_sqr(), variances, novelty);
         }
-        let [even, odd] = &self.halves;
-        let phasors: PerLed<_> =
-            (0..self.noises.len()).map(|tone| Complex64::new(even.weights[tone], -odd.weights[tone])).collect();
-        for (noise, phasor) in self.noises.iter_mut().zip(&phasors) {
-            // A break splatters into the bins that the noise is measured in, so it is judged by the noise before it.
-            let variance = noise.gain * noise.tracker.variance();
-            noise.steadiness.update([&even.residual, &odd.residual], phasor.norm_sqr(), variance, novelty);
-            let mut powers = [0.0; NOISE_BINS];
-            for (power, &(index, white)) in powers.iter_mut().zip(&noise.probes) {
-                *power = (hann(&even.residual, index).powi(2) + hann(&odd.residual, index).powi(2)) / white;
-            }
-            noise.tracker.update(&mut powers[..noise.probes.len()], noise.independent, novelty);
+        phasors
+    }
+
+    /// What the solved stretch says of each tone. One that is not free or not fitted is not seen.
+    pub fn estimates(&self) -> PerLed<Estimate> {
+        let is_measured = |tone: usize| self.layout.free.contains(tone) && self.model.fitted.contains(tone);
+        (0..self.noises.len())
+            .map(|tone| if is_measured(tone) { self.estimate(tone) } else { Estimate::default() })
+            .collect()
+    }
+
+    /// The variance that noise should give a tone's amplitude in the solved stretch.
+    fn expected_variance(&self, tone: usize) -> f64 {
+        let gain = self.model.tones[tone].gain;
+        let usual = self.noises[tone].tracker.usual_variance().map(|noise| gain * noise);
+        // Noise leaves at least half that variance in each bin, unless it has fallen: the first window had a spike.
+        usual.filter(|&usual| self.model.left_around(tone) > 0.1 * usual).unwrap_or_else(|| {
+            let mut fresh = NoiseTracker::default();
+            self.model.measure_noise(tone, &mut fresh, 1.0);
+            gain * fresh.variance()
+        })
+    }
+
+    fn estimate(&self, tone: usize) -> Estimate {
+        let variance = self.expected_variance(tone);
+        // An offset turns the phase across the window, which is the part of the drift that is in quadrature.
+        let turn = |half: &Half| half.weights[tone] * dispatch!(level(), _ => dot(&half.drift_rows[tone], &half.data));
+        let power = self.phasor(tone).norm_sqr().max(f64::MIN_POSITIVE);
+        // A break, a spike or a line beside the tone turns it too, and shows in what is left.
+        let disturbance = variance.max(self.model.left_beside(tone) / LEFT_BY_NOISE);
+        Estimate {
+            amplitude: power.sqrt(),
+            variance,
+            offset_hz: self.model.halves.iter().map(turn).sum::<f64>() / power,
+            offset_variance: self.model.tones[tone].drift_gain * disturbance / power,
         }
-        Some(phasors)
+    }
+
+    /// The amplitude of a line on `bin` that would give what the solved stretch has there besides the tones.
+    pub fn amplitude_beside_tones(&self, bin: usize) -> f64 {
+        let index = self.model.bins.binary_search(&bin);
+        let part = |half: &Half| {
+            let Ok(index) = index else { return self.spectrum.part(half.parity, bin) };
+            let tones = half.weights.iter().zip(&half.problem.columns).take(self.noises.len());
+            half.data[index] - tones.map(|(weight, column)| weight * column[index]).sum::<f64>()
+        };
+        self.model.halves.iter().map(|half| part(half).powi(2)).sum::<f64>().sqrt() / self.peak
     }
 
     /// The variance that the measured noise gives a tone's amplitude.
     pub fn variance(&self, tone: usize) -> f64 {
-        self.noises[tone].gain * self.noises[tone].tracker.variance()
+        self.model.tones[tone].gain * self.noises[tone].tracker.variance()
     }
 
-    /// What a break in the last window adds to that.
+    /// What a break or a spike in the last window adds to that.
     pub fn extra_variance(&self, tone: usize) -> f64 {
         self.noises[tone].steadiness.extra_variance
     }
 
     /// σ_p²: the two-sided density of the noise, as a mean over the tones.
     pub fn noise_density(&self) -> f64 {
-        let sum: f64 = self.noises.iter().map(|noise| noise.tracker.variance()).sum();
-        sum / self.noises.len() as f64 / self.spectrum.sample_rate_hz()
+        self.mean_over_tones(|tone| self.noises[tone].tracker.variance()) / self.spectrum.sample_rate_hz()
     }
 
     /// T_p: an amplitude's variance is 2σ_p² / T_p. It is the mean over the tones.
     pub fn positioning_time_s(&self) -> f64 {
-        let sum: f64 = self.noises.iter().map(|noise| 2.0 / noise.gain).sum();
-        sum / self.noises.len() as f64 / self.spectrum.sample_rate_hz()
+        self.mean_over_tones(|tone| 2.0 / self.model.tones[tone].gain) / self.spectrum.sample_rate_hz()
+    }
+
+    fn mean_over_tones(&self, value: impl Fn(usize) -> f64) -> f64 {
+        self.model.fitted.iter().map(value).sum::<f64>() / self.model.fitted.len() as f64
     }
 
     /// What a unit cosine and a unit sine at `hz` add to the same parts of a tone.
     pub fn leakage(&self, hz: f64, tone: usize) -> [f64; 2] {
         let mut sums = [0.0; 2];
-        for (index, &bin) in self.bins.iter().enumerate() {
-            for ((sum, half), part) in sums.iter_mut().zip(&self.halves).zip(self.spectrum.line(hz, bin)) {
+        for (index, &bin) in self.model.bins.iter().enumerate() {
+            for ((sum, half), part) in sums.iter_mut().zip(&self.model.halves).zip(self.spectrum.line(hz, bin)) {
                 *sum += half.problem.inverse[tone][index] * part;
             }
         }
@@ -147,33 +245,134 @@ impl ToneFit {
     }
 }
 
-fn build_halves(spectrum: &TaperedSpectrum, bins: &[usize], tones_hz: &[f64], nuisances: &[Nuisance]) -> [Half; 2] {
+impl Model {
+    fn new(spectrum: &mut TaperedSpectrum, tones_hz: &[f64], fitted: LedSet, layout: &FitLayout) -> Self {
+        let near_tones = tones_hz.iter().flat_map(|&hz| spectrum.bins_near(hz, layout.reach_bins));
+        let mut bins: Vec<usize> = near_tones.chain(layout.extra_bins.clone()).collect();
+        bins.sort_unstable();
+        bins.dedup();
+        let is_inside = |hz: f64| spectrum.bins_near(hz, MARGIN_BINS).all(|bin| bins.binary_search(&bin).is_ok());
+        let fitted_hz: PerLed<f64> = fitted.iter().map(|tone| tones_hz[tone]).collect();
+        let is_crowded = |&tone: &usize| {
+            let apart_hz = |all_hz: &[f64], other: usize| (all_hz[tone] - all_hz[other]).abs();
+            let limit_hz =
+                |other| (CROWDED_SHARE * apart_hz(&layout.nominal_hz, other)).min(CROWDED_BINS * spectrum.bin_hz());
+            layout.free.contains(tone) && fitted.iter().any(|other| apart_hz(tones_hz, other) < limit_hz(other))
+        };
+        let crowded_hz: PerLed<f64> = fitted.iter().filter(is_crowded).map(|tone| tones_hz[tone]).collect();
+        let nuisances = nuisances(&fitted_hz, &crowded_hz, is_inside, layout.weak_cost);
+        let halves = build_halves(spectrum, &bins, tones_hz, [fitted, layout.free], &nuisances);
+
+        let (mut gains, mut left) = (vec![0.0; tones_hz.len()], vec![0.0; bins.len()]);
+        let covariance = spectrum.white_covariance();
+        for half in &halves {
+            half.add_white_noise(&bins, &covariance, &mut gains, &mut left);
+        }
+        drop(covariance);
+        let most = left.iter().copied().fold(0.0, f64::max);
+        let model = |(tone, &tone_hz): (usize, &f64)| {
+            let mut probes: Vec<(usize, f64)> = left.iter().copied().enumerate().collect();
+            probes.retain(|&(_, power)| power >= LEAST_NOISE_SHARE * most);
+            probes.sort_by_key(|&(index, _)| bins[index].abs_diff((tone_hz / spectrum.bin_hz()).round() as usize));
+            probes.truncate(NOISE_BINS);
+            // The Hann window makes each bin share about half its noise with its neighbours.
+            let independent = probes.iter().map(|(_, power)| 0.4 * power / most).sum();
+            let watched = spectrum.bins_near(tone_hz, WATCHED_BINS);
+            let [first, end] = [watched.start, watched.end].map(|edge| bins.partition_point(|&bin| bin < edge));
+            let squared = |row: &Vec<f64>| dot(row, row);
+            let drift: f64 = halves.iter().map(|half| squared(&half.drift_rows[tone])).sum();
+            let drift_gain = drift / halves.iter().map(|half| squared(&half.problem.inverse[tone])).sum::<f64>();
+            let energy = squared(&halves[0].problem.columns[tone]);
+            ToneModel { gain: gains[tone], drift_gain, energy, watched: first..end, probes, independent }
+        };
+        let tones = tones_hz.iter().enumerate().map(model).collect();
+        Self { tones_hz: tones_hz.iter().copied().collect(), fitted, bins, halves, tones }
+    }
+
+    fn measure_noise(&self, tone: usize, tracker: &mut NoiseTracker, novelty: f64) {
+        let ToneModel { probes, independent, .. } = &self.tones[tone];
+        let [even, odd] = &self.halves;
+        let mut powers = [0.0; NOISE_BINS];
+        for (power, &(index, white)) in powers.iter_mut().zip(probes) {
+            *power = (hann(&even.residual, index).powi(2) + hann(&odd.residual, index).powi(2)) / white;
+        }
+        tracker.update(&mut powers[..probes.len()], *independent, novelty);
+    }
+
+    fn left_at(&self, index: usize) -> f64 {
+        self.halves[0].residual[index].powi(2) + self.halves[1].residual[index].powi(2)
+    }
+
+    /// See [`Leftover::beside`].
+    fn left_beside(&self, tone: usize) -> f64 {
+        let ToneModel { watched, energy, .. } = &self.tones[tone];
+        watched.clone().map(|index| self.left_at(index)).sum::<f64>() / energy
+    }
+
+    /// See [`Leftover::around`].
+    fn left_around(&self, tone: usize) -> f64 {
+        let ToneModel { probes, energy, .. } = &self.tones[tone];
+        probes.iter().map(|&(index, _)| self.left_at(index)).sum::<f64>() / probes.len().max(1) as f64 / energy
+    }
+}
+
+fn build_halves(
+    spectrum: &TaperedSpectrum,
+    bins: &[usize],
+    tones_hz: &[f64],
+    [fitted, free]: [LedSet; 2],
+    nuisances: &[Nuisance],
+) -> [Half; 2] {
     let line = |hz: f64| -> [Vec<f64>; 2] {
         let (even, odd) = bins.iter().map(|&bin| <(f64, f64)>::from(spectrum.line(hz, bin))).unzip();
         [even, odd]
     };
+    // t sin ωt and t cos ωt are the derivatives of a line over its frequency.
+    let step_hz = DRIFT_STEP_BINS * spectrum.bin_hz();
+    let drift = |hz: f64| {
+        let mut columns = line(hz + step_hz);
+        columns.iter_mut().zip(line(hz - step_hz)).for_each(|(above, below)| subtract(above, 1.0, &below));
+        columns
+    };
     let mut problems = [LeastSquares::default(), LeastSquares::default()];
-    for &hz in tones_hz {
-        problems.iter_mut().zip(line(hz)).for_each(|(problem, column)| problem.offer(column, 0.0, 0, 0.0));
+    for (tone, &hz) in tones_hz.iter().enumerate() {
+        for (problem, column) in problems.iter_mut().zip(line(hz)) {
+            if !(fitted.contains(tone) && problem.offer(column, 0.0, 0, 0.0)) {
+                problem.skip(bins.len());
+            }
+        }
     }
     let least_energy = LEAST_ENERGY * (spectrum.length() as f64).powi(2);
+    // The frequency and the column of each drift that is in the model.
+    let mut drifts = [Vec::new(), Vec::new()];
     for nuisance in nuisances.iter().filter(|nuisance| nuisance.hz < spectrum.sample_rate_hz() / 2.0) {
-        // t sin ωt and t cos ωt are the derivatives of a line over its frequency.
-        let step_hz = if nuisance.is_drift { 0.01 * spectrum.bin_hz() } else { 0.0 };
-        let mut columns = line(nuisance.hz + step_hz);
-        if nuisance.is_drift {
-            columns.iter_mut().zip(line(nuisance.hz - step_hz)).for_each(|(above, below)| subtract(above, 1.0, &below));
-        }
-        for (problem, column) in problems.iter_mut().zip(columns) {
+        let columns = if nuisance.is_drift { drift(nuisance.hz) } else { line(nuisance.hz) };
+        for ((problem, column), drifts) in problems.iter_mut().zip(columns).zip(&mut drifts) {
             // A third of the bins stay free, to measure the noise in.
-            if nuisance.hz == 0.0 || 3 * problem.columns.len() < 2 * bins.len() {
-                problem.offer(column, least_energy, tones_hz.len(), nuisance.max_cost);
+            let has_room = nuisance.hz == 0.0 || 3 * problem.columns.len() < 2 * bins.len();
+            if has_room && problem.offer(column, least_energy, tones_hz.len(), nuisance.max_cost) && nuisance.is_drift {
+                drifts.push((nuisance.hz, problem.columns.len() - 1));
             }
         }
     }
     Parity::BOTH.map(|parity| {
         let problem = std::mem::take(&mut problems[parity as usize]);
-        Half { parity, weights: vec![0.0; problem.columns.len()], residual: vec![0.0; bins.len()], problem }
+        let drift_row = |(tone, &hz): (usize, &f64)| {
+            let row = match drifts[parity as usize].iter().find(|&&(drift_hz, _)| drift_hz == hz) {
+                _ if !free.contains(tone) => Vec::new(),
+                Some(&(_, column)) => problem.inverse[column].clone(),
+                None => problem.row_for(&drift(hz)[parity as usize], least_energy),
+            };
+            row.iter().map(|weight| 2.0 * step_hz * weight).collect()
+        };
+        Half {
+            parity,
+            drift_rows: tones_hz.iter().enumerate().map(drift_row).collect(),
+            weights: vec![0.0; problem.columns.len()],
+            data: vec![0.0; bins.len()],
+            residual: vec![0.0; bins.len()],
+            problem,
+        }
     })
 }
 
@@ -181,7 +380,8 @@ impl Half {
     /// Fits the loaded spectrum, and says whether the result is finite.
     #[inline(always)]
     fn solve(&mut self, spectrum: &TaperedSpectrum, bins: &[usize]) -> bool {
-        self.residual.iter_mut().zip(bins).for_each(|(value, &bin)| *value = spectrum.part(self.parity, bin));
+        self.data.iter_mut().zip(bins).for_each(|(value, &bin)| *value = spectrum.part(self.parity, bin));
+        self.residual.copy_from_slice(&self.data);
         for (weight, row) in self.weights.iter_mut().zip(&self.problem.inverse) {
             *weight = dot(row, &self.residual);
         }

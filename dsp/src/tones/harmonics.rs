@@ -33,7 +33,7 @@ struct ReferenceHarmonic {
     order: u32,
     /// Its bins, and their weights for the cosine and the sine.
     taps: Vec<(usize, [f64; 2])>,
-    /// Σ A² r and Σ A², fading.
+    /// Σ A² r and Σ A², fading. Each term is over its variance, so that a window with a spike counts for little.
     sum: Complex64,
     weight: f64,
     ratio: Complex64,
@@ -54,8 +54,8 @@ pub(super) struct Harmonics {
 }
 
 impl Harmonics {
-    pub fn new(fit: &ToneFit, tones_hz: &[f64]) -> Self {
-        let spectrum = fit.spectrum();
+    pub fn new(fit: &ToneFit) -> Self {
+        let (spectrum, tones_hz) = (fit.spectrum(), fit.tones_hz());
         let mut collisions = Vec::new();
         for (from, order) in (0..tones_hz.len()).flat_map(|from| (2..=MAX_ORDER).map(move |order| (from, order))) {
             let hz = f64::from(order) * tones_hz[from];
@@ -73,6 +73,20 @@ impl Harmonics {
         Self { collisions }
     }
 
+    /// Follows the tones of a `fit` that has been retuned, and keeps what the references have shown.
+    pub fn retune(&mut self, fit: &ToneFit) {
+        let old = std::mem::replace(self, Self::new(fit));
+        for collision in &mut self.collisions {
+            let earlier =
+                old.collisions.iter().filter(|old| old.from == collision.from).flat_map(|old| &old.references);
+            for reference in &mut collision.references {
+                if let Some(earlier) = earlier.clone().find(|earlier| earlier.order == reference.order) {
+                    (reference.sum, reference.weight) = (earlier.sum, earlier.weight);
+                }
+            }
+        }
+    }
+
     /// Cleans the `phasors` that `fit` has just measured, and adds what may be left to `variances`.
     pub fn cancel(&mut self, fit: &ToneFit, novelty: f64, phasors: &mut [Complex64], variances: &mut [f64]) {
         for collision in &mut self.collisions {
@@ -81,8 +95,9 @@ impl Harmonics {
                 continue;
             }
             let phase = Complex64::I * phasors[collision.from] / amplitude;
+            let variance = fit.variance(collision.from) + fit.extra_variance(collision.from);
             let [a, b] = collision.references.each_mut().map(|reference| {
-                reference.update(fit.spectrum(), amplitude, phase, fit.variance(collision.from), novelty);
+                reference.update(fit.spectrum(), amplitude, phase, variance, novelty);
                 reference.ratio
             });
             // References that disagree may be showing some other line.
@@ -117,9 +132,9 @@ impl ReferenceHarmonic {
         let order = f64::from(self.order);
         let seen = Complex64::new(sine, cosine) * order * phase.conj().powu(self.order);
         let kept = 1.0 - novelty / MEMORY;
-        self.sum = kept * self.sum + novelty * amplitude * seen;
-        self.weight = kept * self.weight + novelty * amplitude * amplitude;
-        let noise = 2.0 * variance * order * order * self.weight;
+        self.sum = kept * self.sum + novelty * amplitude * seen / variance;
+        self.weight = kept * self.weight + novelty * amplitude * amplitude / variance;
+        let noise = 2.0 * order * order * self.weight;
         self.ratio = if self.sum.norm_sqr() > SIGNIFICANT * noise { self.sum / self.weight } else { Complex64::ZERO };
     }
 }

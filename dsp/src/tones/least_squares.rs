@@ -11,8 +11,39 @@ pub(super) struct LeastSquares {
 impl LeastSquares {
     /// Adds a column, unless it is next to nothing beyond the others (`least_energy`), or would
     /// raise the variance of one of the first `guarded` weights by more than the share `max_cost`.
-    pub fn offer(&mut self, column: Vec<f64>, least_energy: f64, guarded: usize, max_cost: f64) {
-        let mut fresh = column.clone();
+    /// It says whether the column was added.
+    pub fn offer(&mut self, column: Vec<f64>, least_energy: f64, guarded: usize, max_cost: f64) -> bool {
+        let (mut fresh, shares) = self.orthogonalise(&column);
+        let energy = dot(&fresh, &fresh);
+        let is_cheap = |(share, row): (&f64, &Vec<f64>)| share * share <= max_cost * energy * dot(row, row);
+        if energy <= least_energy || !shares.iter().zip(&self.inverse).take(guarded).all(is_cheap) {
+            return false;
+        }
+        fresh.iter_mut().for_each(|value| *value /= energy);
+        for (row, &share) in self.inverse.iter_mut().zip(&shares) {
+            subtract(row, share, &fresh);
+        }
+        self.inverse.push(fresh);
+        self.columns.push(column);
+        true
+    }
+
+    /// Adds an unknown that is always 0, to hold a place.
+    pub fn skip(&mut self, length: usize) {
+        self.inverse.push(vec![0.0; length]);
+        self.columns.push(vec![0.0; length]);
+    }
+
+    /// The row of `inverse` that `column` would have if it were added.
+    pub fn row_for(&self, column: &[f64], least_energy: f64) -> Vec<f64> {
+        let (fresh, _) = self.orthogonalise(column);
+        let energy = dot(&fresh, &fresh).max(least_energy);
+        fresh.iter().map(|value| value / energy).collect()
+    }
+
+    /// What `column` has beyond the others, and how much it has of each.
+    fn orthogonalise(&self, column: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let mut fresh = column.to_vec();
         let mut shares = vec![0.0; self.columns.len()];
         // The second round removes what rounding left of the other columns.
         for _ in 0..2 {
@@ -22,17 +53,7 @@ impl LeastSquares {
                 *share += part;
             }
         }
-        let energy = dot(&fresh, &fresh);
-        let is_cheap = |(share, row): (&f64, &Vec<f64>)| share * share <= max_cost * energy * dot(row, row);
-        if energy <= least_energy || !shares.iter().zip(&self.inverse).take(guarded).all(is_cheap) {
-            return;
-        }
-        fresh.iter_mut().for_each(|value| *value /= energy);
-        for (row, &share) in self.inverse.iter_mut().zip(&shares) {
-            subtract(row, share, &fresh);
-        }
-        self.inverse.push(fresh);
-        self.columns.push(column);
+        (fresh, shares)
     }
 }
 

@@ -1,11 +1,13 @@
 //! Reads fixed tones in windows of a capture that has no frames.
 
-use super::ToneLevels;
-use super::fit::ToneFit;
+use super::fit::FitLayout;
+use super::follower::ToneFollower;
 use super::harmonics::Harmonics;
 use super::nuisance::strong_mains_light;
 use super::spectrum::TaperedSpectrum;
+use super::{ToneLevels, ToneReport};
 use crate::optics::PerLed;
+use crate::signal::{max_crest_factor, peak_magnitude, range_without_spikes};
 
 /// The most samples in a window: over five minutes at 48 kHz.
 const MAX_WINDOW_SAMPLES: f64 = 16_777_216.0;
@@ -15,7 +17,7 @@ const LEAST_SAMPLES_PER_TONE: f64 = 4.0;
 const LEAST_WINDOW_SAMPLES: f64 = 16.0;
 /// The most windows that may cover one sample.
 const MAX_OVERLAP: f64 = 10_000.0;
-/// Over this many cycles a tone 100 ppm off slips a tenth of a bin, and reads 0.65 % low. A longer
+/// A tone keeps its phase over this many cycles, even from a clock that wanders by 100 ppm. A longer
 /// window is cut into segments.
 const MAX_COHERENT_CYCLES: f64 = 1000.0;
 /// Segments are not cut so short that lines come nearer than about this many bins.
@@ -67,9 +69,19 @@ pub enum MeterError {
     },
 }
 
-/// Measures tones that run on clocks of their own, under a Hann window.
+/// Why a window gives no readings. Nothing is learnt from such a window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WindowFault {
+    /// Samples are missing, NaN or infinite.
+    NotFinite,
+    /// A few samples lie far outside the range of the others.
+    Spike,
+}
+
+/// Finds, follows and measures tones that run on clocks of their own, under a Hann window.
 pub struct Meter {
-    fit: ToneFit,
+    follower: ToneFollower,
     harmonics: Harmonics,
     window_samples: usize,
     segments: usize,
@@ -101,10 +113,13 @@ impl Meter {
         let segments = segment_count(tones_hz, spacing_hz, window_s);
         let half = (2 * window_samples / (segments + 1) - 1) / 2;
         let spectrum = TaperedSpectrum::new(sample_rate_hz, 2 * half + 1, half);
-        let bins = tones_hz.iter().flat_map(|&hz| spectrum.bins_near(hz, REACH_BINS)).collect();
-        let fit = ToneFit::new(spectrum, tones_hz, bins, WEAK_MAINS_COST);
+        let nominal_hz = tones_hz.iter().copied().collect();
+        let free = (0..tones_hz.len()).collect();
+        let layout =
+            FitLayout { nominal_hz, reach_bins: REACH_BINS, extra_bins: 0..0, weak_cost: WEAK_MAINS_COST, free };
+        let follower = ToneFollower::new(spectrum, layout);
         let novelty = (hop_s * sample_rate_hz / (half * segments) as f64).min(1.0);
-        Ok(Self { harmonics: Harmonics::new(&fit, tones_hz), fit, window_samples, segments, novelty })
+        Ok(Self { harmonics: Harmonics::new(follower.fit()), follower, window_samples, segments, novelty })
     }
 
     /// The samples in a window.
@@ -114,40 +129,63 @@ impl Meter {
 
     /// T_p: the length of an untapered window that would give readings as good.
     pub fn positioning_time_s(&self) -> f64 {
-        self.fit.positioning_time_s() * self.independent_segments()
+        self.follower.fit().positioning_time_s() * self.independent_segments()
     }
 
-    /// The tones of the next window; `None` unless its samples are all there and finite.
-    pub fn measure(&mut self, window: &[f32]) -> Option<ToneLevels> {
-        let window = window.get(..self.window_samples)?;
-        let length = self.fit.spectrum().length();
-        let (mut powers, mut extra_variances) = (PerLed::new(), PerLed::new());
+    /// Where each tone has been found so far.
+    pub fn reports(&self) -> Vec<ToneReport> {
+        self.follower.reports()
+    }
+
+    /// The tones of the next window.
+    ///
+    /// # Errors
+    /// If its samples are not all there and finite, or it has a spike.
+    pub fn measure(&mut self, window: &[f32]) -> Result<ToneLevels, WindowFault> {
+        let window = window.get(..self.window_samples).ok_or(WindowFault::NotFinite)?;
+        self.check(window)?;
+        let length = self.follower.fit().spectrum().length();
+        let (mut powers, mut noise_variances, mut extra_variances) = (PerLed::new(), PerLed::new(), PerLed::new());
         for segment in 0..self.segments {
             let start = segment * (window.len() - length) / (self.segments - 1).max(1);
-            let mut phasors = self.fit.measure(&window[start..start + length], self.novelty)?;
+            let samples = &window[start..start + length];
+            let mut phasors = self.follower.measure(samples, self.novelty).ok_or(WindowFault::NotFinite)?;
+            if self.follower.has_retuned() {
+                self.harmonics.retune(self.follower.fit());
+            }
             if segment == 0 {
                 powers.extend(phasors.iter().map(|_| 0.0));
                 extra_variances.clone_from(&powers);
+                noise_variances.clone_from(&powers);
             }
-            self.harmonics.cancel(&self.fit, self.novelty, &mut phasors, &mut extra_variances);
-            extra_variances.iter_mut().enumerate().for_each(|(tone, extra_variance)| {
-                *extra_variance += self.fit.extra_variance(tone) / self.segments as f64
-            });
-            powers.iter_mut().zip(&phasors).for_each(|(power, phasor)| *power += phasor.norm_sqr());
+            self.harmonics.cancel(self.follower.fit(), self.novelty, &mut phasors, &mut extra_variances);
+            for (tone, phasor) in phasors.iter().enumerate() {
+                powers[tone] += phasor.norm_sqr();
+                noise_variances[tone] += self.follower.fit().variance(tone);
+                extra_variances[tone] += self.follower.extra_variance(tone) / self.segments as f64;
+            }
         }
 
         let (count, independent) = (self.segments as f64, self.independent_segments());
-        let mut levels = ToneLevels { noise_density: self.fit.noise_density(), ..ToneLevels::default() };
+        let mut levels = ToneLevels { noise_density: self.follower.fit().noise_density(), ..ToneLevels::default() };
         for (tone, (power, extra_variance)) in powers.iter().zip(&extra_variances).enumerate() {
             // Noise adds twice its variance to each segment's power, and a mean does not shrink that.
-            let variance = self.fit.variance(tone);
+            let variance = noise_variances[tone] / count;
             let power = (power / count - 2.0 * variance * (1.0 - 1.0 / count)).max(0.0);
             // A mean of powers gains less on a tone that is lost in the noise of one segment.
             let weakness = (power + variance) / (power + variance / independent.sqrt());
             levels.amplitudes.push(power.sqrt());
             levels.variances.push(variance / independent * weakness + extra_variance / count);
         }
-        Some(levels)
+        Ok(levels.without(self.follower.end_window()))
+    }
+
+    fn check(&self, window: &[f32]) -> Result<(), WindowFault> {
+        if !peak_magnitude(window).is_finite() {
+            return Err(WindowFault::NotFinite);
+        }
+        let crest_factor = max_crest_factor(self.follower.fit().tones_hz().len());
+        range_without_spikes(window, crest_factor).map_or(Ok(()), |_| Err(WindowFault::Spike))
     }
 
     fn independent_segments(&self) -> f64 {

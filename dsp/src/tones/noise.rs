@@ -8,6 +8,10 @@ const CUT: f64 = 5.0;
 const MEMORY: f64 = 24.0;
 /// A window this many standard deviations from the estimate means that the noise has changed.
 const JUMP: f64 = 4.5;
+/// A window this many above it keeps its own level, since it may hold a spike.
+const BURST: f64 = 3.0;
+/// A rise that lasts for more independent windows than one sample can be in is no spike.
+const LONGEST_BURST: f64 = 3.0;
 /// The variance that rounding to single precision would leave in faint signals. It keeps digital
 /// silence from claiming exact readings.
 const LEAST_VARIANCE: f64 = 1e-24;
@@ -17,21 +21,38 @@ const LEAST_VARIANCE: f64 = 1e-24;
 pub(super) struct NoiseTracker {
     variance: f64,
     windows: f64,
+    /// The last window's own level if it was a burst, and how long that has lasted.
+    burst: Option<f64>,
+    burst_windows: f64,
 }
 
 impl NoiseTracker {
+    /// The estimate for the last window.
     pub fn variance(&self) -> f64 {
-        self.variance.max(LEAST_VARIANCE)
+        self.burst.unwrap_or(self.variance).max(LEAST_VARIANCE)
+    }
+
+    /// The estimate for the next window; `None` before the first.
+    pub fn usual_variance(&self) -> Option<f64> {
+        (self.windows > 0.0).then(|| self.variance.max(LEAST_VARIANCE))
     }
 
     /// Takes the exponentially distributed `powers` of one window, which are worth `independent`
     /// separate ones. `novelty` is the share of the window that earlier ones did not cover.
     pub fn update(&mut self, powers: &mut [f64], independent: f64, novelty: f64) {
         let typical = quantile(powers, 0.5).unwrap_or(0.0) / std::f64::consts::LN_2;
-        let has_changed = |level: f64| (level / self.variance()).ln().abs() * independent.sqrt() > JUMP;
         let mut level = trimmed_mean(powers, typical);
-        if self.windows == 0.0 || has_changed(level) {
+        let sigmas = self.usual_variance().map(|usual| (level / usual).ln() * independent.sqrt());
+        let is_high = sigmas.is_some_and(|sigmas| sigmas > BURST);
+        self.burst_windows = if is_high { self.burst_windows + novelty } else { 0.0 };
+        self.burst = (is_high && self.burst_windows <= LONGEST_BURST).then_some(level);
+        if self.burst.is_some() {
+            return;
+        }
+        if is_high || sigmas.is_none_or(|sigmas| sigmas < -JUMP) {
             self.windows = 0.0;
+            self.burst_windows = 0.0;
+            self.variance = level;
         } else {
             // The median of so few powers wanders, and a cut that wandered with it would bias the mean.
             level = trimmed_mean(powers, self.variance.max(typical / 2.0));

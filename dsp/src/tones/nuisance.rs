@@ -8,6 +8,8 @@ pub(super) const MAINS_REACH_HZ: f64 = 3000.0;
 const STRONG_COST: f64 = 1.5;
 /// The same for a line's drift, which is a small part of the line.
 const DRIFT_COST: f64 = 0.05;
+/// Tones that have drifted together leak into each other by their frequency errors, so their drift may cost this.
+const CROWDED_DRIFT_COST: f64 = 30.0;
 
 /// A sinusoid of unknown amplitude and phase.
 #[derive(Clone, Copy)]
@@ -30,7 +32,12 @@ pub(super) fn strong_mains_light() -> impl Iterator<Item = f64> {
 }
 
 /// DC, the tones' drift, and the mains where it is inside the fitted bins; the most harmful first.
-pub(super) fn nuisances(tones_hz: &[f64], is_inside: impl Fn(f64) -> bool, weak_cost: f64) -> Vec<Nuisance> {
+pub(super) fn nuisances(
+    tones_hz: &[f64],
+    crowded_hz: &[f64],
+    is_inside: impl Fn(f64) -> bool,
+    weak_cost: f64,
+) -> Vec<Nuisance> {
     let is_near = |hz: &f64| is_inside(*hz);
     let lines = |max_cost: f64| move |hz: f64| Nuisance { hz, is_drift: false, max_cost };
     let drift = |hz: f64| Nuisance { hz, is_drift: true, max_cost: DRIFT_COST };
@@ -41,7 +48,8 @@ pub(super) fn nuisances(tones_hz: &[f64], is_inside: impl Fn(f64) -> bool, weak_
     let mut list: Vec<Nuisance> = strong().filter(is_near).map(lines(STRONG_COST)).collect();
     // DC and the first harmonic can be strong enough to leak in from any distance.
     list.extend(strong().take(3).filter(|hz| !is_near(hz)).map(lines(DRIFT_COST)));
-    list.extend(tones_hz.iter().copied().map(drift));
+    list.extend(crowded_hz.iter().map(|&hz| Nuisance { max_cost: CROWDED_DRIFT_COST, ..drift(hz) }));
+    list.extend(tones_hz.iter().copied().filter(|hz| !crowded_hz.contains(hz)).map(drift));
     list.extend(weak.filter(is_near).map(lines(weak_cost)));
     list.extend(strong().filter(is_near).map(drift));
     list

@@ -4,7 +4,7 @@
 //! spectrum and sines only in the imaginary part, and the two can be fitted apart.
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use fearless_simd::dispatch;
@@ -83,6 +83,11 @@ impl TaperedSpectrum {
         self.sample_rate_hz / (2 * self.pairs.len()) as f64
     }
 
+    /// The bins from 0 to half the sample rate.
+    pub fn bin_count(&self) -> usize {
+        self.untangle.len()
+    }
+
     /// Where a frequency shows, between 0 and half the sample rate.
     pub fn alias_hz(&self, hz: f64) -> f64 {
         (hz - (hz / self.sample_rate_hz).round() * self.sample_rate_hz).abs()
@@ -92,6 +97,11 @@ impl TaperedSpectrum {
     pub fn bins_near(&self, hz: f64, reach: usize) -> Range<usize> {
         let nearest = (self.alias_hz(hz) / self.bin_hz()).round() as usize;
         nearest.saturating_sub(reach)..self.untangle.len().min(nearest + reach + 1)
+    }
+
+    /// The bins of a range of frequencies below half the sample rate, and `reach` more on each side.
+    pub fn bins_across(&self, range_hz: &RangeInclusive<f64>, reach: usize) -> Range<usize> {
+        self.bins_near(*range_hz.start(), reach).start..self.bins_near(*range_hz.end(), reach).end
     }
 
     /// Transforms `samples`, and says whether they were all finite.

@@ -1,8 +1,7 @@
 //! Transient detector: finds a tone that breaks inside a window: samples are lost, or it starts, stops or is shaded.
 //!
-//! Its amplitude is then wrong by about as much as the fit leaves in the bins beside it.
-
-use std::ops::Range;
+//! Its amplitude is then wrong by about as much as the fit leaves in the bins beside it. A small spike shows further
+//! out too, even where it is too near an end of the window for the noise estimate to see it.
 
 /// The bins on each side of a tone that are watched.
 pub(super) const WATCHED_BINS: usize = 3;
@@ -16,30 +15,45 @@ const OVER_USUAL: f64 = 10.0;
 const MEMORY: f64 = 8.0;
 /// The variance of a broken tone's amplitude over the power that is left. Its fitted drift hides much of a break.
 const BREAK_VARIANCE_RATIO: f64 = 4.0;
+/// A spike leaves this many times the usual power in the bins that the noise is measured in.
+const SPIKE_OVER_USUAL: f64 = 2.5;
 
+/// What the fit leaves around a tone, as shares of the energy of a tone of amplitude 1.
+#[derive(Clone, Copy)]
+pub(super) struct Leftover {
+    /// In all the watched bins.
+    pub beside: f64,
+    /// In each of the bins that the noise is measured in. A spike adds about as much to the amplitude's variance.
+    pub around: f64,
+}
+
+#[derive(Default)]
 pub(super) struct Steadiness {
-    /// Where the watched bins are in a residual.
-    indices: Range<usize>,
-    /// What a tone of amplitude 1 has in all its bins.
-    energy: f64,
-    usual: Option<f64>,
-    /// What the last window's break adds to the variance of the amplitude; 0 if it had none.
+    usual: Option<Leftover>,
+    /// What the last window's break or spike adds to the variance of the amplitude; 0 if it had none.
     pub extra_variance: f64,
 }
 
 impl Steadiness {
-    pub fn new(indices: Range<usize>, energy: f64) -> Self {
-        Self { indices, energy, usual: None, extra_variance: 0.0 }
-    }
-
-    /// Takes a window in which the tone had this squared amplitude and noise variance.
-    pub fn update(&mut self, residuals: [&[f64]; 2], power: f64, variance: f64, novelty: f64) {
-        let watched = residuals.iter().flat_map(|residual| &residual[self.indices.clone()]);
-        let left = watched.map(|value| value * value).sum::<f64>() / self.energy;
+    /// Takes a window in which the tone had this squared amplitude. `variances` are those that noise gave it before
+    /// this window and in it: a break splatters into the bins that the noise is measured in.
+    pub fn update(&mut self, left: Leftover, power: f64, [before, now]: [f64; 2], novelty: f64) {
         let usual = self.usual.get_or_insert(left);
-        let limit = (LEAST_SHARE.powi(2) * power).max(OVER_NOISE * variance).max(OVER_USUAL * *usual);
-        self.extra_variance = if left > limit { BREAK_VARIANCE_RATIO * left } else { 0.0 };
+        let break_limit = (LEAST_SHARE.powi(2) * power).max(OVER_NOISE * before).max(OVER_USUAL * usual.beside);
+        let spike_limit = SPIKE_OVER_USUAL * usual.around.max(now);
+        self.extra_variance = if left.beside > break_limit {
+            BREAK_VARIANCE_RATIO * left.beside
+        } else if left.around > spike_limit {
+            left.around - usual.around
+        } else {
+            0.0
+        };
+        // What the first window held, or a long burst, must not stay usual.
+        if OVER_USUAL * left.around < usual.around {
+            *usual = left;
+        }
         // One break must not hide the next.
-        *usual += (left.min(limit) - *usual) * novelty / MEMORY;
+        usual.beside += (left.beside.min(break_limit) - usual.beside) * novelty / MEMORY;
+        usual.around += (left.around.min(spike_limit) - usual.around) * novelty / MEMORY;
     }
 }

@@ -2,11 +2,13 @@
 
 mod allocator;
 mod demodulator;
+mod frequencies;
 mod levels;
 mod position;
 mod select_led;
 mod sync;
 mod tone_demux;
+mod tone_lines;
 mod tone_meter;
 mod tracker;
 

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use super::tone_lines::ToneLines;
 use crate::blocks::link_config::LinkConfig;
 use crate::blocks::link_state::LinkState;
 use crate::blocks::records::{Fault, Frame};
@@ -12,9 +13,6 @@ use crate::graph::prelude::*;
 /// The most lost frames that `trim` holds back.
 const MAX_HELD_FRAMES: usize = 100;
 const MAX_RATE_HZ: f64 = 1.6e6;
-/// The harmonics that are cancelled: those of an LED's curve, and those of a beacon's square wave.
-const DRIVEN_HARMONICS: u32 = 3;
-const BEACON_HARMONICS: u32 = 15;
 
 /// Frame synchronisation: detects frames, recovers the transmitter's clock, decodes each header and
 /// equalises the payload.
@@ -33,6 +31,7 @@ pub(super) struct FrameSync {
     samples: Input<f32>,
     frames: Output<Frame>,
     synchroniser: Synchroniser,
+    tone_lines: ToneLines,
     trim: bool,
     /// Frames that have yet to be sent, of which the newest `held` may never be.
     queue: VecDeque<Frame>,
@@ -53,12 +52,9 @@ impl BlockType for FrameSync {
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let (config, samples) = (LinkConfig::new(setup)?, setup.mono_input::<f32>("samples")?);
-        let harmonics = config.file.room.leds.iter().zip(&config.tones_hz).flat_map(|(led, &tone_hz)| {
-            (1..=if led.beacon { BEACON_HARMONICS } else { DRIVEN_HARMONICS })
-                .map(move |order| f64::from(order) * tone_hz)
-        });
+        let tone_lines = ToneLines::new(&config);
         let rate_hz = samples.format().sample_rate_hz;
-        let new = || Synchroniser::new(&config.format, rate_hz, &harmonics.collect::<Vec<f64>>());
+        let new = || Synchroniser::new(&config.format, rate_hz, &tone_lines.harmonics_hz());
         let synchroniser = (rate_hz <= MAX_RATE_HZ).then(new).flatten().ok_or_else(|| {
             Error::bad_input(format!(
                 "the samples are at {rate_hz} Hz, and frames need 44.1 kHz to 1.6 MHz; \
@@ -69,6 +65,7 @@ impl BlockType for FrameSync {
             samples,
             frames: setup.output("frames")?,
             synchroniser,
+            tone_lines,
             trim: params.trim,
             queue: VecDeque::new(),
             held: 0,
@@ -88,6 +85,7 @@ impl Block for FrameSync {
                     return Ok(Progress::of(moved, false));
                 }
             } else if let Some(reception) = self.synchroniser.receive(self.samples.has_ended()) {
+                self.follow_beacons(&reception);
                 self.accept(reception);
             } else if !self.feed() {
                 return Ok(Progress::of(moved, self.samples.has_ended()));
@@ -113,6 +111,14 @@ impl FrameSync {
         });
         self.spare.push(frame);
         true
+    }
+
+    /// A beacon that is not cancelled can hide every header, so frames without one count too.
+    fn follow_beacons(&mut self, reception: &Reception) {
+        let is_sound = matches!(fault(reception), None | Some(Fault::NoHeader));
+        if is_sound && self.tone_lines.follow(self.synchroniser.samples()) {
+            self.synchroniser.cancel_tones(&self.tone_lines.harmonics_hz());
+        }
     }
 
     fn accept(&mut self, reception: Reception) {
@@ -147,6 +153,7 @@ impl FrameSync {
 fn fault(reception: &Reception) -> Option<Fault> {
     match (reception.damage, &reception.reading) {
         (Some(SampleDamage::NotFinite), _) => Some(Fault::NotFinite),
+        (Some(SampleDamage::Spike), _) => Some(Fault::Spike),
         (Some(_), _) => Some(Fault::Clipped),
         (None, None) => Some(Fault::NoHeader),
         (None, Some(decoded)) => decoded.slipped.then_some(Fault::Slip),

@@ -9,6 +9,7 @@ use crate::graph::prelude::*;
 /// Measures each LED's tone in a frame, and the noise around it.
 ///
 /// Each amplitude over the one that the header announces is that LED's gain. A faulty frame gives no reading.
+/// A beacon is found and followed within 2 % of its frequency.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Params {}
@@ -59,6 +60,11 @@ impl Block for ToneDemux {
             tones.set_levels(&self.responses, levels);
             tones
         })
+    }
+
+    fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        super::frequencies::summarise(&self.demux.reports(), "frame", summary);
+        Ok(())
     }
 }
 

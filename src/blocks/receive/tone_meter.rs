@@ -4,7 +4,7 @@ use crate::blocks::link_config;
 use crate::blocks::records::{Fault, Tones};
 use crate::dsp::optics::PerLed;
 use crate::dsp::signal::ClipDetector;
-use crate::dsp::tones::{Meter, MeterError, plan};
+use crate::dsp::tones::{Meter, MeterError, WindowFault, plan};
 use crate::graph::Control;
 use crate::graph::prelude::*;
 
@@ -12,7 +12,7 @@ const DEFAULT_WINDOW_S: f64 = 0.1;
 
 /// Measures fixed tones, such as other systems send, in windows of a capture at any sample rate.
 ///
-/// It allows for DC, mains light, tones that are up to 100 ppm off, and harmonics that land on a tone.
+/// It finds and follows each tone within 2 % of its frequency, and allows for DC, mains light, and harmonics that land on a tone.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Params {
@@ -97,6 +97,11 @@ impl Block for ToneMeter {
         }
         Ok(Progress::of(moved, has_ended))
     }
+
+    fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        super::frequencies::summarise(&self.meter.reports(), "window", summary);
+        Ok(())
+    }
 }
 
 impl ToneMeter {
@@ -123,15 +128,15 @@ impl ToneMeter {
         // Each start is rounded on its own, so that a hop of a fractional number of samples does not drift.
         let [start, next] =
             [self.number, self.number + 1].map(|number| (number as f64 * self.hop_samples).round() as u64);
+        let levels = match ClipDetector::TONES.is_clipped(&self.window) {
+            true => Err(Fault::Clipped),
+            false => self.meter.measure(&self.window).map_err(fault),
+        };
         let mut tones = Tones {
             frame: self.number,
             time_s: self.seconds(start as f64 + self.window.len() as f64 / 2.0),
             positioning_time_s: self.meter.positioning_time_s(),
             ..Tones::default()
-        };
-        let levels = match ClipDetector::TONES.is_clipped(&self.window) {
-            true => Err(Fault::Clipped),
-            false => self.meter.measure(&self.window).ok_or(Fault::NotFinite),
         };
         tones.set_levels(&self.responses, levels);
         self.tones.push(tones);
@@ -139,6 +144,13 @@ impl ToneMeter {
         self.gap = hop.saturating_sub(self.window.len());
         self.window.drain(..hop - self.gap);
         self.number += 1;
+    }
+}
+
+fn fault(fault: WindowFault) -> Fault {
+    match fault {
+        WindowFault::Spike => Fault::Spike,
+        _ => Fault::NotFinite,
     }
 }
 

@@ -20,6 +20,8 @@ pub enum Fault {
     Clipped,
     /// It held samples that are NaN or infinite.
     NotFinite,
+    /// A few of its samples lie far outside the range of the others: a click, an overload mark or a garbled line.
+    Spike,
 }
 
 /// One frame's worth of the input, on the transmitter's clock.
@@ -63,7 +65,7 @@ pub struct Tones {
     pub header: Option<Header>,
     /// What is wrong with it. If anything is, `gains` holds no reading.
     pub fault: Option<Fault>,
-    /// The peak amplitude of each LED's tone.
+    /// The peak amplitude of each LED's tone; NaN for one that cannot be told from another line.
     pub rss: PerLed<f64>,
     /// Each `rss` over the amplitude sent; NaN where nothing was sent, or that is not known.
     pub gains: PerLed<f64>,

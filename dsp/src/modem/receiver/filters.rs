@@ -52,6 +52,11 @@ impl FilterBank {
         }
     }
 
+    /// Makes them deaf to these tones instead.
+    pub fn cancel_tones(&mut self, tone_bins: &[f64]) {
+        self.leakage = LeakageCanceller::new(tone_bins);
+    }
+
     pub fn load(&mut self, frame: &[f32]) {
         self.samples.copy_from_slice(frame);
         let done = self.to_bins.process_with_scratch(&mut self.samples, &mut self.bins, &mut self.scratch);

@@ -48,18 +48,26 @@ pub(super) struct FrameReader {
 impl FrameReader {
     /// A reader that cancels steady interference at any of `harmonics_hz`.
     pub fn new(format: &FrameFormat, harmonics_hz: &[f64]) -> Self {
-        let harmonic_bins: Vec<f64> = harmonics_hz.iter().map(|hz| hz * format.waveform().frame_s()).collect();
-        let from_carrier = harmonic_bins.iter().map(|bin| bin - CARRIER_BIN as f64);
-        Self {
+        let mut reader = Self {
             format: format.clone(),
-            bank: FilterBank::new(&harmonic_bins),
-            equaliser: Equaliser::new(from_carrier.filter(|bins| bins.abs() < EDGE_BINS as f64)),
+            bank: FilterBank::new(&[]),
+            equaliser: Equaliser::new(std::iter::empty()),
             decoder: HeaderDecoder::default(),
             likely_layout: 0,
             sent: vec![Complex32::ZERO; FRAME_SYMBOLS],
             known: Vec::with_capacity(FRAME_SYMBOLS),
             powers: Vec::with_capacity(FRAME_SYMBOLS),
-        }
+        };
+        reader.cancel_tones(harmonics_hz);
+        reader
+    }
+
+    /// Cancels steady interference at these frequencies instead.
+    pub fn cancel_tones(&mut self, harmonics_hz: &[f64]) {
+        let harmonic_bins: Vec<f64> = harmonics_hz.iter().map(|hz| hz * self.format.waveform().frame_s()).collect();
+        let from_carrier = harmonic_bins.iter().map(|bin| bin - CARRIER_BIN as f64);
+        self.bank.cancel_tones(&harmonic_bins);
+        self.equaliser = Equaliser::new(from_carrier.filter(|bins| bins.abs() < EDGE_BINS as f64));
     }
 
     /// Reads `frame`, and leaves its payload's symbols in `payload`.

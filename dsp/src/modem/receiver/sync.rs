@@ -85,6 +85,12 @@ impl Synchroniser {
         })
     }
 
+    /// From the next frame on, cancels steady tones at these frequencies instead.
+    #[doc(hidden)]
+    pub fn cancel_tones(&mut self, harmonics_hz: &[f64]) {
+        self.reader.cancel_tones(harmonics_hz);
+    }
+
     /// How many more samples [`Self::receive`] needs before it can go on.
     pub fn missing(&self) -> usize {
         let frames = if self.must_search { 1.0 } else { 0.5 };

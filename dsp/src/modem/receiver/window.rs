@@ -1,9 +1,10 @@
 //! The stretch of input that the receiver is working on, read at any position and rate.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use crate::modem::Waveform;
-use crate::signal::{ClipDetector, Interpolator, peak_magnitude};
+use crate::modem::frame::MAX_DRIVEN_LEDS;
+use crate::signal::{ClipDetector, Interpolator, max_crest_factor, peak_magnitude, range_without_spikes};
 
 /// A sample beyond this is no more use than a NaN, and would overflow sums of squares.
 const ABSURD: f32 = 1e6;
@@ -16,6 +17,8 @@ pub enum SampleDamage {
     NotFinite,
     /// Too many sit at full scale.
     Clipped,
+    /// A few lie far outside the range of the others; they are read as the middle of that range.
+    Spike,
 }
 
 /// Positions count the input's samples from its start, scaled to the waveform's rate.
@@ -76,18 +79,41 @@ impl InputWindow {
         self.clean.resize((self.first - indices.start).max(0) as usize, 0.0);
         self.clean.extend_from_slice(&self.samples[held(indices.start)..held(indices.end)]);
         self.clean.resize((indices.end - indices.start) as usize, 0.0);
-        let damage = sanitise(&mut self.clean);
+        // The interpolator reaches into the frames on each side, and what is wrong there is theirs.
+        let own = |position: f64| ((position * self.scale).round() as i64 - indices.start) as usize;
+        let damage = sanitise(&mut self.clean, own(start)..own(start + ratio * out.len() as f64));
         self.interpolator.read(&self.clean, start * self.scale - indices.start as f64, ratio * self.scale, out);
         damage
     }
 }
 
-/// Zeroes the samples that are not finite, and says what was wrong.
-fn sanitise(samples: &mut [f32]) -> Option<SampleDamage> {
-    let peak = peak_magnitude(samples);
-    if peak.is_nan() || peak > ABSURD {
-        samples.iter_mut().filter(|sample| sample.is_nan() || sample.abs() > ABSURD).for_each(|sample| *sample = 0.0);
-        return Some(SampleDamage::NotFinite);
+/// Blanks the samples that are not finite or are spikes, and says what was wrong with the `own` ones.
+fn sanitise(samples: &mut [f32], own: Range<usize>) -> Option<SampleDamage> {
+    let mut damage = None;
+    let mut peak = peak_magnitude(samples);
+    if !peak.is_finite() && blank(samples, &own, f32::MIN..=f32::MAX) {
+        damage = Some(SampleDamage::NotFinite);
     }
-    ClipDetector::FRAME.is_clipped_with_peak(samples, peak).then_some(SampleDamage::Clipped)
+    // A spike that was left in would also hide the next frame from a search, which spans two.
+    let range = range_without_spikes(samples, max_crest_factor(MAX_DRIVEN_LEDS));
+    if range.clone().is_some_and(|range| blank(samples, &own, range)) {
+        damage = damage.or(Some(SampleDamage::Spike));
+    }
+    if range.is_some() || !peak.is_finite() {
+        peak = peak_magnitude(samples);
+    }
+    if peak > ABSURD && blank(samples, &own, -ABSURD..=ABSURD) {
+        damage = damage.or(Some(SampleDamage::NotFinite));
+    }
+    damage.or_else(|| ClipDetector::FRAME.is_clipped_with_peak(samples, peak).then_some(SampleDamage::Clipped))
+}
+
+/// Puts the samples that are outside `range` at its middle, and says whether any of the `own` ones was.
+fn blank(samples: &mut [f32], own: &Range<usize>, range: RangeInclusive<f32>) -> bool {
+    let mut has_own = false;
+    for (index, sample) in samples.iter_mut().enumerate().filter(|(_, sample)| !range.contains(sample)) {
+        *sample = range.start().midpoint(*range.end());
+        has_own |= own.contains(&index);
+    }
+    has_own
 }

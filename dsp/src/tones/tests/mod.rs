@@ -1,5 +1,6 @@
 //! The demultiplexer and the meter, on signals whose every part is known.
 
+mod clocks;
 mod demux;
 mod meter;
 

@@ -38,6 +38,7 @@ impl ReceiverTally {
         let faults = [
             (self.counts.clipped, "the input is clipped", "; turn down the recorder's gain or the LEDs"),
             (self.counts.not_finite, "the input has NaN or infinite samples", ""),
+            (self.counts.spikes, "the input has a spike (a click, an overload mark or a garbled line)", ""),
         ];
         let found = faults.into_iter().filter(|&(rows, ..)| rows > 0);
         found.map(|(rows, fault, remedy)| format!("{fault} in {}, which gave no fix{remedy}", self.rows(rows)))

@@ -19,6 +19,7 @@ pub(in super::super) struct Counts {
     pub slips: u64,
     pub clipped: u64,
     pub not_finite: u64,
+    pub spikes: u64,
     pub hand_overs: u64,
     pub payload_frames: u64,
     pub payload_failures: u64,
@@ -91,6 +92,7 @@ impl ReceiverTally {
         self.counts.slips += u64::from(row.shows_slip);
         self.counts.clipped += u64::from(fault == Some(Fault::Clipped));
         self.counts.not_finite += u64::from(fault == Some(Fault::NotFinite));
+        self.counts.spikes += u64::from(fault == Some(Fault::Spike));
         self.has_frames |= row.header().is_some() || fault == Some(Fault::NoHeader);
         match row.header() {
             Some(header) => self.add_header(row.tones().frame, header),

@@ -1,0 +1,264 @@
+//! Keeps the fit tuned to tones that have clocks of their own.
+//!
+//! Each stretch is fitted at the last frequencies. If the fit shows a line that it does not account for, the tones are
+//! searched for; if it shows a small offset, the loop pulls it in. Either way the same stretch is fitted again, so the
+//! first reading is already right, and tones that stay where they are cost next to nothing.
+
+use std::ops::Range;
+
+use num_complex::Complex64;
+
+use super::acquisition::{Acquisition, LEAST_RETURN};
+use super::fit::{Estimate, FitLayout, ToneFit};
+use super::spectrum::TaperedSpectrum;
+use super::track::{Doubt, SEEN_SIGMAS, ToneReport, Track, is_seen};
+use crate::optics::{LedSet, PerLed};
+
+/// A tone is looked for within this share of its nominal frequency: 2 %, and room for the recorder's clock and drift.
+const CAPTURE_RANGE: f64 = 0.022;
+/// The most times that the loop pulls in one stretch.
+const MAX_PULLS: usize = 3;
+/// A bin calls for a search when it has grown by this factor since the last one.
+const GROWTH: f64 = 2.0;
+/// A bin that falls by this factor has lost what the last search saw in it.
+const FALL: f64 = 8.0;
+/// Motion leaves up to this share of a tone in the bins this near to it.
+const MOTION_SHARE: f64 = 0.5;
+const MOTION_BINS: f64 = 2.5;
+/// While a tone is in doubt, searches come at intervals that double up to this many independent windows.
+const LONGEST_WAIT: f64 = 32.0;
+/// Two tones cannot be parted within this many bins, and one that is not there is not fitted within this many of another.
+const MERGED_BINS: f64 = 0.3;
+const CROWDED_BINS: f64 = 0.8;
+
+/// The bins in which a tone may be, and the amplitude that each had at the last search.
+struct Watch {
+    bins: Range<usize>,
+    searched: Vec<f64>,
+}
+
+pub(super) struct ToneFollower {
+    fit: ToneFit,
+    tracks: Vec<Track>,
+    watches: Vec<Watch>,
+    /// Made for the first search, which most runs never need.
+    acquisition: Option<Acquisition>,
+    /// The independent windows since the last search, and how many are to pass before the next that nothing calls for.
+    waited: f64,
+    wait: f64,
+    /// The tones that were in doubt at any time in this window.
+    unread: LedSet,
+    has_retuned: bool,
+}
+
+impl ToneFollower {
+    /// Fits the tones of `layout`, and follows those that are free.
+    pub fn new(spectrum: TaperedSpectrum, layout: FitLayout) -> Self {
+        let bin_hz = spectrum.bin_hz();
+        let highest_hz = 0.5 * (spectrum.sample_rate_hz() - bin_hz);
+        let track = |(tone, &hz): (usize, &f64)| {
+            let reach_hz = if layout.free.contains(tone) { CAPTURE_RANGE * hz } else { 0.0 };
+            Track::new(hz, hz - reach_hz..=(hz + reach_hz).min(highest_hz).max(hz), bin_hz)
+        };
+        let tracks: Vec<Track> = layout.nominal_hz.iter().enumerate().map(track).collect();
+        let watch = |track: &Track| {
+            let bins = if track.is_free() { spectrum.bins_across(&track.range_hz, 0) } else { 0..0 };
+            Watch { searched: vec![0.0; bins.len()], bins }
+        };
+        Self {
+            watches: tracks.iter().map(watch).collect(),
+            tracks,
+            fit: ToneFit::new(spectrum, layout),
+            acquisition: None,
+            waited: 0.0,
+            wait: 1.0,
+            unread: LedSet::default(),
+            has_retuned: false,
+        }
+    }
+
+    pub fn fit(&self) -> &ToneFit {
+        &self.fit
+    }
+
+    /// Whether the last [`Self::measure`] moved a tone.
+    pub fn has_retuned(&self) -> bool {
+        self.has_retuned
+    }
+
+    /// Each tone as the z of Re z e^(jωt), with t = 0 in the middle; `None` if a sample is not finite.
+    /// `novelty` is the share of the samples that no earlier call has seen.
+    pub fn measure(&mut self, samples: &[f32], novelty: f64) -> Option<PerLed<Complex64>> {
+        self.has_retuned = false;
+        self.fit.solve(samples)?;
+        if self.tracks.iter().any(Track::is_free) {
+            self.follow(samples, novelty)?;
+        }
+        Some(self.fit.learn(novelty))
+    }
+
+    /// What a break, a spike or another line in the last stretch adds to the variance of a tone's amplitude.
+    pub fn extra_variance(&self, tone: usize) -> f64 {
+        // What is read is the other line's leak, so it must not pass for the tone.
+        let is_masked = matches!(self.tracks[tone].doubt, Doubt::Masked(_));
+        let leak = if is_masked { self.fit.phasor(tone).norm_sqr() / 4.0 } else { 0.0 };
+        self.fit.extra_variance(tone) + leak
+    }
+
+    /// Ends a frame or window, and gives the tones that have no reading in it.
+    pub fn end_window(&mut self) -> LedSet {
+        let unread = std::mem::take(&mut self.unread);
+        for (tone, track) in self.tracks.iter_mut().enumerate() {
+            track.ambiguous_windows += u64::from(unread.contains(tone));
+        }
+        unread
+    }
+
+    pub fn frequencies_hz(&self) -> PerLed<f64> {
+        self.tracks.iter().map(Track::frequency_hz).collect()
+    }
+
+    pub fn reports(&self) -> Vec<ToneReport> {
+        self.tracks.iter().map(Track::report).collect()
+    }
+
+    fn follow(&mut self, samples: &[f32], novelty: f64) -> Option<()> {
+        let mut estimates = self.fit.estimates();
+        self.waited += novelty;
+        let must_search = self.must_search(&estimates);
+        if must_search {
+            self.search(samples, &estimates);
+            self.retune(samples, &mut estimates)?;
+        }
+        for _ in 0..MAX_PULLS {
+            self.tracks.iter_mut().zip(&estimates).for_each(|(track, estimate)| track.pull(estimate, novelty));
+            if !self.retune(samples, &mut estimates)? {
+                break;
+            }
+        }
+        if must_search {
+            self.note_searched(&estimates);
+        }
+        self.tracks.iter_mut().zip(&estimates).for_each(|(track, estimate)| track.learn(estimate, novelty));
+        let is_unread = |&tone: &usize| {
+            self.unread.contains(tone)
+                || self.tracks[tone].doubt == Doubt::Ambiguous
+                || !self.fit.fitted().contains(tone)
+                || self.is_merged(tone)
+        };
+        self.unread = (0..self.tracks.len()).filter(is_unread).collect();
+        Some(())
+    }
+
+    fn must_search(&mut self, estimates: &[Estimate]) -> bool {
+        let is_due = self.waited >= self.wait;
+        let mut must_search = false;
+        for (tone, estimate) in estimates.iter().enumerate() {
+            let [has_lines, has_new_lines] = self.watch(tone, estimate);
+            let track = &self.tracks[tone];
+            let is_missing = !is_seen(estimate) && has_lines;
+            must_search |= has_new_lines
+                || match track.doubt {
+                    Doubt::None => track.has_jumped(estimate) || (is_missing && is_due),
+                    Doubt::Masked(leak) => is_seen(estimate) && (is_due || estimate.amplitude > GROWTH * leak),
+                    Doubt::Ambiguous => is_due,
+                };
+        }
+        must_search
+    }
+
+    /// Whether a tone's range holds lines that are no tone of the fit, and whether any is new since the last search.
+    fn watch(&mut self, tone: usize, estimate: &Estimate) -> [bool; 2] {
+        let Watch { bins, searched } = &mut self.watches[tone];
+        let tuned_bin = self.tracks[tone].tuned_hz / self.fit.spectrum().bin_hz();
+        let noise = SEEN_SIGMAS * estimate.variance.sqrt();
+        let (mut has_lines, mut has_new_lines) = (false, false);
+        for (bin, searched) in bins.clone().zip(searched) {
+            let share = if (bin as f64 - tuned_bin).abs() < MOTION_BINS { MOTION_SHARE } else { 0.5 * LEAST_RETURN };
+            let amplitude = self.fit.amplitude_beside_tones(bin);
+            if FALL * amplitude < *searched {
+                *searched = amplitude;
+            }
+            if amplitude > noise.max(share * estimate.amplitude) {
+                has_lines = true;
+                has_new_lines |= amplitude > GROWTH * *searched;
+            }
+        }
+        [has_lines, has_new_lines]
+    }
+
+    fn search(&mut self, samples: &[f32], estimates: &[Estimate]) {
+        let spectrum = self.fit.spectrum();
+        let acquisition =
+            self.acquisition.get_or_insert_with(|| Acquisition::new(spectrum.sample_rate_hz(), spectrum.length()));
+        let priors: Vec<_> = self.tracks.iter().zip(estimates).map(|(track, estimate)| track.prior(estimate)).collect();
+        let findings = acquisition.search(samples, &priors);
+        let mut has_changed = false;
+        for ((track, finding), estimate) in self.tracks.iter_mut().zip(findings).zip(estimates) {
+            let was = (track.is_present, track.doubt == Doubt::Ambiguous);
+            track.accept(finding, estimate);
+            has_changed |= was != (track.is_present, track.doubt == Doubt::Ambiguous);
+        }
+        self.wait = if has_changed { 1.0 } else { (2.0 * self.wait).min(LONGEST_WAIT) };
+        self.waited = 0.0;
+    }
+
+    /// Notes what the search has seen, so that the same lines do not call for another.
+    fn note_searched(&mut self, estimates: &[Estimate]) {
+        for ((watch, track), estimate) in self.watches.iter_mut().zip(&mut self.tracks).zip(estimates) {
+            for (bin, searched) in watch.bins.clone().zip(&mut watch.searched) {
+                *searched = self.fit.amplitude_beside_tones(bin);
+            }
+            if let Doubt::Masked(leak) = &mut track.doubt {
+                *leak = estimate.amplitude;
+            }
+        }
+    }
+
+    /// Fits `samples` again if a track has moved, and says whether one has.
+    fn retune(&mut self, samples: &[f32], estimates: &mut PerLed<Estimate>) -> Option<bool> {
+        let tones_hz: PerLed<f64> = self.tracks.iter().map(|track| track.tuned_hz).collect();
+        let is_tuned = tones_hz[..] == *self.fit.tones_hz();
+        if is_tuned && self.fit.fitted().len() == tones_hz.len() {
+            return Some(false);
+        }
+        let fitted = self.separable();
+        if is_tuned && fitted == self.fit.fitted() {
+            return Some(false);
+        }
+        self.fit.retune(&tones_hz, fitted);
+        self.fit.solve(samples)?;
+        *estimates = self.fit.estimates();
+        self.has_retuned = true;
+        Some(true)
+    }
+
+    fn is_there(&self, tone: usize) -> bool {
+        self.tracks[tone].is_present || !self.tracks[tone].is_free()
+    }
+
+    fn bins_apart(&self, a: usize, b: usize) -> f64 {
+        (self.tracks[a].tuned_hz - self.tracks[b].tuned_hz).abs() / self.fit.spectrum().bin_hz()
+    }
+
+    /// The tones that are far enough apart to be fitted. Those that are there come first.
+    fn separable(&self) -> LedSet {
+        let mut order: PerLed<usize> = (0..self.tracks.len()).collect();
+        order.sort_by_key(|&tone| (self.tracks[tone].is_free(), !self.is_there(tone)));
+        let mut fitted = PerLed::new();
+        for tone in order {
+            let least_bins = if self.is_there(tone) { MERGED_BINS } else { CROWDED_BINS };
+            if fitted.iter().all(|&other| self.bins_apart(tone, other) >= least_bins) {
+                fitted.push(tone);
+            }
+        }
+        fitted.into_iter().collect()
+    }
+
+    /// Whether a tone's reading holds another tone too.
+    fn is_merged(&self, tone: usize) -> bool {
+        let fitted = self.fit.fitted();
+        let mut hidden = (0..self.tracks.len()).filter(|&other| !fitted.contains(other) && self.is_there(other));
+        fitted.len() < self.tracks.len() && hidden.any(|other| self.bins_apart(tone, other) < MERGED_BINS)
+    }
+}

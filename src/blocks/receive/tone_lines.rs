@@ -1,0 +1,51 @@
+//! The tones and their harmonics, which `sync` cancels in the data band.
+
+use crate::blocks::link_config::LinkConfig;
+use crate::dsp::optics::{LedSet, PerLed};
+use crate::dsp::tones::Demux;
+
+/// The harmonics that are cancelled: those of an LED's curve, and those of a beacon's square wave.
+const DRIVEN_HARMONICS: u32 = 3;
+const BEACON_HARMONICS: u32 = 15;
+/// A beacon that moves by this much has moved its highest harmonic by a fiftieth of a frame's bin.
+const RETUNE_HZ: f64 = 0.03;
+
+/// Where each tone is. A beacon has a clock of its own, so it is measured.
+///
+/// `tone_demux` measures it too, but a result that came back from there would arrive sooner or later with the size of
+/// the chunks.
+pub(super) struct ToneLines {
+    tones_hz: PerLed<f64>,
+    beacons: LedSet,
+    /// `None` in a room without beacons.
+    demux: Option<Demux>,
+}
+
+impl ToneLines {
+    pub fn new(config: &LinkConfig) -> Self {
+        let room = &config.file.room;
+        let beacons: LedSet = (0..room.leds.len()).filter(|&led| room.leds[led].beacon).collect();
+        let demux = if beacons.is_empty() { None } else { Demux::new(room).ok() };
+        Self { tones_hz: config.tones_hz.clone(), beacons, demux }
+    }
+
+    pub fn harmonics_hz(&self) -> Vec<f64> {
+        let harmonics = |(led, &tone_hz): (usize, &f64)| {
+            let highest = if self.beacons.contains(led) { BEACON_HARMONICS } else { DRIVEN_HARMONICS };
+            (1..=highest).map(move |order| f64::from(order) * tone_hz)
+        };
+        self.tones_hz.iter().enumerate().flat_map(harmonics).collect()
+    }
+
+    /// Measures the beacons in a frame's samples, and says whether one has moved.
+    pub fn follow(&mut self, frame: &[f32]) -> bool {
+        let Some(demux) = &mut self.demux else { return false };
+        demux.measure(frame);
+        let measured_hz = demux.frequencies_hz();
+        let has_moved = measured_hz.iter().zip(&self.tones_hz).any(|(new, old)| (new - old).abs() > RETUNE_HZ);
+        if has_moved {
+            self.tones_hz = measured_hz;
+        }
+        has_moved
+    }
+}
