@@ -39,15 +39,7 @@ fn only_warning(summary: &Value) -> &str {
 /// The samples of a WAV file that `vlpc` wrote.
 fn samples(desk: &Desk, name: &str) -> Vec<f64> {
     let mut reader = hound::WavReader::open(desk.path(name)).unwrap();
-    match reader.spec() {
-        hound::WavSpec { sample_format: hound::SampleFormat::Float, .. } => {
-            reader.samples::<f32>().map(|sample| sample.unwrap().into()).collect()
-        }
-        hound::WavSpec { bits_per_sample, .. } => {
-            let full_scale = f64::from(bits_per_sample - 1).exp2();
-            reader.samples::<i32>().map(|sample| f64::from(sample.unwrap()) / full_scale).collect()
-        }
-    }
+    reader.samples::<f32>().map(|sample| sample.unwrap().into()).collect()
 }
 
 fn write_text(desk: &Desk, name: &str, samples: &[f64]) {
@@ -128,8 +120,9 @@ fn a_square_beacon_costs_the_data_no_more_for_being_off_its_frequency() {
     let snr_db = |beacon_hz: f64| {
         let swap = |(n, sample): (usize, &f64)| {
             let (sin, cos) = (TAU * 2220.0 * time_s(n)).sin_cos();
-            let square: f64 =
-                [1.0, 3.0, 5.0, 7.0, 9.0].map(|k| (TAU * k * beacon_hz * time_s(n)).sin() / k).iter().sum();
+            // A square wave through a low-pass filter, whose harmonics are a tenth of their size.
+            let harmonic = |order: f64| (TAU * order * beacon_hz * time_s(n)).sin() / order;
+            let square = harmonic(1.0) + 0.1 * [3.0, 5.0, 7.0, 9.0].map(harmonic).iter().sum::<f64>();
             sample - cosine_part * cos - sine_part * sin + cosine_part.hypot(sine_part) * square
         };
         write_text(&desk, "square.txt", &sine.iter().enumerate().map(swap).collect::<Vec<_>>());
@@ -138,5 +131,5 @@ fn a_square_beacon_costs_the_data_no_more_for_being_off_its_frequency() {
         number(&summary["snr_db"])
     };
     let (on_db, off_db) = (snr_db(2220.0), snr_db(2251.3));
-    assert!(off_db > on_db - 3.0, "{off_db} dB against {on_db} dB");
+    assert!(off_db > on_db - 0.5, "{off_db} dB against {on_db} dB");
 }

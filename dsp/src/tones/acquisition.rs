@@ -32,8 +32,9 @@ const LEAST_SHARE: f64 = 0.005;
 const NEW_LINE_RATIO: f64 = 3.0;
 /// Frequencies within this many bins are the same.
 pub(super) const SAME_BINS: f64 = 0.25;
-/// A tone that breaks inside the window splits into lines this many bins from it.
-const SPLIT_BINS: f64 = 1.5;
+/// A tone that breaks inside the window splits into lines this many bins from it, each with this share of the other.
+pub(super) const SPLIT_BINS: f64 = 1.5;
+const SPLIT_SHARE: f64 = 0.25;
 /// A line within this many bins of a tone leaks into its reading.
 const MASKING_BINS: f64 = 2.5;
 
@@ -45,6 +46,8 @@ pub(super) struct Prior {
     pub last_seen: Option<Sighting>,
     /// Where the fit shows a steady line for it, if it does.
     pub steady_hz: Option<f64>,
+    /// The amplitude of the harmonics that land on it. Their beat can hide it, so it moves to no weaker line.
+    pub harmonic_amplitude: f64,
 }
 
 /// A tone as it was when it was seen.
@@ -173,7 +176,8 @@ impl Acquisition {
             let is_at = |hz: f64| self.is_within(SAME_BINS, line.hz, hz);
             let is_expected = is_at(prior.expected_hz()) || (clock.is_some() && is_at(on_clock_hz));
             let is_too_weak = last_seen.is_some_and(|seen| {
-                (line.hz / seen.hz - 1.0).abs() > UNSEEN_DRIFT && line.amplitude < LEAST_RETURN * seen.amplitude
+                (line.hz / seen.hz - 1.0).abs() > UNSEEN_DRIFT
+                    && line.amplitude < (LEAST_RETURN * seen.amplitude).max(prior.harmonic_amplitude)
             });
             if !prior.may_be(line) || ((*is_suspect || is_too_weak) && !is_expected) {
                 return 0.0;
@@ -226,7 +230,7 @@ impl Acquisition {
     fn is_split(&self, prior: &Prior, line: &Line, untaken: &[&Candidate]) -> bool {
         let is_other_part = |other: &&Candidate| {
             self.is_within(2.0 * SPLIT_BINS, other.line.hz, line.hz)
-                && other.line.amplitude > SAME_BINS * line.amplitude
+                && other.line.amplitude > SPLIT_SHARE * line.amplitude
         };
         prior.last_seen.is_some_and(|seen| self.is_within(SPLIT_BINS, line.hz, seen.hz))
             && untaken.iter().filter(|other| !other.is_suspect).any(is_other_part)

@@ -25,7 +25,9 @@ const FALL: f64 = 8.0;
 /// Motion leaves up to this share of a tone in the bins this near to it.
 const MOTION_SHARE: f64 = 0.5;
 const MOTION_BINS: f64 = 2.5;
-/// While a tone is in doubt, searches come at intervals that double up to this many independent windows.
+/// A new line that has this share of a tone's amplitude calls for a search at once.
+const RIVAL_SHARE: f64 = 0.5;
+/// For a weaker one, or while a tone is in doubt, searches come at intervals that double up to this many independent windows.
 const LONGEST_WAIT: f64 = 32.0;
 /// Two tones cannot be parted within this many bins, and one that is not there is not fitted within this many of another.
 const MERGED_BINS: f64 = 0.3;
@@ -35,6 +37,13 @@ const CROWDED_BINS: f64 = 0.8;
 struct Watch {
     bins: Range<usize>,
     searched: Vec<f64>,
+}
+
+/// The amplitude of the strongest line in a watch, and of the strongest that is new since the last search; 0 for none.
+#[derive(Default)]
+struct StrongestLines {
+    any: f64,
+    new: f64,
 }
 
 pub(super) struct ToneFollower {
@@ -70,7 +79,7 @@ impl ToneFollower {
             tracks,
             fit: ToneFit::new(spectrum, layout),
             acquisition: None,
-            waited: 0.0,
+            waited: 1.0,
             wait: 1.0,
             unread: LedSet::default(),
             has_retuned: false,
@@ -105,6 +114,11 @@ impl ToneFollower {
         self.fit.extra_variance(tone) + leak
     }
 
+    /// Says how strong the harmonics are that land on each tone. They beat with it, which is no change of frequency.
+    pub fn expect_harmonics(&mut self, amplitudes: &[f64]) {
+        self.tracks.iter_mut().zip(amplitudes).for_each(|(track, &amplitude)| track.harmonic_amplitude = amplitude);
+    }
+
     /// Ends a frame or window, and gives the tones that have no reading in it.
     pub fn end_window(&mut self) -> LedSet {
         let unread = std::mem::take(&mut self.unread);
@@ -123,12 +137,11 @@ impl ToneFollower {
     }
 
     fn follow(&mut self, samples: &[f32], novelty: f64) -> Option<()> {
-        let mut estimates = self.fit.estimates();
+        let mut estimates = self.estimates();
         self.waited += novelty;
         let must_search = self.must_search(&estimates);
         if must_search {
-            self.search(samples, &estimates);
-            self.retune(samples, &mut estimates)?;
+            self.search(samples, &mut estimates)?;
         }
         for _ in 0..MAX_PULLS {
             self.tracks.iter_mut().zip(&estimates).for_each(|(track, estimate)| track.pull(estimate, novelty));
@@ -150,29 +163,36 @@ impl ToneFollower {
         Some(())
     }
 
+    fn estimates(&self) -> PerLed<Estimate> {
+        let mut estimates = self.fit.estimates();
+        estimates.iter_mut().zip(&self.tracks).for_each(|(estimate, track)| track.allow_for_beat(estimate));
+        estimates
+    }
+
     fn must_search(&mut self, estimates: &[Estimate]) -> bool {
         let is_due = self.waited >= self.wait;
         let mut must_search = false;
         for (tone, estimate) in estimates.iter().enumerate() {
-            let [has_lines, has_new_lines] = self.watch(tone, estimate);
+            let strongest = self.watch(tone, estimate);
+            let has_rival = strongest.new > RIVAL_SHARE * estimate.amplitude;
+            let has_stray = strongest.new > 0.0 || (strongest.any > 0.0 && !is_seen(estimate));
             let track = &self.tracks[tone];
-            let is_missing = !is_seen(estimate) && has_lines;
-            must_search |= has_new_lines
-                || match track.doubt {
-                    Doubt::None => track.has_jumped(estimate) || (is_missing && is_due),
-                    Doubt::Masked(leak) => is_seen(estimate) && (is_due || estimate.amplitude > GROWTH * leak),
-                    Doubt::Ambiguous => is_due,
-                };
+            let is_in_doubt = match track.doubt {
+                Doubt::None => track.has_jumped(estimate),
+                Doubt::Masked(leak) => is_seen(estimate) && (is_due || estimate.amplitude > GROWTH * leak),
+                Doubt::Ambiguous => is_due,
+            };
+            must_search |= has_rival || is_in_doubt || (has_stray && is_due);
         }
         must_search
     }
 
-    /// Whether a tone's range holds lines that are no tone of the fit, and whether any is new since the last search.
-    fn watch(&mut self, tone: usize, estimate: &Estimate) -> [bool; 2] {
+    /// Looks in a tone's range for lines that are no tone of the fit.
+    fn watch(&mut self, tone: usize, estimate: &Estimate) -> StrongestLines {
         let Watch { bins, searched } = &mut self.watches[tone];
         let tuned_bin = self.tracks[tone].tuned_hz / self.fit.spectrum().bin_hz();
         let noise = SEEN_SIGMAS * estimate.variance.sqrt();
-        let (mut has_lines, mut has_new_lines) = (false, false);
+        let mut strongest = StrongestLines::default();
         for (bin, searched) in bins.clone().zip(searched) {
             let share = if (bin as f64 - tuned_bin).abs() < MOTION_BINS { MOTION_SHARE } else { 0.5 * LEAST_RETURN };
             let amplitude = self.fit.amplitude_beside_tones(bin);
@@ -180,14 +200,27 @@ impl ToneFollower {
                 *searched = amplitude;
             }
             if amplitude > noise.max(share * estimate.amplitude) {
-                has_lines = true;
-                has_new_lines |= amplitude > GROWTH * *searched;
+                strongest.any = strongest.any.max(amplitude);
+                if amplitude > GROWTH * *searched {
+                    strongest.new = strongest.new.max(amplitude);
+                }
             }
         }
-        [has_lines, has_new_lines]
+        strongest
     }
 
-    fn search(&mut self, samples: &[f32], estimates: &[Estimate]) {
+    fn search(&mut self, samples: &[f32], estimates: &mut PerLed<Estimate>) -> Option<()> {
+        let before = estimates.clone();
+        let before_hz: PerLed<f64> = self.fit.tones_hz().iter().copied().collect();
+        self.acquire(samples, &before);
+        self.retune(samples, estimates)?;
+        for (tone, track) in self.tracks.iter_mut().enumerate() {
+            track.undo_if_worse(before_hz[tone], &before[tone], &estimates[tone]);
+        }
+        self.retune(samples, estimates).map(drop)
+    }
+
+    fn acquire(&mut self, samples: &[f32], estimates: &[Estimate]) {
         let spectrum = self.fit.spectrum();
         let acquisition =
             self.acquisition.get_or_insert_with(|| Acquisition::new(spectrum.sample_rate_hz(), spectrum.length()));
@@ -228,7 +261,7 @@ impl ToneFollower {
         }
         self.fit.retune(&tones_hz, fitted);
         self.fit.solve(samples)?;
-        *estimates = self.fit.estimates();
+        *estimates = self.estimates();
         self.has_retuned = true;
         Some(true)
     }

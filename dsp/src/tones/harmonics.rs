@@ -10,6 +10,7 @@ use num_complex::Complex64;
 use super::fit::ToneFit;
 use super::nuisance::{MAINS_REACH_HZ, mains_light};
 use super::spectrum::{Parity, TaperedSpectrum};
+use crate::optics::PerLed;
 
 /// The highest harmonic that is cancelled.
 const MAX_ORDER: u32 = 15;
@@ -51,6 +52,8 @@ struct Collision {
 /// Every collision among a set of tones.
 pub(super) struct Harmonics {
     collisions: Vec<Collision>,
+    /// The amplitude of the harmonics that were last seen to land on each tone.
+    amplitudes: PerLed<f64>,
 }
 
 impl Harmonics {
@@ -70,7 +73,12 @@ impl Harmonics {
                 }
             }
         }
-        Self { collisions }
+        Self { collisions, amplitudes: tones_hz.iter().map(|_| 0.0).collect() }
+    }
+
+    /// The amplitude of the harmonics that the last [`Self::cancel`] found on each tone.
+    pub fn amplitudes(&self) -> &[f64] {
+        &self.amplitudes
     }
 
     /// Follows the tones of a `fit` that has been retuned, and keeps what the references have shown.
@@ -89,6 +97,7 @@ impl Harmonics {
 
     /// Cleans the `phasors` that `fit` has just measured, and adds what may be left to `variances`.
     pub fn cancel(&mut self, fit: &ToneFit, novelty: f64, phasors: &mut [Complex64], variances: &mut [f64]) {
+        self.amplitudes.fill(0.0);
         for collision in &mut self.collisions {
             let amplitude = phasors[collision.from].norm();
             if amplitude == 0.0 {
@@ -107,6 +116,8 @@ impl Harmonics {
             let harmonic = -Complex64::I * size * ratio * phase.powu(collision.order);
             phasors[collision.onto] -=
                 Complex64::new(collision.leakage[0] * harmonic.re, collision.leakage[1] * harmonic.im);
+            // One that is a bin or two off leaks little into the amplitude, and more into the frequency.
+            self.amplitudes[collision.onto] += size * (mean.norm() + spread) * collision.leakage[0].abs().sqrt();
             let extra_variance = spread + LEAST_RESIDUE * ratio.norm();
             // Only the part in phase with the tone changes its amplitude.
             variances[collision.onto] += (size * extra_variance * collision.leakage[0]).powi(2) / 2.0;

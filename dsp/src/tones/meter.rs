@@ -159,6 +159,7 @@ impl Meter {
                 noise_variances.clone_from(&powers);
             }
             self.harmonics.cancel(self.follower.fit(), self.novelty, &mut phasors, &mut extra_variances);
+            self.follower.expect_harmonics(self.harmonics.amplitudes());
             for (tone, phasor) in phasors.iter().enumerate() {
                 powers[tone] += phasor.norm_sqr();
                 noise_variances[tone] += self.follower.fit().variance(tone);

@@ -6,11 +6,9 @@ use crate::signal::quantile;
 const CUT: f64 = 5.0;
 /// The estimate forgets over this many independent windows.
 const MEMORY: f64 = 24.0;
-/// A window this many standard deviations from the estimate means that the noise has changed.
+/// A window this many standard deviations from the estimate means that the noise has changed, or holds a spike.
 const JUMP: f64 = 4.5;
-/// A window this many above it keeps its own level, since it may hold a spike.
-const BURST: f64 = 3.0;
-/// A rise that lasts for more independent windows than one sample can be in is no spike.
+/// One sample can be in this many independent windows. Until a rise lasts longer, each window keeps its own level.
 const LONGEST_BURST: f64 = 3.0;
 /// The variance that rounding to single precision would leave in faint signals. It keeps digital
 /// silence from claiming exact readings.
@@ -43,7 +41,7 @@ impl NoiseTracker {
         let typical = quantile(powers, 0.5).unwrap_or(0.0) / std::f64::consts::LN_2;
         let mut level = trimmed_mean(powers, typical);
         let sigmas = self.usual_variance().map(|usual| (level / usual).ln() * independent.sqrt());
-        let is_high = sigmas.is_some_and(|sigmas| sigmas > BURST);
+        let is_high = sigmas.is_some_and(|sigmas| sigmas > JUMP);
         self.burst_windows = if is_high { self.burst_windows + novelty } else { 0.0 };
         self.burst = (is_high && self.burst_windows <= LONGEST_BURST).then_some(level);
         if self.burst.is_some() {

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::acquisition::{Finding, Prior, SAME_BINS, Sighting};
+use super::acquisition::{Finding, Prior, SAME_BINS, SPLIT_BINS, Sighting};
 use super::fit::Estimate;
 
 /// A tone is seen, and its frequency is measured, from this many standard deviations up.
@@ -15,6 +15,10 @@ const PROMPT_BINS: f64 = 0.03;
 const SETTLED_BINS: f64 = 0.01;
 /// The mean frequency forgets over this many independent windows.
 const MEMORY: f64 = 8.0;
+/// A harmonic as strong as its sum with a tone gives their frequency a standard deviation of this many bins.
+const BEAT_BINS: f64 = 0.2;
+/// From this share of their sum up, a search cannot part the two.
+const BEAT_SHARE: f64 = 0.2;
 /// A tone that is within this share of its nominal frequency has a good clock.
 const NOTABLE_OFFSET: f64 = 5e-4;
 
@@ -71,6 +75,8 @@ pub(super) struct Track {
     pub doubt: Doubt,
     /// Whether the last window or search showed it.
     pub is_present: bool,
+    /// The amplitude of the harmonics that land on it.
+    pub harmonic_amplitude: f64,
     last_seen: Option<Sighting>,
     /// Since the last retuning, and over the whole run.
     recent: MeanFrequency,
@@ -89,6 +95,7 @@ impl Track {
             tuned_hz: nominal_hz,
             doubt: Doubt::None,
             is_present: false,
+            harmonic_amplitude: 0.0,
             last_seen: None,
             recent: MeanFrequency::default(),
             overall: MeanFrequency::default(),
@@ -100,6 +107,14 @@ impl Track {
     /// Whether it has a clock of its own.
     pub fn is_free(&self) -> bool {
         self.range_hz.start() < self.range_hz.end()
+    }
+
+    /// Widens the error of a measured frequency by what a beat with a harmonic can do to it.
+    pub fn allow_for_beat(&self, estimate: &mut Estimate) {
+        if self.harmonic_amplitude > 0.0 {
+            estimate.offset_variance +=
+                (BEAT_BINS * self.bin_hz * self.harmonic_amplitude / estimate.amplitude).powi(2);
+        }
     }
 
     /// Whether the fit shows a line further from the tuning than the loop may pull.
@@ -123,13 +138,20 @@ impl Track {
             range_hz: self.range_hz.clone(),
             last_seen: self.last_seen,
             steady_hz: is_steady.then_some(self.tuned_hz),
+            harmonic_amplitude: self.harmonic_amplitude,
         }
     }
 
     /// Takes in the result of a search, before which the fit gave `estimate`.
     pub fn accept(&mut self, finding: Finding, estimate: &Estimate) {
+        let is_beating = self.last_seen.is_some() && self.harmonic_amplitude > BEAT_SHARE * estimate.amplitude;
+        let is_elsewhere = matches!(finding, Finding::At(hz) if (hz - self.tuned_hz).abs() > SPLIT_BINS * self.bin_hz);
+        if is_beating && self.doubt == Doubt::None && !is_elsewhere && !self.has_jumped(estimate) {
+            return;
+        }
         let (found_hz, doubt) = match finding {
             Finding::At(hz) => (Some(hz), Doubt::None),
+            Finding::Absent if self.has_jumped(estimate) => (None, Doubt::Masked(estimate.amplitude)),
             Finding::Absent => (None, Doubt::None),
             Finding::Masked => (None, Doubt::Masked(estimate.amplitude)),
             Finding::Ambiguous(hz) => (hz, Doubt::Ambiguous),
@@ -140,6 +162,16 @@ impl Track {
         // Near the tuning, the loop knows better than one search.
         if (hz - self.tuned_hz).abs() > 0.6 * SAME_BINS * self.bin_hz {
             self.tune(hz);
+        }
+    }
+
+    /// Goes back to `before_hz` if a search has made a small move for the worse, as when lost samples split the tone.
+    pub fn undo_if_worse(&mut self, before_hz: f64, before: &Estimate, after: &Estimate) {
+        let moved_hz = (self.tuned_hz - before_hz).abs();
+        let is_small = self.last_seen.is_some() && moved_hz > 0.0 && moved_hz < SPLIT_BINS * self.bin_hz;
+        let is_worse = after.amplitude < before.amplitude && after.offset_variance > 0.25 * before.offset_variance;
+        if is_small && is_worse && self.doubt == Doubt::None {
+            self.tune(before_hz);
         }
     }
 
@@ -176,7 +208,7 @@ impl Track {
         self.recent = self.recent.with(hz, estimate.offset_variance, novelty, 1.0 - novelty / MEMORY);
         self.overall = self.overall.with(hz, 1.0, novelty, 1.0);
         self.variance_sum += novelty * estimate.offset_variance;
-        self.last_seen = Some(Sighting { hz: self.tuned_hz, amplitude: estimate.amplitude });
+        self.last_seen = Some(Sighting { hz: self.tuned_hz, amplitude: estimate.amplitude + self.harmonic_amplitude });
     }
 
     /// The best estimate of its frequency now.

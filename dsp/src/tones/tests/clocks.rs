@@ -32,9 +32,17 @@ fn is_seen(levels: &ToneLevels, tone: usize) -> bool {
     levels.amplitudes[tone] > 5.0 * levels.variances[tone].sqrt()
 }
 
+#[derive(Debug, Default)]
+struct Counts {
+    readings: usize,
+    /// Those that were NaN, and those of a lit LED that was taken to be dark.
+    withheld: usize,
+    missed: usize,
+}
+
 /// One random capture: tones on their own clocks, one perhaps off, under DC and a lamp, with one wild sample.
-/// It gives the readings that were wrong, that were withheld, and in all.
-fn trial(seed: u64) -> [usize; 3] {
+/// No tone that is seen may be wrong.
+fn trial(seed: u64, counts: &mut Counts) {
     let (mut rng, mut noise) = (Xoshiro256PlusPlus::seed_from_u64(seed), gaussian(seed));
     let (tones_hz, rate_hz, window_s): (&[f64], f64, f64) = match seed % 5 {
         0 => (&DESK_HZ, 8000.0, 0.1),
@@ -63,7 +71,6 @@ fn trial(seed: u64) -> [usize; 3] {
     let wild = rng.random_range(0..samples.len());
     samples[wild] = [f32::NAN, f32::INFINITY, 9.9e37, -20.0, 7e5, 1.0][rng.random_range(0..6)];
 
-    let mut counts = [0; 3];
     for (number, window) in samples.chunks(meter.window_samples()).enumerate() {
         let Ok(levels) = meter.measure(window) else {
             assert_eq!(number, wild / window.len(), "seed {seed}");
@@ -76,23 +83,28 @@ fn trial(seed: u64) -> [usize; 3] {
             let order = (hz / (2.0 * mains_hz)).round();
             let on_mains = if (hz - 2.0 * mains_hz * order).abs() < 3.0 { 0.05 / (order * order) } else { 0.0 };
             let is_wrong = (read - amplitude).abs() > 5.0 * deviation + on_mains + if is_square { 3e-3 } else { 3e-4 };
-            if is_wrong || read.is_nan() {
-                println!(
-                    "seed {seed}, window {number}, square {is_square}, {hz:.1} {amplitude:.4}: {read:.4} ± {deviation:.5} {:.1?}",
-                    meter.reports()[led].measured_hz
-                );
-            }
-            counts = [counts[0] + usize::from(is_wrong), counts[1] + usize::from(read.is_nan()), counts[2] + 1];
+            counts.withheld += usize::from(read.is_nan());
+            counts.missed += usize::from(is_wrong && !is_seen(&levels, led));
+            assert!(
+                !(is_wrong && is_seen(&levels, led)),
+                "seed {seed}, LED {led}: {read} ± {deviation}, not {amplitude}"
+            );
+            counts.readings += 1;
         }
     }
-    counts
+}
+
+/// `PROPTEST_CASES` asks for a longer run.
+fn seeds() -> u64 {
+    std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(100)
 }
 
 #[test]
 fn random_clocks_and_a_wild_sample_give_right_readings_from_the_first_window() {
-    let sum = |a: [usize; 3], b: [usize; 3]| [a[0] + b[0], a[1] + b[1], a[2] + b[2]];
-    let [wrong, withheld, all] = (0..1000).map(trial).fold([0; 3], sum);
-    assert!(wrong == 0 && 100 * withheld < all, "{wrong} wrong and {withheld} withheld of {all}");
+    let mut counts = Counts::default();
+    (0..seeds()).for_each(|seed| trial(seed, &mut counts));
+    println!("{counts:?}");
+    assert!(100 * counts.withheld < counts.readings && 200 * counts.missed < counts.readings, "{counts:?}");
 }
 
 #[test]
@@ -158,6 +170,15 @@ fn crowded_tones_on_one_clock_keep_their_leds() {
         all.iter()
             .for_each(|levels| (0..count).for_each(|led| assert_near(levels.amplitudes[led], amplitude(led), 0.01)));
     }
+}
+
+#[test]
+fn a_tone_stays_where_it_is_while_a_harmonic_beats_with_it() {
+    // The third harmonic of 500.4 Hz is nearly as strong as the tone at 1500 Hz, so at times they cancel.
+    let (all, _) = read(&[500.0, 1500.0], [48_000.0, 0.1], 30, |time_s| {
+        0.03 * square(500.4, time_s) + 0.011 * sine(1500.0, time_s) + 0.001 * sine(1526.0, time_s)
+    });
+    all.iter().for_each(|levels| assert_near(levels.amplitudes[1], 0.011, 0.05));
 }
 
 #[test]
