@@ -4,14 +4,15 @@
 
 use std::ops::Range;
 
+use arrayvec::ArrayVec;
 use fearless_simd::dispatch;
 use num_complex::Complex64;
 
-use super::least_squares::{LeastSquares, dot, subtract};
+use super::least_squares::{LeastSquares, beyond, dot, orthonormal_basis, subtract};
 use super::noise::NoiseTracker;
 use super::nuisance::{Nuisance, nuisances};
 use super::spectrum::{Parity, TaperedSpectrum};
-use super::steadiness::{Leftover, Steadiness, WATCHED_BINS};
+use super::steadiness::{Leftover, Steadiness, WATCHED_BINS, break_variance};
 use crate::optics::{LedSet, PerLed};
 use crate::signal::level;
 
@@ -33,6 +34,10 @@ const DRIFT_STEP_BINS: f64 = 0.01;
 /// Tones are crowded if they are within this many bins, and this share of their nominal distance.
 const CROWDED_BINS: f64 = 3.0;
 const CROWDED_SHARE: f64 = 0.9;
+/// Up to this many drifts that the fit cannot afford are still measured together. More could not be told apart.
+const MAX_UNFITTED_DRIFTS: usize = 8;
+/// They account for what is left beside a tone if they leave only this share of its power.
+const UNEXPLAINED_SHARE: f64 = 0.05;
 
 /// What a fit keeps when its tones move.
 pub(super) struct FitLayout {
@@ -54,6 +59,8 @@ pub(super) struct Estimate {
     /// How far it is above the frequency that it was fitted at. This holds up to about half a bin.
     pub offset_hz: f64,
     pub offset_variance: f64,
+    /// The part of that which noise alone gives.
+    pub offset_noise_variance: f64,
 }
 
 /// The cosines or the sines of the fit.
@@ -62,6 +69,8 @@ struct Half {
     problem: LeastSquares,
     /// For each free tone, the row that gives its weight times its offset in hertz.
     drift_rows: Vec<Vec<f64>>,
+    /// An orthonormal basis of what the drifts that are not in `problem` would add to it.
+    unfitted_drifts: Vec<Vec<f64>>,
     weights: Vec<f64>,
     data: Vec<f64>,
     residual: Vec<f64>,
@@ -188,14 +197,17 @@ impl ToneFit {
         // An offset turns the phase across the window, which is the part of the drift that is in quadrature.
         let turn = |half: &Half| half.weights[tone] * dispatch!(level(), _ => dot(&half.drift_rows[tone], &half.data));
         let power = self.phasor(tone).norm_sqr().max(f64::MIN_POSITIVE);
-        // A break, a spike or a line beside the tone turns it too, and shows in what is left.
-        let disturbance = variance.max(self.model.left_beside(tone) / LEFT_BY_NOISE);
-        Estimate {
-            amplitude: power.sqrt(),
-            variance,
-            offset_hz: self.model.halves.iter().map(turn).sum::<f64>() / power,
-            offset_variance: self.model.tones[tone].drift_gain * disturbance / power,
-        }
+        let offset_hz = self.model.halves.iter().map(turn).sum::<f64>() / power;
+        let per_variance = self.model.tones[tone].drift_gain / power;
+        let offset_noise_variance = per_variance * variance;
+        // A break, a spike or a line beside the tone turns it too, and shows in what is left. Where drifts that are not
+        // fitted account for nearly all of that, it comes of the offsets themselves.
+        let left = self.model.left_beside(tone);
+        let may_be_real = offset_hz.powi(2) > LEFT_BY_NOISE * offset_noise_variance;
+        let is_drift = may_be_real && self.model.left_beyond_drifts(tone) < UNEXPLAINED_SHARE * left;
+        let left = if is_drift { 0.0 } else { left };
+        let offset_variance = offset_noise_variance.max(per_variance * left / LEFT_BY_NOISE);
+        Estimate { amplitude: power.sqrt(), variance, offset_hz, offset_variance, offset_noise_variance }
     }
 
     /// The amplitude of a line on `bin` that would give what the solved stretch has there besides the tones.
@@ -217,6 +229,11 @@ impl ToneFit {
     /// What a break or a spike in the last window adds to that.
     pub fn extra_variance(&self, tone: usize) -> f64 {
         self.noises[tone].steadiness.extra_variance
+    }
+
+    /// What the last window would add to it if nothing that is left beside the tone were usual.
+    pub fn misfit_variance(&self, tone: usize) -> f64 {
+        break_variance(self.model.left_beside(tone), self.phasor(tone).norm_sqr(), self.variance(tone))
     }
 
     /// σ_p²: the two-sided density of the noise, as a mean over the tones.
@@ -309,6 +326,20 @@ impl Model {
         watched.clone().map(|index| self.left_at(index)).sum::<f64>() / energy
     }
 
+    /// The same, less what the drifts that are not fitted account for.
+    fn left_beyond_drifts(&self, tone: usize) -> f64 {
+        let ToneModel { watched, energy, .. } = &self.tones[tone];
+        let left = |half: &Half| {
+            let mut residual: ArrayVec<f64, { 2 * WATCHED_BINS + 1 }> =
+                half.residual[watched.clone()].iter().copied().collect();
+            for drift in &half.unfitted_drifts {
+                subtract(&mut residual, dot(drift, &half.residual), &drift[watched.clone()]);
+            }
+            dot(&residual, &residual)
+        };
+        self.halves.iter().map(left).sum::<f64>() / energy
+    }
+
     /// See [`Leftover::around`].
     fn left_around(&self, tone: usize) -> f64 {
         let ToneModel { probes, energy, .. } = &self.tones[tone];
@@ -357,23 +388,49 @@ fn build_halves(
     }
     Parity::BOTH.map(|parity| {
         let problem = std::mem::take(&mut problems[parity as usize]);
-        let drift_row = |(tone, &hz): (usize, &f64)| {
-            let row = match drifts[parity as usize].iter().find(|&&(drift_hz, _)| drift_hz == hz) {
-                _ if !free.contains(tone) => Vec::new(),
-                Some(&(_, column)) => problem.inverse[column].clone(),
-                None => problem.row_for(&drift(hz)[parity as usize], least_energy),
-            };
-            row.iter().map(|weight| 2.0 * step_hz * weight).collect()
-        };
+        let mut rows = vec![Vec::new(); tones_hz.len()];
+        let mut unfitted = Vec::new();
+        for tone in fitted.iter().filter(|&tone| free.contains(tone)) {
+            match drifts[parity as usize].iter().find(|&&(hz, _)| hz == tones_hz[tone]) {
+                Some(&(_, column)) => rows[tone] = problem.inverse[column].clone(),
+                None => unfitted.push((tone, std::mem::take(&mut drift(tones_hz[tone])[parity as usize]))),
+            }
+        }
+        let unfitted_drifts = measure_unfitted(&problem, unfitted, least_energy, &mut rows);
+        rows.iter_mut().flatten().for_each(|weight| *weight *= 2.0 * step_hz);
         Half {
             parity,
-            drift_rows: tones_hz.iter().enumerate().map(drift_row).collect(),
+            drift_rows: rows,
+            unfitted_drifts,
             weights: vec![0.0; problem.columns.len()],
             data: vec![0.0; bins.len()],
             residual: vec![0.0; bins.len()],
             problem,
         }
     })
+}
+
+/// Sets the `rows` of the tones whose drift columns are not in `problem`, and gives [`Half::unfitted_drifts`].
+fn measure_unfitted(
+    problem: &LeastSquares,
+    drifts: Vec<(usize, Vec<f64>)>,
+    least_energy: f64,
+    rows: &mut [Vec<f64>],
+) -> Vec<Vec<f64>> {
+    let basis = if drifts.is_empty() { Vec::new() } else { orthonormal_basis(&problem.columns) };
+    // Close tones' drifts look alike, so a few are measured together, and only many each on its own.
+    let are_few = drifts.len() <= MAX_UNFITTED_DRIFTS;
+    let (mut together, mut tones) = (LeastSquares::default(), Vec::new());
+    for (tone, column) in drifts {
+        let fresh = beyond(&basis, column);
+        let energy = dot(&fresh, &fresh).max(least_energy);
+        rows[tone] = fresh.iter().map(|value| value / energy).collect();
+        if are_few && together.offer(fresh, least_energy, 0, 0.0) {
+            tones.push(tone);
+        }
+    }
+    tones.into_iter().zip(together.inverse).for_each(|(tone, row)| rows[tone] = row);
+    orthonormal_basis(&together.columns)
 }
 
 impl Half {

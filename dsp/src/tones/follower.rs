@@ -111,7 +111,8 @@ impl ToneFollower {
         // What is read is the other line's leak, so it must not pass for the tone.
         let is_masked = matches!(self.tracks[tone].doubt, Doubt::Masked(_));
         let leak = if is_masked { self.fit.phasor(tone).norm_sqr() / 4.0 } else { 0.0 };
-        self.fit.extra_variance(tone) + leak
+        let misfit = if self.tracks[tone].is_unlocked { self.fit.misfit_variance(tone) } else { 0.0 };
+        self.fit.extra_variance(tone).max(misfit) + leak
     }
 
     /// Says how strong the harmonics are that land on each tone. They beat with it, which is no change of frequency.

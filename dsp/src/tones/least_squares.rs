@@ -13,7 +13,16 @@ impl LeastSquares {
     /// raise the variance of one of the first `guarded` weights by more than the share `max_cost`.
     /// It says whether the column was added.
     pub fn offer(&mut self, column: Vec<f64>, least_energy: f64, guarded: usize, max_cost: f64) -> bool {
-        let (mut fresh, shares) = self.orthogonalise(&column);
+        let mut fresh = column.clone();
+        let mut shares = vec![0.0; self.columns.len()];
+        // The second round removes what rounding left of the other columns.
+        for _ in 0..2 {
+            for ((share, row), other) in shares.iter_mut().zip(&self.inverse).zip(&self.columns) {
+                let part = dot(row, &fresh);
+                subtract(&mut fresh, part, other);
+                *share += part;
+            }
+        }
         let energy = dot(&fresh, &fresh);
         let is_cheap = |(share, row): (&f64, &Vec<f64>)| share * share <= max_cost * energy * dot(row, row);
         if energy <= least_energy || !shares.iter().zip(&self.inverse).take(guarded).all(is_cheap) {
@@ -33,28 +42,29 @@ impl LeastSquares {
         self.inverse.push(vec![0.0; length]);
         self.columns.push(vec![0.0; length]);
     }
+}
 
-    /// The row of `inverse` that `column` would have if it were added.
-    pub fn row_for(&self, column: &[f64], least_energy: f64) -> Vec<f64> {
-        let (fresh, _) = self.orthogonalise(column);
-        let energy = dot(&fresh, &fresh).max(least_energy);
-        fresh.iter().map(|value| value / energy).collect()
-    }
-
-    /// What `column` has beyond the others, and how much it has of each.
-    fn orthogonalise(&self, column: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let mut fresh = column.to_vec();
-        let mut shares = vec![0.0; self.columns.len()];
-        // The second round removes what rounding left of the other columns.
-        for _ in 0..2 {
-            for ((share, row), other) in shares.iter_mut().zip(&self.inverse).zip(&self.columns) {
-                let part = dot(row, &fresh);
-                subtract(&mut fresh, part, other);
-                *share += part;
-            }
+/// An orthonormal basis of `columns`, by Gram-Schmidt. It stays exact where they are so alike that the inverse does not.
+pub(super) fn orthonormal_basis(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    let mut basis = Vec::new();
+    for column in columns {
+        let fresh = beyond(&basis, column.clone());
+        let length = dot(&fresh, &fresh).sqrt();
+        if length > 0.0 {
+            basis.push(fresh.iter().map(|value| value / length).collect());
         }
-        (fresh, shares)
     }
+    basis
+}
+
+/// What `vector` has beyond an orthonormal `basis`.
+pub(super) fn beyond(basis: &[Vec<f64>], mut vector: Vec<f64>) -> Vec<f64> {
+    // The second round removes what rounding left.
+    for unit in basis.iter().chain(basis) {
+        let part = dot(unit, &vector);
+        subtract(&mut vector, part, unit);
+    }
+    vector
 }
 
 /// Σ a b, in eight running sums so that it vectorises.

@@ -111,6 +111,15 @@ impl LineFinder {
         self.first_heights[bins].iter().copied().fold(0.0, f64::max)
     }
 
+    /// The frequency of the peak that is nearest to `hz`, from a parabola through the logarithms of three heights.
+    pub fn peak_near(&self, hz: f64) -> Option<f64> {
+        let bin =
+            self.spectrum.bins_near(hz, 1).max_by(|&a, &b| self.first_heights[a].total_cmp(&self.first_heights[b]))?;
+        let [below, here, above] = self.first_heights.get(bin.checked_sub(1)?..)?.first_chunk::<3>()?.map(f64::ln);
+        let offset_bins = 0.5 * (above - below) / (2.0 * here - below - above);
+        (offset_bins.abs() <= 0.5).then(|| (bin as f64 + offset_bins) * self.spectrum.bin_hz())
+    }
+
     fn load(&mut self, samples: &[f32]) {
         // DC can be far stronger than any line.
         let mean = samples.iter().copied().map(f64::from).sum::<f64>() / samples.len() as f64;

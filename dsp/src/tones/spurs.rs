@@ -13,6 +13,8 @@ const MAINS: [(f64, f64); 4] = [(50.0, 9.0), (60.0, 9.0), (100.0, 100.0), (120.0
 const MAINS_TOLERANCE: f64 = 0.003;
 /// A line is at a frequency if it is within this many bins of it, and three standard deviations.
 const MATCH_BINS: f64 = 0.25;
+/// The most that a peak's frequency is off, in bins.
+const PEAK_ERROR_BINS: f64 = 0.05;
 /// A line shows in the bins this near to it.
 const MAIN_LOBE_BINS: f64 = 2.5;
 /// A curved LED gives a second and a third harmonic of up to this share of its tone, and no others.
@@ -67,6 +69,12 @@ fn mains(finder: &LineFinder, line: &Line, mains_hz: f64, highest_order: f64) ->
     }
     if order == 1.0 {
         return line.amplitude;
+    }
+    // In a long window the fundamental tells the frequency of the mains better than its tolerance does.
+    let slack_hz = PEAK_ERROR_BINS * finder.spectrum().bin_hz();
+    let measured_hz = finder.peak_near(mains_hz).filter(|_| slack_hz < MAINS_TOLERANCE * mains_hz);
+    if measured_hz.is_some_and(|hz| !is_at(finder, line, order * hz, order * slack_hz)) {
+        return 0.0;
     }
     let [largest, second] = foretold(finder, line, mains_hz, order, 1.0, MAINS_TOLERANCE);
     let expected = if order == 2.0 { largest } else { second };

@@ -39,7 +39,7 @@ impl Steadiness {
     /// this window and in it: a break splatters into the bins that the noise is measured in.
     pub fn update(&mut self, left: Leftover, power: f64, [before, now]: [f64; 2], novelty: f64) {
         let usual = self.usual.get_or_insert(left);
-        let break_limit = (LEAST_SHARE.powi(2) * power).max(OVER_NOISE * before).max(OVER_USUAL * usual.beside);
+        let break_limit = least_break(power, before).max(OVER_USUAL * usual.beside);
         let spike_limit = SPIKE_OVER_USUAL * usual.around.max(now);
         self.extra_variance = if left.beside > break_limit {
             BREAK_VARIANCE_RATIO * left.beside
@@ -56,4 +56,13 @@ impl Steadiness {
         usual.beside += (left.beside.min(break_limit) - usual.beside) * novelty / MEMORY;
         usual.around += (left.around.min(spike_limit) - usual.around) * novelty / MEMORY;
     }
+}
+
+/// The variance that a break adds to a tone with this squared amplitude and noise variance, if it leaves `beside`.
+pub(super) fn break_variance(beside: f64, power: f64, variance: f64) -> f64 {
+    if beside > least_break(power, variance) { BREAK_VARIANCE_RATIO * beside } else { 0.0 }
+}
+
+fn least_break(power: f64, variance: f64) -> f64 {
+    (LEAST_SHARE.powi(2) * power).max(OVER_NOISE * variance)
 }

@@ -75,6 +75,8 @@ pub(super) struct Track {
     pub doubt: Doubt,
     /// Whether the last window or search showed it.
     pub is_present: bool,
+    /// Whether the last window showed something, but no steady line at the tuning.
+    pub is_unlocked: bool,
     /// The amplitude of the harmonics that land on it.
     pub harmonic_amplitude: f64,
     last_seen: Option<Sighting>,
@@ -95,6 +97,7 @@ impl Track {
             tuned_hz: nominal_hz,
             doubt: Doubt::None,
             is_present: false,
+            is_unlocked: false,
             harmonic_amplitude: 0.0,
             last_seen: None,
             recent: MeanFrequency::default(),
@@ -131,8 +134,13 @@ impl Track {
         is_seen(estimate) && !self.has_jumped(estimate) && estimate.offset_variance.sqrt() < SAME_BINS * self.bin_hz
     }
 
+    fn is_beating(&self, estimate: &Estimate) -> bool {
+        self.last_seen.is_some() && self.harmonic_amplitude > BEAT_SHARE * estimate.amplitude
+    }
+
     pub fn prior(&self, estimate: &Estimate) -> Prior {
-        let is_steady = is_seen(estimate) && estimate.offset_hz.abs() < 0.5 * SAME_BINS * self.bin_hz;
+        let is_off = self.is_offset(estimate.offset_hz, 0.5 * estimate.offset_noise_variance.sqrt(), 0.5 * SAME_BINS);
+        let is_steady = is_seen(estimate) && !is_off;
         Prior {
             nominal_hz: self.nominal_hz,
             range_hz: self.range_hz.clone(),
@@ -144,9 +152,8 @@ impl Track {
 
     /// Takes in the result of a search, before which the fit gave `estimate`.
     pub fn accept(&mut self, finding: Finding, estimate: &Estimate) {
-        let is_beating = self.last_seen.is_some() && self.harmonic_amplitude > BEAT_SHARE * estimate.amplitude;
         let is_elsewhere = matches!(finding, Finding::At(hz) if (hz - self.tuned_hz).abs() > SPLIT_BINS * self.bin_hz);
-        if is_beating && self.doubt == Doubt::None && !is_elsewhere && !self.has_jumped(estimate) {
+        if self.is_beating(estimate) && self.doubt == Doubt::None && !is_elsewhere && !self.has_jumped(estimate) {
             return;
         }
         let (found_hz, doubt) = match finding {
@@ -197,6 +204,8 @@ impl Track {
 
     /// Takes in a window's last estimate. `novelty` is the share of the window that earlier ones did not cover.
     pub fn learn(&mut self, estimate: &Estimate, novelty: f64) {
+        let is_astray = self.is_offset(estimate.offset_hz, estimate.offset_noise_variance.sqrt(), SAME_BINS);
+        self.is_unlocked = is_seen(estimate) && !self.is_beating(estimate) && (is_astray || !self.is_locked(estimate));
         if self.doubt != Doubt::None {
             return;
         }

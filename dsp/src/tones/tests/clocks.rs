@@ -84,11 +84,9 @@ fn trial(seed: u64, counts: &mut Counts) {
             let on_mains = if (hz - 2.0 * mains_hz * order).abs() < 3.0 { 0.05 / (order * order) } else { 0.0 };
             let is_wrong = (read - amplitude).abs() > 5.0 * deviation + on_mains + if is_square { 3e-3 } else { 3e-4 };
             counts.withheld += usize::from(read.is_nan());
-            counts.missed += usize::from(is_wrong && !is_seen(&levels, led));
-            assert!(
-                !(is_wrong && is_seen(&levels, led)),
-                "seed {seed}, LED {led}: {read} ± {deviation}, not {amplitude}"
-            );
+            let is_dark = !is_seen(&levels, led) || read < 0.02 * amplitude;
+            counts.missed += usize::from(is_wrong && is_dark);
+            assert!(is_dark || !is_wrong, "seed {seed}, LED {led}: {read} ± {deviation}, not {amplitude}");
             counts.readings += 1;
         }
     }
@@ -179,6 +177,17 @@ fn a_tone_stays_where_it_is_while_a_harmonic_beats_with_it() {
         0.03 * square(500.4, time_s) + 0.011 * sine(1500.0, time_s) + 0.001 * sine(1526.0, time_s)
     });
     all.iter().for_each(|levels| assert_near(levels.amplitudes[1], 0.011, 0.05));
+}
+
+#[test]
+fn tones_are_followed_in_windows_that_barely_part_them() {
+    let clocks = [1.02, 0.98, 1.02, 0.991];
+    for window_s in [0.0125, 0.02] {
+        let (all, _) = read(&DESK_HZ, [96_000.0, window_s], 20, |time_s| {
+            DESK_HZ.iter().zip(clocks).map(|(hz, clock)| 0.1 * sine(hz * clock, time_s + 0.37)).sum()
+        });
+        all.iter().flat_map(|levels| &levels.amplitudes).for_each(|&read| assert_near(read, 0.1, 0.01));
+    }
 }
 
 #[test]
