@@ -11,6 +11,8 @@ mod downconverter;
 mod fft_filter;
 mod fir;
 mod flat_tops;
+#[doc(hidden)]
+pub mod interference;
 mod interpolator;
 mod noise;
 mod oscillator;

@@ -6,6 +6,7 @@ mod demux;
 mod fit;
 mod follower;
 mod harmonics;
+mod lamps;
 mod least_squares;
 mod lines;
 mod meter;
@@ -22,6 +23,8 @@ mod warnings;
 
 #[doc(hidden)]
 pub use demux::Demux;
+#[doc(hidden)]
+pub use lamps::{plan_clear_of, wanted_signal};
 #[doc(hidden)]
 pub use meter::{Meter, MeterError, WindowFault};
 pub use plan::plan;

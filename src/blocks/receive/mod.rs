@@ -3,11 +3,13 @@
 mod allocator;
 mod demodulator;
 mod frequencies;
+mod lamp_canceller;
 mod levels;
 mod position;
 mod select_led;
 mod sync;
 mod tone_demux;
+mod tone_interference;
 mod tone_lines;
 mod tone_meter;
 mod tracker;
@@ -15,6 +17,7 @@ mod tracker;
 use crate::graph::Registry;
 
 pub(super) fn register(registry: Registry) -> Registry {
+    let registry = registry.with::<lamp_canceller::LampCancellerBlock>();
     let registry = registry.with::<sync::FrameSync>().with::<demodulator::Demodulator>().with::<allocator::Allocator>();
     let registry = registry.with::<tone_demux::ToneDemux>().with::<tone_meter::ToneMeter>();
     registry.with::<select_led::SelectLed>().with::<position::PositionFit>().with::<tracker::TrackerBlock>()

@@ -1,5 +1,6 @@
 //! The tones of each frame.
 
+use super::tone_interference::ToneInterference;
 use crate::blocks::link_config;
 use crate::blocks::records::{Fault, Frame, Tones};
 use crate::dsp::optics::PerLed;
@@ -17,6 +18,7 @@ pub(super) struct Params {}
 pub(super) struct ToneDemux {
     frames: Input<Frame>,
     tones: Output<Tones>,
+    interference: ToneInterference,
     demux: Demux,
     responses: PerLed<f64>,
 }
@@ -25,6 +27,7 @@ impl BlockType for ToneDemux {
     const NAME: &'static str = "tone_demux";
     const PORTS: &'static [Port] = &[
         Port::input::<Frame>("in", "Each frame's samples and header."),
+        ToneInterference::PORT,
         Port::output::<Tones>("out", "Its tones' amplitudes, the gains that they stand for, and the noise."),
     ];
     type Params = Params;
@@ -36,6 +39,7 @@ impl BlockType for ToneDemux {
         Ok(Self {
             frames: setup.input("in")?,
             tones: setup.output("out")?,
+            interference: ToneInterference::new(setup)?,
             demux,
             responses: super::levels::responses(&file.room),
         })
@@ -44,12 +48,14 @@ impl BlockType for ToneDemux {
 
 impl Block for ToneDemux {
     fn step(&mut self) -> Result<Progress> {
-        self.frames.map_into(&mut self.tones, |frame| {
+        let has_received = self.interference.receive();
+        let progress = self.frames.map_into(&mut self.tones, |frame| {
             let levels = match (frame.fault, &frame.header) {
                 (Some(fault), _) => Err(fault),
                 (None, None) => Err(Fault::NoHeader),
                 (None, Some(_)) => self.demux.measure(&frame.samples).ok_or(Fault::NotFinite),
             };
+            let levels = levels.map(|levels| self.interference.add_to(levels, frame.time_s));
             let mut tones = Tones {
                 frame: frame.number,
                 time_s: frame.time_s,
@@ -59,7 +65,8 @@ impl Block for ToneDemux {
             };
             tones.set_levels(&self.responses, levels);
             tones
-        })
+        })?;
+        Ok(if has_received { Progress::Advanced } else { progress })
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {

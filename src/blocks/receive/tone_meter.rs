@@ -1,5 +1,6 @@
 //! The tones of each window of a capture that has no frames.
 
+use super::tone_interference::ToneInterference;
 use crate::blocks::link_config;
 use crate::blocks::records::{Fault, Tones};
 use crate::dsp::optics::PerLed;
@@ -25,6 +26,7 @@ pub(super) struct Params {
 pub(super) struct ToneMeter {
     samples: Input<f32>,
     tones: Output<Tones>,
+    interference: ToneInterference,
     control: Control,
     meter: Meter,
     responses: PerLed<f64>,
@@ -41,6 +43,7 @@ impl BlockType for ToneMeter {
     const NAME: &'static str = "tone_meter";
     const PORTS: &'static [Port] = &[
         Port::input::<f32>("in", "The photodiode's samples."),
+        ToneInterference::PORT,
         Port::output::<Tones>("out", "The amplitudes of each window's tones, and the noise."),
     ];
     type Params = Params;
@@ -68,6 +71,7 @@ impl BlockType for ToneMeter {
         Ok(Self {
             samples,
             tones: setup.output("out")?,
+            interference: ToneInterference::new(setup)?,
             control: setup.control(),
             responses: super::levels::responses(&file.room),
             sample_rate_hz,
@@ -82,7 +86,7 @@ impl BlockType for ToneMeter {
 
 impl Block for ToneMeter {
     fn step(&mut self) -> Result<Progress> {
-        let mut moved = self.fill();
+        let mut moved = self.interference.receive() | self.fill();
         while self.is_full() && self.tones.free() > 0 {
             self.measure();
             self.fill();
@@ -138,6 +142,7 @@ impl ToneMeter {
             positioning_time_s: self.meter.positioning_time_s(),
             ..Tones::default()
         };
+        let levels = levels.map(|levels| self.interference.add_to(levels, tones.time_s));
         tones.set_levels(&self.responses, levels);
         self.tones.push(tones);
         let hop = usize::try_from(next - start).unwrap_or(usize::MAX);

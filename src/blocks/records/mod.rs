@@ -4,6 +4,7 @@
 //! a block with several inputs reads them in step, with [`crate::graph::zip`].
 
 mod control;
+mod interference;
 mod link;
 mod log_entry;
 mod position;
@@ -12,6 +13,7 @@ mod row;
 mod signal;
 
 pub use control::{Decision, Tick};
+pub use interference::Interference;
 pub use link::{Delivery, Packet, Plan, Receipt, Truth};
 pub use position::{Choice, Position, Track};
 pub(crate) use receiver::ReceiverNumber;

@@ -1,0 +1,298 @@
+//! The canceller: subtracts the lamps that are locked, and decides when to track, learn and search.
+
+use super::alias_hz;
+use super::comb::RESOLUTION_BINS;
+use super::detection::{Detector, LOWEST_FUNDAMENTAL_HZ};
+use super::history::{History, is_usable};
+use super::lamp::{Lamp, WINDOW_HOPS};
+use super::periodogram::Periodogram;
+use super::report::{LampLog, LampReport};
+use super::tracking::Tracker;
+use super::wanted::WantedSignal;
+use super::wavetable::Series;
+
+const MAX_LAMPS: usize = 3;
+/// A hop lasts at least this long, within these limits.
+const HOP_S: f64 = 0.005;
+const HOP_SAMPLES: std::ops::RangeInclusive<usize> = 16..=8192;
+/// The hops between updates of the combs: a quarter of the window.
+const UPDATE_HOPS: u64 = WINDOW_HOPS as u64 / 4;
+/// The wait between searches doubles from the first of these to the second, or without frames to the third.
+const FIRST_SEARCH_HOPS: u64 = 2 * UPDATE_HOPS;
+const LAST_SEARCH_HOPS: u64 = 8 * UPDATE_HOPS;
+const LAST_SEARCH_HOPS_WITHOUT_FRAMES: u64 = 24 * UPDATE_HOPS;
+/// A lamp is reported once it has stayed locked for this many hops.
+const CONFIRMING_HOPS: usize = 3 * WINDOW_HOPS / 2;
+/// Two fundamentals within this share of each other, or of a multiple, are one comb.
+const SAME_COMB: f64 = 100e-6;
+/// A comb beside the lines of a lamp, with less than this share of its RMS, is what that lamp's model leaves.
+const RESIDUE_SHARE: f64 = 0.15;
+/// A sample beyond this share of full scale may have been clipped.
+const NEAR_FULL_SCALE: f32 = 0.98;
+
+/// Finds up to three lamps in a stream of samples, and subtracts them.
+///
+/// It has no delay, and its output does not depend on how the input is cut up. While no lamp is locked the output is
+/// the input, bit for bit. Samples that are clipped or not finite always pass unchanged, so that what follows can
+/// still tell.
+pub struct LampCanceller {
+    wanted: WantedSignal,
+    hop: usize,
+    /// The samples so far.
+    position: u64,
+    history: History,
+    /// The first `locked` are in use.
+    lamps: [Lamp; MAX_LAMPS],
+    locked: usize,
+    tracker: Tracker,
+    detector: Detector,
+    series: Series,
+    /// The window, less the lamps, and its spectrum.
+    residual: Vec<f32>,
+    spectrum: Periodogram,
+    next_search_hop: u64,
+    search_interval_hops: u64,
+    /// The last search found the comb of a lamp that is locked already.
+    found_locked_comb: bool,
+    /// The lowest and highest samples since the first lamp was locked.
+    extremes: [f32; 2],
+    current: Vec<LampReport>,
+    log: LampLog,
+}
+
+impl LampCanceller {
+    /// A canceller for samples at this rate, which leaves `wanted` alone.
+    pub fn new(sample_rate_hz: f64, wanted: WantedSignal) -> Self {
+        let hop = ((HOP_S * sample_rate_hz) as usize).clamp(*HOP_SAMPLES.start(), *HOP_SAMPLES.end());
+        let hop = hop.next_power_of_two();
+        let window = WINDOW_HOPS * hop;
+        let can_hold_lamps = sample_rate_hz > 2.0 * LOWEST_FUNDAMENTAL_HZ;
+        Self {
+            tracker: Tracker::new(hop, MAX_LAMPS, sample_rate_hz, &wanted.tones),
+            wanted,
+            hop,
+            position: 0,
+            history: History::new(window),
+            lamps: std::array::from_fn(|_| Lamp::new(sample_rate_hz, hop)),
+            locked: 0,
+            detector: Detector::new(),
+            series: Series::new(),
+            residual: vec![0.0; window],
+            spectrum: Periodogram::new(window, sample_rate_hz),
+            next_search_hop: if can_hold_lamps { WINDOW_HOPS as u64 } else { u64::MAX },
+            search_interval_hops: FIRST_SEARCH_HOPS,
+            found_locked_comb: false,
+            extremes: [0.0; 2],
+            current: Vec::with_capacity(MAX_LAMPS),
+            log: LampLog::new(),
+        }
+    }
+
+    /// Writes `input`, less the lamps, to `output`.
+    ///
+    /// # Panics
+    /// Unless they have the same length.
+    pub fn process(&mut self, input: &[f32], output: &mut [f32]) {
+        output.copy_from_slice(input);
+        let mut done = 0;
+        while done < input.len() {
+            let until_update = self.samples_until_update();
+            let count = until_update.min(input.len() - done);
+            let input = &input[done..][..count];
+            if self.locked > 0 {
+                self.cancel(input, &mut output[done..][..count]);
+            } else {
+                // Only the window before the next search will be read.
+                self.history.push(&input[until_update.saturating_sub(self.residual.len()).min(count)..]);
+            }
+            done += count;
+            self.position += count as u64;
+            if count == until_update {
+                self.update();
+            }
+        }
+    }
+
+    /// How many more samples pass before [`Self::amplitude_on_tone`] can change.
+    pub fn samples_until_update(&self) -> usize {
+        let hop = self.hop as u64;
+        let next_hop = if self.locked > 0 { self.position / hop + 1 } else { self.next_search_hop };
+        usize::try_from(next_hop.saturating_mul(hop) - self.position).unwrap_or(usize::MAX)
+    }
+
+    /// The time of the next sample, from the start of the input.
+    pub fn time_s(&self) -> f64 {
+        self.position as f64 / self.spectrum.sample_rate_hz
+    }
+
+    /// The amplitude of the lines that now lie on this tone, and are left in the signal.
+    pub fn amplitude_on_tone(&self, tone: usize) -> f64 {
+        let lines = self.current.iter().flat_map(|lamp| &lamp.on_tones);
+        lines.filter(|line| line.tone == tone).map(|line| line.amplitude).sum()
+    }
+
+    /// Every lamp so far, up to 16.
+    pub fn lamps_found(&self) -> &[LampReport] {
+        &self.log.0
+    }
+
+    /// Cancels within one hop.
+    fn cancel(&mut self, input: &[f32], output: &mut [f32]) {
+        let first = (self.position % self.hop as u64) as usize;
+        for lamp in &self.lamps[..self.locked] {
+            lamp.cancel(first, output);
+        }
+        self.history.push(input);
+        for (&sample, cleaned) in input.iter().zip(output) {
+            if sample.abs() > NEAR_FULL_SCALE || cleaned.abs() > NEAR_FULL_SCALE || sample.is_nan() {
+                *cleaned = self.keep_damage(sample, *cleaned);
+            }
+        }
+    }
+
+    /// Clipping shows as a flat top at full scale, so such samples pass, and no other may rise above them.
+    fn keep_damage(&mut self, sample: f32, cleaned: f32) -> f32 {
+        if !is_usable(sample) {
+            return sample;
+        }
+        let extreme = &mut self.extremes[usize::from(sample > 0.0)];
+        *extreme = extreme.max(sample.abs());
+        let is_at_rail = sample.abs() > NEAR_FULL_SCALE.max(0.9999 * *extreme);
+        // A capture in volts or counts has no full scale.
+        if self.extremes.iter().any(|&extreme| extreme > 1.0) {
+            cleaned
+        } else if is_at_rail {
+            sample
+        } else {
+            cleaned.clamp(-NEAR_FULL_SCALE, NEAR_FULL_SCALE)
+        }
+    }
+
+    /// Runs at the end of each hop while a lamp is locked, and otherwise only for a search.
+    fn update(&mut self) {
+        let now = self.position / self.hop as u64;
+        if self.locked > 0 {
+            self.lamps[..self.locked].iter_mut().for_each(Lamp::advance);
+            self.tracker.track(&self.history, &mut self.lamps[..self.locked]);
+            if self.drop_lamps(Lamp::is_lost) {
+                // The search needs a whole window from after the change.
+                self.next_search_hop = (now + WINDOW_HOPS as u64).next_multiple_of(UPDATE_HOPS);
+                self.search_interval_hops = FIRST_SEARCH_HOPS;
+            }
+        }
+        if !now.is_multiple_of(UPDATE_HOPS) {
+            return;
+        }
+        (0..self.locked).for_each(|index| self.learn(index));
+        self.drop_lamps(|lamp| lamp.rms() == 0.0);
+        if now >= self.next_search_hop {
+            self.search(now);
+        }
+        self.report();
+    }
+
+    /// Says whether there were any to drop.
+    fn drop_lamps(&mut self, should_drop: impl Fn(&Lamp) -> bool) -> bool {
+        let before = self.locked;
+        for index in (0..before).rev() {
+            if should_drop(&self.lamps[index]) {
+                self.remove(index);
+            }
+        }
+        if self.locked == 0 {
+            self.current.clear();
+        }
+        self.locked < before
+    }
+
+    fn remove(&mut self, index: usize) {
+        self.lamps[index..].rotate_left(1);
+        self.locked -= 1;
+    }
+
+    /// Such a comb is worth subtracting, but is no lamp to report.
+    fn is_residue(&self, comb: &Lamp) -> bool {
+        self.lamps[..self.locked].iter().any(|lamp| {
+            let distance_hz = alias_hz(comb.fundamental_hz(), lamp.fundamental_hz());
+            distance_hz < RESOLUTION_BINS * self.spectrum.bin_hz && comb.rms() < RESIDUE_SHARE * lamp.rms()
+        })
+    }
+
+    fn measure_residual(&mut self) {
+        self.history.read(&mut self.residual);
+        for lamp in &self.lamps[..self.locked] {
+            lamp.cancel_in_window(&mut self.residual);
+        }
+        self.spectrum.measure(&self.residual);
+    }
+
+    /// Each lamp sees the others' newest waves (Gauss-Seidel), so a line that two share is not taken out twice.
+    fn learn(&mut self, index: usize) {
+        self.measure_residual();
+        self.lamps[index].learn(&self.residual, &self.spectrum, &self.wanted, &mut self.series);
+    }
+
+    fn search(&mut self, now: u64) {
+        let found = self.detect();
+        let is_locked_comb = found.is_some_and(|hz| self.lamps[..self.locked].iter().any(|lamp| has_line_at(lamp, hz)));
+        // A lamp that is dimmed leaves its own comb for a moment. If that lasts, the lock is a bad one.
+        let must_relock = is_locked_comb && self.found_locked_comb;
+        self.found_locked_comb = is_locked_comb && !must_relock;
+        match found {
+            Some(hz) if must_relock => {
+                self.drop_lamps(|lamp| has_line_at(lamp, hz));
+                self.detect().into_iter().for_each(|hz| self.lock(hz));
+            }
+            Some(hz) if !is_locked_comb => self.lock(hz),
+            _ => {}
+        }
+        let longest = if self.wanted.frames.is_some() { LAST_SEARCH_HOPS } else { LAST_SEARCH_HOPS_WITHOUT_FRAMES };
+        let interval = if found.is_some() { FIRST_SEARCH_HOPS } else { self.search_interval_hops };
+        self.next_search_hop = now + if self.found_locked_comb { WINDOW_HOPS as u64 } else { interval };
+        self.search_interval_hops = (2 * interval).min(longest);
+    }
+
+    fn detect(&mut self) -> Option<f64> {
+        self.measure_residual();
+        self.detector.detect(&self.spectrum, &self.wanted)
+    }
+
+    fn lock(&mut self, fundamental_hz: f64) {
+        // A lamp at a multiple of this fundamental was only a part of its comb.
+        self.drop_lamps(|lamp| is_multiple(lamp.fundamental_hz(), fundamental_hz));
+        if self.locked == MAX_LAMPS {
+            let Some(residue) = (0..MAX_LAMPS).rfind(|&index| self.is_residue(&self.lamps[index])) else { return };
+            self.remove(residue);
+        }
+        let index = self.locked;
+        self.locked += 1;
+        self.lamps[index].reset(fundamental_hz, &self.wanted);
+        // The first fit takes the lamp's own sidelobes for noise, so it is done twice.
+        self.learn(index);
+        self.lamps[index].doubt();
+        self.learn(index);
+        self.tracker.restart();
+    }
+
+    fn report(&mut self) {
+        self.current.clear();
+        let now_s = self.time_s();
+        for lamp in &self.lamps[..self.locked] {
+            let from_s = now_s - (lamp.age * self.hop) as f64 / self.spectrum.sample_rate_hz;
+            let mut reading = LampReport::new(lamp.fundamental_hz(), lamp.rms(), from_s, now_s);
+            lamp.lines_on_tones(&self.wanted, &self.spectrum, |line| reading.add_line(line));
+            if lamp.age >= CONFIRMING_HOPS && !self.is_residue(lamp) {
+                self.log.record(&reading);
+            }
+            self.current.push(reading);
+        }
+    }
+}
+
+fn has_line_at(lamp: &Lamp, hz: f64) -> bool {
+    is_multiple(hz, lamp.fundamental_hz())
+}
+
+fn is_multiple(hz: f64, fundamental_hz: f64) -> bool {
+    alias_hz(hz, fundamental_hz) < SAME_COMB * hz
+}

@@ -1,0 +1,243 @@
+//! The complex amplitude of each of a lamp's lines: a Kalman filter for each, with a Wiener weight on its output.
+//!
+//! A steady line is averaged for seconds, so it takes almost none of the data with it. One whose innovations stop
+//! averaging to zero, as when the lamp is dimmed, has its variance raised and is learnt again at once.
+
+use std::f64::consts::PI;
+
+use arrayvec::ArrayVec;
+use num_complex::{Complex32, Complex64};
+
+use super::periodogram::Periodogram;
+use super::wanted::WantedSignal;
+use super::wavetable::MAX_ORDER;
+use super::{PASS_BAND, alias_hz};
+
+/// Lines are followed up to this frequency or the sample rate, but at least to `LEAST_ORDER`.
+const TOP_HZ: f64 = 48e3;
+const LEAST_ORDER: usize = 16;
+/// A line within this of where a tone may be cannot be told from it, and is left in the signal.
+const GUARD_BINS: f64 = 0.8;
+/// Lines nearer than this are not resolved by the window.
+pub(super) const RESOLUTION_BINS: f64 = 2.5;
+/// Hann windows that overlap by three quarters are each worth one over this of an independent measurement.
+const OVERLAP_FACTOR: f64 = 2.67;
+/// The updates over which a steady line is averaged.
+const MEMORY: f64 = 60.0;
+/// The weight of a new value in the running means of a line's innovation and noise.
+const SMOOTHING: f64 = 0.25;
+/// A line has changed when its mean innovation has this many times the power of one measurement's noise.
+const CHANGE_RATIO: f64 = 2.5;
+/// The power of one of the frame's own lines, over that of the data around it in one window.
+const FRAME_LINE_RATIO: f64 = 0.3;
+/// A converter is taken to weaken aliases by this much, from the end of its transition band on.
+const STOP_BAND_DB: f64 = 45.0;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Line {
+    estimate: Complex64,
+    /// The variance of the estimate; 0 before the first measurement.
+    variance: f64,
+    /// E[e e'] of its error e and that of its mirror.
+    covariance: Complex64,
+    /// The weighted estimate, which is what the table holds.
+    applied: Complex64,
+    /// The newest measurement and its variance; `None` while it cannot be measured.
+    measurement: Option<(Complex64, f64)>,
+    mean_innovation: Complex64,
+    floor: f64,
+}
+
+/// Where the sample rate is near `order_sum` fundamentals, harmonic `order_sum` − k aliases onto harmonic k.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Mirror {
+    pub order_sum: usize,
+    /// How much of the conjugate of one appears in the measurement of the other.
+    pub coupling: Complex64,
+}
+
+/// One window's view of a lamp.
+pub(super) struct Observation<'a> {
+    pub fundamental_hz: f64,
+    /// The residual's correlation with each order from 0, at the lamp's gain.
+    pub correlations: &'a [Complex32],
+    pub mean_square_gain: f64,
+    pub mirror: Mirror,
+    /// The spectrum of the same residual.
+    pub spectrum: &'a Periodogram,
+}
+
+pub(super) struct Comb {
+    /// By order; the first stands for steady light, and stays empty.
+    lines: Vec<Line>,
+    order_sum: usize,
+}
+
+impl Comb {
+    pub fn new() -> Self {
+        Self { lines: Vec::with_capacity(MAX_ORDER + 1), order_sum: 0 }
+    }
+
+    pub fn reset(&mut self, fundamental_hz: f64, sample_rate_hz: f64, wanted: &WantedSignal) {
+        let data_hz = wanted.frames.iter().map(|band| *band.data_band_hz.end());
+        let highest_hz = wanted.tones.iter().map(|tone| tone.hz).chain(data_hz).fold(0.0, f64::max);
+        let top_hz = TOP_HZ.max(1.5 * highest_hz).min(sample_rate_hz);
+        self.lines.clear();
+        self.lines.resize(((top_hz / fundamental_hz) as usize).clamp(LEAST_ORDER, MAX_ORDER) + 1, Line::default());
+    }
+
+    /// Keeps the estimates, but lets the next measurements replace them.
+    pub fn doubt(&mut self) {
+        for line in &mut self.lines {
+            *line = Line { estimate: line.estimate, applied: line.applied, ..Line::default() };
+        }
+    }
+
+    /// The amplitudes to subtract, from the fundamental up.
+    pub fn amplitudes(&self) -> impl ExactSizeIterator<Item = Complex64> {
+        self.lines[1..].iter().map(|line| line.applied)
+    }
+
+    /// The amplitude of a line that cannot be measured, from the 1/k envelope of its neighbours.
+    pub fn envelope(&self, order: usize) -> f64 {
+        let neighbours = order.saturating_sub(2)..self.lines.len().min(order + 3);
+        let scaled = |other: usize| self.lines[other].applied.norm() * other as f64 / order as f64;
+        let mut amplitudes: ArrayVec<f64, 5> = neighbours.map(scaled).collect();
+        amplitudes.sort_unstable_by(|a, b| b.total_cmp(a));
+        // Where there are neighbours on both sides, one alone may be noise.
+        amplitudes[usize::from(order > 2)]
+    }
+
+    pub fn update(&mut self, seen: &Observation, wanted: &WantedSignal) {
+        if seen.mirror.order_sum != self.order_sum {
+            self.order_sum = seen.mirror.order_sum;
+            self.lines.iter_mut().for_each(|line| line.covariance = Complex64::ZERO);
+        }
+        (1..self.lines.len()).for_each(|order| self.measure(order, seen, wanted));
+        (1..self.lines.len()).for_each(|order| self.predict(order, seen.mirror));
+        (1..self.lines.len()).for_each(|order| self.correct(order, seen.mirror));
+        for (order, line) in self.lines.iter_mut().enumerate() {
+            let hz = alias_hz(order as f64 * seen.fundamental_hz, seen.spectrum.sample_rate_hz);
+            let is_among_data = wanted.frames.as_ref().is_some_and(|band| band.data_band_hz.contains(&hz));
+            let frame_line_ratio = if is_among_data { FRAME_LINE_RATIO } else { 0.0 };
+            let background = 2.0 * line.variance.min(line.floor) + frame_line_ratio * line.floor;
+            let weight = 1.0 - (background / line.estimate.norm_sqr().max(f64::MIN_POSITIVE)).powi(2);
+            line.applied = line.estimate * weight.max(0.0);
+        }
+    }
+
+    /// The order that aliases onto this one, or else 0, whose line is empty.
+    fn mirror_of(&self, order: usize) -> usize {
+        let other = self.order_sum.saturating_sub(order);
+        if other < self.lines.len() && other != order { other } else { 0 }
+    }
+
+    fn measure(&mut self, order: usize, seen: &Observation, wanted: &WantedSignal) {
+        let spectrum = seen.spectrum;
+        let hz = alias_hz(order as f64 * seen.fundamental_hz, spectrum.sample_rate_hz);
+        if wanted.tones.iter().any(|tone| is_on_tone(tone.clearance_hz(hz), spectrum)) || self.is_hidden(order, seen) {
+            self.lines[order] = Line::default();
+            return;
+        }
+        let mirrored = seen.mirror.coupling * self.lines[self.mirror_of(order)].applied.conj();
+        let line = &mut self.lines[order];
+        let floor = (spectrum.floor_around(hz) + tone_leakage(hz, spectrum, wanted)) / seen.mean_square_gain;
+        let floor = floor.max(1e-14 * line.estimate.norm_sqr()).max(1e-60);
+        // The mean floor follows a large fall at once, but not a click.
+        let has_fallen = line.floor == 0.0 || floor < line.floor / 8.0;
+        line.floor =
+            if has_fallen { floor } else { line.floor + SMOOTHING * (floor.min(8.0 * line.floor) - line.floor) };
+        let correlation = seen.correlations[order];
+        let residual = Complex64::new(correlation.re.into(), correlation.im.into()) / seen.mean_square_gain;
+        line.measurement = Some((residual + line.applied + mirrored, line.floor.max(floor / 2.0)));
+    }
+
+    /// Whether a line beyond the mirror's reach lands on steady light or on a lower order, which then stands for both.
+    fn is_hidden(&self, order: usize, seen: &Observation) -> bool {
+        let hz = |order: usize| alias_hz(order as f64 * seen.fundamental_hz, seen.spectrum.sample_rate_hz);
+        let collides = |lower: usize| (hz(lower) - hz(order)).abs() < RESOLUTION_BINS * seen.spectrum.bin_hz;
+        order >= self.order_sum && (0..order).any(collides)
+    }
+
+    fn innovation(&self, order: usize, measured: Complex64, mirror: Mirror) -> Complex64 {
+        measured - self.lines[order].estimate - mirror.coupling * self.lines[self.mirror_of(order)].estimate.conj()
+    }
+
+    /// For an alias that lies on a lower harmonic, the share of their power that is taken to be its own until their
+    /// beat tells them apart. Too large a share would let it stand in for an error of phase.
+    fn alias_share(&self, order: usize, mirror: Mirror) -> Option<f64> {
+        let is_covered = (1..order).contains(&self.mirror_of(order)) && mirror.coupling.norm() > 0.3;
+        let into_transition = (order as f64 / self.order_sum as f64 - 0.5) / (0.5 - PASS_BAND);
+        is_covered.then(|| 10f64.powf(-STOP_BAND_DB / 10.0 * into_transition.min(1.0)))
+    }
+
+    /// Raises a line's variance by its slow drift, and by any change that its innovations show.
+    fn predict(&mut self, order: usize, mirror: Mirror) {
+        let Some((measured, noise)) = self.lines[order].measurement else { return };
+        let innovation = self.innovation(order, measured, mirror);
+        let alias_share = self.alias_share(order, mirror);
+        let line = &mut self.lines[order];
+        if line.variance == 0.0 {
+            let power = measured.norm_sqr() + noise;
+            line.variance = alias_share.unwrap_or(1e6) * power;
+            return;
+        }
+        line.variance += OVERLAP_FACTOR * line.floor / MEMORY.powi(2);
+        // A click's innovation is scaled to the usual noise, or it would pass for a change long after it.
+        line.mean_innovation += SMOOTHING * (innovation * (line.floor / noise).sqrt() - line.mean_innovation);
+        if line.mean_innovation.norm_sqr() > CHANGE_RATIO * line.floor {
+            let change = line.mean_innovation.norm_sqr().min(innovation.norm_sqr());
+            line.variance += alias_share.unwrap_or(1.0) * change;
+        }
+    }
+
+    /// The Kalman update of a line and its mirror, from the measurement z = c + coupling × conj(c').
+    fn correct(&mut self, order: usize, mirror: Mirror) {
+        let Some((measured, noise)) = self.lines[order].measurement else { return };
+        let innovation = self.innovation(order, measured, mirror);
+        let other = self.mirror_of(order);
+        let coupling = mirror.coupling;
+        let is_paired = self.lines[other].measurement.is_some();
+        let covariance = if is_paired { self.lines[order].covariance } else { Complex64::ZERO };
+
+        let with_own = self.lines[order].variance + coupling.conj() * covariance;
+        let with_other = covariance.conj() + coupling.conj() * self.lines[other].variance;
+        // The two measurements of a pair share their noise as far as they are coupled.
+        let noise = noise * OVERLAP_FACTOR * (1.0 + coupling.norm_sqr());
+        let total = (with_own + coupling * with_other).re.max(0.0) + noise;
+        let covariance = covariance - with_own * with_other.conj() / total;
+
+        // At half the sample rate a line is its own mirror, and is measured up to twice over.
+        let step = if 2 * order == self.order_sum { innovation / (1.0 + coupling.norm()) } else { innovation };
+        self.lines[order].absorb(with_own * step / total, with_own.norm_sqr() / total, covariance);
+        if is_paired {
+            self.lines[other].absorb((with_other * step / total).conj(), with_other.norm_sqr() / total, covariance);
+        }
+    }
+}
+
+impl Line {
+    fn absorb(&mut self, correction: Complex64, explained_variance: f64, covariance: Complex64) {
+        self.estimate += correction;
+        self.variance = (self.variance - explained_variance).max(1e-3 * self.floor);
+        self.covariance = covariance;
+    }
+}
+
+/// Whether a line with this clearance from a tone is left in the signal.
+pub(super) fn is_on_tone(clearance_hz: f64, spectrum: &Periodogram) -> bool {
+    clearance_hz < GUARD_BINS * spectrum.bin_hz
+}
+
+/// The power that the tones may leak into a measurement at `hz`, by the envelope of the Hann window's sidelobes.
+fn tone_leakage(hz: f64, spectrum: &Periodogram, wanted: &WantedSignal) -> f64 {
+    let mut leakage = 0.0;
+    for tone in &wanted.tones {
+        let bins = tone.clearance_hz(hz) / spectrum.bin_hz;
+        if bins < 12.0 {
+            let sidelobe = (PI * bins * (bins * bins - 1.0)).max(2.0).recip();
+            leakage += spectrum.peak_near(tone.hz, tone.tolerance_hz()) * sidelobe.powi(2);
+        }
+    }
+    leakage
+}

@@ -1,0 +1,253 @@
+//! One lamp that is locked: its oscillator, its gain and its wave.
+
+use std::f64::consts::{PI, TAU};
+
+use num_complex::Complex64;
+
+use super::alias_hz;
+use super::comb::{Comb, Mirror, Observation, RESOLUTION_BINS, is_on_tone};
+use super::loop_filter::LoopFilter;
+use super::periodogram::Periodogram;
+use super::report::LineOnTone;
+use super::tracking::{Errors, Estimate};
+use super::wanted::WantedSignal;
+use super::wavetable::{Series, Sweep, Wavetable, fixed_point};
+
+/// The hops in the window that the comb is measured over.
+pub(super) const WINDOW_HOPS: usize = 40;
+/// The loops' natural frequencies at first, in radians a hop.
+const FIRST_PHASE_BANDWIDTH: f64 = 0.25;
+const FIRST_GAIN_BANDWIDTH: f64 = 0.05;
+/// The lamp is lost when the log-likelihood ratio of "off" to "as predicted" has summed to this (Page's CUSUM test).
+const LOSS_THRESHOLD: f64 = 20.0;
+/// Or when its gain leaves this range, or its frequency has moved by this share. The search then finds it afresh.
+const GAIN_RANGE: std::ops::Range<f64> = 0.1..10.0;
+const MAX_PULL: f64 = 0.05;
+/// A lamp that can only be followed among the tones gets no wider a loop than this, or it would follow them too.
+const BANDWIDTH_AMONG_TONES: f64 = 0.02;
+/// A line on a tone is not reported if it has less than this share of the tone's amplitude.
+const NEGLIGIBLE_SHARE: f64 = 0.005;
+/// The weight of a new window in the usual information of one.
+const INFORMATION_WEIGHT: f64 = 1.0 / 8.0;
+
+/// The lamp's state at the boundary between two hops.
+#[derive(Clone, Copy, Debug)]
+struct Knot {
+    /// Its phase, less that of a steady oscillator at the frequency that it was found at.
+    phase_cycles: f64,
+    gain: f64,
+}
+
+/// A loop, and the weighting of the windows that it is fed. A slow lamp has an edge in only some of them.
+#[derive(Clone, Copy, Debug, Default)]
+struct WeightedLoop {
+    filter: LoopFilter,
+    usual_information: f64,
+}
+
+impl WeightedLoop {
+    fn correct(&mut self, error: Estimate, disturbance: f64) {
+        self.usual_information += INFORMATION_WEIGHT * (error.information - self.usual_information);
+        let weight = (error.information / disturbance / self.usual_information.max(f64::MIN_POSITIVE)).min(1.0);
+        if error.is_among_tones {
+            self.filter.narrow_to(BANDWIDTH_AMONG_TONES);
+        }
+        self.filter.correct(weight * error.value);
+    }
+}
+
+pub(super) struct Lamp {
+    sample_rate_hz: f64,
+    hop: usize,
+    /// The steady oscillator's frequency, in cycles a sample, and its phase at the newest knot.
+    found_frequency: f64,
+    steady_phase: u64,
+    /// Both loops hold the state one hop before the newest knot, in the middle of the tracker's window.
+    phase: WeightedLoop,
+    gain: WeightedLoop,
+    knots: [Knot; WINDOW_HOPS + 1],
+    evidence_of_loss: f64,
+    comb: Comb,
+    table: Wavetable,
+    /// The hops since it was found.
+    pub age: usize,
+}
+
+impl Lamp {
+    pub fn new(sample_rate_hz: f64, hop: usize) -> Self {
+        Self {
+            sample_rate_hz,
+            hop,
+            found_frequency: 0.0,
+            steady_phase: 0,
+            phase: WeightedLoop::default(),
+            gain: WeightedLoop::default(),
+            knots: [Knot { phase_cycles: 0.0, gain: 1.0 }; WINDOW_HOPS + 1],
+            evidence_of_loss: 0.0,
+            comb: Comb::new(),
+            table: Wavetable::new(),
+            age: 0,
+        }
+    }
+
+    /// Starts again at this frequency, with nothing known of the wave.
+    pub fn reset(&mut self, fundamental_hz: f64, wanted: &WantedSignal) {
+        self.found_frequency = fundamental_hz / self.sample_rate_hz;
+        self.phase = WeightedLoop { filter: LoopFilter::new(0.0, FIRST_PHASE_BANDWIDTH), usual_information: 0.0 };
+        self.gain = WeightedLoop { filter: LoopFilter::new(1.0, FIRST_GAIN_BANDWIDTH), usual_information: 0.0 };
+        self.knots.fill(Knot { phase_cycles: 0.0, gain: 1.0 });
+        self.evidence_of_loss = 0.0;
+        self.comb.reset(fundamental_hz, self.sample_rate_hz, wanted);
+        self.table.clear();
+        self.age = 0;
+    }
+
+    /// The mean over the window.
+    pub fn fundamental_hz(&self) -> f64 {
+        let drift_cycles = self.knots[WINDOW_HOPS].phase_cycles - self.knots[0].phase_cycles;
+        (self.found_frequency + drift_cycles / (WINDOW_HOPS * self.hop) as f64) * self.sample_rate_hz
+    }
+
+    /// The fundamental that it was found at.
+    pub fn cycles_per_sample(&self) -> f64 {
+        self.found_frequency
+    }
+
+    /// The RMS of what is subtracted.
+    pub fn rms(&self) -> f64 {
+        self.gain.filter.value * (self.comb.amplitudes().map(|line| line.norm_sqr()).sum::<f64>() / 2.0).sqrt()
+    }
+
+    pub fn is_lost(&self) -> bool {
+        let pull = self.phase.filter.rate / self.hop as f64 / self.found_frequency;
+        let is_in_range = GAIN_RANGE.contains(&self.gain.filter.value) && pull.abs() < MAX_PULL;
+        self.evidence_of_loss > LOSS_THRESHOLD || !is_in_range
+    }
+
+    /// The lines that are left in the signal, since they lie on a tone.
+    pub fn lines_on_tones(&self, wanted: &WantedSignal, spectrum: &Periodogram, mut found: impl FnMut(LineOnTone)) {
+        let fundamental_hz = self.fundamental_hz();
+        for order in 1..=self.comb.amplitudes().len() {
+            let hz = alias_hz(order as f64 * fundamental_hz, self.sample_rate_hz);
+            for (tone, protected) in wanted.tones.iter().enumerate() {
+                if is_on_tone(protected.clearance_hz(hz), spectrum) {
+                    let amplitude = self.gain.filter.value * self.comb.envelope(order);
+                    let negligible = NEGLIGIBLE_SHARE.powi(2) * spectrum.power_at(hz);
+                    if amplitude.powi(2) > negligible + 10.0 * spectrum.floor_around(hz) {
+                        found(LineOnTone { tone, hz, amplitude });
+                    }
+                }
+            }
+        }
+    }
+
+    /// Moves on by a hop.
+    pub fn advance(&mut self) {
+        self.steady_phase = self.steady_phase_at(WINDOW_HOPS + 1);
+        self.phase.filter.advance();
+        self.gain.filter.advance();
+        self.knots.rotate_left(1);
+        self.set_newest_knots();
+        self.age += 1;
+    }
+
+    pub fn correct(&mut self, errors: Errors) {
+        let ratio = -(errors.gain.value + 0.5) * errors.gain.information / errors.disturbance;
+        self.evidence_of_loss = (self.evidence_of_loss + ratio).max(0.0);
+        self.phase.correct(errors.phase_cycles, errors.disturbance);
+        let gain_error = Estimate { value: errors.gain.value * self.gain.filter.value, ..errors.gain };
+        self.gain.correct(gain_error, errors.disturbance);
+        self.set_newest_knots();
+    }
+
+    /// Subtracts the prediction from samples of the coming hop, from its sample `first` on.
+    pub fn cancel(&self, first: usize, samples: &mut [f32]) {
+        self.table.subtract(self.sweep(WINDOW_HOPS, self.ahead(1.0), self.ahead(2.0)), first, samples);
+    }
+
+    /// The prediction for the last two hops, and its derivative by the phase.
+    pub fn render_last_hops(&self, values: &mut [f32], slopes: &mut [f32]) {
+        self.table.render(self.sweep(WINDOW_HOPS - 2, self.ahead(-1.0), self.ahead(0.0)), values, slopes);
+    }
+
+    /// Subtracts the wave from the samples of the whole window.
+    pub fn cancel_in_window(&self, samples: &mut [f32]) {
+        for (knot, samples) in samples.chunks_mut(self.hop).enumerate() {
+            self.table.subtract(self.past_sweep(knot), 0, samples);
+        }
+    }
+
+    /// Lets the next window replace the wave.
+    pub fn doubt(&mut self) {
+        self.comb.doubt();
+    }
+
+    /// Improves the wave from the window's `residual` and its `spectrum`.
+    pub fn learn(&mut self, residual: &[f32], spectrum: &Periodogram, wanted: &WantedSignal, series: &mut Series) {
+        // The table is rebuilt below, so it can hold the folded residual meanwhile.
+        self.table.clear();
+        let hops = residual.chunks(self.hop).zip(spectrum.window().chunks(self.hop));
+        for (knot, (samples, weights)) in hops.enumerate() {
+            self.table.fold(self.past_sweep(knot), samples, weights);
+        }
+        let seen = Observation {
+            fundamental_hz: self.fundamental_hz(),
+            mean_square_gain: self.window_mean(|knot| self.knots[knot].gain.powi(2).into()).re,
+            mirror: self.mirror(spectrum),
+            correlations: series.analyse(&mut self.table),
+            spectrum,
+        };
+        self.comb.update(&seen, wanted);
+        series.synthesise(self.comb.amplitudes(), &mut self.table);
+    }
+
+    fn mirror(&self, spectrum: &Periodogram) -> Mirror {
+        let order_sum = (self.sample_rate_hz / self.fundamental_hz()).round() as usize;
+        let beat_hz = order_sum as f64 * self.fundamental_hz() - self.sample_rate_hz;
+        if beat_hz.abs() > RESOLUTION_BINS * spectrum.bin_hz {
+            return Mirror { order_sum, coupling: Complex64::ZERO };
+        }
+        let coupling = self.window_mean(|knot| {
+            let beat_phase = self.past_sweep(knot).phase.wrapping_mul(order_sum as u64);
+            Complex64::cis(-TAU * beat_phase as f64 / 2f64.powi(64))
+        });
+        Mirror { order_sum, coupling }
+    }
+
+    /// The Hann-weighted mean of a value at each knot.
+    fn window_mean(&self, value: impl Fn(usize) -> Complex64) -> Complex64 {
+        let weight = |knot: usize| 2.0 * (PI * knot as f64 / WINDOW_HOPS as f64).sin().powi(2) / WINDOW_HOPS as f64;
+        (0..WINDOW_HOPS).map(|knot| weight(knot) * value(knot)).sum()
+    }
+
+    /// The loops' state, carried on by this many hops.
+    fn ahead(&self, hops: f64) -> Knot {
+        let [phase_cycles, gain] = [self.phase.filter, self.gain.filter].map(|state| state.ahead(hops));
+        Knot { phase_cycles, gain }
+    }
+
+    fn set_newest_knots(&mut self) {
+        self.knots[WINDOW_HOPS - 1] = self.ahead(0.0);
+        self.knots[WINDOW_HOPS] = self.ahead(1.0);
+    }
+
+    fn steady_phase_at(&self, knot: usize) -> u64 {
+        let samples = (knot as i64 - WINDOW_HOPS as i64) * self.hop as i64;
+        self.steady_phase.wrapping_add(fixed_point(self.found_frequency).wrapping_mul(samples as u64))
+    }
+
+    fn past_sweep(&self, knot: usize) -> Sweep {
+        self.sweep(knot, self.knots[knot], self.knots[knot + 1])
+    }
+
+    /// The sweep that starts at `knot` in the state `from`, and reaches `to` a hop later.
+    fn sweep(&self, knot: usize, from: Knot, to: Knot) -> Sweep {
+        let hop = self.hop as f64;
+        Sweep {
+            phase: self.steady_phase_at(knot).wrapping_add(fixed_point(from.phase_cycles)),
+            phase_step: fixed_point(self.found_frequency + (to.phase_cycles - from.phase_cycles) / hop),
+            gain: from.gain as f32,
+            gain_step: ((to.gain - from.gain) / hop) as f32,
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! A third-order tracking loop that finds its own bandwidth.
+//!
+//! A crystal needs a narrow loop, which takes little of the data with it, and an RC oscillator a wide one. The errors
+//! of the best loop are white, so the bandwidth rises while they are correlated and falls while they alternate.
+
+/// The natural frequency, in radians a step.
+const NARROWEST: f64 = 0.01;
+const WIDEST: f64 = 0.6;
+const DAMPING: f64 = 0.8;
+/// The third pole is slow, so that it takes out a steady drift of frequency and adds little noise.
+const ACCELERATION_GAIN: f64 = 0.15;
+/// How fast the logarithm of the bandwidth follows the errors' correlation.
+const ADAPTATION: f64 = 0.1;
+/// A correlation below this narrows the loop.
+const TOLERATED_CORRELATION: f64 = 0.02;
+/// The weights of a new error in the running mean and in the running mean square.
+const MEAN_WEIGHT: f64 = 1.0 / 8.0;
+const POWER_WEIGHT: f64 = 1.0 / 24.0;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct LoopFilter {
+    pub value: f64,
+    /// The change of `value` in a step.
+    pub rate: f64,
+    acceleration: f64,
+    bandwidth: f64,
+    last_error: f64,
+    /// The mean of the errors before the last, whose window overlaps the next one's.
+    earlier_mean: f64,
+    mean_square: f64,
+}
+
+impl LoopFilter {
+    /// A loop at rest at `value`, with this natural frequency in radians a step.
+    pub fn new(value: f64, bandwidth: f64) -> Self {
+        Self { value, bandwidth, ..Self::default() }
+    }
+
+    /// The value that is predicted this many steps on.
+    pub fn ahead(&self, steps: f64) -> f64 {
+        self.value + steps * (self.rate + steps * self.acceleration / 2.0)
+    }
+
+    pub fn advance(&mut self) {
+        self.value = self.ahead(1.0);
+        self.rate += self.acceleration;
+    }
+
+    pub fn narrow_to(&mut self, bandwidth: f64) {
+        self.bandwidth = self.bandwidth.min(bandwidth);
+    }
+
+    /// Takes in how far the truth was measured to lie above `value`.
+    pub fn correct(&mut self, error: f64) {
+        self.value += 2.0 * DAMPING * self.bandwidth * error;
+        self.rate += self.bandwidth.powi(2) * error;
+        self.acceleration += ACCELERATION_GAIN * self.bandwidth.powi(3) * error;
+
+        self.mean_square += POWER_WEIGHT * (error * error - self.mean_square);
+        let correlation = error * self.earlier_mean / self.mean_square.max(f64::MIN_POSITIVE);
+        let change = ADAPTATION * (correlation.clamp(-1.0, 1.0) - TOLERATED_CORRELATION);
+        self.bandwidth = (self.bandwidth * change.exp()).clamp(NARROWEST, WIDEST);
+        self.earlier_mean += MEAN_WEIGHT * (self.last_error - self.earlier_mean);
+        self.last_error = error;
+    }
+}

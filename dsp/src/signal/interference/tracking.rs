@@ -1,0 +1,158 @@
+//! The phase and gain detector: how far each lamp is from its prediction over the last two hops.
+//!
+//! It is a generalised least-squares fit, in the frequency domain, of the residual by the lamp's wave and by its
+//! slope. Each bin is weighted by one over the residual's usual power there, so every harmonic counts for what it is
+//! worth, and the tones, which are far stronger than the data, do not shake the loop.
+
+use num_complex::Complex32;
+
+use super::PASS_BAND;
+use super::history::History;
+use super::lamp::Lamp;
+use super::periodogram::HannFft;
+use super::wanted::ProtectedTone;
+
+/// The hops over which the residual's spectrum is averaged.
+const AVERAGED_HOPS: usize = 32;
+/// The loops wait for this many, since a shorter average is too rough to weight by.
+const SETTLING_HOPS: usize = 4;
+/// Once settled, a bin counts as at most this many times its average, so a click is soon forgotten.
+const MAX_RISE: f32 = 10.0;
+/// No bin is trusted more than this many times the typical one, since the model has errors of its own.
+const MAX_TRUST: f32 = 10.0;
+/// A regressor lies among the tones when this share of its power does.
+const AMONG_TONES_SHARE: f32 = 0.98;
+
+/// A least-squares estimate.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Estimate {
+    pub value: f64,
+    /// One over its variance.
+    pub information: f64,
+    /// Nearly all of the regressor lies in bins that the tones reach.
+    pub is_among_tones: bool,
+}
+
+/// What one window says of one lamp.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Errors {
+    pub phase_cycles: Estimate,
+    /// As a share of the gain: -1 if the lamp is off.
+    pub gain: Estimate,
+    /// The power that these two leave, over the usual power; at least 1.
+    pub disturbance: f64,
+}
+
+/// The spectra of a lamp's wave and of its slope.
+struct Regressors {
+    wave: Vec<Complex32>,
+    slope: Vec<Complex32>,
+}
+
+pub(super) struct Tracker {
+    fft: HannFft,
+    residual: Vec<f32>,
+    wave: Vec<f32>,
+    slope: Vec<f32>,
+    residual_bins: Vec<Complex32>,
+    regressors: Vec<Regressors>,
+    usual_powers: Vec<f32>,
+    weights: Vec<f32>,
+    averaged: usize,
+    /// The bins in the tones' main lobes.
+    tone_bins: Vec<usize>,
+}
+
+impl Tracker {
+    pub fn new(hop: usize, max_lamps: usize, sample_rate_hz: f64, tones: &[ProtectedTone]) -> Self {
+        let bin_hz = sample_rate_hz / (2 * hop) as f64;
+        let has_tone = |&bin: &usize| tones.iter().any(|tone| tone.clearance_hz(bin as f64 * bin_hz) < 2.0 * bin_hz);
+        let fft = HannFft::new(2 * hop);
+        Self {
+            residual: vec![0.0; 2 * hop],
+            wave: vec![0.0; 2 * hop],
+            slope: vec![0.0; 2 * hop],
+            residual_bins: fft.make_bins(),
+            regressors: (0..max_lamps).map(|_| Regressors { wave: fft.make_bins(), slope: fft.make_bins() }).collect(),
+            usual_powers: vec![0.0; hop + 1],
+            weights: vec![0.0; hop + 1],
+            averaged: 0,
+            tone_bins: (0..=hop).filter(has_tone).collect(),
+            fft,
+        }
+    }
+
+    /// Forgets the residual's spectrum, as when a new lamp is taken out of it.
+    pub fn restart(&mut self) {
+        self.averaged = 0;
+    }
+
+    /// Corrects each lamp's loops, at the end of a hop.
+    pub fn track(&mut self, history: &History, lamps: &mut [Lamp]) {
+        history.read(&mut self.residual);
+        for (lamp, regressors) in lamps.iter().zip(&mut self.regressors) {
+            lamp.render_last_hops(&mut self.wave, &mut self.slope);
+            self.residual.iter_mut().zip(&self.wave).for_each(|(residual, wave)| *residual -= wave);
+            self.fft.transform(&self.wave, &mut regressors.wave);
+            self.fft.transform(&self.slope, &mut regressors.slope);
+        }
+        self.fft.transform(&self.residual, &mut self.residual_bins);
+        if self.averaged >= SETTLING_HOPS {
+            self.set_weights();
+            for (lamp, regressors) in lamps.iter_mut().zip(&self.regressors) {
+                lamp.correct(self.errors(regressors, self.trusted_bins(lamp)));
+            }
+        }
+        self.average();
+    }
+
+    fn set_weights(&mut self) {
+        self.weights.copy_from_slice(&self.usual_powers);
+        let middle = self.weights.len() / 2;
+        let typical = *self.weights.select_nth_unstable_by(middle, f32::total_cmp).1;
+        let least = (typical / MAX_TRUST).max(1e-30);
+        for (weight, usual) in self.weights.iter_mut().zip(&self.usual_powers) {
+            *weight = (usual + least).recip();
+        }
+        // Steady light is no part of a comb.
+        self.weights[0] = 0.0;
+    }
+
+    /// A harmonic and an alias turn in opposite ways, so the bins where they may be confused are left out, unless
+    /// the lamp has little else.
+    fn trusted_bins(&self, lamp: &Lamp) -> usize {
+        let share = if lamp.cycles_per_sample() < 0.9 * PASS_BAND { 2.0 * PASS_BAND } else { 1.0 };
+        (share * self.weights.len() as f64) as usize
+    }
+
+    fn errors(&self, regressors: &Regressors, bins: usize) -> Errors {
+        let phase_cycles = self.fit(&regressors.slope[..bins]);
+        let gain = self.fit(&regressors.wave[..bins]);
+        let explained: f64 = [phase_cycles, gain].iter().map(|fit| fit.value.powi(2) * fit.information).sum();
+        let left = self.inner_product(&self.residual_bins[..bins], &self.residual_bins) - explained;
+        Errors { phase_cycles, gain, disturbance: (left / bins as f64).max(1.0) }
+    }
+
+    fn fit(&self, regressor: &[Complex32]) -> Estimate {
+        let information = self.inner_product(regressor, regressor);
+        let value = self.inner_product(regressor, &self.residual_bins) / information;
+        let among_tones: f32 =
+            self.tone_bins.iter().filter_map(|&bin| regressor.get(bin)).map(Complex32::norm_sqr).sum();
+        let is_among_tones = among_tones > AMONG_TONES_SHARE * regressor.iter().map(Complex32::norm_sqr).sum::<f32>();
+        if value.is_finite() { Estimate { value, information, is_among_tones } } else { Estimate::default() }
+    }
+
+    fn inner_product(&self, left: &[Complex32], right: &[Complex32]) -> f64 {
+        let products = left.iter().zip(right).map(|(left, right)| left.re * right.re + left.im * right.im);
+        products.zip(&self.weights).map(|(product, &weight)| f64::from(product) * f64::from(weight)).sum()
+    }
+
+    fn average(&mut self) {
+        self.averaged = (self.averaged + 1).min(AVERAGED_HOPS);
+        let is_settled = self.averaged > SETTLING_HOPS;
+        for (usual, bin) in self.usual_powers.iter_mut().zip(&self.residual_bins) {
+            let power = if is_settled && *usual > 0.0 { bin.norm_sqr().min(MAX_RISE * *usual) } else { bin.norm_sqr() };
+            *usual = if self.averaged == 1 { power } else { *usual + (power - *usual) / self.averaged as f32 };
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! What the summary says of the lamps that were found.
+
+use serde_json::{Value, json};
+
+use crate::blocks::records::ReceiverNumber;
+use crate::dsp::optics::Room;
+use crate::dsp::signal::interference::{LampReport, LineOnTone};
+use crate::dsp::tones::{plan, plan_clear_of};
+use crate::graph::Summary;
+use crate::report::numbers::significant;
+
+const FIELD: &str = "lamps";
+
+pub(super) fn report(lamps: &[LampReport], room: &Room, receiver: ReceiverNumber, summary: &mut Summary) {
+    if !summary.fields().contains_key(FIELD) {
+        summary.field(FIELD, json!([]));
+    }
+    for lamp in lamps {
+        summary.append(FIELD, fields(lamp, receiver));
+        summary.line(&receiver.label("Lamp"), description(lamp));
+    }
+    if let Some(warning) = warning(lamps, room) {
+        summary.warn(warning);
+    }
+}
+
+fn fields(lamp: &LampReport, receiver: ReceiverNumber) -> Value {
+    let line = |line: &LineOnTone| json!({"led": line.tone + 1, "line_hz": line.hz, "amplitude": line.amplitude});
+    json!({
+        "receiver": receiver,
+        "frequency_hz": lamp.fundamental_hz,
+        "rms": lamp.rms,
+        "from_s": lamp.from_s,
+        "to_s": lamp.to_s,
+        "on_tones": lamp.on_tones.iter().map(line).collect::<Vec<Value>>(),
+    })
+}
+
+fn description(lamp: &LampReport) -> String {
+    let LampReport { fundamental_hz, from_s, to_s, .. } = lamp;
+    let rms = significant(lamp.rms, 2);
+    format!("{fundamental_hz:.1} Hz with an RMS of {rms}, cancelled from {from_s:.1} to {to_s:.1} s")
+}
+
+/// Names each tone that has a line on it, and a plan that has none.
+fn warning(lamps: &[LampReport], room: &Room) -> Option<String> {
+    let tones_hz = plan(room);
+    let mut clashes = Vec::new();
+    for lamp in lamps {
+        for line in &lamp.on_tones {
+            let (led, tone_hz) = (line.tone + 1, tones_hz[line.tone]);
+            clashes.push(format!(
+                "the lamp at {:.1} Hz has a line on LED {led}'s tone, {tone_hz} Hz",
+                lamp.fundamental_hz
+            ));
+        }
+    }
+    if clashes.is_empty() {
+        return None;
+    }
+    let lamps_hz: Vec<f64> = lamps.iter().map(|lamp| lamp.fundamental_hz).collect();
+    let remedy = match plan_clear_of(room, &lamps_hz) {
+        Some(clear_hz) => {
+            let listed: Vec<String> = clear_hz.iter().map(f64::to_string).collect();
+            format!(
+                "for a clear plan, give the LEDs a `tone_hz` of {} in the room file at both ends",
+                listed.join(", ")
+            )
+        }
+        None => "no plan is clear of it, so change the lamp's PWM rate or shade the photodiode from it".to_owned(),
+    };
+    Some(format!("{}; such a reading counts for less in a fix; {remedy}", clashes.join("; ")))
+}

@@ -1,0 +1,98 @@
+//! Takes the light of dimmed lamps out of the photodiode's samples.
+
+mod findings;
+
+use std::rc::Rc;
+
+use crate::blocks::link_config;
+use crate::blocks::records::{Interference, ReceiverNumber};
+use crate::dsp::optics::PerLed;
+use crate::dsp::signal::interference::LampCanceller;
+use crate::dsp::tones::wanted_signal;
+use crate::graph::prelude::*;
+use crate::io::RoomFile;
+
+/// Cancels periodic interference: finds up to three lamps that are dimmed by PWM, from 100 Hz to 30 kHz, follows
+/// their drift, and subtracts their harmonics and aliases.
+///
+/// It adds no delay, and leaves the room's tones and frames alone. With no lamp the output is the input, bit for bit.
+#[derive(Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Params {
+    /// Without this the samples pass as they are.
+    cancel: bool,
+    /// The samples hold fixed tones and no frames, as for `tone_meter`.
+    tones_only: bool,
+    /// The receiver that this is, for the summary.
+    receiver: ReceiverNumber,
+}
+
+impl Default for Params {
+    fn default() -> Self {
+        Self { cancel: true, tones_only: false, receiver: ReceiverNumber::default() }
+    }
+}
+
+pub(super) struct LampCancellerBlock {
+    input: Input<f32>,
+    output: Output<f32>,
+    interference: Output<Interference>,
+    canceller: Option<LampCanceller>,
+    /// What the last record said.
+    on_tones: PerLed<f64>,
+    file: Rc<RoomFile>,
+    receiver: ReceiverNumber,
+}
+
+impl BlockType for LampCancellerBlock {
+    const NAME: &'static str = "lamp_canceller";
+    const PORTS: &'static [Port] = &[
+        Port::input::<f32>("in", "The photodiode's signal."),
+        Port::output::<f32>("out", "The same, less the lamps."),
+        Port::output::<Interference>("interference", "The lamps' lines that lie on tones, and are left in.").optional(),
+    ];
+    type Params = Params;
+
+    fn new(params: Params, setup: &mut Setup) -> Result<Self> {
+        let file = link_config::room(setup)?;
+        let input = setup.mono_input::<f32>("in")?;
+        let wanted = wanted_signal(&file.room, !params.tones_only);
+        Ok(Self {
+            output: setup.sampled_output("out", input.format())?,
+            interference: setup.output("interference")?,
+            canceller: params.cancel.then(|| LampCanceller::new(input.format().sample_rate_hz, wanted)),
+            on_tones: file.room.leds.iter().map(|_| 0.0).collect(),
+            receiver: params.receiver,
+            input,
+            file,
+        })
+    }
+}
+
+impl Block for LampCancellerBlock {
+    fn step(&mut self) -> Result<Progress> {
+        let Self { input, output, interference, canceller, on_tones, .. } = self;
+        let Some(canceller) = canceller else { return input.map_into(output, |&sample| sample) };
+        input.process(output, |samples, slots| {
+            let ready = samples.len().min(slots.len());
+            let mut done = 0;
+            while done < ready && interference.free() > 0 {
+                let end = done + canceller.samples_until_update().min(ready - done);
+                canceller.process(&samples[done..end], &mut slots[done..end]);
+                done = end;
+                let amplitudes: PerLed<f64> = (0..on_tones.len()).map(|led| canceller.amplitude_on_tone(led)).collect();
+                if amplitudes != *on_tones {
+                    on_tones.clone_from(&amplitudes);
+                    interference.push(Interference { time_s: canceller.time_s(), on_tones: amplitudes });
+                }
+            }
+            (done, done)
+        })
+    }
+
+    fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        let lamps = self.canceller.as_ref().map_or(&[][..], LampCanceller::lamps_found);
+        findings::report(lamps, &self.file.room, self.receiver, summary);
+        Ok(())
+    }
+}
