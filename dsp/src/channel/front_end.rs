@@ -1,8 +1,9 @@
-//! The analogue side of the receiver: mains light, AC coupling, a slow amplifier and its polarity.
+//! The analogue side of the receiver: mains light, the photodiode, AC coupling, a slow amplifier and its polarity.
 
 use std::f64::consts::{PI, TAU};
 
 use super::Impairments;
+use super::photodiode::Photodiode;
 use crate::signal::{Fir, Interpolator, Oscillator};
 
 /// Twice the mains frequency, a little off as real mains is, so that it does not keep step with frames.
@@ -11,6 +12,7 @@ const FLICKER_HARMONICS: u32 = 8;
 
 pub(super) struct FrontEnd {
     flicker: Vec<Oscillator>,
+    photodiode: Option<Photodiode>,
     highpass: Option<FirstOrder>,
     lowpass: Option<(Fir, FirstOrder)>,
     invert: bool,
@@ -18,11 +20,13 @@ pub(super) struct FrontEnd {
 }
 
 impl FrontEnd {
-    pub fn new(rate_hz: f64, impairments: &Impairments) -> Self {
+    /// Starts `lead` samples before the drive does.
+    pub fn new(rate_hz: f64, impairments: &Impairments, lead: usize) -> Self {
         let harmonic = |n: f64| Oscillator::new(n * FLICKER_HZ, rate_hz).with_amplitude(impairments.flicker / (n * n));
         let harmonics = (1..=FLICKER_HARMONICS).filter(|_| impairments.flicker != 0.0);
         Self {
             flicker: harmonics.map(f64::from).map(harmonic).collect(),
+            photodiode: Photodiode::new(rate_hz, impairments, lead),
             highpass: impairments.highpass_hz.map(|hz| highpass(hz / rate_hz)),
             lowpass: impairments.lowpass_hz.map(|hz| analogue_pole(hz / rate_hz)),
             invert: impairments.invert,
@@ -35,6 +39,9 @@ impl FrontEnd {
         for harmonic in &mut self.flicker {
             harmonic.fill(&mut self.scratch);
             signal.iter_mut().zip(&self.scratch).for_each(|(sample, light)| *sample += light);
+        }
+        if let Some(photodiode) = &mut self.photodiode {
+            photodiode.process(signal);
         }
         if let Some(highpass) = &mut self.highpass {
             highpass.process(signal);

@@ -4,12 +4,15 @@
 //! drive through it, and through the electronics that [`Impairments`] describes.
 
 mod front_end;
+mod lamp;
 mod light;
+mod photodiode;
 mod recorder;
 mod scene;
 mod walk;
 
-pub use scene::{Blockage, Scene};
+pub use lamp::PwmLamp;
+pub use scene::{Blockage, Scene, Shadow};
 pub use walk::Walk;
 
 use front_end::FrontEnd;
@@ -29,6 +32,14 @@ pub struct Impairments {
     pub square: f64,
     /// The amplitude of mains light at 100.03 Hz. Its n-th harmonic, up to the 8th, has 1/n² of that.
     pub flicker: f64,
+    /// Lamps that are dimmed by PWM.
+    pub lamps: Vec<PwmLamp>,
+    /// Steady light, such as daylight and the LEDs' bias. It shows only through shot noise and saturation.
+    pub ambient: f64,
+    /// The RMS of the shot noise in a light of 1. It grows with the root of all the light.
+    pub shot_noise_rms: f64,
+    /// The light at which the amplifier reaches its rail.
+    pub saturation: Option<f64>,
     /// The corner of the AC coupling.
     pub highpass_hz: Option<f64>,
     /// The corner of one analogue pole. It delays the signal by a further 24 samples.
@@ -66,7 +77,7 @@ impl Channel {
         let dark_samples = (impairments.delay_s * drive_rate_hz).round() as usize;
         Self {
             light: Light::new(scene, drive_rate_hz, impairments.square, dark_samples),
-            front_end: FrontEnd::new(drive_rate_hz, impairments),
+            front_end: FrontEnd::new(drive_rate_hz, impairments, dark_samples),
             recorder: Recorder::new(drive_rate_hz, impairments),
             dark_samples,
             tail_samples: (TAIL_S * drive_rate_hz) as usize,

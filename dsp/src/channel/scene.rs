@@ -12,13 +12,44 @@ use crate::optics::{PerLed, Point, Room};
 /// An LED whose direct path is cut, and from when until when.
 pub type Blockage = (usize, Range<f64>);
 
+/// Something that takes a share of one LED's direct light for a while.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Shadow {
+    /// The LED.
+    pub led: usize,
+    /// From its first touch to its last.
+    pub span_s: Range<f64>,
+    /// The share of the light that it takes.
+    pub depth: f64,
+    /// How long each of its edges takes to pass.
+    pub edge_s: f64,
+}
+
+impl Shadow {
+    /// A shadow with sharp edges.
+    pub fn new(led: usize, span_s: Range<f64>, depth: f64) -> Self {
+        Self { led, span_s, depth, edge_s: 0.0 }
+    }
+
+    /// The share of the light that passes.
+    fn transmission(&self, time_s: f64) -> f64 {
+        if !self.span_s.contains(&time_s) {
+            return 1.0;
+        }
+        let inside_s = (time_s - self.span_s.start).min(self.span_s.end - time_s);
+        let cover = if inside_s < self.edge_s { inside_s / self.edge_s } else { 1.0 };
+        1.0 - self.depth * cover
+    }
+}
+
 /// A room as it really is, with a receiver moving through it. Time counts from the drive's start.
 #[derive(Clone, Debug)]
 pub struct Scene {
     room: Room,
     walk: Walk,
     diffuse_gains: PerLed<f64>,
-    blockages: Vec<Blockage>,
+    shadows: Vec<Shadow>,
 }
 
 impl Scene {
@@ -28,7 +59,7 @@ impl Scene {
         for (tone_hz, led) in crate::tones::plan(&room).into_iter().zip(&mut room.leds) {
             led.gain *= room.receiver.response.at(tone_hz);
         }
-        Self { diffuse_gains: room.leds.iter().map(|_| 0.0).collect(), room, walk, blockages: Vec::new() }
+        Self { diffuse_gains: room.leds.iter().map(|_| 0.0).collect(), room, walk, shadows: Vec::new() }
     }
 
     /// Scales each LED's gain by e^(`deviation` z), with a standard normal z that `seed` chooses.
@@ -59,7 +90,13 @@ impl Scene {
     /// Cuts direct paths. The diffuse light still arrives.
     #[must_use]
     pub fn with_blockages(self, blockages: Vec<Blockage>) -> Self {
-        Self { blockages, ..self }
+        self.with_shadows(blockages.into_iter().map(|(led, span_s)| Shadow::new(led, span_s, 1.0)).collect())
+    }
+
+    /// Dims direct paths, in place of any earlier shadows or blockages. Shadows that overlap multiply.
+    #[must_use]
+    pub fn with_shadows(self, shadows: Vec<Shadow>) -> Self {
+        Self { shadows, ..self }
     }
 
     pub(super) fn room(&self) -> &Room {
@@ -74,8 +111,10 @@ impl Scene {
     /// The true gain of each LED.
     pub fn gains(&self, time_s: f64) -> PerLed<f64> {
         let at = self.at(time_s);
-        let is_blocked = |led| self.blockages.iter().any(|(blocked, span)| *blocked == led && span.contains(&time_s));
-        let direct = |led| if is_blocked(led) { 0.0 } else { self.room.gain(led, at) };
+        let direct = |led| {
+            let shadows = self.shadows.iter().filter(|shadow| shadow.led == led);
+            self.room.gain(led, at) * shadows.map(|shadow| shadow.transmission(time_s)).product::<f64>()
+        };
         self.diffuse_gains.iter().enumerate().map(|(led, diffuse)| direct(led) + diffuse).collect()
     }
 }

@@ -138,3 +138,46 @@ fn the_recording_does_not_depend_on_how_the_drive_is_cut() {
     let cut = |chunk| record(scene.clone(), &impairments, &drive(|time| (1e4 * time).sin()), chunk);
     assert!(cut(1) == cut(48_000) && cut(331) == cut(48_000));
 }
+
+fn rms(samples: &[f32]) -> f64 {
+    (samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() / samples.len() as f64).sqrt()
+}
+
+#[test]
+fn a_lamp_has_a_pulse_trains_lines_while_it_is_lit_and_an_alias_above_half_the_rate() {
+    let lamps = vec![
+        PwmLamp { lit_s: 0.25..9.0, ..PwmLamp::new(490.0, 0.25, 0.1) },
+        PwmLamp { lit_s: 0.25..9.0, ..PwmLamp::new(25_600.0, 0.5, 0.1) },
+    ];
+    let out = record(under_first(), &Impairments { lamps, ..Default::default() }, &drive(|_| 0.0), 777);
+    assert_eq!(rms(&out[..12_000]), 0.0);
+    for order in [1.0, 3.0, 4.0, 30.0] {
+        let expected = 0.2 * (PI * order / 4.0).sin() / (PI * order / 4.0);
+        assert!((phasor(&out, 490.0 * order) - expected).norm() < 1e-5, "harmonic {order}");
+    }
+    // Two thirds into the transition band, a raised cosine passes a quarter.
+    assert!((phasor(&out, 22_400.0).norm() - 0.25 * 0.4 / PI).abs() < 1e-5);
+}
+
+#[test]
+fn shot_noise_grows_with_the_root_of_the_light_and_the_rail_cuts_the_top() {
+    for ambient in [0.25, 4.0] {
+        let impairments = Impairments { ambient, shot_noise_rms: 1e-3, ..Default::default() };
+        let out = record(under_first(), &impairments, &drive(|_| 0.0), 1000);
+        assert!((rms(&out) / (1e-3 * f64::sqrt(ambient)) - 1.0).abs() < 0.02);
+        assert!(out == record(under_first(), &impairments, &drive(|_| 0.0), 7));
+    }
+    let amplitude = |ambient| response(&Impairments { ambient, saturation: Some(3.0), ..Default::default() }, 1010.0);
+    for (ambient, expected) in [(2.4, 1.0), (3.0, 0.5), (3.6, 0.0)] {
+        assert!((amplitude(ambient) - expected).norm() < 1e-4, "{ambient}");
+    }
+}
+
+#[test]
+fn shadows_ramp_to_their_depth_and_multiply() {
+    let shadows = vec![Shadow { edge_s: 0.2, ..Shadow::new(0, 1.0..3.0, 0.6) }, Shadow::new(0, 2.0..2.5, 0.5)];
+    let scene = under_first().with_shadows(shadows);
+    for (time_s, gain) in [(0.9, 0.5), (1.1, 0.35), (1.5, 0.2), (2.2, 0.1), (2.9, 0.35), (3.0, 0.5)] {
+        assert!((scene.gains(time_s)[0] - gain).abs() < 1e-9 && scene.gains(time_s)[1] == scene.gains(0.0)[1]);
+    }
+}

@@ -190,6 +190,12 @@ mod tests {
             "height_m = 1",
             "blocked = [{led = 5}]",
             "blocked = [{led = 1, from_s = 2, to_s = 1}]",
+            "blocked = [{led = 1, depth = 1.5}]",
+            "lamps = [{frequency_hz = 0, level = 0.1}]",
+            "lamps = [{frequency_hz = 1000, level = 0.1, duty = nan}]",
+            "lamps = [{frequency_hz = 1000, level = 0.1, from_s = 2, to_s = 1}]",
+            "shot_noise_rms = -1",
+            "saturation = inf",
             "receiver = 0",
         ] {
             let (error, name) = (harness(params, 64).run().unwrap_err(), params.split(' ').next().unwrap());

@@ -1,10 +1,12 @@
 //! The simulated room's parameters, and the channel that they describe.
 
+use std::ops::RangeInclusive;
+
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::blocks::records::ReceiverNumber;
-use crate::dsp::channel::{Blockage, Channel, Impairments, Scene, Walk};
+use crate::dsp::channel::{Channel, Impairments, PwmLamp, Scene, Shadow, Walk};
 use crate::dsp::modem::Waveform;
 use crate::dsp::optics::Room;
 use crate::error::within;
@@ -12,6 +14,7 @@ use crate::{Error, Result};
 
 /// No position is further than this from the origin: the Earth, in any surveyor's coordinates.
 const FURTHEST_M: f64 = 1e8;
+const MAX_LAMPS: usize = 32;
 
 /// Simulates the room and the receiver's electronics, from the LEDs' drive to recorded samples.
 ///
@@ -48,13 +51,23 @@ pub(in crate::blocks) struct Params {
     clock_ppm: f64,
     /// The amplitude of 100 Hz mains light, which comes with harmonics.
     flicker: f64,
+    /// Lamps that are dimmed by PWM: `frequency_hz` and the mean light `level`, and optionally `duty` (0.5),
+    /// `wander_ppm`, `from_s` and `to_s`.
+    lamps: Option<Vec<Lamp>>,
+    /// Steady light, such as daylight and the LEDs' bias. It shows only through shot noise and saturation.
+    ambient: f64,
+    /// The RMS of the shot noise in a light of 1. It grows with the root of all the light.
+    shot_noise_rms: f64,
+    /// The light at which the amplifier reaches its rail.
+    saturation: Option<f64>,
     /// The second-order term of the LEDs' curve: a drive x gives the light x + square x².
     square: f64,
     /// Light from the walls: everywhere, this share of the gain straight under each LED.
     diffuse: f64,
     /// The relative standard deviation of each LED's true gain from the room file's.
     gain_error: f64,
-    /// LEDs whose direct path is cut: from `from_s` (or the start) until `to_s` (or the end).
+    /// LEDs whose direct path is cut: from `from_s` (or the start) until `to_s` (or the end). A shadow takes
+    /// only the share `depth` of the light, and each of its edges passes in `edge_s`.
     blocked: Option<Vec<Blocked>>,
     /// Runs of samples that the recorder loses.
     drops: Option<Vec<Dropped>>,
@@ -64,6 +77,19 @@ pub(in crate::blocks) struct Params {
 #[serde(deny_unknown_fields)]
 struct Blocked {
     led: usize,
+    from_s: Option<f64>,
+    to_s: Option<f64>,
+    depth: Option<f64>,
+    edge_s: Option<f64>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Lamp {
+    frequency_hz: f64,
+    level: f64,
+    duty: Option<f64>,
+    wander_ppm: Option<f64>,
     from_s: Option<f64>,
     to_s: Option<f64>,
 }
@@ -92,6 +118,10 @@ impl Default for Params {
             sample_rate_hz: Waveform::FORMAT_1.sample_rate_hz(),
             clock_ppm: 0.0,
             flicker: 0.0,
+            lamps: None,
+            ambient: 0.0,
+            shot_noise_rms: 0.0,
+            saturation: None,
             square: 0.0,
             diffuse: 0.0,
             gain_error: 0.0,
@@ -126,10 +156,10 @@ impl Params {
             }
             (None, None) => Walk::across(&room, self.receiver.index(), speed_m_s),
         };
-        let blockages = self.blocked.iter().flatten().map(|blocked| blocked.check(room.leds.len()));
-        let blockages = blockages.collect::<Result<_>>()?;
+        let shadows = self.blocked.iter().flatten().map(|blocked| blocked.check(room.leds.len()));
+        let shadows = shadows.collect::<Result<_>>()?;
         Ok(Scene::new(room, walk)
-            .with_blockages(blockages)
+            .with_shadows(shadows)
             .with_diffuse(within("diffuse", self.diffuse, 0.0..=1.0)?)
             .with_gain_errors(within("gain_error", self.gain_error, 0.0..=1.0)?, self.seed))
     }
@@ -139,6 +169,13 @@ impl Params {
         all.delay_s = within("delay_s", self.delay_s, 0.0..=10.0)?;
         all.square = within("square", self.square, -1.0..=1.0)?;
         all.flicker = within("flicker", self.flicker, 0.0..=10.0)?;
+        all.lamps = self.lamps.iter().flatten().map(Lamp::check).collect::<Result<_>>()?;
+        if all.lamps.len() > MAX_LAMPS {
+            return Err(Error::bad_parameter("lamps", format!("takes at most {MAX_LAMPS}, not {}", all.lamps.len())));
+        }
+        all.ambient = within("ambient", self.ambient, 0.0..=1e6)?;
+        all.shot_noise_rms = within("shot_noise_rms", self.shot_noise_rms, 0.0..=1.0)?;
+        all.saturation = self.saturation.map(|light| within("saturation", light, 0.0..=1e6)).transpose()?;
         all.highpass_hz = Some(within("highpass_hz", self.highpass_hz, 0.0..=10_000.0)?).filter(|&hz| hz > 0.0);
         all.lowpass_hz = self.lowpass_hz.map(|hz| within("lowpass_hz", hz, 10.0..=1e6)).transpose()?;
         all.invert = self.invert;
@@ -154,7 +191,7 @@ impl Params {
 }
 
 impl Blocked {
-    fn check(&self, leds: usize) -> Result<Blockage> {
+    fn check(&self, leds: usize) -> Result<Shadow> {
         let (led, span) = (self.led, self.from_s.unwrap_or(0.0)..self.to_s.unwrap_or(f64::INFINITY));
         if !(1..=leds).contains(&led) {
             return Err(Error::bad_parameter("blocked", format!("names LED {led}, but the room has LEDs 1 to {leds}")));
@@ -165,8 +202,34 @@ impl Blocked {
                 format!("has a to_s for LED {led} that is not after its from_s"),
             ));
         }
-        Ok((led - 1, span))
+        let mut shadow = Shadow::new(led - 1, span, field("blocked", "depth", self.depth.unwrap_or(1.0), 0.0..=1.0)?);
+        shadow.edge_s = field("blocked", "edge_s", self.edge_s.unwrap_or(0.0), 0.0..=1e9)?;
+        Ok(shadow)
     }
+}
+
+impl Lamp {
+    fn check(&self) -> Result<PwmLamp> {
+        let mut lamp = PwmLamp::new(
+            field("lamps", "frequency_hz", self.frequency_hz, 50.0..=1e6)?,
+            field("lamps", "duty", self.duty.unwrap_or(0.5), 0.01..=1.0)?,
+            field("lamps", "level", self.level, 0.0..=1e3)?,
+        );
+        lamp.wander_ppm = field("lamps", "wander_ppm", self.wander_ppm.unwrap_or(0.0), 0.0..=1e5)?;
+        lamp.lit_s = self.from_s.unwrap_or(f64::NEG_INFINITY)..self.to_s.unwrap_or(f64::INFINITY);
+        if lamp.lit_s.is_empty() {
+            return Err(Error::bad_parameter("lamps", "has a to_s that is not after its from_s"));
+        }
+        Ok(lamp)
+    }
+}
+
+/// Checks one field of an entry in the list `name`.
+fn field(name: &str, key: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
+    if range.contains(&value) {
+        return Ok(value);
+    }
+    Err(Error::bad_parameter(name, format!("needs a {key} from {} to {}, not {value:?}", range.start(), range.end())))
 }
 
 fn position(name: &str, given: &[f64]) -> Result<[f64; 2]> {
