@@ -207,6 +207,25 @@ fn a_slip_costs_only_the_frames_it_touches_and_is_never_passed_as_sound() {
 }
 
 #[test]
+fn the_edges_of_a_lamp_that_is_not_cancelled_are_hardly_ever_taken_for_slips() {
+    let (mut read, mut slipped) = (0, 0);
+    for rate_bps in [8e3, 48e3] {
+        let link = TestLink::new(4, rate_bps);
+        let mut sent = link.send(40);
+        link.add_noise(&mut sent, 2.0);
+        for (hz, height) in [(120.1, 3.0), (120.1, 6.0), (200.3, 2.0), (200.3, 4.0), (491.0, 2.0)] {
+            let lamp = |index: usize| if (hz * index as f64 / 48e3).fract() < 0.4 { height } else { 0.0 };
+            let lit: Vec<f32> = sent.iter().enumerate().map(|(index, sample)| 0.1 * (sample + lamp(index))).collect();
+            for reading in link.receive(&lit, 48e3, &[]).iter().filter_map(|(got, _)| got.reading.as_ref()) {
+                read += 1;
+                slipped += usize::from(reading.slipped);
+            }
+        }
+    }
+    assert!(read > 250 && 100 * slipped < read, "{slipped} of {read}");
+}
+
+#[test]
 fn noise_silence_and_nan_give_no_frame() {
     let mut signal = vec![0.0; 400 * FRAME_SAMPLES];
     Noise::new(3).fill(&mut signal[10_000..]);

@@ -42,6 +42,8 @@ pub(super) struct FrameReader {
     likely_layout: usize,
     sent: Vec<Complex32>,
     known: Vec<(usize, Complex32)>,
+    /// The matched filter's complex gain at each known symbol.
+    gains: Vec<Complex32>,
     powers: Vec<f32>,
 }
 
@@ -56,6 +58,7 @@ impl FrameReader {
             likely_layout: 0,
             sent: vec![Complex32::ZERO; FRAME_SYMBOLS],
             known: Vec::with_capacity(FRAME_SYMBOLS),
+            gains: Vec::with_capacity(FRAME_SYMBOLS),
             powers: Vec::with_capacity(FRAME_SYMBOLS),
         };
         reader.cancel_tones(harmonics_hz);
@@ -118,8 +121,9 @@ impl FrameReader {
 
     fn has_slipped(&mut self) -> bool {
         let matched = self.bank.output(0);
-        slip::has_step(self.known.iter().map(|&(symbol_index, symbol)| matched[symbol_index] * symbol.conj()))
-            || slip::has_burst(self.equaliser.errors(), &mut self.powers)
+        self.gains.clear();
+        self.gains.extend(self.known.iter().map(|&(symbol_index, symbol)| matched[symbol_index] * symbol.conj()));
+        slip::has_step(&self.gains) || slip::has_burst(&self.gains, self.equaliser.errors(), &mut self.powers)
     }
 
     /// The timing offset, from the phase slope across the band, and the clock offset, from the carrier's
