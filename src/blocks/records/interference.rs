@@ -3,7 +3,7 @@
 use crate::dsp::optics::PerLed;
 use crate::graph::Item;
 
-/// The lamps' lines that lie on the tones. It holds until the next record.
+/// What may be left of the lamps' lines at the tones. It holds until the next record.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Interference {

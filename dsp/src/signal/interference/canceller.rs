@@ -56,7 +56,8 @@ pub struct LampCanceller {
     found_locked_comb: bool,
     /// The lowest and highest samples since the first lamp was locked.
     extremes: [f32; 2],
-    current: Vec<LampReport>,
+    /// The amplitude that may be left at each tone.
+    uncancelled: Vec<f64>,
     log: LampLog,
 }
 
@@ -69,6 +70,7 @@ impl LampCanceller {
         let can_hold_lamps = sample_rate_hz > 2.0 * LOWEST_FUNDAMENTAL_HZ;
         Self {
             tracker: Tracker::new(hop, MAX_LAMPS, sample_rate_hz, &wanted.tones),
+            uncancelled: vec![0.0; wanted.tones.len()],
             wanted,
             hop,
             position: 0,
@@ -83,7 +85,6 @@ impl LampCanceller {
             search_interval_hops: FIRST_SEARCH_HOPS,
             found_locked_comb: false,
             extremes: [0.0; 2],
-            current: Vec::with_capacity(MAX_LAMPS),
             log: LampLog::new(),
         }
     }
@@ -113,7 +114,7 @@ impl LampCanceller {
         }
     }
 
-    /// How many more samples pass before [`Self::amplitude_on_tone`] can change.
+    /// How many more samples pass before [`Self::uncancelled_at_tones`] can change.
     pub fn samples_until_update(&self) -> usize {
         let hop = self.hop as u64;
         let next_hop = if self.locked > 0 { self.position / hop + 1 } else { self.next_search_hop };
@@ -125,10 +126,9 @@ impl LampCanceller {
         self.position as f64 / self.spectrum.sample_rate_hz
     }
 
-    /// The amplitude of the lines that now lie on this tone, and are left in the signal.
-    pub fn amplitude_on_tone(&self, tone: usize) -> f64 {
-        let lines = self.current.iter().flat_map(|lamp| &lamp.on_tones);
-        lines.filter(|line| line.tone == tone).map(|line| line.amplitude).sum()
+    /// For each tone, the amplitude that may now be left of the lines on or beside it.
+    pub fn uncancelled_at_tones(&self) -> &[f64] {
+        &self.uncancelled
     }
 
     /// Every lamp so far, up to 16.
@@ -200,7 +200,7 @@ impl LampCanceller {
             }
         }
         if self.locked == 0 {
-            self.current.clear();
+            self.uncancelled.fill(0.0);
         }
         self.locked < before
     }
@@ -275,16 +275,17 @@ impl LampCanceller {
     }
 
     fn report(&mut self) {
-        self.current.clear();
+        self.uncancelled.fill(0.0);
         let now_s = self.time_s();
-        for lamp in &self.lamps[..self.locked] {
-            let from_s = now_s - (lamp.age * self.hop) as f64 / self.spectrum.sample_rate_hz;
-            let mut reading = LampReport::new(lamp.fundamental_hz(), lamp.rms(), from_s, now_s);
-            lamp.lines_on_tones(&self.wanted, &self.spectrum, |line| reading.add_line(line));
-            if lamp.age >= CONFIRMING_HOPS && !self.is_residue(lamp) {
+        for (index, lamp) in self.lamps[..self.locked].iter().enumerate() {
+            lamp.add_uncancelled(&self.wanted, self.spectrum.bin_hz, &mut self.uncancelled);
+            let is_repeat = self.lamps[..index].iter().any(|older| has_line_at(older, lamp.fundamental_hz()));
+            if lamp.age >= CONFIRMING_HOPS && !is_repeat && !self.is_residue(lamp) {
+                let from_s = now_s - (lamp.age * self.hop) as f64 / self.spectrum.sample_rate_hz;
+                let mut reading = LampReport::new(lamp.fundamental_hz(), lamp.rms(), from_s, now_s);
+                lamp.lines_on_tones(&self.wanted, &self.spectrum).for_each(|line| reading.add_line(line));
                 self.log.record(&reading);
             }
-            self.current.push(reading);
         }
     }
 }

@@ -3,11 +3,11 @@
 //! A steady line is averaged for seconds, so it takes almost none of the data with it. One whose innovations stop
 //! averaging to zero, as when the lamp is dimmed, has its variance raised and is learnt again at once.
 
-use std::f64::consts::PI;
-
 use arrayvec::ArrayVec;
 use num_complex::{Complex32, Complex64};
 
+use super::interpolation::{LineEstimate, interpolate};
+use super::leakage::{Leak, Leakage};
 use super::periodogram::Periodogram;
 use super::wanted::WantedSignal;
 use super::wavetable::MAX_ORDER;
@@ -16,8 +16,12 @@ use super::{PASS_BAND, alias_hz};
 /// Lines are followed up to this frequency or the sample rate, but at least to `LEAST_ORDER`.
 const TOP_HZ: f64 = 48e3;
 const LEAST_ORDER: usize = 16;
-/// A line within this of where a tone may be cannot be told from it, and is left in the signal.
+/// A line within this of where a tone may be cannot be told from it, and is not measured.
 const GUARD_BINS: f64 = 0.8;
+/// A line within this of a tone is measured poorly, and what is left of it gets into the tone's reading.
+pub(super) const NEAR_TONE_BINS: f64 = 4.0;
+/// A measurement with less than this many times the power of the tones' leakage may be nothing else.
+const SWAMPED_RATIO: f64 = 4.0;
 /// Lines nearer than this are not resolved by the window.
 pub(super) const RESOLUTION_BINS: f64 = 2.5;
 /// Hann windows that overlap by three quarters are each worth one over this of an independent measurement.
@@ -46,6 +50,10 @@ struct Line {
     measurement: Option<(Complex64, f64)>,
     mean_innovation: Complex64,
     floor: f64,
+    /// The distance from the nearest place where a tone or its harmonic may be.
+    clearance_bins: f64,
+    /// For a line near a tone, the amplitude that `applied` may have left.
+    uncancelled: f64,
 }
 
 /// Where the sample rate is near `order_sum` fundamentals, harmonic `order_sum` − k aliases onto harmonic k.
@@ -70,12 +78,13 @@ pub(super) struct Observation<'a> {
 pub(super) struct Comb {
     /// By order; the first stands for steady light, and stays empty.
     lines: Vec<Line>,
+    leakage: Leakage,
     order_sum: usize,
 }
 
 impl Comb {
     pub fn new() -> Self {
-        Self { lines: Vec::with_capacity(MAX_ORDER + 1), order_sum: 0 }
+        Self { lines: Vec::with_capacity(MAX_ORDER + 1), leakage: Leakage::default(), order_sum: 0 }
     }
 
     pub fn reset(&mut self, fundamental_hz: f64, sample_rate_hz: f64, wanted: &WantedSignal) {
@@ -98,8 +107,18 @@ impl Comb {
         self.lines[1..].iter().map(|line| line.applied)
     }
 
+    /// The amplitude of a line on a tone, whether it is cancelled or not.
+    pub fn amplitude(&self, order: usize) -> f64 {
+        self.lines[order].applied.norm().max(self.lines[order].uncancelled)
+    }
+
+    /// The amplitude that may be left of a line near a tone.
+    pub fn uncancelled(&self, order: usize) -> f64 {
+        self.lines[order].uncancelled
+    }
+
     /// The amplitude of a line that cannot be measured, from the 1/k envelope of its neighbours.
-    pub fn envelope(&self, order: usize) -> f64 {
+    fn envelope(&self, order: usize) -> f64 {
         let neighbours = order.saturating_sub(2)..self.lines.len().min(order + 3);
         let scaled = |other: usize| self.lines[other].applied.norm() * other as f64 / order as f64;
         let mut amplitudes: ArrayVec<f64, 5> = neighbours.map(scaled).collect();
@@ -113,17 +132,49 @@ impl Comb {
             self.order_sum = seen.mirror.order_sum;
             self.lines.iter_mut().for_each(|line| line.covariance = Complex64::ZERO);
         }
+        self.leakage.measure(seen.spectrum, wanted);
         (1..self.lines.len()).for_each(|order| self.measure(order, seen, wanted));
         (1..self.lines.len()).for_each(|order| self.predict(order, seen.mirror));
         (1..self.lines.len()).for_each(|order| self.correct(order, seen.mirror));
         for (order, line) in self.lines.iter_mut().enumerate() {
             let hz = alias_hz(order as f64 * seen.fundamental_hz, seen.spectrum.sample_rate_hz);
-            let is_among_data = wanted.frames.as_ref().is_some_and(|band| band.data_band_hz.contains(&hz));
-            let frame_line_ratio = if is_among_data { FRAME_LINE_RATIO } else { 0.0 };
+            let is_on_frame_line = wanted.frames.as_ref().is_some_and(|band| {
+                let lowest_hz = if order % 2 == 0 { 2.0 } else { 1.0 } * seen.fundamental_hz;
+                band.data_band_hz.contains(&hz) && band.may_be_on_grid(lowest_hz, 0.0)
+            });
+            let frame_line_ratio = if is_on_frame_line { FRAME_LINE_RATIO } else { 0.0 };
             let background = 2.0 * line.variance.min(line.floor) + frame_line_ratio * line.floor;
             let weight = 1.0 - (background / line.estimate.norm_sqr().max(f64::MIN_POSITIVE)).powi(2);
             line.applied = line.estimate * weight.max(0.0);
         }
+        let top_order = (PASS_BAND * seen.spectrum.sample_rate_hz / seen.fundamental_hz) as usize;
+        for order in 1..self.lines.len() {
+            if self.lines[order].clearance_bins < NEAR_TONE_BINS {
+                self.settle_near_tone(order, top_order);
+            }
+        }
+    }
+
+    /// Adds what a line's neighbours up to `top_order` tell of it to its own measurements, if it has any.
+    fn settle_near_tone(&mut self, order: usize, top_order: usize) {
+        let known = |other: usize| {
+            let line = self.lines.get(other).filter(|_| other <= top_order)?;
+            (line.measurement.is_some() && line.clearance_bins >= RESOLUTION_BINS).then_some(line.estimate)
+        };
+        let line = self.lines[order];
+        let interpolated = if order <= top_order { interpolate(order, known) } else { None };
+        let measured = LineEstimate { amplitude: line.estimate, variance: line.variance };
+        let best = if line.measurement.is_some() {
+            interpolated.and_then(|found| found.merge(measured))
+        } else {
+            interpolated
+        };
+        let (applied, uncancelled) = match best {
+            Some(found) => (found.amplitude, found.variance.sqrt()),
+            None if line.measurement.is_none() => (Complex64::ZERO, self.envelope(order)),
+            None => (line.applied, (line.variance + (line.estimate - line.applied).norm_sqr()).sqrt()),
+        };
+        self.lines[order] = Line { applied, uncancelled, ..line };
     }
 
     /// The order that aliases onto this one, or else 0, whose line is empty.
@@ -135,21 +186,29 @@ impl Comb {
     fn measure(&mut self, order: usize, seen: &Observation, wanted: &WantedSignal) {
         let spectrum = seen.spectrum;
         let hz = alias_hz(order as f64 * seen.fundamental_hz, spectrum.sample_rate_hz);
-        if wanted.tones.iter().any(|tone| is_on_tone(tone.clearance_hz(hz), spectrum)) || self.is_hidden(order, seen) {
-            self.lines[order] = Line::default();
+        let Leak { power: leakage, clearance_bins } = self.leakage.at(hz);
+        let correlation = seen.correlations[order];
+        let residual = Complex64::new(correlation.re.into(), correlation.im.into()) / seen.mean_square_gain;
+        let measured = residual + self.lines[order].applied;
+        // Where neither its neighbours nor its own size speak for a line, it would only stand in for a tone.
+        let is_swamped = clearance_bins < NEAR_TONE_BINS
+            && measured.norm_sqr() < SWAMPED_RATIO * leakage
+            && self.envelope(order).powi(2) < leakage;
+        let is_on_tone = wanted.tones.iter().any(|tone| is_on_tone(tone.clearance_hz(hz), spectrum));
+        if is_on_tone || is_swamped || self.is_hidden(order, seen) {
+            self.lines[order] = Line { clearance_bins, ..Line::default() };
             return;
         }
+        self.lines[order].clearance_bins = clearance_bins;
         let mirrored = seen.mirror.coupling * self.lines[self.mirror_of(order)].applied.conj();
         let line = &mut self.lines[order];
-        let floor = (spectrum.floor_around(hz) + tone_leakage(hz, spectrum, wanted)) / seen.mean_square_gain;
+        let floor = (spectrum.floor_around(hz) + leakage) / seen.mean_square_gain;
         let floor = floor.max(1e-14 * line.estimate.norm_sqr()).max(1e-60);
         // The mean floor follows a large fall at once, but not a click.
         let has_fallen = line.floor == 0.0 || floor < line.floor / 8.0;
         line.floor =
             if has_fallen { floor } else { line.floor + SMOOTHING * (floor.min(8.0 * line.floor) - line.floor) };
-        let correlation = seen.correlations[order];
-        let residual = Complex64::new(correlation.re.into(), correlation.im.into()) / seen.mean_square_gain;
-        line.measurement = Some((residual + line.applied + mirrored, line.floor.max(floor / 2.0)));
+        line.measurement = Some((measured + mirrored, line.floor.max(floor / 2.0)));
     }
 
     /// Whether a line beyond the mirror's reach lands on steady light or on a lower order, which then stands for both.
@@ -224,20 +283,7 @@ impl Line {
     }
 }
 
-/// Whether a line with this clearance from a tone is left in the signal.
+/// Whether a line with this clearance from a tone cannot be measured.
 pub(super) fn is_on_tone(clearance_hz: f64, spectrum: &Periodogram) -> bool {
     clearance_hz < GUARD_BINS * spectrum.bin_hz
-}
-
-/// The power that the tones may leak into a measurement at `hz`, by the envelope of the Hann window's sidelobes.
-fn tone_leakage(hz: f64, spectrum: &Periodogram, wanted: &WantedSignal) -> f64 {
-    let mut leakage = 0.0;
-    for tone in &wanted.tones {
-        let bins = tone.clearance_hz(hz) / spectrum.bin_hz;
-        if bins < 12.0 {
-            let sidelobe = (PI * bins * (bins * bins - 1.0)).max(2.0).recip();
-            leakage += spectrum.peak_near(tone.hz, tone.tolerance_hz()) * sidelobe.powi(2);
-        }
-    }
-    leakage
 }

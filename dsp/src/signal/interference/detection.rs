@@ -6,7 +6,7 @@ use super::alias_hz;
 use super::harm::is_harmful;
 use super::peaks::{Owner, Peak, Peaks};
 use super::periodogram::Periodogram;
-use super::wanted::{DRIVEN_TOLERANCE, WantedSignal};
+use super::wanted::WantedSignal;
 
 /// A little under 100 Hz, since lamps' oscillators are not exact.
 pub(super) const LOWEST_FUNDAMENTAL_HZ: f64 = 95.0;
@@ -23,6 +23,8 @@ const MAX_COMBS: usize = 4;
 const SCORE_CORNER_HZ: f64 = 3000.0;
 /// Intermodulation of the tones lies on the frame's grid, and may have this share of the strongest tone's amplitude.
 const INTERMODULATION: f64 = 0.25;
+/// No product of a higher order than this stands out alone.
+const INTERMODULATION_ORDER: f64 = 4.0;
 
 /// A fundamental, and the peaks that it explains.
 #[derive(Clone, Copy, Debug)]
@@ -140,15 +142,17 @@ impl Detector {
         found
     }
 
-    /// A weak comb on the frame's grid is a lamp only if it has several lines, and they are most of what is there.
+    /// A weak comb on the frame's grid is a lamp only if it is most of what is there, and has several lines or lies
+    /// far above the tones.
     fn may_be_intermodulation(&self, candidate: &Candidate, total_score: f64, wanted: &WantedSignal) -> bool {
         let tones = self.peaks.list.iter().filter(|peak| matches!(peak.owner, Owner::DrivenTone | Owner::FixedTone));
         let strongest_tone = tones.map(|peak| peak.amplitude).fold(0.0, f64::max);
         let hz = candidate.fundamental_hz;
-        let is_on_grid = wanted.frames.as_ref().is_none_or(|band| {
-            alias_hz(hz, band.frame_rate_hz) < DRIVEN_TOLERANCE * hz + 4.0 * candidate.seed.error_hz
-        });
-        let is_plain = candidate.lines >= 3 && candidate.score > 0.5 * total_score;
+        let is_on_grid =
+            wanted.frames.as_ref().is_none_or(|band| band.may_be_on_grid(hz, 4.0 * candidate.seed.error_hz));
+        let highest_tone_hz = wanted.tones.iter().map(|tone| tone.hz).fold(0.0, f64::max);
+        let is_beyond_products = wanted.frames.is_some() && hz > INTERMODULATION_ORDER * highest_tone_hz;
+        let is_plain = (candidate.lines >= 3 || is_beyond_products) && candidate.score > 0.5 * total_score;
         is_on_grid && candidate.strongest < INTERMODULATION * strongest_tone && !is_plain
     }
 }

@@ -73,8 +73,9 @@ fn harms_tones(fundamental_hz: f64, peaks: &Peaks, spectrum: &Periodogram, wante
     if is_mains(fundamental_hz) {
         return false;
     }
-    let tone_powers = wanted.tones.iter().map(|tone| spectrum.peak_near(tone.hz, tone.tolerance_hz()));
-    let strongest = tone_powers.fold(0.0, f64::max);
+    let tone_powers =
+        wanted.tones.iter().map(|tone| spectrum.powers[spectrum.strongest_bin_near(tone.hz, tone.tolerance_hz())]);
+    let strongest = f64::from(tone_powers.fold(0.0, f32::max));
     let is_line = |hz: f64| alias_hz(hz, fundamental_hz) < spectrum.bin_hz;
     let lines = || peaks.list.iter().filter(|peak| peak.owner == Owner::Unknown && is_line(peak.hz));
     wanted.tones.iter().any(|tone| {

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 
 use super::alias_hz;
-use super::comb::{Comb, Mirror, Observation, RESOLUTION_BINS, is_on_tone};
+use super::comb::{Comb, Mirror, NEAR_TONE_BINS, Observation, RESOLUTION_BINS, is_on_tone};
 use super::loop_filter::LoopFilter;
 use super::periodogram::Periodogram;
 use super::report::LineOnTone;
@@ -25,6 +25,8 @@ const GAIN_RANGE: std::ops::Range<f64> = 0.1..10.0;
 const MAX_PULL: f64 = 0.05;
 /// A lamp that can only be followed among the tones gets no wider a loop than this, or it would follow them too.
 const BANDWIDTH_AMONG_TONES: f64 = 0.02;
+/// Its errors are then smoothed, with this weight on the newest, to take out their beat with the tones.
+const SMOOTHING_AMONG_TONES: f64 = 1.0 / 6.0;
 /// A line on a tone is not reported if it has less than this share of the tone's amplitude.
 const NEGLIGIBLE_SHARE: f64 = 0.005;
 /// The weight of a new window in the usual information of one.
@@ -43,16 +45,24 @@ struct Knot {
 struct WeightedLoop {
     filter: LoopFilter,
     usual_information: f64,
+    smoothed_error: f64,
 }
 
 impl WeightedLoop {
+    fn new(value: f64, bandwidth: f64) -> Self {
+        Self { filter: LoopFilter::new(value, bandwidth), ..Self::default() }
+    }
+
     fn correct(&mut self, error: Estimate, disturbance: f64) {
         self.usual_information += INFORMATION_WEIGHT * (error.information - self.usual_information);
         let weight = (error.information / disturbance / self.usual_information.max(f64::MIN_POSITIVE)).min(1.0);
+        self.smoothed_error += SMOOTHING_AMONG_TONES * (weight * error.value - self.smoothed_error);
         if error.is_among_tones {
             self.filter.narrow_to(BANDWIDTH_AMONG_TONES);
+            self.filter.correct(self.smoothed_error);
+        } else {
+            self.filter.correct(weight * error.value);
         }
-        self.filter.correct(weight * error.value);
     }
 }
 
@@ -93,8 +103,8 @@ impl Lamp {
     /// Starts again at this frequency, with nothing known of the wave.
     pub fn reset(&mut self, fundamental_hz: f64, wanted: &WantedSignal) {
         self.found_frequency = fundamental_hz / self.sample_rate_hz;
-        self.phase = WeightedLoop { filter: LoopFilter::new(0.0, FIRST_PHASE_BANDWIDTH), usual_information: 0.0 };
-        self.gain = WeightedLoop { filter: LoopFilter::new(1.0, FIRST_GAIN_BANDWIDTH), usual_information: 0.0 };
+        self.phase = WeightedLoop::new(0.0, FIRST_PHASE_BANDWIDTH);
+        self.gain = WeightedLoop::new(1.0, FIRST_GAIN_BANDWIDTH);
         self.knots.fill(Knot { phase_cycles: 0.0, gain: 1.0 });
         self.evidence_of_loss = 0.0;
         self.comb.reset(fundamental_hz, self.sample_rate_hz, wanted);
@@ -124,20 +134,31 @@ impl Lamp {
         self.evidence_of_loss > LOSS_THRESHOLD || !is_in_range
     }
 
-    /// The lines that are left in the signal, since they lie on a tone.
-    pub fn lines_on_tones(&self, wanted: &WantedSignal, spectrum: &Periodogram, mut found: impl FnMut(LineOnTone)) {
+    /// Each line that is near a tone, with its order.
+    fn lines_near_tones(&self, wanted: &WantedSignal, bin_hz: f64) -> impl Iterator<Item = (usize, LineOnTone)> {
         let fundamental_hz = self.fundamental_hz();
-        for order in 1..=self.comb.amplitudes().len() {
+        (1..=self.comb.amplitudes().len()).flat_map(move |order| {
             let hz = alias_hz(order as f64 * fundamental_hz, self.sample_rate_hz);
-            for (tone, protected) in wanted.tones.iter().enumerate() {
-                if is_on_tone(protected.clearance_hz(hz), spectrum) {
-                    let amplitude = self.gain.filter.value * self.comb.envelope(order);
-                    let negligible = NEGLIGIBLE_SHARE.powi(2) * spectrum.power_at(hz);
-                    if amplitude.powi(2) > negligible + 10.0 * spectrum.floor_around(hz) {
-                        found(LineOnTone { tone, hz, amplitude });
-                    }
-                }
-            }
+            let is_near = move |&tone: &usize| wanted.tones[tone].clearance_hz(hz) < NEAR_TONE_BINS * bin_hz;
+            (0..wanted.tones.len()).filter(is_near).map(move |tone| {
+                (order, LineOnTone { tone, hz, amplitude: self.gain.filter.value * self.comb.amplitude(order) })
+            })
+        })
+    }
+
+    /// The lines that cannot be measured, since they lie on a tone, and are strong enough to matter.
+    pub fn lines_on_tones(&self, wanted: &WantedSignal, spectrum: &Periodogram) -> impl Iterator<Item = LineOnTone> {
+        self.lines_near_tones(wanted, spectrum.bin_hz).map(|(_, line)| line).filter(|line| {
+            let negligible = NEGLIGIBLE_SHARE.powi(2) * spectrum.power_at(line.hz);
+            is_on_tone(wanted.tones[line.tone].clearance_hz(line.hz), spectrum)
+                && line.amplitude.powi(2) > negligible + 10.0 * spectrum.floor_around(line.hz)
+        })
+    }
+
+    /// Adds the amplitude that may be left of its lines to that at each tone.
+    pub fn add_uncancelled(&self, wanted: &WantedSignal, bin_hz: f64, at_tones: &mut [f64]) {
+        for (order, line) in self.lines_near_tones(wanted, bin_hz) {
+            at_tones[line.tone] += self.gain.filter.value * self.comb.uncancelled(order);
         }
     }
 

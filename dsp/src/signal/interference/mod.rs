@@ -6,7 +6,7 @@
 //! | Every | Step | Files |
 //! |---|---|---|
 //! | 5 ms | Follow each lamp's phase and level | `tracking`, `loop_filter` |
-//! | 50 ms | Estimate each line of its comb | `comb`, `wavetable` |
+//! | 50 ms | Estimate each line of its comb | `comb`, `leakage`, `interpolation`, `wavetable` |
 //! | 0.2 to 1 s | Look for a new comb in what is left | `peaks`, `detection`, `harm` |
 
 mod canceller;
@@ -14,7 +14,9 @@ mod comb;
 mod detection;
 mod harm;
 mod history;
+mod interpolation;
 mod lamp;
+mod leakage;
 mod loop_filter;
 mod peaks;
 mod periodogram;

@@ -89,14 +89,12 @@ impl Peaks {
             if power <= LEAST_SNR * floor || power <= below || power < above || self.list.len() == MAX_PEAKS {
                 continue;
             }
-            // Grandke's interpolation, which is exact for one sine behind a Hann window.
-            let [below, centre, above] = [below, power, above].map(f64::sqrt);
-            let offset = 2.0 * (above - below) / (below + 2.0 * centre + above);
+            let offset = spectrum.peak_offset_bins(bin);
             let hz = (bin as f64 + offset) * spectrum.bin_hz;
             let grid_floor = wanted.frames.as_ref().map_or(0.0, |band| grid_floor(spectrum, hz, band.frame_rate_hz));
             if power > LEAST_RATIO_TO_GRID * grid_floor {
                 let error_hz = spectrum.bin_hz * (0.6 * (floor / power).sqrt() + BIAS_BINS);
-                let amplitude = centre * (1.0 + 0.7 * offset * offset);
+                let amplitude = power.sqrt() * (1.0 + 0.7 * offset * offset);
                 self.list.push(Peak { hz, error_hz, amplitude, owner: Owner::Unknown });
             }
         }

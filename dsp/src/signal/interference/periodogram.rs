@@ -80,10 +80,17 @@ impl Periodogram {
         self.powers[self.bin(hz)].into()
     }
 
-    /// The greatest power within `reach_hz` of `hz`.
-    pub fn peak_near(&self, hz: f64, reach_hz: f64) -> f64 {
-        let bins = &self.powers[self.bin(hz - reach_hz)..=self.bin(hz + reach_hz)];
-        bins.iter().copied().fold(0.0, f32::max).into()
+    /// The bin with the greatest power within `reach_hz` of `hz`.
+    pub fn strongest_bin_near(&self, hz: f64, reach_hz: f64) -> usize {
+        let bins = self.bin(hz - reach_hz)..=self.bin(hz + reach_hz);
+        bins.max_by(|&a, &b| self.powers[a].total_cmp(&self.powers[b])).unwrap_or(0)
+    }
+
+    /// How far above a peak's `bin` its line lies, by Grandke's interpolation, which is exact for one sine.
+    pub fn peak_offset_bins(&self, bin: usize) -> f64 {
+        let amplitude = |bin: usize| self.powers.get(bin).map_or(0.0, |&power| f64::from(power).sqrt());
+        let [below, centre, above] = [bin.wrapping_sub(1), bin, bin + 1].map(amplitude);
+        2.0 * (above - below) / (below + 2.0 * centre + above).max(f64::MIN_POSITIVE)
     }
 
     /// The mean power of the noise on either side of a line at `hz`.

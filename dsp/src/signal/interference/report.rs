@@ -7,7 +7,7 @@ const MAX_REPORTS: usize = 16;
 /// A lamp that comes back within this share of its frequency is the same one.
 const SAME_LAMP: f64 = 0.002;
 
-/// A lamp's line that lies on a tone. It cannot be told from the tone, so it is left in the signal.
+/// A lamp's line that lies on a tone. It cannot be measured, so it is known only from the lines around it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LineOnTone {
@@ -15,7 +15,7 @@ pub struct LineOnTone {
     pub tone: usize,
     /// Where the line appears in the samples.
     pub hz: f64,
-    /// Its amplitude, as the envelope of the lines beside it gives it.
+    /// Its amplitude, as those give it.
     pub amplitude: f64,
 }
 

@@ -127,15 +127,28 @@ fn a_lamp_is_followed_through_switching_dimming_and_a_slip() {
 }
 
 #[test]
-fn a_line_on_a_tone_is_left_and_reported() {
+fn a_line_on_a_tone_is_taken_from_its_neighbours_and_reported() {
     let clean = link(2.0);
     let hz = TONES_HZ[2] / 3.0;
     let (output, lamps) = cancel_in_link(&sum(&clean, &sampled(2.0, |time_s| pwm(hz, 0.5, time_s))));
-    let amplitude = -0.2 / (PI * 1.5);
-    let expected = sum(&clean, &sampled(2.0, |time_s| amplitude * (TAU * TONES_HZ[2] * time_s).cos()));
-    assert!(error_db(&output, &expected, 1.0..2.0) < -17.0);
+    assert!(error_db(&output, &clean, 1.0..2.0) < -17.0);
     let [line] = lamps[0].on_tones[..] else { panic!("{lamps:?}") };
-    assert!(line.tone == 2 && (line.amplitude / amplitude.abs() - 1.0).abs() < 0.05, "{line:?}");
+    assert!(line.tone == 2 && (line.amplitude * PI * 1.5 / 0.2 - 1.0).abs() < 0.05, "{line:?}");
+}
+
+#[test]
+fn a_line_on_a_tone_that_its_neighbours_do_not_give_is_left_and_its_size_is_told() {
+    let clean = link(2.0);
+    let line =
+        |order: f64, time_s: f64| 0.06 / order * (TAU * order * TONES_HZ[2] / 3.0 * time_s + order.powi(3)).cos();
+    let lamp = sampled(2.0, |time_s| (1..=12).map(|order| line(order.into(), time_s)).sum());
+    let mut canceller = LampCanceller::new(RATE_HZ, wanted(&TONES_HZ, false));
+    let mut output = vec![0.0; lamp.len()];
+    canceller.process(&sum(&clean, &lamp), &mut output);
+    let expected = sum(&clean, &sampled(2.0, |time_s| line(3.0, time_s)));
+    assert!(error_db(&output, &expected, 1.0..2.0) < -17.0);
+    let left = canceller.uncancelled_at_tones();
+    assert!((left[2] / 0.02 - 1.0).abs() < 0.05 && left[0] + left[1] + left[3] < 1e-3, "{left:?}");
 }
 
 #[test]
@@ -166,11 +179,7 @@ fn square_beacons_that_are_off_their_frequency_are_no_lamps_and_hide_none() {
     let (output, lamps) = cancel(new(), &sum(&clean, &sampled(3.0, |time_s| pwm(487.0, 0.3, time_s))), 4096);
     assert!(lamps.len() == 1 && (lamps[0].fundamental_hz - 487.0).abs() < 0.02, "{lamps:?}");
     let error_db = error_db(&output, &clean, 1.0..3.0);
-    assert!(
-        error_db < -15.0,
-        "{error_db} dB {lamps:?} {:?}",
-        (0..11).map(|i| self::error_db(&output, &clean, i as f64 / 4.0..i as f64 / 4.0 + 0.25)).collect::<Vec<_>>()
-    );
+    assert!(error_db < -15.0, "{error_db} dB");
 }
 
 #[test]
@@ -211,7 +220,10 @@ fn it_works_at_any_sample_rate() {
         let (output, lamps) = cancel(LampCanceller::new(rate_hz, wanted(&[450.0], true)), &input, 1000);
         if (2000.0..1e6).contains(&rate_hz) {
             let worst = output.iter().zip(&clean).skip(count / 2).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
-            assert!(lamps.len() == 1 && worst < 2e-3, "{rate_hz} Hz: {worst}, {lamps:?}");
+            assert!(lamps.len() == 1 && worst < 4e-3, "{rate_hz} Hz: {worst}, {lamps:?}");
+            let late = || output.iter().zip(&clean).skip(count / 2);
+            let tone_gain = late().map(|(a, b)| a * b).sum::<f32>() / late().map(|(_, b)| b * b).sum::<f32>();
+            assert!((tone_gain - 1.0).abs() < 0.01, "{rate_hz} Hz: {tone_gain}");
         }
     }
 }

@@ -21,7 +21,7 @@ const MAX_RISE: f32 = 10.0;
 /// No bin is trusted more than this many times the typical one, since the model has errors of its own.
 const MAX_TRUST: f32 = 10.0;
 /// A regressor lies among the tones when this share of its power does.
-const AMONG_TONES_SHARE: f32 = 0.98;
+const AMONG_TONES_SHARE: f32 = 0.85;
 
 /// A least-squares estimate.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,7 +29,7 @@ pub(super) struct Estimate {
     pub value: f64,
     /// One over its variance.
     pub information: f64,
-    /// Nearly all of the regressor lies in bins that the tones reach.
+    /// Most of the regressor lies in bins that the tones reach.
     pub is_among_tones: bool,
 }
 

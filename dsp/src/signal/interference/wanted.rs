@@ -2,8 +2,10 @@
 
 use std::ops::RangeInclusive;
 
+use super::alias_hz;
+
 /// A driven tone is off by as much as the transmitter's clock.
-pub(super) const DRIVEN_TOLERANCE: f64 = 1000e-6;
+const DRIVEN_TOLERANCE: f64 = 1000e-6;
 /// A fixed tone comes from an oscillator of its own.
 const FIXED_TOLERANCE: f64 = 0.02;
 
@@ -32,6 +34,13 @@ pub struct FrameBand {
     pub frame_rate_hz: f64,
     /// The data band.
     pub data_band_hz: RangeInclusive<f64>,
+}
+
+impl FrameBand {
+    /// Whether `hz`, which is known to within `error_hz`, may be a multiple of the transmitter's frame rate.
+    pub(super) fn may_be_on_grid(&self, hz: f64, error_hz: f64) -> bool {
+        alias_hz(hz, self.frame_rate_hz) < DRIVEN_TOLERANCE * hz + error_hz
+    }
 }
 
 impl ProtectedTone {

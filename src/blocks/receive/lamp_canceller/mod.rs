@@ -49,7 +49,7 @@ impl BlockType for LampCancellerBlock {
     const PORTS: &'static [Port] = &[
         Port::input::<f32>("in", "The photodiode's signal."),
         Port::output::<f32>("out", "The same, less the lamps."),
-        Port::output::<Interference>("interference", "The lamps' lines that lie on tones, and are left in.").optional(),
+        Port::output::<Interference>("interference", "What may be left of the lamps at each tone.").optional(),
     ];
     type Params = Params;
 
@@ -80,7 +80,7 @@ impl Block for LampCancellerBlock {
                 let end = done + canceller.samples_until_update().min(ready - done);
                 canceller.process(&samples[done..end], &mut slots[done..end]);
                 done = end;
-                let amplitudes: PerLed<f64> = (0..on_tones.len()).map(|led| canceller.amplitude_on_tone(led)).collect();
+                let amplitudes: PerLed<f64> = canceller.uncancelled_at_tones().iter().copied().collect();
                 if amplitudes != *on_tones {
                     on_tones.clone_from(&amplitudes);
                     interference.push(Interference { time_s: canceller.time_s(), on_tones: amplitudes });
