@@ -11,6 +11,7 @@ mod files;
 mod fixed_tones;
 mod flowgraphs;
 mod general;
+mod lamps;
 mod library;
 mod modes;
 mod payload;

@@ -10,6 +10,7 @@ use super::report::{LampLog, LampReport};
 use super::tracking::Tracker;
 use super::wanted::WantedSignal;
 use super::wavetable::Series;
+use crate::signal::ClipDetector;
 
 const MAX_LAMPS: usize = 3;
 /// A hop lasts at least this long, within these limits.
@@ -29,12 +30,14 @@ const SAME_COMB: f64 = 100e-6;
 const RESIDUE_SHARE: f64 = 0.15;
 /// A sample beyond this share of full scale may have been clipped.
 const NEAR_FULL_SCALE: f32 = 0.98;
+/// A rail at another level is looked for in the samples since the last update, and in at least this many.
+const LEAST_RAIL_SAMPLES: usize = 512;
 
 /// Finds up to three lamps in a stream of samples, and subtracts them.
 ///
 /// It has no delay, and its output does not depend on how the input is cut up. While no lamp is locked the output is
-/// the input, bit for bit. Samples that are clipped or not finite always pass unchanged, so that what follows can
-/// still tell.
+/// the input, bit for bit. Samples that are at full scale or not finite pass unchanged, and so does a whole stretch
+/// that is clipped at any level, so that what follows can still tell.
 pub struct LampCanceller {
     wanted: WantedSignal,
     hop: usize,
@@ -56,6 +59,8 @@ pub struct LampCanceller {
     found_locked_comb: bool,
     /// The lowest and highest samples since the first lamp was locked.
     extremes: [f32; 2],
+    /// The input was clipped at the last update. Subtracting a lamp would hide its flat tops.
+    is_clipped: bool,
     /// The amplitude that may be left at each tone.
     uncancelled: Vec<f64>,
     log: LampLog,
@@ -85,6 +90,7 @@ impl LampCanceller {
             search_interval_hops: FIRST_SEARCH_HOPS,
             found_locked_comb: false,
             extremes: [0.0; 2],
+            is_clipped: false,
             log: LampLog::new(),
         }
     }
@@ -138,11 +144,14 @@ impl LampCanceller {
 
     /// Cancels within one hop.
     fn cancel(&mut self, input: &[f32], output: &mut [f32]) {
+        self.history.push(input);
+        if self.is_clipped {
+            return;
+        }
         let first = (self.position % self.hop as u64) as usize;
         for lamp in &self.lamps[..self.locked] {
             lamp.cancel(first, output);
         }
-        self.history.push(input);
         for (&sample, cleaned) in input.iter().zip(output) {
             if sample.abs() > NEAR_FULL_SCALE || cleaned.abs() > NEAR_FULL_SCALE || sample.is_nan() {
                 *cleaned = self.keep_damage(sample, *cleaned);
@@ -188,7 +197,14 @@ impl LampCanceller {
         if now >= self.next_search_hop {
             self.search(now);
         }
+        self.is_clipped = self.locked > 0 && self.input_is_clipped();
         self.report();
+    }
+
+    fn input_is_clipped(&mut self) -> bool {
+        let newest = &mut self.residual[..(UPDATE_HOPS as usize * self.hop).max(LEAST_RAIL_SAMPLES)];
+        self.history.read(newest);
+        ClipDetector::TONES.is_clipped(newest)
     }
 
     /// Says whether there were any to drop.

@@ -20,6 +20,7 @@ mod leakage;
 mod loop_filter;
 mod peaks;
 mod periodogram;
+mod recording;
 mod report;
 #[cfg(test)]
 mod tests;
@@ -28,6 +29,7 @@ mod wanted;
 mod wavetable;
 
 pub use canceller::LampCanceller;
+pub use recording::remove_lamps;
 pub use report::{LampReport, LineOnTone};
 pub use wanted::{FrameBand, ProtectedTone, WantedSignal};
 

@@ -3,6 +3,7 @@ use std::ops::Range;
 
 use super::super::testing::noise;
 use super::*;
+use crate::signal::ClipDetector;
 
 const RATE_HZ: f64 = 48_000.0;
 const TONES_HZ: [f64; 4] = [1280.0, 1480.0, 1820.0, 2080.0];
@@ -59,7 +60,9 @@ fn cancel(mut canceller: LampCanceller, input: &[f32], chunk: usize) -> (Vec<f32
 }
 
 fn cancel_in_link(input: &[f32]) -> (Vec<f32>, Vec<LampReport>) {
-    cancel(LampCanceller::new(RATE_HZ, wanted(&TONES_HZ, false)), input, 4096)
+    let mut output = input.to_vec();
+    let lamps = remove_lamps(&mut output, RATE_HZ, wanted(&TONES_HZ, false));
+    (output, lamps)
 }
 
 fn span(samples: &[f32], seconds: Range<f64>) -> &[f32] {
@@ -197,6 +200,18 @@ fn damaged_samples_pass_and_leave_no_trace() {
     assert_eq!(output[50_000..50_020], [1.0; 20]);
     assert_eq!(output.iter().filter(|sample| !sample.is_finite()).count(), 3);
     assert!(error_db(&output, &clean, 1.6..2.5) < -17.0);
+}
+
+#[test]
+fn clipping_at_any_level_can_still_be_seen() {
+    let lit = sum(&link(2.0), &sampled(2.0, |time_s| pwm(977.0, 0.3, time_s)));
+    for (gain, rail) in [(4.0, 1.0), (1.0, 0.24), (4000.0, 1023.0)] {
+        let input: Vec<f32> = lit.iter().map(|sample| (gain * sample).min(rail)).collect();
+        let (output, lamps) = cancel_in_link(&input);
+        let is_clipped = |frame: &[f32]| ClipDetector::FRAME.is_clipped(frame);
+        assert!(!lamps.is_empty() && input.chunks(2400).all(is_clipped), "{rail}");
+        assert!(output.chunks(2400).all(is_clipped), "{rail}");
+    }
 }
 
 #[test]
