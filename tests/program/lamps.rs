@@ -116,7 +116,7 @@ fn fixed_tones_are_measured_under_a_lamp() {
         light.iter().sum::<f64>() + 2.0 * LEVEL * (1..90).map(f64::from).map(line).sum::<f64>()
     };
     desk.write("tones.f32", (0..96_000).flat_map(|index| (wave(index) as f32).to_le_bytes()).collect::<Vec<u8>>());
-    let replay = "replay tones.f32 --raw f32le --sample-rate 48000 --room room.toml --tones-only --log log.jsonl";
+    let replay = "replay tones.f32 --raw f32 --sample-rate 48000 --room room.toml --tones-only --log log.jsonl";
     assert_eq!(lamps_hz(&desk.json(replay)), [213]);
     assert_eq!(shares(&desk, 5..20, 0)[1], 1.0);
     desk.run(&format!("{replay} --set lamp_canceller.cancel=false"), 0);
