@@ -58,7 +58,11 @@ impl LinkConfig {
 /// Refuses a policy that makes no sense, by the name of the parameter at fault.
 pub(super) fn check_policy(policy: &LinkPolicy) -> Result<()> {
     let LinkPolicy { rate_bps, outage, margin_db, least_data_amplitude, .. } = *policy;
-    within("rate_bps", rate_bps, 0.0..=1e9)?;
+    if rate_bps != f64::INFINITY {
+        within("rate_bps", rate_bps, 0.0..=1e9)?;
+    }
+    within("max_crlb_m", policy.max_crlb_m, 1e-9..=f64::INFINITY)?;
+    within("spare_error_share", policy.spare_error_share, 0.0..=10.0)?;
     if !(outage > 0.0 && outage < 0.5) {
         return Err(Error::bad_parameter("outage", format!("must be above 0 and below 0.5, not {outage:?}")));
     }

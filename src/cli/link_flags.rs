@@ -21,9 +21,12 @@ pub(super) struct LinkFlags {
     /// The RMS of white noise in the receiver's samples, as a fraction of full scale
     #[arg(long, value_name = "RMS", allow_negative_numbers = true)]
     noise: Option<f64>,
-    /// Payload bits a second, up to 128000; 0 for tones alone
-    #[arg(long, value_name = "BPS", allow_negative_numbers = true)]
+    /// Payload bits a second, up to 128000; 0 for tones alone, or max for the fastest that keeps the outage target
+    #[arg(long, value_name = "BPS", value_parser = parse_rate, allow_negative_numbers = true)]
     rate: Option<f64>,
+    /// Use only rates that leave the root of the CRLB at most this many metres
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    max_crlb: Option<f64>,
     /// equal, perfect, bernstein, bernstein-paper, cvar, cvar-sca or gaussian
     #[arg(long, value_name = "NAME")]
     scheme: Option<Scheme>,
@@ -38,6 +41,11 @@ pub(super) struct LinkFlags {
     seed: Option<u64>,
 }
 
+/// A rate in bit/s, with `max` as infinity.
+pub(super) fn parse_rate(text: &str) -> Result<f64, &'static str> {
+    if text == "max" { Ok(f64::INFINITY) } else { text.parse().map_err(|_| "it must be a number of bit/s, or max") }
+}
+
 impl LinkFlags {
     pub fn apply(&self, job: &mut Job) -> Result<()> {
         if self.send.is_some() && (self.rate == Some(0.0) || self.scheme == Some(Scheme::Equal)) {
@@ -47,6 +55,7 @@ impl LinkFlags {
         job.flag("--at", "at_m", self.at)?;
         job.flag("--noise", "noise_rms", self.noise)?;
         job.flag("--rate", "rate_bps", self.rate)?;
+        job.flag("--max-crlb", "max_crlb_m", self.max_crlb)?;
         job.flag("--scheme", "scheme", self.scheme)?;
         job.flag("--outage", "outage", self.outage)?;
         job.flag("--seed", "seed", self.seed)?;

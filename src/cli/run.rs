@@ -13,9 +13,9 @@ const DEFAULT: &str = "simulate";
 
 /// What a newcomer is told after the run that needs no arguments.
 pub(super) const NEXT_STEPS: &str = "\
-That was a simulation: four LEDs over a desk, and a receiver walking between two of them. Try next:
+That was a simulation: four LEDs over a desk, and a receiver that tours it. Try next:
   vlpc run --report run.html             the same, as a page of plots
-  vlpc run --at 0.3,0.4 --rate 96000     a receiver at rest, and more data
+  vlpc run --at 0.3,0.4 --rate max       a receiver at rest, and the most data
   vlpc init my-room                      a room and a flowgraph of your own to edit
   vlpc --help                            captures, sound cards, calibration and benchmarks
 From a checkout, write `cargo run --release --` for `vlpc`.";

@@ -6,12 +6,16 @@
 mod front_end;
 mod lamp;
 mod light;
+mod path;
 mod photodiode;
 mod recorder;
+mod routes;
 mod scene;
 mod walk;
 
 pub use lamp::PwmLamp;
+pub use path::{Pose, TimedPath, Wobble};
+pub use routes::Area;
 pub use scene::{Blockage, Scene, Shadow};
 pub use walk::Walk;
 

@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use rand_distr::{Distribution, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::Walk;
+use super::{Pose, TimedPath, Walk, Wobble};
 use crate::optics::{PerLed, Point, Room};
 
 /// An LED whose direct path is cut, and from when until when.
@@ -48,6 +48,9 @@ impl Shadow {
 pub struct Scene {
     room: Room,
     walk: Walk,
+    /// Where there is one, it overrides the walk.
+    path: Option<TimedPath>,
+    wobble: Option<Wobble>,
     diffuse_gains: PerLed<f64>,
     shadows: Vec<Shadow>,
 }
@@ -59,7 +62,14 @@ impl Scene {
         for (tone_hz, led) in crate::tones::plan(&room).into_iter().zip(&mut room.leds) {
             led.gain *= room.receiver.response.at(tone_hz);
         }
-        Self { diffuse_gains: room.leds.iter().map(|_| 0.0).collect(), room, walk, shadows: Vec::new() }
+        Self {
+            diffuse_gains: room.leds.iter().map(|_| 0.0).collect(),
+            room,
+            walk,
+            path: None,
+            wobble: None,
+            shadows: Vec::new(),
+        }
     }
 
     /// Scales each LED's gain by e^(`deviation` z), with a standard normal z that `seed` chooses.
@@ -99,21 +109,41 @@ impl Scene {
         Self { shadows, ..self }
     }
 
+    /// Has the receiver follow this path, if there is one, and not its walk.
+    #[must_use]
+    pub fn with_path(self, path: Option<TimedPath>) -> Self {
+        Self { path, ..self }
+    }
+
+    /// Has the receiver wobble, if it is given a wobble.
+    #[must_use]
+    pub fn with_wobble(self, wobble: Option<Wobble>) -> Self {
+        Self { wobble, ..self }
+    }
+
     pub(super) fn room(&self) -> &Room {
         &self.room
     }
 
     /// Where the receiver is.
     pub fn at(&self, time_s: f64) -> Point {
-        self.room.point(self.walk.at(time_s))
+        self.pose(time_s).at_m
+    }
+
+    fn pose(&self, time_s: f64) -> Pose {
+        let walking = || Pose { at_m: self.room.point(self.walk.at(time_s)), normal: self.room.receiver.normal };
+        let Pose { at_m, normal } = self.path.as_ref().map_or_else(walking, |path| path.at(time_s));
+        Pose { at_m, normal: self.wobble.as_ref().map_or(normal, |wobble| wobble.lean(normal, time_s)) }
     }
 
     /// The true gain of each LED.
     pub fn gains(&self, time_s: f64) -> PerLed<f64> {
-        let at = self.at(time_s);
+        let Pose { at_m, normal } = self.pose(time_s);
+        let fov_cosine = self.room.receiver.fov_half_angle_deg.to_radians().cos();
         let direct = |led| {
             let shadows = self.shadows.iter().filter(|shadow| shadow.led == led);
-            self.room.gain(led, at) * shadows.map(|shadow| shadow.transmission(time_s)).product::<f64>()
+            self.room.gain_facing(led, at_m, normal, fov_cosine).0
+                * shadows.map(|shadow| shadow.transmission(time_s)).product::<f64>()
         };
         self.diffuse_gains.iter().enumerate().map(|(led, diffuse)| direct(led) + diffuse).collect()
     }

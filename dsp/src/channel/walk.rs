@@ -2,7 +2,7 @@
 
 use crate::optics::Room;
 
-type FloorPoint = [f64; 2];
+pub(super) type FloorPoint = [f64; 2];
 
 /// How many of an LED's nearest neighbours the default walk considers heading for.
 const NEIGHBOURS: usize = 4;
@@ -81,11 +81,11 @@ impl Walk {
     }
 }
 
-fn distance(a: FloorPoint, b: FloorPoint) -> f64 {
+pub(super) fn distance(a: FloorPoint, b: FloorPoint) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
 }
 
-fn between(a: FloorPoint, b: FloorPoint, share: f64) -> FloorPoint {
+pub(super) fn between(a: FloorPoint, b: FloorPoint, share: f64) -> FloorPoint {
     [0, 1].map(|axis| a[axis] + share * (b[axis] - a[axis]))
 }
 
@@ -94,7 +94,7 @@ fn strongest(room: &Room, position: FloorPoint) -> Option<usize> {
 }
 
 /// Whether three LEDs that are well off one line are in view, and a driven one to send the header.
-fn has_fix(room: &Room, position: FloorPoint) -> bool {
+pub(super) fn has_fix(room: &Room, position: FloorPoint) -> bool {
     let seen =
         (0..room.leds.len()).filter(|&led| room.gain(led, room.point(position)) > 0.0).map(|led| &room.leds[led]);
     let seen: Vec<_> = seen.collect();

@@ -3,11 +3,13 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::margin::{Forecast, GainPromise, MarginLearner};
 use super::noise::NoiseEstimator;
+use super::requests::{self, Request, RequestLog};
 use super::{ChannelState, DriveLimits, Grant, LinkPolicy, McsSelector};
 use crate::allocation::{Error, Scheme};
 use crate::modem::frame::{Header, Mode};
-use crate::optics::Room;
+use crate::optics::{Point, Room};
 use crate::position::{Fix, Motion};
 use crate::signal::power_ratio;
 
@@ -15,12 +17,14 @@ use crate::signal::power_ratio;
 const LEAST_NOISE_DENSITY: f64 = 1e-22;
 /// A measured gain is taken this many standard deviations low, so that its noise cannot cause an outage.
 const GAIN_MARGIN_SIGMAS: f64 = 2.0;
+/// A forecast changes a gain by at most this factor.
+const MOST_TREND: f64 = 10.0;
 
 /// The position that an allocation is planned for.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum PlanningBasis {
-    /// The tracker's prediction, with the error that noise, the model and motion give it.
+    /// The tracker's prediction, with a margin that is learnt from the loop's own misses.
     Prediction,
     /// The frame's own fix, with the CRLB alone, as in the paper.
     Fix,
@@ -33,13 +37,15 @@ pub struct PlanningOptions {
     pub receiver: usize,
     /// The position that it plans for.
     pub basis: PlanningBasis,
-    /// Scale the model's gain to the serving LED's measured tone.
+    /// Scale the model's gain to the serving LED's measured tone. A learnt margin always starts from that.
     pub correct_gain: bool,
 }
 
 /// What the receiver made of one frame whose header and samples were sound.
 #[derive(Clone, Copy, Debug)]
 pub struct FrameObservation<'a> {
+    /// The transmitter's number for the frame.
+    pub frame: u64,
     /// What the frame was sent with.
     pub header: &'a Header,
     /// The channel estimate: each LED's gain.
@@ -67,10 +73,21 @@ pub struct FrameObservation<'a> {
 pub struct Adaptation {
     /// The mode and the amplitudes; `equal` if there was nothing to plan from.
     pub request: Header,
-    /// The least gain of the serving LED that the payload was planned for.
+    /// The least gain of the serving LED that the payload was planned for; `None` if it has no promise.
     pub least_gain: Option<f64>,
     /// Whether the asked rate is feasible; `None` if there was nothing to plan from, and under `equal`.
     pub feasible: Option<bool>,
+    /// What had been planned for the frame itself, if it had a payload that this receiver is known to have asked for.
+    pub sent: Option<SentPlan>,
+}
+
+/// The plan that a frame's payload was sent under, as its receiver knows it.
+#[derive(Clone, Copy, Debug)]
+pub struct SentPlan {
+    /// `None` if it was sent with no promise.
+    pub least_gain: Option<f64>,
+    /// Whether its tone was weaker than had been promised, by more than the tone's own noise.
+    pub is_miss: Option<bool>,
 }
 
 /// One receiver's link adaptation.
@@ -80,6 +97,10 @@ pub struct LinkAdapter {
     policy: LinkPolicy,
     options: PlanningOptions,
     noise: NoiseEstimator,
+    /// `None` where the margin is the paper's.
+    margin: Option<MarginLearner>,
+    requests: RequestLog,
+    model_variance_m2: f64,
     cut_tones: u64,
     failures: u64,
     last_failure: Option<Error>,
@@ -88,24 +109,61 @@ pub struct LinkAdapter {
 impl LinkAdapter {
     /// An adapter that has measured nothing yet.
     pub fn new(room: Room, limits: DriveLimits, policy: LinkPolicy, options: PlanningOptions) -> Self {
-        let noise = NoiseEstimator::default();
-        Self { room, limits, policy, options, noise, cut_tones: 0, failures: 0, last_failure: None }
+        let is_predicted = matches!(options.basis, PlanningBasis::Prediction);
+        Self {
+            margin: MarginLearner::new(policy.scheme, policy.outage).filter(|_| is_predicted),
+            room,
+            limits,
+            policy,
+            options,
+            noise: NoiseEstimator::default(),
+            requests: RequestLog::new(),
+            model_variance_m2: 0.0,
+            cut_tones: 0,
+            failures: 0,
+            last_failure: None,
+        }
     }
 
-    /// Takes in a frame, and plans the one that will be sent `horizon_frames` after it.
-    pub fn update(&mut self, frame: &FrameObservation, horizon_frames: u64) -> Adaptation {
+    /// Takes in a frame, and plans the one that will be sent `delay_frames` after it. Without a delay it finds one
+    /// from the headers.
+    pub fn update(&mut self, frame: &FrameObservation, delay_frames: Option<u64>) -> Adaptation {
         self.estimate_noise(frame);
-        let horizon_s = self.room.waveform.duration_s(horizon_frames);
-        let selector = McsSelector { room: &self.room, limits: &self.limits, policy: &self.policy };
-        match self.predict_channel(frame, horizon_s).map(|channel| selector.grant(&channel)) {
-            Some(Ok(grant)) => return self.accept(grant),
+        if delay_frames.is_none() && self.is_own(frame.header) {
+            self.requests.learn_delay(frame.frame, frame.header);
+        }
+        let horizon_frames = delay_frames.unwrap_or(self.requests.found_delay_frames());
+        let sent = self.review(frame, horizon_frames);
+        if let Some(fix) = frame.fix {
+            self.model_variance_m2 =
+                (0..2).map(|axis| fix.covariance_m2[axis][axis] - fix.noise_covariance_m2[axis][axis]).sum();
+        }
+
+        let channel = self.predict_channel(frame, self.room.waveform.duration_s(horizon_frames));
+        let forecast = channel.and_then(|channel| self.forecast(frame, &channel));
+        let promise = self.margin.as_ref().zip(forecast).and_then(|(margin, (_, forecast))| margin.promise(&forecast));
+        let mut adaptation =
+            Adaptation { request: self.limits.equal().clone(), least_gain: None, feasible: None, sent };
+        match channel.map(|channel| self.grant(&channel, promise.as_ref())) {
+            Some(Ok(grant)) => self.accept(grant, &mut adaptation),
             Some(Err(cause)) => {
                 self.failures += 1;
                 self.last_failure = Some(cause);
             }
             None => {}
         }
-        Adaptation { request: self.limits.equal().clone(), least_gain: None, feasible: None }
+        if delay_frames.is_none() && adaptation.request.serving_led.is_some() {
+            let least_tone = self.limits.budget.min_tone_power.sqrt();
+            requests::mark(&mut adaptation.request, frame.frame, self.limits.format().driven_leds(), least_tone);
+        }
+        let (header, least_gain) = (adaptation.request.clone(), adaptation.least_gain);
+        self.requests.add(Request { frame: frame.frame, header, least_gain, forecast, promise });
+        adaptation
+    }
+
+    /// The loop's delay, as the headers show it to an adapter that is given none.
+    pub fn found_delay_frames(&self) -> u64 {
+        self.requests.found_delay_frames()
     }
 
     /// What the user asks of every allocation.
@@ -123,12 +181,68 @@ impl LinkAdapter {
         self.last_failure.as_ref().map(|cause| (self.failures, cause))
     }
 
-    fn accept(&mut self, grant: Grant) -> Adaptation {
+    fn is_own(&self, header: &Header) -> bool {
+        header.receiver == self.options.receiver && header.serving_led.is_some()
+    }
+
+    /// Sets a frame against what was planned for it, and learns from the difference.
+    fn review(&mut self, frame: &FrameObservation, delay_frames: u64) -> Option<SentPlan> {
+        let used = self.requests.behind(frame.frame, frame.header, delay_frames).filter(|_| self.is_own(frame.header));
+        let measured = |led: usize| Some((*frame.gains.get(led)?, *frame.gain_variances.get(led)?));
+        if let Some(margin) = &mut self.margin
+            && let Some(request) = used.or(self.requests.due_at(frame.frame, delay_frames))
+            && let Some((led, forecast)) = &request.forecast
+            && let Some((gain, variance)) = measured(*led)
+        {
+            margin.observe(forecast, request.promise.as_ref(), gain, variance, delay_frames);
+        }
+        let Request { least_gain, promise, .. } = used.filter(|_| frame.header.mode.is_some())?;
+        let threshold = least_gain.map(|least_gain| promise.map_or(least_gain, |promise| promise.least_measured_gain));
+        let gain = frame.header.serving_led.and_then(measured).map(|(gain, _)| gain).filter(|gain| gain.is_finite());
+        Some(SentPlan {
+            least_gain: *least_gain,
+            is_miss: gain.zip(threshold).map(|(gain, threshold)| gain < threshold),
+        })
+    }
+
+    /// The serving LED, and its gain when the allocation will act.
+    fn forecast(&self, frame: &FrameObservation, channel: &ChannelState) -> Option<(usize, Forecast)> {
+        let led = channel.serving_led?;
+        let measured = frame.gains.get(led).copied().filter(|&gain| gain > 0.0)?;
+        let model = |at_m: Point| self.room.gain_within(led, at_m, 0.0).0;
+        let trend = Some(model(channel.at_m) / model(frame.motion?.at_m)).filter(|trend| trend.is_finite());
+        Some((led, Forecast::new(measured, trend.unwrap_or(1.0).clamp(1.0 / MOST_TREND, MOST_TREND))))
+    }
+
+    /// The fastest mode that can be promised; failing that, the fastest that is likely to arrive, with no promise.
+    fn grant(&self, channel: &ChannelState, promise: Option<&GainPromise>) -> Result<Grant, Error> {
+        let model_gain = channel.serving_led.map_or(0.0, |led| self.room.gain(led, channel.at_m));
+        let for_gain = |gain: f64, policy: &LinkPolicy| {
+            let channel = ChannelState { gain_ratio: gain / model_gain, ..*channel };
+            // The learnt margin holds every error, so the scheme's own would count them twice.
+            let policy = LinkPolicy { scheme: Scheme::Perfect, ..*policy };
+            McsSelector { room: &self.room, limits: &self.limits, policy: &policy }.grant(&channel)
+        };
+        let grant = match promise.filter(|_| model_gain > 0.0) {
+            Some(promise) => for_gain(promise.least_gain, &self.policy)?,
+            None => McsSelector { room: &self.room, limits: &self.limits, policy: &self.policy }.grant(channel)?,
+        };
+        if grant.header.mode.is_some() || self.margin.is_none() || self.policy.rate_bps == 0.0 || model_gain == 0.0 {
+            return Ok(grant);
+        }
+        let likely_gain = promise.map_or(model_gain * channel.gain_ratio, |promise| promise.likely_gain);
+        let generous = LinkPolicy { spare_error_share: f64::INFINITY, ..self.policy };
+        let best_effort = for_gain(likely_gain, &generous)?;
+        Ok(if best_effort.header.mode.is_some() { Grant { least_gain: None, ..best_effort } } else { grant })
+    }
+
+    fn accept(&mut self, grant: Grant, adaptation: &mut Adaptation) {
         self.cut_tones += u64::from(grant.was_cut);
-        let granted_bps = f64::from(grant.header.mode.map_or(0, Mode::rate_bps));
+        let promised_bps = grant.header.mode.filter(|_| grant.least_gain.is_some()).map_or(0, Mode::rate_bps);
         let is_optimised = self.policy.scheme != Scheme::Equal;
-        let feasible = is_optimised.then_some(granted_bps >= self.policy.rate_bps);
-        Adaptation { request: grant.header, least_gain: grant.least_gain, feasible }
+        adaptation.feasible = is_optimised.then_some(f64::from(promised_bps) >= self.policy.least_rate_bps());
+        adaptation.least_gain = grant.least_gain;
+        adaptation.request = grant.header;
     }
 
     fn estimate_noise(&mut self, frame: &FrameObservation) {
@@ -157,12 +271,14 @@ impl LinkAdapter {
             PlanningBasis::Prediction => frame.motion?.height_variance_m2(horizon_s),
             PlanningBasis::Fix => frame.fix?.noise_covariance_m2[2][2],
         };
-        let gain_ratio = if self.options.correct_gain { self.measured_over_model(frame, led) } else { None };
+        let corrects_gain = self.options.correct_gain || self.margin.is_some();
+        let gain_ratio = if corrects_gain { self.measured_over_model(frame, led) } else { None };
         let tone_noise = frame.tone_noise.max(LEAST_NOISE_DENSITY);
         Some(ChannelState {
             at_m,
             covariance_m2,
             height_variance_m2,
+            model_variance_m2: self.model_variance_m2,
             serving_led: Some(led),
             gain_ratio: gain_ratio.unwrap_or(1.0),
             unseen_leds: frame.fix.map(|fix| fix.left_out).unwrap_or_default(),

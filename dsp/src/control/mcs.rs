@@ -4,17 +4,21 @@ use super::DriveLimits;
 use super::limits::LEAST_DATA_AMPLITUDE;
 use crate::allocation::{Allocation, Demand, Error, Headroom, Limit, Problem, Scheme, Solver};
 use crate::modem::frame::{Header, Mode};
-use crate::modem::requirement;
+use crate::modem::{LinkRequirement, requirement};
 use crate::optics::{LedSet, Point, Room};
 use crate::signal::power_ratio;
 
 /// No mode survives losing more of the gain than this leaves, and it keeps a demand finite.
 const LEAST_HEIGHT_RATIO: f64 = 1e-3;
+/// Spare power raises the data to at most this share of the swing. The serving LED's tone must still show a shadow.
+const MOST_SPARE_AMPLITUDE: f64 = 0.85;
+/// The steps of the bisection that finds how far it may go.
+const SPARE_STEPS: usize = 4;
 
 /// What the user asks of every allocation.
 #[derive(Clone, Copy, Debug)]
 pub struct LinkPolicy {
-    /// Payload bits a second; 0 for none.
+    /// Payload bits a second; 0 for none, and infinity for the fastest mode that is feasible.
     pub rate_bps: f64,
     /// How the link is protected against position error.
     pub scheme: Scheme,
@@ -28,9 +32,34 @@ pub struct LinkPolicy {
     pub margin_db: f64,
     /// The data band's peak is kept at least this, or at that of `equal` if that is less.
     pub least_data_amplitude: f64,
+    /// A mode is feasible only if it leaves the root of the CRLB at most this.
+    pub max_crlb_m: f64,
+    /// The expected position error may grow by this share, for more data power than the mode needs.
+    pub spare_error_share: f64,
 }
 
 impl LinkPolicy {
+    /// The paper's objective, the least CRLB, with no other wish.
+    pub fn new(rate_bps: f64, scheme: Scheme, outage: f64) -> Self {
+        Self {
+            rate_bps,
+            scheme,
+            outage,
+            headroom: Headroom::default(),
+            solver: Solver::default(),
+            margin_db: LinkRequirement::MARGIN_DB,
+            least_data_amplitude: 0.0,
+            max_crlb_m: f64::INFINITY,
+            spare_error_share: 0.0,
+        }
+    }
+
+    /// The least rate that meets the policy. One that asks for the fastest is met by any mode.
+    pub fn least_rate_bps(&self) -> f64 {
+        let slowest_bps = Mode::all().next().map_or(0, Mode::rate_bps);
+        if self.rate_bps.is_finite() { self.rate_bps } else { slowest_bps.into() }
+    }
+
     /// The slowest mode that carries the rate, or else the fastest there is; `None` for a rate of 0.
     pub fn asked_mode(&self) -> Option<Mode> {
         Mode::for_rate(self.rate_bps).or(Mode::all().last()).filter(|_| self.rate_bps > 0.0)
@@ -56,6 +85,8 @@ pub struct ChannelState {
     pub covariance_m2: [[f64; 2]; 2],
     /// The variance of its height's error; 0 for a known height.
     pub height_variance_m2: f64,
+    /// The mean square of the position's error that no tone power would remove.
+    pub model_variance_m2: f64,
     /// The LED to send the data; otherwise the strongest there.
     pub serving_led: Option<usize>,
     /// The serving LED's gain over the model's.
@@ -111,9 +142,13 @@ impl McsSelector<'_> {
             if demand > highest_feasible_demand {
                 continue;
             }
-            match self.problem(channel, requirement.mean_power() * self.limits.format.frame_power(mode), demand).solve()
-            {
-                Ok(allocation) => return self.round(&allocation, mode, gain_ratio, limit),
+            let problem =
+                self.problem(channel, requirement.mean_power() * self.limits.format.frame_power(mode), demand);
+            match problem.solve() {
+                Ok(allocation) if mode.is_some() && allocation.crlb_rmse_m > self.policy.max_crlb_m => {}
+                Ok(allocation) => {
+                    return self.round(&self.spend_spare(problem, allocation, channel), mode, gain_ratio, limit);
+                }
                 Err(Error::Infeasible(highest)) => {
                     highest_feasible_demand = highest.received_power;
                     limit.get_or_insert(highest.limit);
@@ -122,6 +157,30 @@ impl McsSelector<'_> {
             }
         }
         Ok(Grant { header: self.limits.equal().clone(), least_gain: None, limit, was_cut: false })
+    }
+
+    /// The allocation with the most data power whose expected position error is within the policy's share of the least.
+    fn spend_spare(&self, mut problem: Problem, least: Allocation, channel: &ChannelState) -> Allocation {
+        if self.policy.spare_error_share == 0.0 {
+            return least;
+        }
+        let expected_m2 = channel.model_variance_m2 + least.crlb_rmse_m.powi(2);
+        let most_m2 = (1.0 + self.policy.spare_error_share).powi(2) * expected_m2 - channel.model_variance_m2;
+        let most_m = most_m2.sqrt().min(self.policy.max_crlb_m);
+        let (mut allowed, mut refused) = (least.data_power.sqrt(), MOST_SPARE_AMPLITUDE);
+        let mut best = least;
+        for step in 0..=SPARE_STEPS {
+            if allowed >= refused {
+                break;
+            }
+            let amplitude = if step == 0 { refused } else { (allowed * refused).sqrt() };
+            problem.least_data_power = amplitude.powi(2);
+            match problem.solve().ok().filter(|allocation| allocation.crlb_rmse_m <= most_m) {
+                Some(allocation) => (allowed, best) = (amplitude, allocation),
+                None => refused = amplitude,
+            }
+        }
+        best
     }
 
     /// The share of the serving LED's gain that is left at the worse end of the height's margin.
@@ -201,17 +260,17 @@ mod tests {
         #[test]
         fn a_grant_keeps_the_budget_and_gives_its_mode_the_snr_that_it_needs(
             at in [0.0..1.0, 0.0..1.0], noise_db in -90.0..-10.0, rate_bps in 0.0..140e3,
-            total_power in 0.2..5.0, max_electrical in 1.02..2.0, power_sum: bool,
+            total_power in 0.2..5.0, max_electrical in 1.02..2.0, power_sum: bool, spends_spare: bool,
         ) {
             let leds = [[0.0, 0.0, 1.0], [1.0, 0.0, 1.0], [0.0, 1.0, 1.0], [1.0, 1.0, 1.0]].map(Led::at);
             let room = Room::new(leds.to_vec(), Receiver::new(0.0, 0.7, 70.0));
             let budget = Budget { total_power, max_electrical, ..Budget::sound_card(4, 10f64.powf(noise_db / 20.0)) };
             let limits = DriveLimits::new(&room, &FrameFormat::new(&room).unwrap(), &budget).unwrap();
             let headroom = if power_sum { Headroom::PowerSum } else { Headroom::Peak };
-            let (scheme, solver) = (Scheme::Bernstein, Solver::default());
-            let policy = LinkPolicy { rate_bps, scheme, outage: 0.01, headroom, solver, margin_db: 1.0, least_data_amplitude: 0.0 };
+            let spare_error_share = if spends_spare { 0.05 } else { 0.0 };
+            let policy = LinkPolicy { headroom, margin_db: 1.0, spare_error_share, ..LinkPolicy::new(rate_bps, Scheme::Bernstein, 0.01) };
             let channel = ChannelState {
-                at_m: room.point(at), covariance_m2: [[0.0; 2]; 2], height_variance_m2: 0.0, serving_led: None, gain_ratio: 1.0,
+                at_m: room.point(at), covariance_m2: [[0.0; 2]; 2], height_variance_m2: 0.0, model_variance_m2: 1e-4, serving_led: None, gain_ratio: 1.0,
                 unseen_leds: LedSet::default(), tone_noise: budget.tone_noise, data_noise: budget.data_noise, positioning_time_s: 0.05,
             };
             let Grant { header, .. } = McsSelector { room: &room, limits: &limits, policy: &policy }.grant(&channel).unwrap();

@@ -1,6 +1,6 @@
 //! The link layer's control laws, which turn an allocation into a loop.
 //!
-//! At the receiver, [`LinkAdapter`] does link adaptation: it estimates the noise, and has [`McsSelector`] choose a
+//! At the receiver, [`LinkAdapter`] does link adaptation: it estimates the noise, learns a margin, and has [`McsSelector`] choose a
 //! mode and its powers. At the transmitter, [`TdmaScheduler`] shares the frames among the receivers, and
 //! [`DriveLimits`] checks whatever they ask for.
 //!
@@ -8,11 +8,15 @@
 
 mod limits;
 mod link_adaptation;
+mod margin;
 mod mcs;
 mod noise;
+mod requests;
 mod tdma;
+#[cfg(test)]
+mod tests;
 
 pub use limits::DriveLimits;
-pub use link_adaptation::{Adaptation, FrameObservation, LinkAdapter, PlanningBasis, PlanningOptions};
+pub use link_adaptation::{Adaptation, FrameObservation, LinkAdapter, PlanningBasis, PlanningOptions, SentPlan};
 pub use mcs::{ChannelState, Grant, LinkPolicy, McsSelector};
 pub use tdma::TdmaScheduler;

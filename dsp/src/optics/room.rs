@@ -145,8 +145,12 @@ impl Room {
 
     /// The same for a field of view whose half angle has this cosine.
     pub(crate) fn gain_within(&self, led: usize, at: Point, fov_cosine: f64) -> (f64, [f64; 3]) {
+        self.gain_facing(led, at, self.receiver.normal, fov_cosine)
+    }
+
+    /// The same for a photodiode whose axis is `normal`.
+    pub(crate) fn gain_facing(&self, led: usize, at: Point, normal: [f64; 3], fov_cosine: f64) -> (f64, [f64; 3]) {
         let Led { position_m, gain, lambertian_order: m, ref residual_map, .. } = self.leds[led];
-        let normal = self.receiver.normal;
         let to_led: [f64; 3] = std::array::from_fn(|axis| position_m[axis] - at[axis]);
         let distance_sq: f64 = to_led.iter().map(|d| d * d).sum();
         let distance = distance_sq.sqrt();

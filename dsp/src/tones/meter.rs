@@ -87,6 +87,8 @@ pub struct Meter {
     segments: usize,
     /// The share of each segment that earlier ones did not cover.
     novelty: f64,
+    /// Tones that are under two bins apart can be read, but not told from each other's offsets.
+    measures_frequencies: bool,
 }
 
 impl Meter {
@@ -119,7 +121,17 @@ impl Meter {
             FitLayout { nominal_hz, reach_bins: REACH_BINS, extra_bins: 0..0, weak_cost: WEAK_MAINS_COST, free };
         let follower = ToneFollower::new(spectrum, layout);
         let novelty = (hop_s * sample_rate_hz / (half * segments) as f64).min(1.0);
-        Ok(Self { harmonics: Harmonics::new(follower.fit()), follower, window_samples, segments, novelty })
+        let are_apart =
+            |(index, hz): (usize, &f64)| tones_hz[..index].iter().all(|other| (hz - other).abs() * window_s >= 2.0);
+        let measures_frequencies = tones_hz.iter().enumerate().all(are_apart);
+        Ok(Self {
+            harmonics: Harmonics::new(follower.fit()),
+            follower,
+            window_samples,
+            segments,
+            novelty,
+            measures_frequencies,
+        })
     }
 
     /// The samples in a window.
@@ -134,7 +146,11 @@ impl Meter {
 
     /// Where each tone has been found so far.
     pub fn reports(&self) -> Vec<ToneReport> {
-        self.follower.reports()
+        let checked = |report: ToneReport| {
+            let measured_hz = report.measured_hz.filter(|_| self.measures_frequencies || report.is_off);
+            ToneReport { measured_hz, ..report }
+        };
+        self.follower.reports().into_iter().map(checked).collect()
     }
 
     /// The tones of the next window.

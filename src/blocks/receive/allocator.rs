@@ -10,18 +10,16 @@ use crate::dsp::control::{FrameObservation, LinkAdapter, LinkPolicy, PlanningBas
 use crate::dsp::modem::LinkRequirement;
 use crate::graph::prelude::*;
 
-/// The horizon when the graph has no `uplink` to tell it: half a second, as over a sound card.
-const DEFAULT_HORIZON_FRAMES: u64 = 10;
-
 /// Link adaptation: finds the mode, and the tone powers with the least position error that keep the data
 /// rate, for where the tracker expects the receiver when they will act.
 ///
-/// The noise is measured. When the rate is infeasible it steps down to the fastest mode that is
-/// feasible, and with no position it asks for `equal`.
+/// The noise is measured, and the margin is learnt from the loop's own misses. When the rate is infeasible it steps
+/// down to the fastest mode that is feasible, then sends with no promise, and with no position it asks for `equal`.
 #[derive(Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Params {
-    /// Payload bits a second, after all overhead; 0 for none. The slowest mode that carries it is used.
+    /// Payload bits a second, after all overhead; 0 for none, and inf for the fastest. The slowest mode that carries
+    /// it is used.
     rate_bps: f64,
     /// How the link is protected against position error.
     scheme: Scheme,
@@ -39,9 +37,14 @@ pub(super) struct Params {
     /// The least peak of the data band, up to 0.3 of the swing. More than the data needs lets other
     /// receivers read the header, and so keep their fix.
     least_data_amplitude: f64,
-    /// Scale the model's gain to the serving LED's measured tone, for a room that is not as its file says.
+    /// Use only modes that leave the root of the CRLB at most this.
+    max_crlb_m: Option<f64>,
+    /// Let the expected position error grow by this share, for more data power than the mode needs.
+    spare_error_share: f64,
+    /// Scale the model's gain to the serving LED's measured tone. A learnt margin always does.
     correct_gain: bool,
-    /// How many frames ahead to plan for. Without it, the delay of the flowgraph's `uplink`, or else 10.
+    /// How many frames ahead to plan for. Without it, the delay of the flowgraph's `uplink`, or else the one that the
+    /// frames' headers show.
     horizon_frames: Option<u16>,
     /// The receiver that it plans for.
     receiver: ReceiverNumber,
@@ -58,6 +61,8 @@ impl Default for Params {
             margin_db: LinkRequirement::MARGIN_DB,
             plan_for: PlanningBasis::Prediction,
             least_data_amplitude: 0.0,
+            max_crlb_m: None,
+            spare_error_share: 0.0,
             correct_gain: false,
             horizon_frames: None,
             receiver: ReceiverNumber::default(),
@@ -91,8 +96,15 @@ impl BlockType for Allocator {
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
-        let Params { rate_bps, scheme, outage, headroom, solver, margin_db, least_data_amplitude, .. } = params;
-        let policy = LinkPolicy { rate_bps, scheme, outage, headroom, solver, margin_db, least_data_amplitude };
+        let policy = LinkPolicy {
+            headroom: params.headroom,
+            solver: params.solver,
+            margin_db: params.margin_db,
+            least_data_amplitude: params.least_data_amplitude,
+            max_crlb_m: params.max_crlb_m.unwrap_or(f64::INFINITY),
+            spare_error_share: params.spare_error_share,
+            ..LinkPolicy::new(params.rate_bps, params.scheme, params.outage)
+        };
         check_policy(&policy)?;
         let config = LinkConfig::new(setup)?;
         let receiver = params.receiver.index();
@@ -115,7 +127,7 @@ impl BlockType for Allocator {
 
 impl Block for Allocator {
     fn step(&mut self) -> Result<Progress> {
-        let horizon_frames = self.horizon_frames.or(self.link.loop_delay_frames()).unwrap_or(DEFAULT_HORIZON_FRAMES);
+        let horizon_frames = self.horizon_frames.or(self.link.loop_delay_frames());
         let inputs = (&mut self.tracks, &mut self.choices, &mut self.deliveries, &mut self.receipts);
         zip(inputs).map_into((&mut self.feedback, &mut self.decisions), |(track, choice, delivery, receipt)| {
             let adaptation =
@@ -130,17 +142,24 @@ impl Block for Allocator {
                 gains: tones.gains.clone(),
                 ack: receipt.map(|receipt| receipt.ack.clone()),
             };
+            let sent = adaptation.and_then(|adaptation| adaptation.sent);
             let decision = Decision {
-                asked_bps: self.adapter.policy().rate_bps.ceil() as u32,
+                asked_bps: self.adapter.policy().least_rate_bps().ceil() as u32,
                 granted: adaptation.and_then(|adaptation| adaptation.request.mode),
                 feasible: adaptation.and_then(|adaptation| adaptation.feasible),
                 outage_target: self.adapter.policy().outage,
+                promised: sent.map(|sent| sent.least_gain.is_some()),
+                least_gain: sent.and_then(|sent| sent.least_gain),
+                missed: sent.and_then(|sent| sent.is_miss),
             };
             (feedback, decision)
         })
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        if self.horizon_frames.or(self.link.loop_delay_frames()).is_none() {
+            summary.field("delay_frames", self.adapter.found_delay_frames());
+        }
         if let Some((count, cause)) = self.adapter.failures() {
             summary.warn(format_args!("{count} frames had no allocation: {cause}"));
         }
@@ -158,6 +177,7 @@ fn observation<'a>(track: &'a Track, choice: &Choice, delivery: &Delivery) -> Op
         return None;
     }
     Some(FrameObservation {
+        frame: tones.frame,
         header: tones.header.as_ref()?,
         gains: &tones.gains,
         gain_variances: &tones.gain_variances,

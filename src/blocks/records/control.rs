@@ -17,6 +17,12 @@ pub struct Decision {
     pub feasible: Option<bool>,
     /// p: the share of frames that may be in outage.
     pub outage_target: f64,
+    /// Whether this frame's own payload was sent with a promise; `None` if it had none for this receiver.
+    pub promised: Option<bool>,
+    /// The least gain that had been promised for it.
+    pub least_gain: Option<f64>,
+    /// Whether its tone was weaker than that, by more than the tone's own noise.
+    pub missed: Option<bool>,
 }
 
 impl Item for Decision {

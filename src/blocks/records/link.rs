@@ -80,8 +80,12 @@ pub struct Truth {
     pub frame: u64,
     /// Where the receiver was in the middle of it.
     pub at_m: Point,
-    /// Whether the true gain was below the plan's least; `None` if it had no data for this receiver.
+    /// Whether the true gain was below the plan's least; `None` if it had no promised data for this receiver.
     pub outage: Option<bool>,
+    /// The serving LED's true gain, in the room's units.
+    pub true_gain: Option<f64>,
+    /// The least gain that its data for this receiver was planned for.
+    pub least_gain: Option<f64>,
 }
 
 impl Item for Truth {

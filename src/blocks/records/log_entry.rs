@@ -51,6 +51,9 @@ struct LogEntry<'a, Powers, Leds> {
     outage: Option<bool>,
     left_out: Option<Leds>,
     version: u32,
+    promised: Option<bool>,
+    least_gain: Option<f64>,
+    true_gain: Option<f64>,
 }
 
 /// A list that is made as it is written.
@@ -102,5 +105,8 @@ fn entry(row: &Row) -> impl Serialize + '_ {
         outage: row.truth.as_ref().and_then(|truth| truth.outage),
         left_out: fix.map(|fix| List(move || (0..tones.rss.len()).map(|led| fix.left_out.contains(led)))),
         version: LOG_VERSION,
+        promised: row.decision.as_ref().and_then(|decision| decision.promised),
+        least_gain: row.least_gain(),
+        true_gain: row.truth.as_ref().and_then(|truth| truth.true_gain),
     }
 }

@@ -55,6 +55,12 @@ impl Row {
         self.header().and_then(|header| header.serving_led).or(self.track.position.strongest_led)
     }
 
+    /// The least gain that its data was planned for: as a simulation knows it, or else as the receiver does.
+    pub(crate) fn least_gain(&self) -> Option<f64> {
+        let planned = self.truth.as_ref().and_then(|truth| truth.least_gain);
+        planned.or(self.decision.as_ref().and_then(|decision| decision.least_gain))
+    }
+
     /// The power of a signal with this peak, in the units of the room's budget.
     pub(crate) fn power_of(&self, amplitude: f64) -> f64 {
         amplitude * amplitude * self.peak_power.unwrap_or(1.0)

@@ -101,6 +101,7 @@ impl ViewState {
         let facts = match &self.receivers[..] {
             [(tally, row)] => [("Position", position(row)), ("Data", data(row)), ("Frames", frames(tally))]
                 .into_iter()
+                .chain(tally.outage().map(|outage| ("Outage", outage)))
                 .filter(|(label, _)| *label == "Position" || tally.has_frames)
                 .map(|(label, text)| (label.to_owned(), text))
                 .collect(),

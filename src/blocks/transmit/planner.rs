@@ -2,7 +2,7 @@
 
 use crate::blocks::link_config::{LinkConfig, check_policy};
 use crate::blocks::records::{Feedback, Tick};
-use crate::dsp::allocation::{Budget, Headroom, Scheme, Solver};
+use crate::dsp::allocation::{Budget, Scheme};
 use crate::dsp::control::{ChannelState, Grant, LinkPolicy, McsSelector};
 use crate::dsp::modem::LinkRequirement;
 use crate::dsp::optics::LedSet;
@@ -21,8 +21,11 @@ pub(super) struct Params {
     at_m: Option<Vec<f64>>,
     /// The RMS of white noise that its samples would have at 48 kHz.
     noise_rms: f64,
-    /// Payload bits a second, after all overhead; 0 for none. The slowest mode that carries it is used.
+    /// Payload bits a second, after all overhead; 0 for none, and inf for the fastest. The slowest mode that carries
+    /// it is used.
     rate_bps: f64,
+    /// Use only modes that leave the root of the CRLB at most this.
+    max_crlb_m: Option<f64>,
     /// How the link is protected against position error.
     scheme: Scheme,
     /// The tolerated share of frames in outage.
@@ -36,7 +39,16 @@ pub(super) struct Params {
 impl Default for Params {
     fn default() -> Self {
         let (scheme, margin_db) = (Scheme::default(), LinkRequirement::MARGIN_DB);
-        Self { at_m: None, noise_rms: 1e-3, rate_bps: 32_000.0, scheme, outage: 0.01, margin_db, lead_in_frames: 2 }
+        Self {
+            at_m: None,
+            noise_rms: 1e-3,
+            rate_bps: 32_000.0,
+            max_crlb_m: None,
+            scheme,
+            outage: 0.01,
+            margin_db,
+            lead_in_frames: 2,
+        }
     }
 }
 
@@ -56,15 +68,8 @@ impl BlockType for Planner {
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let Params { noise_rms, rate_bps, scheme, outage, margin_db, lead_in_frames, .. } = params;
-        let policy = LinkPolicy {
-            rate_bps,
-            scheme,
-            outage,
-            headroom: Headroom::Peak,
-            solver: Solver::default(),
-            margin_db,
-            least_data_amplitude: 0.0,
-        };
+        let max_crlb_m = params.max_crlb_m.unwrap_or(f64::INFINITY);
+        let policy = LinkPolicy { margin_db, max_crlb_m, ..LinkPolicy::new(rate_bps, scheme, outage) };
         check_policy(&policy)?;
         within("noise_rms", noise_rms, 0.0..=10.0)?;
         if scheme == Scheme::Equal && rate_bps > 0.0 {
@@ -83,6 +88,7 @@ impl BlockType for Planner {
             at_m: room.point(at_m),
             covariance_m2: [[0.0; 2]; 2],
             height_variance_m2: 0.0,
+            model_variance_m2: 0.0,
             serving_led: None,
             gain_ratio: 1.0,
             unseen_leds: LedSet::default(),
@@ -92,9 +98,10 @@ impl BlockType for Planner {
         };
         let grant = McsSelector { room, limits, policy: &policy }.grant(&conditions).map_err(Error::unallocated)?;
         let granted_bps = grant.header.mode.map_or(0, |mode| mode.rate_bps());
-        if f64::from(granted_bps) < rate_bps {
-            let cause =
-                grant.limit.map_or("the modes that this room's frames can hold".into(), |limit| limit.to_string());
+        if f64::from(granted_bps) < policy.least_rate_bps() {
+            let other =
+                if max_crlb_m.is_finite() { "`max_crlb_m`" } else { "the modes that this room's frames can hold" };
+            let cause = grant.limit.map_or(other.into(), |limit| limit.to_string());
             let highest = format!("the highest feasible rate is {granted_bps} bit/s, limited by {cause}");
             let error = Error::unmet(format!("`rate_bps` {rate_bps} is infeasible; {highest}"));
             return Err(error.about_parameter("rate_bps"));

@@ -1,6 +1,6 @@
 //! One allocation as users see it: a JSON object, a table's row or a few lines of text.
 
-use std::fmt::Write;
+use std::fmt::{self, Display, Write};
 use std::path::Path;
 
 use serde::Serialize;
@@ -9,8 +9,32 @@ use serde_json::json;
 use crate::cli::output::Console;
 use crate::dsp::allocation::{self, Demand, Limit, Problem, Round, Scheme, Solver};
 use crate::io::table::TableWriter;
-use crate::report::numbers::{figure, rate, rate_at_most};
+use crate::report::numbers::{figure, length, rate, rate_at_most};
 use crate::{Error, Result};
+
+/// A rate this far under the highest is surely feasible, whatever the solver's rounding.
+const INSIDE_SHARE: f64 = 1.0 - 1e-5;
+/// The steps of the bisection for the highest rate under a CRLB.
+const BISECTIONS: usize = 24;
+
+/// What is asked of the link.
+#[derive(Clone, Copy)]
+pub(super) enum Goal {
+    RateBps(f64),
+    /// The highest rate that leaves the root of the CRLB at most this.
+    Fastest {
+        max_crlb_m: f64,
+    },
+}
+
+impl Display for Goal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::RateBps(rate_bps) => f.write_str(&rate(rate_bps)),
+            Self::Fastest { .. } => f.write_str("the highest rate"),
+        }
+    }
+}
 
 /// What a problem came to, feasible or not.
 #[derive(Default, Serialize)]
@@ -34,8 +58,34 @@ pub(super) struct Answer {
 }
 
 impl Answer {
-    /// Solves `problem` at this rate. Only bad input and a solver's failure are errors.
-    pub fn new(problem: &Problem, rate_bps: f64) -> Result<Self> {
+    /// Solves `problem` for this goal. Only bad input and a solver's failure are errors.
+    pub fn new(problem: &Problem, goal: Goal) -> Result<Self> {
+        match goal {
+            Goal::RateBps(rate_bps) => Self::at_rate(problem, rate_bps),
+            Goal::Fastest { max_crlb_m } => Self::fastest(problem, max_crlb_m),
+        }
+    }
+
+    /// The CRLB rises with the rate, so a bisection finds where it reaches its limit.
+    fn fastest(problem: &Problem, max_crlb_m: f64) -> Result<Self> {
+        let is_met = |answer: &Self| answer.feasible && answer.crlb_rmse_m.unwrap_or(f64::INFINITY) <= max_crlb_m;
+        let mut best = Self::at_rate(problem, 0.0)?;
+        if !is_met(&best) {
+            return Ok(Self { feasible: false, tone_power: None, data_power: None, least_gain: None, ..best });
+        }
+        let mut too_fast_bps = best.max_rate_bps * INSIDE_SHARE;
+        for step in 0..BISECTIONS {
+            let rate_bps = if step == 0 { too_fast_bps } else { (best.rate_bps + too_fast_bps) / 2.0 };
+            match Self::at_rate(problem, rate_bps)? {
+                answer if is_met(&answer) && step == 0 => return Ok(answer),
+                answer if is_met(&answer) => best = answer,
+                _ => too_fast_bps = rate_bps,
+            }
+        }
+        Ok(best)
+    }
+
+    fn at_rate(problem: &Problem, rate_bps: f64) -> Result<Self> {
         let mut problem = *problem;
         problem.demand = Demand::RateBps(rate_bps);
         let mut answer = Self { x_m: problem.at_m[0], y_m: problem.at_m[1], rate_bps, ..Self::default() };
@@ -76,9 +126,14 @@ impl Answer {
         let Some(tone_power) = &self.tone_power else {
             console.print(&value, || "No feasible allocation".to_owned())?;
             let (asked, most) = (rate(self.rate_bps), rate_at_most(self.max_rate_bps));
-            let reason = match self.limit {
-                Some(limit) => format!("{asked} is infeasible: the highest feasible rate is {most}, set by {limit}"),
-                None => allocation::Error::Singular.to_string(),
+            let reason = match (self.crlb_rmse_m, self.limit) {
+                (Some(crlb_m), _) => {
+                    format!("--max-crlb is out of reach: with no data the bound is {}", length(crlb_m))
+                }
+                (None, Some(limit)) => {
+                    format!("{asked} is infeasible: the highest feasible rate is {most}, set by {limit}")
+                }
+                (None, None) => allocation::Error::Singular.to_string(),
             };
             return Err(Error::unmet(reason).at(format_args!("at ({}, {})", self.x_m, self.y_m)));
         };
@@ -95,7 +150,7 @@ impl Answer {
                 text.push('\n');
             }
             let crlb = self.crlb_rmse_m.map_or("none".to_owned(), |crlb_m| format!("{} mm RMS", figure(1e3 * crlb_m)));
-            let _ = writeln!(text, "\nPosition bound (CRLB): {crlb}");
+            let _ = writeln!(text, "\nRate: {}\nPosition bound (CRLB): {crlb}", rate_at_most(self.rate_bps));
             if let Some(limit) = self.limit {
                 let _ = writeln!(text, "Highest feasible rate: {}, set by {limit}", rate_at_most(self.max_rate_bps));
             }

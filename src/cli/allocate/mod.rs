@@ -7,16 +7,17 @@ use std::path::PathBuf;
 
 use clap::ArgGroup;
 
+use super::link_flags::parse_rate;
 use super::output::{Console, note};
 use super::position::parse_position;
-use crate::dsp::allocation::{Budget, Demand, Headroom, Problem, Scheme, Solver};
+use crate::dsp::allocation::{Budget, Headroom, Problem, Scheme, Solver};
 use crate::report::check_ending;
 use crate::report::page::Page;
 
 use crate::io::RoomFile;
 use crate::io::table::TableFormat;
 use crate::{Error, Result};
-use answer::Answer;
+use answer::{Answer, Goal};
 use sweep::{Rates, Sweep};
 
 /// The noise that is assumed when neither the room nor `--noise` gives any.
@@ -39,9 +40,13 @@ pub(super) struct Args {
     /// equal, perfect, bernstein, bernstein-paper, cvar, cvar-sca or gaussian
     #[arg(long, value_name = "NAME", default_value_t)]
     scheme: Scheme,
-    /// The rate that the paper's lower bound must reach, in bit/s
+    /// The rate that the paper's lower bound must reach, in bit/s, or max for the highest that keeps the outage target
     #[arg(long, value_name = "BPS", default_value_t = 0.0, allow_hyphen_values = true, conflicts_with = "rates")]
+    #[arg(value_parser = parse_rate)]
     rate: f64,
+    /// With --rate max: keep the root of the CRLB at most this many metres
+    #[arg(long, value_name = "M", value_parser = parse_positive, allow_hyphen_values = true)]
+    max_crlb: Option<f64>,
     /// The tolerated share of frames below that rate, between 0 and 0.5
     #[arg(long, value_name = "P", default_value_t = 0.01, allow_hyphen_values = true)]
     outage: f64,
@@ -95,16 +100,20 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     problem.outage = args.outage;
     problem.headroom = args.headroom;
     problem.solver = args.solver;
-    problem.demand = Demand::RateBps(args.rate);
+    let goal = match (args.rate == f64::INFINITY, args.max_crlb) {
+        (true, max_crlb_m) => Goal::Fastest { max_crlb_m: max_crlb_m.unwrap_or(f64::INFINITY) },
+        (false, None) => Goal::RateBps(args.rate),
+        (false, Some(_)) => return Err(Error::bad_input("it needs --rate max").at("--max-crlb")),
+    };
     if args.scheme == Scheme::Equal && (args.rate > 0.0 || args.rates.is_some()) {
         note("note: `equal` gives the data no power, whatever the rate");
     }
 
     let sweep = match (args.rates, args.grid) {
         (Some(rates), _) => Sweep::over_rates(&problem, rates)?,
-        (_, Some(step_m)) => Sweep::over_floor(&problem, args.rate, step_m, args.area)?,
+        (_, Some(step_m)) => Sweep::over_floor(&problem, goal, step_m, args.area)?,
         _ => {
-            let answer = Answer::new(&problem, args.rate)?;
+            let answer = Answer::new(&problem, goal)?;
             if let Some(path) = &args.log {
                 answer::write_table(path, [&answer], file.room.leds.len())?;
             }

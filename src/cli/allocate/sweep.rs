@@ -5,7 +5,7 @@ use std::str::FromStr;
 use indicatif::ProgressIterator;
 use serde_json::json;
 
-use super::answer::Answer;
+use super::answer::{Answer, Goal};
 use crate::cli::output::Console;
 use crate::dsp::allocation::Problem;
 use crate::dsp::optics::Room;
@@ -58,6 +58,8 @@ pub(super) struct Sweep<'a> {
     problem: Problem<'a>,
     /// The grid's step; `None` for a sweep of the rate.
     step_m: Option<f64>,
+    /// What the first answer is for, and on a grid all of them.
+    goal: Goal,
     /// At least one.
     pub answers: Vec<Answer>,
 }
@@ -65,11 +67,17 @@ pub(super) struct Sweep<'a> {
 impl<'a> Sweep<'a> {
     pub fn over_rates(problem: &Problem<'a>, Rates { from_bps, to_bps, step_bps }: Rates) -> Result<Self> {
         let count = within_limit(points_in(to_bps - from_bps, step_bps), "--rates")?;
-        let answers = (0..count).progress().map(|index| solve(problem, from_bps + index as f64 * step_bps));
-        Ok(Self { problem: *problem, step_m: None, answers: answers.collect::<Result<_>>()? })
+        let answers =
+            (0..count).progress().map(|index| solve(problem, Goal::RateBps(from_bps + index as f64 * step_bps)));
+        Ok(Self {
+            problem: *problem,
+            step_m: None,
+            goal: Goal::RateBps(from_bps),
+            answers: answers.collect::<Result<_>>()?,
+        })
     }
 
-    pub fn over_floor(problem: &Problem<'a>, rate_bps: f64, step_m: f64, area: Option<[[f64; 2]; 2]>) -> Result<Self> {
+    pub fn over_floor(problem: &Problem<'a>, goal: Goal, step_m: f64, area: Option<[[f64; 2]; 2]>) -> Result<Self> {
         let [one, other] = area.unwrap_or_else(|| usual_area(problem.room, step_m));
         let [columns, rows] = [0, 1].map(|axis| points_in((one[axis] - other[axis]).abs(), step_m));
         let (count, columns) = (within_limit(columns * rows, "--grid")?, columns as usize);
@@ -79,9 +87,9 @@ impl<'a> Sweep<'a> {
         let answers = (0..count).progress().map(|index| {
             let mut problem = *problem;
             problem.at_m = problem.room.point([position(0, index % columns), position(1, index / columns)]);
-            solve(&problem, rate_bps)
+            solve(&problem, goal)
         });
-        Ok(Self { problem: *problem, step_m: Some(step_m), answers: answers.collect::<Result<_>>()? })
+        Ok(Self { problem: *problem, step_m: Some(step_m), goal, answers: answers.collect::<Result<_>>()? })
     }
 
     fn feasible_points(&self) -> usize {
@@ -111,8 +119,7 @@ impl<'a> Sweep<'a> {
             return format!("At ({x_m}, {y_m}), {feasible} of {points} rates are feasible; the limit is {most}.");
         }
         let share = 100.0 * feasible as f64 / points as f64;
-        let mut text =
-            format!("{} is feasible at {feasible} of {points} positions ({share:.1} %).", rate(first.rate_bps));
+        let mut text = format!("{} is feasible at {feasible} of {points} positions ({share:.1} %).", self.goal);
         let mut bounds: Vec<f64> = self.answers.iter().filter_map(crlb_mm).collect();
         bounds.sort_by(f64::total_cmp);
         if let Some(&worst) = bounds.last() {
@@ -151,12 +158,7 @@ impl<'a> Sweep<'a> {
         };
         let highest = |answer: &Answer| (answer.max_rate_bps > 0.0).then_some(answer.max_rate_bps / size);
         vec![
-            map(
-                &format!("Position bound at {}", rate(self.answers[0].rate_bps)),
-                "CRLB (mm RMS)",
-                "infeasible",
-                &crlb_mm,
-            ),
+            map(&format!("Position bound at {}", self.goal), "CRLB (mm RMS)", "infeasible", &crlb_mm),
             map("Highest feasible rate", &format!("rate ({unit})"), "none", &highest),
         ]
     }
@@ -171,10 +173,10 @@ impl<'a> Sweep<'a> {
 }
 
 /// Solves one point of a sweep, and names it if the solver fails there.
-fn solve(problem: &Problem, rate_bps: f64) -> Result<Answer> {
+fn solve(problem: &Problem, goal: Goal) -> Result<Answer> {
     let [x_m, y_m, _] = problem.at_m;
-    Answer::new(problem, rate_bps).map_err(|error| match error.kind() {
-        ErrorKind::Failed => error.at(format_args!("at ({x_m}, {y_m}) and {rate_bps} bit/s")),
+    Answer::new(problem, goal).map_err(|error| match error.kind() {
+        ErrorKind::Failed => error.at(format_args!("at ({x_m}, {y_m}) and {goal}")),
         _ => error,
     })
 }

@@ -1,5 +1,6 @@
 //! `vlpc paper`: every experiment of the paper's numerical section.
 
+mod moving;
 mod outage;
 mod position;
 mod study;
@@ -46,6 +47,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     outage::other_errors(&study, &mut results)?;
     tradeoff::run(&study, &mut results)?;
     position::run(&study, &mut results)?;
+    moving::run(&study, &mut results)?;
 
     let (index, files) = (args.out.join("index.html"), &results.files);
     results.page.save(&index)?;

@@ -36,6 +36,11 @@ impl Header {
         self.tone_amplitudes.iter_mut().for_each(|amplitude| *amplitude = tone_amplitude(tone_step(*amplitude)));
     }
 
+    /// The amplitude one step of the grid under `amplitude`, which is on the grid.
+    pub(crate) fn tone_below(amplitude: f64) -> f64 {
+        tone_amplitude(tone_step(amplitude).saturating_sub(1))
+    }
+
     /// The least amplitude that a header can give a tone and that is not below `amplitude`.
     pub(crate) fn tone_at_least(amplitude: f64) -> f64 {
         tone_amplitude((amplitude * f64::from(TONE_STEPS) - SLACK).ceil() as u32)

@@ -137,9 +137,21 @@ impl ReceiverTally {
         Some(format!("{asked} was out of reach in {} of {frames}; positioning went on", self.counts.infeasible_frames))
     }
 
-    fn outage(&self) -> Option<String> {
-        let frames = Some(self.judged_frames).filter(|&frames| frames > 0)?;
+    /// The outage as a simulation knows it, or else as the tones measure it.
+    pub fn outage(&self) -> Option<String> {
         let target = self.outage_target.map_or_else(String::new, |target| format!(" (target {})", percent(target)));
-        Some(format!("{} of {}{target}", percent(self.counts.outage_frames as f64 / frames as f64), self.rows(frames)))
+        let share = match self.judged_frames {
+            0 => self
+                .misses
+                .get()
+                .map(|share| format!("{} of {}, as measured", percent(share), self.rows(self.misses.count as u64))),
+            frames => {
+                Some(format!("{} of {}", percent(self.counts.outage_frames as f64 / frames as f64), self.rows(frames)))
+            }
+        };
+        let unpromised = Some(self.counts.unpromised_frames).filter(|&frames| frames > 0);
+        let unpromised = unpromised.map(|frames| format!("{} had data with no promise", self.rows(frames)));
+        let parts: Vec<String> = share.map(|share| share + &target).into_iter().chain(unpromised).collect();
+        (!parts.is_empty()).then(|| parts.join("; "))
     }
 }

@@ -99,9 +99,9 @@ mod tests {
         let simulated = |frame: u64| {
             let mut row = row(frame);
             let at_m = [0.7 + 1e-3 * (frame + 1) as f64, 0.4, 0.0];
-            row.truth = Some(Truth { frame, at_m, outage: Some(frame < 3) });
+            row.truth = Some(Truth { frame, at_m, outage: Some(frame < 3), ..Truth::default() });
             let (asked_bps, feasible) = (16_000, Some(frame >= 10));
-            row.decision = Some(Decision { asked_bps, granted: None, feasible, outage_target: 0.05 });
+            row.decision = Some(Decision { asked_bps, feasible, outage_target: 0.05, ..Decision::default() });
             row.track.position.tones.header.as_mut().unwrap().serving_led = Some(frame as usize / 40);
             row
         };

@@ -7,6 +7,7 @@ use crate::blocks::records::{Fault, Row};
 use crate::dsp::modem::Waveform;
 use crate::dsp::modem::frame::{FRAME_NUMBERS, Header, Mode};
 use crate::dsp::optics::Point;
+use crate::dsp::signal::amplitude_db;
 use crate::report::distribution::LengthDistribution;
 use crate::report::fix_tally::FixTally;
 
@@ -25,12 +26,13 @@ pub(in super::super) struct Counts {
     pub payload_failures: u64,
     pub outage_frames: u64,
     pub infeasible_frames: u64,
+    pub unpromised_frames: u64,
 }
 
 /// A running mean, and the sum of squares about it, by Welford's method.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Mean {
-    count: f64,
+    pub count: f64,
     mean: f64,
     squares: f64,
 }
@@ -78,6 +80,10 @@ pub(in super::super) struct ReceiverTally {
     pub(super) judged_frames: u64,
     pub(super) planned_frames: u64,
     pub(super) outage_target: Option<f64>,
+    /// Whether each promised frame's tone was weaker than promised, as 0 or 1.
+    pub(super) misses: Mean,
+    /// The true gain over the promised one.
+    spare_gain_db: Mean,
 }
 
 impl ReceiverTally {
@@ -142,7 +148,12 @@ impl ReceiverTally {
             self.judged_frames += 1;
             self.counts.outage_frames += u64::from(outage);
         }
+        if let Some((gain, least_gain)) = row.truth.as_ref().and_then(|truth| truth.true_gain.zip(truth.least_gain)) {
+            self.spare_gain_db.add(amplitude_db(gain / least_gain));
+        }
         if let Some(decision) = &row.decision {
+            self.counts.unpromised_frames += u64::from(decision.promised == Some(false));
+            self.misses.add(decision.missed.map_or(f64::NAN, |missed| f64::from(u8::from(missed))));
             self.outage_target = Some(decision.outage_target);
             self.planned_frames += u64::from(decision.feasible.is_some());
             if decision.feasible == Some(false) {
@@ -172,6 +183,8 @@ impl ReceiverTally {
             "scatter_m": self.centre_and_scatter_m().map(|(_, scatter)| scatter),
             "last_position_m": self.ends_m.map(|[_, last]| last),
             "outage": (self.judged_frames > 0).then(|| self.counts.outage_frames as f64 / self.judged_frames as f64),
+            "measured_outage": self.misses.get(),
+            "spare_gain_db": self.spare_gain_db.get(),
             "outage_target": self.outage_target,
             "snr_db": self.snr_db.get(),
             "clock_ppm": self.clock_ppm,

@@ -1,11 +1,14 @@
 //! The simulated room.
 
 mod params;
+mod path_file;
 
 use crate::blocks::link_config;
 use crate::blocks::records::{Plan, Truth};
 use crate::dsp::channel::Channel;
 use crate::dsp::modem::Waveform;
+use crate::dsp::optics::PerLed;
+use crate::dsp::tones;
 use crate::graph::prelude::*;
 use params::Params;
 
@@ -20,6 +23,8 @@ pub(super) struct SimulatedRoom {
     samples: BufferedOutput,
     truth: Output<Truth>,
     channel: Channel,
+    /// The room's response at each tone, which the scene's gains hold and the receiver's do not.
+    responses: PerLed<f64>,
     waveform: Waveform,
     receiver: usize,
     /// How many frames have begun, and how many samples the last of them has left.
@@ -53,6 +58,7 @@ impl BlockType for SimulatedRoom {
                 given.channels, given.sample_rate_hz, file.name
             )));
         }
+        params.path.iter().for_each(|path| setup.reads_file(path));
         let channel = params.channel(&file.room)?;
         Ok(Self {
             drive,
@@ -63,6 +69,7 @@ impl BlockType for SimulatedRoom {
             ),
             truth: setup.output("truth")?,
             channel,
+            responses: tones::plan(&file.room).iter().map(|&hz| file.room.receiver.response.at(hz)).collect(),
             waveform,
             receiver: params.receiver.index(),
             frames: 0,
@@ -131,9 +138,13 @@ impl SimulatedRoom {
         let (scene, middle_s) = (self.channel.scene(), (self.frames as f64 + 0.5) * self.waveform.frame_s());
         let mine = plan.as_ref().filter(|plan| plan.header.receiver == self.receiver && plan.header.mode.is_some());
         let gains = scene.gains(middle_s);
-        let outage = mine.and_then(|plan| Some(*gains.get(plan.header.serving_led?)? < plan.least_gain?));
+        let least_gain = mine.and_then(|plan| plan.least_gain);
+        let serving_led = plan.as_ref().and_then(|plan| plan.header.serving_led);
+        let true_gain = serving_led.and_then(|led| Some(gains.get(led)? / self.responses.get(led)?));
+        let outage = true_gain.zip(least_gain).map(|(true_gain, least_gain)| true_gain < least_gain);
         self.most_light = self.most_light.max(gains.iter().sum());
-        self.truth.push(Truth { frame: plan.map_or(self.frames, |plan| plan.frame), at_m: scene.at(middle_s), outage });
+        let frame = plan.map_or(self.frames, |plan| plan.frame);
+        self.truth.push(Truth { frame, at_m: scene.at(middle_s), outage, true_gain, least_gain });
         self.frames += 1;
         self.left_in_frame = self.waveform.frame_samples();
         true

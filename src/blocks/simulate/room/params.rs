@@ -1,25 +1,26 @@
 //! The simulated room's parameters, and the channel that they describe.
 
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
+use super::path_file;
 use crate::blocks::records::ReceiverNumber;
-use crate::dsp::channel::{Channel, Impairments, PwmLamp, Scene, Shadow, Walk};
+use crate::dsp::channel::{Area, Channel, Impairments, PwmLamp, Scene, Shadow, TimedPath, Walk, Wobble};
 use crate::dsp::modem::Waveform;
 use crate::dsp::optics::Room;
 use crate::error::within;
 use crate::{Error, Result};
 
 /// No position is further than this from the origin: the Earth, in any surveyor's coordinates.
-const FURTHEST_M: f64 = 1e8;
+pub(super) const FURTHEST_M: f64 = 1e8;
 const MAX_LAMPS: usize = 32;
 
 /// Simulates the room and the receiver's electronics, from the LEDs' drive to recorded samples.
 ///
-/// With neither `at_m` nor `waypoints_m`, the receiver walks back and forth between two LEDs, as
-/// far as three are in view. Samples are clipped at full scale.
+/// The receiver moves by the first that is given of `at_m`, `path`, `waypoints_m` and `walk`. Samples are clipped at full scale.
 #[derive(Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::blocks) struct Params {
@@ -27,13 +28,19 @@ pub(in crate::blocks) struct Params {
     at_m: Option<Vec<f64>>,
     /// The [x, y] positions that it passes: back and forth, or round and round if the last is the first.
     waypoints_m: Option<Vec<Vec<f64>>>,
+    /// A table that it follows: `time_s`, `x_m` and `y_m`, and optionally `z_m`, `tilt_deg` and `tilt_azimuth_deg`.
+    pub path: Option<PathBuf>,
+    /// A built-in walk.
+    walk: BuiltInWalk,
+    /// The RMS tilt about each axis of a hand's wobble, at 0.2 to 2 Hz.
+    wobble_deg: f64,
     /// How fast it walks.
     speed_m_s: f64,
     /// Its true height, if that is not the room file's.
     height_m: Option<f64>,
     /// The RMS of white noise in the samples.
     pub noise_rms: f64,
-    /// Chooses the noise and the gain errors.
+    /// Chooses the noise, the gain errors, and a random walk or wobble.
     seed: u64,
     /// The receiver that this is. Each has its own noise, and starts its walk under another LED.
     pub receiver: ReceiverNumber,
@@ -73,6 +80,19 @@ pub(in crate::blocks) struct Params {
     drops: Option<Vec<Dropped>>,
 }
 
+#[derive(Clone, Copy, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum BuiltInWalk {
+    /// Back and forth between two LEDs, as far as three are in view.
+    Across,
+    /// A figure of eight under the LEDs.
+    Tour,
+    /// Straight lines between random waypoints, with sharp turns.
+    Random,
+    /// Curves between random waypoints, with a stop at each.
+    Stroll,
+}
+
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Blocked {
@@ -106,6 +126,9 @@ impl Default for Params {
         Self {
             at_m: None,
             waypoints_m: None,
+            path: None,
+            walk: BuiltInWalk::Across,
+            wobble_deg: 0.0,
             speed_m_s: 0.2,
             height_m: None,
             noise_rms: 1e-3,
@@ -146,22 +169,46 @@ impl Params {
                 ));
             }
         }
-        let speed_m_s = within("speed_m_s", self.speed_m_s, 0.0..=100.0)?;
-        let walk = match (&self.at_m, self.waypoints_m.as_deref()) {
-            (Some(at_m), _) => Walk::still(position("at_m", at_m)?),
-            (None, Some([])) => return Err(Error::bad_parameter("waypoints_m", "needs at least one [x, y]")),
-            (None, Some(waypoints)) => {
-                let waypoints = waypoints.iter().map(|waypoint| position("waypoints_m", waypoint));
-                Walk::along(&waypoints.collect::<Result<Vec<_>>>()?, speed_m_s)
-            }
-            (None, None) => Walk::across(&room, self.receiver.index(), speed_m_s),
-        };
+        let (walk, path) = self.motion(&room)?;
+        let wobble_deg = within("wobble_deg", self.wobble_deg, 0.0..=20.0)?;
         let shadows = self.blocked.iter().flatten().map(|blocked| blocked.check(room.leds.len()));
         let shadows = shadows.collect::<Result<_>>()?;
         Ok(Scene::new(room, walk)
+            .with_path(path)
+            .with_wobble((wobble_deg > 0.0).then(|| Wobble::new(wobble_deg, self.own_seed())))
             .with_shadows(shadows)
             .with_diffuse(within("diffuse", self.diffuse, 0.0..=1.0)?)
             .with_gain_errors(within("gain_error", self.gain_error, 0.0..=1.0)?, self.seed))
+    }
+
+    fn own_seed(&self) -> u64 {
+        self.seed ^ (self.receiver.index() as u64).reverse_bits()
+    }
+
+    /// A walk, and the path that overrides it if there is one.
+    fn motion(&self, room: &Room) -> Result<(Walk, Option<TimedPath>)> {
+        let speed_m_s = within("speed_m_s", self.speed_m_s, 0.0..=100.0)?;
+        let (receiver, seed, still) = (self.receiver.index(), self.own_seed(), Walk::still(room.middle_m()));
+        if let Some(at_m) = &self.at_m {
+            return Ok((Walk::still(position("at_m", at_m)?), None));
+        }
+        if let Some(path) = &self.path {
+            return Ok((still, Some(path_file::read(path, room)?)));
+        }
+        if let Some(waypoints) = &self.waypoints_m {
+            let waypoints: Vec<_> =
+                waypoints.iter().map(|waypoint| position("waypoints_m", waypoint)).collect::<Result<_>>()?;
+            if waypoints.is_empty() {
+                return Err(Error::bad_parameter("waypoints_m", "needs at least one [x, y]"));
+            }
+            return Ok((Walk::along(&waypoints, speed_m_s), None));
+        }
+        Ok(match (self.walk, Area::under(room)) {
+            (BuiltInWalk::Across, _) | (_, None) => (Walk::across(room, receiver, speed_m_s), None),
+            (BuiltInWalk::Tour, Some(area)) => (area.tour(receiver, speed_m_s), None),
+            (BuiltInWalk::Random, Some(area)) => (area.random_waypoints(speed_m_s, seed), None),
+            (BuiltInWalk::Stroll, Some(area)) => (still, area.stroll(room, speed_m_s, seed)),
+        })
     }
 
     fn impairments(&self) -> Result<Impairments> {
@@ -182,7 +229,7 @@ impl Params {
         all.sample_rate_hz = Some(within("sample_rate_hz", self.sample_rate_hz, 8000.0..=384_000.0)?);
         all.clock_ppm = within("clock_ppm", self.clock_ppm, -10_000.0..=10_000.0)?;
         all.noise_rms = within("noise_rms", self.noise_rms, 0.0..=1.0)?;
-        all.seed = self.seed ^ (self.receiver.index() as u64).reverse_bits();
+        all.seed = self.own_seed();
         for drop in self.drops.iter().flatten() {
             all.drops.push((within("drops", drop.at_s, 0.0..=1e9)?, drop.samples));
         }
