@@ -126,8 +126,10 @@ fn fixed_tones_are_measured_under_a_lamp() {
 #[test]
 fn a_lamp_that_clips_the_input_is_still_reported_as_clipping() {
     let desk = quiet_desk();
-    let run = format!("{LOOP} --frames 40 --set room.lamps=[{}]", lamp(1000.7, 0.4, ",from_s=0.2"));
-    desk.command(&format!("{run} --set room.saturation=0.37 --set room.highpass_hz=0")).output().unwrap();
+    desk.run(
+        &format!("{LOOP} --frames 40 --set room.lamps=[{{frequency_hz=1000.7,duty=0.4,level=0.66,from_s=0.2}}]"),
+        0,
+    );
     let rows = desk.rows("log.jsonl");
     assert!(rows.len() > 30 && rows[10..30].iter().all(|row| row["fault"] == "clipped"));
 }

@@ -1,5 +1,7 @@
 //! The canceller: subtracts the lamps that are locked, and decides when to track, learn and search.
 
+use arrayvec::ArrayVec;
+
 use super::alias_hz;
 use super::comb::RESOLUTION_BINS;
 use super::detection::{Detector, LOWEST_FUNDAMENTAL_HZ};
@@ -245,7 +247,9 @@ impl LampCanceller {
     /// Each lamp sees the others' newest waves (Gauss-Seidel), so a line that two share is not taken out twice.
     fn learn(&mut self, index: usize) {
         self.measure_residual();
-        self.lamps[index].learn(&self.residual, &self.spectrum, &self.wanted, &mut self.series);
+        let others = (0..self.locked).filter(|&other| other != index);
+        let others_hz: ArrayVec<f64, MAX_LAMPS> = others.map(|other| self.lamps[other].fundamental_hz()).collect();
+        self.lamps[index].learn(&self.residual, &self.spectrum, &self.wanted, &others_hz, &mut self.series);
     }
 
     fn search(&mut self, now: u64) {

@@ -71,6 +71,8 @@ pub(super) struct Observation<'a> {
     pub correlations: &'a [Complex32],
     pub mean_square_gain: f64,
     pub mirror: Mirror,
+    /// The fundamentals of the other lamps that are locked.
+    pub others_hz: &'a [f64],
     /// The spectrum of the same residual.
     pub spectrum: &'a Periodogram,
 }
@@ -211,11 +213,15 @@ impl Comb {
         line.measurement = Some((measured + mirrored, line.floor.max(floor / 2.0)));
     }
 
-    /// Whether a line beyond the mirror's reach lands on steady light or on a lower order, which then stands for both.
+    /// Whether a line beyond the mirror's reach lands on steady light or on a lower order, or one from the stop band
+    /// on another lamp's harmonic. That then stands for both.
     fn is_hidden(&self, order: usize, seen: &Observation) -> bool {
         let hz = |order: usize| alias_hz(order as f64 * seen.fundamental_hz, seen.spectrum.sample_rate_hz);
         let collides = |lower: usize| (hz(lower) - hz(order)).abs() < RESOLUTION_BINS * seen.spectrum.bin_hz;
-        order >= self.order_sum && (0..order).any(collides)
+        let is_in_stop_band = order as f64 * seen.fundamental_hz > (1.0 - PASS_BAND) * seen.spectrum.sample_rate_hz;
+        let is_on_other = |&other_hz: &f64| alias_hz(hz(order), other_hz) < RESOLUTION_BINS * seen.spectrum.bin_hz;
+        let is_on_own = order >= self.order_sum && (0..order).any(collides);
+        is_on_own || (is_in_stop_band && seen.others_hz.iter().any(is_on_other))
     }
 
     fn innovation(&self, order: usize, measured: Complex64, mirror: Mirror) -> Complex64 {

@@ -6,10 +6,11 @@
 use arrayvec::ArrayVec;
 use num_complex::Complex64;
 
-/// The recurrence is fitted to this many orders around the line.
-const SPAN: usize = 17;
-/// It takes this many runs of three known lines.
+/// The recurrence is fitted within this many orders around the line.
+const SPAN: usize = 41;
+/// It takes between these numbers of runs of three known lines, the nearest first.
 const LEAST_RUNS: usize = 4;
+const MOST_RUNS: usize = 8;
 /// A wave that leaves more than this share of their power unexplained is no pulse.
 const MAX_MISFIT: f64 = 0.1;
 /// The misfit understates the error, since p and q have errors too.
@@ -46,8 +47,10 @@ pub(super) fn interpolate(order: usize, known: impl Fn(usize) -> Option<Complex6
         // The fundamental is turned most by AC coupling, so it is left out.
         known(other).filter(|_| other != order && other != 1).map(|amplitude| amplitude * other as f64)
     });
-    let runs: ArrayVec<[Complex64; 3], SPAN> =
-        scaled.windows(3).filter_map(|run| Some([run[0]?, run[1]?, run[2]?])).collect();
+    let mut starts: ArrayVec<usize, SPAN> = (0..SPAN - 2).collect();
+    starts.sort_unstable_by_key(|start| (first + start + 1).abs_diff(order));
+    let runs = starts.iter().filter_map(|&start| Some([scaled[start]?, scaled[start + 1]?, scaled[start + 2]?]));
+    let runs: ArrayVec<[Complex64; 3], MOST_RUNS> = runs.take(MOST_RUNS).collect();
     let (taps, misfit) = fit_recurrence(&runs)?;
 
     // Least squares over the runs in which it is the only unknown.

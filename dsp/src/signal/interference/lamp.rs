@@ -203,8 +203,15 @@ impl Lamp {
         self.comb.doubt();
     }
 
-    /// Improves the wave from the window's `residual` and its `spectrum`.
-    pub fn learn(&mut self, residual: &[f32], spectrum: &Periodogram, wanted: &WantedSignal, series: &mut Series) {
+    /// Improves the wave from the window's `residual` and its `spectrum`, beside lamps at `others_hz`.
+    pub fn learn(
+        &mut self,
+        residual: &[f32],
+        spectrum: &Periodogram,
+        wanted: &WantedSignal,
+        others_hz: &[f64],
+        series: &mut Series,
+    ) {
         // The table is rebuilt below, so it can hold the folded residual meanwhile.
         self.table.clear();
         let hops = residual.chunks(self.hop).zip(spectrum.window().chunks(self.hop));
@@ -216,6 +223,7 @@ impl Lamp {
             mean_square_gain: self.window_mean(|knot| self.knots[knot].gain.powi(2).into()).re,
             mirror: self.mirror(spectrum),
             correlations: series.analyse(&mut self.table),
+            others_hz,
             spectrum,
         };
         self.comb.update(&seen, wanted);
