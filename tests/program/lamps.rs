@@ -9,7 +9,7 @@ use crate::support::{Desk, project, reference};
 
 /// About 30 lx beside the LEDs of [`quiet_desk`].
 const LEVEL: f64 = 0.14;
-const LOOP: &str = "run --room room.toml --at 0.3,0.4 --noise 2e-4 --log log.jsonl";
+const LOOP: &str = "run --room room.toml --at 0.3,0.4 --noise 2e-4 --rate 32000 --log log.jsonl";
 
 /// A folder with `desk` as `room.toml`, at an input volume of -12 dB, which leaves room for a lamp.
 fn quiet_desk() -> Desk {
@@ -51,7 +51,7 @@ fn assert_works(desk: &Desk, frames: Range<u64>, rate_bps: u64, case: &str) {
 #[test]
 fn with_no_lamp_the_canceller_changes_nothing() {
     let desk = quiet_desk();
-    for room in ["", "--set room.flicker=0.1 --set room.square=0.045 --set room.clock_ppm=150", "--rate 0"] {
+    for room in ["", "--set room.flicker=0.1 --set room.square=0.045 --set room.clock_ppm=150", "--scheme equal"] {
         let result = desk.json(&format!("{LOOP} --frames 40 {room}"));
         let log = desk.read("log.jsonl");
         desk.run(&format!("{LOOP} --frames 40 {room} --set lamp_canceller.cancel=false"), 0);
