@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use serde::{Deserialize, Deserializer};
+
 use crate::dsp::control::{DriveLimits, LinkPolicy};
 use crate::dsp::modem::Waveform;
 use crate::dsp::modem::frame::{FrameFormat, MAX_DRIVEN_LEDS};
@@ -52,6 +54,16 @@ impl LinkConfig {
             let message = "[budget] leaves no power for a frame's header; lower min_tone_power, or raise a limit";
             Error::bad_input(message).at(&self.file.name)
         })
+    }
+}
+
+/// Reads a rate in bit/s, or "max" for the fastest, which is infinity.
+pub(super) fn rate_or_max<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    match toml::Value::deserialize(deserializer)? {
+        toml::Value::Float(rate_bps) => Ok(rate_bps),
+        toml::Value::Integer(rate_bps) => Ok(rate_bps as f64),
+        toml::Value::String(word) if word == "max" => Ok(f64::INFINITY),
+        other => Err(serde::de::Error::custom(format!("expected a number or \"max\", not {other}"))),
     }
 }
 

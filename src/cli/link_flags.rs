@@ -54,7 +54,10 @@ impl LinkFlags {
         job.length(self.frames, self.seconds, self.send.is_some())?;
         job.flag("--at", "at_m", self.at)?;
         job.flag("--noise", "noise_rms", self.noise)?;
-        job.flag("--rate", "rate_bps", self.rate)?;
+        match self.rate {
+            Some(f64::INFINITY) => job.flag("--rate", "rate_bps", Some("max"))?,
+            rate_bps => job.flag("--rate", "rate_bps", rate_bps)?,
+        }
         job.flag("--max-crlb", "max_crlb_m", self.max_crlb)?;
         job.flag("--scheme", "scheme", self.scheme)?;
         job.flag("--outage", "outage", self.outage)?;

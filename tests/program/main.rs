@@ -16,6 +16,7 @@ mod library;
 mod modes;
 mod payload;
 mod position;
+mod promise;
 mod receivers;
 mod release;
 mod rough_channel;

@@ -65,7 +65,7 @@ fn a_closed_loop_sends_lost_frames_again_from_pipe_to_pipe() {
 fn a_run_that_ends_without_the_file_says_why() {
     let desk = Desk::new();
     desk.write("sent", random_bytes(9000));
-    let said = desk.stderr("run --send sent --receive got --frames 7", 3);
+    let said = desk.stderr("run --rate 32000 --send sent --receive got --frames 7", 3);
     assert!(said.contains("only 988 of its 9000 bytes sent") && said.contains("missing bytes 988-8999"), "{said}");
     assert!(desk.stderr("run --receive got --frames 7", 3).contains("test pattern"));
     assert!(desk.stderr("run --send sent --receive sent", 2).contains("will not be overwritten"));

@@ -67,7 +67,7 @@ fn a_table_with_few_fixes_says_why_in_one_warning() {
 #[test]
 fn smoothing_a_replay_improves_its_track_and_changes_nothing_else() {
     let desk = Desk::new();
-    desk.run("run --frames 60 --noise 1e-2 --rate 0 --scheme equal --record walk.wav --log truth.jsonl", 0);
+    desk.run("run --frames 100 --set room.walk=across --noise 1e-2 --rate 0 --scheme equal --record walk.wav --log truth.jsonl", 0);
     let truth = desk.rows("truth.jsonl");
     let replay = |flag: &str| {
         desk.run(&format!("replay walk.wav --room desk --log fixes.jsonl {flag}"), 0);

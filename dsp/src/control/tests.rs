@@ -148,7 +148,9 @@ fn every_room_speed_delay_and_target_keeps_the_promise() {
                 println!(
                     "{name} {speed_m_s} m/s, D {delay_frames}, p {target}: {ratios:.2?} of p, {excess_db:+.2} dB, promised {promised:.3?}"
                 );
-                //ASSERT
+                assert!([&gaussian, &bernstein, &cvar].iter().all(|outcome| outcome.outage <= most_outage(target)));
+                assert!(excess_db <= 0.5 && promised[..2].iter().all(|&share| share > 0.95));
+                assert!(delay_frames > 2 || promised[2] > 0.95);
             }
         }
     }

@@ -121,9 +121,7 @@ impl Meter {
             FitLayout { nominal_hz, reach_bins: REACH_BINS, extra_bins: 0..0, weak_cost: WEAK_MAINS_COST, free };
         let follower = ToneFollower::new(spectrum, layout);
         let novelty = (hop_s * sample_rate_hz / (half * segments) as f64).min(1.0);
-        let are_apart =
-            |(index, hz): (usize, &f64)| tones_hz[..index].iter().all(|other| (hz - other).abs() * window_s >= 2.0);
-        let measures_frequencies = tones_hz.iter().enumerate().all(are_apart);
+        let measures_frequencies = spacing_hz * window_s >= 2.0;
         Ok(Self {
             harmonics: Harmonics::new(follower.fit()),
             follower,

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::blocks::link_config::{LinkConfig, check_policy};
+use crate::blocks::link_config::{LinkConfig, check_policy, rate_or_max};
 use crate::blocks::link_state::LinkState;
 use crate::blocks::records::{Choice, Decision, Delivery, Feedback, Receipt, ReceiverNumber, Track};
 use crate::dsp::allocation::{Headroom, Scheme, Solver};
@@ -18,8 +18,9 @@ use crate::graph::prelude::*;
 #[derive(Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Params {
-    /// Payload bits a second, after all overhead; 0 for none, and inf for the fastest. The slowest mode that carries
+    /// Payload bits a second, after all overhead; 0 for none, and "max" for the fastest. The slowest mode that carries
     /// it is used.
+    #[serde(deserialize_with = "rate_or_max")]
     rate_bps: f64,
     /// How the link is protected against position error.
     scheme: Scheme,

@@ -1,6 +1,6 @@
 //! Stands in for the receiver when there is no feedback.
 
-use crate::blocks::link_config::{LinkConfig, check_policy};
+use crate::blocks::link_config::{LinkConfig, check_policy, rate_or_max};
 use crate::blocks::records::{Feedback, Tick};
 use crate::dsp::allocation::{Budget, Scheme};
 use crate::dsp::control::{ChannelState, Grant, LinkPolicy, McsSelector};
@@ -21,8 +21,9 @@ pub(super) struct Params {
     at_m: Option<Vec<f64>>,
     /// The RMS of white noise that its samples would have at 48 kHz.
     noise_rms: f64,
-    /// Payload bits a second, after all overhead; 0 for none, and inf for the fastest. The slowest mode that carries
+    /// Payload bits a second, after all overhead; 0 for none, and "max" for the fastest. The slowest mode that carries
     /// it is used.
+    #[serde(deserialize_with = "rate_or_max")]
     rate_bps: f64,
     /// Use only modes that leave the root of the CRLB at most this.
     max_crlb_m: Option<f64>,
