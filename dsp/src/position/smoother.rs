@@ -22,10 +22,16 @@ pub fn smooth_track(room: &Room, hold_s: f64, points: &mut [TrackPoint]) {
     let mut tracker = Tracker::new(hold_s);
     for point in points.iter_mut().rev() {
         let located = locator.follow_at(-point.time_s, &point.readings);
-        let backward = tracker.update(-point.time_s, located.for_tracker()).map(Motion::reversed);
-        point.motion = match (point.motion.take(), backward) {
-            (Some(forward), Some(backward)) => Some(forward.fused(&backward)),
-            (forward, backward) => forward.or(backward),
+        let predicted = tracker.update(-point.time_s, None).map(Motion::reversed);
+        let updated = tracker.update(-point.time_s, located.for_tracker()).map(Motion::reversed);
+        let Some(forward) = point.motion.take() else {
+            point.motion = updated;
+            continue;
         };
+        // The forward track has taken these readings in already. In a shadow or after a jump, the backward one may
+        // have made better sense of them.
+        let is_plain = located.fix.is_ok() && located.aided.is_none();
+        let backward = predicted.filter(|predicted| is_plain && forward.agrees_with(predicted)).or(updated);
+        point.motion = Some(backward.iter().fold(forward, Motion::fused));
     }
 }

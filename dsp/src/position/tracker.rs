@@ -26,6 +26,8 @@ const UNNOTICED_S: f64 = 0.03;
 const FIRST_VELOCITY_VARIANCE: f64 = 0.5;
 /// A fix with a χ² beyond this under every mode is a jump, and starts a new track.
 const JUMP_CHI_SQUARE: f64 = 100.0;
+/// Two estimates agree up to this χ².
+const AGREEING_CHI_SQUARE: f64 = 20.0;
 /// Keeps a known height from making a covariance singular, in m².
 const LEAST_VARIANCE: f64 = 1e-14;
 
@@ -80,19 +82,30 @@ impl Motion {
         Self { velocity_m_s: self.velocity_m_s.map(|speed| -speed), covariance: flip * self.covariance * flip, ..self }
     }
 
+    /// Whether two estimates of one motion are as near as their errors make likely.
+    pub(super) fn agrees_with(&self, other: &Self) -> bool {
+        let gap_m = Vector3::from(self.at_m) - Vector3::from(other.at_m);
+        let factor = (self.own_error_m2() + other.own_error_m2()).cholesky();
+        factor.is_some_and(|factor| gap_m.dot(&factor.solve(&gap_m)) < AGREEING_CHI_SQUARE)
+    }
+
+    /// The covariance of the position, less the model error that every estimate of it shares.
+    fn own_error_m2(&self) -> Matrix3<f64> {
+        self.covariance.fixed_view::<3, 3>(0, 0) - self.lasting_error + Matrix3::identity() * LEAST_VARIANCE
+    }
+
     /// The mean of two estimates of one motion, weighted by the errors that they do not share.
     pub(super) fn fused(self, other: &Self) -> Self {
-        let position_m2 = |motion: &Self| motion.covariance.fixed_view::<3, 3>(0, 0) - motion.lasting_error;
-        let total_m2 = position_m2(&self) + position_m2(other) + Matrix3::identity() * LEAST_VARIANCE;
+        let total_m2 = self.own_error_m2() + other.own_error_m2();
         let Some(inverse) = total_m2.try_inverse() else { return self };
-        let share = position_m2(&self) * inverse;
+        let share = self.own_error_m2() * inverse;
         let between = |own: [f64; 3], other: [f64; 3]| {
             let own = Vector3::from(own);
             (own + share * (Vector3::from(other) - own)).into()
         };
         let at_m = between(self.at_m, other.at_m);
         let velocity_m_s = between(self.velocity_m_s, other.velocity_m_s);
-        let surer = if position_m2(other).trace() < position_m2(&self).trace() { other } else { &self };
+        let surer = if other.own_error_m2().trace() < self.own_error_m2().trace() { other } else { &self };
         Self { at_m, velocity_m_s, ..*surer }
     }
 
