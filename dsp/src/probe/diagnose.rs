@@ -39,6 +39,18 @@ impl ProbeResult {
 
     /// What is wrong, the faults first. Swapped and mixed channels are named only from a known spot.
     pub fn findings(&self, room: &Room, at_m: Option<[f64; 2]>) -> Vec<Finding> {
+        let mut findings = match self.saturation(room, at_m) {
+            // Behind an amplifier at its rail, no level says anything of the LEDs.
+            Some(saturation) => vec![saturation],
+            None => self.led_findings(room, at_m),
+        };
+        findings.extend(self.lamp_findings(room));
+        findings.extend(self.leakage_finding());
+        findings.sort_by_key(|finding| !finding.is_fault());
+        findings
+    }
+
+    fn led_findings(&self, room: &Room, at_m: Option<[f64; 2]>) -> Vec<Finding> {
         let is_in_view = |led: usize| at_m.is_none_or(|at_m| room.gain(led, room.point(at_m)) > 0.0);
         let mut findings = Vec::new();
         for (index, (led, reading)) in room.leds.iter().zip(&self.leds).enumerate() {
@@ -69,7 +81,6 @@ impl ProbeResult {
             None if is_linear => findings.extend(self.fit_anywhere(room)),
             _ => {}
         }
-        findings.sort_by_key(|finding| !finding.is_fault());
         findings
     }
 

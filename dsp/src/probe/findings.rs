@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 
 use serde::Serialize;
 
+use super::{LampReading, LinkRate};
+
 /// Something that the probe found wrong, or worth knowing. LEDs are indexed from 0, and printed from 1.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -14,6 +16,10 @@ pub struct Finding {
     pub leds: Vec<usize>,
     /// The figure that the kind's sentence quotes.
     pub(super) size: f64,
+    /// The lamp that it is about, the rate that the lamps leave, and tones that are clear of them.
+    pub(super) lamp: Option<LampReading>,
+    pub(super) rate: Option<LinkRate>,
+    pub(super) clear_plan_hz: Option<Vec<f64>>,
 }
 
 /// The kinds of [`Finding`].
@@ -51,17 +57,65 @@ pub enum Kind {
     FitsNoSpot,
     /// Two LEDs should have the same level at the spot, so they cannot be told apart.
     Alike,
+    /// A lamp flickers. It is a fault only if it leaves no rate.
+    Lamp,
+    /// A lamp has a line on an LED's tone.
+    LampOnTone,
+    /// The photodiode's amplifier meets its rail for part of the time.
+    Saturated,
+    /// Only leakage is heard, as behind an amplifier that is wholly saturated.
+    FullySaturated,
+    /// The drive reaches the input with the photodiode covered.
+    Leakage,
+    /// Covering the photodiode made little difference.
+    NotCovered,
 }
 
 impl Finding {
     pub(super) fn new(kind: Kind, leds: impl Into<Vec<usize>>, size: f64) -> Self {
-        Self { kind, leds: leds.into(), size }
+        Self { kind, leds: leds.into(), size, lamp: None, rate: None, clear_plan_hz: None }
     }
 
-    /// Whether positions or gains would be wrong until it is mended.
+    /// Whether positions or gains would be wrong, or no data would arrive, until it is mended.
     pub fn is_fault(&self) -> bool {
         use Kind::*;
-        matches!(self.kind, Silent | SilentBeacon | Swapped | Mixed | Clipping | AutomaticGain | Inverted | FitsNoSpot)
+        match self.kind {
+            Silent | SilentBeacon | Swapped | Mixed | Clipping | AutomaticGain | Inverted | FitsNoSpot => true,
+            LampOnTone | Saturated | FullySaturated | NotCovered => true,
+            Lamp => self.rate.is_some_and(|rate| rate.rate_bps == 0 && rate.rate_without_interference_bps > 0),
+            _ => false,
+        }
+    }
+
+    fn describe_lamp(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(lamp) = self.lamp else { return Ok(()) };
+        write!(f, "A lamp, or another PWM source, flickers at {:.1} Hz", lamp.frequency_hz)?;
+        if let Some(hz) = lamp.alias_of_hz {
+            write!(f, " (or at {hz:.1} Hz, which looks the same at this sample rate)")?;
+        }
+        let Some(rate) = self.rate else { return Ok(()) };
+        let [left, without] = [rate.rate_bps, rate.rate_without_interference_bps].map(|bps| bps / 1000);
+        if left == without {
+            return write!(f, ". Once it is cancelled it costs no rate, and leaves {left} kbit/s");
+        }
+        write!(
+            f,
+            ". Once it is cancelled it leaves {left} of {without} kbit/s. For more, switch it off or to full \
+             brightness, or shade the photodiode from it"
+        )
+    }
+
+    fn describe_line_on_tone(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.lamp {
+            Some(lamp) => write!(f, "The lamp at {:.1} Hz has a line", lamp.frequency_hz)?,
+            None => write!(f, "A lamp or other steady interference has a line")?,
+        }
+        write!(f, " on the tone of {}, {} Hz, and would spoil its readings. ", names(&self.leds), self.size)?;
+        let Some(plan_hz) = &self.clear_plan_hz else {
+            return write!(f, "No tone plan is clear of it: change its PWM rate, or shade the photodiode from it");
+        };
+        let listed: Vec<String> = plan_hz.iter().map(f64::to_string).collect();
+        write!(f, "For a clear plan, give the LEDs a `tone_hz` of {} in the room file", listed.join(", "))
     }
 }
 
@@ -133,6 +187,34 @@ impl Display for Finding {
                 f,
                 "{leds} look alike from this spot, so a swap between them would not show. A spot at a different \
                  distance from each LED shows every swap"
+            ),
+            Kind::Lamp => self.describe_lamp(f),
+            Kind::LampOnTone => self.describe_line_on_tone(f),
+            Kind::Saturated => write!(
+                f,
+                "The photodiode's amplifier is partly saturated: it cuts off the peaks of the light, though the input \
+                 does not clip. Daylight or a bright lamp does this. Shade the receiver, or lower the amplifier's gain \
+                 (Rf); the input volume will not help"
+            ),
+            Kind::FullySaturated => write!(
+                f,
+                "The photodiode's amplifier seems to be saturated, as by daylight: every channel gives the same faint, \
+                 undistorted level, {size:.0} dB under the room's, which is electrical leakage and not light. Shade \
+                 the receiver, or lower the amplifier's gain (Rf). If that changes nothing, the photodiode is covered, \
+                 or it or the LEDs have no power"
+            ),
+            Kind::Leakage => write!(
+                f,
+                "The drive of {leds} leaks into the input electrically, by up to {:.1} % of the light. A room that is \
+                 written now corrects for it. To cure it, give the receiver its own supply and ground lead, and a \
+                 shielded cable",
+                100.0 * size
+            ),
+            Kind::NotCovered => write!(
+                f,
+                "With the photodiode covered, {:.0} % of the strongest level is still heard, so no leakage was \
+                 subtracted. Either the cover lets light in, or no light was heard without it",
+                100.0 * size
             ),
         }
     }

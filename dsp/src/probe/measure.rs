@@ -1,24 +1,25 @@
 //! Reads levels, noise, distortion and the frequency response from a capture of the probe.
 
-use std::f64::consts::{LN_2, TAU};
+use num_complex::Complex64;
 
-use num_complex::{Complex32, Complex64};
-
+use super::background::{LEAST_NOISE, NOISE_BAND_HZ, SteadyLine};
+use super::lamps::ON_TONE_HZ;
+use super::reader::{ProbeReader, SineReading};
 use super::signal::{CHIRP_S, MARGIN_S, PART_S, ProbePart, SLOT_S};
 use super::timing::{self, ProbeTiming};
-use super::{Probe, ProbeError, median};
-use crate::modem::Waveform;
+use super::{LampReading, LinkRate, Probe, ProbeError, median};
 use crate::optics::Response;
-use crate::signal::{ClipDetector, ToneBank, Window, WindowedFft, amplitude_db};
+use crate::signal::interference::LampReport;
+use crate::signal::{ClipDetector, amplitude_db, amplitude_ratio};
 
-/// The middle of a part, which is read; the rest is for ramps, and for AC coupling to settle.
-const WINDOW_S: f64 = 0.25;
 /// A response is 0 dB here, in the middle of the tones.
 const REFERENCE_HZ: f64 = 2000.0;
-/// The tones and the data band.
-const NOISE_BAND_HZ: [f64; 2] = [1200.0, *Waveform::FORMAT_1.data_band_hz().end()];
-/// Below the rounding of any converter, so that a capture with no noise still has ratios.
-const LEAST_NOISE: f64 = 1e-8;
+/// A reading is given up when a steady line of more than this share of it lies on it.
+const SPOILT_SHARE: f64 = 0.01;
+/// A steady line's amplitude is known to within this share.
+const OVERLAP_ERROR: f64 = 0.1;
+/// Slower lines than this are hum, and no lamp's flicker.
+const LOWEST_FLICKER_HZ: f64 = 90.0;
 /// What is this far under the strongest LED is crosstalk, and not light.
 const CROSSTALK: f64 = 1e-3;
 /// How far a beacon is looked for from its tone, in steps of a quarter of a hertz.
@@ -40,6 +41,23 @@ pub struct ProbeResult {
     pub response: Response,
     /// Each LED, in room order; `None` if it was not heard.
     pub leds: Vec<Option<LedReading>>,
+    /// The periodic interference that a receiver would cancel.
+    pub lamps: Vec<LampReading>,
+    /// What the link can carry; `None` if no driven LED was heard.
+    pub rate: Option<LinkRate>,
+    pub(super) tones_hz: Vec<f64>,
+    pub(super) is_driven: Vec<bool>,
+    /// The least `level` that stands clear of the noise.
+    pub(super) least_level: f64,
+    /// The strongest steady line on each LED's tone.
+    pub(super) lines_on_tones: Vec<Option<SteadyLine>>,
+    /// The second harmonic while all LEDs send together.
+    pub(super) chirp_distortion: f64,
+    /// The sidebands that the strongest flicker puts on the strongest tone, as a share of it.
+    pub(super) sidebands: f64,
+    pub(super) leakages: Vec<Option<f64>>,
+    /// The share of the strongest level that a cover left, if that was most of it.
+    pub(super) heard_when_covered: Option<f64>,
 }
 
 /// What the probe showed of one LED.
@@ -50,7 +68,7 @@ pub struct LedReading {
     pub tone_hz: f64,
     /// The peak of that tone at the input, for a drive of full scale; a beacon's as it is.
     pub level: f64,
-    /// Harmonics 2 to 5 over the tone, at full swing; `None` for a beacon.
+    /// Harmonics 2 to 5 over the tone, at full swing; `None` for a beacon, and under a lamp's line.
     pub distortion: Option<f64>,
     /// How much less the gain is at full swing than at half.
     pub compression_db: f64,
@@ -60,6 +78,24 @@ pub struct LedReading {
     pub is_inverted: bool,
     /// Its own response; `None` for a beacon.
     pub response: Option<Response>,
+    pub(super) half_swing_distortion: f64,
+    /// `level` with its phase; `None` for a beacon, and under a lamp's line.
+    pub(super) phasor: Option<Complex64>,
+}
+
+/// An LED's comb.
+struct Comb {
+    /// Each line; `None` where a steady line spoils it.
+    lines: Vec<Option<Complex64>>,
+    /// The level for a drive of full scale, which runs straight across the spoilt lines.
+    levels: Response,
+}
+
+impl ProbeResult {
+    pub(super) fn strongest_driven(&self) -> Option<(usize, &LedReading)> {
+        let driven = (0..self.leds.len()).filter(|&led| self.is_driven[led]);
+        driven.filter_map(|led| Some((led, self.leds[led].as_ref()?))).max_by(|a, b| a.1.level.total_cmp(&b.1.level))
+    }
 }
 
 impl Probe {
@@ -68,145 +104,160 @@ impl Probe {
     /// # Errors
     /// If the probe is not in the capture, whole and without slips.
     pub fn measure(&self, capture: &[f32], sample_rate_hz: f64) -> Result<ProbeResult, ProbeError> {
+        let timing = self.find(capture, sample_rate_hz)?;
+        let reader = ProbeReader::new(capture, timing);
+        let combs: Vec<Comb> = (1..self.slots()).map(|slot| self.read_comb(&reader, slot)).collect();
+        let mut leds: Vec<_> = (0..self.room.leds.len()).map(|led| self.read_led(&reader, led, &combs)).collect();
+        let strongest = leds.iter().flatten().map(|led| led.level).fold(0.0, f64::max);
+        leds.iter_mut().for_each(|led| drop(led.take_if(|led| led.level < CROSSTALK * strongest)));
+        let response = self.compare_combs(&combs, &mut leds);
+        let mut result = ProbeResult {
+            start_s: timing.first / sample_rate_hz - MARGIN_S,
+            clock_ppm: (timing.rate_hz / sample_rate_hz - 1.0) * 1e6,
+            noise_rms: reader.background.noise_rms * (self.waveform().sample_rate_hz() / sample_rate_hz).sqrt(),
+            clips_together: ClipDetector::PROBE.is_clipped(reader.span(0.0, CHIRP_S)),
+            response,
+            lamps: Vec::new(),
+            rate: None,
+            tones_hz: self.tones_hz.to_vec(),
+            is_driven: self.room.leds.iter().map(|led| !led.beacon).collect(),
+            least_level: 2.0 * reader.least_level / self.swing,
+            lines_on_tones: Vec::new(),
+            chirp_distortion: timing.chirp_distortion,
+            sidebands: 0.0,
+            leakages: vec![None; leds.len()],
+            heard_when_covered: None,
+            leds,
+        };
+        let (rate, lamps) = self.link_rate(&reader, &result);
+        result.rate = rate;
+        result.lamps = lamps.iter().map(|lamp| LampReading::new(lamp, timing.rate_hz)).collect();
+        result.lines_on_tones = (0..result.leds.len()).map(|led| self.line_on_tone(&reader, &lamps, led)).collect();
+        result.sidebands = self.sidebands(&reader, &result).unwrap_or(0.0);
+        Ok(result)
+    }
+
+    pub(super) fn find(&self, capture: &[f32], sample_rate_hz: f64) -> Result<ProbeTiming, ProbeError> {
         if sample_rate_hz < self.room.waveform.least_capture_rate_hz() {
             return Err(ProbeError::RateTooLow(sample_rate_hz));
         }
         if !capture.iter().all(|sample| sample.is_finite()) {
             return Err(ProbeError::NotFinite);
         }
-        let timing = timing::find(capture, sample_rate_hz, self.slots())?;
-        let reader = ProbeReader::new(capture, timing);
-        let mut leds: Vec<_> = (0..self.room.leds.len()).map(|led| self.read_led(&reader, led)).collect();
-        let strongest = leds.iter().flatten().map(|led| led.level).fold(0.0, f64::max);
-        leds.iter_mut().for_each(|led| drop(led.take_if(|led| led.level < CROSSTALK * strongest)));
-        let response = self.read_combs(&reader, &mut leds);
-        Ok(ProbeResult {
-            start_s: timing.first / sample_rate_hz - MARGIN_S,
-            clock_ppm: (timing.rate_hz / sample_rate_hz - 1.0) * 1e6,
-            noise_rms: reader.noise_rms * (self.waveform().sample_rate_hz() / sample_rate_hz).sqrt(),
-            clips_together: ClipDetector::PROBE.is_clipped(reader.span(0.0, CHIRP_S)),
-            response,
-            leds,
-        })
+        timing::find(capture, sample_rate_hz, self.slots())
     }
 
-    fn read_led(&self, reader: &ProbeReader, led: usize) -> Option<LedReading> {
+    /// `None` for a beacon.
+    fn slot_of(&self, led: usize) -> Option<usize> {
+        self.driven.iter().position(|&driven| driven == led).map(|channel| channel + 1)
+    }
+
+    fn read_led(&self, reader: &ProbeReader, led: usize, combs: &[Comb]) -> Option<LedReading> {
         let tone_hz = self.tones_hz[led];
-        let Some(slot) = self.driven.iter().position(|&driven| driven == led).map(|channel| channel + 1) else {
-            let steps = -BEACON_SEARCH_STEPS..=BEACON_SEARCH_STEPS;
-            let near_hz: Vec<f64> = steps.map(|step| tone_hz + f64::from(step) / 4.0).collect();
-            let found = near_hz.iter().zip(reader.levels(0, ProbePart::FullSwing, &near_hz));
-            let (&tone_hz, level) = found.max_by(|a, b| a.1.total_cmp(&b.1))?;
-            return (level > reader.least_level).then(|| LedReading { tone_hz, level, ..LedReading::default() });
-        };
-        let harmonics_hz: Vec<f64> =
-            (1..=5).map(|n| f64::from(n) * tone_hz).filter(|&hz| hz == tone_hz || hz <= NOISE_BAND_HZ[1]).collect();
-        let half = reader.levels(slot, ProbePart::HalfSwing, &[tone_hz])[0];
-        let [full, quiet] = [slot, 0].map(|slot| reader.levels(slot, ProbePart::FullSwing, &harmonics_hz));
-        let clear_of_noise = |(level, quiet): (&f64, &f64)| {
-            if *level > reader.least_level + quiet { level * level } else { 0.0 }
-        };
-        (half > reader.least_level + 3.0 * quiet[0]).then(|| LedReading {
+        let Some(slot) = self.slot_of(led) else { return read_beacon(reader, tone_hz) };
+        let clips = ClipDetector::PROBE.is_clipped(reader.span(slot as f64 * SLOT_S + CHIRP_S, 3.0 * PART_S));
+        let half = reader.sine(slot, ProbePart::HalfSwing, tone_hz);
+        if half.overlap > SPOILT_SHARE * half.phasor.norm() {
+            // The comb has other lines to give the level, though with more noise.
+            let level = combs[slot - 1].levels.at(tone_hz);
+            let is_heard = level * self.comb_amplitude() > reader.least_level;
+            return is_heard.then(|| LedReading { tone_hz, level, clips, ..LedReading::default() });
+        }
+        let half_peak = half.phasor.norm();
+        let full_peak = reader.sine(slot, ProbePart::FullSwing, tone_hz).phasor.norm();
+        (half_peak > reader.least_level).then(|| LedReading {
             tone_hz,
-            level: 2.0 * half / self.swing,
-            distortion: Some(full.iter().zip(&quiet).skip(1).map(clear_of_noise).sum::<f64>().sqrt() / full[0]),
-            compression_db: amplitude_db((2.0 * half - reader.least_level).max(full[0]) / full[0]),
-            clips: ClipDetector::PROBE.is_clipped(reader.span(slot as f64 * SLOT_S + CHIRP_S, 3.0 * PART_S)),
+            level: 2.0 * half_peak / self.swing,
+            distortion: Some(harmonics(reader, slot, ProbePart::FullSwing, tone_hz) / full_peak),
+            compression_db: amplitude_db((2.0 * half_peak - reader.least_level).max(full_peak) / full_peak),
+            clips,
+            half_swing_distortion: harmonics(reader, slot, ProbePart::HalfSwing, tone_hz) / half_peak,
+            phasor: Some(2.0 * half.phasor / self.swing),
             ..LedReading::default()
         })
     }
 
-    /// Fills in each LED's response and polarity, and gives the mean response.
-    fn read_combs(&self, reader: &ProbeReader, leds: &mut [Option<LedReading>]) -> Response {
-        let heard = self.driven.iter().enumerate().filter(|&(_, &led)| leds[led].is_some());
-        let combs: Vec<_> =
-            heard.map(|(channel, &led)| (led, reader.lines(channel + 1, ProbePart::Comb, &self.comb_hz))).collect();
-        let power = |lines: &[Complex64]| lines.iter().map(Complex64::norm_sqr).sum::<f64>();
-        let Some((_, strongest)) = combs.iter().max_by(|a, b| power(&a.1).total_cmp(&power(&b.1))) else {
-            return Response::default();
-        };
-        for (led, lines) in &combs {
-            let Some(reading) = &mut leds[*led] else { continue };
-            // Only low lines count, where drivers of the same polarity cannot differ much in phase.
-            let low = self.comb_hz.partition_point(|&hz| hz < REFERENCE_HZ);
-            reading.is_inverted =
-                lines.iter().zip(strongest).take(low).map(|(a, b)| (a * b.conj()).re).sum::<f64>() < 0.0;
-            reading.response = Some(self.response(lines.iter().map(Complex64::norm_sqr)));
-        }
-        self.response((0..self.comb_hz.len()).map(|line| combs.iter().map(|(_, lines)| lines[line].norm_sqr()).sum()))
+    fn read_comb(&self, reader: &ProbeReader, slot: usize) -> Comb {
+        let sines: Vec<SineReading> = self.comb_hz.iter().map(|&hz| reader.sine(slot, ProbePart::Comb, hz)).collect();
+        // What is no more than noise spoils nothing, so a weak LED keeps its lines.
+        let tolerated = (SPOILT_SHARE * median(sines.iter().map(SineReading::least_peak))).max(reader.least_level);
+        let lines: Vec<_> = sines.iter().map(|sine| (sine.overlap <= tolerated).then_some(sine.phasor)).collect();
+        let level_db = |line: Complex64| amplitude_db(line.norm().max(LEAST_NOISE) / self.comb_amplitude());
+        let points = self.comb_hz.iter().zip(&lines).filter_map(|(&hz, &line)| Some((hz, level_db(line?))));
+        Comb { levels: Response::through(points), lines }
     }
 
-    fn response(&self, powers: impl Iterator<Item = f64>) -> Response {
-        let levels_db = powers.map(|power| amplitude_db(power.sqrt().max(LEAST_NOISE)));
-        let absolute = Response::through(self.comb_hz.iter().copied().zip(levels_db));
+    /// Fills in each LED's response and polarity, and gives the mean response.
+    fn compare_combs(&self, combs: &[Comb], leds: &mut [Option<LedReading>]) -> Response {
+        let heard: Vec<(usize, &Comb)> =
+            self.driven.iter().copied().zip(combs).filter(|&(led, _)| leds[led].is_some()).collect();
+        let power = |comb: &Comb| self.comb_hz.iter().map(|&hz| comb.levels.at(hz).powi(2)).sum::<f64>();
+        let Some((_, strongest)) = heard.iter().max_by(|a, b| power(a.1).total_cmp(&power(b.1))) else {
+            return Response::default();
+        };
+        // Only low lines count, where drivers of the same polarity cannot differ much in phase.
+        let low = self.comb_hz.partition_point(|&hz| hz < REFERENCE_HZ);
+        for (led, comb) in &heard {
+            let Some(reading) = &mut leds[*led] else { continue };
+            let pairs = comb.lines.iter().zip(&strongest.lines).take(low).filter_map(|(own, other)| own.zip(*other));
+            reading.is_inverted = pairs.map(|(own, other)| (own * other.conj()).re).sum::<f64>() < 0.0;
+            reading.response = Some(self.response(|hz| comb.levels.at(hz)));
+        }
+        self.response(|hz| {
+            heard.iter().map(|(_, comb)| amplitude_ratio(2.0 * comb.levels.db_at(hz))).sum::<f64>().sqrt()
+        })
+    }
+
+    fn response(&self, level_at: impl Fn(f64) -> f64) -> Response {
+        let absolute = Response::through(self.comb_hz.iter().map(|&hz| (hz, amplitude_db(level_at(hz)))));
         let reference_db = absolute.db_at(REFERENCE_HZ);
         Response::through(absolute.points().iter().map(|&(hz, level_db)| (hz, level_db - reference_db)))
     }
-}
 
-/// A capture, read on the transmitter's clock.
-struct ProbeReader<'a> {
-    capture: &'a [f32],
-    timing: ProbeTiming,
-    window: Vec<f32>,
-    /// The RMS of white noise of the measured density, at the capture's rate.
-    noise_rms: f64,
-    /// The level of a line that noise alone reaches once in 10¹⁰.
-    least_level: f64,
-}
-
-impl<'a> ProbeReader<'a> {
-    fn new(capture: &'a [f32], timing: ProbeTiming) -> Self {
-        let window = Window::Blackman.weights(2 * (WINDOW_S * timing.rate_hz / 2.0) as usize);
-        let mut reader = Self { capture, timing, window, noise_rms: 0.0, least_level: 0.0 };
-        let mut bins = vec![Complex32::ZERO; reader.window.len()];
-        let (mut fft, mut powers) = (WindowedFft::new(&reader.window), Vec::new());
-        let [low, high] = NOISE_BAND_HZ.map(|hz| (hz * WINDOW_S) as usize);
-        for part in [ProbePart::HalfSwing, ProbePart::FullSwing, ProbePart::Comb] {
-            fft.process(reader.part(0, part).0, &mut bins);
-            powers.extend(bins[low..high].iter().map(|bin| f64::from(bin.norm_sqr())));
+    /// A beacon is a steady line itself, so a line on it is known only from the rest of a lamp's comb.
+    fn line_on_tone(&self, reader: &ProbeReader, lamps: &[LampReport], led: usize) -> Option<SteadyLine> {
+        let tone_hz = self.tones_hz[led];
+        if self.slot_of(led).is_some() {
+            return reader
+                .background
+                .lines_near(tone_hz, ON_TONE_HZ)
+                .max_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
         }
-        // The power of a bin is exponential, so its median, which ignores lines, is ln 2 of its mean.
-        let weight_power: f64 = reader.window.iter().map(|&weight| f64::from(weight).powi(2)).sum();
-        reader.noise_rms = (median(powers) / LN_2 / weight_power).sqrt().max(LEAST_NOISE);
-        reader.least_level = 4.8 * reader.noise_rms * weight_power.sqrt() * reader.scale();
-        reader
+        let reach_hz = f64::from(BEACON_SEARCH_STEPS) / 4.0;
+        let mut lines = lamps.iter().flat_map(|lamp| &lamp.on_tones);
+        let line = lines.find(|line| line.tone == led && (line.hz - tone_hz).abs() < reach_hz)?;
+        Some(SteadyLine { hz: line.hz, amplitude: line.amplitude })
     }
 
-    /// The factor from a correlation to the peak of its tone.
-    fn scale(&self) -> f64 {
-        2.0 / self.window.iter().map(|&weight| f64::from(weight)).sum::<f64>()
-    }
-
-    fn sample_at(&self, time_s: f64) -> f64 {
-        self.timing.first + time_s * self.timing.rate_hz
-    }
-
-    fn span(&self, from_s: f64, length_s: f64) -> &[f32] {
-        let [from, to] = [from_s, from_s + length_s].map(|time_s| self.sample_at(time_s) as usize);
-        &self.capture[from..to]
-    }
-
-    /// The window of a part, and how many samples early it starts.
-    fn part(&self, slot: usize, part: ProbePart) -> (&[f32], f64) {
-        let part_s = slot as f64 * SLOT_S + CHIRP_S + part as usize as f64 * PART_S;
-        let start = self.sample_at(part_s + (PART_S - WINDOW_S) / 2.0);
-        (&self.capture[start as usize..][..self.window.len()], start.fract())
-    }
-
-    /// The peak and phase of the tones at these frequencies.
-    fn lines(&self, slot: usize, part: ProbePart, lines_hz: &[f64]) -> Vec<Complex64> {
-        let cycles: Vec<f64> = lines_hz.iter().map(|hz| hz / self.timing.rate_hz).collect();
-        let ((samples, early), mut sums) = (self.part(slot, part), vec![Complex32::ZERO; cycles.len()]);
-        ToneBank::new(&cycles, &self.window).correlate(samples, &mut sums);
-        let scale = self.scale();
-        let line = |(sum, cycles): (&Complex32, &f64)| {
-            Complex64::new(sum.re.into(), sum.im.into()) * Complex64::from_polar(scale, TAU * cycles * early)
+    /// Light adds, so only a receiver that is not linear mixes a lamp's flicker with a tone.
+    fn sidebands(&self, reader: &ProbeReader, result: &ProbeResult) -> Option<f64> {
+        let (led, reading) = result.strongest_driven()?;
+        let slot = self.slot_of(led)?;
+        let lines = reader.background.lines.iter().filter(|line| line.hz > LOWEST_FLICKER_HZ);
+        let flicker_hz = lines.max_by(|a, b| a.amplitude.total_cmp(&b.amplitude))?.hz;
+        let sidebands_hz = [flicker_hz + reading.tone_hz, (flicker_hz - reading.tone_hz).abs()];
+        let is_readable = |hz: &f64| {
+            let from_harmonic_hz = (hz - (hz / reading.tone_hz).round() * reading.tone_hz).abs();
+            *hz < NOISE_BAND_HZ[1] && from_harmonic_hz > LOWEST_FLICKER_HZ / 3.0
         };
-        sums.iter().zip(&cycles).map(line).collect()
+        let peak = |hz: f64| reader.sine(slot, ProbePart::HalfSwing, hz).least_peak() - reader.least_level;
+        let weaker = sidebands_hz.into_iter().filter(is_readable).map(peak).reduce(f64::min)?;
+        Some(weaker / (reading.level * self.swing / 2.0))
     }
+}
 
-    fn levels(&self, slot: usize, part: ProbePart, lines_hz: &[f64]) -> Vec<f64> {
-        self.lines(slot, part, lines_hz).into_iter().map(Complex64::norm).collect()
-    }
+fn read_beacon(reader: &ProbeReader, tone_hz: f64) -> Option<LedReading> {
+    let steps = -BEACON_SEARCH_STEPS..=BEACON_SEARCH_STEPS;
+    let near_hz: Vec<f64> = steps.map(|step| tone_hz + f64::from(step) / 4.0).collect();
+    let found = near_hz.iter().zip(reader.levels(0, ProbePart::FullSwing, &near_hz));
+    let (&tone_hz, level) = found.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    (level > reader.least_level).then(|| LedReading { tone_hz, level, ..LedReading::default() })
+}
+
+/// The root sum of squares of harmonics 2 to 5, as far as they are in the band and clear of noise and steady lines.
+fn harmonics(reader: &ProbeReader, slot: usize, part: ProbePart, tone_hz: f64) -> f64 {
+    let in_band_hz = (2..=5).map(|order| f64::from(order) * tone_hz).filter(|&hz| hz <= NOISE_BAND_HZ[1]);
+    let sines = in_band_hz.map(|hz| reader.sine(slot, part, hz));
+    let clear = sines.filter(|sine| sine.least_peak() > reader.least_level + OVERLAP_ERROR * sine.overlap);
+    clear.fold(0.0, |sum, sine| sum.hypot(sine.least_peak()))
 }

@@ -3,18 +3,30 @@
 //! The probe is a row of equal slots: a silent one, and then one for each driven LED. In its slot an
 //! LED sends its tone at half swing, its tone at full swing, and a comb of lines across the band.
 //! All LEDs send a chirp before every slot and after the last, which times the capture even when
-//! some of them are not heard.
+//! some of them are not heard. The silent slot shows the noise and the lamps, whose lines are kept out of
+//! every other reading.
 
+mod background;
+mod correlator;
 mod diagnose;
 mod findings;
+mod lamps;
+mod leakage;
 mod measure;
+mod rate;
+mod reader;
+mod rehearsal;
+mod saturation;
 mod signal;
 #[cfg(test)]
 mod tests;
 mod timing;
 
 pub use findings::{Finding, Kind};
+pub use lamps::LampReading;
+pub use leakage::Leakage;
 pub use measure::{LedReading, ProbeResult};
+pub use rate::LinkRate;
 pub use signal::Probe;
 pub use timing::ProbeError;
 

@@ -32,6 +32,7 @@ pub(super) enum ProbePart {
 #[derive(Clone, Debug)]
 pub struct Probe {
     pub(super) room: Room,
+    pub(super) budget: Budget,
     pub(super) driven: PerLed<usize>,
     pub(super) tones_hz: PerLed<f64>,
     pub(super) comb_hz: Vec<f64>,
@@ -48,6 +49,7 @@ impl Probe {
             |leds: usize| (budget.max_tone_power().min(budget.total_power / leds as f64) / budget.peak_power()).sqrt();
         Self {
             room: room.clone(),
+            budget: *budget,
             tones_hz: tones::plan(room),
             comb_hz: comb_hz(room),
             swing: swing_of(1),
@@ -113,8 +115,21 @@ impl Probe {
 
 /// The chirp, of unit peak under a Hann taper.
 pub(super) fn chirp(time_s: f64) -> f64 {
+    chirp_taper(time_s) * chirp_phase(time_s).sin()
+}
+
+/// The second harmonic that a square law makes of the chirp.
+pub(super) fn chirp_harmonic(time_s: f64) -> f64 {
+    chirp_taper(time_s).powi(2) * (2.0 * chirp_phase(time_s)).sin()
+}
+
+fn chirp_taper(time_s: f64) -> f64 {
+    (PI * time_s / CHIRP_S).sin().powi(2)
+}
+
+fn chirp_phase(time_s: f64) -> f64 {
     let sweep_hz_per_s = (CHIRP_HZ[1] - CHIRP_HZ[0]) / CHIRP_S;
-    (PI * time_s / CHIRP_S).sin().powi(2) * (TAU * time_s * (CHIRP_HZ[0] + sweep_hz_per_s * time_s / 2.0)).sin()
+    TAU * time_s * (CHIRP_HZ[0] + sweep_hz_per_s * time_s / 2.0)
 }
 
 /// Lines at about equal ratios, clear of mains light and of the beacons' harmonics. All are odd

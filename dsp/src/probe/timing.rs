@@ -1,19 +1,25 @@
 //! Finds the probe's chirps in a capture, and from them its start, its clock and any slip.
 
-use num_complex::Complex32;
-use rustfft::FftPlanner;
-
+use super::correlator::Correlator;
 use super::median;
-use super::signal::{CHIRP_S, SLOT_S, chirp};
+use super::signal::{CHIRP_S, SLOT_S, chirp, chirp_harmonic};
 
 /// A chirp must stand this far above the median of the correlation, which noise does once in 10¹⁹.
 const ABOVE_MEDIAN: f64 = 8.0;
+/// Up to this far above it, chirps that make no whole row are too faint to say why.
+const FAINT_ABOVE_MEDIAN: f64 = 12.0;
+/// The weakest chirp, against the median, which noise reaches once in 10⁷.
+const WEAKEST_ABOVE_MEDIAN: f64 = 5.0;
 /// The weakest chirp, against the strongest. One that a slip cuts in two still has half.
 const ABOVE_STRONGEST: f32 = 0.3;
 /// How far a chirp is looked for from where it is due.
 const SEARCH_S: f64 = 0.45;
 /// Chirps that are out of step by more than this show a slip.
 const SLIP_S: f64 = 20e-6;
+/// Noise moves faint chirps by up to this, over their height above the median.
+const JITTER_S: f64 = 800e-6;
+/// The chirp's harmonic is looked for this far to either side, since a converter delays it by another amount.
+const HARMONIC_SEARCH_S: f64 = 100e-6;
 
 /// Why a capture of the probe cannot be measured.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -28,9 +34,13 @@ pub enum ProbeError {
     /// No chirp was found.
     #[error(
         "no LED was heard; check the devices, the input channel and its volume, and that the LED drivers and the \
-         photodiode have power"
+         photodiode have power. Daylight can also saturate the photodiode's amplifier, which then passes nothing: \
+         shade the receiver, or lower the amplifier's gain"
     )]
     NotHeard,
+    /// A covered capture ends before the probe could have.
+    #[error("the capture lasts only {0:.1} s, which is less than the probe")]
+    TooShort(f64),
     /// There are too few chirps, or too many.
     #[error(
         "the probe has {expected} chirps, a second apart, and {found} were found; the capture is cut short, has long \
@@ -62,15 +72,54 @@ pub(super) struct ProbeTiming {
     pub first: f64,
     /// The capture's samples in one of the transmitter's seconds.
     pub rate_hz: f64,
+    /// The second harmonic of the chirps over their own amplitude; 0 if it is lost in the noise.
+    pub chirp_distortion: f64,
+}
+
+impl ProbeTiming {
+    /// The sample that is `time_s` after the start of the first chirp.
+    pub fn sample_at(&self, time_s: f64) -> f64 {
+        self.first + time_s * self.rate_hz
+    }
 }
 
 pub(super) fn find(capture: &[f32], sample_rate_hz: f64, slots: usize) -> Result<ProbeTiming, ProbeError> {
-    let envelope = correlate(capture, sample_rate_hz);
+    let correlator = Correlator::new(capture, sample_rate_hz);
+    let envelope = correlator.envelope(chirp);
     let strongest = envelope.iter().copied().fold(0.0, f32::max);
-    if f64::from(strongest) <= ABOVE_MEDIAN * median(envelope.iter().map(|&value| f64::from(value))) {
+    let floor = floor_of(&envelope);
+    if f64::from(strongest) <= ABOVE_MEDIAN * floor || !strongest.is_finite() {
         return Err(ProbeError::NotHeard);
     }
-    let threshold = ABOVE_STRONGEST * strongest;
+    let threshold = (ABOVE_STRONGEST * strongest).max((WEAKEST_ABOVE_MEDIAN * floor) as f32);
+    let is_faint = f64::from(strongest) < FAINT_ABOVE_MEDIAN * floor;
+    let explain = |error| if is_faint { ProbeError::NotHeard } else { error };
+    let chirps = row(&envelope, threshold, sample_rate_hz, slots).map_err(explain)?;
+    let height = median_height(&envelope, &chirps, 1);
+    let rate_hz = clock(&chirps, SLIP_S.max(JITTER_S * floor / height)).map_err(explain)?;
+
+    let harmonic = correlator.envelope(chirp_harmonic);
+    let harmonic_height = median_height(&harmonic, &chirps, (HARMONIC_SEARCH_S * sample_rate_hz) as usize);
+    let is_distorted = harmonic_height > WEAKEST_ABOVE_MEDIAN * floor_of(&harmonic);
+    let chirp_distortion = if is_distorted { harmonic_height / height } else { 0.0 };
+    Ok(ProbeTiming { first: chirps[0], rate_hz, chirp_distortion })
+}
+
+fn floor_of(envelope: &[f32]) -> f64 {
+    median(envelope.iter().map(|&value| f64::from(value)))
+}
+
+/// The median over the chirps of the envelope's top within `reach` samples of each.
+fn median_height(envelope: &[f32], chirps: &[f64], reach: usize) -> f64 {
+    let top = |&at: &f64| {
+        let around = envelope.iter().skip((at as usize).saturating_sub(reach)).take(2 * reach + 1);
+        f64::from(around.copied().fold(0.0, f32::max))
+    };
+    median(chirps.iter().map(top))
+}
+
+/// Where each of the probe's chirps starts.
+fn row(envelope: &[f32], threshold: f32, sample_rate_hz: f64, slots: usize) -> Result<Vec<f64>, ProbeError> {
     let peak_near = |due: f64| {
         let [from, to] = [-SEARCH_S, SEARCH_S].map(|offset_s| (due + offset_s * sample_rate_hz) as usize);
         let range = from.max(1)..to.min(envelope.len() - 1);
@@ -100,37 +149,18 @@ pub(super) fn find(capture: &[f32], sample_rate_hz: f64, slots: usize) -> Result
     if longest.len() != slots + 1 {
         return Err(ProbeError::Incomplete { found: longest.len(), expected: slots + 1 });
     }
-    fit(&longest)
+    Ok(longest)
 }
 
-fn fit(chirps: &[f64]) -> Result<ProbeTiming, ProbeError> {
+/// The capture's samples in one of the transmitter's seconds.
+fn clock(chirps: &[f64], tolerance_s: f64) -> Result<f64, ProbeError> {
     let gaps = || chirps.windows(2).map(|pair| pair[1] - pair[0]);
     let usual = median(gaps());
     let slips = gaps().map(|gap| (gap - usual).abs()).enumerate();
     match slips.max_by(|a, b| a.1.total_cmp(&b.1)) {
-        Some((slot, samples)) if samples > SLIP_S * usual / SLOT_S => {
+        Some((slot, samples)) if samples > tolerance_s * usual / SLOT_S => {
             Err(ProbeError::Slipped { samples, at_s: slot as f64 * SLOT_S })
         }
-        _ => Ok(ProbeTiming { first: chirps[0], rate_hz: gaps().sum::<f64>() / (gaps().len() as f64 * SLOT_S) }),
+        _ => Ok(gaps().sum::<f64>() / (gaps().len() as f64 * SLOT_S)),
     }
-}
-
-/// The envelope of the correlation with a chirp that starts at each sample.
-fn correlate(capture: &[f32], sample_rate_hz: f64) -> Vec<f32> {
-    let length = (CHIRP_S * sample_rate_hz) as usize;
-    let size = (capture.len() + length).next_power_of_two();
-    let mut planner = FftPlanner::new();
-    let mut spectrum = |samples: &mut dyn Iterator<Item = f32>| {
-        let mut bins: Vec<Complex32> = samples.map(Complex32::from).collect();
-        bins.resize(size, Complex32::ZERO);
-        planner.plan_fft_forward(size).process(&mut bins);
-        bins
-    };
-    let mut bins = spectrum(&mut capture.iter().copied());
-    let template = spectrum(&mut (0..length).map(|n| chirp(n as f64 / sample_rate_hz) as f32));
-    bins.iter_mut().zip(template).for_each(|(bin, template)| *bin *= template.conj() / size as f32);
-    // Without its negative frequencies the result is analytic, and its magnitude is the envelope.
-    bins[size / 2..].fill(Complex32::ZERO);
-    planner.plan_fft_inverse(size).process(&mut bins);
-    bins[..capture.len().saturating_sub(length)].iter().map(|bin| bin.norm()).collect()
 }

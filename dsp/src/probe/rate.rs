@@ -1,0 +1,167 @@
+//! The highest rate that a bench can carry: the SINR behind the equaliser, against each mode's required SNR.
+
+use super::reader::ProbeReader;
+use super::{LedReading, Probe, ProbeResult};
+use crate::control::DriveLimits;
+use crate::modem::frame::{FrameFormat, Header, Mode};
+use crate::modem::{LinkRequirement, Shaping, Waveform, requirement};
+use crate::signal::interference::LampReport;
+use crate::signal::{power_db, power_ratio};
+
+/// The data's Nyquist band is judged in this many parts.
+pub(super) const BANDS: usize = 8;
+/// The shares of the most data that are tried. Less data has less distortion, and lets the canceller see weaker lamps.
+const DRIVE_SHARES: [f64; 3] = [1.0, 0.6, 0.3];
+/// The mean square of a typical mode's payload when its peak is 1, which is a PAPR of 8.5 dB.
+const TYPICAL_MEAN_POWER: f64 = 0.14;
+/// The share of the data's second-order products that falls in its own band.
+const PRODUCTS_IN_BAND: f64 = 0.42;
+
+/// What the strongest driven LED can carry to the spot of the measurement.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LinkRate {
+    /// The LED that would send the data.
+    pub led: usize,
+    /// The fastest mode that has its required SNR and the allocator's margin; 0 if none has.
+    pub rate_bps: u32,
+    /// The same with the measured noise alone, as if the lamps did not flicker.
+    pub rate_without_interference_bps: u32,
+    /// The SINR of that mode, or of the slowest if there is none.
+    pub sinr_db: f64,
+    /// The RMS at 48 kHz of the white noise that would give that SINR on a flat, linear channel.
+    pub equivalent_noise_rms: f64,
+}
+
+/// The edges of one of the [`BANDS`].
+pub(super) fn band_hz(waveform: Waveform, band: usize) -> [f64; 2] {
+    [band, band + 1].map(|edge| waveform.carrier_hz() + waveform.symbol_rate_hz() * (edge as f64 / BANDS as f64 - 0.5))
+}
+
+/// The serving LED's channel.
+struct Channel {
+    waveform: Waveform,
+    /// The power gain in each band.
+    power_gains: [f64; BANDS],
+    /// c, were the light x + c x² for a drive of x.
+    curvature: f64,
+}
+
+/// One mode at one drive.
+#[derive(Clone, Copy)]
+struct Trial {
+    /// 0 if the mode would not arrive.
+    rate_bps: u32,
+    margin_db: f64,
+    sinr_db: f64,
+    /// The mean square of the data's drive.
+    drive_power: f64,
+}
+
+impl Channel {
+    /// The unbiased SINR of a linear MMSE equaliser, for a drive of this mean square.
+    fn sinr(&self, drive_power: f64, disturbance: &[f64; BANDS]) -> f64 {
+        // Gaussian data of power P has second-order products of power 2 c² P².
+        let distortion_share = PRODUCTS_IN_BAND * 2.0 * self.curvature.powi(2) * drive_power;
+        let error = |(power_gain, disturbance): (&f64, &f64)| {
+            let noise_share = disturbance * in_band_share(self.waveform) / (power_gain * drive_power);
+            1.0 / (1.0 + 1.0 / (noise_share + distortion_share))
+        };
+        BANDS as f64 / self.power_gains.iter().zip(disturbance).map(error).sum::<f64>() - 1.0
+    }
+}
+
+/// The share of white noise that passes the matched filter.
+fn in_band_share(waveform: Waveform) -> f64 {
+    2.0 * waveform.symbol_rate_hz() / waveform.sample_rate_hz()
+}
+
+impl Probe {
+    /// The rate, and the lamps that the receiver would cancel. No rate if no driven LED was heard, or frames have no room.
+    pub(super) fn link_rate(&self, reader: &ProbeReader, result: &ProbeResult) -> (Option<LinkRate>, Vec<LampReport>) {
+        let Some((led, reading)) = result.strongest_driven() else { return (None, Vec::new()) };
+        let gain = reading.level / result.response.at(reading.tone_hz);
+        let channel = self.channel(reading, result);
+        let noise = [result.noise_rms.powi(2); BANDS];
+        let modes = self.modes(led);
+        let most_data = modes.iter().map(|mode| mode.2).reduce(f64::max).unwrap_or(self.swing);
+
+        let (mut lamps, mut trials, mut quiet_trials) = (Vec::new(), Vec::new(), Vec::new());
+        for share in DRIVE_SHARES {
+            let data_rms = gain * share * most_data * TYPICAL_MEAN_POWER.sqrt();
+            let rehearsal = self.rehearse(reader, &result.leds, data_rms);
+            for &(mode, requirement, amplitude) in &modes {
+                let drive_power = (share * amplitude).powi(2) * requirement.mean_power();
+                let trial = |disturbance| {
+                    let sinr_db = power_db(channel.sinr(drive_power, disturbance));
+                    let margin_db = sinr_db - requirement.snr_db - LinkRequirement::MARGIN_DB;
+                    Trial {
+                        rate_bps: if margin_db >= 0.0 { mode.rate_bps() } else { 0 },
+                        margin_db,
+                        sinr_db,
+                        drive_power,
+                    }
+                };
+                trials.push(trial(&rehearsal.disturbance));
+                quiet_trials.push(trial(&noise));
+            }
+            if rehearsal.lamps.len() > lamps.len() {
+                lamps = rehearsal.lamps;
+            }
+        }
+        let rate = best(trials).zip(best(quiet_trials)).map(|(trial, quiet)| {
+            let noise_power = gain * gain * trial.drive_power / power_ratio(trial.sinr_db);
+            LinkRate {
+                led,
+                rate_bps: trial.rate_bps,
+                rate_without_interference_bps: quiet.rate_bps.max(trial.rate_bps),
+                sinr_db: trial.sinr_db,
+                equivalent_noise_rms: (noise_power / in_band_share(self.waveform())).sqrt(),
+            }
+        });
+        (rate, lamps)
+    }
+
+    fn channel(&self, reading: &LedReading, result: &ProbeResult) -> Channel {
+        let response = reading.response.as_ref().unwrap_or(&result.response);
+        let power_gain = |band: usize| {
+            let [low_hz, high_hz] = band_hz(self.waveform(), band);
+            (reading.level * response.at(low_hz.midpoint(high_hz)) / response.at(reading.tone_hz)).powi(2)
+        };
+        // A lamp on its tone hides an LED's distortion, and the others are likely to be like it.
+        let others = || result.leds.iter().flatten().filter_map(|other| other.distortion).fold(0.0, f64::max);
+        let distortion = reading.distortion.unwrap_or_else(others);
+        Channel {
+            waveform: self.waveform(),
+            power_gains: std::array::from_fn(power_gain),
+            // A sine of amplitude a has a second harmonic of c a / 2 of itself.
+            curvature: 2.0 * distortion / self.swing,
+        }
+    }
+
+    /// Each mode that the room's frames hold, with the most data that the budget lets `led` send in it.
+    fn modes(&self, led: usize) -> Vec<(Mode, LinkRequirement, f64)> {
+        let Some(format) = FrameFormat::new(&self.room) else { return Vec::new() };
+        let Some(limits) = DriveLimits::new(&self.room, &format, &self.budget) else { return Vec::new() };
+        let shaping = Shaping::nearest(self.budget.data_variance / self.budget.symbol_peak.powi(2));
+        let least_tone = Header::tone_at_least((self.budget.min_tone_power / self.budget.peak_power()).sqrt());
+        let mut header = limits.equal().clone();
+        header.tone_amplitudes.fill(least_tone);
+        header.serving_led = Some(led);
+        header.shaping = shaping;
+        let with_most_data = |mode: Mode| {
+            header.mode = Some(mode);
+            let amplitude = (1..=100).rev().map(|step| f64::from(step) / 100.0).find(|&amplitude| {
+                header.data_amplitude = amplitude;
+                limits.allows(&header)
+            })?;
+            Some((mode, requirement(&format, Some(mode), shaping)?, amplitude))
+        };
+        Mode::all().filter_map(with_most_data).collect()
+    }
+}
+
+/// The fastest, and of those the one with the most to spare.
+fn best(trials: Vec<Trial>) -> Option<Trial> {
+    trials.into_iter().max_by(|a, b| a.rate_bps.cmp(&b.rate_bps).then(a.margin_db.total_cmp(&b.margin_db)))
+}
