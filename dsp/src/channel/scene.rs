@@ -136,7 +136,7 @@ impl Scene {
         Pose { at_m, normal: self.wobble.as_ref().map_or(normal, |wobble| wobble.lean(normal, time_s)) }
     }
 
-    /// The true gain of each LED.
+    /// The true gain of each LED, with the electrical leakage that the room gives it.
     pub fn gains(&self, time_s: f64) -> PerLed<f64> {
         let Pose { at_m, normal } = self.pose(time_s);
         let fov_cosine = self.room.receiver.fov_half_angle_deg.to_radians().cos();
@@ -145,6 +145,7 @@ impl Scene {
             self.room.gain_facing(led, at_m, normal, fov_cosine).0
                 * shadows.map(|shadow| shadow.transmission(time_s)).product::<f64>()
         };
-        self.diffuse_gains.iter().enumerate().map(|(led, diffuse)| direct(led) + diffuse).collect()
+        let total = |(led, diffuse): (usize, &f64)| direct(led) + diffuse + self.room.leds[led].leakage;
+        self.diffuse_gains.iter().enumerate().map(total).collect()
     }
 }

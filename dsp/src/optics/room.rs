@@ -22,6 +22,8 @@ pub struct Led {
     pub position_m: Point,
     /// Everything between a full-scale drive and the input that is not geometry.
     pub gain: f64,
+    /// What its drive adds to g electrically, wherever the receiver is; negative if it opposes the light.
+    pub leakage: f64,
     /// m: how narrow its beam is.
     pub lambertian_order: f64,
     /// Its tone, where the room fixes one.
@@ -35,7 +37,15 @@ pub struct Led {
 impl Led {
     /// A driven LED of unit gain and order.
     pub fn at(position_m: Point) -> Self {
-        Self { position_m, gain: 1.0, lambertian_order: 1.0, tone_hz: None, beacon: false, residual_map: None }
+        Self {
+            position_m,
+            gain: 1.0,
+            leakage: 0.0,
+            lambertian_order: 1.0,
+            tone_hz: None,
+            beacon: false,
+            residual_map: None,
+        }
     }
 }
 

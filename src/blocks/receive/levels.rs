@@ -1,19 +1,31 @@
 //! What the two blocks that measure tones have in common.
 
 use crate::blocks::records::{Fault, Tones};
-use crate::dsp::optics::{PerLed, Room};
+use crate::dsp::optics::{Led, PerLed, Room};
 use crate::dsp::tones::{ToneLevels, plan};
 
-/// The room's measured response at each LED's tone.
-pub(super) fn responses(room: &Room) -> PerLed<f64> {
-    plan(room).iter().map(|&tone_hz| room.receiver.response.at(tone_hz)).collect()
+/// What `vlpc setup` measured of an LED's way to the input, beyond its light.
+#[derive(Clone, Copy)]
+pub(super) struct Correction {
+    /// The response at its tone.
+    response: f64,
+    /// What its drive adds to its gain electrically.
+    leakage: f64,
+}
+
+pub(super) fn corrections(room: &Room) -> PerLed<Correction> {
+    let correction = |(&tone_hz, led): (&f64, &Led)| Correction {
+        response: room.receiver.response.at(tone_hz),
+        leakage: led.leakage,
+    };
+    plan(room).iter().zip(&room.leds).map(correction).collect()
 }
 
 impl Tones {
-    /// Fills in the readings of the LEDs, less their [`responses`], once `header` is set; after a fault
+    /// Fills in the readings of the LEDs, with their [`corrections`], once `header` is set; after a fault
     /// they are all NaN.
-    pub(super) fn set_levels(&mut self, responses: &[f64], levels: Result<ToneLevels, Fault>) {
-        let leds = responses.len();
+    pub(super) fn set_levels(&mut self, corrections: &[Correction], levels: Result<ToneLevels, Fault>) {
+        let leds = corrections.len();
         let unknown: PerLed<f64> = std::iter::repeat_n(f64::NAN, leds).collect();
         self.fault = levels.as_ref().err().copied();
         let Ok(mut levels) = levels else {
@@ -21,9 +33,13 @@ impl Tones {
             self.noise_density = f64::NAN;
             return;
         };
-        for (led, response) in responses.iter().enumerate() {
+        for (led, &Correction { response, leakage }) in corrections.iter().enumerate() {
             levels.amplitudes[led] /= response;
             levels.variances[led] /= response.powi(2);
+            let leaked = leakage * self.amplitude_sent(led);
+            if leaked.is_normal() {
+                levels.amplitudes[led] = (levels.amplitudes[led] - leaked).max(0.0);
+            }
         }
         let sent = |led| if self.amplitude_sent(led) > 0.0 { self.amplitude_sent(led) } else { f64::NAN };
         let sent: PerLed<f64> = (0..leds).map(sent).collect();
@@ -32,7 +48,7 @@ impl Tones {
             levels.variances.iter().zip(&sent).map(|(variance, sent)| variance / sent.powi(2)).collect();
         self.rss = levels.amplitudes;
         // The bound is worked out from the corrected gains, so it needs the noise on their scale.
-        let boost = responses.iter().map(|response| response.powi(-2)).sum::<f64>() / leds as f64;
+        let boost = corrections.iter().map(|correction| correction.response.powi(-2)).sum::<f64>() / leds as f64;
         self.noise_density = levels.noise_density * boost;
     }
 }

@@ -20,7 +20,7 @@ pub(super) struct ToneDemux {
     tones: Output<Tones>,
     interference: ToneInterference,
     demux: Demux,
-    responses: PerLed<f64>,
+    corrections: PerLed<super::levels::Correction>,
 }
 
 impl BlockType for ToneDemux {
@@ -41,7 +41,7 @@ impl BlockType for ToneDemux {
             tones: setup.output("out")?,
             interference: ToneInterference::new(setup)?,
             demux,
-            responses: super::levels::responses(&file.room),
+            corrections: super::levels::corrections(&file.room),
         })
     }
 }
@@ -63,7 +63,7 @@ impl Block for ToneDemux {
                 positioning_time_s: self.demux.positioning_time_s(),
                 ..Tones::default()
             };
-            tones.set_levels(&self.responses, levels);
+            tones.set_levels(&self.corrections, levels);
             tones
         })?;
         Ok(if has_received { Progress::Advanced } else { progress })
@@ -101,6 +101,16 @@ mod tests {
         assert!(tones[0].fault == Some(Fault::Slip) && tones[0].gains.iter().all(|gain| gain.is_nan()));
         assert!((tones[1].rss[0] - 0.1).abs() < 1e-6 && (tones[1].gains[0] - 0.2).abs() < 1e-6);
         assert!(tones[1].gains[1].is_nan() && tones[1].gains[2] < 1e-6);
+    }
+
+    #[test]
+    fn leakage_is_subtracted_from_a_gain() {
+        let mut file = RoomFile::load("desk").unwrap();
+        file.room.leds[0].leakage = -0.05;
+        let context = Context::default().with(file);
+        let harness = Harness::new::<ToneDemux>("", &context, 1).feed("in", Format::RECORDS, vec![frame()]).unwrap();
+        let tones = harness.collect::<Tones>("out", 1).unwrap().0;
+        assert!((tones[0].rss[0] - 0.125).abs() < 1e-5 && (tones[0].gains[0] - 0.25).abs() < 1e-5);
     }
 
     #[test]

@@ -29,7 +29,7 @@ pub(super) struct ToneMeter {
     interference: ToneInterference,
     control: Control,
     meter: Meter,
-    responses: PerLed<f64>,
+    corrections: PerLed<super::levels::Correction>,
     sample_rate_hz: f64,
     hop_samples: f64,
     /// The number of the next window, and as much of it as has come.
@@ -73,7 +73,7 @@ impl BlockType for ToneMeter {
             tones: setup.output("out")?,
             interference: ToneInterference::new(setup)?,
             control: setup.control(),
-            responses: super::levels::responses(&file.room),
+            corrections: super::levels::corrections(&file.room),
             sample_rate_hz,
             hop_samples: hop_s * sample_rate_hz,
             number: 0,
@@ -143,7 +143,7 @@ impl ToneMeter {
             ..Tones::default()
         };
         let levels = levels.map(|levels| self.interference.add_to(levels, tones.time_s));
-        tones.set_levels(&self.responses, levels);
+        tones.set_levels(&self.corrections, levels);
         self.tones.push(tones);
         let hop = usize::try_from(next - start).unwrap_or(usize::MAX);
         self.gap = hop.saturating_sub(self.window.len());

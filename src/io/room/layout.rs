@@ -79,6 +79,7 @@ fn led(section: &Section, room_order: f64) -> Result<Led> {
     section.allow(&[
         "position_m",
         "gain",
+        "leakage",
         "lambertian_order",
         "half_power_angle_deg",
         "tone_hz",
@@ -92,6 +93,7 @@ fn led(section: &Section, room_order: f64) -> Result<Led> {
         section.error("position_m", format!("`position_m` must be [x, y, z], but has {count} numbers{hint}"))
     })?);
     led.gain = section.number("gain", POSITIVE)?.unwrap_or(1.0);
+    led.leakage = section.number("leakage", -1e30..=1e30)?.unwrap_or(0.0);
     led.lambertian_order = lambertian_order(section)?.unwrap_or(room_order);
     led.tone_hz = section.number("tone_hz", (Bound::Excluded(0.0), Bound::Included(1e9)))?;
     led.beacon = section.flag("beacon")?;
