@@ -1,11 +1,12 @@
 //! Gets the probe out and back: through a sound card, or through files.
 
+use std::io::BufRead;
 use std::path::Path;
 use std::time::Duration;
 
 use crate::cli::interrupt::stop_on_signal;
 use crate::cli::output::note;
-use crate::dsp::probe::{Probe, ProbeError, ProbeResult};
+use crate::dsp::probe::{Leakage, Probe, ProbeError, ProbeResult};
 use crate::graph::Control;
 use crate::io::SampleFormat;
 use crate::io::capture::{Capture, Headerless};
@@ -40,6 +41,20 @@ pub(super) fn write_probe(probe: &Probe, path: &Path) -> Result<()> {
 }
 
 pub(super) fn from_capture(probe: &Probe, path: &Path, channel: usize) -> Result<ProbeCapture> {
+    let measured = measure_file(probe, path, channel, Probe::measure)?;
+    Ok(ProbeCapture { measured, latency_s: None, devices: Vec::new() })
+}
+
+pub(super) fn leakage_from_capture(probe: &Probe, path: &Path, channel: usize) -> Result<Leakage> {
+    measure_file(probe, path, channel, Probe::measure_leakage)
+}
+
+fn measure_file<T>(
+    probe: &Probe,
+    path: &Path,
+    channel: usize,
+    measure: fn(&Probe, &[f32], f64) -> Result<T, ProbeError>,
+) -> Result<T> {
     let mut capture = Capture::open(path, Headerless::default())?;
     let (name, rate_hz, channels) = (capture.name.clone(), capture.about.sample_rate_hz, capture.about.channels);
     if channel > channels {
@@ -54,31 +69,92 @@ pub(super) fn from_capture(probe: &Probe, path: &Path, channel: usize) -> Result
         heard.truncate(most);
         note(format_args!("warning: {name}: only its first {:.0} s are measured", most as f64 / rate_hz));
     }
-    let measured = probe.measure(&heard, rate_hz).map_err(|error| Error::bad_input(error).at(name))?;
-    Ok(ProbeCapture { measured, latency_s: None, devices: Vec::new() })
+    measure(probe, &heard, rate_hz).map_err(|error| Error::bad_input(error).at(name))
+}
+
+/// Plays the probe, and with `measures_leakage` plays it again once the photodiode is covered.
+pub(super) fn from_card(probe: &Probe, settings: &Settings, measures_leakage: bool) -> Result<ProbeCapture> {
+    let control = Control::default();
+    stop_on_signal(&control);
+    note(format_args!("Measuring for {:.0} s; keep the receiver still.", probe.duration_s()));
+    let lit = play_until_whole(probe, settings, &control, |heard, rate_hz, _| probe.measure(heard, rate_hz))?;
+    let latency_s = lit.latency_s(lit.measured.start_s);
+    let mut measured = lit.measured;
+    if measures_leakage {
+        note("Cover the photodiode so that no light reaches it, leave the cables as they are, and press Enter.");
+        wait_for_enter(&control)?;
+        // No chirps may only mean that they are still on their way.
+        let wait_s = latency_s.unwrap_or(LONGEST_TAIL_S).min(LONGEST_TAIL_S);
+        let measure = |heard: &[f32], rate_hz: f64, tail_s: f64| match probe.measure_leakage(heard, rate_hz)? {
+            leakage if leakage.is_none() && tail_s < wait_s => Err(ProbeError::NotHeard),
+            leakage => Ok(leakage),
+        };
+        measured.remove_leakage(&play_until_whole(probe, settings, &control, measure)?.measured);
+    }
+    Ok(ProbeCapture { measured, latency_s, devices: lit.devices })
+}
+
+/// The line is read on a thread of its own, since a signal does not end a read.
+fn wait_for_enter(control: &Control) -> Result<()> {
+    let reader = std::thread::spawn(|| std::io::stdin().lock().skip_until(b'\n'));
+    while !reader.is_finished() {
+        if control.is_stopping() {
+            return Err(Error::failed("stopped before the measurement was done"));
+        }
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    match reader.join() {
+        Ok(Ok(1..)) => Ok(()),
+        _ => Err(Error::bad_input("--leakage waits for Enter, but standard input has ended; run it from a terminal")),
+    }
+}
+
+/// One playing of the probe.
+struct Take<T> {
+    measured: T,
+    /// At each turn while the probe played: how far the output and the input had got.
+    turns_s: Vec<[f64; 2]>,
+    devices: Vec<(&'static str, String)>,
+}
+
+impl<T> Take<T> {
+    /// For a probe that starts this far into what was heard.
+    fn latency_s(&self, start_s: f64) -> Option<f64> {
+        let turns_s = self.turns_s.iter().filter(|[_, heard_s]| *heard_s > start_s);
+        let leads_s: Vec<f64> = turns_s.map(|[played_s, heard_s]| played_s - (heard_s - start_s)).collect();
+        (!leads_s.is_empty()).then(|| leads_s.iter().sum::<f64>() / leads_s.len() as f64)
+    }
 }
 
 /// A device that has just woken may slip once, so a slip earns a second try.
-pub(super) fn from_card(probe: &Probe, settings: &Settings) -> Result<ProbeCapture> {
-    let control = Control::default();
-    stop_on_signal(&control);
-    match play(probe, settings, &control)? {
+fn play_until_whole<T>(
+    probe: &Probe,
+    settings: &Settings,
+    control: &Control,
+    measure: impl Fn(&[f32], f64, f64) -> Result<T, ProbeError>,
+) -> Result<Take<T>> {
+    match play(probe, settings, control, &measure)? {
         Err(ProbeError::Slipped { .. }) => {
             note("Samples slipped; measuring again.");
-            play(probe, settings, &control)?
+            play(probe, settings, control, &measure)?
         }
         outcome => outcome,
     }
     .map_err(Error::failed)
 }
 
-/// The outer error is the card's, and the inner one the measurement's.
-fn play(probe: &Probe, settings: &Settings, control: &Control) -> Result<Result<ProbeCapture, ProbeError>> {
+/// `measure` takes what was heard, its rate, and the seconds since the drive ended. The outer error is the card's,
+/// and the inner one the measurement's.
+fn play<T>(
+    probe: &Probe,
+    settings: &Settings,
+    control: &Control,
+    measure: impl Fn(&[f32], f64, f64) -> Result<T, ProbeError>,
+) -> Result<Result<Take<T>, ProbeError>> {
     let (channels, rate_hz) = (probe.channels(), f64::from(settings.input_rate_hz()));
     let mut card = Card::open(settings, probe.waveform(), channels, true)?;
     let (mut samples, mut drive, mut played) = (probe.samples(), Vec::new(), 0);
     let (mut heard, mut arrived) = (Vec::new(), vec![0.0; 1 << 16]);
-    // At each turn while the probe plays: how far the output and the input have got.
     let mut turns_s = Vec::new();
     // The latency is not known until the probe is found, so it is looked for again as the tail grows.
     let mut next_try_s = 0.0;
@@ -104,8 +180,10 @@ fn play(probe: &Probe, settings: &Settings, control: &Control) -> Result<Result<
                 .push([(played / channels) as f64 / probe.waveform().sample_rate_hz(), heard.len() as f64 / rate_hz]);
         }
         if card.tail_s() >= Some(next_try_s) && !card.has_recorded() {
-            match probe.measure(&heard, rate_hz) {
-                Err(ProbeError::NotHeard | ProbeError::Incomplete { .. }) if next_try_s < LONGEST_TAIL_S => {
+            match measure(&heard, rate_hz, next_try_s) {
+                Err(ProbeError::NotHeard | ProbeError::Incomplete { .. } | ProbeError::TooShort(_))
+                    if next_try_s < LONGEST_TAIL_S =>
+                {
                     next_try_s += 1.0;
                 }
                 Err(error) => return Ok(Err(error)),
@@ -114,9 +192,5 @@ fn play(probe: &Probe, settings: &Settings, control: &Control) -> Result<Result<
         }
         std::thread::sleep(Duration::from_millis(2));
     };
-    let devices = card.describe().collect();
-    let leads_s = turns_s.iter().filter(|[_, heard_s]| *heard_s > measured.start_s);
-    let leads_s: Vec<f64> = leads_s.map(|[played_s, heard_s]| played_s - (heard_s - measured.start_s)).collect();
-    let latency_s = (!leads_s.is_empty()).then(|| leads_s.iter().sum::<f64>() / leads_s.len() as f64);
-    Ok(Ok(ProbeCapture { measured, latency_s, devices }))
+    Ok(Ok(Take { measured, turns_s, devices: card.describe().collect() }))
 }

@@ -7,13 +7,14 @@ use std::path::PathBuf;
 
 use toml_edit::Array;
 
-use super::output::{Console, note};
+use super::output::Console;
 use super::position::parse_position;
 use crate::dsp::probe::{Probe, ProbeResult};
 use crate::io::RoomFile;
 use crate::io::room::RoomPart;
 use crate::io::soundcard::Settings;
 use crate::{Error, Result};
+use listen::ProbeCapture;
 use report::SetupReport;
 
 /// One spot shows no model error, so the room is given that of a typical bench: a photodiode that leans by 2°, and
@@ -24,6 +25,7 @@ const TYPICAL_GAIN_ERROR: f64 = 0.035;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   vlpc setup --room lab.toml --at 0.2,0.35 --out measured.toml
+  vlpc setup --room lab.toml --at 0.2,0.35 --leakage      # and again with the photodiode covered
   vlpc setup --room lab.toml --write-probe probe.wav      # play and record it with any program,
   vlpc setup --room lab.toml --capture heard.wav          # then measure the recording
 
@@ -47,6 +49,12 @@ pub(super) struct Args {
     /// Measure this recording of the test signal, with no sound card; - is standard input
     #[arg(long, value_name = "FILE")]
     capture: Option<PathBuf>,
+    /// Measure electrical leakage from this second capture of the test signal, made with the photodiode covered
+    #[arg(long, value_name = "FILE", requires = "capture")]
+    covered: Option<PathBuf>,
+    /// Measure electrical leakage too: wait for the photodiode to be covered, and play the test signal again
+    #[arg(long, conflicts_with_all = ["capture", "write_probe"])]
+    leakage: bool,
     #[command(flatten, next_help_heading = "Sound card")]
     card: Settings,
 }
@@ -54,7 +62,7 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let file = RoomFile::load(&args.room)?;
     console.check_files(
-        [&file.path, &args.capture].into_iter().flatten(),
+        [&file.path, &args.capture, &args.covered].into_iter().flatten(),
         [&args.out, &args.write_probe].into_iter().flatten(),
     )?;
     let leds = file.room.driven_leds().count();
@@ -69,13 +77,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         return console.print(&value, text);
     }
     args.card.check(leds)?;
-    let heard = match &args.capture {
-        Some(path) => listen::from_capture(&probe, path, args.card.channel)?,
-        None => {
-            note(format_args!("Measuring for {:.0} s; keep the receiver still.", probe.duration_s()));
-            listen::from_card(&probe, &args.card)?
-        }
-    };
+    let heard = hear(args, &probe)?;
     let findings = heard.measured.findings(&file.room, args.at);
     let faults = findings.iter().filter(|finding| finding.is_fault()).count();
     let gains = gains(&file, &heard.measured, args.at);
@@ -96,6 +98,16 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     }
 }
 
+/// Measures the probe, and takes the leakage out if that is asked for.
+fn hear(args: &Args, probe: &Probe) -> Result<ProbeCapture> {
+    let Some(path) = &args.capture else { return listen::from_card(probe, &args.card, args.leakage) };
+    let mut heard = listen::from_capture(probe, path, args.card.channel)?;
+    if let Some(path) = &args.covered {
+        heard.measured.remove_leakage(&listen::leakage_from_capture(probe, path, args.card.channel)?);
+    }
+    Ok(heard)
+}
+
 /// Each LED's `gain`, where it was heard from a known spot that has it in view.
 fn gains(file: &RoomFile, measured: &ProbeResult, at_m: Option<[f64; 2]>) -> Vec<Option<f64>> {
     let room = &file.room;
@@ -110,6 +122,16 @@ fn calibrated(file: &RoomFile, measured: &ProbeResult, gains: &[Option<f64>]) ->
     let mut edit = file.edit()?;
     for (led, gain) in gains.iter().enumerate().filter_map(|(led, gain)| Some((led, (*gain)?))) {
         edit.set(RoomPart::Led(led), "gain", format!("{gain:.5e}").parse().unwrap_or(gain));
+    }
+    for (led, gain) in gains.iter().enumerate() {
+        match measured.leakage(led) {
+            Some(leakage) if leakage != 0.0 => {
+                edit.set(RoomPart::Led(led), "leakage", format!("{leakage:.3e}").parse().unwrap_or(leakage));
+            }
+            // A gain that was measured with the leakage in it must not have that subtracted as well.
+            None if gain.is_none() => {}
+            _ => edit.remove(RoomPart::Led(led), "leakage"),
+        }
     }
     let points = measured.response.points();
     let frequencies: Array = points.iter().map(|(hz, _)| *hz as i64).collect();

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::listen::ProbeCapture;
 use crate::dsp::optics::{Response, Room};
-use crate::dsp::probe::{Finding, Kind};
+use crate::dsp::probe::{Finding, Kind, LampReading, LinkRate};
 
 /// The bottom, middle and top of the data band.
 const QUOTED_HZ: [f64; 3] = [3000.0, 12_000.0, 21_000.0];
@@ -38,8 +38,12 @@ impl SetupReport<'_> {
                 "clips": reading.map(|reading| reading.clips),
                 "response_db": reading.and_then(|reading| reading.response.as_ref()).map(levels_db),
                 "gain": self.gains[led],
+                "leakage": measured.leakage(led),
+                "leakage_share": measured.leakage_share(led),
             })
         };
+        let lamp = |lamp: &LampReading| json!({ "frequency_hz": lamp.frequency_hz, "alias_of_hz": lamp.alias_of_hz, "rms": lamp.rms });
+        let rate = self.rate();
         let finding = |finding: &Finding| {
             let leds: Vec<usize> = finding.leds.iter().map(|led| led + 1).collect();
             json!({ "kind": finding.kind, "fault": finding.is_fault(), "leds": leds, "text": finding.to_string() })
@@ -52,9 +56,57 @@ impl SetupReport<'_> {
             "response_hz": measured.response.points().iter().map(|point| point.0).collect::<Vec<_>>(),
             "response_db": levels_db(&measured.response),
             "leds": (0..self.gains.len()).map(led).collect::<Vec<_>>(),
+            "lamps": measured.lamps.iter().map(lamp).collect::<Vec<_>>(),
+            "rate_bps": rate.map(|rate| rate.rate_bps),
+            "rate_without_interference_bps": rate.map(|rate| rate.rate_without_interference_bps),
+            "serving_led": rate.map(|rate| rate.led + 1),
+            "sinr_db": rate.map(|rate| rate.sinr_db),
+            "equivalent_noise_rms": rate.map(|rate| rate.equivalent_noise_rms),
             "findings": self.findings.iter().map(finding).collect::<Vec<_>>(),
             "written": self.written.map(|path| path.display().to_string()),
         })
+    }
+
+    /// `None` also where the receiver is not linear, since the levels then say nothing of a link.
+    fn rate(&self) -> Option<LinkRate> {
+        use Kind::{AutomaticGain, Clipping, FullySaturated, Saturated};
+        let spoils = |finding: &Finding| matches!(finding.kind, Clipping | AutomaticGain | Saturated | FullySaturated);
+        self.heard.measured.rate.filter(|_| !self.findings.iter().any(spoils))
+    }
+
+    fn write_rate(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(rate) = self.rate() else {
+            return writeln!(f, "Highest rate: not known until the faults are mended.");
+        };
+        let (led, sinr_db) = (rate.led + 1, rate.sinr_db);
+        if rate.rate_bps == 0 {
+            return writeln!(f, "Highest rate: none here; LED {led} gives an SINR of only {sinr_db:.0} dB.");
+        }
+        writeln!(
+            f,
+            "Highest rate: {} kbit/s here, from LED {led}, at an SINR of {sinr_db:.0} dB (for `transmit`, --noise {:.2e}).",
+            rate.rate_bps / 1000,
+            rate.equivalent_noise_rms
+        )
+    }
+
+    /// Each LED's leakage against its light, if that was measured.
+    fn write_leakage(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let measured = &self.heard.measured;
+        let leakages: Vec<(usize, f64)> =
+            (0..self.gains.len()).filter_map(|led| Some((led, measured.leakage(led)?))).collect();
+        if leakages.is_empty() {
+            return Ok(());
+        }
+        if leakages.iter().all(|&(_, leakage)| leakage == 0.0) {
+            return writeln!(f, "No leakage was heard with the photodiode covered.\n");
+        }
+        writeln!(f, "LED    Leakage  Of its light")?;
+        for (led, leakage) in leakages {
+            let share = measured.leakage_share(led).map(|share| format!("{:+.2} %", 100.0 * share));
+            writeln!(f, "{:3}{leakage:+11.2e}{:>14}", led + 1, share.as_deref().unwrap_or("no light"))?;
+        }
+        writeln!(f)
     }
 
     /// An LED's output channel, from 1; `None` for a beacon.
@@ -96,6 +148,7 @@ impl Display for SetupReport<'_> {
         writeln!(f, "LED  Channel    Level     SNR  Distortion   dB at 3, 12, 21 kHz{gain}")?;
         (0..self.gains.len()).try_for_each(|led| self.row(f, led))?;
         writeln!(f)?;
+        self.write_leakage(f)?;
         for finding in self.findings {
             writeln!(f, "{}: {finding}.", if finding.is_fault() { "Fault" } else { "Note" })?;
         }
@@ -113,6 +166,7 @@ impl Display for SetupReport<'_> {
             let unchecked = if gain.is_empty() { " To check the order of the channels too, give --at." } else { "" };
             writeln!(f, "No fault found.{unchecked}")?;
         }
-        self.written.map_or(Ok(()), |path| writeln!(f, "Wrote {}.", path.display()))
+        self.written.map_or(Ok(()), |path| writeln!(f, "Wrote {}.", path.display()))?;
+        self.write_rate(f)
     }
 }
