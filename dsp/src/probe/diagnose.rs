@@ -39,12 +39,14 @@ impl ProbeResult {
 
     /// What is wrong, the faults first. Swapped and mixed channels are named only from a known spot.
     pub fn findings(&self, room: &Room, at_m: Option<[f64; 2]>) -> Vec<Finding> {
-        let mut findings = match self.saturation(room, at_m) {
-            // Behind an amplifier at its rail, no level says anything of the LEDs.
-            Some(saturation) => vec![saturation],
-            None => self.led_findings(room, at_m),
-        };
-        findings.extend(self.lamp_findings(room));
+        // Behind an amplifier at its rail, no level says anything of the LEDs or of the rate.
+        if let Some(saturation) = self.saturation(room, at_m) {
+            return [saturation].into_iter().chain(self.lamp_notes(None)).collect();
+        }
+        let mut findings = self.led_findings(room, at_m);
+        let is_linear = findings.iter().all(|finding| !matches!(finding.kind, Kind::Clipping | Kind::AutomaticGain));
+        findings.extend(self.lamp_notes(self.rate.filter(|_| is_linear)));
+        findings.extend(self.tone_clashes(room));
         findings.extend(self.leakage_finding());
         findings.sort_by_key(|finding| !finding.is_fault());
         findings

@@ -96,11 +96,11 @@ impl Finding {
         let Some(rate) = self.rate else { return Ok(()) };
         let [left, without] = [rate.rate_bps, rate.rate_without_interference_bps].map(|bps| bps / 1000);
         if left == without {
-            return write!(f, ". Once it is cancelled it costs no rate, and leaves {left} kbit/s");
+            return write!(f, ". With the lamp canceller it costs no rate, and leaves {left} kbit/s");
         }
         write!(
             f,
-            ". Once it is cancelled it leaves {left} of {without} kbit/s. For more, switch it off or to full \
+            ". With the lamp canceller it leaves {left} of {without} kbit/s. For more, switch it off or to full \
              brightness, or shade the photodiode from it"
         )
     }

@@ -41,7 +41,7 @@ pub struct ProbeResult {
     pub response: Response,
     /// Each LED, in room order; `None` if it was not heard.
     pub leds: Vec<Option<LedReading>>,
-    /// The periodic interference that a receiver would cancel.
+    /// The periodic interference that a link would meet.
     pub lamps: Vec<LampReading>,
     /// What the link can carry; `None` if no driven LED was heard.
     pub rate: Option<LinkRate>,
@@ -131,7 +131,7 @@ impl Probe {
         };
         let (rate, lamps) = self.link_rate(&reader, &result);
         result.rate = rate;
-        result.lamps = lamps.iter().map(|lamp| LampReading::new(lamp, timing.rate_hz)).collect();
+        result.lamps = self.name_lamps(&reader, &lamps, &result);
         result.lines_on_tones = (0..result.leds.len()).map(|led| self.line_on_tone(&reader, &lamps, led)).collect();
         result.sidebands = self.sidebands(&reader, &result).unwrap_or(0.0);
         Ok(result)
@@ -148,7 +148,7 @@ impl Probe {
     }
 
     /// `None` for a beacon.
-    fn slot_of(&self, led: usize) -> Option<usize> {
+    pub(super) fn slot_of(&self, led: usize) -> Option<usize> {
         self.driven.iter().position(|&driven| driven == led).map(|channel| channel + 1)
     }
 

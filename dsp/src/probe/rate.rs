@@ -39,12 +39,15 @@ pub(super) fn band_hz(waveform: Waveform, band: usize) -> [f64; 2] {
 }
 
 /// The serving LED's channel.
+#[derive(Clone, Copy)]
 struct Channel {
     waveform: Waveform,
     /// The power gain in each band.
     power_gains: [f64; BANDS],
     /// c, were the light x + c x² for a drive of x.
     curvature: f64,
+    /// The share of a signal's power that a lamp moves into sidebands, where the receiver is not linear.
+    sideband_share: f64,
 }
 
 /// One mode at one drive.
@@ -65,7 +68,7 @@ impl Channel {
         let distortion_share = PRODUCTS_IN_BAND * 2.0 * self.curvature.powi(2) * drive_power;
         let error = |(power_gain, disturbance): (&f64, &f64)| {
             let noise_share = disturbance * in_band_share(self.waveform) / (power_gain * drive_power);
-            1.0 / (1.0 + 1.0 / (noise_share + distortion_share))
+            1.0 / (1.0 + 1.0 / (noise_share + distortion_share + self.sideband_share))
         };
         BANDS as f64 / self.power_gains.iter().zip(disturbance).map(error).sum::<f64>() - 1.0
     }
@@ -81,7 +84,9 @@ impl Probe {
     pub(super) fn link_rate(&self, reader: &ProbeReader, result: &ProbeResult) -> (Option<LinkRate>, Vec<LampReport>) {
         let Some((led, reading)) = result.strongest_driven() else { return (None, Vec::new()) };
         let gain = reading.level / result.response.at(reading.tone_hz);
-        let channel = self.channel(reading, result);
+        let steady = self.channel(reading, result);
+        let spur_power = self.slot_of(led).map_or(0.0, |slot| reader.spur_power(slot, reading.tone_hz));
+        let lit = Channel { sideband_share: spur_power / (self.swing * reading.level).powi(2), ..steady };
         let noise = [result.noise_rms.powi(2); BANDS];
         let modes = self.modes(led);
         let most_data = modes.iter().map(|mode| mode.2).reduce(f64::max).unwrap_or(self.swing);
@@ -92,7 +97,7 @@ impl Probe {
             let rehearsal = self.rehearse(reader, &result.leds, data_rms);
             for &(mode, requirement, amplitude) in &modes {
                 let drive_power = (share * amplitude).powi(2) * requirement.mean_power();
-                let trial = |disturbance| {
+                let trial = |channel: &Channel, disturbance| {
                     let sinr_db = power_db(channel.sinr(drive_power, disturbance));
                     let margin_db = sinr_db - requirement.snr_db - LinkRequirement::MARGIN_DB;
                     Trial {
@@ -102,8 +107,8 @@ impl Probe {
                         drive_power,
                     }
                 };
-                trials.push(trial(&rehearsal.disturbance));
-                quiet_trials.push(trial(&noise));
+                trials.push(trial(&lit, &rehearsal.disturbance));
+                quiet_trials.push(trial(&steady, &noise));
             }
             if rehearsal.lamps.len() > lamps.len() {
                 lamps = rehearsal.lamps;
@@ -136,6 +141,7 @@ impl Probe {
             power_gains: std::array::from_fn(power_gain),
             // A sine of amplitude a has a second harmonic of c a / 2 of itself.
             curvature: 2.0 * distortion / self.swing,
+            sideband_share: 0.0,
         }
     }
 

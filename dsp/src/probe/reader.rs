@@ -18,7 +18,7 @@ const LOBE_HZ: f64 = 4.0 / WINDOW_S;
 /// A steady line this near to a sine cannot be told from it.
 const RESOLUTION_HZ: f64 = 4.5;
 /// The most lines that are nulled in one reading. Each costs noise.
-const MAX_NULLS: usize = 2;
+const MAX_NULLS: usize = 3;
 /// A lamp's rate may have moved by this share since the silent slot.
 const DRIFT: f64 = 500e-6;
 /// Above this, which is clear of the tones, drift matters and is searched for in this many steps to either side.
@@ -80,7 +80,10 @@ impl<'a> ProbeReader<'a> {
 
     /// The sine at `hz`, by weighted least squares beside the steady lines around it.
     pub fn sine(&self, slot: usize, part: ProbePart, hz: f64) -> SineReading {
-        let near = self.background.lines_near(hz, LOBE_HZ + DRIFT * hz);
+        let reach_hz = LOBE_HZ + DRIFT * hz;
+        // A null widens the lobe, which then takes in lines that the window alone would reject.
+        let needs_null = self.background.lines_near(hz, reach_hz).next().is_some();
+        let near = self.background.lines_near(hz, if needs_null { reach_hz + LOBE_HZ } else { reach_hz });
         let near = near.map(|line| self.follow(line, slot, part));
         let (overlapping, mut beside): (Vec<_>, Vec<_>) = near.partition(|line| (line.hz - hz).abs() < RESOLUTION_HZ);
         beside.sort_by(|a, b| b.amplitude.total_cmp(&a.amplitude));
@@ -104,6 +107,17 @@ impl<'a> ProbeReader<'a> {
             phasor: 2.0 * self.inner(&kernel, &samples) / self.inner(&kernel, &kernel),
             overlap: overlapping.iter().map(|line| line.amplitude).sum(),
         }
+    }
+
+    /// The summed squares of the amplitudes that come with a full-swing tone, and are neither it nor its harmonics.
+    pub fn spur_power(&self, slot: usize, tone_hz: f64) -> f64 {
+        let lines = Background::of(self.part(slot, ProbePart::FullSwing).0, self.timing.rate_hz).lines;
+        let is_spur = |line: &&SteadyLine| {
+            let from_harmonic_hz = (line.hz - (line.hz / tone_hz).round() * tone_hz).abs();
+            let is_steady = self.background.lines_near(line.hz, LOBE_HZ + DRIFT * line.hz).next().is_some();
+            from_harmonic_hz > 2.0 * LOBE_HZ && !is_steady
+        };
+        lines.iter().filter(is_spur).map(|line| line.amplitude.powi(2)).sum()
     }
 
     /// Where a high line has drifted to by the time of a comb. The part before the comb shows that.

@@ -19,6 +19,9 @@ use crate::tones::wanted_signal;
 const TONE_AMPLITUDE: f64 = 0.5;
 /// The end of the slot that is judged, by when the canceller has had half a second to learn.
 const JUDGED_S: f64 = 0.2;
+/// What the canceller leaves comes and goes, as when a lamp's lines beat with a card's whine, and the slot shows only a
+/// moment of it. So its power is counted this many times.
+const RESIDUE_ALLOWANCE: f64 = 2.0;
 
 pub(super) struct Rehearsal {
     pub lamps: Vec<LampReport>,
@@ -44,7 +47,12 @@ impl Probe {
         let judged: Vec<f32> = errors.skip(input.len() - (JUDGED_S * rate_hz) as usize).collect();
         let spectrum = Periodogram::of(&judged, rate_hz);
         let to_waveform = self.waveform().sample_rate_hz() / rate_hz;
-        let disturbance = std::array::from_fn(|band| to_waveform * spectrum.mean_power(band_hz(self.waveform(), band)));
+        let noise = reader.background.noise_rms.powi(2);
+        let allowance = if lamps.is_empty() { 1.0 } else { RESIDUE_ALLOWANCE };
+        let disturbance = std::array::from_fn(|band| {
+            let heard = spectrum.mean_power(band_hz(self.waveform(), band));
+            to_waveform * (heard + (allowance - 1.0) * (heard - noise).max(0.0))
+        });
         Rehearsal { lamps, disturbance }
     }
 

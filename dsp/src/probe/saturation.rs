@@ -39,26 +39,27 @@ impl ProbeResult {
     }
 
     fn meets_rail(&self, heard: &[&LedReading]) -> bool {
-        let distortion = |reading: &LedReading| reading.distortion.unwrap_or(0.0);
-        let is_rail = |more: f64, less: f64| more > RAIL_RATIO * less + RAIL_EXCESS;
-        let Some((_, strongest)) = self.strongest_driven() else { return self.chirp_distortion > RECTIFIED };
-        let is_telling = self.snr_db(strongest) > TELLING_SNR_DB && strongest.distortion.is_some();
-        let worst = heard.iter().map(|reading| distortion(reading)).fold(0.0, f64::max);
-        let worst_at_half = heard.iter().map(|reading| reading.half_swing_distortion).fold(0.0, f64::max);
+        let [_, worst] = extremes(heard.iter().filter_map(|reading| reading.distortion));
+        let [_, worst_at_half] = extremes(heard.iter().map(|reading| reading.half_swing_distortion));
         worst_at_half > RECTIFIED
             || self.sidebands > MODULATED
             || self.chirp_distortion > RECTIFIED.max(worst)
-            || (is_telling && is_rail(self.chirp_distortion, worst))
-            || (is_telling && self.only_the_strongest_distorts(strongest, heard) && is_rail(self.chirp_distortion, 0.0))
+            || self.distortion_grows_with_light(heard)
     }
 
-    /// One bad driver does that too, but then all LEDs together have less distortion than it has, and not more.
-    fn only_the_strongest_distorts(&self, strongest: &LedReading, heard: &[&LedReading]) -> bool {
-        let weakest =
-            heard.iter().filter(|reading| reading.distortion.is_some()).min_by(|a, b| a.level.total_cmp(&b.level));
-        let [most, least] = [Some(&strongest), weakest].map(|reading| reading.and_then(|reading| reading.distortion));
-        most.zip(least)
-            .is_some_and(|(most, least)| most > RAIL_RATIO * least + RAIL_EXCESS && self.chirp_distortion > most)
+    /// From the weakest LED to the strongest, and on to all together. One bad driver gives less when all send.
+    fn distortion_grows_with_light(&self, heard: &[&LedReading]) -> bool {
+        let mut known: Vec<&LedReading> =
+            heard.iter().copied().filter(|reading| reading.distortion.is_some()).collect();
+        known.sort_by(|a, b| a.level.total_cmp(&b.level));
+        let Some((weakest, strongest)) = known.first().zip(known.last()) else { return false };
+        let [least, most] = [weakest, strongest].map(|reading| reading.distortion.unwrap_or(0.0));
+        let [_, worst] = extremes(known.iter().filter_map(|reading| reading.distortion));
+        let is_rail = |more: f64, less: f64| more > RAIL_RATIO * less + RAIL_EXCESS;
+        let is_telling = |reading: &LedReading| self.snr_db(reading) > TELLING_SNR_DB;
+        let cuts_all_together = is_telling(strongest) && is_rail(self.chirp_distortion, worst);
+        let cuts_strongest = is_telling(weakest) && is_rail(most, least) && self.chirp_distortion > most;
+        cuts_all_together || cuts_strongest
     }
 
     /// If every channel gives the same faint, undistorted level: how far that is under the room's strongest.

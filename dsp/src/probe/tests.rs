@@ -1,9 +1,9 @@
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use super::*;
 use crate::allocation::Budget;
 use crate::optics::{Led, Receiver, Room};
-use crate::signal::{Interpolator, Noise, amplitude_db};
+use crate::signal::{Interpolator, Noise, amplitude_db, amplitude_ratio};
 
 const AT_M: [f64; 2] = [0.2, 0.35];
 const NOISE: f32 = 5e-4;
@@ -150,4 +150,135 @@ fn a_spoilt_capture_is_refused_and_a_click_is_not() {
     let mut faint = record([vec![0.0; 40_000], light(&probe, &[0.002; 3], |x| x)].concat());
     faint[5000..5002].copy_from_slice(&[1.0, -1.0]);
     assert!((outcome(&faint).unwrap() - 52_000.0 / 48_000.0).abs() < 1e-4);
+}
+
+/// Adds a lamp's pulses up to 24 kHz, with this mean level before AC coupling.
+fn under_lamp(mut light: Vec<f32>, hz: f64, duty: f64, level: f64) -> Vec<f32> {
+    let line = |order: f64, cycles: f64| (PI * order * duty).sin() / (PI * order * duty) * (TAU * order * cycles).cos();
+    let pulse = |cycles: f64| (1..=(24e3 / hz).max(1.0) as u32).map(|order| line(order.into(), cycles)).sum::<f64>();
+    let period: Vec<f64> = (0..=8192).map(|step| 2.0 * level * pulse(f64::from(step) / 8192.0)).collect();
+    for (n, sample) in light.iter_mut().enumerate() {
+        let place = (hz * n as f64 / 48_000.0).fract() * 8192.0;
+        let [before, after] = [0, 1].map(|step| period[place as usize + step]);
+        *sample += (before + (after - before) * place.fract()) as f32;
+    }
+    light
+}
+
+fn measure_light(room: &Room, light: Vec<f32>) -> ProbeResult {
+    probe(room).measure(&record(light), 48_000.0).unwrap()
+}
+
+fn assert_gains(measured: &ProbeResult, gains: &[f64], tolerance: f64) {
+    for (led, gain) in gains.iter().enumerate() {
+        let error = measured.channel_gain(led).unwrap() / gain - 1.0;
+        assert!(error.abs() < tolerance, "LED {led} is off by {error}");
+    }
+}
+
+#[test]
+fn a_lamp_is_named_and_kept_out_of_every_reading() {
+    let room = room(3);
+    let gains: Vec<f64> = gains(&room).iter().map(|gain| gain / 2.0).collect();
+    let light = light(&probe(&room), &gains, |x| x + 0.04 * x * x);
+    // The third harmonic of 490 Hz is 10 Hz from a tone.
+    for (hz, duty, seen_hz) in [(200.0, 0.2, 200.0), (490.0, 0.5, 490.0), (4000.0, 0.3, 4000.0), (25e3, 0.5, 23e3)] {
+        let measured = measure_light(&room, under_lamp(light.clone(), hz, duty, 0.14));
+        let [lamp] = measured.lamps[..] else { panic!("{hz} Hz: {:?}", measured.lamps) };
+        assert!((lamp.frequency_hz - seen_hz).abs() < 0.1, "{lamp:?}");
+        assert_eq!(lamp.alias_of_hz.map(f64::round), (hz != seen_hz).then_some(hz));
+        assert_gains(&measured, &gains, 0.015);
+        assert!((measured.noise_rms / f64::from(NOISE) - 1.0).abs() < 0.05, "{hz} Hz: {}", measured.noise_rms);
+        assert!(measured.response.points().iter().all(|(_, level_db)| level_db.abs() < 0.3), "{hz} Hz: {measured:?}");
+        assert!(measured.leds.iter().flatten().all(|led| (led.distortion.unwrap() - 0.02).abs() < 0.003));
+        assert!(measured.rate.unwrap().rate_bps >= 48_000, "{hz} Hz: {:?}", measured.rate);
+        assert_eq!(faults(&room, &measured, Some(AT_M)), []);
+    }
+}
+
+#[test]
+fn hum_beside_a_lamps_line_lets_neither_into_the_response() {
+    let room = room(3);
+    let light = under_lamp(light(&probe(&room), &gains(&room), |x| x), 120.4, 0.3, 0.1);
+    let measured = measure_light(&room, under_lamp(light, 250.0, 0.5, 3e-4));
+    assert!(measured.response.points().iter().all(|(_, level_db)| level_db.abs() < 0.3), "{measured:?}");
+}
+
+#[test]
+fn a_line_on_a_tone_is_told_from_a_silent_led() {
+    let room = room(3);
+    let mut gains = gains(&room);
+    let lit = |gains: &[f64]| measure_light(&room, under_lamp(light(&probe(&room), gains, |x| x), 740.0, 0.3, 0.1));
+    let measured = lit(&gains);
+    assert_gains(&measured, &gains, 0.015);
+    assert_eq!(faults(&room, &measured, Some(AT_M)), [(Kind::LampOnTone, vec![1])]);
+    let said = measured.findings(&room, Some(AT_M))[0].to_string();
+    assert!(said.contains("lamp at 740.0 Hz") && said.contains("LED 2") && said.contains("1280, 1460, 1820"), "{said}");
+    gains[1] = 0.0;
+    assert!(faults(&room, &lit(&gains), Some(AT_M)).contains(&(Kind::Silent, vec![1])));
+}
+
+#[test]
+fn a_saturated_amplifier_is_told_from_mixed_channels_and_from_an_leds_curve() {
+    let room = room(3);
+    let (probe, gains) = (probe(&room), gains(&room));
+    let named = |light: Vec<f32>| faults(&room, &measure_light(&room, light), Some(AT_M));
+    let curved = light(&probe, &gains, |x| x - 0.045 * x * x);
+    // At the bias, under the strongest LED's peak, and over it but under that of all together.
+    for rail in [0.0, 0.13, 0.18] {
+        assert_eq!(
+            named(curved.iter().map(|sample| sample.min(rail)).collect()),
+            [(Kind::Saturated, vec![])],
+            "{rail}"
+        );
+    }
+    assert_eq!(named(light(&probe, &[0.003; 3], |x| x)), [(Kind::FullySaturated, vec![])]);
+    assert_eq!(named(light(&probe, &[0.1; 3], |x| x))[0].0, Kind::Mixed);
+    assert_eq!(named(light(&probe, &gains, |x| x.max(-0.7))), []);
+}
+
+#[test]
+fn leakage_is_measured_with_its_sign_and_kept_out_of_the_gains() {
+    let room = room(3);
+    let (probe, gains) = (probe(&room), gains(&room));
+    let leaks = [0.004, 0.003, -0.002];
+    let covered = |leaks: &[f64]| probe.measure_leakage(&record(light(&probe, leaks, |x| x))[777..], 48_000.0).unwrap();
+    let totals: Vec<f64> = gains.iter().zip(leaks).map(|(gain, leak)| gain + leak).collect();
+    let lit = measure(&room, &totals);
+
+    let mut measured = lit.clone();
+    measured.remove_leakage(&covered(&leaks));
+    assert_gains(&measured, &gains, 5e-3);
+    assert!((0..3).all(|led| (measured.leakage(led).unwrap() - leaks[led]).abs() < 1e-4), "{measured:?}");
+    assert!(measured.findings(&room, Some(AT_M)).iter().any(|finding| finding.kind == Kind::Leakage));
+
+    let mut uncovered = lit;
+    uncovered.remove_leakage(&covered(&totals));
+    assert_eq!(faults(&room, &uncovered, Some(AT_M)), [(Kind::NotCovered, vec![])]);
+
+    let mut dark = measure(&room, &[totals[0], leaks[1], totals[2]]);
+    dark.remove_leakage(&covered(&leaks));
+    assert_eq!(faults(&room, &dark, Some(AT_M)), [(Kind::Silent, vec![1])]);
+}
+
+#[test]
+fn a_covered_capture_with_no_chirps_or_faint_ones_is_no_error() {
+    let probe = probe(&room(3));
+    let covered = |leak: f64| probe.measure_leakage(&record(light(&probe, &[leak; 3], |x| x)), 48_000.0);
+    assert!(covered(0.0).unwrap().is_none());
+    assert!([2e-5, 4e-5, 6e-5, 1e-4].into_iter().all(|leak| covered(leak).is_ok()));
+    assert_eq!(probe.measure_leakage(&[0.0; 4800], 48_000.0).unwrap_err(), ProbeError::TooShort(0.1));
+}
+
+#[test]
+fn the_rate_is_that_of_the_swing_table_and_falls_with_distortion() {
+    let room = room(4);
+    let rate_bps = |swing_db: f64, curvature: f64| {
+        let scale = f64::from(NOISE) * amplitude_ratio(swing_db) / gains(&room).into_iter().fold(0.0, f64::max);
+        let gains: Vec<f64> = gains(&room).iter().map(|gain| scale * gain).collect();
+        measure_light(&room, light(&probe(&room), &gains, |x| x + curvature * x * x)).rate.unwrap().rate_bps
+    };
+    // `vlpc modes` gives 19.9, 28.4 and 40.0 dB for these rates, and the allocator adds 1 dB.
+    assert_eq!([3.0, 22.0, 31.0, 45.0].map(|swing_db| rate_bps(swing_db, 0.0)), [0, 48_000, 80_000, 128_000]);
+    assert!(rate_bps(45.0, 0.3) <= 112_000);
 }
