@@ -16,6 +16,8 @@ use crate::signal::quantile;
 const REMEMBERED_FIXES: usize = 63;
 /// Until there are this many, one unlucky fix could carry the median, so only a clear model error counts.
 const FEW_FIXES: usize = 8;
+/// The stream's model error overrules the room's when it is this many times as large.
+const OVERRULING_RATIO: f64 = 2.0;
 /// How fast a receiver may move along each axis: much as it has lately, or clearly faster.
 const PACES: [Alternative<Pace>; 2] = [
     Alternative { value: Pace { least_m_s: 0.05, recent_share: 0.8 }, odds: 0.8 },
@@ -98,12 +100,14 @@ impl History {
         self.belief.is_some()
     }
 
-    /// What is known of the model's error. One position shows little of it, so it is never less than the room's.
+    /// What is known of the model's error. One position shows little of it, so the room's figure stands unless
+    /// the stream's is far larger.
     pub fn gain_error(&self, room: &Room) -> GainErrorPrior {
         let mut errors: ArrayVec<f64, REMEMBERED_FIXES> = self.gain_errors.iter().copied().collect();
         let learnt = quantile(&mut errors, 0.5).unwrap_or(0.0);
         let given = GainErrorPrior::of(room);
-        GainErrorPrior { least: learnt.max(given.least), is_known: errors.len() >= FEW_FIXES || given.is_known }
+        let least = if learnt > OVERRULING_RATIO * given.least { learnt } else { given.least };
+        GainErrorPrior { least, is_known: errors.len() >= FEW_FIXES || given.is_known }
     }
 
     /// The prior for the readings at `time_s`.

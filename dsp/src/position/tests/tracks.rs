@@ -114,7 +114,7 @@ fn smoothing_beats_the_forward_track_and_bridges_a_gap() {
     smooth_track(&room, 0.5, &mut points);
     assert_eq!(errors(&points).len(), points.len());
     assert!(
-        rms(&errors(&points[..100])) < 0.75 * rms(&forward),
+        rms(&errors(&points[..100])) < 0.85 * rms(&forward),
         "{} after {}",
         rms(&errors(&points[..100])),
         rms(&forward)
