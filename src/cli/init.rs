@@ -11,10 +11,13 @@ use crate::blocks::flowgraphs::built_in_text;
 use crate::{Error, Result};
 
 const STARTER_ROOM: &str = include_str!("../../flowgraphs/rooms/starter.toml");
+const STEREO_ROOM: &str = include_str!("../../flowgraphs/rooms/stereo.toml");
 
 /// Write a commented room file and flowgraph to edit
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  vlpc init my-room\n  vlpc run my-room/flowgraph.toml")]
+#[command(
+    after_help = "Examples:\n  vlpc init my-room\n  vlpc run my-room/flowgraph.toml\n  vlpc init my-room --from soundcard --stereo"
+)]
 pub(super) struct Args {
     /// The folder for room.toml and flowgraph.toml; it is made if need be
     #[arg(default_value = ".")]
@@ -22,6 +25,9 @@ pub(super) struct Args {
     /// The built-in flowgraph to start from
     #[arg(long, value_name = "NAME", default_value = "simulate")]
     from: String,
+    /// Write a room for a stereo sound card: two driven LEDs and a beacon
+    #[arg(long)]
+    stereo: bool,
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
@@ -32,7 +38,8 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         return Err(Error::bad_input("it is already there; choose another folder").in_file(taken));
     }
     create_dir_all(&args.folder).map_err(|cause| Error::creating(&args.folder, &cause))?;
-    for (path, text) in [(&room_path, STARTER_ROOM), (&flowgraph_path, &flowgraph)] {
+    let room = if args.stereo { STEREO_ROOM } else { STARTER_ROOM };
+    for (path, text) in [(&room_path, room), (&flowgraph_path, &flowgraph)] {
         let written = File::create_new(path).and_then(|mut file| file.write_all(text.as_bytes()));
         written.map_err(|cause| Error::writing(path.display(), &cause))?;
     }

@@ -94,6 +94,16 @@ fn a_starter_runs_from_another_folder_and_is_never_overwritten() {
     assert!(desk.stderr("run lab/flowgraph.toml --receive lab/room.toml", 2).contains("will not be overwritten"));
 }
 
+#[test]
+fn a_stereo_starter_drives_two_channels_and_finds_the_receiver() {
+    let desk = Desk::new();
+    desk.run("init . --stereo", 0);
+    assert_eq!(desk.json("setup --room room.toml --write-probe probe.wav")["channels"], 2);
+    let summary = desk.json("run flowgraph.toml --frames 20 --at 0.2,0.35");
+    let [x_m, y_m] = [0, 1].map(|axis| summary["mean_position_m"][axis].as_f64().unwrap());
+    assert!((x_m - 0.2).hypot(y_m - 0.35) < 0.005, "{summary}");
+}
+
 proptest! {
     #[test]
     fn fuzz_a_damaged_flowgraph_is_built_or_refused_as_bad_input(
