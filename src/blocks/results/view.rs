@@ -99,7 +99,7 @@ impl ViewState {
             }
         };
         let facts = match &self.receivers[..] {
-            [(tally, row)] => [("Position", position(row)), ("Data", data(row)), ("Frames", frames(tally))]
+            [(tally, row)] => [("Position", position(tally, row)), ("Data", data(row)), ("Frames", frames(tally))]
                 .into_iter()
                 .chain(tally.outage().map(|outage| ("Outage", outage)))
                 .filter(|(label, _)| *label == "Position" || tally.has_frames)
@@ -107,7 +107,7 @@ impl ViewState {
                 .collect(),
             several => {
                 let fact = |(tally, row): &(ReceiverTally, Row)| {
-                    (format!("Receiver {}", tally.receiver + 1), format!("{}; {}", position(row), frames(tally)))
+                    (format!("Receiver {}", tally.receiver + 1), format!("{}; {}", position(tally, row), frames(tally)))
                 };
                 several.iter().map(fact).collect()
             }
@@ -126,12 +126,13 @@ fn whereabouts_m(row: &Row) -> Option<Point> {
     row.track.smoothed.as_ref().map(|motion| motion.at_m).or(row.fix().map(|fix| fix.at_m))
 }
 
-fn position(row: &Row) -> String {
+fn position(tally: &ReceiverTally, row: &Row) -> String {
     let bound = row.track.position.crlb_rmse_m.map_or_else(String::new, |rmse_m| format!(", bound {}", length(rmse_m)));
     match (whereabouts_m(row), &row.track.position.fix) {
         (Some(at_m), Ok(fix)) => format!("{} ± {}{bound}", coordinates(at_m), length(fix.rmse_m())),
         (Some(at_m), Err(_)) => format!("{} by the track; no fix", coordinates(at_m)),
         (None, Err(reason)) if row.tones().fault.is_none() && !row.tones().rss.is_empty() => format!("none: {reason}"),
+        (None, _) if tally.counts.frames_read > 0 => "lost: no signal is heard".to_owned(),
         (None, _) => "none yet".to_owned(),
     }
 }
@@ -175,5 +176,13 @@ mod tests {
         assert!(facts[0].starts_with("(0.700, 0.400, 0.000) m ± "), "{facts:?}");
         assert_eq!(facts[1..], [data, "2 read, 2 lost, 0 with bad data, 1 dropout"]);
         assert_eq!((status.leds[0].swing, status.leds[1].swing), (Some([0.5, 0.25]), Some([0.5, 0.0])));
+    }
+
+    #[test]
+    fn a_signal_that_vanishes_is_told_from_one_that_never_came() {
+        let mut tally = ReceiverTally::new(0, Default::default());
+        assert_eq!(position(&tally, &Row::default()), "none yet");
+        tally.add(&row(0));
+        assert_eq!(position(&tally, &Row::default()), "lost: no signal is heard");
     }
 }
