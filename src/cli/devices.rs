@@ -9,7 +9,7 @@ use crate::io::soundcard::{DeviceInfo, devices};
 /// List the sound cards: ids, channels, rates and formats
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  vlpc devices\n  vlpc run soundcard --output-device alsa:hw:1,0 --input-device alsa:hw:1,0"
+    after_help = "Examples:\n  vlpc devices\n  vlpc run soundcard --output-device alsa:hw:1,0 --input-device alsa:hw:1,0\n  vlpc run soundcard --output-device USB --input-device USB"
 )]
 pub(super) struct Args {}
 

@@ -8,9 +8,10 @@ use serde::Serialize;
 
 use super::flowgraphs::FlowgraphSource;
 use super::output::{Console, note};
-use super::{interrupt, progress};
+use super::{consent, interrupt, progress};
 use crate::graph::{BlockTime, Context, Flowgraph, Graph, Registry, Summary};
 use crate::io::RoomFile;
+use crate::io::soundcard::DefaultOutputUse;
 use crate::{Error, Result};
 
 /// The options of every command that runs a flowgraph.
@@ -36,6 +37,7 @@ pub(super) struct Job<'a> {
     /// Files that no block may overwrite, besides those that blocks read.
     pub inputs: Vec<PathBuf>,
     shows_times: bool,
+    default_output: DefaultOutputUse,
 }
 
 impl<'a> Job<'a> {
@@ -43,8 +45,9 @@ impl<'a> Job<'a> {
     pub fn new(source: FlowgraphSource, room: Option<&Path>, registry: &'a Registry) -> Result<Self> {
         let room = source.room(room)?;
         let inputs = [source.path, room.as_ref().and_then(|room| room.path.clone())].into_iter().flatten().collect();
-        let context = room.clone().into_iter().fold(Context::default(), Context::with);
-        Ok(Self { registry, flowgraph: source.flowgraph, context, room, inputs, shows_times: false })
+        let default_output = DefaultOutputUse::default();
+        let context = room.clone().into_iter().fold(Context::default().with(default_output.clone()), Context::with);
+        Ok(Self { registry, flowgraph: source.flowgraph, context, room, inputs, shows_times: false, default_output })
     }
 
     pub fn flowgraph(&self) -> &Flowgraph {
@@ -114,9 +117,13 @@ impl<'a> Job<'a> {
 
     /// Runs to the end, or until the user interrupts it, with a progress bar if `shows_progress`.
     pub fn run(&self, console: &Console, shows_progress: bool) -> Result<JobOutcome> {
-        let (started, control) = (Instant::now(), self.context.control());
+        let (mut started, control) = (Instant::now(), self.context.control());
         let mut graph = self.build()?;
         console.make_way_for(&graph.files)?;
+        if self.default_output.0.get() {
+            consent::ask_for_default_output(console)?;
+            started = Instant::now();
+        }
         interrupt::stop_on_signal(&control);
         let mut summary = progress::while_showing(shows_progress.then_some(&control), || graph.run())?;
 

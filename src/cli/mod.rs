@@ -6,6 +6,7 @@ mod blocks;
 mod calibrate;
 mod check;
 mod completions;
+mod consent;
 mod devices;
 mod flowgraphs;
 mod info;

@@ -24,6 +24,10 @@ impl Console {
         Self { json, has_printed: AtomicBool::new(false), is_taken: AtomicBool::new(false) }
     }
 
+    pub fn is_json(&self) -> bool {
+        self.json
+    }
+
     /// Checks the files of a command that runs no graph, before any is changed.
     pub fn check_files<'a>(
         &self,

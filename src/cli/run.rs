@@ -52,7 +52,7 @@ pub(super) struct Args {
     /// Show the room and the link on the terminal as the run goes
     #[arg(long)]
     live: bool,
-    /// The device that drives the LEDs, as `vlpc devices` lists it
+    /// The device that drives the LEDs: an id from `vlpc devices`, part of a name, or `default`
     #[arg(long, value_name = "ID", help_heading = "Sound cards")]
     output_device: Option<String>,
     /// The device that records the photodiode
@@ -61,7 +61,7 @@ pub(super) struct Args {
     /// The input channel that the photodiode is on, from 1
     #[arg(long, value_name = "N", help_heading = "Sound cards")]
     channel: Option<usize>,
-    /// The devices' buffer, in samples a channel
+    /// The devices' buffer, in samples a channel; found by trying if absent
     #[arg(long, value_name = "FRAMES", help_heading = "Sound cards")]
     buffer: Option<u32>,
     #[command(flatten)]

@@ -157,6 +157,12 @@ impl Setup<'_> {
         Ok(Output { queue })
     }
 
+    /// Whether an output has readers, for a block that must know before it gives the format.
+    pub(crate) fn is_read<T: Item>(&self, output: &str) -> bool {
+        let link = self.links.iter().find(|link| !link.port.is_input && link.port.name == output);
+        link.and_then(|link| link.typed::<T>().ok()).is_some_and(|queue| queue.borrow().has_readers())
+    }
+
     /// Counts memory that the block holds against the graph's limit.
     pub(crate) fn reserve(&self, bytes: usize) -> Result<()> {
         let BufferBytes(total) = &*self.common();

@@ -13,6 +13,8 @@ mod flowgraphs;
 mod general;
 mod lamps;
 mod library;
+#[cfg(all(feature = "soundcard", target_os = "linux"))]
+mod mock_cards;
 mod modes;
 mod payload;
 mod position;

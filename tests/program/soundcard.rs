@@ -26,12 +26,14 @@ fn gain([x, y]: [f64; 2]) -> f64 {
 struct Bench {
     desk: Desk,
     environment: Vec<(String, String)>,
+    /// Whether `vlpc` can find that program.
+    has_pactl: bool,
 }
 
 impl Bench {
     /// A room of `leds` LEDs, of which the card drives the first `channels`.
     fn new(leds: usize, channels: usize, settings: &[(&str, &str)]) -> Self {
-        let mut bench = Self { desk: Desk::new(), environment: Vec::new() };
+        let mut bench = Self { desk: Desk::new(), environment: Vec::new(), has_pactl: true };
         let led = |[x, y]: &[f64; 2]| format!("[[led]]\nposition_m = [{x}, {y}, 1]\ngain = 7000\n");
         let tables: String = LEDS_M[..leds].iter().map(led).collect();
         bench.desk.write("room.toml", format!("[receiver]\nheight_m = 0\narea_m2 = 1e-4\n{tables}"));
@@ -53,8 +55,25 @@ impl Bench {
         command
     }
 
+    /// One of PulseAudio's programs, on this card's server.
+    fn client(&self, line: &str) -> Command {
+        let mut words = line.split_whitespace();
+        let mut command = Command::new(words.next().unwrap());
+        command.args(words).envs(self.environment.clone());
+        command
+    }
+
+    fn pactl(&self, arguments: &str) -> String {
+        let output = self.client(&format!("pactl {arguments}")).output().unwrap();
+        assert!(output.status.success(), "pactl {arguments}: {}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    }
+
     fn spawn(&self, arguments: &str) -> Child {
         let mut command = self.desk.command(arguments);
+        if !self.has_pactl {
+            command.env("PATH", self.desk.path("no-programs"));
+        }
         command.envs(self.environment.clone()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
     }
 
@@ -93,13 +112,13 @@ impl Drop for Bench {
     }
 }
 
-fn finish(child: Child, status: i32) -> Value {
+pub fn finish(child: Child, status: i32) -> Value {
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(status), "{}", String::from_utf8_lossy(&output.stderr));
     serde_json::from_slice(&output.stdout).unwrap()
 }
 
-fn signal(child: &Child, name: &str) {
+pub fn signal(child: &Child, name: &str) {
     assert!(Command::new("bash").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success());
 }
 
@@ -219,4 +238,79 @@ fn a_lost_device_ends_the_run_within_two_seconds_with_one_message() {
     let said = String::from_utf8(output.stderr).unwrap();
     assert!(output.status.code() == Some(1) && said.lines().count() == 1 && said.contains("is lost"), "{said}");
     assert!(bench.desk.rows("log.jsonl").len() > 10);
+}
+
+/// Removes the LEDs' sink in mid-run, while a loudspeaker's exists and the input goes on. Gives what `vlpc` said, and
+/// the seconds of drive that the loudspeaker got.
+fn remove_the_leds_sink(bench: &Bench, output_device: &str) -> (String, f64) {
+    // The form factor makes it the server's first choice once the LEDs are gone.
+    bench.pactl(
+        "load-module module-null-sink sink_name=speakers norewinds=1 sink_properties=device.form_factor=speaker",
+    );
+    let mut listener = bench.client("parec -d speakers.monitor --raw --format=float32le --rate=48000 --channels=2");
+    let heard = std::fs::File::create(bench.desk.path("speakers.raw")).unwrap();
+    let mut listener = listener.arg("--latency-msec=20").stdout(heard).spawn().unwrap();
+    let child = bench.spawn_until_locked(&format!("{RUN} --seconds 30 --output-device {output_device}"));
+
+    let modules = bench.pactl("list short modules");
+    let leds_module = modules.lines().find(|module| module.contains("sink_name=leds ")).unwrap();
+    bench.pactl(&format!("unload-module {}", leds_module.split('\t').next().unwrap()));
+    let said = finish(child, 1)["error"].to_string();
+    sleep(Duration::from_millis(300));
+    listener.kill().unwrap();
+    listener.wait().unwrap();
+
+    let heard = bench.desk.read("speakers.raw");
+    let driven_frames = heard.chunks_exact(8).filter(|frame| frame.iter().any(|&byte| byte != 0)).count();
+    (said, driven_frames as f64 / 48_000.0)
+}
+
+#[test]
+#[ignore = "needs pulseaudio"]
+fn a_stream_that_moves_to_a_loudspeaker_ends_the_run() {
+    for (output_device, has_pactl, cause) in [
+        ("leds", true, "moved the output device alsa:leds to `speakers`"),
+        ("leds", false, "alsa:leds is lost: its sound server no longer has it"),
+        // The server's default sink, which is always there, whichever that is.
+        ("any_sink", true, "moved the output device alsa:any_sink to `speakers`"),
+    ] {
+        let mut bench = Bench::new(4, 4, &[("VCARD_LINK", "sink")]);
+        bench.has_pactl = has_pactl;
+        let any_sink = b"pcm.any_sink { type pulse; hint.show on }\n";
+        bench.desk.write("card/asound.conf", [&bench.desk.read("card/asound.conf")[..], any_sink].concat());
+        let (said, driven_s) = remove_the_leds_sink(&bench, output_device);
+        println!("{output_device}, pactl {has_pactl}: the loudspeaker got {driven_s:.2} s");
+        assert!(said.contains(cause), "{said}");
+        assert!(driven_s > 0.0 && driven_s <= 2.0, "{driven_s} s");
+    }
+}
+
+#[test]
+#[ignore = "needs pulseaudio"]
+fn an_input_that_moves_to_another_source_ends_the_run() {
+    let bench = Bench::new(4, 4, &[]);
+    let child = bench.spawn_until_locked(&format!("{RUN} --seconds 30"));
+    bench.pactl("load-module module-null-sink sink_name=microphone");
+    let streams = bench.pactl("list short source-outputs");
+    let newest_stream = streams.lines().last().unwrap().split('\t').next().unwrap();
+    bench.pactl(&format!("move-source-output {newest_stream} microphone.monitor"));
+    let said = finish(child, 1)["error"].to_string();
+    assert!(said.contains("moved the input device alsa:default to `microphone.monitor`"), "{said}");
+}
+
+#[test]
+#[ignore = "needs pulseaudio"]
+fn a_covered_photodiode_does_not_end_the_run() {
+    for has_pactl in [true, false] {
+        let mut bench = Bench::new(4, 4, &[]);
+        bench.has_pactl = has_pactl;
+        let child = bench.spawn_until_locked(&format!("{RUN} --buffer 8192 --seconds 6"));
+        bench.pactl("set-source-mute photodiode 1");
+        sleep(Duration::from_secs(2));
+        bench.pactl("set-source-mute photodiode 0");
+        let summary = finish(child, 0);
+        let rows = bench.desk.rows("log.jsonl");
+        assert!(summary["frames_lost"].as_u64() >= Some(20), "{summary}");
+        assert!(errors_m(&rows[rows.len() - 10..]).count() > 0, "{summary}");
+    }
 }

@@ -8,7 +8,7 @@ use crate::blocks::link_state::LinkState;
 use crate::dsp::modem::Waveform;
 use crate::graph::Control;
 use crate::graph::prelude::*;
-use crate::io::soundcard::{Card, Dropouts, LONGEST_TAIL_S, Settings};
+use crate::io::soundcard::{Card, DefaultOutputUse, Dropouts, InputUse, LONGEST_TAIL_S, Settings};
 
 /// The most samples that are passed on at once after the drive has ended, so that the recording can
 /// stop soon after its last frame.
@@ -24,6 +24,8 @@ pub(super) struct Soundcard {
     waveform: Waveform,
     link: Rc<LinkState>,
     round_trip: RoundTrip,
+    /// The newest frame that had been heard at the last step.
+    heard: Option<u64>,
 }
 
 impl BlockType for Soundcard {
@@ -37,9 +39,16 @@ impl BlockType for Soundcard {
 
     fn new(settings: Settings, setup: &mut Setup) -> Result<Self> {
         let drive = setup.optional_input::<f32>("drive")?;
-        let samples = setup.sampled_output("samples", Format::new(settings.input_rate_hz().into(), 1))?;
         let format = drive.as_ref().map(Input::format);
         settings.check(format.map_or(0, |format| format.channels))?;
+        let settings = if setup.is_read::<f32>("samples") { settings.with_input_rate() } else { settings };
+        let samples = setup.sampled_output("samples", Format::new(settings.input_rate_hz().into(), 1))?;
+        if drive.is_some()
+            && settings.output_device.is_none()
+            && let Some(default_output) = setup.shared::<DefaultOutputUse>()
+        {
+            default_output.0.set(true);
+        }
         let waveform = waveform(setup);
         let drive_rate_hz = waveform.sample_rate_hz();
         match format {
@@ -57,6 +66,7 @@ impl BlockType for Soundcard {
                 waveform,
                 link: LinkState::of(setup),
                 round_trip: RoundTrip::new(waveform),
+                heard: None,
             }),
         }
     }
@@ -65,14 +75,18 @@ impl BlockType for Soundcard {
 impl Block for Soundcard {
     fn start(&mut self) -> Result<()> {
         let leds = self.drive.as_ref().map_or(0, |drive| drive.format().channels);
-        self.card = Some(Card::open(&self.settings, self.waveform, leds, self.samples.is_connected())?);
+        let input_use = if self.samples.is_connected() { InputUse::Feedback } else { InputUse::Unused };
+        self.card = Some(Card::open(&self.settings, self.waveform, leds, input_use)?);
         Ok(())
     }
 
     fn step(&mut self) -> Result<Progress> {
         let Some(card) = &mut self.card else { return Ok(Progress::Finished) };
-        card.check()?;
         let (rate_hz, heard) = (f64::from(self.settings.input_rate_hz()), self.link.last_frame_received());
+        if std::mem::replace(&mut self.heard, heard) != heard {
+            card.hear_drive();
+        }
+        card.check()?;
         let (mut played, mut most) = (0, usize::MAX);
         let is_done = match &mut self.drive {
             Some(drive) if drive.has_ended() => {
@@ -117,12 +131,15 @@ impl Block for Soundcard {
         let Some(card) = self.card.take() else { return Ok(()) };
         card.describe().for_each(|(direction, device)| summary.line(direction, device));
         self.round_trip.report(summary);
-        let dropouts = card.dropouts();
+        card.warning().into_iter().for_each(|warning| summary.warn(warning));
+        let (dropouts, buffer) = (card.dropouts(), card.buffer());
+        summary.field("buffer", buffer);
         summary.field("dropouts", dropouts);
         if dropouts != Dropouts::default() {
             let Dropouts { output, input } = dropouts;
             summary.warn(format_args!(
-                "the sound card had dropouts: {output} on the output, {input} on the input; raise --buffer"
+                "the sound card had dropouts: {output} on the output, {input} on the input; \
+                 its buffer ended at {buffer}, and --buffer sets a larger one from the start"
             ));
         }
         Ok(())

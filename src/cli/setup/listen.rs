@@ -11,7 +11,7 @@ use crate::graph::Control;
 use crate::io::SampleFormat;
 use crate::io::capture::{Capture, Headerless};
 use crate::io::recording::{Recording, RecordingFormat};
-use crate::io::soundcard::{Card, LONGEST_TAIL_S, Settings};
+use crate::io::soundcard::{Card, InputUse, LONGEST_TAIL_S, Settings};
 use crate::{Error, Result};
 
 /// How much longer than the probe a capture may be.
@@ -133,6 +133,7 @@ fn play_until_whole<T>(
     control: &Control,
     measure: impl Fn(&[f32], f64, f64) -> Result<T, ProbeError>,
 ) -> Result<Take<T>> {
+    let settings = &settings.clone().with_input_rate();
     match play(probe, settings, control, &measure)? {
         Err(ProbeError::Slipped { .. }) => {
             note("Samples slipped; measuring again.");
@@ -152,7 +153,7 @@ fn play<T>(
     measure: impl Fn(&[f32], f64, f64) -> Result<T, ProbeError>,
 ) -> Result<Result<Take<T>, ProbeError>> {
     let (channels, rate_hz) = (probe.channels(), f64::from(settings.input_rate_hz()));
-    let mut card = Card::open(settings, probe.waveform(), channels, true)?;
+    let mut card = Card::open(settings, probe.waveform(), channels, InputUse::Recording)?;
     let (mut samples, mut drive, mut played) = (probe.samples(), Vec::new(), 0);
     let (mut heard, mut arrived) = (Vec::new(), vec![0.0; 1 << 16]);
     let mut turns_s = Vec::new();

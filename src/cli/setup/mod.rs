@@ -77,6 +77,9 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         return console.print(&value, text);
     }
     args.card.check(leds)?;
+    if args.capture.is_none() && args.card.output_device.is_none() {
+        super::consent::ask_for_default_output(console)?;
+    }
     let heard = hear(args, &probe)?;
     let findings = heard.measured.findings(&file.room, args.at);
     let faults = findings.iter().filter(|finding| finding.is_fault()).count();

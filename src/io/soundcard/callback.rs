@@ -43,17 +43,22 @@ struct Playback {
     is_playing: bool,
 }
 
-/// The callback of an output, and the ring that feeds it with frames of one sample for each LED.
-pub(super) fn playback(
-    stream: &DeviceStream,
-    led_channels: &[usize],
-    orders: Arc<Orders>,
-) -> (Callback, HeapProd<f32>) {
+/// The caller's end of an output's callback.
+pub(super) struct Feed {
+    /// Takes frames of one sample for each LED.
+    pub ring: HeapProd<f32>,
+    pub orders: Arc<Orders>,
+    pub leds: usize,
+}
+
+/// The callback of an output for LEDs on the channels of these indices, and what feeds it.
+pub(super) fn playback(stream: &DeviceStream, led_channels: &[usize]) -> (Callback, Feed) {
+    let orders = Arc::<Orders>::default();
     let (feed, ring) = HeapRb::new(stream.frames_in(RING_S) * led_channels.len()).split();
     let mut playback = Playback {
         ring,
         counters: stream.counters.clone(),
-        orders,
+        orders: orders.clone(),
         channels: stream.shape.channels,
         led_channels: led_channels.to_vec(),
         held: vec![0.0; led_channels.len()],
@@ -63,13 +68,14 @@ pub(super) fn playback(
         lead_in_left: stream.frames_in(stream.buffered_s() + LEAD_IN_S),
         is_playing: false,
     };
-    (Box::new(move |out| playback.fill(out)), feed)
+    (Box::new(move |out| playback.fill(out)), Feed { ring: feed, orders, leds: led_channels.len() })
 }
 
 impl Playback {
     fn fill(&mut self, out: &mut [f32]) {
         let wanted = out.len() / self.channels;
-        let is_muted = self.orders.is_muted.load(Ordering::Acquire);
+        // A stream that has moved fades now, and does not wait for the caller to notice.
+        let is_muted = self.orders.is_muted.load(Ordering::Acquire) || self.counters.fatal_event().is_some();
         let has_ended = self.orders.has_ended.load(Ordering::Acquire);
         let queued = self.ring.occupied_len() / self.held.len();
         // After running dry it waits for a whole callback's worth: one gap costs fewer frames than a stutter.

@@ -1,36 +1,54 @@
 //! Stands in for `host` in a build without the feature `soundcard`: it says how to get one with it.
 
-use super::DeviceInfo;
+use super::Direction;
 use super::callback::Callback;
-use super::settings::Request;
-use super::stream::StreamShape;
+use super::capabilities::Capabilities;
+use super::naming::Listing;
+use super::stream::{StreamEvent, StreamShape};
 use crate::{Error, Result};
 
-fn absent(wanted: impl std::fmt::Display) -> Error {
-    Error::bad_input(format!(
-        "cannot {wanted}: this vlpc was built without sound cards. In its source folder, run\n    \
-         sudo apt-get install pkg-config libasound2-dev    # on Debian and Ubuntu\n    \
-         cargo install --path . --features soundcard\n\
-         Raw PCM on standard input and output, for aplay and arecord, works in this build: see docs/soundcard.md"
-    ))
-}
+pub(super) enum Hosts {}
 
-pub(crate) fn devices() -> Result<Vec<DeviceInfo>> {
-    Err(absent("list devices"))
-}
-
-pub(super) enum Device {}
-
-impl Device {
-    pub fn find(request: &Request) -> Result<Self> {
-        Err(absent(format_args!("open {request}")))
+impl Hosts {
+    pub fn open() -> Result<Self> {
+        Err(Error::bad_input(
+            "this vlpc was built without sound cards. In its source folder, run\n    \
+             sudo apt-get install pkg-config libasound2-dev    # on Debian and Ubuntu\n    \
+             cargo install --path . --features soundcard\n\
+             Raw PCM on standard input and output, for aplay and arecord, works in this build: see docs/soundcard.md",
+        ))
     }
 
-    pub fn shape(&self) -> StreamShape {
+    pub fn devices(&self) -> Result<Vec<Device>> {
         match *self {}
     }
 
-    pub fn start(self, _callback: Callback, _on_error: impl Fn()) -> Result<Box<dyn Send>> {
-        match self {}
+    pub fn default_device(&self, _: Direction) -> Option<Device> {
+        match *self {}
+    }
+
+    pub fn device_by_id(&self, _: &str) -> Option<Device> {
+        match *self {}
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Device {}
+
+impl Device {
+    pub fn listing(&self) -> Listing {
+        match *self {}
+    }
+
+    pub fn capabilities(&self, _: Direction) -> Result<Capabilities> {
+        match *self {}
+    }
+
+    pub fn start(&self, _: Direction, _: &StreamShape, _: Callback, _: impl Fn(StreamEvent)) -> Result<Box<dyn Send>> {
+        match *self {}
+    }
+
+    pub fn is_present(&self, _: Direction, _: &StreamShape) -> bool {
+        match *self {}
     }
 }

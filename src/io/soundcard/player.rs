@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use ringbuf::HeapProd;
 use ringbuf::traits::{Observer, Producer};
 
-use super::callback::{self, Callback, FADE_S, Orders};
+use super::callback::{FADE_S, Feed, Orders};
+use super::reserve::Reserve;
 use super::stream::DeviceStream;
 use crate::dsp::modem::Waveform;
 use crate::dsp::signal::{Interpolator, Resampler};
@@ -22,7 +23,9 @@ pub(super) struct Player {
     ring: HeapProd<f32>,
     orders: Arc<Orders>,
     leds: usize,
-    waveform: Waveform,
+    pub reserve: Reserve,
+    /// When the ring was last seen full; `None` before it has been.
+    full_at: Option<Instant>,
     /// For each LED, a resampler and its output; empty when the device runs at the drive's rate.
     lanes: Vec<(Resampler, Vec<f32>)>,
     /// The stream's count of frames when the drive was last seen in the ring.
@@ -30,11 +33,8 @@ pub(super) struct Player {
 }
 
 impl Player {
-    /// A player for LEDs on the channels of these indices, and the callback for its device.
-    pub fn new(stream: DeviceStream, led_channels: &[usize], waveform: Waveform) -> (Self, Callback) {
-        let orders = Arc::<Orders>::default();
-        let (callback, ring) = callback::playback(&stream, led_channels, orders.clone());
-        let (leds, rate_hz) = (led_channels.len(), f64::from(stream.shape.sample_rate_hz));
+    pub fn new(stream: DeviceStream, Feed { ring, orders, leds }: Feed, waveform: Waveform, reserve: Reserve) -> Self {
+        let rate_hz = f64::from(stream.shape.sample_rate_hz);
         let drive_rate_hz = waveform.sample_rate_hz();
         let mut lanes = Vec::new();
         if rate_hz != drive_rate_hz {
@@ -44,12 +44,12 @@ impl Player {
             let resampler = || Resampler::new(interpolator.clone(), drive_rate_hz / rate_hz);
             lanes.resize_with(leds, || (resampler(), vec![0.0; RESAMPLED]));
         }
-        (Self { stream, ring, orders, leds, waveform, lanes, sounding_at: 0 }, callback)
+        Self { stream, ring, orders, leds, reserve, full_at: None, lanes, sounding_at: 0 }
     }
 
-    /// The ring is kept at one callback, and a frame's time for the caller to be late in.
+    /// The ring is kept at one callback, and a reserve for the caller to be late in.
     pub fn wants_drive(&self) -> bool {
-        let enough = self.stream.callback_frames() + self.stream.frames_in(self.waveform.frame_s());
+        let enough = self.stream.callback_frames() + self.stream.frames_in(self.reserve.seconds());
         let has_room = self.ring.vacant_len() >= 2 * RESAMPLED * self.leds;
         !self.has_ended() && has_room && self.ring.occupied_len() < enough * self.leds
     }
@@ -102,8 +102,14 @@ impl Player {
         self.ring.push_iter((0..frames).flat_map(|frame| lanes.iter().map(move |(_, out)| out[frame])));
     }
 
-    /// Fails if the device has been lost.
+    /// Times the caller for the reserve, and fails if the device has been lost.
     pub fn check(&mut self) -> crate::Result<()> {
+        let now = Instant::now();
+        if !self.wants_drive()
+            && let Some(before) = self.full_at.replace(now)
+        {
+            self.reserve.observe((now - before).as_secs_f64());
+        }
         if !self.is_spent() {
             self.sounding_at = self.stream.frames();
         }

@@ -8,6 +8,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::Direction;
+use super::endpoint::Endpoint;
 use crate::error::within;
 use crate::{Error, Result};
 
@@ -22,20 +23,21 @@ const CHANNELS: RangeInclusive<usize> = 1..=64;
 #[serde(default, deny_unknown_fields)]
 #[command(about = None, long_about = None)]
 pub(crate) struct Settings {
-    /// The device that drives the LEDs, as `vlpc devices` lists it; the system's default if absent.
+    /// The device that drives the LEDs, by its id or part of its name, as `vlpc devices` lists them; the
+    /// system's default if absent.
     #[arg(long, value_name = "ID")]
     pub output_device: Option<String>,
     /// The device that records the photodiode; the system's default if absent.
     #[arg(long, value_name = "ID")]
     pub input_device: Option<String>,
-    /// The frames that a device moves at once; if absent, as near to 4096 as it allows. A larger
-    /// buffer drops out less, and makes the loop slower to react.
+    /// The frames that a device moves at once; if absent, a closed loop tries 1024 and doubles it after a
+    /// dropout, and anything else takes 4096. A larger buffer drops out less, and makes the loop slower to react.
     #[arg(long, value_name = "FRAMES")]
     pub buffer: Option<u32>,
     /// The rate of the devices, such as 44100, 48000, 96000 or 192000.
     #[arg(long = "sample-rate", value_name = "HZ", default_value_t = Self::default().sample_rate_hz)]
     pub sample_rate_hz: u32,
-    /// The rate of the input device, if it is not that of the output.
+    /// The rate of the input device; if absent, that of the output, or else one that it has.
     #[arg(long = "input-sample-rate", value_name = "HZ")]
     pub input_sample_rate_hz: Option<u32>,
     /// The input channel that the photodiode is on.
@@ -48,7 +50,7 @@ pub(crate) struct Settings {
     /// server, give the card's own number, so that nothing is mixed or dropped.
     #[arg(long, value_name = "N")]
     pub output_channels: Option<usize>,
-    /// How many channels to open the input with; if absent, the fewest that do.
+    /// How many channels to open the input with; if absent, the fewest of the card's own that do.
     #[arg(long, value_name = "N")]
     pub input_channels: Option<usize>,
     /// How long to record when there is no drive; until it is stopped, if absent.
@@ -78,13 +80,23 @@ pub(super) struct Request<'a> {
     pub direction: Direction,
     pub id: Option<&'a str>,
     pub sample_rate_hz: u32,
+    /// No other rate will do.
+    pub is_rate_fixed: bool,
     pub channels: RangeInclusive<usize>,
     pub buffer: Option<u32>,
+    /// It is part of a closed loop, where latency matters.
+    pub is_in_loop: bool,
+}
+
+impl Request<'_> {
+    pub fn at_fixed_rate(self) -> Self {
+        Self { is_rate_fixed: true, ..self }
+    }
 }
 
 impl Display for Request<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { direction, id, sample_rate_hz, channels, buffer } = self;
+        let Self { direction, id, sample_rate_hz, channels, buffer, .. } = self;
         match id {
             Some(id) => write!(f, "the {direction} device {id}")?,
             None => write!(f, "the default {direction} device")?,
@@ -126,6 +138,13 @@ impl Settings {
         within_if_given("output_channels", self.output_channels, self.last_led_channel(leds)..=*CHANNELS.end())
     }
 
+    /// These settings, with the rate that the input device runs at if none was given. A device that cannot be asked
+    /// is left for the opening to report, so that a flowgraph can be checked without it.
+    pub fn with_input_rate(self) -> Self {
+        let device_rate_hz = || Endpoint::find(&self.input(false)).ok()?.sample_rate_hz();
+        Self { input_sample_rate_hz: self.input_sample_rate_hz.or_else(device_rate_hz), ..self }
+    }
+
     /// The rate of the recorded samples.
     pub fn input_rate_hz(&self) -> u32 {
         self.input_sample_rate_hz.unwrap_or(self.sample_rate_hz)
@@ -136,23 +155,27 @@ impl Settings {
         (0..leds).map(|led| self.led_channels.get(led).map_or(led, |channel| channel - 1)).collect()
     }
 
-    pub(super) fn output(&self, leds: usize) -> Request<'_> {
+    pub(super) fn output(&self, leds: usize, is_in_loop: bool) -> Request<'_> {
         Request {
             direction: Direction::Output,
             id: self.output_device.as_deref(),
             sample_rate_hz: self.sample_rate_hz,
+            is_rate_fixed: self.sample_rate_hz != Self::default().sample_rate_hz,
             channels: channels(self.output_channels, self.last_led_channel(leds)),
             buffer: self.buffer,
+            is_in_loop,
         }
     }
 
-    pub(super) fn input(&self) -> Request<'_> {
+    pub(super) fn input(&self, is_in_loop: bool) -> Request<'_> {
         Request {
             direction: Direction::Input,
             id: self.input_device.as_deref(),
             sample_rate_hz: self.input_rate_hz(),
+            is_rate_fixed: self.input_sample_rate_hz.is_some(),
             channels: channels(self.input_channels, self.channel),
             buffer: self.buffer,
+            is_in_loop,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use super::Direction;
@@ -17,6 +17,21 @@ const FIRST_PATIENCE: Duration = Duration::from_secs(5);
 const LONGEST_STEP: Duration = Duration::from_millis(100);
 /// How long a device gets to close. One whose server hangs never does.
 const CLOSING: Duration = Duration::from_millis(100);
+/// The callbacks in which a device may stumble as it starts, without that being held against its buffer.
+const STARTING_CALLBACKS: u64 = 4;
+
+/// What a host reports of a running stream.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(not(feature = "soundcard"), allow(dead_code, reason = "only a host reports them"))]
+pub(super) enum StreamEvent {
+    /// An underrun, an overrun, or another error that may pass.
+    Glitch,
+    /// The system has sent the stream to another device.
+    Moved,
+    Removed,
+    /// The device's format, or which device is the default, has changed under the stream.
+    Invalidated,
+}
 
 /// How a device was opened.
 #[derive(Clone, Debug)]
@@ -24,17 +39,11 @@ pub(super) struct StreamShape {
     pub id: String,
     pub channels: usize,
     pub sample_rate_hz: u32,
-    pub format: String,
+    pub format: &'static str,
     /// The frames of a callback, as far as the device keeps to that.
     pub buffer: usize,
-}
-
-impl Display for StreamShape {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { id, channels, sample_rate_hz, format, buffer } = self;
-        let plural = if *channels == 1 { "" } else { "s" };
-        write!(f, "{id}, {channels} channel{plural} of {format} at {sample_rate_hz} Hz, buffer {buffer}")
-    }
+    /// How far the buffer may grow after dropouts.
+    pub largest_buffer: usize,
 }
 
 /// What a device's thread has seen.
@@ -44,16 +53,29 @@ pub(super) struct Counters {
     largest_callback: AtomicUsize,
     dropouts: AtomicU64,
     has_erred: AtomicBool,
+    /// The device itself, and not the ring, has run dry or over since it got going.
+    has_xrun: AtomicBool,
+    /// The event that ended the stream; until then, [`StreamEvent::Glitch`].
+    fatal_event: AtomicU8,
 }
 
 impl Counters {
     /// Counts a callback. However many errors came since the last one, they are one dropout, and none
     /// unless the signal `was_flowing`: devices stumble as they start.
     pub fn count(&self, frames: usize, was_flowing: bool, fell_short: bool) {
-        self.frames.fetch_add(frames as u64, Relaxed);
+        let frames_before = self.frames.fetch_add(frames as u64, Relaxed);
         self.largest_callback.fetch_max(frames, Relaxed);
         let has_erred = self.has_erred.swap(false, Relaxed);
         self.dropouts.fetch_add(u64::from(was_flowing && (has_erred || fell_short)), Relaxed);
+        self.has_xrun.fetch_or(has_erred && frames_before >= STARTING_CALLBACKS * frames as u64, Relaxed);
+    }
+
+    /// What has ended the stream, if anything has.
+    pub fn fatal_event(&self) -> Option<StreamEvent> {
+        let code = self.fatal_event.load(Relaxed);
+        [StreamEvent::Moved, StreamEvent::Removed, StreamEvent::Invalidated]
+            .into_iter()
+            .find(|&event| event as u8 == code)
     }
 }
 
@@ -63,6 +85,7 @@ pub(super) struct DeviceStream {
     pub shape: StreamShape,
     pub counters: Arc<Counters>,
     stream: Option<Box<dyn Send>>,
+    is_real_time: bool,
     checked: Instant,
     frames_seen: u64,
     still_for: Duration,
@@ -70,19 +93,36 @@ pub(super) struct DeviceStream {
 
 impl DeviceStream {
     pub fn new(direction: Direction, shape: StreamShape) -> Self {
-        let (counters, checked) = (Arc::default(), Instant::now());
-        Self { direction, shape, counters, stream: None, checked, frames_seen: 0, still_for: Duration::ZERO }
+        Self {
+            direction,
+            shape,
+            counters: Arc::default(),
+            stream: None,
+            is_real_time: false,
+            checked: Instant::now(),
+            frames_seen: 0,
+            still_for: Duration::ZERO,
+        }
     }
 
     /// Keeps a stream running for as long as this lives.
-    pub fn attach(&mut self, stream: Box<dyn Send>) {
+    pub fn attach(&mut self, stream: Box<dyn Send>, is_real_time: bool) {
         self.stream = Some(stream);
+        self.is_real_time = is_real_time;
     }
 
-    /// What the device's thread calls when it has an error.
-    pub fn on_error(&self) -> impl Fn() + Send + use<> {
+    /// What the device's thread calls when it has something to report.
+    pub fn on_event(&self) -> impl Fn(StreamEvent) + Send + use<> {
         let counters = self.counters.clone();
-        move || counters.has_erred.store(true, Relaxed)
+        move |event| match event {
+            StreamEvent::Glitch => counters.has_erred.store(true, Relaxed),
+            fatal => counters.fatal_event.store(fatal as u8, Relaxed),
+        }
+    }
+
+    /// Whether its buffer has proved too small, and may grow.
+    pub fn needs_larger_buffer(&self) -> bool {
+        self.counters.has_xrun.load(Relaxed) && self.shape.buffer < self.shape.largest_buffer
     }
 
     /// How many frames the device has moved.
@@ -114,8 +154,19 @@ impl DeviceStream {
         self.stream.is_some() && self.still_for < self.patience() / 2
     }
 
-    /// Fails once the device has stood still for too long.
+    /// Fails once the host has ended or moved the stream, or the device has stood still for too long.
     pub fn check(&mut self) -> Result<()> {
+        if let Some(event) = self.counters.fatal_event() {
+            let cause = match event {
+                StreamEvent::Moved => "the system moved its stream to another device, so the drive was stopped",
+                StreamEvent::Invalidated => "its format, or the system's default device, has changed",
+                _ => "the system reports that it is gone",
+            };
+            let (direction, id) = (self.direction, &self.shape.id);
+            return Err(Error::failed(format!(
+                "the {direction} device {id} is lost: {cause}; check its cable, and name it with --{direction}-device"
+            )));
+        }
         let before = std::mem::replace(&mut self.checked, Instant::now());
         self.check_after(self.checked - before)
     }
@@ -140,10 +191,19 @@ impl DeviceStream {
     }
 }
 
+impl Display for DeviceStream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let StreamShape { id, channels, sample_rate_hz, format, buffer, .. } = &self.shape;
+        let plural = if *channels == 1 { "" } else { "s" };
+        let priority = if self.is_real_time { ", real-time priority" } else { "" };
+        write!(f, "{id}, {channels} channel{plural} of {format} at {sample_rate_hz} Hz, buffer {buffer}{priority}")
+    }
+}
+
 impl Drop for DeviceStream {
     fn drop(&mut self) {
+        let Some(stream) = self.stream.take() else { return };
         let (closed, wait) = crossbeam_channel::bounded::<()>(0);
-        let stream = self.stream.take();
         std::thread::spawn(move || drop((stream, closed)));
         let _ = wait.recv_timeout(CLOSING);
     }

@@ -3,8 +3,11 @@
 use std::f64::consts::TAU;
 use std::time::Duration;
 
+use ringbuf::traits::Consumer;
+
 use super::callback::Callback;
-use super::stream::StreamShape;
+use super::player::Player;
+use super::stream::{StreamEvent, StreamShape};
 use super::*;
 
 const BUFFER: usize = 1000;
@@ -12,7 +15,14 @@ const BUFFER: usize = 1000;
 fn stream(direction: Direction, channels: usize, sample_rate_hz: u32) -> DeviceStream {
     DeviceStream::new(
         direction,
-        StreamShape { id: "test".into(), channels, sample_rate_hz, format: "f32".into(), buffer: BUFFER },
+        StreamShape {
+            id: "test".into(),
+            channels,
+            sample_rate_hz,
+            format: "f32",
+            buffer: BUFFER,
+            largest_buffer: 2 * BUFFER,
+        },
     )
 }
 
@@ -24,11 +34,9 @@ fn pull(callback: &mut Callback, samples: usize) -> Vec<f32> {
 
 /// A player whose lead-in of silence has passed.
 fn player(channels: usize, led_channels: &[usize], sample_rate_hz: u32) -> (Player, Callback) {
-    let (player, mut callback) = Player::new(
-        stream(Direction::Output, channels, sample_rate_hz),
-        led_channels,
-        crate::dsp::modem::Waveform::FORMAT_1,
-    );
+    let stream = stream(Direction::Output, channels, sample_rate_hz);
+    let (mut callback, feed) = callback::playback(&stream, led_channels);
+    let player = Player::new(stream, feed, Waveform::FORMAT_1, Reserve::new(true));
     for _ in 0..30 {
         assert!(pull(&mut callback, BUFFER * channels).iter().all(|&sample| sample == 0.0));
     }
@@ -78,7 +86,39 @@ fn the_end_and_an_error_both_fade() {
 }
 
 #[test]
-fn the_queue_stays_at_a_callback_and_a_frame_however_much_is_offered() {
+fn a_stream_that_the_host_moves_or_ends_fades_by_itself_and_is_no_dropout() {
+    for (event, cause) in [
+        (StreamEvent::Moved, "moved its stream to another device"),
+        (StreamEvent::Removed, "it is gone"),
+        (StreamEvent::Invalidated, "has changed"),
+    ] {
+        let (mut player, mut callback) = player(1, &[0], 48_000);
+        player.play(&[0.9; 3000]);
+        pull(&mut callback, BUFFER);
+        player.stream.on_event()(event);
+        assert_fades_from(0.9, &pull(&mut callback, BUFFER));
+        assert_eq!(pull(&mut callback, BUFFER), [0.0; BUFFER]);
+        let error = player.check().unwrap_err();
+        assert!(error.exit_status() == 1 && error.to_string().contains(cause), "{error}");
+        assert_eq!(player.stream.dropouts(), 0);
+    }
+}
+
+#[test]
+fn only_an_xrun_of_a_running_device_asks_for_a_larger_buffer() {
+    let mut stream = stream(Direction::Output, 1, 48_000);
+    stream.on_event()(StreamEvent::Glitch);
+    (0..10).for_each(|_| stream.counters.count(BUFFER, true, true));
+    assert!(!stream.needs_larger_buffer(), "it stumbled at the start, and then only the ring ran dry");
+    stream.on_event()(StreamEvent::Glitch);
+    stream.counters.count(BUFFER, true, false);
+    assert!(stream.needs_larger_buffer());
+    stream.shape.buffer = stream.shape.largest_buffer;
+    assert!(!stream.needs_larger_buffer());
+}
+
+#[test]
+fn the_queue_stays_at_a_callback_and_the_reserve_however_much_is_offered() {
     let (mut player, mut callback) = player(1, &[0], 48_000);
     let mut queued = 0;
     for size in [1, 1000, 37, 999, 512].into_iter().cycle().take(500) {
@@ -123,7 +163,7 @@ fn an_input_keeps_its_channel_and_counts_a_flood_of_errors_or_an_overrun_once() 
     let stream = stream(Direction::Input, 2, 48_000);
     let (mut callback, mut ring) = callback::capture(&stream, 1);
     for mut samples in [[0.1, 0.2], [0.3, 0.4]] {
-        (0..1000).for_each(|_| stream.on_error()());
+        (0..1000).for_each(|_| stream.on_event()(StreamEvent::Glitch));
         callback(&mut samples);
     }
     assert_eq!((ring.pop_iter().collect(), stream.dropouts()), (vec![0.2, 0.4], 1));
@@ -145,7 +185,7 @@ fn a_device_that_stands_still_is_lost_but_a_suspended_program_is_not() {
 fn callbacks_never_allocate() {
     let (mut player, mut play) = player(4, &[0, 1, 2, 3], 44_100);
     let input = stream(Direction::Input, 4, 48_000);
-    let ((mut capture, _ring), on_error) = (callback::capture(&input, 2), input.on_error());
+    let ((mut capture, _ring), on_event) = (callback::capture(&input, 2), input.on_event());
     let (drive, mut samples) = (vec![0.5; 4 * 4096], vec![0.0; 4 * 9000]);
     let counted = allocation_counter::measure(|| {
         for (round, frames) in [1, 256, 9000, 0, 1024].into_iter().cycle().take(120).enumerate() {
@@ -155,7 +195,7 @@ fn callbacks_never_allocate() {
             }
             play(&mut samples[..4 * frames]);
             capture(&mut samples[..4 * frames]);
-            on_error();
+            on_event(StreamEvent::Glitch);
         }
     });
     assert!(player.stream.dropouts() > 0 && player.is_spent(), "an underrun and the end were to be covered");
