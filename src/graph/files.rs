@@ -21,7 +21,7 @@ impl Files {
         let absolute = |path: &PathBuf| std::path::absolute(path).ok();
         for (index, path) in self.written.iter().enumerate() {
             let clashes = |other| absolute(other) == absolute(path) || is_same_file(other, Handle::stdout, path);
-            if path != Path::new("/dev/null") && self.written[..index].iter().any(clashes) {
+            if !is_null_device(path) && self.written[..index].iter().any(clashes) {
                 return Err(Error::bad_input("two outputs would be written to it").in_file(path));
             }
             if self.read.iter().any(|input| is_same_file(input, Handle::stdin, path)) {
@@ -33,7 +33,7 @@ impl Files {
 
     /// Tries every output without changing any, so that one bad path does not empty the others.
     pub fn check_writable(&self) -> Result<()> {
-        for path in self.written.iter().filter(|path| *path != Path::new("-")) {
+        for path in self.written.iter().filter(|path| *path != Path::new("-") && !is_null_device(path)) {
             let tried = if path.is_file() || path.is_dir() {
                 File::options().append(true).open(path).map(drop)
             } else if path.symlink_metadata().is_err() {
@@ -50,6 +50,12 @@ impl Files {
     pub fn writes_standard_output(&self) -> bool {
         self.written.iter().any(|path| ["-", "/dev/stdout"].map(Path::new).contains(&path.as_path()))
     }
+}
+
+/// Windows's null device is no file to look at, create or remove.
+fn is_null_device(path: &Path) -> bool {
+    let names: &[&str] = if cfg!(windows) { &["NUL", "nul", "Nul", r"\\.\NUL", r"\\.\nul"] } else { &["/dev/null"] };
+    names.iter().any(|name| path == Path::new(name))
 }
 
 /// Whether `output` is the file `other`, for which `-` is whatever `stream` has been redirected to. Only regular files

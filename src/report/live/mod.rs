@@ -60,7 +60,7 @@ pub(crate) struct LiveView {
 
 impl LiveView {
     pub fn start(first: Status) -> Self {
-        let is_screen = std::io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+        let is_screen = std::io::stderr().is_terminal() && takes_escape_sequences();
         let ((statuses, inbox), (alive, ended)) = (bounded(if is_screen { 1 } else { 256 }), bounded(0));
         std::thread::spawn(move || {
             let _alive = alive;
@@ -85,6 +85,15 @@ impl Drop for LiveView {
         self.statuses = None;
         let _ = self.ended.recv_timeout(CLOSING);
     }
+}
+
+/// A Windows console does once it is put in VT mode, which an old one refuses.
+fn takes_escape_sequences() -> bool {
+    #[cfg(windows)]
+    if let Ok(mut console) = winapi_util::console::Console::stderr() {
+        return console.set_virtual_terminal_processing(true).is_ok();
+    }
+    std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
 fn print(statuses: &Receiver<Status>) -> std::io::Result<()> {
