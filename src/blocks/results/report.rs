@@ -145,9 +145,8 @@ fn write_receiver(
         tally.warnings().chain(tally.shortage()).chain(tally.positions.levels.warning(&file.room, &file.name));
     let lines = tally.lines().into_iter().chain(warnings.map(|warning| ("Warning", warning)));
     page.table(&[], lines.map(|(label, text)| [label.to_owned(), text]));
-    if let (shown, all) = history.shown()
-        && shown < all
-    {
+    let (shown, all) = history.shown();
+    if shown < all {
         page.paragraph(&format!("The plots show {shown} of {all} moments, evenly spread; --log has them all."));
     }
     let distributions = [&tally.positions.errors, &tally.smoothed_errors].map(|errors| errors.distribution().collect());
