@@ -4,6 +4,9 @@ use super::Direction;
 use crate::error::suggest;
 use crate::{Error, Result};
 
+/// Anything shorter is more likely a slip or an index, and `1` must not choose `HDMI 1`.
+const SHORTEST_PART: usize = 3;
+
 /// A device as its host lists it, without opening it.
 #[derive(Clone, Debug)]
 pub(super) struct Listing {
@@ -30,7 +33,8 @@ type Match<'a> = (usize, &'a Listing);
 /// The index of the one device of this direction whose name is `wanted`, or else holds it, in any case.
 pub(super) fn by_name(wanted: &str, direction: Direction, listings: &[Listing]) -> Result<usize> {
     let part = wanted.trim().to_lowercase();
-    let holds_part = |(_, listing): &Match| !part.is_empty() && listing.name.to_lowercase().contains(&part);
+    let holds_part =
+        |(_, listing): &Match| part.chars().count() >= SHORTEST_PART && listing.name.to_lowercase().contains(&part);
     let of_direction = || listings.iter().enumerate().filter(|(_, listing)| listing.has(direction));
     let mut matches: Vec<Match> = of_direction().filter(holds_part).collect();
     prefer(&mut matches, |listing| listing.name.to_lowercase() == part);
@@ -89,7 +93,7 @@ mod tests {
         assert_eq!(find("line", Direction::Input, &devices).unwrap(), "wasapi:4");
         let said = find("Speakers", Direction::Output, &devices).unwrap_err();
         assert!(said.contains("several") && said.contains("wasapi:1") && said.contains("wasapi:2"), "{said}");
-        for wanted in ["Realtek", " "] {
+        for wanted in ["Realtek", " ", "B"] {
             assert!(find(wanted, Direction::Input, &devices).unwrap_err().starts_with("there is no input device"));
         }
     }
