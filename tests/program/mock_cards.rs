@@ -88,7 +88,7 @@ fn the_loop_finds_the_receiver_on_each_card_with_no_other_flags() {
     let cards = MockCards::new();
     // The last two are a card with only S24_3LE samples, by its short id and by part of its name.
     for device in ["s16", "plug16", "plug243", "gaps", "sysdefault:CARD=Device", "hw:1,0", "packed"] {
-        assert_finds_the_receiver(&cards.json(&run_on(device, 2), 0));
+        assert_finds_the_receiver(&cards.json(&run_on(device, 1), 0));
     }
 }
 
