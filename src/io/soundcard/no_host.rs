@@ -33,22 +33,22 @@ impl Hosts {
 }
 
 #[derive(Clone)]
-pub(super) enum Device {}
+pub(super) struct Device(std::convert::Infallible);
 
 impl Device {
     pub fn listing(&self) -> Listing {
-        match *self {}
+        match self.0 {}
     }
 
     pub fn capabilities(&self, _: Direction) -> Result<Capabilities> {
-        match *self {}
+        match self.0 {}
     }
 
     pub fn start(&self, _: Direction, _: &StreamShape, _: Callback, _: impl Fn(StreamEvent)) -> Result<Box<dyn Send>> {
-        match *self {}
+        match self.0 {}
     }
 
     pub fn is_present(&self, _: Direction, _: &StreamShape) -> bool {
-        match *self {}
+        match self.0 {}
     }
 }
