@@ -13,13 +13,14 @@ which can harm loudspeakers and hearing. `--output-device default` skips this qu
 const SCRIPT_WAIT: Duration = Duration::from_secs(10);
 
 /// Fails if the user declines. With no terminal to ask on, or with output that a program reads, it does not ask.
-pub(super) fn ask_for_default_output(console: &Console) -> Result<()> {
+/// A command that `reads_terminal_later` always waits for the answer, since a read that is given up takes the next line.
+pub(super) fn ask_for_default_output(console: &Console, reads_terminal_later: bool) -> Result<()> {
     let has_terminal = stdin().is_terminal() && stdout().is_terminal() && stderr().is_terminal();
     if !cfg!(feature = "soundcard") || console.is_json() || !has_terminal || !is_in_foreground() {
         return Ok(());
     }
     note(WARNING);
-    let wait = is_run_by_script().then_some(SCRIPT_WAIT);
+    let wait = (is_run_by_script() && !reads_terminal_later).then_some(SCRIPT_WAIT);
     let unanswered = wait.map_or_else(String::new, |wait| format!(" (it starts by itself in {} s)", wait.as_secs()));
     let _ = write!(stderr(), "Are the LEDs on that output{unanswered}? [y/N] ");
     match read_answer(wait) {

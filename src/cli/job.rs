@@ -121,7 +121,7 @@ impl<'a> Job<'a> {
         let mut graph = self.build()?;
         console.make_way_for(&graph.files)?;
         if self.default_output.0.get() {
-            consent::ask_for_default_output(console)?;
+            consent::ask_for_default_output(console, false)?;
             started = Instant::now();
         }
         interrupt::stop_on_signal(&control);

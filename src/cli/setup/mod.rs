@@ -78,7 +78,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     }
     args.card.check(leds)?;
     if args.capture.is_none() && args.card.output_device.is_none() {
-        super::consent::ask_for_default_output(console)?;
+        super::consent::ask_for_default_output(console, args.leakage)?;
     }
     let heard = hear(args, &probe)?;
     let findings = heard.measured.findings(&file.room, args.at);
