@@ -36,7 +36,9 @@ pub(crate) fn devices() -> Result<Vec<DeviceInfo>> {
         let [output, input] = [Direction::Output, Direction::Input].map(|direction| device.capabilities(direction));
         let offer = |capabilities: &Result<Capabilities>| capabilities.as_ref().ok()?.offer();
         let failure = if listing.has_output { output.as_ref().err() } else { input.as_ref().err() };
-        let (output, input) = (offer(&output), offer(&input));
+        // JACK gives its configurations for either direction, whichever the device has.
+        let output = offer(&output).filter(|_| listing.has_output);
+        let input = offer(&input).filter(|_| listing.has_input);
         let error = failure.filter(|_| output.is_none() && input.is_none()).map(Error::to_string);
         DeviceInfo { id: listing.id, name: listing.name, output, input, error }
     };
