@@ -10,8 +10,9 @@ use crate::signal::power_ratio;
 
 /// No mode survives losing more of the gain than this leaves, and it keeps a demand finite.
 const LEAST_HEIGHT_RATIO: f64 = 1e-3;
-/// Spare power raises the data to at most this share of the swing. The serving LED's tone must still show a shadow.
-const MOST_SPARE_AMPLITUDE: f64 = 0.85;
+/// Spare power raises the data to at most this share of the swing. More would gain under 3 dB, and leave the
+/// serving LED's tone too weak beside a lamp, or to show a shadow.
+const MOST_SPARE_AMPLITUDE: f64 = 0.7;
 /// The steps of the bisection that finds how far it may go.
 const SPARE_STEPS: usize = 4;
 

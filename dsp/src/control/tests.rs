@@ -204,5 +204,5 @@ fn spare_power_goes_to_the_data_as_far_as_the_model_error_hides_its_cost() {
         spending.run(&room, &Scene::new(room.clone(), Walk::still([0.3, 0.4]))).last_header.data_amplitude
     };
     let amplitudes = [data_amplitude(None, 0.0), data_amplitude(None, 0.05), data_amplitude(Some(0.03), 0.05)];
-    assert!(amplitudes[0] < 0.04 && (0.06..0.3).contains(&amplitudes[1]) && amplitudes[2] > 0.75, "{amplitudes:?}");
+    assert!(amplitudes[0] < 0.04 && (0.06..0.3).contains(&amplitudes[1]) && amplitudes[2] > 0.6, "{amplitudes:?}");
 }
