@@ -9,8 +9,9 @@ use serde::Serialize;
 use super::flowgraphs::FlowgraphSource;
 use super::output::{Console, note};
 use super::{consent, interrupt, progress};
-use crate::graph::{BlockTime, Context, Flowgraph, Graph, Registry, Summary};
+use crate::graph::{BlockTime, Context, Flowgraph, Graph, Item, Registry, Summary};
 use crate::io::RoomFile;
+use crate::io::capture::Headerless;
 use crate::io::soundcard::DefaultOutputUse;
 use crate::{Error, Result};
 
@@ -71,6 +72,13 @@ impl<'a> Job<'a> {
         if self.flowgraph.fill_all(self.registry, key, &value, flag) > 0 { Ok(()) } else { self.flag(flag, key, path) }
     }
 
+    /// Gives the flags that describe a capture to the block that reads it.
+    pub fn headerless(&mut self, given: &Headerless) -> Result<()> {
+        self.flag("--sample-rate", "sample_rate_hz", given.sample_rate_hz)?;
+        self.flag("--raw", "raw_format", given.raw_format)?;
+        self.flag("--raw-channels", "raw_channels", given.raw_channels)
+    }
+
     /// Sets how long the job runs. One that sends a file, and is given no length, runs until that is done.
     pub fn length(&mut self, frames: Option<u64>, seconds: Option<f64>, sends_file: bool) -> Result<()> {
         if frames.is_none() && seconds.is_none() && !sends_file {
@@ -113,6 +121,18 @@ impl<'a> Job<'a> {
         graph.files.read.extend_from_slice(&self.inputs);
         graph.files.check_apart()?;
         Ok(graph)
+    }
+
+    /// Runs to the end, and gives the items of the output `tapped` beside the summary. It asks the user nothing.
+    pub fn collect<T: Item>(&self, tapped: &str, shows_progress: bool) -> Result<(Vec<T>, Summary)> {
+        let (mut graph, control) = (self.build()?, self.context.control());
+        let tap = graph.tap(tapped)?;
+        interrupt::stop_on_signal(&control);
+        let summary = progress::while_showing(shows_progress.then_some(&control), || graph.run())?;
+        if interrupt::is_signalled() {
+            return Err(Error::failed("stopped before the measurement was done"));
+        }
+        Ok((tap.take(), summary))
     }
 
     /// Runs to the end, or until the user interrupts it, with a progress bar if `shows_progress`.

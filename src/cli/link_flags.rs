@@ -35,7 +35,7 @@ pub(super) struct LinkFlags {
     outage: Option<f64>,
     /// Send this file, and end when that is done; - is standard input
     #[arg(long, value_name = "FILE")]
-    send: Option<PathBuf>,
+    pub send: Option<PathBuf>,
     /// Choose the noise and the test pattern
     #[arg(long, value_name = "N")]
     seed: Option<u64>,

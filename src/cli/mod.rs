@@ -4,6 +4,7 @@ mod allocate;
 mod bench;
 mod blocks;
 mod calibrate;
+mod card_flags;
 mod check;
 mod completions;
 mod consent;
@@ -20,11 +21,11 @@ mod output;
 mod paper;
 mod position;
 mod progress;
+mod prompt;
 mod readings;
 mod replay;
 mod run;
 mod setup;
-mod survey_findings;
 mod transmit;
 
 use std::process::ExitCode;
@@ -55,7 +56,7 @@ enum Command {
     Replay(replay::Args),
     Info(info::Args),
     Allocate(allocate::Args),
-    Calibrate(calibrate::Args),
+    Calibrate(Box<calibrate::Args>),
     Locate(locate::Args),
     Paper(paper::Args),
     Bench(bench::Args),
@@ -93,7 +94,7 @@ pub fn main(registry: &Registry) -> ExitCode {
 
 fn dispatch(command: Option<Command>, registry: &Registry, console: &Console) -> Result<()> {
     match command {
-        Some(Command::Calibrate(args)) => calibrate::run(&args, console),
+        Some(Command::Calibrate(args)) => calibrate::run(&args, registry, console),
         Some(Command::Locate(args)) => locate::run(&args, console),
         Some(Command::Run(args)) => run::run(&args, registry, console, ""),
         Some(Command::Transmit(args)) => transmit::run(&args, registry, console),

@@ -50,3 +50,14 @@ pub(super) fn while_waiting<T>(message: &'static str, work: impl FnOnce() -> T) 
     spinner.finish_and_clear();
     result
 }
+
+/// Does `work`, which tells the share of it that is done, while a terminal is shown that.
+pub(super) fn with_bar<T>(message: &'static str, work: impl FnOnce(&dyn Fn(f64)) -> T) -> T {
+    let style =
+        ProgressStyle::with_template("{msg} {bar:40} {percent} %").unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::new(100).with_style(style).with_message(message);
+    bar.tick();
+    let result = work(&|share| bar.set_position((100.0 * share) as u64));
+    bar.finish_and_clear();
+    result
+}

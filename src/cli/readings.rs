@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use crate::dsp::optics::PerLed;
-use crate::dsp::position::{Reading, TableRow};
+use crate::dsp::optics::{Attitude, PerLed, Point};
+use crate::dsp::position::{Reading, SurveyPoint, TableRow};
 use crate::io::RoomFile;
+use crate::io::attitude::{AttitudeFile, RowAttitudes};
 use crate::io::table::Table;
 use crate::{Error, Result};
 
@@ -18,6 +19,7 @@ pub(super) struct Readings<'a> {
     /// In the log of a run, which is what its `rss` were sent with.
     tone_powers: Option<Vec<Numbers>>,
     peak_power: f64,
+    attitudes: RowAttitudes,
 }
 
 impl<'a> Readings<'a> {
@@ -32,7 +34,22 @@ impl<'a> Readings<'a> {
         let powers = |led| table.numbers(&format!("tone_power{led}"));
         let tone_powers = table.has("tone_power1").then(|| (1..=leds).map(powers).collect::<Result<Vec<_>>>());
         let tone_powers = tone_powers.transpose()?.filter(|powers| powers.iter().flatten().any(Option::is_some));
-        Ok(Self { table, file, rss, tone_powers, peak_power: file.power_limits().peak_power() })
+        let attitudes = RowAttitudes::read(&table)?;
+        Ok(Self { table, file, rss, tone_powers, peak_power: file.power_limits().peak_power(), attitudes })
+    }
+
+    /// Gives each row the attitude that this file has at its `time_s`, in place of any of its own.
+    pub fn with_attitude(mut self, path: Option<&Path>) -> Result<Self> {
+        let Some(path) = path else { return Ok(self) };
+        if !self.table.has("time_s") {
+            return Err(self.table.header_error("--attitude needs each row's time, in a column `time_s`"));
+        }
+        let file = AttitudeFile::read(path)?;
+        let at = |time_s: Option<f64>| file.track.over(time_s?, 0.0);
+        let rows: Vec<Option<Attitude>> = self.table.numbers("time_s")?.into_iter().map(at).collect();
+        let gap = file.gap_warning(rows.iter().filter(|row| row.is_none()).count() as u64, rows.len() as u64);
+        self.attitudes = RowAttitudes { rows, warnings: file.warnings.into_iter().chain(gap).collect() };
+        Ok(self)
     }
 
     pub fn rss(&self, row: usize) -> PerLed<Option<f64>> {
@@ -51,7 +68,15 @@ impl<'a> Readings<'a> {
             let floor = room.receiver.rss_floor.map(|floor| floor / amplitude);
             levels[row].map_or(Reading::Missing, |level| Reading::new(level / amplitude, 0.0, floor))
         };
-        TableRow { readings: self.rss.iter().zip(&amplitudes).map(reading).collect(), amplitudes }
+        let readings = self.rss.iter().zip(&amplitudes).map(reading).collect();
+        TableRow { readings, amplitudes, normal: room.receiver.normal_in(self.attitudes.rows[row]) }
+    }
+
+    /// A row as a calibration takes it.
+    pub fn survey_point(&self, row: usize, at_m: Point) -> SurveyPoint {
+        let mut point = SurveyPoint::new(at_m, self.row(row).readings);
+        point.attitude = self.attitudes.rows[row];
+        point
     }
 
     /// What may have been read otherwise than it was meant.
@@ -61,7 +86,8 @@ impl<'a> Readings<'a> {
                 .header_error(format!("`{column}` is ignored; true positions need both `x_m` and `y_m`"))
                 .to_string()
         });
-        self.table.warnings().into_iter().chain(ignored).collect()
+        let others = self.attitudes.warnings.iter().chain(&self.file.warnings).cloned();
+        self.table.warnings().into_iter().chain(ignored).chain(others).collect()
     }
 
     /// A column that has one of these names, in any unit of length or none.

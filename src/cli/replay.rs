@@ -41,6 +41,9 @@ pub(super) struct Args {
     /// The time from one window to the next
     #[arg(long, value_name = "S", requires = "tones_only", allow_negative_numbers = true)]
     hop: Option<f64>,
+    /// A table of the receiver's tilt, Euler angles or quaternion over time_s, on the capture's clock
+    #[arg(long, value_name = "FILE")]
+    attitude: Option<PathBuf>,
     /// Smooth the track forwards and backwards, for the log's smooth_x_m, smooth_y_m and smooth_z_m
     #[arg(long)]
     smooth: bool,
@@ -70,6 +73,9 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
     if args.captures.iter().chain(&args.receive).chain(&args.log).chain(&args.report).any(is_standard) {
         return Err(Error::bad_input("a pipe, `-`, serves only one capture at a time"));
     }
+    if args.attitude.is_some() {
+        return Err(Error::bad_input("an attitude belongs to one capture; replay them one at a time").at("--attitude"));
+    }
     RoomFile::load(&args.room)?;
     print_all(&args.captures, replay_all(args, registry, console), console)
 }
@@ -83,11 +89,10 @@ impl Args {
         job.flag("--channel", "channel", self.channel)?;
         job.flag("--window", "window_s", self.window)?;
         job.flag("--hop", "hop_s", self.hop)?;
+        job.file_flag("--attitude", "attitude", self.attitude.as_deref())?;
         job.flag("--smooth", "smooth", self.smooth.then_some(true))?;
         job.flag("--receiver", "receiver", self.receiver)?;
-        job.flag("--sample-rate", "sample_rate_hz", self.headerless.sample_rate_hz)?;
-        job.flag("--raw", "raw_format", self.headerless.raw_format)?;
-        job.flag("--raw-channels", "raw_channels", self.headerless.raw_channels)?;
+        job.headerless(&self.headerless)?;
         for (key, path) in [("receive", &self.receive), ("log", &self.log), ("report", &self.report)] {
             job.file_flag(&format!("--{key}"), key, path.as_ref().map(|path| self.output_of(index, path)).as_deref())?;
         }

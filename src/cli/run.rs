@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
+use super::card_flags::CardFlags;
 use super::flowgraphs::FlowgraphSource;
 use super::job::{Job, Tuning};
 use super::link_flags::LinkFlags;
 use super::output::Console;
-use crate::Result;
 use crate::graph::Registry;
+use crate::{Error, Result};
 
 const DEFAULT: &str = "simulate";
 
@@ -52,18 +53,11 @@ pub(super) struct Args {
     /// Show the room and the link on the terminal as the run goes
     #[arg(long)]
     live: bool,
-    /// The device that drives the LEDs: an id from `vlpc devices`, part of a name, or `default`
-    #[arg(long, value_name = "ID", help_heading = "Sound cards")]
-    output_device: Option<String>,
-    /// The device that records the photodiode
-    #[arg(long, value_name = "ID", help_heading = "Sound cards")]
-    input_device: Option<String>,
-    /// The input channel that the photodiode is on, from 1
-    #[arg(long, value_name = "N", help_heading = "Sound cards")]
-    channel: Option<usize>,
-    /// The devices' buffer, in samples a channel; found by trying if absent
-    #[arg(long, value_name = "FRAMES", help_heading = "Sound cards")]
-    buffer: Option<u32>,
+    /// The receiver's tilt, Euler angles or quaternion: a table over time_s, or rows as they come from a pipe or -
+    #[arg(long, value_name = "FILE")]
+    attitude: Option<PathBuf>,
+    #[command(flatten)]
+    card: CardFlags,
     #[command(flatten)]
     tuning: Tuning,
 }
@@ -78,10 +72,14 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console, advice: &
     job.file_flag("--log", "log", args.log.as_deref())?;
     job.file_flag("--report", "report", args.report.as_deref())?;
     job.flag("--live", "live", args.live.then_some(true))?;
-    job.flag("--output-device", "output_device", args.output_device.as_ref())?;
-    job.flag("--input-device", "input_device", args.input_device.as_ref())?;
-    job.flag("--channel", "channel", args.channel)?;
-    job.flag("--buffer", "buffer", args.buffer)?;
+    if let Some(path) = &args.attitude {
+        if path.as_os_str() == "-" && args.link.send.as_ref() == Some(path) {
+            return Err(Error::bad_input("standard input cannot hold both it and the file to send").at("--attitude"));
+        }
+        let is_stream = path.as_os_str() == "-" || (path.exists() && !path.is_file());
+        job.file_flag("--attitude", if is_stream { "attitude_stream" } else { "attitude" }, Some(path))?;
+    }
+    args.card.apply(&mut job)?;
     job.tune(&args.tuning)?;
     // The live view has the terminal to itself.
     let shows_progress = !job.flowgraph().is_switched_on("live");

@@ -1,10 +1,12 @@
 //! Files, pipes and devices: captures, tables, room files, sound cards and sockets.
 
+pub(crate) mod attitude;
 pub(crate) mod capture;
 #[cfg(test)]
 pub(crate) mod fuzz;
 pub(crate) mod key_file;
 mod pcm;
+mod photometry;
 pub(crate) mod recording;
 pub(crate) mod room;
 pub(crate) mod socket;

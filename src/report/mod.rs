@@ -1,5 +1,6 @@
 //! What people look at: plots, pages, the live view, and statistics and numbers in words.
 
+pub(crate) mod calibration;
 pub(crate) mod distribution;
 pub(crate) mod fix_tally;
 pub(crate) mod level_tally;

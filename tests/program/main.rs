@@ -16,6 +16,7 @@ mod library;
 #[cfg(all(feature = "soundcard", target_os = "linux"))]
 mod mock_cards;
 mod modes;
+mod optics;
 mod payload;
 mod position;
 mod promise;

@@ -105,11 +105,19 @@ fn massey_is_located_within_its_targets() {
 #[test]
 #[ignore = "needs VLPC_REFERENCE_DATA"]
 fn wuhan_is_located_within_its_targets() {
+    assert_wuhan_within("", [0.13, 0.25]);
+    assert_wuhan_within("--attitude attitude.csv", [0.115, 0.21]);
+}
+
+fn assert_wuhan_within(flags: &str, targets_m: [f64; 2]) {
     let desk = Desk::new();
-    for name in ["room.toml", "capture.wav"] {
+    for name in ["room.toml", "capture.wav", "attitude.csv"] {
         desk.copy(reference(&format!("measured/wuhan/{name}")), name);
     }
-    desk.run("replay capture.wav --room room.toml --tones-only --window 1 --hop 0.1 --log out.jsonl", 0);
+    desk.run(
+        &format!("replay capture.wav --room room.toml --tones-only --window 1 --hop 0.1 --log out.jsonl {flags}"),
+        0,
+    );
     let rows = desk.rows("out.jsonl");
     let truth = std::fs::read_to_string(reference("measured/wuhan/truth.csv")).unwrap();
     let error_m = |line: &str| {
@@ -128,6 +136,6 @@ fn wuhan_is_located_within_its_targets() {
     let x_m: Vec<f64> = at_rest.map(|row| number(&row["x_m"])).collect();
     let mean_m = x_m.iter().sum::<f64>() / x_m.len() as f64;
     let deviation_m = (x_m.iter().map(|x_m| (x_m - mean_m).powi(2)).sum::<f64>() / x_m.len() as f64).sqrt();
-    println!("Wuhan: median {median_m:.4} m, 95th percentile {p95_m:.4} m, x at rest {deviation_m:.4} m");
-    assert!(median_m <= 0.13 && p95_m <= 0.25 && deviation_m <= 0.035);
+    println!("Wuhan {flags}: median {median_m:.4} m, 95th percentile {p95_m:.4} m, x at rest {deviation_m:.4} m");
+    assert!(median_m <= targets_m[0] && p95_m <= targets_m[1] && deviation_m <= 0.035);
 }

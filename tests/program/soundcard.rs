@@ -1,6 +1,7 @@
 //! The live loop and `vlpc setup`, in real time on the card of `scripts/virtual_card.sh`.
 
 use std::f64::consts::PI;
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
@@ -47,6 +48,17 @@ impl Bench {
             bench.environment.push((name.to_owned(), value.to_owned()));
         }
         bench
+    }
+
+    /// Starts a card of four LEDs again, with the receiver somewhere else.
+    fn move_receiver(&self, [x, y]: [f64; 2]) {
+        assert!(self.script("stop").output().unwrap().status.success());
+        let gain_there = |[led_x, led_y]: &[f64; 2]| gain([led_x - x + AT_M[0], led_y - y + AT_M[1]]).to_string();
+        let gains: Vec<String> = LEDS_M[..4].iter().map(gain_there).collect();
+        let mut start = self.script("start");
+        assert!(
+            start.env("VCARD_GAINS", gains.join(",")).env("VCARD_NOISE", "5e-4").output().unwrap().status.success()
+        );
     }
 
     fn script(&self, action: &str) -> Command {
@@ -178,6 +190,38 @@ fn a_stereo_card_and_a_beacon_are_set_up_and_make_a_room() {
     assert!((0.3..1.0).contains(&report["latency_s"].as_f64().unwrap()), "{report}");
     bench.desk.copy(bench.desk.path("measured.toml"), "room.toml");
     bench.closes_the_loop("--seconds 6", 1);
+}
+
+#[test]
+#[ignore = "needs pulseaudio"]
+fn a_guided_survey_is_taken_in_two_sittings_and_calibrates_the_room() {
+    let bench = Bench::new(4, 4, &[]);
+    let room = String::from_utf8(bench.desk.read("room.toml")).unwrap();
+    bench.desk.write("room.toml", room.replace("7000", "5000"));
+    let mut result = Value::Null;
+    // What is typed at each spot, and where the receiver then is. The second sitting starts at the skipped spot.
+    let sittings: [(&[(&str, [f64; 2])], i32); 2] = [
+        (&[("", [0.0, 0.0]), ("s\nhere\n", [1.0, 0.0]), ("", [1.0, 0.5])], 2),
+        (&[("0.4,0.1", [0.4, 0.1]), ("", [0.5, 0.5]), ("s\n", [0.0, 1.0]), ("", [0.5, 1.0])], 0),
+    ];
+    for (spots, status) in sittings {
+        let mut guide = bench
+            .desk
+            .command("calibrate survey.csv --guided --spots 9 --room room.toml --out fitted.toml --buffer 8192 --json");
+        guide.envs(bench.environment.clone()).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = guide.spawn().unwrap();
+        let mut said = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+        for (typed, at_m) in spots {
+            bench.move_receiver(*at_m);
+            writeln!(child.stdin.as_ref().unwrap(), "{typed}").unwrap();
+            let outcome = said.find(|line| line.contains("measured") && !line.contains("X,Y"));
+            assert_eq!(outcome.as_deref(), Some("  measured 4 LEDs"));
+        }
+        writeln!(child.stdin.as_ref().unwrap(), "q").unwrap();
+        result = finish(child, status);
+    }
+    let is_true = |led: &Value| (led["gain"].as_f64().unwrap() / 7000.0 - 1.0).abs() < 0.01;
+    assert!(result["points"] == 7 && result["leds"].as_array().unwrap().iter().all(is_true), "{result}");
 }
 
 #[test]

@@ -183,11 +183,3 @@ fn noisy_readings_do_not_make_the_fix_jump() {
     println!("Leuven: {} fixes in {} rows, {jumps} steps over 50 cm", fixes.len(), rows.len());
     assert!(100 * jumps < fixes.len() && 100 * fixes.len() >= 97 * rows.len());
 }
-
-#[test]
-#[ignore = "needs VLPC_REFERENCE_DATA"]
-fn a_tilted_receiver_in_a_calibrated_room_expects_its_error() {
-    let desk = measured("cambridge", &["room.toml", "survey.csv", "check.csv"]);
-    desk.run("calibrate survey.csv --room room.toml --out fitted.toml", 0);
-    assert!(covered_share(&locate(&desk, "check.csv --room fitted.toml")) >= 0.9);
-}

@@ -48,7 +48,7 @@ pub(super) struct Model {
     pub offset_m: f64,
     /// ‖û - v‖².
     pub distance_m2: f64,
-    /// m + 3: the power of the squared distance that g² falls with.
+    /// The power of the squared distance that g² falls with: m + 3 in a plain room.
     pub exponent: f64,
     /// g of the serving LED at û.
     pub gain: f64,
@@ -87,8 +87,8 @@ impl Model {
 
         let serving = &room.leds[serving_led];
         let distance_m2: f64 = serving.position_m.iter().zip(at_m).map(|(v, u)| (u - v).powi(2)).sum();
-        let exponent = serving.lambertian_order + 3.0;
-        // In a plain room ∇g = -(m + 3) g d / r². Taking d from ∇g lets the margin follow a tilt or a calibration map.
+        let exponent = room.distance_exponent(serving_led, at_m);
+        // In a plain room ∇g = -(m + 3) g d / r². Taking d from ∇g lets the margin follow tilts, a beam or a map.
         let (gain, [dx, dy, _]) = room.gain_and_gradient(serving_led, at_m);
         let steepness = dx.hypot(dy);
         let sloped = steepness > 0.0 && gain > 0.0;

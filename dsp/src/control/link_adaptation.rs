@@ -9,7 +9,7 @@ use super::requests::{self, Request, RequestLog};
 use super::{ChannelState, DriveLimits, Grant, LinkPolicy, McsSelector};
 use crate::allocation::{Error, Scheme};
 use crate::modem::frame::{Header, Mode};
-use crate::optics::{Point, Room};
+use crate::optics::{Attitude, Point, Room};
 use crate::position::{Fix, Motion};
 use crate::signal::power_ratio;
 
@@ -60,6 +60,8 @@ pub struct FrameObservation<'a> {
     pub snr_db: Option<f64>,
     /// Whether its payload passed the CRC; `None` if it had none for this receiver.
     pub payload_ok: Option<bool>,
+    /// Which way the receiver faced, if not as the room says.
+    pub attitude: Option<Attitude>,
     /// The frame's own fix.
     pub fix: Option<&'a Fix>,
     /// The tracker's state.
@@ -92,7 +94,9 @@ pub struct SentPlan {
 
 /// One receiver's link adaptation.
 pub struct LinkAdapter {
+    /// With the photodiode as it last faced.
     room: Room,
+    resting_normal: [f64; 3],
     limits: DriveLimits,
     policy: LinkPolicy,
     options: PlanningOptions,
@@ -112,6 +116,7 @@ impl LinkAdapter {
         let is_predicted = matches!(options.basis, PlanningBasis::Prediction);
         Self {
             margin: MarginLearner::new(policy.scheme, policy.outage).filter(|_| is_predicted),
+            resting_normal: room.receiver.normal,
             room,
             limits,
             policy,
@@ -128,6 +133,8 @@ impl LinkAdapter {
     /// Takes in a frame, and plans the one that will be sent `delay_frames` after it. Without a delay it finds one
     /// from the headers.
     pub fn update(&mut self, frame: &FrameObservation, delay_frames: Option<u64>) -> Adaptation {
+        self.room.receiver.normal = self.resting_normal;
+        self.room.receiver.normal = self.room.receiver.normal_in(frame.attitude);
         self.estimate_noise(frame);
         if delay_frames.is_none() && self.is_own(frame.header) {
             self.requests.learn_delay(frame.frame, frame.header);

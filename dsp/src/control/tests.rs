@@ -89,6 +89,7 @@ impl Loop {
             let motion = tracker.update(time_s, located.for_tracker());
             let serving_led = selector.update(&readings);
             let observation = FrameObservation {
+                attitude: None,
                 frame: frame as u64,
                 header: &header,
                 gains: &gains,

@@ -1,5 +1,8 @@
 //! The room: where the LEDs hang, and how much of their light reaches the photodiode.
 
+mod attitude;
+mod attitude_track;
+mod beam;
 mod diffuse;
 mod fisher;
 mod led_set;
@@ -7,6 +10,10 @@ mod residual_map;
 mod response;
 mod room;
 
+pub use attitude::{Attitude, Tilt};
+#[doc(hidden)]
+pub use attitude_track::AttitudeTrack;
+pub use beam::Beam;
 #[doc(hidden)]
 pub use diffuse::DiffusePath;
 pub(crate) use fisher::BEACON_MEAN_SQUARE;

@@ -1,8 +1,8 @@
-//! Room geometry and the Lambertian channel gain.
+//! Room geometry and the channel gain.
 
 use std::f64::consts::TAU;
 
-use super::{ResidualMap, Response};
+use super::{Attitude, Beam, ResidualMap, Response};
 use crate::modem::Waveform;
 
 /// The most LEDs that a room may have.
@@ -14,38 +14,62 @@ pub type PerLed<T> = arrayvec::ArrayVec<T, MAX_LEDS>;
 /// A position in the room: x, y and z in metres.
 pub type Point = [f64; 3];
 
-/// A ceiling LED that faces down.
+/// A ceiling LED.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Led {
     /// v: where it hangs.
     pub position_m: Point,
+    /// The unit vector along its axis; straight down unless it leans.
+    pub axis: [f64; 3],
     /// Everything between a full-scale drive and the input that is not geometry.
     pub gain: f64,
     /// What its drive adds to g electrically, wherever the receiver is; negative if it opposes the light.
     pub leakage: f64,
     /// m: how narrow its beam is.
     pub lambertian_order: f64,
+    /// B: how its beam differs from the Lambertian law.
+    pub beam: Option<Beam>,
     /// Its tone, where the room fixes one.
     pub tone_hz: Option<f64>,
     /// It sends its tone by itself and has no output channel; `gain` includes the amplitude sent.
     pub beacon: bool,
-    /// What a calibration found of its light beyond `gain` and `lambertian_order`.
+    /// What a calibration found of its light beyond the rest of the model.
     pub residual_map: Option<ResidualMap>,
 }
 
 impl Led {
-    /// A driven LED of unit gain and order.
+    /// A driven LED of unit gain and order that faces straight down.
     pub fn at(position_m: Point) -> Self {
         Self {
             position_m,
+            axis: [0.0, 0.0, -1.0],
             gain: 1.0,
             leakage: 0.0,
             lambertian_order: 1.0,
+            beam: None,
             tone_hz: None,
             beacon: false,
             residual_map: None,
         }
+    }
+
+    /// Its intensity where the angle φ from its axis has this cosine, (m + 1) cos^m φ B(φ) / 2π, and its local
+    /// order there: the slope of the one's logarithm over the other's.
+    #[doc(hidden)]
+    #[inline]
+    pub fn intensity(&self, cosine: f64) -> (f64, f64) {
+        let m = self.lambertian_order;
+        let lambertian = (m + 1.0) / TAU * if m == 1.0 { cosine } else { cosine.powf(m) };
+        let (factor, added_order) = self.beam.as_ref().map_or((1.0, 0.0), |beam| beam.at_cosine(cosine));
+        (lambertian * factor, m + added_order)
+    }
+
+    /// cos φ: the cosine of the angle between its axis and the way to `at`.
+    #[doc(hidden)]
+    pub fn emission_cosine(&self, at: Point) -> f64 {
+        let from_led: [f64; 3] = std::array::from_fn(|axis| at[axis] - self.position_m[axis]);
+        dot(from_led, self.axis) / dot(from_led, from_led).sqrt()
     }
 }
 
@@ -61,6 +85,10 @@ pub struct Receiver {
     pub fov_half_angle_deg: f64,
     /// The unit vector along its axis; straight up unless it is tilted.
     pub normal: [f64; 3],
+    /// The same vector in the receiver's own axes, which an [`Attitude`] turns; +z unless it is mounted askew.
+    pub mounting: [f64; 3],
+    /// n: its response falls as cosⁿ ψ. A flat photodiode has 1, and one with a lens more.
+    pub lambertian_order: f64,
     /// Fit z as well as x and y.
     pub solve_height: bool,
     /// Fit a gain that is common to all LEDs as well, such as that of a volume knob.
@@ -80,11 +108,18 @@ impl Receiver {
             area_m2,
             fov_half_angle_deg,
             normal,
+            mounting: normal,
+            lambertian_order: 1.0,
             solve_height: false,
             solve_gain: false,
             rss_floor: None,
             response: Response::default(),
         }
+    }
+
+    /// The unit vector along its axis in this attitude; `normal` where none is known.
+    pub fn normal_in(&self, attitude: Option<Attitude>) -> [f64; 3] {
+        attitude.map_or(self.normal, |attitude| attitude.turn(self.mounting))
     }
 }
 
@@ -143,6 +178,13 @@ impl Room {
         (along_axis / distance).clamp(-1.0, 1.0).acos().to_degrees()
     }
 
+    /// The power of the distance that `led`'s gain falls with near `at`: m + 3 in a plain room.
+    pub(crate) fn distance_exponent(&self, led: usize, at: Point) -> f64 {
+        let led = &self.leds[led];
+        let (_, local_order) = led.intensity(led.emission_cosine(at).max(0.0));
+        local_order.max(0.0) + (self.receiver.lambertian_order + 2.0)
+    }
+
     /// g: the input that a full-scale drive of `led` gives at `at`; 0 outside the field of view.
     pub fn gain(&self, led: usize, at: Point) -> f64 {
         self.gain_and_gradient(led, at).0
@@ -160,31 +202,41 @@ impl Room {
 
     /// The same for a photodiode whose axis is `normal`.
     pub(crate) fn gain_facing(&self, led: usize, at: Point, normal: [f64; 3], fov_cosine: f64) -> (f64, [f64; 3]) {
-        let Led { position_m, gain, lambertian_order: m, ref residual_map, .. } = self.leds[led];
-        let to_led: [f64; 3] = std::array::from_fn(|axis| position_m[axis] - at[axis]);
-        let distance_sq: f64 = to_led.iter().map(|d| d * d).sum();
+        let led = &self.leds[led];
+        let to_led: [f64; 3] = std::array::from_fn(|axis| led.position_m[axis] - at[axis]);
+        let distance_sq = dot(to_led, to_led);
         let distance = distance_sq.sqrt();
-        let height = to_led[2];
-        let along_axis: f64 = to_led.iter().zip(normal).map(|(d, n)| d * n).sum();
-        if height <= 0.0 || along_axis <= 0.0 || along_axis < distance * fov_cosine {
+        let along_beam = -dot(to_led, led.axis);
+        let along_normal = dot(to_led, normal);
+        if along_beam <= 0.0 || along_normal <= 0.0 || along_normal < distance * fov_cosine {
             return (0.0, [0.0; 3]);
         }
-        let cosine = height / distance;
-        let beam = (m + 1.0) / TAU * if m == 1.0 { cosine } else { cosine.powf(m) };
-        let (correction, [slope_x, slope_y]) = residual_map.as_ref().map_or((1.0, [0.0; 2]), |map| {
+        let (intensity, m) = led.intensity(along_beam / distance);
+        let n = self.receiver.lambertian_order;
+        let lens = if n == 1.0 { 1.0 } else { (along_normal / distance).powf(n - 1.0) };
+        let (correction, [slope_x, slope_y]) = led.residual_map.as_ref().map_or((1.0, [0.0; 2]), |map| {
             let (logarithm, slope) = map.at([at[0], at[1]]);
             (logarithm.exp(), slope)
         });
-        let g = gain * correction * beam * self.receiver.area_m2 * along_axis / (distance * distance_sq);
-        let own = [slope_x, slope_y, -m / height];
-        let slope = |axis: usize| (m + 3.0) * to_led[axis] / distance_sq - normal[axis] / along_axis + own[axis];
+        let g =
+            led.gain * correction * intensity * lens * self.receiver.area_m2 * along_normal / (distance * distance_sq);
+        let of_map = [slope_x, slope_y, 0.0];
+        let [by_distance, by_normal, by_axis] = [(m + n + 2.0) / distance_sq, n / along_normal, m / along_beam];
+        let slope = |axis: usize| {
+            by_distance * to_led[axis] - by_normal * normal[axis] + by_axis * led.axis[axis] + of_map[axis]
+        };
         (g, std::array::from_fn(|axis| g * slope(axis)))
     }
+}
+
+fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::optics::Tilt;
 
     fn room() -> Room {
         Room::new(vec![Led::at([0.0, 0.0, 2.0])], Receiver::new(0.0, 1e-4, 60.0))
@@ -198,8 +250,24 @@ mod tests {
     }
 
     #[test]
-    fn gradient_matches_a_finite_difference_with_tilt_and_a_map() {
+    fn tilts_a_beam_and_a_lens_follow_the_closed_form() {
         let mut room = room();
+        room.leds[0].axis = Tilt { angle_deg: 15.0, azimuth_deg: 0.0 }.downward();
+        room.leds[0].beam = Beam::through([(0.0, 1.0), (30.0, 0.8)]);
+        room.receiver.normal = Tilt { angle_deg: 25.0, azimuth_deg: 180.0 }.upward();
+        room.receiver.lambertian_order = 2.0;
+        // The ray is 45° from the vertical, so 30° from the LED's axis and 20° from the photodiode's.
+        let [emission, incidence] = [30f64, 20.0].map(|angle_deg| angle_deg.to_radians().cos());
+        let expected = 2.0 * 1e-4 / (TAU * 8.0) * emission * 0.8 * incidence.powi(2);
+        assert!((room.gain(0, [2.0, 0.0, 0.0]) / expected - 1.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn gradient_matches_a_finite_difference_with_every_term() {
+        let mut room = room();
+        room.leds[0].axis = Tilt { angle_deg: 12.0, azimuth_deg: 40.0 }.downward();
+        room.leds[0].beam = Beam::through([(0.0, 1.0), (20.0, 1.2), (45.0, 0.6)]);
+        room.receiver.lambertian_order = 2.3;
         room.leds[0].lambertian_order = 1.7;
         room.receiver.normal = [0.28, 0.0, 0.96];
         let values = [0.1, -0.2, 0.3, 0.0, 0.2, -0.1, 0.4, 0.1, -0.3];

@@ -57,6 +57,16 @@ impl Locator {
         Self { room: room.clone(), history: History::new(), doubt: None, last: None, time_s: 0.0, searched_s: 0.0 }
     }
 
+    /// Takes the photodiode's axis to be this unit vector from now on; see [`crate::optics::Receiver::normal_in`].
+    pub fn set_normal(&mut self, normal: [f64; 3]) {
+        self.room.receiver.normal = normal;
+    }
+
+    /// Its room, with the photodiode as it faces now.
+    pub fn room(&self) -> &Room {
+        &self.room
+    }
+
     /// The best position in the whole room for these readings, one for each LED, taken on their own.
     pub fn locate(&self, readings: &[Reading]) -> Result<Fix, NoFix> {
         self.locate_within(readings, Reach::Doubts)

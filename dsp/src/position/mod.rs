@@ -27,9 +27,11 @@ mod verdict;
 pub use accuracy::Accuracy;
 #[doc(hidden)]
 pub use accuracy::distance_m;
-pub use calibration::{Calibration, CalibrationError, SurveyPoint};
+pub use calibration::{
+    Calibration, CalibrationError, LedPrecision, Precision, SurveyPoint, TermGroup, WalkCalibration,
+};
 #[doc(hidden)]
-pub use calibration::{SurveyAxes, SurveyFinding, audit_survey};
+pub use calibration::{PointCheck, SurveyAxes, SurveyFinding, audit_survey, survey_spots};
 pub use fix::{Fix, NoFix};
 pub use locator::{Located, Locator};
 pub use reading::Reading;

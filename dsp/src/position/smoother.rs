@@ -10,6 +10,8 @@ pub struct TrackPoint {
     pub time_s: f64,
     /// One for each LED, or none after a fault.
     pub readings: PerLed<Reading>,
+    /// The photodiode's axis then.
+    pub normal: [f64; 3],
     /// What a [`Tracker`] made of these and the earlier ones.
     pub motion: Option<Motion>,
 }
@@ -21,6 +23,7 @@ pub fn smooth_track(room: &Room, hold_s: f64, points: &mut [TrackPoint]) {
     let mut locator = Locator::new(room);
     let mut tracker = Tracker::new(hold_s);
     for point in points.iter_mut().rev() {
+        locator.set_normal(point.normal);
         let located = locator.follow_at(-point.time_s, &point.readings);
         let predicted = tracker.update(-point.time_s, None).map(Motion::reversed);
         let updated = tracker.update(-point.time_s, located.for_tracker()).map(Motion::reversed);

@@ -34,6 +34,8 @@ pub struct TableRow {
     pub readings: Vec<Reading>,
     /// What each level was divided by to give its gain.
     pub amplitudes: Vec<f64>,
+    /// The photodiode's axis.
+    pub normal: [f64; 3],
 }
 
 /// Gives successive rows the variances that their scatter shows, and returns the standard deviation of each LED's
@@ -101,10 +103,12 @@ fn deviation(rows: &[TableRow], led: usize, weights: &[f64]) -> Option<f64> {
 }
 
 fn shows_in_residuals(room: &Room, rows: &[TableRow], deviations: &[f64]) -> bool {
+    let mut room = room.clone();
     let chi_square = |row: &TableRow| {
+        room.receiver.normal = row.normal;
         let readings: PerLed<_> = deviations.iter().enumerate().map(|(led, &sigma)| row.noisy(led, sigma)).collect();
         let per_freedom = |level| {
-            let problem = FitProblem::new(room, &readings, LedSet::default(), level);
+            let problem = FitProblem::new(&room, &readings, LedSet::default(), level);
             problem.check().ok()?;
             let residuals = Residuals::new(&problem, &minima(&problem, ring_starts(&problem), 0.0).first()?.unknowns);
             (residuals.degrees_of_freedom > 0).then(|| residuals.chi_square(0.0) / residuals.degrees_of_freedom as f64)

@@ -22,13 +22,14 @@ impl TiltedSolution {
     pub fn new(problem: &FitProblem, solution: &Solution, covariance: &Matrix4<f64>, gain_error: f64) -> Option<Self> {
         let tilt_variance = TILT_DEG.to_radians().powi(2);
         let normal = Vector3::from(problem.room.receiver.normal);
+        let order = problem.room.receiver.lambertian_order;
         let mut information = Matrix2::identity() / tilt_variance;
         let mut coupling = Matrix4x2::zeros();
         let mut descent = Vector2::zeros();
         for term in &problem.terms {
             let Some((root, slope)) = problem.predict(term, &solution.unknowns) else { continue };
             let to_led = Vector3::from(problem.room.leds[term.led].position_m) - solution.unknowns.xyz();
-            let tilt_slope = to_led.xy() * (root / (2.0 * to_led.dot(&normal)));
+            let tilt_slope = to_led.xy() * (order * root / (2.0 * to_led.dot(&normal)));
             let (_, weight) = problem.loss(term, term.root - root, gain_error);
             information += tilt_slope * weight * tilt_slope.transpose();
             coupling += slope * weight * tilt_slope.transpose();

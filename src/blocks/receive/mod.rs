@@ -1,6 +1,7 @@
 //! The receiver: from samples to frames, tones, positions and the next allocation.
 
 mod allocator;
+mod attitude_source;
 mod demodulator;
 mod frequencies;
 mod lamp_canceller;

@@ -1,7 +1,9 @@
 //! The fix of each frame.
 
+use std::path::PathBuf;
 use std::rc::Rc;
 
+use super::attitude_source::AttitudeSource;
 use crate::blocks::link_config;
 use crate::blocks::records::{Position, Tones};
 use crate::dsp::optics::{Fisher, PerLed, Room};
@@ -14,14 +16,20 @@ use crate::report::level_tally::{LevelTally, is_level_off};
 ///
 /// It leaves out LEDs that are shaded, finds a level that has changed, and says why when there is no fix.
 /// The room file's `[receiver]` says what is known and what is to be found.
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Params {}
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Params {
+    /// A table of the receiver's attitude over `time_s`, which counts from the first sample.
+    attitude: Option<PathBuf>,
+    /// A pipe or a device that gives a row of attitude whenever it has one; - is standard input.
+    attitude_stream: Option<PathBuf>,
+}
 
 pub struct PositionFit {
     tones: Input<Tones>,
     positions: Output<Position>,
     file: Rc<RoomFile>,
+    attitudes: Option<AttitudeSource>,
     locator: Locator,
     levels: LevelTally,
 }
@@ -34,18 +42,26 @@ impl BlockType for PositionFit {
     ];
     type Params = Params;
 
-    fn new(_: Params, setup: &mut Setup) -> Result<Self> {
+    fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let file = link_config::room(setup)?;
         let (tones, positions) = (setup.input("in")?, setup.output("out")?);
-        Ok(Self { tones, positions, locator: Locator::new(&file.room), file, levels: LevelTally::default() })
+        let attitudes = AttitudeSource::new(params.attitude, params.attitude_stream, setup)?;
+        Ok(Self { tones, positions, attitudes, locator: Locator::new(&file.room), file, levels: LevelTally::default() })
     }
 }
 
 impl Block for PositionFit {
+    fn start(&mut self) -> Result<()> {
+        self.attitudes.iter_mut().for_each(AttitudeSource::start);
+        Ok(())
+    }
+
     fn step(&mut self) -> Result<Progress> {
         let room = &self.file.room;
         self.tones.map_into(&mut self.positions, |tones| {
             let readings = tones.readings(room.receiver.rss_floor);
+            let attitude = self.attitudes.as_mut().and_then(|source| source.during(tones));
+            self.locator.set_normal(room.receiver.normal_in(attitude));
             let (fix, aided) = if tones.fault.is_some() {
                 (Err(NoFix::FaultyFrame), None)
             } else {
@@ -53,8 +69,15 @@ impl Block for PositionFit {
                 (located.fix, located.aided)
             };
             self.levels.add(&fix);
-            let crlb_rmse_m = fix.as_ref().ok().and_then(|fix| crlb_rmse_m(room, tones, fix));
-            Position { tones: tones.clone(), fix, aided, crlb_rmse_m, strongest_led: strongest_led(&readings) }
+            let crlb_rmse_m = fix.as_ref().ok().and_then(|fix| crlb_rmse_m(self.locator.room(), tones, fix));
+            Position {
+                tones: tones.clone(),
+                attitude,
+                fix,
+                aided,
+                crlb_rmse_m,
+                strongest_led: strongest_led(&readings),
+            }
         })
     }
 
@@ -62,6 +85,8 @@ impl Block for PositionFit {
         if let Some(warning) = self.levels.warning(&self.file.room, &self.file.name) {
             summary.warn(warning);
         }
+        self.file.warnings.iter().for_each(|warning| summary.warn(warning));
+        self.attitudes.iter().flat_map(AttitudeSource::warnings).for_each(|warning| summary.warn(warning));
         Ok(())
     }
 }

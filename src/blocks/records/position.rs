@@ -1,7 +1,7 @@
 //! Records of where the receiver is.
 
 use super::Tones;
-use crate::dsp::optics::{PerLed, Point};
+use crate::dsp::optics::{Attitude, PerLed, Point};
 use crate::dsp::position::{Fix, Motion, NoFix, Reading};
 use crate::graph::Item;
 
@@ -39,6 +39,8 @@ impl Item for Choice {
 pub struct Position {
     /// The readings that it was fitted to.
     pub tones: Tones,
+    /// Which way the receiver faced, if not as the room says.
+    pub attitude: Option<Attitude>,
     /// The fix, or why there is none.
     pub fix: Result<Fix, NoFix>,
     /// Where there is no fix, or it is in doubt: what the readings and the last position give together, for the tracker.
@@ -53,6 +55,7 @@ impl Default for Position {
     fn default() -> Self {
         Self {
             tones: Tones::default(),
+            attitude: None,
             fix: Err(NoFix::FaultyFrame),
             aided: None,
             crlb_rmse_m: None,

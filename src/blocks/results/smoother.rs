@@ -74,6 +74,7 @@ impl Smoother {
         let point = |row: &Row| TrackPoint {
             time_s: row.tones().time_s,
             readings: row.tones().readings(room.receiver.rss_floor),
+            normal: room.receiver.normal_in(row.track.position.attitude),
             motion: row.track.smoothed.clone(),
         };
         let mut points: Vec<_> = self.held.iter().map(point).collect();

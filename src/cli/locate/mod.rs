@@ -33,6 +33,9 @@ pub(super) struct Args {
     /// The room file, or the name of a built-in room
     #[arg(long, value_name = "FILE")]
     room: PathBuf,
+    /// A table of the receiver's tilt, Euler angles or quaternion over time_s
+    #[arg(long, value_name = "FILE")]
+    attitude: Option<PathBuf>,
     /// Write a row for each row of the table to this .csv or .jsonl file; - is standard output
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
@@ -65,7 +68,7 @@ struct LocatedRow<'a> {
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let file = RoomFile::load(&args.room)?;
-    let readings = Readings::read(&args.readings, &file)?;
+    let readings = Readings::read(&args.readings, &file)?.with_attitude(args.attitude.as_deref())?;
     let (rows, leds) = (readings.table.rows(), file.room.leds.len());
     let positions = if readings.has_positions() { readings.positions()? } else { vec![None; rows] };
     let times_s = if readings.table.has("time_s") { readings.table.numbers("time_s")? } else { vec![None; rows] };
@@ -73,7 +76,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     if args.smooth && !is_timed {
         return Err(readings.table.header_error("--smooth needs each row's time, in a column `time_s`"));
     }
-    console.check_files([&args.readings, &args.room], &args.log)?;
+    console.check_files([&args.readings, &args.room].into_iter().chain(&args.attitude), &args.log)?;
     let mut log = args.log.as_deref().map(TableWriter::create).transpose()?.map(|log| log.with_list("left_out", leds));
 
     let mut table_rows: Vec<_> = (0..rows).map(|row| readings.row(row)).collect();

@@ -28,6 +28,7 @@ pub(super) fn find(room: &Room, rows: &[TableRow], times_s: &[Option<f64>], smoo
     let mut findings = Vec::with_capacity(rows.len());
     let mut timed = Vec::new();
     for (index, row) in rows.iter().enumerate().progress() {
+        locator.set_normal(row.normal);
         let Some(time_s) = times_s[index] else {
             findings.push(Finding { fix: locator.locate(&row.readings), track_m: None });
             continue;
@@ -44,6 +45,7 @@ pub(super) fn find(room: &Room, rows: &[TableRow], times_s: &[Option<f64>], smoo
         let points = part.iter().map(|(index, time_s, motion)| TrackPoint {
             time_s: *time_s,
             readings: rows[*index].readings.iter().copied().collect(),
+            normal: rows[*index].normal,
             motion: motion.clone(),
         });
         let mut points: Vec<_> = points.collect();

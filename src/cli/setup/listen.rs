@@ -1,6 +1,5 @@
 //! Gets the probe out and back: through a sound card, or through files.
 
-use std::io::BufRead;
 use std::path::Path;
 use std::time::Duration;
 
@@ -82,7 +81,9 @@ pub(super) fn from_card(probe: &Probe, settings: &Settings, measures_leakage: bo
     let mut measured = lit.measured;
     if measures_leakage {
         note("Cover the photodiode so that no light reaches it, leave the cables as they are, and press Enter.");
-        wait_for_enter(&control)?;
+        let ended =
+            || Error::bad_input("--leakage waits for Enter, but standard input has ended; run it from a terminal");
+        crate::cli::prompt::read_line()?.ok_or_else(ended)?;
         // No chirps may only mean that they are still on their way.
         let wait_s = latency_s.unwrap_or(LONGEST_TAIL_S).min(LONGEST_TAIL_S);
         let measure = |heard: &[f32], rate_hz: f64, tail_s: f64| match probe.measure_leakage(heard, rate_hz)? {
@@ -92,21 +93,6 @@ pub(super) fn from_card(probe: &Probe, settings: &Settings, measures_leakage: bo
         measured.remove_leakage(&play_until_whole(probe, settings, &control, measure)?.measured);
     }
     Ok(ProbeCapture { measured, latency_s, devices: lit.devices })
-}
-
-/// The line is read on a thread of its own, since a signal does not end a read.
-fn wait_for_enter(control: &Control) -> Result<()> {
-    let reader = std::thread::spawn(|| std::io::stdin().lock().skip_until(b'\n'));
-    while !reader.is_finished() {
-        if control.is_stopping() {
-            return Err(Error::failed("stopped before the measurement was done"));
-        }
-        std::thread::sleep(Duration::from_millis(20));
-    }
-    match reader.join() {
-        Ok(Ok(1..)) => Ok(()),
-        _ => Err(Error::bad_input("--leakage waits for Enter, but standard input has ended; run it from a terminal")),
-    }
 }
 
 /// One playing of the probe.

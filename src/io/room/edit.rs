@@ -21,9 +21,13 @@ pub(crate) enum RoomPart {
 pub(crate) struct RoomEdit(DocumentMut);
 
 impl RoomFile {
-    /// Starts a changed copy of the file.
+    /// Starts a changed copy of the file. It has tables in place of beam files, so it can be saved anywhere.
     pub(crate) fn edit(&self) -> Result<RoomEdit> {
-        self.text.parse().map(RoomEdit).map_err(|error| Error::failed(error).at(&self.name))
+        let mut edit = self.text.parse().map(RoomEdit).map_err(|error| Error::failed(error).at(&self.name))?;
+        if self.has_beam_file {
+            edit.set_emissions(&self.room);
+        }
+        Ok(edit)
     }
 
     /// Writes the file to `path`; `-` is standard output.
@@ -54,7 +58,9 @@ impl RoomEdit {
 
     /// Takes a key out, if it is there.
     pub fn remove(&mut self, part: RoomPart, key: &str) {
-        if let Some(table) = self.table(part) {
+        let is_absent =
+            matches!(part, RoomPart::Table(name) if !self.0.contains_key(&spelling(self.0.as_table(), name)));
+        if !is_absent && let Some(table) = self.table(part) {
             table.remove(&spelling(table, key));
         }
     }

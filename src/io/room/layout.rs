@@ -1,52 +1,44 @@
 //! The tables that describe the LEDs and the receiver, and the checks that a position can be found.
 
-use std::f64::consts::LN_2;
 use std::ops::{Bound, RangeInclusive};
 
+use super::optics::{self, BEAM_KEYS, Emission, EmissionReader, MOUNTING_KEYS, ORDER_KEYS, TILT_KEYS};
 use super::section::{POSITIVE, Section};
 use crate::Result;
-use crate::dsp::optics::{Led, MAX_LEDS, Receiver, Response, Room};
+use crate::dsp::optics::{Led, LedSet, MAX_LEDS, Point, Receiver, Response, Room};
 
 const COORDINATE_M: RangeInclusive<f64> = -1e4..=1e4;
 /// An LED must hang at least this far above the receiver.
 const MIN_DROP_M: f64 = 1e-3;
 
-pub(super) fn read(top: &Section, sections: &[Section]) -> Result<Room> {
+/// The room, and the LEDs in it that have no position. Those stand 1 m over the receiver.
+pub(super) fn read(top: &Section, sections: &[Section], emissions: &mut EmissionReader) -> Result<(Room, LedSet)> {
     let optics = top.table("optics")?;
-    optics.allow(&["lambertian_order", "half_power_angle_deg"])?;
-    let order = lambertian_order(&optics)?.unwrap_or(1.0);
+    optics.allow(&[&ORDER_KEYS[..], &BEAM_KEYS].concat())?;
+    let common = emissions.read(&optics, &Emission { lambertian_order: 1.0, beam: None })?;
     if let Some(extra) = sections.get(MAX_LEDS) {
         return Err(extra.error("", format!("the room has {} LEDs, and the limit is {MAX_LEDS}", sections.len())));
     }
-    let leds = sections.iter().map(|section| led(section, order)).collect::<Result<_>>()?;
-    let room = Room::new(leds, receiver(&top.table("receiver")?)?);
-    check(&room, top, sections)?;
-    Ok(room)
-}
-
-fn lambertian_order(section: &Section) -> Result<Option<f64>> {
-    match (section.number("lambertian_order", 0.0..=5000.0)?, section.number("half_power_angle_deg", 1.0..90.0)?) {
-        (Some(_), Some(_)) => {
-            let message = "`lambertian_order` and `half_power_angle_deg` say the same thing; give only one";
-            Err(section.error("half_power_angle_deg", message))
-        }
-        (order, angle_deg) => Ok(order.or(angle_deg.map(|angle| -LN_2 / angle.to_radians().cos().ln()))),
-    }
+    let leds = sections.iter().map(|section| led(section, emissions, &common)).collect::<Result<_>>()?;
+    let mut room = Room::new(leds, receiver(&top.table("receiver")?)?);
+    let unplaced: LedSet = (0..sections.len()).filter(|&led| !sections[led].has("position_m")).collect();
+    unplaced.iter().for_each(|led| room.leds[led].position_m[2] = room.receiver.height_m + 1.0);
+    check(&room, unplaced, top, sections)?;
+    Ok((room, unplaced))
 }
 
 fn receiver(section: &Section) -> Result<Receiver> {
-    section.allow(&[
+    let own = [
         "height_m",
         "area_m2",
         "fov_half_angle_deg",
         "solve_height",
         "solve_gain",
         "rss_floor",
-        "tilt_deg",
-        "tilt_azimuth_deg",
         "response_hz",
         "response_db",
-    ])?;
+    ];
+    section.allow(&[&own[..], &ORDER_KEYS, &TILT_KEYS, &MOUNTING_KEYS].concat())?;
     let mut receiver = Receiver::new(
         section.required("height_m", section.number("height_m", COORDINATE_M)?)?,
         section.required("area_m2", section.number("area_m2", 1e-15..=1.0)?)?,
@@ -55,9 +47,9 @@ fn receiver(section: &Section) -> Result<Receiver> {
     receiver.solve_height = section.flag("solve_height")?;
     receiver.solve_gain = section.flag("solve_gain")?;
     receiver.rss_floor = section.number("rss_floor", 0.0..=1e30)?;
-    let tilt = section.number("tilt_deg", 0.0..90.0)?.unwrap_or(0.0).to_radians();
-    let azimuth = section.number("tilt_azimuth_deg", -360.0..=360.0)?.unwrap_or(0.0).to_radians();
-    receiver.normal = [tilt.sin() * azimuth.cos(), tilt.sin() * azimuth.sin(), tilt.cos()];
+    receiver.lambertian_order = optics::lambertian_order(section)?.unwrap_or(1.0);
+    receiver.normal = optics::tilt(section, TILT_KEYS)?.upward();
+    receiver.mounting = optics::tilt(section, MOUNTING_KEYS)?.upward();
     receiver.response = response(section)?;
     Ok(receiver)
 }
@@ -75,26 +67,14 @@ fn response(section: &Section) -> Result<Response> {
     Ok(Response::through(hz.into_iter().zip(db)))
 }
 
-fn led(section: &Section, room_order: f64) -> Result<Led> {
-    section.allow(&[
-        "position_m",
-        "gain",
-        "leakage",
-        "lambertian_order",
-        "half_power_angle_deg",
-        "tone_hz",
-        "beacon",
-        "residual_map",
-    ])?;
-    let position_m = section.required("position_m", section.numbers("position_m", COORDINATE_M)?)?;
-    let mut led = Led::at(position_m.as_slice().try_into().map_err(|_| {
-        let count = position_m.len();
-        let hint = if count > 3 { "; write decimals with a point, not a comma" } else { "" };
-        section.error("position_m", format!("`position_m` must be [x, y, z], but has {count} numbers{hint}"))
-    })?);
+fn led(section: &Section, emissions: &mut EmissionReader, common: &Emission) -> Result<Led> {
+    let own = ["position_m", "gain", "leakage", "tone_hz", "beacon", "residual_map"];
+    section.allow(&[&own[..], &ORDER_KEYS, &BEAM_KEYS, &TILT_KEYS].concat())?;
+    let mut led = Led::at(position(section)?.unwrap_or_default());
+    led.axis = optics::tilt(section, TILT_KEYS)?.downward();
     led.gain = section.number("gain", POSITIVE)?.unwrap_or(1.0);
     led.leakage = section.number("leakage", -1e30..=1e30)?.unwrap_or(0.0);
-    led.lambertian_order = lambertian_order(section)?.unwrap_or(room_order);
+    Emission { lambertian_order: led.lambertian_order, beam: led.beam } = emissions.read(section, common)?;
     led.tone_hz = section.number("tone_hz", (Bound::Excluded(0.0), Bound::Included(1e9)))?;
     led.beacon = section.flag("beacon")?;
     if led.beacon && led.tone_hz.is_none() {
@@ -103,7 +83,17 @@ fn led(section: &Section, room_order: f64) -> Result<Led> {
     Ok(led)
 }
 
-fn check(room: &Room, top: &Section, sections: &[Section]) -> Result<()> {
+fn position(section: &Section) -> Result<Option<Point>> {
+    let point = |numbers: Vec<f64>| {
+        let count = numbers.len();
+        let hint = if count > 3 { "; write decimals with a point, not a comma" } else { "" };
+        let message = format!("`position_m` must be [x, y, z], but has {count} numbers{hint}");
+        numbers.try_into().map_err(|_| section.error("position_m", message))
+    };
+    section.numbers("position_m", COORDINATE_M)?.map(point).transpose()
+}
+
+fn check(room: &Room, unplaced: LedSet, top: &Section, sections: &[Section]) -> Result<()> {
     let count = room.leds.len();
     if count < 3 {
         let message = format!("a position needs at least 3 LEDs, and the room has {count}; add a [[led]] for each");
@@ -128,7 +118,7 @@ fn check(room: &Room, top: &Section, sections: &[Section]) -> Result<()> {
             return Err(section.error("tone_hz", message));
         }
     }
-    if is_in_a_line(&room.leds) {
+    if unplaced.is_empty() && is_in_a_line(&room.leds) {
         let message = format!(
             "all {count} LEDs are in a line, seen from above, so a position cannot be told from its mirror image; \
              move one off the line"

@@ -4,6 +4,7 @@ mod budget;
 mod calibration;
 mod edit;
 mod layout;
+mod optics;
 mod section;
 #[cfg(test)]
 mod tests;
@@ -11,10 +12,11 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 use crate::dsp::allocation::Budget;
-use crate::dsp::optics::Room;
+use crate::dsp::optics::{LedSet, Room};
 use crate::{Error, Result};
 use budget::GivenBudget;
 pub(crate) use edit::RoomPart;
+use optics::EmissionReader;
 use section::RoomSource;
 
 /// The version of the file format that this program reads.
@@ -40,6 +42,11 @@ pub struct RoomFile {
     pub path: Option<PathBuf>,
     /// The LEDs and the receiver.
     pub room: Room,
+    /// The LEDs that have no `position_m`, which only [`Self::load_unplaced`] lets through.
+    pub(crate) unplaced: LedSet,
+    /// What is doubtful about it.
+    pub(crate) warnings: Vec<String>,
+    has_beam_file: bool,
     budget: GivenBudget,
     led_lines: Vec<usize>,
     text: String,
@@ -48,13 +55,26 @@ pub struct RoomFile {
 impl RoomFile {
     /// Reads a file or, when there is no such file, the built-in room of that name, such as `desk`.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
+        Self::load_unplaced(path.as_ref())?.placed()
+    }
+
+    /// The same for a survey, which can find the LEDs that have no `position_m`.
+    pub(crate) fn load_unplaced(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         if !path.exists() || path.is_dir() {
             let folder = || Error::bad_input("it is a folder; name the room file in it").at(&name);
             return Self::built_in(&name).map_err(|error| if path.is_dir() { folder() } else { error });
         }
-        Ok(Self { path: Some(path.to_owned()), ..Self::parse(&name, &super::text::read(path)?)? })
+        let file = Self::read(&name, &super::text::read(path)?, &path.with_file_name(""))?;
+        Ok(Self { path: Some(path.to_owned()), ..file })
+    }
+
+    /// Refuses a room that has an LED with no position.
+    fn placed(self) -> Result<Self> {
+        let Some(led) = self.unplaced.iter().next() else { return Ok(self) };
+        let message =
+            format!("LED {} needs `position_m`; measure it, or let `vlpc calibrate` find it from a survey", led + 1);
+        Err(Error::bad_input(message).at(self.led_location(led)))
     }
 
     /// The room of this name inside the program, whatever files there are. `desk.toml` is not such a name: whoever
@@ -68,8 +88,13 @@ impl RoomFile {
         Err(Error::bad_input(message).at(name))
     }
 
-    /// Reads the text of a room file; `name` stands for the file in messages.
+    /// Reads the text of a room file; `name` stands for the file in messages. A `beam_file` is looked for from the
+    /// current folder.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
+        Self::read(name, text, Path::new(""))?.placed()
+    }
+
+    fn read(name: &str, text: &str, folder: &Path) -> Result<Self> {
         if text.trim().is_empty() {
             return Err(Error::bad_input("it is empty").at(format_args!("{name}:1")));
         }
@@ -81,11 +106,15 @@ impl RoomFile {
         }
         top.allow(&["version", "optics", "receiver", "led", "budget", "calibration"])?;
         let leds = top.tables("led", "LED")?;
-        let mut room = layout::read(&top, &leds)?;
+        let mut emissions = EmissionReader { folder, has_read_file: false, warnings: Vec::new() };
+        let (mut room, unplaced) = layout::read(&top, &leds, &mut emissions)?;
         calibration::read(&top.table("calibration")?, &leds, &mut room)?;
         Ok(Self {
             name: name.to_owned(),
             path: None,
+            unplaced,
+            warnings: emissions.warnings,
+            has_beam_file: emissions.has_read_file,
             budget: GivenBudget::read(&top.table("budget")?, &room)?,
             room,
             led_lines: leds.iter().map(section::Section::line).collect(),

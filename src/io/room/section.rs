@@ -113,6 +113,11 @@ impl<'a> Section<'a> {
         self.entry(key).map(|(_, item)| read(item)).transpose()
     }
 
+    pub fn text(&self, key: &str) -> Result<Option<&'a str>> {
+        let read = |item: &'a Item| item.as_str().ok_or_else(|| self.must_be(key, "a name in quotes", item.span()));
+        self.entry(key).map(|(_, item)| read(item)).transpose()
+    }
+
     /// A switch that is off unless it is given.
     pub fn flag(&self, key: &str) -> Result<bool> {
         let read = |item: &Item| item.as_bool().ok_or_else(|| self.must_be(key, "true or false", item.span()));

@@ -57,6 +57,22 @@ fn keys_mean_what_the_manual_says() {
 }
 
 #[test]
+fn a_beam_file_lies_beside_its_room_and_an_edited_copy_needs_none() {
+    let folder = tempfile::tempdir().unwrap();
+    let lamp = "TILT=NONE\n1 -1 1 4 2 1 2 0 0 0 1 1 9\n0 20 40 60\n0 90\n100 99 90 5\n100 95 50 1\n";
+    std::fs::write(folder.path().join("lamp.ies"), lamp).unwrap();
+    let text = ROOM.replace("half_power_angle_deg = 45", "") + "[optics]\nbeam_file = 'lamp.ies'\n";
+    std::fs::write(folder.path().join("room.toml"), text).unwrap();
+    let file = RoomFile::load(folder.path().join("room.toml")).unwrap();
+    assert!(file.warnings[0].contains("lamp.ies: the beam is not round: it strays by 20 %"), "{:?}", file.warnings);
+    let copy = file.edit().unwrap().finish("copy.toml").unwrap();
+    for room in [file.room, copy.room] {
+        let intensity = |angle_deg: f64| room.leds[1].intensity(angle_deg.to_radians().cos()).0;
+        assert!((intensity(40.0) / intensity(0.0) - 0.7).abs() < 1e-4);
+    }
+}
+
+#[test]
 fn a_fault_is_named_with_its_line() {
     let budget = |keys: &str| format!("[budget]\n{keys}\n[receiver]");
     for (from, to, expected) in [
@@ -71,6 +87,12 @@ fn a_fault_is_named_with_its_line() {
         ("gain = 3", "gian = 3", ":9: LED 2 has no key `gian`; did you mean `gain`?"),
         ("gain = 3", "gain = 3\nGain = 4", ":9: `gain` is given again as `Gain`"),
         ("gain = 3", "beacon = true", ":9: a beacon sends its own tone"),
+        ("position_m = [2, 0, 2.5]", "", ":7: LED 2 needs `position_m`; measure it, or let `vlpc calibrate`"),
+        ("gain = 3", "tilt_deg = 95", ":9: `tilt_deg` of LED 2 must be below 90"),
+        ("gain = 3", "beam_factors = [1, 2]", ":7: LED 2 needs `beam_angles_deg`"),
+        ("gain = 3", "beam_factors = [1, 2]\nbeam_angles_deg = [5, 9]", ":10: `beam_angles_deg` must be two or more"),
+        ("gain = 3", "beam_file = 'none.ies'", ":9: none.ies: cannot read"),
+        ("= 45", "= 45\nbeam_file = 'none.ies'", ":12: `beam_file` gives the whole beam"),
         ("height_m = 0.8", "", ":1: [receiver] needs `height_m`"),
         ("[[led]]\nposition_m = [2, 0, 2.5]", "", ":4: a position needs at least 3 LEDs, and the room has 2"),
         ("[receiver]", "version = 2\nnew = 1\n[receiver]", ":1: this is a version 2 room"),

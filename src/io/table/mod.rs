@@ -1,6 +1,7 @@
 //! Tables: logs that are written a row at a time, and surveys and readings as spreadsheets save them.
 
 mod header;
+mod json_lines;
 mod number;
 mod read;
 mod rows;

@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::header::{Column, TableHeader, bare, plain};
+use super::json_lines;
 use super::number::{Notation, is_missing};
 use super::rows::Rows;
 use crate::io::text::{self, excerpt};
@@ -38,13 +39,18 @@ impl Table {
         Self::parse(&path.display().to_string(), text::open(path)?, key)
     }
 
-    fn parse(name: &str, source: impl Read, key: &str) -> Result<Self> {
+    /// Whether a line would be the header of a table with the column `key`.
+    pub fn is_header(line: &str, key: &str) -> bool {
+        TableHeader::find(line, key).is_some()
+    }
+
+    /// Reads a table from anywhere; `name` stands for it in messages.
+    pub fn parse(name: &str, source: impl Read, key: &str) -> Result<Self> {
         let text = text::read_all(source, MAX_MIB).map_err(|error| error.at(name))?;
+        let is_json = text.starts_with('{');
+        let text = if is_json { json_lines::to_table(name, &text)? } else { text };
         let header = TableHeader::find(&text, key).ok_or_else(|| {
             let cause = match text.lines().find(|line| !line.trim().is_empty()) {
-                Some(first) if first.starts_with('{') => {
-                    "it is JSON; give a table, such as --log writes to a .csv".to_owned()
-                }
                 Some(first) => format!("no header row has the column `{key}`; the table starts `{}`", excerpt(first)),
                 None => "it is empty".to_owned(),
             };
@@ -63,7 +69,8 @@ impl Table {
         };
         let mut rows = Rows::new(header.body.as_bytes(), header.separator);
         while rows.advance().map_err(|error| error.at(name))? {
-            let line = header.line + rows.line() as usize;
+            // JSON Lines has no header line.
+            let line = header.line + rows.line() as usize - usize::from(is_json);
             table.add(&rows, line).map_err(|error| error.at(format_args!("{name}:{line}")))?;
         }
         if table.lines.is_empty() {
@@ -215,7 +222,8 @@ mod tests {
     use super::*;
     use crate::io::fuzz;
 
-    const SAVINGS: [&str; 10] = [
+    const SAVINGS: [&str; 11] = [
+        "{\"rss\":[1234.5,null],\"x_m\":-1.25}\n\n{\"note\":\"a;b\",\"x_m\":0.5,\"rss\":[2,3e-3]}\n",
         "note,x_m,RSS 1 (mV),rss2 [mV]\n#1 desk,-1.25,1234.5,\n#2 door,0.5,2,0.003\n",
         "x_m,rss1,rss2,heat\n(m),(V),(V),°C\n-1.25,1234.5,,20\n#0.1,5,5,20\n0.5,2,0.003,20\n",
         "point,x_m,rss1,rss2\n,[m],mV,mV\n#####\n#1,-1.25,1234.5,\n#2,0.5,2,0.003\n",
@@ -265,6 +273,7 @@ mod tests {
             ("x_m,rss1\n1,2\n", "t.csv:1: there is no column `rss2`"),
             ("x_m,X_M,rss1,rss2\n1,2,3,4\n", "t.csv:1: two columns are named `x_m`"),
             ("x_m,rss1,rss2\n", "t.csv:1: there are no rows"),
+            ("{\"x_m\":1}\n{\"x_m\":", "t.csv:2: each line must be one JSON object"),
             ("1,2,3\n", "t.csv: no header row has the column `rss1`"),
         ] {
             let error = columns(text.as_bytes()).unwrap_err().to_string();

@@ -11,7 +11,7 @@ use crate::signal::quantile;
 
 /// A column needs this many places to be told from another LED's, and to give a position of its own.
 const LEAST_PLACES_TO_MATCH: usize = 4;
-const LEAST_PLACES_TO_LOCATE: usize = 7;
+pub(super) const LEAST_PLACES_TO_LOCATE: usize = 7;
 /// A column is another LED's, or the axes are others, if that lowers the misfit by this factor.
 const CLEAR_FACTOR: f64 = 2.0;
 /// An LED that leans, or whose beam is lopsided, seems to hang a little to one side. It is misplaced only
@@ -89,7 +89,7 @@ pub fn audit_survey(room: &Room, survey: &[SurveyPoint]) -> Vec<SurveyFinding> {
     if height_m.is_nan() || height_m <= 0.0 {
         return Vec::new();
     }
-    let column = |led| SurveyColumn::new(survey, led, height_m, room.receiver.normal);
+    let column = |led| SurveyColumn::new(survey, led, height_m, &room.receiver);
     Audit { columns: (0..leds_m.len()).map(column).collect(), leds_m: &leds_m, height_m }.findings()
 }
 

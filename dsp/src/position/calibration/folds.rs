@@ -14,6 +14,9 @@ use crate::signal::quantile;
 
 /// How many parts a survey is split into, if it has that many positions.
 const MOST_FOLDS: usize = 10;
+/// One with more than this many readings needs only this many.
+const MANY_READINGS: usize = 20_000;
+const FEWER_FOLDS: usize = 4;
 pub(super) const LEAST_POSITIONS: usize = 5;
 /// Points in one cell, this share of the LEDs' height wide, are one position and go in one fold.
 /// Otherwise a reading that was repeated would be tested against its own twin.
@@ -25,8 +28,9 @@ const MATCHED_SHARE: f64 = 0.8;
 const WALK_SHARE: f64 = 0.5;
 /// Distances are measured from this many positions along each side of the floor, and from as many points in all.
 const PROBES_PER_SIDE: usize = 16;
-/// More points than this would make cross-validation slower but no surer.
+/// More points or readings than these would make cross-validation slower but no surer.
 const MOST_POINTS: usize = 4000;
+const MOST_READINGS: usize = 40_000;
 
 /// The parts, which are the same in whatever order the survey lists its positions.
 pub(super) struct Folds<'a> {
@@ -38,20 +42,21 @@ pub(super) struct Folds<'a> {
 impl<'a> Folds<'a> {
     pub fn new(room: &Room, survey: &[&'a SurveyPoint]) -> Result<Self, CalibrationError> {
         let mut cell_m = CELL_SHARE * room.led_height_m();
-        let mut folds = Self::of_cells(survey, cell_m)?;
-        let gap_m = floor_gap_m(room, &folds.parts.concat());
+        let most_points = MOST_POINTS.min(MOST_READINGS / room.leds.len().max(1));
+        let mut folds = Self::of_cells(survey, cell_m, most_points)?;
+        let gap_m = floor_gap_m(room, &folds.all());
         let is_walk = folds.held_out_gap_m() < WALK_SHARE * gap_m;
         while folds.held_out_gap_m() < MATCHED_SHARE * gap_m {
             cell_m *= CELL_GROWTH;
             // Each fold must leave most of the survey to fit to.
             let is_even = |wider: &Self| wider.held_out().all(|fold| 2 * fold.len() <= wider.len());
-            let Some(wider) = Self::of_cells(survey, cell_m).ok().filter(is_even) else { break };
+            let Some(wider) = Self::of_cells(survey, cell_m, most_points).ok().filter(is_even) else { break };
             folds = wider;
         }
         Ok(Self { is_walk, ..folds })
     }
 
-    fn of_cells(survey: &[&'a SurveyPoint], cell_m: f64) -> Result<Self, CalibrationError> {
+    fn of_cells(survey: &[&'a SurveyPoint], cell_m: f64, most_points: usize) -> Result<Self, CalibrationError> {
         let cell = |point: &SurveyPoint| point.at_m.map(|value| (value / cell_m).round() as i64);
         let mut points = survey.to_vec();
         points.sort_by_key(|point| cell(point));
@@ -61,12 +66,13 @@ impl<'a> Folds<'a> {
         }
         // In their sorted order, whole lines of a regular survey would fall in one fold.
         positions.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(0));
-        positions.truncate(MOST_POINTS);
-        let most_per_position = if survey.len() > MOST_POINTS { MOST_POINTS / positions.len() } else { usize::MAX };
+        positions.truncate(most_points);
+        let most_per_position = if survey.len() > most_points { most_points / positions.len() } else { usize::MAX };
         let thinned = |position: &&'_ [&'a SurveyPoint]| {
             position.iter().step_by(position.len().div_ceil(most_per_position)).copied().collect::<Vec<_>>()
         };
-        let count = positions.len().min(MOST_FOLDS);
+        let readings: usize = survey.iter().map(|point| point.readings.len()).sum();
+        let count = positions.len().min(if readings > MANY_READINGS { FEWER_FOLDS } else { MOST_FOLDS });
         let fold = |index| positions.iter().skip(index).step_by(count).flat_map(thinned).collect();
         Ok(Self { parts: (0..count).map(fold).collect(), is_walk: false })
     }
@@ -84,6 +90,11 @@ impl<'a> Folds<'a> {
     /// How many points they have in all.
     pub fn len(&self) -> usize {
         self.held_out().map(<[_]>::len).sum()
+    }
+
+    /// The points of all folds.
+    pub fn all(&self) -> Vec<&'a SurveyPoint> {
+        self.parts.concat()
     }
 
     /// The points of each fold.

@@ -1,9 +1,9 @@
-//! The fit of a residual map: a spline through what the Lambertian law leaves, kept smooth by a
+//! The fit of a residual map: a spline through what the rest of the model leaves, kept smooth by a
 //! penalty on its slope and drawn to 0 where the survey says nothing.
 
 use super::SurveyPoint;
-use super::band::BandMatrix;
 use super::sample::{SurveySample, spread, weight};
+use super::skyline::SkylineMatrix;
 use crate::optics::{MapGrid, ResidualMap, Room};
 
 /// Light changes over distances like the LEDs' height, so that many nodes span one.
@@ -20,7 +20,7 @@ const ROUNDS: usize = 3;
 /// The grid that covers the survey.
 pub(super) fn grid(room: &Room, survey: &[&SurveyPoint]) -> MapGrid {
     let leds = || room.leds.iter().map(|led| led.position_m);
-    let height_m = super::led_height_m(room);
+    let height_m = room.led_height_m();
     let widen = |(least, most): (f64, f64), value: f64| (least.min(value), most.max(value));
     let nothing = (f64::INFINITY, f64::NEG_INFINITY);
     let spans = [0, 1].map(|axis| {
@@ -38,46 +38,46 @@ pub(super) fn grid(room: &Room, survey: &[&SurveyPoint]) -> MapGrid {
 /// `room`, which has no maps, with one for each LED. `stiffness` is the penalty on a step between
 /// neighbouring nodes, in units of that on an equal misfit of the LED's strongest reading.
 pub(super) fn fit(room: &Room, survey: &[&SurveyPoint], grid: MapGrid, stiffness: f64) -> Room {
+    (0..ROUNDS).fold(room.clone(), |mapped, _| refit(room, &mapped, survey, grid, stiffness))
+}
+
+/// The same by one step of Gauss and Newton's method from the maps of `near`, which is enough if those are close.
+pub(super) fn refit(room: &Room, near: &Room, survey: &[&SurveyPoint], grid: MapGrid, stiffness: f64) -> Room {
     let mut mapped = room.clone();
-    for (index, led) in mapped.leds.iter_mut().enumerate() {
-        let samples = SurveySample::all(room, index, survey);
-        let plain: Vec<f64> = samples.iter().map(|sample| sample.model(room, index)).collect();
-        led.residual_map = ResidualMap::new(grid, &fit_nodes(&samples, &plain, grid, stiffness));
+    for (index, (led, near)) in mapped.leds.iter_mut().zip(&near.leds).enumerate() {
+        let nodes = step(&SurveySample::all(room, index, survey), near.residual_map.as_ref(), grid, stiffness);
+        led.residual_map = nodes.and_then(|nodes| ResidualMap::new(grid, &nodes));
     }
     mapped
 }
 
-fn fit_nodes(samples: &[SurveySample], plain: &[f64], grid: MapGrid, stiffness: f64) -> Vec<f64> {
-    let unit = plain.iter().copied().fold(0.0, f64::max);
-    let plain_residuals = samples.iter().zip(plain).filter_map(|(sample, &model)| sample.residual(model));
-    let spread = spread(plain_residuals).max(1e-3 * unit);
-    let mut nodes = vec![0.0; grid.nodes()];
-    for _ in 0..ROUNDS {
-        let mut normal = penalty(grid, stiffness);
-        let mut target = vec![0.0; grid.nodes()];
-        for (sample, plain) in samples.iter().zip(plain) {
-            let shares = grid.shares([sample.at_m[0], sample.at_m[1]]);
-            let correction: f64 = shares.iter().map(|share| share.weight * nodes[share.node]).sum();
-            let model = plain * (correction / 2.0).exp();
-            let Some(residual) = sample.residual(model) else { continue };
-            let (slope, weight) = (model / unit, weight(residual, spread));
-            for row in &shares {
-                target[row.node] += row.weight * weight * slope * (2.0 * residual / unit + slope * correction);
-                for column in shares.iter().filter(|column| column.node <= row.node) {
-                    normal.add(row.node, column.node, row.weight * column.weight * weight * slope * slope);
-                }
+fn step(samples: &[SurveySample], from: Option<&ResidualMap>, grid: MapGrid, stiffness: f64) -> Option<Vec<f64>> {
+    let unit = samples.iter().map(|sample| sample.model).fold(0.0, f64::max);
+    let spread = spread(samples.iter().filter_map(|sample| sample.residual(sample.model))).max(1e-3 * unit);
+    let mut normal = penalty(grid, stiffness);
+    let mut target = vec![0.0; grid.nodes()];
+    for sample in samples {
+        let at_m = [sample.at_m[0], sample.at_m[1]];
+        let correction = from.map_or(0.0, |map| map.at(at_m).0);
+        let model = sample.model * (correction / 2.0).exp();
+        let Some(residual) = sample.residual(model) else { continue };
+        let (slope, weight, shares) = (model / unit, weight(residual, spread), grid.shares(at_m));
+        for row in &shares {
+            target[row.node] += row.weight * weight * slope * (2.0 * residual / unit + slope * correction);
+            for column in shares.iter().filter(|column| column.node <= row.node) {
+                normal.add(row.node, column.node, row.weight * column.weight * weight * slope * slope);
             }
         }
-        nodes = normal.solve(target).into_iter().map(|value| value.clamp(-MOST_CORRECTION, MOST_CORRECTION)).collect();
     }
-    nodes
+    let nodes = normal.factor()?.solve(target);
+    Some(nodes.into_iter().map(|value| value.clamp(-MOST_CORRECTION, MOST_CORRECTION)).collect())
 }
 
 /// The normal equations of the penalty alone.
-fn penalty(grid: MapGrid, stiffness: f64) -> BandMatrix {
+fn penalty(grid: MapGrid, stiffness: f64) -> SkylineMatrix {
     let (columns, nodes) = (grid.size[0], grid.nodes());
     // A node shares a reading only with those within two rows and two columns.
-    let mut normal = BandMatrix::zeros(nodes, 2 * columns + 2);
+    let mut normal = SkylineMatrix::zeros((0..nodes).map(|node| node.saturating_sub(2 * columns + 2)));
     for node in 0..nodes {
         normal.add(node, node, stiffness * PULL_TO_ZERO);
         let neighbours = [(node % columns != 0).then(|| node - 1), node.checked_sub(columns)];

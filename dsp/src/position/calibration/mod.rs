@@ -1,25 +1,39 @@
-//! Calibration: a room's gains, beams and residual maps from readings at known positions.
+//! Calibration: a room's gains, geometry and residual maps, from readings at known positions or along any walk.
 
+mod adjustment;
 mod assignment;
 mod audit;
-mod band;
+mod beam_spline;
+mod error;
 mod folds;
-mod lambertian;
 mod map;
+mod parameters;
+mod placement;
+mod precision;
+mod priors;
 mod sample;
+mod selection;
+mod skyline;
 mod source_fit;
+mod spots;
+mod start;
 mod trial;
+mod walk;
 
 use super::{Accuracy, Reading};
-use crate::optics::{LedSet, MapGrid, Point, Room};
+use crate::optics::{Attitude, LedSet, Point, Room};
 use crate::signal::quantile;
 pub use audit::{SurveyAxes, SurveyFinding, audit_survey};
+pub use error::CalibrationError;
 use folds::Folds;
-use sample::{SurveySample, spread};
-use trial::CrossValidation;
-
-/// The stiffnesses of map that cross-validation tries, until one does worse than the last.
-const STIFFNESSES: [f64; 5] = [1.0, 0.25, 0.06, 0.015, 0.004];
+use parameters::Parameters;
+pub use precision::{LedPrecision, Precision};
+pub use priors::TermGroup;
+use sample::SurveySample;
+use selection::Selection;
+pub use spots::survey_spots;
+use trial::{CrossValidation, Search};
+pub use walk::WalkCalibration;
 
 /// The readings at one known position.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,40 +43,22 @@ pub struct SurveyPoint {
     pub at_m: Point,
     /// What it read of each LED.
     pub readings: Vec<Reading>,
+    /// Which way it faced, if not as the room says.
+    pub attitude: Option<Attitude>,
 }
 
 impl SurveyPoint {
     /// These readings, taken at `at_m`.
     pub fn new(at_m: Point, readings: Vec<Reading>) -> Self {
-        Self { at_m, readings }
+        Self { at_m, readings, attitude: None }
     }
-}
-
-/// Why a survey cannot calibrate a room.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum CalibrationError {
-    /// It has only this many distinct positions.
-    #[error("a calibration needs readings from at least {least} positions, and there are {0}", least = folds::LEAST_POSITIONS)]
-    TooFewPlaces(usize),
-    /// No LED has enough readings above the floor, from positions that have it in view.
-    #[error(
-        "no LED has enough readings; check that positions are in metres and in view, and readings above `rss_floor`"
-    )]
-    TooFewReadings,
-    /// Even the calibrated room misses most of the survey's positions.
-    #[error(
-        "even when calibrated, the room misses most of the survey's positions; check that positions are in \
-         metres and in the room's axes, that the columns are in the LEDs' order, and that rows have three readings"
-    )]
-    Misfit,
 }
 
 /// A room that has been fitted to a survey, and how well it does on points that it was not fitted to.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Calibration {
-    /// The room, with gains, orders and `gain_error`, and with maps if they are worth having.
+    /// The room, with gains, orders and `gain_error`, and with the geometry and the maps that are worth having.
     pub room: Room,
     /// The LEDs with too few readings for a fit of their own. They are corrected as the others were.
     pub unfitted: LedSet,
@@ -74,91 +70,139 @@ pub struct Calibration {
     pub before: Option<Accuracy>,
     /// The survey is in another unit than the room was, so `before` is for gains scaled by one factor.
     pub is_rescaled: bool,
-    /// With gains and orders alone.
+    /// With gains and orders alone, and the positions of LEDs that had none.
     pub lambertian: Accuracy,
+    /// With `groups` too; `None` if there are none.
+    pub geometric: Option<Accuracy>,
     /// With maps too, whether or not they were kept.
     pub mapped: Option<Accuracy>,
-    /// That of `room`: one of the two above.
+    /// That of `room`: one of the three above.
     pub after: Accuracy,
     /// The error of `room` as a standard deviation along x or y.
     pub position_error_m: f64,
     /// The survey is one path over the floor. `position_error_m` and the room's `gain_error` allow for more error off it.
     pub is_walk: bool,
+    /// The terms beyond gains and orders that were fitted, since cross-validation showed a gain from them.
+    pub groups: Vec<TermGroup>,
+    /// How sure it is of them.
+    pub precision: Precision,
+    /// The points that `before` and `after` come from.
+    #[doc(hidden)]
+    pub checks: Vec<PointCheck>,
+}
+
+/// Where a point of a survey was found by rooms that were not fitted to it.
+#[derive(Clone, Copy, Debug)]
+pub struct PointCheck {
+    /// Where it was.
+    pub at_m: Point,
+    /// Its fix in the room as it was given.
+    pub before_m: Option<Point>,
+    /// Its fix in the calibrated room.
+    pub after_m: Option<Point>,
+}
+
+impl PointCheck {
+    /// The fixes of these points in two rooms that were not fitted to them. The first may be in another unit.
+    pub fn all(before: &Room, after: &Room, points: &[&SurveyPoint]) -> Vec<Self> {
+        let before = rescaled(before, points).unwrap_or_else(|| before.clone());
+        let fixes_m = [&before, after].map(|room| Search::Everywhere.find_all(room, points));
+        let check = |(index, point): (usize, &&SurveyPoint)| Self {
+            at_m: point.at_m,
+            before_m: fixes_m[0][index],
+            after_m: fixes_m[1][index],
+        };
+        points.iter().enumerate().map(check).collect()
+    }
 }
 
 impl Calibration {
     /// Fits `room` to a survey. The result does not depend on the unit of the readings.
     pub fn new(room: &Room, survey: &[SurveyPoint]) -> Result<Self, CalibrationError> {
+        Self::placing(room, survey, LedSet::EMPTY, &|_| {})
+    }
+
+    /// The same, and finds where the `unplaced` LEDs hang, whatever their `position_m`. `progress` is told the share
+    /// of the work that is done.
+    pub fn placing(
+        room: &Room,
+        survey: &[SurveyPoint],
+        unplaced: LedSet,
+        progress: &dyn Fn(f64),
+    ) -> Result<Self, CalibrationError> {
+        let given = placement::place(room, survey, unplaced)?;
         let survey: Vec<&SurveyPoint> = survey.iter().collect();
-        let folds = Folds::new(room, &survey)?;
-        let (plain, unfitted) = lambertian::fit(room, &survey).ok_or(CalibrationError::TooFewReadings)?;
-        let gain_error = Some(trial::gain_error([(&plain, &survey[..])]));
-        let fit_plain = |points: Vec<_>| Some(Room { gain_error, ..lambertian::fit(room, &points)?.0 });
-        let plain_rooms = folds.training().map(fit_plain).collect::<Option<_>>();
-        let plain_trial = CrossValidation::new(&folds, plain_rooms.ok_or(CalibrationError::TooFewReadings)?);
-        let is_usable = |found: &Accuracy| 2 * found.fixes >= folds.len() && found.median_m < led_height_m(room);
+        let folds = Folds::new(&given, &survey)?;
+        let parameters = Parameters::new(&given, start::widest_emission_deg(&given, &folds.all()));
+        let (first, unfitted) = start::for_survey(&parameters, &survey).ok_or(CalibrationError::TooFewReadings)?;
+        let selection = Selection { parameters: &parameters, unplaced, folds: &folds };
+        let everywhere = |rooms: &[Room]| CrossValidation::new(&folds, rooms.to_vec(), Search::Everywhere);
+
+        let plain = selection.try_model(Vec::new(), &first);
+        let plain_trial = everywhere(&plain.nearby.rooms);
+        let is_usable = |found: &Accuracy| 2 * found.fixes >= folds.len() && found.median_m < given.led_height_m();
         let lambertian = plain_trial.accuracy().filter(is_usable).ok_or(CalibrationError::Misfit)?;
 
-        let grid = map::grid(room, &survey);
-        let (stiffness, mapped_trial) = best_maps(&folds, &plain_trial, grid);
-        let (fitted, trial) = match mapped_trial.clearly_beats(&plain_trial) {
-            true => (map::fit(&plain, &survey, grid, stiffness), &mapped_trial),
-            false => (plain, &plain_trial),
-        };
-        let rescaled = rescaled(room, &survey);
-        let given_rooms = folds.held_out().map(|_| rescaled.as_ref().unwrap_or(room).clone());
+        let geometry = selection.best_geometry(&plain, &|share| progress(0.15 + 0.4 * share));
+        let geometry = geometry.map(|model| (everywhere(&model.nearby.rooms), model));
+        let geometry = geometry.filter(|(trial, _)| trial.likely_beats(&plain_trial));
+        let geometric = geometry.as_ref().and_then(|(trial, _)| trial.accuracy());
+        let (mut trial, model) = geometry.unwrap_or((plain_trial, plain));
+        let (fit, _) = model.adjustment.solve(&survey, &model.estimate);
+        let mut fitted = fit.room(&parameters);
+        let posterior = model.adjustment.uncertainty(&folds.all(), &fit).ok_or(CalibrationError::Misfit)?;
+
+        let grid = map::grid(&given, &survey);
+        let (stiffness, mapped_rooms) = selection.best_maps(&model, grid, &|share| progress(0.6 + 0.2 * share));
+        let mapped_trial = everywhere(&mapped_rooms);
+        let mapped = mapped_trial.accuracy();
+        if mapped_trial.clearly_beats(&trial) {
+            fitted = map::fit(&fitted, &survey, grid, stiffness);
+            trial = mapped_trial;
+        }
+
+        progress(0.9);
+        let rescaled = rescaled(&given, &survey).filter(|_| unplaced.is_empty());
+        let given_rooms: Vec<Room> = folds.held_out().map(|_| rescaled.as_ref().unwrap_or(room).clone()).collect();
+        let before = unplaced.is_empty().then(|| everywhere(&given_rooms));
         Ok(Self {
             unfitted,
-            led_errors: (0..room.leds.len()).map(|led| led_error(&fitted, led, &survey)).collect(),
+            led_errors: sample::led_errors(&fitted, &survey),
             points_checked: folds.len(),
-            before: CrossValidation::new(&folds, given_rooms.collect()).accuracy(),
+            before: before.as_ref().and_then(CrossValidation::accuracy),
             is_rescaled: rescaled.is_some(),
             lambertian,
-            mapped: mapped_trial.accuracy(),
+            geometric,
+            mapped,
             after: trial.accuracy().ok_or(CalibrationError::Misfit)?,
             position_error_m: trial.position_error_m(&folds),
             is_walk: folds.is_walk,
+            precision: Precision::new(&parameters, &fit, &posterior, &model.fold_estimates),
+            groups: model.groups.clone(),
+            checks: checks(&folds, before.as_ref(), &trial),
             room: Room { gain_error: Some(trial.gain_error(&folds)), ..fitted },
         })
     }
 }
 
-/// The stiffness whose maps place unseen points best, and its trial.
-fn best_maps(folds: &Folds, plain: &CrossValidation, grid: MapGrid) -> (f64, CrossValidation) {
-    let trial = |stiffness| {
-        let rooms =
-            plain.rooms.iter().zip(folds.training()).map(|(room, points)| map::fit(room, &points, grid, stiffness));
-        (stiffness, CrossValidation::new(folds, rooms.collect()))
+fn checks(folds: &Folds, before: Option<&CrossValidation>, after: &CrossValidation) -> Vec<PointCheck> {
+    let mut before_m = before.into_iter().flat_map(CrossValidation::fixes_m);
+    let check = |(point, after_m): (&SurveyPoint, _)| PointCheck {
+        at_m: point.at_m,
+        before_m: before_m.next().flatten(),
+        after_m,
     };
-    let mut best = trial(STIFFNESSES[0]);
-    for next in STIFFNESSES[1..].iter().copied().map(trial) {
-        if next.1.gain_over(plain).0 <= best.1.gain_over(plain).0 {
-            break;
-        }
-        best = next;
-    }
-    best
-}
-
-/// How far the LEDs are above the receiver on average: the length that the room's light varies over.
-fn led_height_m(room: &Room) -> f64 {
-    room.led_height_m()
+    folds.all().into_iter().zip(after.fixes_m()).map(check).collect()
 }
 
 /// `room` with one factor on all its gains, if they are too far from the survey's to be in its unit.
 fn rescaled(room: &Room, survey: &[&SurveyPoint]) -> Option<Room> {
     let ratios = (0..room.leds.len()).flat_map(|led| {
         let seen = SurveySample::all(room, led, survey).into_iter().filter(|sample| !sample.is_censored);
-        seen.map(move |sample| (sample.root / sample.model(room, led)).powi(2))
+        seen.map(|sample| (sample.root / sample.model).powi(2))
     });
     let ratio = quantile(&mut ratios.collect::<Vec<_>>(), 0.5).filter(|ratio| !(0.5..2.0).contains(ratio))?;
     let mut room = room.clone();
     room.leds.iter_mut().for_each(|led| led.gain *= ratio);
     Some(room)
-}
-
-fn led_error(room: &Room, led: usize, survey: &[&SurveyPoint]) -> f64 {
-    let samples = SurveySample::all(room, led, survey);
-    let strongest = samples.iter().map(|sample| sample.model(room, led)).fold(f64::MIN_POSITIVE, f64::max);
-    2.0 * spread(samples.iter().filter_map(|sample| sample.residual(sample.model(room, led)))) / strongest
 }

@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use super::SurveyPoint;
 use super::sample::{spread, weight};
-use crate::optics::Point;
+use crate::optics::{Point, Receiver};
 use crate::position::distance_m;
 use crate::signal::quantile;
 
 /// Readings within a cell of this share of the LEDs' height are one place, so that a long stop counts once.
 const CELL_HEIGHTS: f64 = 0.04;
+/// That holds for those whose photodiodes face within about this many radians of each other.
+const CELL_RAD: f64 = 0.1;
 /// A larger survey is thinned to about this many places.
 const MOST_PLACES: usize = 200;
 /// Readings under this share of the strong ones are left out: stray light and the field of view rule them.
@@ -23,6 +25,8 @@ const LEAST_MISFIT: f64 = 2e-3;
 #[derive(Clone, Copy)]
 struct Place {
     at_m: Point,
+    /// The photodiode's axis.
+    normal: [f64; 3],
     /// The logarithm of the reading, and its square root over that of the strongest.
     log_gain: f64,
     root: f64,
@@ -32,26 +36,27 @@ struct Place {
 #[derive(Clone)]
 pub(super) struct SurveyColumn {
     places: Vec<Place>,
-    receiver_normal: [f64; 3],
+    receiver_order: f64,
 }
 
 impl SurveyColumn {
-    /// The readings of `led`, which hangs about `height_m` over a receiver that faces along `receiver_normal`.
-    pub fn new(survey: &[SurveyPoint], led: usize, height_m: f64, receiver_normal: [f64; 3]) -> Self {
-        let mut cells: BTreeMap<[i64; 3], Vec<(Point, f64)>> = BTreeMap::new();
+    /// The readings of `led`, which hangs about `height_m` over the receiver.
+    pub fn new(survey: &[SurveyPoint], led: usize, height_m: f64, receiver: &Receiver) -> Self {
+        let mut cells: BTreeMap<_, Vec<Place>> = BTreeMap::new();
         for point in survey {
-            if let Some(gain) = point.readings.get(led).and_then(|reading| reading.gain()) {
-                let cell = point.at_m.map(|along_m| (along_m / (CELL_HEIGHTS * height_m)).round() as i64);
-                cells.entry(cell).or_default().push((point.at_m, gain));
-            }
+            let Some(gain) = point.readings.get(led).and_then(|reading| reading.gain()) else { continue };
+            let normal = receiver.normal_in(point.attitude);
+            let spot = point.at_m.map(|along_m| (along_m / (CELL_HEIGHTS * height_m)).round() as i64);
+            let facing = normal.map(|part| (part / CELL_RAD).round() as i64);
+            let place = Place { at_m: point.at_m, normal, log_gain: gain.ln(), root: 1.0 };
+            cells.entry((spot, facing)).or_default().push(place);
         }
-        let mut readings: Vec<(Point, f64)> = cells.into_values().map(|cell| typical(&cell)).collect();
-        let strong = quantile(&mut readings.iter().map(|&(_, gain)| gain).collect::<Vec<_>>(), 0.9).unwrap_or(0.0);
-        readings.retain(|&(_, gain)| gain > FAINTEST_SHARE * strong);
-        let kept = readings.iter().step_by((readings.len() / MOST_PLACES).max(1));
-        let place =
-            |&(at_m, gain): &(Point, f64)| Place { at_m, log_gain: gain.ln(), root: (gain / strong).sqrt().min(1.0) };
-        Self { places: kept.map(place).collect(), receiver_normal }
+        let mut places: Vec<Place> = cells.into_values().map(|cell| typical(&cell)).collect();
+        let strong = quantile(&mut places.iter().map(|place| place.log_gain).collect::<Vec<_>>(), 0.9).unwrap_or(0.0);
+        places.retain(|place| place.log_gain > strong + FAINTEST_SHARE.ln());
+        let kept = places.iter().step_by((places.len() / MOST_PLACES).max(1));
+        let weighted = |place: &Place| Place { root: ((place.log_gain - strong) / 2.0).exp().min(1.0), ..*place };
+        Self { places: kept.map(weighted).collect(), receiver_order: receiver.lambertian_order }
     }
 
     pub fn places(&self) -> usize {
@@ -81,8 +86,11 @@ impl SurveyColumn {
         let line = |place: &Place| {
             let distance_m = distance_m(source_m, place.at_m);
             let towards = [0, 1, 2].map(|axis| (source_m[axis] - place.at_m[axis]) / distance_m);
-            let incidence: f64 = towards.iter().zip(self.receiver_normal).map(|(along, normal)| along * normal).sum();
-            [towards[2].max(1e-3).ln(), place.log_gain - (incidence.max(1e-3) / distance_m.powi(2)).ln()]
+            let incidence: f64 = towards.iter().zip(place.normal).map(|(along, normal)| along * normal).sum();
+            [
+                towards[2].max(1e-3).ln(),
+                place.log_gain - self.receiver_order * incidence.max(1e-3).ln() + 2.0 * distance_m.ln(),
+            ]
         };
         let points: Vec<[f64; 2]> = self.places.iter().map(line).collect();
         let mut weights: Vec<f64> = self.places.iter().map(|place| place.root.powi(2)).collect();
@@ -106,11 +114,11 @@ impl SurveyColumn {
 }
 
 /// The mean position and the median gain.
-fn typical(readings: &[(Point, f64)]) -> (Point, f64) {
-    let mean = |axis: usize| readings.iter().map(|(at_m, _)| at_m[axis]).sum::<f64>() / readings.len() as f64;
-    let mut gains: Vec<f64> = readings.iter().map(|&(_, gain)| gain).collect();
-    let [lower, upper] = [0.499, 0.501].map(|share| quantile(&mut gains, share).unwrap_or(0.0));
-    ([0, 1, 2].map(mean), lower.midpoint(upper))
+fn typical(places: &[Place]) -> Place {
+    let mean = |axis: usize| places.iter().map(|place| place.at_m[axis]).sum::<f64>() / places.len() as f64;
+    let mut log_gains: Vec<f64> = places.iter().map(|place| place.log_gain).collect();
+    let [lower, upper] = [0.499, 0.501].map(|share| quantile(&mut log_gains, share).unwrap_or(0.0));
+    Place { at_m: [0, 1, 2].map(mean), log_gain: lower.midpoint(upper), ..places[0] }
 }
 
 /// The intercept and the slope of weighted least squares, with a slope that is a possible order.

@@ -1,15 +1,21 @@
 //! How a kind of calibration does on the points that it was not fitted to.
 
 use super::SurveyPoint;
+use super::adjustment::problem_of;
 use super::folds::Folds;
 use super::sample::{SurveySample, spread};
-use crate::optics::Room;
+use crate::optics::{Point, Room};
+use crate::position::problem::position;
 use crate::position::residuals::MOST_GAIN_ERROR;
 use crate::position::{Accuracy, Locator, distance_m};
 
 /// A calibration beats another when it cuts the mean error by this share, and by this many standard errors.
 const CLEAR_SHARE: f64 = 0.02;
 const CLEAR_SIGMAS: f64 = 2.0;
+/// The best of many models has had more chances to be lucky, and needs this many.
+const CHOSEN_SIGMAS: f64 = 3.0;
+/// A search of the whole room only confirms what one nearby has shown, so this many are enough there.
+const LIKELY_SIGMAS: f64 = 1.0;
 /// Errors below this are the rounding of a table that was computed and not measured.
 const NEGLIGIBLE_M: f64 = 1e-4;
 /// An error counts as no more than this many median errors, since a survey has its own mistakes.
@@ -24,27 +30,65 @@ pub(super) struct CrossValidation {
     misses: Vec<Option<Miss>>,
 }
 
+/// Where a held-out point is looked for.
+#[derive(Clone, Copy)]
+pub(super) enum Search {
+    /// In the whole room, as `locate` does.
+    Everywhere,
+    /// From its true position, which is far quicker and good enough to rank models.
+    Nearby,
+}
+
+impl Search {
+    /// The fix of each point, with the photodiode at its height and facing as it did.
+    pub fn find_all(self, given: &Room, points: &[&SurveyPoint]) -> Vec<Option<Point>> {
+        let mut room = given.clone();
+        let find = |point: &&SurveyPoint| {
+            room.receiver.normal = given.receiver.normal_in(point.attitude);
+            if !room.receiver.solve_height {
+                room.receiver.height_m = point.at_m[2];
+            }
+            self.find(&room, point)
+        };
+        points.iter().map(find).collect()
+    }
+
+    fn find(self, room: &Room, point: &SurveyPoint) -> Option<Point> {
+        match self {
+            Self::Everywhere => Some(Locator::new(room).locate_roughly(&point.readings).ok()?.at_m),
+            Self::Nearby => {
+                let problem = problem_of(room, point);
+                problem.check().ok()?;
+                Some(position(&problem.solve(problem.start_at(point.at_m), room.gain_error.unwrap_or(0.0)).unknowns))
+            }
+        }
+    }
+}
+
 /// How far a fix is from the truth, in space and over the floor.
 #[derive(Clone, Copy)]
 struct Miss {
+    fix_m: Point,
     distance_m: f64,
     level_m: f64,
 }
 
 impl CrossValidation {
-    pub fn new(folds: &Folds, rooms: Vec<Room>) -> Self {
+    pub fn new(folds: &Folds, rooms: Vec<Room>, search: Search) -> Self {
         let mut misses = Vec::new();
-        for (mut room, points) in rooms.iter().cloned().zip(folds.held_out()) {
-            misses.extend(points.iter().map(|point| {
-                if !room.receiver.solve_height {
-                    room.receiver.height_m = point.at_m[2];
-                }
-                let at_m @ [x, y, _] = Locator::new(&room).locate_roughly(&point.readings).ok()?.at_m;
+        for (room, points) in rooms.iter().zip(folds.held_out()) {
+            misses.extend(points.iter().zip(search.find_all(room, points)).map(|(point, fix_m)| {
+                let fix_m @ [x, y, _] = fix_m?;
                 let level_m = (x - point.at_m[0]).hypot(y - point.at_m[1]);
-                Some(Miss { distance_m: distance_m(at_m, point.at_m), level_m })
+                Some(Miss { fix_m, distance_m: distance_m(fix_m, point.at_m), level_m })
             }));
         }
         Self { rooms, misses }
+    }
+
+    /// The fix of each point, in the order of [`Folds::all`].
+    pub fn fixes_m(&self) -> impl Iterator<Item = Option<Point>> + '_ {
+        self.misses.iter().map(|miss| miss.map(|miss| miss.fix_m))
     }
 
     pub fn accuracy(&self) -> Option<Accuracy> {
@@ -79,8 +123,27 @@ impl CrossValidation {
 
     /// Whether it cuts the error by enough to matter, and by more than chance would.
     pub fn clearly_beats(&self, other: &Self) -> bool {
+        self.beats_by(other, CLEAR_SIGMAS)
+    }
+
+    /// The same for one that was chosen from many by these very points.
+    pub fn beats_as_chosen(&self, other: &Self) -> bool {
+        self.beats_by(other, CHOSEN_SIGMAS)
+    }
+
+    /// Whether it cuts the error by enough to matter, and by more than chance usually would.
+    pub fn likely_beats(&self, other: &Self) -> bool {
+        self.beats_by(other, LIKELY_SIGMAS)
+    }
+
+    /// Whether it cuts the error by enough to matter.
+    pub fn beats(&self, other: &Self) -> bool {
+        self.beats_by(other, 0.0)
+    }
+
+    fn beats_by(&self, other: &Self, sigmas: f64) -> bool {
         let (gain_m, doubt_m) = self.gain_over(other);
-        gain_m > (CLEAR_SHARE * other.median_m()).max(CLEAR_SIGMAS * doubt_m).max(NEGLIGIBLE_M)
+        gain_m > (CLEAR_SHARE * other.median_m()).max(sigmas * doubt_m).max(NEGLIGIBLE_M)
     }
 }
 
@@ -94,7 +157,7 @@ pub(super) fn gain_error<'a>(cases: impl IntoIterator<Item = (&'a Room, &'a [&'a
         let strongest = point.readings.iter().filter_map(|reading| reading.gain()).reduce(f64::max);
         (0..room.leds.len()).filter_map(move |led| {
             let sample = SurveySample::new(room, led, point)?;
-            Some(2.0 * sample.residual(sample.model(room, led))? / strongest?.sqrt())
+            Some(2.0 * sample.residual(sample.model)? / strongest?.sqrt())
         })
     };
     let points = cases.into_iter().flat_map(|(room, points)| points.iter().map(move |&point| (room, point)));

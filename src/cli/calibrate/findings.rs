@@ -6,6 +6,14 @@ use crate::dsp::optics::Room;
 use crate::dsp::position::{SurveyAxes, SurveyFinding, distance_m};
 use crate::report::numbers::length;
 
+/// Whether the fit has found that an LED which seemed misplaced only leans, and hangs about where the room says.
+pub(super) fn is_explained(finding: &SurveyFinding, given: &Room, fitted: &Room) -> bool {
+    let &SurveyFinding::MisplacedLed { led, suggested_m } = finding else { return false };
+    let (given, fitted) = (&given.leds[led], &fitted.leds[led]);
+    let is_near = distance_m(given.position_m, fitted.position_m) < distance_m(given.position_m, suggested_m) / 3.0;
+    given.axis != fitted.axis && is_near
+}
+
 /// The finding and its remedy, in words.
 pub(super) fn describe(finding: &SurveyFinding, room: &Room) -> String {
     match finding {
@@ -21,7 +29,7 @@ pub(super) fn describe(finding: &SurveyFinding, room: &Room) -> String {
             let distance = length(distance_m(given_m, suggested_m));
             format!(
                 "LED {number} is not where the room says: the survey puts it at about [{x:.2}, {y:.2}, {z:.2}], \
-                 {distance} from its `position_m`; measure that again, and check that the LED points straight down"
+                 {distance} from its `position_m`; measure that again, and how far the LED leans"
             )
         }
         SurveyFinding::OtherAxes(axes) => describe_axes(*axes),
