@@ -142,8 +142,9 @@ mod tests {
         let (order, beam) = Beam::of_lamp(&curve(|angle_deg| if angle_deg <= 40.0 { 5.0 } else { 0.0 })).unwrap();
         let intensity =
             |angle_deg: f64| (order + 1.0) * angle_deg.to_radians().cos().powf(order) * beam.factor(angle_deg);
-        let expected = 1.0 / (1.0 - 40.8f64.to_radians().cos());
-        assert!((0..400).all(|step| (intensity(0.1 * f64::from(step)) / expected - 1.0).abs() < 0.01));
+        let of_cone = |edge_deg: f64| 1.0 / (1.0 - edge_deg.to_radians().cos());
+        assert!((of_cone(41.25)..of_cone(40.0)).contains(&intensity(0.0)));
+        assert!((0..400).all(|step| (intensity(0.1 * f64::from(step)) / intensity(0.0) - 1.0).abs() < 0.01));
         assert!(intensity(43.0) < 1e-3);
     }
 

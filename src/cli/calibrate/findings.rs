@@ -3,15 +3,19 @@
 use serde_json::{Map, Value, json};
 
 use crate::dsp::optics::Room;
-use crate::dsp::position::{SurveyAxes, SurveyFinding, distance_m};
+use crate::dsp::position::{Calibration, SurveyAxes, SurveyFinding, distance_m};
 use crate::report::numbers::length;
 
+/// Only readings that stray by less than this share tell a tilt from a move.
+const TELLING_ERROR: f64 = 0.02;
+
 /// Whether the fit has found that an LED which seemed misplaced only leans, and hangs about where the room says.
-pub(super) fn is_explained(finding: &SurveyFinding, given: &Room, fitted: &Room) -> bool {
+pub(super) fn is_explained(finding: &SurveyFinding, given: &Room, calibration: &Calibration) -> bool {
     let &SurveyFinding::MisplacedLed { led, suggested_m } = finding else { return false };
-    let (given, fitted) = (&given.leds[led], &fitted.leds[led]);
+    let (given, fitted) = (&given.leds[led], &calibration.room.leds[led]);
     let is_near = distance_m(given.position_m, fitted.position_m) < distance_m(given.position_m, suggested_m) / 3.0;
-    given.axis != fitted.axis && is_near
+    let is_telling = !calibration.is_walk && calibration.led_errors[led] < TELLING_ERROR;
+    given.axis != fitted.axis && is_near && is_telling
 }
 
 /// The finding and its remedy, in words.

@@ -26,7 +26,7 @@ pub(super) fn calibrate(args: &Args, file: &RoomFile) -> Result<Outcome> {
         Error::bad_input(format!("{cause}{contradictions}")).in_file(&args.survey)
     })?;
 
-    found.retain(|finding| !findings::is_explained(finding, &file.room, &calibration.room));
+    found.retain(|finding| !findings::is_explained(finding, &file.room, &calibration));
     warnings.extend(found.iter().map(describe));
     warnings.extend(calibration.is_walk.then(|| WALK_WARNING.to_owned()));
     let unfitted = |led: usize| {

@@ -100,7 +100,7 @@ fn smoothing_beats_the_forward_track_and_bridges_a_gap() {
         let readings =
             if (100..118).contains(&frame) { Vec::new() } else { noise.readings(&room, square_walk(time_s), |_| 1e-3) };
         let motion = tracker.update(time_s, locator.follow_at(time_s, &readings).for_tracker());
-        TrackPoint { time_s, readings: readings.into_iter().collect(), motion }
+        TrackPoint { time_s, readings: readings.into_iter().collect(), normal: room.receiver.normal, motion }
     };
     let mut points: Vec<_> = (0..230).map(point).collect();
     let errors = |points: &[TrackPoint]| -> Vec<f64> {
@@ -130,7 +130,11 @@ fn table(
     let row = |frame: u32| {
         let at_m = path(noise, f64::from(frame) * FRAME_S);
         let noisy = |led| Reading::new(room.gain(led, at_m) + deviation * (1 + led) as f64 * noise.draw(), 0.0, None);
-        TableRow { readings: (0..room.leds.len()).map(noisy).collect(), amplitudes: vec![1.0; room.leds.len()] }
+        TableRow {
+            readings: (0..room.leds.len()).map(noisy).collect(),
+            amplitudes: vec![1.0; room.leds.len()],
+            normal: room.receiver.normal,
+        }
     };
     (0..1000).map(row).collect()
 }

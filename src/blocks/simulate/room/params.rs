@@ -28,7 +28,7 @@ pub(in crate::blocks) struct Params {
     at_m: Option<Vec<f64>>,
     /// The [x, y] positions that it passes: back and forth, or round and round if the last is the first.
     waypoints_m: Option<Vec<Vec<f64>>>,
-    /// A table that it follows: `time_s`, `x_m` and `y_m`, and optionally `z_m`, `tilt_deg` and `tilt_azimuth_deg`.
+    /// A table that it follows: `time_s`, `x_m` and `y_m`, and optionally `z_m` and an attitude such as `tilt_deg`.
     pub path: Option<PathBuf>,
     /// A built-in walk.
     walk: BuiltInWalk,
