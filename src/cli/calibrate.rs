@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::output::{Console, note};
 use super::readings::Readings;
+use super::table_flags::TableFlags;
 use super::{progress, survey_findings};
 use crate::dsp::position::{Accuracy, Calibration, CalibrationError, SurveyPoint, audit_survey};
 
@@ -33,12 +34,14 @@ pub(super) struct Args {
     /// The room file to write; - is standard output
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
+    #[command(flatten)]
+    table: TableFlags,
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     console.check_files([&args.survey, &args.room], [&args.out])?;
     let file = RoomFile::load(&args.room)?;
-    let (survey, mut warnings) = survey(&Readings::read(&args.survey, &file)?, &file)?;
+    let (survey, mut warnings) = survey(&Readings::read(&args.survey, &args.table, &file)?, &file)?;
     let findings = progress::while_waiting("Checking the survey", || audit_survey(&file.room, &survey));
     let contradictions = findings.iter().map(|finding| survey_findings::describe(finding, &file.room));
     let contradictions: Vec<String> = contradictions.collect();

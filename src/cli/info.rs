@@ -19,16 +19,17 @@ const LISTED_TONES: usize = 128;
 #[command(after_help = "Examples:
   vlpc info capture.wav
   vlpc info scope.csv --sample-rate 100000
+  vlpc info bench.mat --variable photodiode
   arecord -d 2 -f S16_LE -r 48000 | vlpc info -")]
 pub(super) struct Args {
-    /// A WAV or FLAC file, raw PCM, or samples in text; - is standard input
+    /// WAV, FLAC, NumPy, MATLAB, SigMF, LabVIEW, raw PCM, or samples in text; - is standard input
     capture: PathBuf,
     #[command(flatten)]
     headerless: Headerless,
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
-    let mut capture = Capture::open(&args.capture, args.headerless)?;
+    let mut capture = Capture::open(&args.capture, args.headerless.clone())?;
     let mut analyser = CaptureAnalyser::thorough(&capture.about);
     let mut samples = Vec::new();
     while capture.read(&mut samples)? {
@@ -54,10 +55,14 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         "not_finite": each(|channel| channel.not_finite.into()),
         "tones": each(|channel| json!(channel.strongest_tones(LISTED_TONES))),
         "warnings": warnings,
+        "notes": capture.notes,
     });
     console.print(&value, || {
         let (name, format, rate_hz) = (&capture.name, &about.format, about.sample_rate_hz);
         let mut text = format!("{name}: {format}, {rate_hz} Hz, {duration_s:.3} s ({frames} samples a channel)\n");
+        for remark in &capture.notes {
+            let _ = writeln!(text, "Note: {remark}");
+        }
         for (number, channel) in (1..).zip(&channels) {
             let _ = write!(text, "\nChannel {number}: {}", describe(channel, frames));
         }

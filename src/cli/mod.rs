@@ -25,6 +25,7 @@ mod replay;
 mod run;
 mod setup;
 mod survey_findings;
+mod table_flags;
 mod transmit;
 
 use std::process::ExitCode;

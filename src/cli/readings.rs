@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::table_flags::TableFlags;
 use crate::dsp::optics::PerLed;
 use crate::dsp::position::{Reading, TableRow};
 use crate::io::RoomFile;
@@ -21,8 +22,9 @@ pub(super) struct Readings<'a> {
 }
 
 impl<'a> Readings<'a> {
-    pub fn read(path: &Path, file: &'a RoomFile) -> Result<Self> {
-        let (table, leds) = (Table::read(path, "rss1")?, file.room.leds.len());
+    pub fn read(path: &Path, flags: &TableFlags, file: &'a RoomFile) -> Result<Self> {
+        let leds = file.room.leds.len();
+        let table = flags.read(path, leds)?;
         let rss = table.per_led("rss", leds)?;
         let count = |test: fn(&&f64) -> bool| rss.iter().flatten().flatten().filter(test).count();
         if count(|&&value| value < 0.0) > count(|&&value| value >= 0.0) {

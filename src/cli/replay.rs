@@ -23,7 +23,7 @@ use crate::{Error, ErrorKind, Result};
   vlpc replay tones.wav --room lab.toml --tones-only --window 1 --hop 0.1 --report tones.html
   vlpc replay day/*.wav --room lab.toml --log out.csv      (writes out.NAME.csv for each)")]
 pub(super) struct Args {
-    /// WAV or FLAC files, raw PCM, or samples in text; - is standard input. Several use all cores
+    /// WAV, FLAC, NumPy, MATLAB, SigMF, LabVIEW, raw PCM or text; - is standard input. Several use all cores
     #[arg(required = true, value_name = "CAPTURE")]
     captures: Vec<PathBuf>,
     /// The room file, or a built-in room such as desk
@@ -88,6 +88,7 @@ impl Args {
         job.flag("--sample-rate", "sample_rate_hz", self.headerless.sample_rate_hz)?;
         job.flag("--raw", "raw_format", self.headerless.raw_format)?;
         job.flag("--raw-channels", "raw_channels", self.headerless.raw_channels)?;
+        job.flag("--variable", "variable", self.headerless.variable.as_ref())?;
         for (key, path) in [("receive", &self.receive), ("log", &self.log), ("report", &self.report)] {
             job.file_flag(&format!("--{key}"), key, path.as_ref().map(|path| self.output_of(index, path)).as_deref())?;
         }

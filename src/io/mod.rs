@@ -1,12 +1,15 @@
 //! Files, pipes and devices: captures, tables, room files, sound cards and sockets.
 
+mod array;
 pub(crate) mod capture;
 #[cfg(test)]
 pub(crate) mod fuzz;
 pub(crate) mod key_file;
+mod other_formats;
 mod pcm;
 pub(crate) mod recording;
 pub(crate) mod room;
+pub(crate) mod sigmf;
 pub(crate) mod socket;
 pub(crate) mod soundcard;
 pub(crate) mod spool;

@@ -1,4 +1,4 @@
-//! Writes WAV or raw PCM so that a file is readable at every moment, and of any length.
+//! Writes WAV, SigMF or raw PCM so that a file is readable at every moment, and of any length.
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Seek, SeekFrom, Write};
@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::SampleFormat;
 use super::pcm::Law;
+use super::sigmf::{ArchiveFraming, SigmfOutput};
 use super::writer_thread::BatchWriter;
 use crate::{Error, Result};
 
@@ -70,10 +71,38 @@ enum Destination {
     Stream(Box<dyn Write + Send>),
 }
 
+/// What stands before and after the samples.
+enum Framing {
+    Bare,
+    Wav(RecordingFormat),
+    Archive(ArchiveFraming),
+}
+
+impl Framing {
+    /// The header of `data_bytes` of samples, or of a stream. It has one size whatever it says.
+    fn header(&self, data_bytes: Option<u64>) -> Vec<u8> {
+        match self {
+            Self::Bare => Vec::new(),
+            Self::Wav(format) => format.header(data_bytes),
+            Self::Archive(archive) => archive.header(data_bytes.unwrap_or(0)),
+        }
+    }
+
+    /// How many zeros end a file.
+    fn trailer_bytes(&self, data_bytes: u64) -> usize {
+        match self {
+            Self::Bare => 0,
+            Self::Wav(_) => (data_bytes % 2) as usize,
+            Self::Archive(_) => ArchiveFraming::trailer_bytes(data_bytes),
+        }
+    }
+}
+
 /// A recording that is being written.
 pub(crate) struct Recording {
     name: String,
-    format: RecordingFormat,
+    samples: SampleFormat,
+    framing: Framing,
     target: Destination,
     data_bytes: u64,
     encoded: Vec<u8>,
@@ -91,6 +120,19 @@ impl BatchWriter for Recording {
 impl Recording {
     /// Creates the file; `-` is standard output.
     pub fn create(path: &Path, format: RecordingFormat) -> Result<Self> {
+        Self::framed(path, format.samples, if format.is_raw { Framing::Bare } else { Framing::Wav(format) })
+    }
+
+    /// Creates a SigMF recording. Its metadata are whole from the start.
+    pub fn create_sigmf(output: &SigmfOutput) -> Result<Self> {
+        let Some(meta_path) = &output.meta_path else {
+            return Self::framed(&output.data_path, output.samples, Framing::Archive(ArchiveFraming::new(output)));
+        };
+        std::fs::write(meta_path, &output.metadata).map_err(|cause| Error::writing(meta_path.display(), &cause))?;
+        Self::framed(&output.data_path, output.samples, Framing::Bare)
+    }
+
+    fn framed(path: &Path, samples: SampleFormat, framing: Framing) -> Result<Self> {
         let (name, target) = if path == Path::new("-") {
             if io::stdout().is_terminal() {
                 return Err(Error::bad_input("standard output is a terminal; pipe it to a player, or name a file"));
@@ -104,11 +146,12 @@ impl Recording {
                 if is_file { Destination::File(file) } else { Destination::Stream(Box::new(file)) },
             )
         };
-        let mut recording = Self { name, format, target, data_bytes: 0, encoded: Vec::new(), clipped: 0 };
-        if !format.is_raw {
-            recording.encoded = format.header((!recording.is_stream()).then_some(0));
-            recording.append().map_err(|cause| Error::writing(&recording.name, &cause))?;
+        let mut recording = Self { name, samples, framing, target, data_bytes: 0, encoded: Vec::new(), clipped: 0 };
+        if recording.is_stream() && matches!(recording.framing, Framing::Archive(_)) {
+            return Err(Error::bad_input("a SigMF archive cannot be written to a pipe or a device").in_file(path));
         }
+        recording.encoded = recording.framing.header((!recording.is_stream()).then_some(0));
+        recording.append().map_err(|cause| Error::writing(&recording.name, &cause))?;
         Ok(recording)
     }
 
@@ -120,15 +163,15 @@ impl Recording {
     /// Hands whole frames to the system, and then a header that counts them.
     pub fn write(&mut self, samples: &[f32]) -> Result<()> {
         self.encoded.clear();
-        self.clipped += self.format.samples.encode(samples, &mut self.encoded);
+        self.clipped += self.samples.encode(samples, &mut self.encoded);
         self.data_bytes += self.encoded.len() as u64;
         self.append().and_then(|()| self.update_header()).map_err(|cause| Error::writing(&self.name, &cause))
     }
 
     /// Ends the recording, with a warning if samples had to be clipped.
     pub fn close(mut self) -> Result<Option<String>> {
-        if self.data_bytes % 2 == 1 && !self.format.is_raw && !self.is_stream() {
-            self.encoded = vec![0];
+        if !self.is_stream() {
+            self.encoded = vec![0; self.framing.trailer_bytes(self.data_bytes)];
             self.append().map_err(|cause| Error::writing(&self.name, &cause))?;
         }
         let Self { name, clipped, .. } = self;
@@ -144,9 +187,9 @@ impl Recording {
     }
 
     fn update_header(&mut self) -> io::Result<()> {
-        if let (Destination::File(file), false) = (&mut self.target, self.format.is_raw) {
+        if let (Destination::File(file), Framing::Wav(_) | Framing::Archive(_)) = (&mut self.target, &self.framing) {
             file.rewind()?;
-            file.write_all(&self.format.header(Some(self.data_bytes)))?;
+            file.write_all(&self.framing.header(Some(self.data_bytes)))?;
             file.seek(SeekFrom::End(0))?;
         }
         Ok(())

@@ -37,9 +37,13 @@ pub(super) fn read_all(source: impl Read, max_mib: u64) -> Result<String> {
     let mut text = String::new();
     Decoded::new(&mut source).read_to_string(&mut text).map_err(unreadable)?;
     if source.limit() == 0 {
-        return Err(Error::bad_input(format!("it is larger than the limit of {max_mib} MiB")));
+        return Err(too_large(max_mib));
     }
     Ok(text)
+}
+
+pub(super) fn too_large(max_mib: u64) -> Error {
+    Error::bad_input(format!("it is larger than the limit of {max_mib} MiB"))
 }
 
 /// Some of a user's text, cut short and made safe to show in a message.

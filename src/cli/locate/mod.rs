@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::output::{Console, note};
 use super::readings::{Readings, TruePosition};
+use super::table_flags::TableFlags;
 use crate::Result;
 use crate::dsp::optics::Point;
 use crate::dsp::position::{Fix, NoFix, distance_m, learn_noise, strongest_led};
@@ -39,6 +40,8 @@ pub(super) struct Args {
     /// Smooth the track forwards and backwards; the table needs `time_s`
     #[arg(long)]
     smooth: bool,
+    #[command(flatten)]
+    table: TableFlags,
 }
 
 #[derive(Serialize)]
@@ -65,7 +68,7 @@ struct LocatedRow<'a> {
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let file = RoomFile::load(&args.room)?;
-    let readings = Readings::read(&args.readings, &file)?;
+    let readings = Readings::read(&args.readings, &args.table, &file)?;
     let (rows, leds) = (readings.table.rows(), file.room.leds.len());
     let positions = if readings.has_positions() { readings.positions()? } else { vec![None; rows] };
     let times_s = if readings.table.has("time_s") { readings.table.numbers("time_s")? } else { vec![None; rows] };

@@ -1,44 +1,43 @@
-//! Reads captures from files and pipes, a block at a time: WAV, FLAC, raw PCM and text.
+//! Reads captures from files and pipes, a block at a time: audio files, raw PCM, arrays, SigMF and text.
 
 mod analyser;
+mod array;
 mod bytes;
 mod flac;
+#[cfg(test)]
+mod fuzz_tests;
 mod raw;
+mod recognise;
+mod scale;
+mod sigmf;
+mod stated_rate;
 #[cfg(test)]
 mod tests;
 mod text;
+mod timing;
 mod wav;
 mod wav_header;
 
 use std::io::{IsTerminal, Read};
 use std::ops::RangeInclusive;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::SampleFormat;
 use crate::dsp::signal::is_at_full_scale;
 use crate::{Error, Result};
 pub(crate) use analyser::{CaptureAnalyser, CaptureTap, ChannelReport};
 use bytes::Bytes;
+use recognise::{Origin, recognise};
 
 /// The most channels that a capture or a recording may have.
 pub(crate) const MAX_CHANNELS: usize = 256;
-const SAMPLE_RATES_HZ: RangeInclusive<f64> = 1.0..=1e8;
+const SAMPLE_RATES_HZ: RangeInclusive<f64> = 1.0..=1e11;
 
-/// The starts of audio files that are not read, with their offsets.
-const OTHER_FORMATS: [(usize, &[u8], &str); 6] = [
-    (0, b"FORM", "an AIFF"),
-    (0, b".snd", "an AU"),
-    (0, b"caff", "a CAF"),
-    (0, b"OggS", "an Ogg"),
-    (4, b"ftyp", "an MP4"),
-    (0, b"\xFF\xFB", "an MP3"),
-];
-
-/// What the user says of a capture that has no header to say it.
-#[derive(Clone, Copy, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Captures with no header")]
+/// What the user says of a capture that does not say it itself.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Captures that do not describe themselves")]
 pub(crate) struct Headerless {
-    /// The sample rate of raw PCM, or of samples in a text or CSV file
+    /// The sample rate of raw PCM, or of text or an array that does not give it
     #[arg(long = "sample-rate", value_name = "HZ")]
     pub sample_rate_hz: Option<f64>,
     /// Read the capture as raw little-endian PCM of this format
@@ -47,6 +46,9 @@ pub(crate) struct Headerless {
     /// How many channels the raw PCM interleaves [default: 1]
     #[arg(long, value_name = "N", requires = "raw_format")]
     pub raw_channels: Option<usize>,
+    /// The array to read, of several in a .npz or .mat file
+    #[arg(long, value_name = "NAME", conflicts_with = "raw_format")]
+    pub variable: Option<String>,
 }
 
 /// What a capture holds.
@@ -76,18 +78,29 @@ trait CaptureDecoder: Send {
     /// What was wrong with the way that the capture ended.
     fn flaw(&self) -> Option<String>;
 
-    /// How the capture contradicts the sample rate that was given.
-    fn rate_warning(&self) -> Option<String> {
-        None
-    }
-
     /// How many frames of NaN it has given in the place of lost ones.
     fn filled_frames(&self) -> u64 {
         0
     }
 }
 
-type Opened = (CaptureInfo, Box<dyn CaptureDecoder>);
+/// A capture whose header has been read.
+struct Opened {
+    about: CaptureInfo,
+    decoder: Box<dyn CaptureDecoder>,
+    /// How it contradicts the sample rate that was given, or leaves its own in doubt.
+    rate_warning: Option<String>,
+    /// What was chosen for the user.
+    notes: Vec<String>,
+    /// The files that it is read from, if there are several.
+    other_files: Vec<PathBuf>,
+}
+
+impl Opened {
+    fn new(about: CaptureInfo, decoder: impl CaptureDecoder + 'static) -> Self {
+        Self { about, decoder: Box::new(decoder), rate_warning: None, notes: Vec::new(), other_files: Vec::new() }
+    }
+}
 
 /// A capture that is being read.
 pub(crate) struct Capture {
@@ -96,27 +109,45 @@ pub(crate) struct Capture {
     pub about: CaptureInfo,
     /// It is a pipe or a device, so a read may have to wait.
     pub is_live: bool,
+    /// What was chosen for the user: an array of several, or where the rate is from.
+    pub notes: Vec<String>,
+    /// The files that it is read from, if there are several.
+    pub other_files: Vec<PathBuf>,
     decoder: Box<dyn CaptureDecoder>,
+    rate_warning: Option<String>,
     frames_read: u64,
 }
 
 impl Capture {
-    /// Opens a file, or standard input for `-`. Its contents tell its form, and its name does not.
+    /// Opens a file, or standard input for `-`. Its contents tell its form; only a SigMF dataset goes by its name.
     pub fn open(path: &Path, given: Headerless) -> Result<Self> {
-        if path != Path::new("-") {
-            let file = super::text::open(path)?;
-            let size = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
-            return Self::new(&path.display().to_string(), file, size, given);
+        if path == Path::new("-") {
+            if std::io::stdin().is_terminal() {
+                return Err(Error::bad_input("standard input is a terminal; pipe a capture into it, or name a file"));
+            }
+            return Self::new("standard input", std::io::stdin(), None, given);
         }
-        if std::io::stdin().is_terminal() {
-            return Err(Error::bad_input("standard input is a terminal; pipe a capture into it, or name a file"));
+        let name = path.display().to_string();
+        let metadata = sigmf::metadata_beside(path).filter(|_| given.raw_format.is_none());
+        if let Some(metadata) = metadata.as_ref().filter(|metadata| path.exists() && !metadata.exists()) {
+            let message = format!("its metadata, {}, are missing; without them, give --raw", metadata.display());
+            return Err(Error::bad_input(message).in_file(path));
         }
-        Self::new("standard input", std::io::stdin(), None, given)
+        let path = metadata.as_deref().filter(|metadata| metadata.exists()).unwrap_or(path);
+        let file = super::text::open(path)?;
+        let size = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
+        Self::of_origin(name, file, Origin { path: Some(path), size }, &given)
     }
 
     fn new(name: &str, source: impl Read + Send + 'static, size: Option<u64>, given: Headerless) -> Result<Self> {
-        let (about, decoder) = recognise(Bytes::new(source), size, given).map_err(|error| error.at(name))?;
-        Ok(Self { name: name.to_owned(), about, is_live: size.is_none(), decoder, frames_read: 0 })
+        Self::of_origin(name.to_owned(), source, Origin { path: None, size }, &given)
+    }
+
+    fn of_origin(name: String, source: impl Read + Send + 'static, origin: Origin, given: &Headerless) -> Result<Self> {
+        let Opened { about, decoder, rate_warning, notes, other_files } =
+            recognise(Bytes::new(source), origin, given).map_err(|error| error.at(&name))?;
+        let is_live = origin.size.is_none();
+        Ok(Self { name, about, is_live, notes, other_files, decoder, rate_warning, frames_read: 0 })
     }
 
     /// Replaces `samples` with the next whole frames, interleaved; `false` at the end.
@@ -131,9 +162,9 @@ impl Capture {
         Ok(!samples.is_empty())
     }
 
-    /// As soon as it is open: whether its times contradict the sample rate that was given.
+    /// As soon as it is open: whether it contradicts the sample rate that was given, or leaves its own in doubt.
     pub fn rate_warning(&self) -> Option<String> {
-        self.decoder.rate_warning().map(|warning| format!("{}: {warning}", self.name))
+        self.rate_warning.as_ref().map(|warning| format!("{}: {warning}", self.name))
     }
 
     /// How many frames of NaN stand for lost ones, which [`Self::warning`] tells of.
@@ -148,54 +179,13 @@ impl Capture {
     }
 }
 
-fn recognise(mut bytes: Bytes, size: Option<u64>, given: Headerless) -> Result<Opened> {
-    let (about, decoder) = match given.raw_format {
-        Some(format) => raw::open(bytes, size, format, given)?,
-        None => {
-            skip_id3_tag(&mut bytes)?;
-            let start = bytes.peek(16)?;
-            let has = |(offset, mark, _): &&(usize, &[u8], &str)| start.get(*offset..offset + mark.len()) == Some(mark);
-            if start.is_empty() {
-                return Err(Error::bad_input("it is empty"));
-            } else if wav_header::is_wav(start) {
-                wav::open(bytes, size)?
-            } else if start.starts_with(flac::MARK) {
-                flac::open(bytes)?
-            } else if let Some((_, _, kind)) = OTHER_FORMATS.iter().find(has).filter(|_| !is_ascii_text(start)) {
-                return Err(Error::bad_input(format!(
-                    "it is {kind} file; convert it to WAV or FLAC with sox or ffmpeg"
-                )));
-            } else {
-                return text::open(bytes, given.sample_rate_hz);
-            }
-        }
-    };
-    check_shape(about.sample_rate_hz, about.channels)?;
-    if let Some(given_hz) = given.sample_rate_hz.filter(|&given_hz| given_hz != about.sample_rate_hz) {
-        let rate_hz = about.sample_rate_hz;
-        return Err(Error::bad_input(format!("its header says {rate_hz} Hz, not {given_hz}; leave out --sample-rate")));
-    }
-    Ok((about, decoder))
-}
-
-fn is_ascii_text(start: &[u8]) -> bool {
-    start.iter().take(16).all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
-}
-
 /// Refuses a rate or a number of channels that is past the limits.
 pub(super) fn check_shape(sample_rate_hz: f64, channels: usize) -> Result<()> {
     if !(1..=MAX_CHANNELS).contains(&channels) {
         return Err(Error::bad_input(format!("it has {channels} channels, and the limits are 1 and {MAX_CHANNELS}")));
     }
     if !SAMPLE_RATES_HZ.contains(&sample_rate_hz) {
-        return Err(Error::bad_input(format!("its rate is {sample_rate_hz} Hz, and the limits are 1 Hz and 100 MHz")));
+        return Err(Error::bad_input(format!("its rate is {sample_rate_hz} Hz, and the limits are 1 Hz and 100 GHz")));
     }
     Ok(())
-}
-
-/// Taggers put ID3v2 in front of any audio file. Its length has seven bits in each of four bytes.
-fn skip_id3_tag(bytes: &mut Bytes) -> Result<()> {
-    let &[b'I', b'D', b'3', 2..=4, _, flags, a, b, c, d, ..] = bytes.peek(10)? else { return Ok(()) };
-    let length = [a, b, c, d].iter().fold(0, |length, &byte| length << 7 | u64::from(byte & 0x7F));
-    bytes.skip(length + if flags & 0x10 == 0 { 10 } else { 20 })
 }

@@ -2,6 +2,8 @@
 
 use super::{Bytes, CaptureDecoder, CaptureInfo, Headerless, Opened, check_shape, flac, wav_header};
 use crate::io::SampleFormat;
+use crate::io::array::ArrayFormat;
+use crate::io::other_formats::OtherFormat;
 use crate::io::pcm::Coding;
 use crate::{Error, Result};
 
@@ -44,14 +46,16 @@ impl Frames {
 struct Raw {
     frames: Frames,
     left_over: usize,
+    /// What its start shows it to be, if that is not raw PCM.
+    marked_as: Option<String>,
 }
 
 /// Reads nothing yet, since whatever feeds a pipe may be waiting for this program's own output.
-pub(super) fn open(bytes: Bytes, size: Option<u64>, format: SampleFormat, given: Headerless) -> Result<Opened> {
+pub(super) fn open(bytes: Bytes, size: Option<u64>, format: SampleFormat, given: &Headerless) -> Result<Opened> {
     let rate_hz = given.sample_rate_hz.ok_or_else(|| Error::bad_input("raw PCM needs its rate; give --sample-rate"))?;
     let frames = Frames { bytes, coding: format.coding(), channels: given.raw_channels.unwrap_or(1) };
     check_shape(rate_hz, frames.channels)?;
-    Ok((frames.about("raw PCM", rate_hz, size), Box::new(Raw { frames, left_over: 0 })))
+    Ok(Opened::new(frames.about("raw PCM", rate_hz, size), Raw { frames, left_over: 0, marked_as: None }))
 }
 
 impl CaptureDecoder for Raw {
@@ -61,12 +65,17 @@ impl CaptureDecoder for Raw {
             if wav_header::is_wav(start) || start.starts_with(flac::MARK) {
                 return Err(Error::bad_input("it has a header, so it is not raw PCM; leave out --raw"));
             }
+            let array = ArrayFormat::of(start).map(|format| format!("a {} file", format.name()));
+            self.marked_as = OtherFormat::marked(start).map(|format| format.name.to_owned()).or(array);
         }
         self.left_over = self.frames.decode_up_to(u64::MAX, samples)?.unwrap_or(0);
         Ok(())
     }
 
     fn flaw(&self) -> Option<String> {
+        if let Some(format) = &self.marked_as {
+            return Some(format!("it seems to be {format}, but was read as raw PCM; leave out --raw"));
+        }
         (self.left_over > 0).then(|| "it ends inside a frame, so it is cut short or of another format".to_owned())
     }
 }

@@ -33,7 +33,7 @@ pub(super) fn open(mut bytes: Bytes, size: Option<u64>) -> Result<Opened> {
     let expected = size.map(|size| size.saturating_sub(position)).or(claimed);
     let about = frames.about(header.container.name(), header.shape.sample_rate_hz, expected);
     let data_end = position.saturating_add(header.data_bytes);
-    Ok((about, Box::new(Wav { frames, header, is_live: size.is_none(), data_end, overran: false, flaw: None })))
+    Ok(Opened::new(about, Wav { frames, header, is_live: size.is_none(), data_end, overran: false, flaw: None }))
 }
 
 /// Writers put 24 bits at either end of 32 under the same header. The spare byte shows which.

@@ -155,7 +155,8 @@ impl WavShape {
         let bytes = if is_padded { padded } else { tight };
         let is_extensible = tag == 0xFFFE;
         if is_extensible {
-            tag = field(24, 4)? & 0xFFFF;
+            // The tag is the first field of a GUID, of 32 bits. In a big-endian file, sox writes it as two of 16.
+            tag = field(24, 2)? | field(26, 2)?;
             bits = Some(field(18, 2)?).filter(|valid| (1..bits).contains(valid)).unwrap_or(bits);
         }
         let law = match (tag, bytes) {
@@ -166,7 +167,13 @@ impl WavShape {
             (7, 1) => Law::CompandedMu,
             (1 | 3 | 6 | 7, _) => return Err(Error::bad_input(format!("its header gives samples of {bits} bits"))),
             _ => {
-                let message = format!("it is compressed (format {tag:#06x}); convert it to PCM with sox or ffmpeg");
+                let coding = match tag {
+                    0x02 | 0x11 => "ADPCM".to_owned(),
+                    0x55 => "MP3".to_owned(),
+                    0xFF | 0x1610 => "AAC".to_owned(),
+                    _ => format!("format {tag:#06x}"),
+                };
+                let message = format!("it is compressed ({coding}); convert it to PCM with sox or ffmpeg");
                 return Err(Error::bad_input(message));
             }
         };

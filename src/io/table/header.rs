@@ -1,21 +1,33 @@
 //! Finds the row that names a table's columns.
 
 use super::rows::{Rows, SEPARATORS};
+use crate::io::text::excerpt;
 
 /// How far down the header may stand, under titles and notes.
-const MAX_TITLE_LINES: usize = 200;
+pub(super) const MAX_TITLE_LINES: usize = 200;
 
 pub(super) struct TableHeader<'a> {
+    /// The last line above the body.
     pub line: usize,
     pub separator: u8,
     pub columns: Vec<Column>,
+    /// The user gave the names, in the place of any row that is `replaced`.
+    pub is_given: bool,
+    pub replaced: Option<Vec<String>>,
     pub body: &'a str,
 }
 
 impl<'a> TableHeader<'a> {
-    /// A title may mention the key too, so the line that a row of numbers follows is preferred.
+    /// The header that has the column `key`.
     pub fn find(text: &'a str, key: &str) -> Option<Self> {
         let key = plain(key);
+        let mentions_key = |line: &str| plain(line).contains(&key);
+        Self::find_by(text, mentions_key, |columns| columns.iter().any(|column| column.name == key))
+    }
+
+    /// Only lines that `may_be_header` are split. A title may pass both tests too, so the line that a row of
+    /// numbers follows is preferred.
+    pub fn find_by(text: &'a str, may_be_header: impl Fn(&str) -> bool, is_header: impl Fn(&[Column]) -> bool) -> Option<Self> {
         let (mut body, mut found) = (text, None);
         for (line, written) in (1..).zip(text.split_inclusive('\n').take(MAX_TITLE_LINES)) {
             body = &body[written.len()..];
@@ -23,14 +35,14 @@ impl<'a> TableHeader<'a> {
             if is_numbers && found.is_some() {
                 break;
             }
-            if !plain(written).contains(&key) {
+            if !may_be_header(written) {
                 continue;
             }
             let split = |separator| {
                 let mut rows = Rows::new(written.trim_start_matches(['#', '%']).as_bytes(), separator);
                 rows.advance().ok()?;
                 let columns: Vec<Column> = rows.cells().map(Column::new).collect();
-                columns.iter().any(|column| column.name == key).then_some(Self { line, separator, columns, body })
+                is_header(&columns).then_some(Self { line, separator, columns, is_given: false, replaced: None, body })
             };
             // Any sentence splits at blanks, so that counts for less than a real separator.
             let rank = |header: &Self| (header.separator != b' ', header.columns.len());
@@ -43,7 +55,7 @@ impl<'a> TableHeader<'a> {
 }
 
 /// A column's name without case, spaces or punctuation: `X (m)` and `x_m` are the same.
-pub(super) fn plain(name: &str) -> String {
+pub(in crate::io) fn plain(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
@@ -53,6 +65,10 @@ pub(super) struct Column {
     pub name: String,
     /// As written, without brackets; empty if none is given.
     pub unit: String,
+    /// As written, for messages.
+    pub heading: String,
+    /// It has been taken for a column of another name.
+    pub is_renamed: bool,
 }
 
 impl Column {
@@ -60,11 +76,13 @@ impl Column {
     pub fn new(heading: &str) -> Self {
         let (name, unit) = heading.split_at(heading.trim_end_matches(|c: char| !c.is_ascii_digit()).len());
         let is_unit = !name.is_empty() && unit.trim_start().starts_with(['(', '[']);
-        if is_unit {
-            Self { name: plain(name), unit: bare(unit) }
-        } else {
-            Self { name: plain(heading), unit: String::new() }
-        }
+        let (name, unit) = if is_unit { (plain(name), bare(unit)) } else { (plain(heading), String::new()) };
+        Self { name, unit, heading: excerpt(heading), is_renamed: false }
+    }
+
+    pub fn rename(&mut self, name: &str) {
+        self.name = plain(name);
+        self.is_renamed = true;
     }
 
     pub fn is_numbered(&self) -> bool {

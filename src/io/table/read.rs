@@ -1,66 +1,72 @@
 //! Reads a table of numbers whose columns have names.
 
-use std::io::Read;
+use std::fmt::Display;
 use std::path::Path;
 
 use super::header::{Column, TableHeader, bare, plain};
 use super::number::{Notation, is_missing};
 use super::rows::Rows;
-use crate::io::text::{self, excerpt};
+use super::source::TableSource;
+use crate::io::text::excerpt;
 use crate::{Error, Result};
 
-const MAX_MIB: u64 = 128;
-const MAX_ROWS: usize = 2_000_000;
-const MAX_CELLS: usize = 20_000_000;
+pub(super) const MAX_ROWS: usize = 2_000_000;
+pub(super) const MAX_CELLS: usize = 20_000_000;
 
-/// A table from a CSV or similar file. Columns match whatever their case, spaces and punctuation.
+/// A table from a CSV or similar file, or from an array. Columns match whatever their case, spaces and punctuation.
+#[derive(Default)]
 pub(crate) struct Table {
     name: String,
-    header_line: usize,
-    columns: Vec<Column>,
+    /// `None` if no line gives the names.
+    header_line: Option<usize>,
+    pub(super) columns: Vec<Column>,
+    /// The names in the file's own header, as [`plain`] gives them.
+    written_names: Vec<String>,
     notation: Notation,
-    /// The line of each row.
+    /// The line of each row, or its number in an array.
     lines: Vec<usize>,
     /// Every cell, row after row, with nothing between them; `ends` tells them apart.
     cells: String,
     ends: Vec<u32>,
+    /// The same for an array, which has no cells of text.
+    array: Option<Vec<f64>>,
     /// The lines that look like data but start as remarks, and those that lack cells.
     remarked: Vec<usize>,
     short: Vec<usize>,
+    notes: Vec<String>,
 }
 
 impl Table {
-    /// Reads a file, or standard input for `-`. Its header is the first row with the column `key`, such as `rss1`.
+    /// Reads a file, or standard input for `-`. Its header is the first row with the column `key`, such as `time_s`.
     pub fn read(path: &Path, key: &str) -> Result<Self> {
-        if path == Path::new("-") {
-            return Self::parse("standard input", std::io::stdin(), key);
-        }
-        Self::parse(&path.display().to_string(), text::open(path)?, key)
+        Self::parse(TableSource::open(path)?, key)
     }
 
-    fn parse(name: &str, source: impl Read, key: &str) -> Result<Self> {
-        let text = text::read_all(source, MAX_MIB).map_err(|error| error.at(name))?;
-        let header = TableHeader::find(&text, key).ok_or_else(|| {
-            let cause = match text.lines().find(|line| !line.trim().is_empty()) {
-                Some(first) if first.starts_with('{') => {
-                    "it is JSON; give a table, such as --log writes to a .csv".to_owned()
-                }
-                Some(first) => format!("no header row has the column `{key}`; the table starts `{}`", excerpt(first)),
-                None => "it is empty".to_owned(),
-            };
-            Error::bad_input(cause).at(name)
-        })?;
+    fn parse(source: TableSource, key: &str) -> Result<Self> {
+        let name = source.name.clone();
+        let text = source.text()?;
+        let header = TableHeader::find(&text, key).ok_or_else(|| no_header(&text, key, None).at(&name))?;
+        Self::under_header(&name, header)
+    }
+
+    pub(super) fn under_header(name: &str, header: TableHeader) -> Result<Self> {
+        let written_names = match &header.replaced {
+            Some(cells) => cells.iter().map(|cell| Column::new(cell).name).collect(),
+            None => header.columns.iter().map(|column| column.name.clone()).collect(),
+        };
         let mut table = Self {
             name: name.to_owned(),
-            header_line: header.line,
+            header_line: (!header.is_given).then_some(header.line),
             columns: header.columns,
+            written_names,
             notation: Notation::new(header.separator),
-            lines: Vec::new(),
-            cells: String::new(),
             ends: vec![0],
-            remarked: Vec::new(),
-            short: Vec::new(),
+            ..Self::default()
         };
+        if let Some(cells) = &header.replaced {
+            let replaced = excerpt(&cells.join(&char::from(header.separator).to_string()));
+            table.note(format_args!("the rows are taken to start at line {}, under `{replaced}`", header.line + 1));
+        }
         let mut rows = Rows::new(header.body.as_bytes(), header.separator);
         while rows.advance().map_err(|error| error.at(name))? {
             let line = header.line + rows.line() as usize;
@@ -72,12 +78,22 @@ impl Table {
         Ok(table)
     }
 
+    /// From whole rows of numbers, one after another.
+    pub(super) fn of_numbers(name: &str, columns: Vec<Column>, numbers: Vec<f64>) -> Self {
+        let lines = (1..=numbers.len() / columns.len()).collect();
+        Self { name: name.to_owned(), columns, lines, array: Some(numbers), ..Self::default() }
+    }
+
     fn add(&mut self, rows: &Rows<&[u8]>, line: usize) -> Result<()> {
         let width = self.columns.len();
         let named = self.columns.iter().rposition(|column| !column.name.is_empty()).map_or(0, |last| last + 1);
         // Files that were joined end to end repeat their header.
-        let repeats = |(cell, column): (&str, &Column)| Column::new(cell).name == column.name;
-        if rows.cells().count() >= named && rows.cells().zip(&self.columns).all(repeats) {
+        let repeats = |(cell, name): (&str, &String)| Column::new(cell).name == *name;
+        if rows.cells().count() >= named
+            && self.written_names.len() >= named
+            && rows.cells().zip(&self.written_names).all(repeats)
+            && rows.cells().any(|cell| cell.contains(char::is_alphabetic))
+        {
             return Ok(());
         }
         if rows.is_comment() {
@@ -103,7 +119,7 @@ impl Table {
             )));
         }
         if self.lines.len() == MAX_ROWS || self.ends.len() + width > MAX_CELLS {
-            return Err(Error::bad_input(format!("a table may have {MAX_ROWS} rows and {MAX_CELLS} cells; split it")));
+            return Err(too_large());
         }
         for cell in rows.cells().chain(std::iter::repeat("")).take(width) {
             self.notation.observe(cell);
@@ -135,6 +151,15 @@ impl Table {
         doubts.into_iter().filter_map(warning).collect()
     }
 
+    /// What was taken for what, where the table does not say it in the usual way.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    pub(super) fn note(&mut self, remark: impl Display) {
+        self.notes.push(format!("{}: {remark}", self.name));
+    }
+
     /// How many rows it has: at least one.
     pub fn rows(&self) -> usize {
         self.lines.len()
@@ -142,7 +167,8 @@ impl Table {
 
     /// Where the row of this index stands, such as `survey.csv:14`.
     pub fn location(&self, row: usize) -> String {
-        format!("{}:{}", self.name, self.lines[row])
+        let between = if self.array.is_some() { ": row " } else { ":" };
+        format!("{}{between}{}", self.name, self.lines[row])
     }
 
     /// Whether it has this column.
@@ -150,32 +176,50 @@ impl Table {
         self.columns.iter().any(|own| own.name == plain(column))
     }
 
-    /// A column's finite numbers, one for each row; `None` for an empty cell, `NaN` or `NA`.
-    pub fn numbers(&self, column: &str) -> Result<Vec<Option<f64>>> {
+    /// The index of the one column of this name.
+    pub(super) fn index_of(&self, column: &str) -> Result<usize> {
         let wanted = plain(column);
         let mut matches = (0..self.columns.len()).filter(|&index| self.columns[index].name == wanted);
         let index = matches.next().ok_or_else(|| self.header_error(format!("there is no column `{column}`")))?;
         if matches.next().is_some() {
             return Err(self.header_error(format!("two columns are named `{column}`; rename one")));
         }
-        let Column { unit, .. } = &self.columns[index];
-        if !self.columns[index].is_numbered() && !self.columns[index].is_named_in(unit) {
-            return Err(
-                self.header_error(format!("`{column}` is given in `{}`; convert it to its name's unit", excerpt(unit)))
-            );
+        Ok(index)
+    }
+
+    /// A column's finite numbers, one for each row; `None` for an empty cell, `NaN` or `NA`.
+    pub fn numbers(&self, column: &str) -> Result<Vec<Option<f64>>> {
+        let index = self.index_of(column)?;
+        let own = &self.columns[index];
+        if !own.is_numbered() && !own.is_named_in(&own.unit) {
+            let unit = excerpt(&own.unit);
+            return Err(self.header_error(format!("`{column}` is given in `{unit}`; convert it to its name's unit")));
         }
+        let shown = if own.is_renamed { &own.heading } else { column };
         let number = |row: usize| {
-            let at = row * self.columns.len() + index;
-            let cell = &self.cells[self.ends[at] as usize..self.ends[at + 1] as usize];
-            let reason = match self.notation.parse(cell) {
-                Ok(number) if number.is_finite() => return Ok(Some(number)),
-                _ if is_missing(cell) => return Ok(None),
-                Ok(_) => "is not finite",
-                Err(fault) => fault.reason(),
-            };
-            Err(Error::bad_input(format!("`{}` in column `{column}` {reason}", excerpt(cell))).at(self.location(row)))
+            let refusal = |(cell, reason)| Error::bad_input(format!("`{cell}` in column `{shown}` {reason}"));
+            self.number(row, index).map_err(|fault| refusal(fault).at(self.location(row)))
         };
         (0..self.rows()).map(number).collect()
+    }
+
+    /// The number in a cell, or else the cell and what is wrong with it.
+    pub(super) fn number(&self, row: usize, index: usize) -> Result<Option<f64>, (String, &'static str)> {
+        const INFINITE: &str = "is not finite";
+        let at = row * self.columns.len() + index;
+        if let Some(array) = &self.array {
+            return match array[at] {
+                number if number.is_infinite() => Err((number.to_string(), INFINITE)),
+                number => Ok(Some(number).filter(|number| !number.is_nan())),
+            };
+        }
+        let cell = &self.cells[self.ends[at] as usize..self.ends[at + 1] as usize];
+        match self.notation.parse(cell) {
+            Ok(number) if number.is_finite() => Ok(Some(number)),
+            _ if is_missing(cell) => Ok(None),
+            Ok(_) => Err((excerpt(cell), INFINITE)),
+            Err(fault) => Err((excerpt(cell), fault.reason())),
+        }
     }
 
     /// The columns `{stem}1` to `{stem}{leds}`, which must be all that the table has of that name.
@@ -203,9 +247,24 @@ impl Table {
     }
 
     /// An error at the header's line.
-    pub fn header_error(&self, message: impl std::fmt::Display) -> Error {
-        Error::bad_input(message).at(format_args!("{}:{}", self.name, self.header_line))
+    pub fn header_error(&self, message: impl Display) -> Error {
+        let line = self.header_line.map(|line| format!(":{line}")).unwrap_or_default();
+        Error::bad_input(message).at(format_args!("{}{line}", self.name))
     }
+}
+
+pub(super) fn too_large() -> Error {
+    Error::bad_input(format!("a table may have {MAX_ROWS} rows and {MAX_CELLS} cells; split it"))
+}
+
+/// The error for a text in which no row has the column `key`.
+pub(super) fn no_header(text: &str, key: &str, remedy: Option<&str>) -> Error {
+    let remedy = remedy.map(|remedy| format!("; {remedy}")).unwrap_or_default();
+    Error::bad_input(match text.lines().find(|line| !line.trim().is_empty()) {
+        Some(first) if first.starts_with('{') => "it is JSON; give a table, such as --log writes to a .csv".to_owned(),
+        Some(first) => format!("no header row has the column `{key}`; the table starts `{}`{remedy}", excerpt(first)),
+        None => "it is empty".to_owned(),
+    })
 }
 
 #[cfg(test)]
@@ -220,7 +279,7 @@ mod tests {
         "x_m,rss1,rss2,heat\n(m),(V),(V),°C\n-1.25,1234.5,,20\n#0.1,5,5,20\n0.5,2,0.003,20\n",
         "point,x_m,rss1,rss2\n,[m],mV,mV\n#####\n#1,-1.25,1234.5,\n#2,0.5,2,0.003\n",
         "x_m,rss1,rss2\n-1.25,1234.5,\n0.5,2,3e-3\n",
-        "CaptureAnalyser of rss1 to rss2, lab 4\r\n\r\nX (m);RSS 1;RSS 2;\r\n-1,250;1.234,5;;\r\n;;;\r\n0,5;2;3,0E-03;\r\n",
+        "Survey of rss1 to rss2, lab 4\r\n\r\nX (m);RSS 1;RSS 2;\r\n-1,250;1.234,5;;\r\n;;;\r\n0,5;2;3,0E-03;\r\n",
         "sep=,\n\"rss2\",\"rss1\",\"x_m\",note\nNA,\"1,234.5\",-1.250,\"by the\ndoor, left\"\n0.003,2,.5\n",
         "# x_m rss1 rss2\n-1.25   1234.5 nan\n# moved\n 0.5 2 0.003",
         "x_m\trss1\trss2\n−1,25\t1 234,5\t#N/A\nx_m\trss1\trss2\n0,5\t2\t0,003\n",
@@ -228,8 +287,12 @@ mod tests {
         "x_m,rss1,rss2\n\"-1,25\",\"1234,5\",\n\"0,5\",2,\"0,003\"\n",
     ];
 
+    fn table(text: &[u8]) -> Result<Table> {
+        Table::parse(TableSource::new("t.csv", std::io::Cursor::new(text.to_vec()))?, "rss1")
+    }
+
     fn columns(text: &[u8]) -> Result<Vec<Vec<Option<f64>>>> {
-        let table = Table::parse("t.csv", text, "rss1")?;
+        let table = table(text)?;
         Ok([vec![table.numbers("x_m")?], table.per_led("rss", 2)?].concat())
     }
 
@@ -244,7 +307,7 @@ mod tests {
     #[test]
     fn rows_that_are_left_out_or_padded_are_told_of() {
         let text = "x_m,rss1,rss2\n# moved, at 3\n1,2,3\n#1.5,2,3\n1,3\n2,3\n";
-        let warnings = Table::parse("t.csv", text.as_bytes(), "rss1").unwrap().warnings();
+        let warnings = table(text.as_bytes()).unwrap().warnings();
         assert!(warnings[0].starts_with("t.csv:4: this row starts as a remark") && warnings[0].ends_with("(1 in all)"));
         assert!(warnings[1].starts_with("t.csv:5: this row has too few") && warnings[1].ends_with("(2 in all)"));
     }

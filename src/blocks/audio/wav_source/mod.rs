@@ -18,8 +18,8 @@ use channel_reader::ChannelReader;
 
 /// Reads one channel of a capture, at the capture's own rate.
 ///
-/// It takes WAV in its many dialects, FLAC, raw PCM, and samples in a text or CSV file. A file
-/// that is cut short or unfinished gives all that it has, with a warning.
+/// It takes WAV in its many dialects, FLAC, NumPy's and MATLAB's arrays, SigMF, LabVIEW's .lvm, raw PCM, and
+/// samples in text. A file that is cut short or unfinished gives all that it has, with a warning.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(super) struct Params {
@@ -29,12 +29,14 @@ pub(super) struct Params {
     channel: usize,
     /// Read a drive: a channel for each of the room's driven LEDs, from `channel` on.
     drive: bool,
-    /// The rate of raw PCM, or of samples in text.
+    /// The rate of raw PCM, or of text or an array that does not give it.
     sample_rate_hz: Option<f64>,
     /// Read the capture as raw little-endian PCM of this format.
     raw_format: Option<SampleFormat>,
     /// How many channels the raw PCM interleaves; 1 unless it is given.
     raw_channels: Option<usize>,
+    /// The array to read, of several in a .npz or .mat file.
+    variable: Option<String>,
     /// Give NaN while the channel holds only a faint copy of the room's tones on another channel.
     mute_crosstalk: bool,
 }
@@ -48,6 +50,7 @@ impl Default for Params {
             sample_rate_hz: None,
             raw_format: None,
             raw_channels: None,
+            variable: None,
             mute_crosstalk: true,
         }
     }
@@ -57,6 +60,7 @@ pub(super) struct WavSource {
     /// `None` without a capture, so that a flowgraph can be checked before it is given one.
     reader: Option<ChannelReader>,
     channel_warning: Option<String>,
+    notes: Vec<String>,
     control: Control,
     output: Output<f32>,
 }
@@ -67,17 +71,20 @@ impl BlockType for WavSource {
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
-        let Params { capture, channel, drive, sample_rate_hz, raw_format, raw_channels, mute_crosstalk } = params;
+        let Params { capture, channel, drive, sample_rate_hz, raw_format, raw_channels, variable, mute_crosstalk } = params;
         if raw_channels.is_some() && raw_format.is_none() {
             return Err(Error::bad_parameter("raw_channels", "is for raw PCM, so give `raw_format` too"));
         }
         let width = if drive { link_config::room(setup)?.room.driven_leds().count().max(1) } else { 1 };
         let (mut reader, mut channel_warning) = (None, None);
+        let mut notes = Vec::new();
         if let Some(path) = capture {
             setup.reads_file(&path);
             let about_capture = |error: Error| error.about_file(&path);
-            let headerless = Headerless { sample_rate_hz, raw_format, raw_channels };
+            let headerless = Headerless { sample_rate_hz, raw_format, raw_channels, variable };
             let mut capture = Capture::open(&path, headerless).map_err(about_capture)?;
+            capture.other_files.iter().for_each(|file| setup.reads_file(file));
+            notes = std::mem::take(&mut capture.notes);
             // A drive is meant to reach full scale.
             capture.about.clip_level.take_if(|_| drive);
             let (name, channels) = (&capture.name, capture.about.channels);
@@ -97,7 +104,7 @@ impl BlockType for WavSource {
         }
         let rate_hz = reader.as_ref().map_or(waveform(setup).sample_rate_hz(), |reader| reader.about.sample_rate_hz);
         let output = setup.sampled_output("out", Format::new(rate_hz, width))?;
-        Ok(Self { reader, channel_warning, control: setup.control(), output })
+        Ok(Self { reader, channel_warning, notes, control: setup.control(), output })
     }
 }
 
@@ -125,6 +132,10 @@ impl Block for WavSource {
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
         if let Some(reader) = self.reader.take() {
             self.channel_warning.iter().chain(&reader.warnings()).for_each(|warning| summary.warn(warning));
+        }
+        for note in &self.notes {
+            summary.line("Note", note);
+            summary.append("notes", note);
         }
         Ok(())
     }

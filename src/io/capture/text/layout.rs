@@ -1,7 +1,7 @@
 //! The layout of samples in text, from its first lines: the separator, and which columns are channels.
 
-use super::time_column::TimeColumn;
 use crate::io::capture::MAX_CHANNELS;
+use crate::io::capture::timing::TimeColumn;
 use crate::io::table::{Notation, Rows, SEPARATORS, is_missing};
 use crate::io::text::excerpt;
 use crate::{Error, Result};

@@ -1,19 +1,15 @@
 //! Reads samples in text a row at a time.
 
-use std::io::{BufReader, Chain, Cursor};
-
+use super::TextStream;
 use super::layout::TextLayout;
 use crate::Result;
-use crate::io::capture::Bytes;
+use crate::io::capture::timing::RowSource;
 use crate::io::table::{Notation, Rows, is_missing};
-use crate::io::text::{Decoded, excerpt, unreadable};
-
-/// The lines that the layout was judged from, and then the rest.
-type TextStream = Chain<Cursor<String>, BufReader<Decoded<Bytes>>>;
+use crate::io::text::{excerpt, unreadable};
 
 pub(super) struct RowReader {
     rows: Rows<TextStream>,
-    pub layout: TextLayout,
+    layout: TextLayout,
     flaw: Option<String>,
     /// The last line that held anything, and how many did.
     last_line: u64,
@@ -26,17 +22,6 @@ impl RowReader {
     pub fn new(text: TextStream, layout: TextLayout) -> Self {
         let rows = Rows::new(text, layout.separator);
         Self { rows, layout, flaw: None, last_line: 0, filled_lines: 0, empty_lines: None }
-    }
-
-    /// The line of the row that was read last.
-    pub fn line(&self) -> u64 {
-        self.last_line
-    }
-
-    /// The time stamp of the row that was read last, if it has one.
-    pub fn time(&self) -> Option<f64> {
-        let column = self.layout.time_column.as_ref()?;
-        column.parse(self.rows.cells().nth(column.index)?, &self.layout.notation)
     }
 
     fn decode_row(&self, samples: &mut Vec<f32>) -> Result<(), String> {
@@ -55,9 +40,10 @@ impl RowReader {
         }
         wanted.next().map_or(Ok(()), |_| Err("it has fewer cells than the lines before".to_owned()))
     }
+}
 
-    /// Puts the samples of one row in the empty `samples`; none at the end.
-    pub fn read(&mut self, samples: &mut Vec<f32>) -> Result<()> {
+impl RowSource for RowReader {
+    fn read(&mut self, samples: &mut Vec<f32>) -> Result<()> {
         while self.rows.advance()? {
             let line = self.rows.line();
             if self.last_line >= self.layout.first_line && line > self.last_line + 1 {
@@ -78,7 +64,16 @@ impl RowReader {
         Ok(())
     }
 
-    pub fn flaw(&self) -> Option<String> {
+    fn line(&self) -> u64 {
+        self.last_line
+    }
+
+    fn time(&self) -> Option<f64> {
+        let column = self.layout.time_column.as_ref()?;
+        column.parse(self.rows.cells().nth(column.index)?, &self.layout.notation)
+    }
+
+    fn flaw(&self) -> Option<String> {
         // An empty line after every sample is only the way that some programs end a line.
         let gaps = self.empty_lines.filter(|&(_, count)| 2 * count < self.filled_lines).map(|(first, count)| {
             format!("line {first} is empty, and was passed over ({count} in all); write NaN for a missing sample")

@@ -4,10 +4,9 @@ use super::gap_detector::{Continuity, GapDetector, Stamp, highest, lowest};
 use super::time_column::{TimeColumn, TimeKind};
 use crate::dsp::signal::quantile;
 use crate::io::capture::SAMPLE_RATES_HZ;
+use crate::io::capture::stated_rate::{CLOCK_TOLERANCE, roundest};
 
-/// Rates that differ by less than this share agree: two crystals do.
-const CLOCK_TOLERANCE: f64 = 1e-4;
-/// Times that give the rate less well than this share do not replace the given one.
+/// Times that give the rate less well than this share are not gone by.
 const USABLE_UNCERTAINTY: f64 = 5e-3;
 /// Times that are further from the given rate than this factor may not be times at all: with a unit in their
 /// heading, and with none.
@@ -63,10 +62,7 @@ impl PeriodEstimate {
 
     /// The rate, to as few digits as the jitter allows.
     pub fn rate_hz(&self, unit_s: f64) -> f64 {
-        let rate_hz = 1.0 / (self.period() * unit_s);
-        let mut roundings = (0..17).filter_map(|decimals| format!("{rate_hz:.decimals$e}").parse().ok());
-        let is_near = |rounded: &f64| (rounded / rate_hz - 1.0).abs() <= self.uncertainty().max(1e-9);
-        roundings.find(is_near).unwrap_or(rate_hz)
+        roundest(1.0 / (self.period() * unit_s), self.uncertainty().max(1e-9))
     }
 
     /// The estimate from `stamps`, without the gaps that they have if their period is about `period`.
@@ -111,6 +107,37 @@ fn resolution(stamps: &[Stamp]) -> f64 {
     (-12..=9).rev().map(|exponent| 10f64.powi(exponent)).find(divides).unwrap_or(0.0)
 }
 
+/// The rate that the times give by themselves.
+#[derive(Clone, Copy)]
+pub(super) struct MeasuredRate {
+    pub rate_hz: f64,
+    /// As a share.
+    pub uncertainty: f64,
+    /// The unit that the times were taken in: seconds, unless they have one.
+    pub unit_s: f64,
+    has_unit: bool,
+    estimate: PeriodEstimate,
+}
+
+impl MeasuredRate {
+    /// `None` for an index, and for stamps that are too few or too irregular.
+    pub fn of(stamps: &[Stamp], column: TimeColumn) -> Option<Self> {
+        let estimate = PeriodEstimate::of(stamps).filter(|_| column.kind != TimeKind::Index)?;
+        let unit_s = column.unit_s.unwrap_or(1.0);
+        let rate_hz = estimate.rate_hz(unit_s);
+        Some(Self { rate_hz, uncertainty: estimate.uncertainty(), unit_s, has_unit: column.unit_s.is_some(), estimate })
+    }
+
+    pub fn is_usable(&self) -> bool {
+        self.has_unit && self.uncertainty < USABLE_UNCERTAINTY
+    }
+
+    /// Whether the times could be those of this rate.
+    pub fn allows(&self, rate_hz: f64) -> bool {
+        !self.estimate.contradicts(1.0 / (rate_hz * self.unit_s), CLOCK_TOLERANCE)
+    }
+}
+
 /// How the times relate to the samples.
 pub(super) struct TimeBase {
     /// The rate to read the samples at.
@@ -125,7 +152,7 @@ pub(super) struct TimeBase {
 
 impl TimeBase {
     /// From the first stamps of a column; `None` if they are too few or too irregular to go by.
-    pub fn new(stamps: &[Stamp], column: TimeColumn, given_hz: f64) -> Option<Self> {
+    pub fn new(stamps: &[Stamp], column: TimeColumn, name: &str, given_hz: f64) -> Option<Self> {
         if stamps.len() < 3 {
             return None;
         }
@@ -139,10 +166,10 @@ impl TimeBase {
             return agreeing(1.0);
         }
         let mut periods = column.possible_units_s().map(|unit_s| 1.0 / (given_hz * unit_s));
-        periods.find_map(agreeing).or_else(|| Some(Self::from_times(PeriodEstimate::of(stamps)?, column, given_hz)))
+        periods.find_map(agreeing).or_else(|| Some(Self::from_times(PeriodEstimate::of(stamps)?, column, name, given_hz)))
     }
 
-    fn from_times(estimate: PeriodEstimate, column: TimeColumn, given_hz: f64) -> Self {
+    fn from_times(estimate: PeriodEstimate, column: TimeColumn, name: &str, given_hz: f64) -> Self {
         let distance = |unit_s: &f64| (estimate.period() * unit_s * given_hz).ln().abs();
         let nearest = column.possible_units_s().min_by(|a, b| distance(a).total_cmp(&distance(b)));
         let unit_s = column.unit_s.or(nearest).unwrap_or(1.0);
@@ -151,7 +178,7 @@ impl TimeBase {
         if !estimate.contradicts(1.0 / (given_hz * unit_s), CLOCK_TOLERANCE) {
             return base;
         }
-        let found = format!("the times in column {} give a sample rate of {times_hz} Hz", column.index + 1);
+        let found = format!("the times in {name} give a sample rate of {times_hz} Hz");
         let factor = if column.unit_s.is_some() { PLAUSIBLE_FACTOR } else { PLAUSIBLE_FACTOR_WITHOUT_UNIT };
         let is_time = distance(&unit_s) < factor.ln();
         if is_time && estimate.uncertainty() < USABLE_UNCERTAINTY && SAMPLE_RATES_HZ.contains(&times_hz) {

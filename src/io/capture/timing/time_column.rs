@@ -14,7 +14,7 @@ const UNITS: [(&[&str], f64); 4] = [
 
 /// What a column counts. Of several columns, the last kind here says most about the samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum TimeKind {
+pub(in crate::io::capture) enum TimeKind {
     /// Hours, minutes and seconds, as a logger stamps each line when it arrives.
     TimeOfDay,
     /// The number of the sample, which shows gaps but no rate.
@@ -24,7 +24,7 @@ pub(super) enum TimeKind {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct TimeColumn {
+pub(in crate::io::capture) struct TimeColumn {
     /// The index of its cell in a row.
     pub index: usize,
     pub kind: TimeKind,
@@ -48,6 +48,12 @@ impl TimeColumn {
         if has_units_in_cells {
             return Some(Self { index, kind: TimeKind::Elapsed, unit_s: Some(1.0) });
         }
+        let values: Vec<f64> = cells.iter().filter_map(|cell| notation.parse(cell).ok()).collect();
+        Self::of_numbers(index, headings, &values, is_leading).filter(|_| 2 * values.len() > cells.len())
+    }
+
+    /// The same for a column of numbers.
+    pub fn of_numbers(index: usize, headings: &[&str], values: &[f64], is_leading: bool) -> Option<Self> {
         let heading = headings.join(" ").to_lowercase();
         let words: Vec<&str> = heading.split(|c: char| !c.is_alphabetic()).collect();
         // The row above the last may be a title or a setting, so its units do not count.
@@ -56,13 +62,12 @@ impl TimeColumn {
         let says_time = words.iter().any(|word| word.starts_with("time") || word.ends_with("time"));
         let is_named = says_time || (is_leading && (unit_s.is_some() || words.contains(&"t")));
 
-        let values: Vec<f64> = cells.iter().filter_map(|cell| notation.parse(cell).ok()).collect();
         let steps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let count = |test: fn(f64) -> bool| steps.iter().filter(|&&step| test(step)).count();
         let (rises, falls) = (count(|step| step > 0.0), count(|step| step < 0.0));
         // A coarse clock may stand still through all these cells, and any clock may wrap or restart.
         let counts_up = if is_named { 3 * falls <= rises.max(3) } else { rises > 1 && 20 * falls <= rises };
-        let is_time = (is_named || is_leading) && 2 * values.len() > cells.len() && (counts_up || is_ramp(&values));
+        let is_time = (is_named || is_leading) && (counts_up || is_ramp(values));
         let is_index = unit_s.is_none() && 2 * count(|step| step == 1.0) > steps.len() && count(|step| step == 0.0) < 3;
         let kind = if is_index { TimeKind::Index } else { TimeKind::Elapsed };
         is_time.then_some(Self { index, kind, unit_s })
@@ -93,7 +98,8 @@ impl TimeColumn {
     }
 }
 
-fn unit_s(word: &str) -> Option<f64> {
+/// The seconds in a unit of time, whose name is in lower case.
+pub(in crate::io::capture) fn unit_s(word: &str) -> Option<f64> {
     UNITS.iter().find(|(names, _)| names.contains(&word)).map(|&(_, unit_s)| unit_s)
 }
 
@@ -112,7 +118,7 @@ fn is_ramp(values: &[f64]) -> bool {
 }
 
 /// The seconds since midnight in a cell such as `9:00:01.125` or `2025-03-01T09:00:01.125Z`.
-fn time_of_day_s(cell: &str) -> Option<f64> {
+pub(in crate::io::capture) fn time_of_day_s(cell: &str) -> Option<f64> {
     let (before, after) = cell.split_once(':')?;
     let (minutes, after) = after.split_once(':')?;
     let hours = before.rsplit(|c: char| !c.is_ascii_digit()).next()?;

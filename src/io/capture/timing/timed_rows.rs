@@ -1,10 +1,10 @@
-//! Samples in text that have a column of times: NaN stands for each one that was lost, so later ones keep their time.
+//! Samples that have a column of times: NaN stands for each one that was lost, so later ones keep their time.
 
 use std::collections::VecDeque;
 
+use super::RowSource;
 use super::gap_detector::{Continuity, GapDetector, NeedsStamps, Stamp};
-use super::row_reader::RowReader;
-use super::sample_rate::{PeriodEstimate, TimeBase, unit_name};
+use super::sample_rate::{MeasuredRate, PeriodEstimate, TimeBase};
 use super::time_column::{TimeColumn, TimeKind};
 use crate::Result;
 use crate::io::capture::CaptureDecoder;
@@ -12,11 +12,15 @@ use crate::io::capture::CaptureDecoder;
 /// The rate is judged from this many stamps, or from this long a signal if that has fewer.
 const JUDGED_STAMPS: usize = 2048;
 const JUDGED_S: f64 = 4.0;
+const LEAST_JUDGED_ROWS: usize = 400;
+/// With no rate to check, it is measured from this many stamps or rows.
+const MEASURED_STAMPS: usize = 4 * JUDGED_STAMPS;
+const MEASURED_ROWS: usize = 32 * JUDGED_STAMPS;
 /// The most samples, over all channels, that are held back while their stamps are judged.
 const MOST_HELD_SAMPLES: usize = 1 << 22;
 /// Gaps are filled up to this long in all, or this many samples over all channels if that is less...
 const MOST_FILLED_S: f64 = 3600.0;
-const MOST_FILLED_SAMPLES: usize = 1 << 25;
+pub(in crate::io::capture) const MOST_FILLED_SAMPLES: usize = 1 << 25;
 /// ...and by this many rows more for each row that is read. The work so stays in proportion to the file.
 const FILLED_PER_ROW: u64 = 16;
 const FILL_BLOCK_ROWS: u64 = 4096;
@@ -24,8 +28,8 @@ const FILL_BLOCK_ROWS: u64 = 4096;
 const DRIFT_TOLERANCE: f64 = 1e-3;
 
 /// Rows that have been read ahead, grouped by their stamps.
-struct Lookahead {
-    reader: RowReader,
+pub(super) struct Lookahead {
+    reader: Box<dyn RowSource>,
     column: TimeColumn,
     channels: usize,
     samples: VecDeque<f32>,
@@ -40,9 +44,9 @@ struct Lookahead {
 }
 
 impl Lookahead {
-    fn new(reader: RowReader, column: TimeColumn) -> Self {
+    pub fn new(reader: Box<dyn RowSource>, channels: usize, column: TimeColumn) -> Self {
         Self {
-            channels: reader.layout.columns.len(),
+            channels,
             reader,
             column,
             samples: VecDeque::new(),
@@ -99,20 +103,17 @@ impl Lookahead {
     }
 
     /// The first stamps, but for one that the end of the capture may have cut short.
-    fn first_stamps(&mut self, rows: usize) -> Result<&[Stamp]> {
-        self.fill(JUDGED_STAMPS, rows)?;
+    fn first_stamps(&mut self, stamps: usize, rows: usize) -> Result<&[Stamp]> {
+        self.fill(stamps, rows)?;
         let whole = self.stamps.len().saturating_sub(usize::from(self.has_ended));
         Ok(&self.stamps.make_contiguous()[..whole])
     }
-}
 
-/// The end of a sentence that asks for the rate, if the times give one.
-pub(super) fn rate_hint(reader: RowReader, column: TimeColumn) -> Option<String> {
-    let mut ahead = Lookahead::new(reader, column);
-    let estimate = PeriodEstimate::of(ahead.first_stamps(16 * JUDGED_STAMPS).ok()?)?;
-    let unit_s = column.unit_s.unwrap_or(1.0);
-    let hint = format!(", which is {} if its times are in {}", estimate.rate_hz(unit_s), unit_name(unit_s));
-    (column.kind != TimeKind::Index).then_some(hint)
+    /// The rate that the first stamps give.
+    pub fn measure_rate(&mut self) -> Result<Option<MeasuredRate>> {
+        let column = self.column;
+        Ok(MeasuredRate::of(self.first_stamps(MEASURED_STAMPS, MEASURED_ROWS)?, column))
+    }
 }
 
 /// The places where one thing went wrong with the times.
@@ -130,6 +131,8 @@ impl Incidents {
 
 pub(super) struct TimedRows {
     ahead: Lookahead,
+    /// What stands for the column of times in messages.
+    name: String,
     sample_rate_hz: f64,
     /// `None` for times that are no use, such as those of a clock that stands still.
     clock: Option<(TimeBase, GapDetector)>,
@@ -146,14 +149,15 @@ pub(super) struct TimedRows {
 }
 
 impl TimedRows {
-    pub fn new(reader: RowReader, column: TimeColumn, given_hz: f64) -> Result<Self> {
-        let mut ahead = Lookahead::new(reader, column);
-        let judged_rows = ((JUDGED_S * given_hz) as usize).max(super::JUDGED_LINES);
-        let base = TimeBase::new(ahead.first_stamps(judged_rows)?, column, given_hz);
+    pub fn new(mut ahead: Lookahead, name: String, given_hz: f64) -> Result<Self> {
+        let column = ahead.column;
+        let judged_rows = ((JUDGED_S * given_hz) as usize).max(LEAST_JUDGED_ROWS);
+        let base = TimeBase::new(ahead.first_stamps(JUDGED_STAMPS, judged_rows)?, column, &name, given_hz);
         let sample_rate_hz = base.as_ref().map_or(given_hz, |base| base.sample_rate_hz);
         let allowed_rows = ((MOST_FILLED_S * sample_rate_hz) as usize).min(MOST_FILLED_SAMPLES / ahead.channels);
         Ok(Self {
             ahead,
+            name,
             sample_rate_hz,
             overall: base.as_ref().map(|base| base.estimate.restarted()).unwrap_or_default(),
             clock: base.map(|base| {
@@ -172,6 +176,11 @@ impl TimedRows {
 
     pub fn sample_rate_hz(&self) -> f64 {
         self.sample_rate_hz
+    }
+
+    /// How the times contradict the rate that was given.
+    pub fn rate_warning(&self) -> Option<String> {
+        self.clock.as_ref().and_then(|(base, _)| base.warning.clone())
     }
 
     /// The next stamp, whose rows are the first of those held, and what came before it.
@@ -213,8 +222,8 @@ impl TimedRows {
         let has_drifted = self.overall.contradicts(base.period, DRIFT_TOLERANCE);
         let (column, rate_hz) = (self.ahead.column, self.sample_rate_hz);
         (has_drifted && column.kind != TimeKind::Index).then(|| {
-            let (number, times_hz) = (column.index + 1, self.overall.rate_hz(1.0 / (rate_hz * base.period)));
-            format!("as a whole, the times in column {number} give a sample rate of {times_hz} Hz, not {rate_hz}")
+            let times_hz = self.overall.rate_hz(1.0 / (rate_hz * base.period));
+            format!("as a whole, the times in {} give a sample rate of {times_hz} Hz, not {rate_hz}", self.name)
         })
     }
 }
@@ -253,24 +262,21 @@ impl CaptureDecoder for TimedRows {
     }
 
     fn flaw(&self) -> Option<String> {
+        let line = self.ahead.reader.line_word();
         let gaps = self.gaps.map(|Incidents { first_line, count }| {
             let lost = self.lost_rows;
             format!(
-                "the times have a gap at line {first_line} ({count} in all); the lost samples ({lost}) are read as NaN"
+                "the times have a gap at {line} {first_line} ({count} in all); the lost samples ({lost}) are read as NaN"
             )
         });
         let unfilled = self.unfilled_gaps.map(|Incidents { first_line, .. }| {
-            format!("the gap at line {first_line} is too long to fill, so later samples are timed too early")
+            format!("the gap at {line} {first_line} is too long to fill, so later samples are timed too early")
         });
         let reversals = self.reversals.map(|Incidents { first_line, count }| {
-            format!("the time repeats or runs backwards at line {first_line} ({count} in all), which is read as NaN")
+            format!("the time repeats or runs backwards at {line} {first_line} ({count} in all), which is read as NaN")
         });
         let flaws = [gaps, unfilled, reversals, self.drift(), self.ahead.reader.flaw()];
         flaws.into_iter().flatten().reduce(|first, second| format!("{first}; {second}"))
-    }
-
-    fn rate_warning(&self) -> Option<String> {
-        self.clock.as_ref().and_then(|(base, _)| base.warning.clone())
     }
 
     fn filled_frames(&self) -> u64 {
