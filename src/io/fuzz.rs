@@ -1,5 +1,7 @@
 //! Damages good files, for the property tests of the parsers.
 
+use std::path::{Path, PathBuf};
+
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
@@ -31,6 +33,11 @@ const TOKENS: &[&[u8]] = &[
     b"\xC3\xA9",
     b"data",
     b"fmt ",
+    b":",
+    b"(",
+    b")",
+    b"99999999999",
+    "µ".as_bytes(),
 ];
 
 /// The same cases on every run. `PROPTEST_CASES` sets how many, and `PROPTEST_RNG_SEED` which.
@@ -57,4 +64,13 @@ pub(crate) fn damaged(files: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
         }
         file
     })
+}
+
+/// The files with one of these endings in a folder of `tests/data/formats`, in the order of their names.
+pub(crate) fn seeds(folder: &str, endings: &[&str]) -> Vec<Vec<u8>> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/formats").join(folder);
+    let mut paths: Vec<PathBuf> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| endings.iter().any(|ending| path.to_string_lossy().ends_with(ending)));
+    paths.sort();
+    paths.iter().map(|path| std::fs::read(path).unwrap()).collect()
 }

@@ -49,7 +49,9 @@ pub(super) struct OtherFormat {
 impl OtherFormat {
     /// The format whose mark a file has. Text that happens to start with one is not taken for it.
     pub fn marked(start: &[u8]) -> Option<Self> {
-        let is_text = |end: usize| start.iter().take(end.max(16)).all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace());
+        let is_text = |end: usize| {
+            start.iter().take(end.max(16)).all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
+        };
         MARKS.iter().find_map(|&(offset, mark, name, remedy)| {
             let end = offset + mark.len();
             (start.get(offset..end) == Some(mark) && !is_text(end)).then_some(Self { name, remedy })

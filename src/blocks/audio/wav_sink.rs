@@ -52,16 +52,21 @@ impl BlockType for WavSink {
             match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
                 "raw" | "pcm" => format.is_raw = true,
                 "flac" | "mp3" | "ogg" | "aiff" | "csv" | "txt" | "jsonl" | "toml" | "html" => {
-                    return Err(refuse("a recording is WAV, SigMF or raw PCM; end its name in .wav, .sigmf or .raw".into()));
+                    return Err(refuse(
+                        "a recording is WAV, SigMF or raw PCM; end its name in .wav, .sigmf or .raw".into(),
+                    ));
                 }
                 _ => {}
             }
             format.check().map_err(|error| refuse(error.to_string()))?;
             if !format.is_raw {
-                sigmf = SigmfOutput::named(path, params.format, rate_hz, channels).map_err(|error| refuse(error.to_string()))?;
+                sigmf = SigmfOutput::named(path, params.format, rate_hz, channels)
+                    .map_err(|error| refuse(error.to_string()))?;
             }
             if !format.is_raw && sigmf.is_none() && (rate_hz - f64::from(sample_rate_hz)).abs() > 1e-6 {
-                return Err(refuse(format!("WAV cannot hold a rate of {rate_hz} Hz; resample it, or record SigMF or `raw`")));
+                return Err(refuse(format!(
+                    "WAV cannot hold a rate of {rate_hz} Hz; resample it, or record SigMF or `raw`"
+                )));
             }
             match &sigmf {
                 Some(output) => output.files().for_each(|file| setup.writes_file(file)),

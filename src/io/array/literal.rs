@@ -62,7 +62,8 @@ impl<'a> Literal<'a> {
 
     /// A tuple of lengths. Python 2 wrote an `L` after each.
     pub fn shape(&self) -> Option<Vec<u64>> {
-        let length = |item: &Self| if let Self::Word(word) = item { word.trim_end_matches('L').parse().ok() } else { None };
+        let length =
+            |item: &Self| if let Self::Word(word) = item { word.trim_end_matches('L').parse().ok() } else { None };
         self.items()?.iter().map(length).collect()
     }
 }

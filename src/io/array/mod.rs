@@ -92,7 +92,10 @@ pub(super) struct Field {
 #[derive(Clone, Debug)]
 pub(super) enum Content {
     /// Real numbers, or records of them, of `item_bytes` each.
-    Numbers { item_bytes: usize, fields: Vec<Field> },
+    Numbers {
+        item_bytes: usize,
+        fields: Vec<Field>,
+    },
     Complex,
     /// Anything else, such as "text".
     Other(&'static str),

@@ -17,7 +17,9 @@ const OBJECTS: &str = "pickled Python objects";
 pub(super) fn list_archive(store: &Store) -> Result<Vec<Array>> {
     let members = zip::members(store, ".npy")?;
     if members.is_empty() {
-        return Err(Error::bad_input("it is a workbook, or an archive with no NumPy arrays; save it as CSV, or unpack it"));
+        return Err(Error::bad_input(
+            "it is a workbook, or an archive with no NumPy arrays; save it as CSV, or unpack it",
+        ));
     }
     let member = |(name, extent): (String, Extent)| {
         read(name.trim_end_matches(".npy").to_owned(), extent).map_err(|error| error.at(excerpt(&name)))

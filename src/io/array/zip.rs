@@ -31,7 +31,10 @@ pub(in crate::io) fn members(store: &Store, ending: &str) -> Result<Vec<(String,
             CompressionMethod::STORE => Packing::Stored,
             CompressionMethod::DEFLATE => Packing::Deflate,
             method => {
-                return Err(Error::bad_input(format!("its member `{}` is packed by {method}; unpack it", excerpt(&name))));
+                return Err(Error::bad_input(format!(
+                    "its member `{}` is packed by {method}; unpack it",
+                    excerpt(&name)
+                )));
             }
         };
         if members.len() == MAX_ARRAYS {

@@ -2,6 +2,8 @@
 
 mod analyser;
 mod array;
+#[cfg(test)]
+mod array_tests;
 mod bytes;
 mod flac;
 #[cfg(test)]

@@ -150,7 +150,9 @@ impl StatedRate {
     pub fn doubt(&self) -> Option<String> {
         let Self { source, rate_hz, rounding, .. } = self;
         if self.is_placeholder {
-            return Some(format!("{source} gives {rate_hz} Hz, as it does when the rate is unknown; give --sample-rate"));
+            return Some(format!(
+                "{source} gives {rate_hz} Hz, as it does when the rate is unknown; give --sample-rate"
+            ));
         }
         (*rounding > CLOCK_TOLERANCE).then(|| {
             let percent = 100.0 * rounding;

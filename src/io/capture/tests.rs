@@ -1,18 +1,18 @@
 use std::io::Cursor;
 
-use proptest::prelude::*;
-
 use super::*;
-use crate::io::fuzz;
 use crate::io::recording::{Recording, RecordingFormat};
 
-const AT_1_KHZ: Headerless = Headerless { sample_rate_hz: Some(1e3), raw_format: None, raw_channels: None };
+pub(super) const NOTHING: Headerless =
+    Headerless { sample_rate_hz: None, raw_format: None, raw_channels: None, variable: None };
+pub(super) const AT_1_KHZ: Headerless =
+    Headerless { sample_rate_hz: Some(1e3), raw_format: None, raw_channels: None, variable: None };
 
-fn fixture(name: &str) -> Vec<u8> {
+pub(super) fn fixture(name: &str) -> Vec<u8> {
     std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/wav").join(name)).unwrap()
 }
 
-fn drain(mut capture: Capture) -> Result<(Vec<f32>, String)> {
+pub(super) fn drain(mut capture: Capture) -> Result<(Vec<f32>, String)> {
     let (mut all, mut block) = (Vec::new(), Vec::new());
     while capture.read(&mut block)? {
         assert_eq!(block.len() % capture.about.channels, 0);
@@ -21,21 +21,25 @@ fn drain(mut capture: Capture) -> Result<(Vec<f32>, String)> {
     Ok((all, capture.warning().unwrap_or_default()))
 }
 
+pub(super) fn open(file: &[u8], given: Headerless) -> Result<Capture> {
+    Capture::new("f", Cursor::new(file.to_vec()), Some(file.len() as u64), given)
+}
+
 /// The samples of a file, and its warning.
-fn read(file: &[u8], given: Headerless) -> Result<(Vec<f32>, String)> {
-    drain(Capture::new("f", Cursor::new(file.to_vec()), Some(file.len() as u64), given)?)
+pub(super) fn read(file: &[u8], given: Headerless) -> Result<(Vec<f32>, String)> {
+    drain(open(file, given)?)
 }
 
 fn wav(file: &[u8]) -> (Vec<f32>, String) {
     read(file, Headerless::default()).unwrap()
 }
 
-fn mono(samples: SampleFormat) -> RecordingFormat {
+pub(super) fn mono(samples: SampleFormat) -> RecordingFormat {
     RecordingFormat { samples, sample_rate_hz: 48_000, channels: 1, is_raw: false }
 }
 
 /// A pipe that gives a few bytes at a time.
-struct Trickle(Cursor<Vec<u8>>);
+pub(super) struct Trickle(pub Cursor<Vec<u8>>);
 
 impl Read for Trickle {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
@@ -92,22 +96,26 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
     let whole = fixture("sox_s16.wav");
     let patched = |offset: usize, bytes: &[u8]| [&whole[..offset], bytes, &whole[offset + bytes.len()..]].concat();
     let raw = Headerless { raw_format: Some(SampleFormat::S16), ..AT_1_KHZ };
-    let nothing = Headerless::default();
     for (file, given, cause) in [
-        (Vec::new(), nothing, "it is empty"),
-        (whole[..30].to_vec(), nothing, "ends inside its header"),
-        (whole[..44].to_vec(), nothing, "holds no audio"),
-        (patched(20, &[0x11, 0]), nothing, "compressed"),
-        (patched(22, &[0xFF, 0xFF]), nothing, "65535 channels"),
-        (patched(24, &[0; 4]), nothing, "its rate is 0 Hz"),
-        (b"OggS\0\x02\0\0".to_vec(), nothing, "an Ogg file"),
-        (whole[44..].to_vec(), nothing, "give --raw"),
+        (Vec::new(), NOTHING, "it is empty"),
+        (whole[..30].to_vec(), NOTHING, "ends inside its header"),
+        (whole[..44].to_vec(), NOTHING, "holds no audio"),
+        (patched(20, &[0x11, 0]), NOTHING, "compressed"),
+        (patched(22, &[0xFF, 0xFF]), NOTHING, "65535 channels"),
+        (patched(24, &[0; 4]), NOTHING, "its rate is 0 Hz"),
+        (b"OggS\0\x02\0\0".to_vec(), NOTHING, "an Ogg file"),
+        (b"\xFF\xF1\x4C\x80\x01\x3F\xFC".to_vec(), NOTHING, "an AAC file, which is not read; convert it with `ffmpeg"),
+        (b"\0\0\0\x1CftypM4A \0\0\x02\0".to_vec(), NOTHING, "an MP4 or M4A file (AAC)"),
+        (b"\x1A\x45\xDF\xA3\x9F\x42\x86\x81\x01".to_vec(), NOTHING, "a WebM or Matroska file"),
+        (b"ID3\x04\0\0\0\0\0\x01\0\xFF\xFB\x90\0".to_vec(), NOTHING, "an MP3 file"),
+        ([format!("{:124}", "MATLAB 7.3 MAT-file").as_bytes(), b"\0\x02IM"].concat(), NOTHING, "'-v7'"),
+        (whole[44..].to_vec(), NOTHING, "give --raw"),
         (whole.clone(), raw, "leave out --raw"),
         (whole.clone(), AT_1_KHZ, "its header says 48000 Hz"),
-        (b"t,v\n0,5.5\n0.0005,1\n0.001,7\n0.0015,2\n".to_vec(), nothing, "which is 2000 if its times are in seconds"),
+        (b"t,v\n0,5.5\n0.0005,1\n0.001,7\n0.0015,2\n".to_vec(), NOTHING, "which is 2000 if its times are in seconds"),
         (
             Vec::from_iter((0..99).flat_map(|n| format!("{:.6},1\n", f64::from(n) / 44.1e3).into_bytes())),
-            nothing,
+            NOTHING,
             "is 44100 if",
         ),
         (b"1\n2\n3x\n4\n5\n6\n".to_vec(), AT_1_KHZ, "line 3: `3x` is not a number"),
@@ -118,7 +126,7 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
     }
 }
 
-const TEXTS: [&str; 8] = [
+pub(super) const TEXTS: [&str; 8] = [
     "volts\ttime_ms\n0.5\t1\n-0.25\t2\n0.05\t3\n1\t4\n-2\t5\n0\t6\n",
     "0.5\n-0.25\n0.05\n1\n-2\n0.75",
     "Volt\r\n0,5\r\n-0,25\r\n0,05\r\n1\r\n-2\r\n-0,0\r\n",
@@ -151,7 +159,8 @@ fn a_recording_reads_back_in_every_format_even_if_it_is_never_closed() {
     for format in [U8, S16, S24, S32, F32, F64] {
         for (channels, is_raw) in [(1, false), (3, false), (3, true)] {
             let raw = Headerless { raw_format: Some(format), raw_channels: Some(channels), ..AT_1_KHZ };
-            let read_back = || drain(Capture::open(&path, if is_raw { raw } else { Headerless::default() }).unwrap());
+            let read_back =
+                || drain(Capture::open(&path, if is_raw { raw.clone() } else { Headerless::default() }).unwrap());
             let mut recording = Recording::create(&path, RecordingFormat { channels, is_raw, ..mono(format) }).unwrap();
             samples.chunks(3).for_each(|frames| recording.write(frames).unwrap());
             assert_eq!(read_back().unwrap(), (samples.to_vec(), String::new()));
@@ -170,31 +179,5 @@ fn past_4_gib_the_header_is_rf64_and_no_longer() {
         let file_end = header.len() as u64 + length;
         let parsed = wav_header::WavHeader::read(&mut Bytes::new(Cursor::new(header))).unwrap();
         assert_eq!((parsed.data_bytes, parsed.file_end), (length, file_end));
-    }
-}
-
-fn starts_of_fixtures() -> Vec<Vec<u8>> {
-    let names = ["sox_s16.w64", "ffmpeg_rf64.wav", "sox_s24_4ch.wav", "arecord_S24_LE.wav", "built_odd_nopad.wav"];
-    let mut files: Vec<Vec<u8>> = names.iter().map(|name| fixture(name)[..160].to_vec()).collect();
-    files.push([mono(SampleFormat::F32).header(Some(8)), vec![1; 8], b"LIST\0\0\0\0".to_vec()].concat());
-    files.push(fixture("sox_s24.flac")[..200].to_vec());
-    files
-}
-
-fn is_read_or_refused(file: &[u8], given: Headerless) -> bool {
-    read(file, given).map_or_else(|error| error.exit_status() == 2, |(samples, _)| !samples.is_empty())
-}
-
-proptest! {
-    #![proptest_config(fuzz::config())]
-
-    #[test]
-    fn fuzz_audio_headers(file in fuzz::damaged(starts_of_fixtures())) {
-        prop_assert!(is_read_or_refused(&file, Headerless::default()));
-    }
-
-    #[test]
-    fn fuzz_samples_in_text(file in fuzz::damaged(TEXTS.map(Vec::from).into())) {
-        prop_assert!(is_read_or_refused(&file, AT_1_KHZ));
     }
 }

@@ -27,7 +27,11 @@ impl<'a> TableHeader<'a> {
 
     /// Only lines that `may_be_header` are split. A title may pass both tests too, so the line that a row of
     /// numbers follows is preferred.
-    pub fn find_by(text: &'a str, may_be_header: impl Fn(&str) -> bool, is_header: impl Fn(&[Column]) -> bool) -> Option<Self> {
+    pub fn find_by(
+        text: &'a str,
+        may_be_header: impl Fn(&str) -> bool,
+        is_header: impl Fn(&[Column]) -> bool,
+    ) -> Option<Self> {
         let (mut body, mut found) = (text, None);
         for (line, written) in (1..).zip(text.split_inclusive('\n').take(MAX_TITLE_LINES)) {
             body = &body[written.len()..];

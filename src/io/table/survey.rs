@@ -105,7 +105,9 @@ fn header(text: &str, leds: usize, given: Option<Vec<Column>>) -> Result<TableHe
     }
     let with_run = |fits: &dyn Fn(usize) -> bool| {
         let has_names = |line: &str| line.len() <= MAX_HEADER_BYTES && line.contains(char::is_alphabetic);
-        TableHeader::find_by(text, has_names, |columns| NumberedRun::all(columns).iter().any(|run| fits(run.indices.len())))
+        TableHeader::find_by(text, has_names, |columns| {
+            NumberedRun::all(columns).iter().any(|run| fits(run.indices.len()))
+        })
     };
     TableHeader::find(text, FIRST_READING)
         .or_else(|| with_run(&|length| length == leds))

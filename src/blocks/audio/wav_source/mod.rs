@@ -71,7 +71,8 @@ impl BlockType for WavSource {
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
-        let Params { capture, channel, drive, sample_rate_hz, raw_format, raw_channels, variable, mute_crosstalk } = params;
+        let Params { capture, channel, drive, sample_rate_hz, raw_format, raw_channels, variable, mute_crosstalk } =
+            params;
         if raw_channels.is_some() && raw_format.is_none() {
             return Err(Error::bad_parameter("raw_channels", "is for raw PCM, so give `raw_format` too"));
         }

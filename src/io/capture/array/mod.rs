@@ -16,10 +16,11 @@ pub(super) fn open(format: ArrayFormat, store: &Store, wanted: Option<&str>, giv
     let arrays = format.list(store)?;
     let samples = choice::samples(&arrays, wanted)?;
     let mut columns = ColumnReader::new(samples, Axis::Longest)?;
-    let mut channels: Vec<usize> = (0..columns.width()).collect();
+    let width = columns.width();
+    let mut channels: Vec<usize> = (0..width).collect();
     let mut times = None;
     for vector in choice::times(&arrays, samples).into_iter().take(JUDGED_VECTORS) {
-        if let Some(column) = vector_of_times(vector, columns.width())? {
+        if let Some(column) = vector_of_times(vector, width)? {
             columns = columns.join(ColumnReader::new(vector, Axis::Longest)?)?;
             times = Some((column, vector.label()));
             break;
@@ -38,6 +39,9 @@ pub(super) fn open(format: ArrayFormat, store: &Store, wanted: Option<&str>, giv
     if wanted.is_none() && arrays.len() > 1 {
         notes.push(format!("the samples are {samples}; --variable chooses another"));
     }
+    if let Some((_, name)) = times.as_ref().filter(|_| channels.len() < width) {
+        notes.push(format!("{name} counts up, so it is taken for the times and is not a channel"));
+    }
     if let Some((column, name)) = &mut times
         && (given_hz.is_none() && stated_rate.is_none())
         && (column.kind == TimeKind::Elapsed && column.unit_s.is_none())
@@ -48,7 +52,8 @@ pub(super) fn open(format: ArrayFormat, store: &Store, wanted: Option<&str>, giv
     }
 
     let class = classes[channels[0]];
-    let channels: Vec<(usize, Scale)> = channels.iter().map(|&index| (index, Scale::of_array(classes[index]))).collect();
+    let channels: Vec<(usize, Scale)> =
+        channels.iter().map(|&index| (index, Scale::of_array(classes[index]))).collect();
     let clip_level = channels[0].1.clip_level.filter(|_| channels.iter().all(|(_, scale)| *scale == channels[0].1));
     if clip_level.is_some() {
         notes.push("its integers are read as fractions of full scale, as in a WAV file".to_owned());
@@ -85,7 +90,10 @@ fn column_of_times(columns: &ColumnReader, block: &[f64]) -> Option<(TimeColumn,
     fields.find_map(|(index, field)| {
         let values: Vec<f64> = block[index..].iter().step_by(width).take(JUDGED_ROWS).copied().collect();
         let column = TimeColumn::of_numbers(index, &[&field.name], &values, index == 0)?;
-        Some((column, if field.name.is_empty() { format!("column {}", index + 1) } else { format!("`{}`", field.name) }))
+        Some((
+            column,
+            if field.name.is_empty() { format!("column {}", index + 1) } else { format!("`{}`", field.name) },
+        ))
     })
 }
 

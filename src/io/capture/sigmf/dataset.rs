@@ -50,9 +50,14 @@ impl Dataset {
         for (previous, next) in segments.iter().zip(segments.iter().skip(1)) {
             let unsorted = || Error::bad_input("its `captures` are not in the order of their `core:sample_start`");
             let frames = next.start.checked_sub(previous.start).ok_or_else(unsorted)?;
-            let elapsed = next.stream_index.and_then(|index| index.checked_sub(previous.stream_index.unwrap_or(previous.start)));
+            let elapsed =
+                next.stream_index.and_then(|index| index.checked_sub(previous.stream_index.unwrap_or(previous.start)));
             let lost_frames = elapsed.and_then(|elapsed| elapsed.checked_sub(frames));
-            breaks.push_back(Break { frame: metadata.frame_of(next.start), header_bytes: next.header_bytes, lost_frames });
+            breaks.push_back(Break {
+                frame: metadata.frame_of(next.start),
+                header_bytes: next.header_bytes,
+                lost_frames,
+            });
         }
         Ok(Self {
             reader,
@@ -93,7 +98,9 @@ impl Dataset {
         let filled = match lost_frames {
             Some(0) => 0,
             Some(lost) if lost <= allowed => {
-                self.gap.get_or_insert_with(|| format!("{lost} samples were lost before sample {frame}, and are read as NaN"));
+                self.gap.get_or_insert_with(|| {
+                    format!("{lost} samples were lost before sample {frame}, and are read as NaN")
+                });
                 lost
             }
             Some(_) => {

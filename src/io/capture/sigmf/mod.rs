@@ -24,7 +24,8 @@ pub(super) const TAR_MARK_BYTES: usize = 263;
 /// Whether a file starts as a JSON object with SigMF's keys.
 pub(super) fn is_metadata(start: &[u8]) -> bool {
     // Leaving out all but the ASCII that shows makes this the same in any encoding.
-    let shown: String = start.iter().take(4096).filter(|byte| byte.is_ascii_graphic()).map(|&byte| char::from(byte)).collect();
+    let shown: String =
+        start.iter().take(4096).filter(|byte| byte.is_ascii_graphic()).map(|&byte| char::from(byte)).collect();
     shown.starts_with('{') && ["\"global\"", "\"core:"].iter().any(|key| shown.contains(key))
 }
 
@@ -49,7 +50,8 @@ pub(super) fn metadata_beside(path: &Path) -> Option<PathBuf> {
 /// Opens the recording whose metadata are at `path`, which `source` reads.
 pub(super) fn open_pair(source: impl Read, path: Option<&Path>, given_hz: Option<f64>) -> Result<Opened> {
     let metadata = Metadata::read(source)?;
-    let path = path.ok_or_else(|| Error::bad_input("SigMF metadata hold no samples; name the file, or pipe an archive"))?;
+    let path =
+        path.ok_or_else(|| Error::bad_input("SigMF metadata hold no samples; name the file, or pipe an archive"))?;
     let data_path = match metadata.dataset_name()? {
         Some(name) => path.with_file_name(name),
         None => path.with_extension(DATA_EXTENSION),
@@ -90,7 +92,8 @@ fn open_members(members: &[(String, Extent)], wanted: Option<&str>, given_hz: Op
     let recordings = members.iter().filter_map(|(name, extent)| Some((name.strip_suffix(META_EXTENSION)?, extent)));
     // The tar of macOS adds a hidden member for each file's attributes.
     let recordings: Vec<_> = recordings.filter(|(stem, _)| !own_name(stem).starts_with("._")).collect();
-    let chosen: Vec<_> = recordings.iter().filter(|(stem, _)| wanted.is_none_or(|name| own_name(stem) == name)).collect();
+    let chosen: Vec<_> =
+        recordings.iter().filter(|(stem, _)| wanted.is_none_or(|name| own_name(stem) == name)).collect();
     let [&(stem, meta_extent)] = chosen[..] else {
         if recordings.is_empty() {
             return Err(Error::bad_input("it is an archive with no SigMF recording; unpack it"));

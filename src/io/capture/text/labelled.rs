@@ -64,7 +64,8 @@ impl Labels {
     /// `None` unless most of the lines are pairs.
     pub fn of(start: &str) -> Option<Self> {
         let filled = (1..).zip(start.lines()).filter(|(_, line)| !line.trim().is_empty());
-        let lines: Vec<(u64, Option<PairLine>)> = filled.map(|(number, line)| (number, PairLine::parse(line))).collect();
+        let lines: Vec<(u64, Option<PairLine>)> =
+            filled.map(|(number, line)| (number, PairLine::parse(line))).collect();
         // Greetings and settings come first, so the second half is taken to be samples.
         let body = &lines[lines.len() / 2..];
         let body_pairs: Vec<&PairLine> = body.iter().filter_map(|(_, line)| line.as_ref()).collect();

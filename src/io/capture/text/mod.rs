@@ -8,7 +8,7 @@ mod one_line;
 mod row_reader;
 mod settings;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 
 use std::io::{BufRead, BufReader, Chain, Cursor, Read};
 

@@ -63,9 +63,11 @@ impl LongLine {
 
 /// Commas part the cells unless blanks do and every comma is inside a number.
 fn separator_of(line: &str) -> u8 {
-    let has_decimal_commas = line.contains(' ') && line.split(' ').take(JUDGED_CELLS).all(|cell| {
-        cell.matches(',').count() <= 1 && !cell.starts_with(',') && !cell.ends_with(',')
-    });
+    let has_decimal_commas = line.contains(' ')
+        && line
+            .split(' ')
+            .take(JUDGED_CELLS)
+            .all(|cell| cell.matches(',').count() <= 1 && !cell.starts_with(',') && !cell.ends_with(','));
     let parts = |&mark: &u8| {
         let is_inside_numbers = mark == b',' && has_decimal_commas;
         line.matches(char::from(mark)).nth(LEAST_CELLS - 2).is_some() && !is_inside_numbers

@@ -31,7 +31,8 @@ pub(super) fn stated_rate(start: &str, first_line: u64) -> Option<StatedRate> {
             }
             let source = format!("`{}`", excerpt(name.trim_matches([' ', '#', '%', '/'])));
             let mut values = [Some(own), beside, under].into_iter().flatten();
-            found.extend(values.find_map(|value| StatedRate::of_text(key, value, &source)).map(|rate| (key.rank, rate)));
+            found
+                .extend(values.find_map(|value| StatedRate::of_text(key, value, &source)).map(|rate| (key.rank, rate)));
         }
     }
     found.into_iter().min_by_key(|(rank, _)| *rank).map(|(_, rate)| rate)

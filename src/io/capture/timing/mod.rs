@@ -94,7 +94,10 @@ impl ChosenRate {
                 "{setting} gives a sample rate of {stated_hz} Hz, but {source} give {rate_hz} Hz, and it was read at that"
             )),
             None => (uncertainty > ROUGH_UNCERTAINTY).then(|| {
-                format!("{source} give the rate only to {:.1} %; give --sample-rate if you know it", 100.0 * uncertainty)
+                format!(
+                    "{source} give the rate only to {:.1} %; give --sample-rate if you know it",
+                    100.0 * uncertainty
+                )
             }),
         };
         Ok(Self { sample_rate_hz: rate_hz, source: Some(source), warning })

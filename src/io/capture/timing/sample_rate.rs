@@ -166,7 +166,9 @@ impl TimeBase {
             return agreeing(1.0);
         }
         let mut periods = column.possible_units_s().map(|unit_s| 1.0 / (given_hz * unit_s));
-        periods.find_map(agreeing).or_else(|| Some(Self::from_times(PeriodEstimate::of(stamps)?, column, name, given_hz)))
+        periods
+            .find_map(agreeing)
+            .or_else(|| Some(Self::from_times(PeriodEstimate::of(stamps)?, column, name, given_hz)))
     }
 
     fn from_times(estimate: PeriodEstimate, column: TimeColumn, name: &str, given_hz: f64) -> Self {

@@ -49,7 +49,8 @@ impl Clock {
         let rate = segment.rate.as_ref().filter(|rate| !rate.is_placeholder)?;
         // With relative times `X0` advances. With absolute ones it stays, and the time of day advances.
         let by_x0 = segment.x0_s.zip(anchor_x0_s).map(|(now_s, then_s)| (now_s - then_s, 0.0));
-        let by_calendar = segment.calendar.zip(anchor_calendar).map(|(now, then)| (now.seconds_since(then), now.resolution_s));
+        let by_calendar =
+            segment.calendar.zip(anchor_calendar).map(|(now, then)| (now.seconds_since(then), now.resolution_s));
         let (elapsed_s, resolution_s) = by_x0.filter(|&(elapsed_s, _)| elapsed_s > 0.0).or(by_calendar)?;
         let late = elapsed_s * rate.rate_hz - self.rows_since_anchor;
         let tolerance = LEAST_PAUSE_SAMPLES + resolution_s * rate.rate_hz + rate.rounding * self.rows_since_anchor;

@@ -50,7 +50,9 @@ pub(super) fn open(start: &str, text: TextStream, given_hz: Option<f64>) -> Resu
     let Some(segment) = &rows.segment else { return Err(Error::bad_input("it holds no samples under its header")) };
 
     let column = match segment.x_cell {
-        Some(index) if !counts_samples(start, separator) => TimeColumn { index, kind: TimeKind::Elapsed, unit_s: Some(1.0) },
+        Some(index) if !counts_samples(start, separator) => {
+            TimeColumn { index, kind: TimeKind::Elapsed, unit_s: Some(1.0) }
+        }
         _ => TimeColumn { index: 0, kind: TimeKind::Index, unit_s: None },
     };
     let names: Vec<&str> = segment.channels.iter().map(|(_, name)| name.as_str()).collect();
@@ -134,8 +136,11 @@ impl<R: BufRead> LvmRows<R> {
                 Err(cause) => self.flaw = Some(self.lines.excuse_last(&cause)?),
             }
         }
-        if let Some(rows) = self.segment.as_ref().and_then(|segment| segment.rows).filter(|&rows| self.segment_rows < rows) {
-            self.flaw.get_or_insert_with(|| format!("it is cut short of the {rows} samples that its last header gives"));
+        if let Some(rows) =
+            self.segment.as_ref().and_then(|segment| segment.rows).filter(|&rows| self.segment_rows < rows)
+        {
+            self.flaw
+                .get_or_insert_with(|| format!("it is cut short of the {rows} samples that its last header gives"));
         }
         Ok(false)
     }
