@@ -11,7 +11,13 @@ fn led_m(led: usize) -> [f64; 2] {
 /// Writes a room of eleven LEDs, and gives the rows of a survey in it: an index, the readings, and the position.
 fn survey_rows(desk: &Desk) -> String {
     let led = |led: usize| format!("[[led]]\nposition_m = [{:?}, {:?}, 2.0]\n", led_m(led)[0], led_m(led)[1]);
-    desk.write("room.toml", format!("version = 1\n{}", (0..LEDS).map(led).collect::<String>()));
+    desk.write(
+        "room.toml",
+        format!(
+            "[receiver]\nheight_m = 0.0\narea_m2 = 1e-4\nfov_half_angle_deg = 90\n[optics]\nlambertian_order = 1.0\n{}",
+            (0..LEDS).map(led).collect::<String>()
+        ),
+    );
     let row = |index: usize| {
         let (x_m, y_m) = (0.7 * (index % 5) as f64, 0.9 * (index / 5) as f64);
         let rss =

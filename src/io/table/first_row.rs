@@ -26,6 +26,18 @@ impl SampledRow {
         self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
     }
 
+    /// Whether it has numbers in these columns. One faulty cell among fractions does not make it a header.
+    fn is_data(&self, columns: &[usize]) -> bool {
+        let (numbers, others): (Vec<usize>, Vec<usize>) = columns.iter().partition(|&&column| self.has_number(column));
+        let is_text = |&&column: &&usize| self.cells.get(column).is_some_and(|cell| !is_missing(cell));
+        let has_fraction = numbers.iter().any(|&column| self.cells[column].contains(['.', ',']));
+        match others.iter().filter(is_text).count() {
+            0 => !numbers.is_empty() && 2 * self.cells.len() > columns.len() && !self.counts_columns(),
+            1 => numbers.len() > 1 && has_fraction,
+            _ => false,
+        }
+    }
+
     /// Whether it is 0, 1, 2 and so on, which pandas writes above columns that have no names.
     fn counts_columns(&self) -> bool {
         let cells = self.cells.iter().skip_while(|cell| cell.is_empty());
@@ -46,14 +58,10 @@ pub(super) fn header_of(text: &str, columns: Vec<Column>) -> Result<TableHeader<
     let body: Vec<&SampledRow> = rows.iter().filter(|row| row.numbers() > 0).collect();
     let body = &body[body.len() / 2..];
     check_width(body, columns.len())?;
-    let is_numeric = |column: usize| 2 * body.iter().filter(|row| row.has_number(column)).count() > body.len();
+    let is_numeric = |column: usize| 2 * body.iter().filter(|row| row.has_number(column)).count() >= body.len();
     let is_used = |&column: &usize| !columns[column].name.is_empty() && is_numeric(column);
     let used: Vec<usize> = (0..columns.len()).filter(is_used).collect();
-    let is_data = |row: &SampledRow| {
-        let is_text = |&column: &usize| !row.has_number(column) && row.cells.get(column).is_none_or(|c| !is_missing(c));
-        used.iter().any(|&column| row.has_number(column)) && !used.iter().any(is_text) && !row.counts_columns()
-    };
-    let first = rows.iter().position(is_data).ok_or_else(no_numbers)?;
+    let first = rows.iter().position(|row| row.is_data(&used)).ok_or_else(no_numbers)?;
 
     let line = rows[first].line - 1;
     let title_bytes: usize = text.split_inclusive('\n').take(line).map(str::len).sum();

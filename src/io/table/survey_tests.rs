@@ -86,6 +86,7 @@ fn what_is_in_doubt_is_refused_with_its_place() {
         ("x,y,L1,L2\n1,2,3,four\n", None, "t:2: `four` in column `L2` is not a number"),
         (headless, None, "t: no header row has the column `rss1`; the table starts `0,1.5,2,3,4`; name the columns"),
         (headless, Some(NAMES), "t:3: `four` in column `rss1` is not a number"),
+        ("0,1.5,#DIV/0!,3,4\n1,2,3,4,5\n", Some(NAMES), "t:1: `#DIV/0!` in column `y_m` is not a number"),
         (headless, Some("x_m,y_m,rss1,rss2"), "t: --columns names 4 columns, but its rows have 5 cells"),
         (headless, Some("-,-,x_m,y_m,rss1,rss2"), "t: --columns names 6 columns, but its rows have 5 cells"),
         (headless, Some("x_m,x_m"), "--columns names `x_m` twice"),

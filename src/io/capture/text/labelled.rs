@@ -20,7 +20,7 @@ struct PairLine<'a> {
 }
 
 impl<'a> PairLine<'a> {
-    fn parse(line: &'a str) -> Option<Self> {
+    fn parse(line: &'a str, has_decimal_commas: bool) -> Option<Self> {
         let (stamp, mut rest) = line.split_once(STAMP_MARK).map_or((None, line), |(stamp, rest)| (Some(stamp), rest));
         let mut pairs = Vec::new();
         while !rest.trim_matches(BETWEEN_PAIRS).is_empty() && pairs.len() <= MAX_CHANNELS {
@@ -28,12 +28,12 @@ impl<'a> PairLine<'a> {
             // Teleplot starts each line with `>`.
             let label = label.trim_matches(BETWEEN_PAIRS).trim_start_matches('>');
             let after = after.trim_start();
-            let (value, after) = after.split_at(after.find(BETWEEN_PAIRS).unwrap_or(after.len()));
+            let (value, after) = after.split_at(value_bytes(after, has_decimal_commas));
             if !label.starts_with(|c: char| c.is_alphabetic() || c == '_') || label.contains([',', ';', '\t']) {
                 return None;
             }
             // Arduino prints `ovf` for a float that is too large.
-            pairs.push((label, if value == "ovf" { f64::NAN } else { value.parse().ok()? }));
+            pairs.push((label, if value == "ovf" { f64::NAN } else { value.replace(',', ".").parse().ok()? }));
             rest = after;
         }
         (!pairs.is_empty()).then_some(Self { stamp, pairs })
@@ -42,6 +42,21 @@ impl<'a> PairLine<'a> {
     fn value(&self, label: &str) -> Option<f64> {
         self.pairs.iter().find(|(own, _)| *own == label).map(|&(_, value)| value)
     }
+}
+
+/// The length of the value that `text` starts with.
+fn value_bytes(text: &str, has_decimal_commas: bool) -> usize {
+    let is_decimal_mark = |index: usize| {
+        has_decimal_commas && matches!(text.as_bytes()[index..], [b',', next, ..] if next.is_ascii_digit())
+    };
+    let mut marks = text.match_indices(BETWEEN_PAIRS).map(|(index, _)| index);
+    marks.find(|&index| !is_decimal_mark(index)).unwrap_or(text.len())
+}
+
+/// `pd:1,25` may be two whole numbers, but `pd:1,05` and `pd:-0,5` are not.
+fn shows_decimal_commas(start: &str) -> bool {
+    let has_padded_fraction = |part: &str| part.starts_with(|c: char| c.is_ascii_digit());
+    start.contains("-0,") || start.split(",0").skip(1).any(has_padded_fraction)
 }
 
 /// What gives the time of a row.
@@ -57,15 +72,17 @@ pub(super) struct Labels {
     /// In the order that they are printed in.
     names: Vec<String>,
     clock: Option<Clock>,
+    has_decimal_commas: bool,
     pub first_line: u64,
 }
 
 impl Labels {
     /// `None` unless most of the lines are pairs.
     pub fn of(start: &str) -> Option<Self> {
+        let has_decimal_commas = shows_decimal_commas(start);
         let filled = (1..).zip(start.lines()).filter(|(_, line)| !line.trim().is_empty());
         let lines: Vec<(u64, Option<PairLine>)> =
-            filled.map(|(number, line)| (number, PairLine::parse(line))).collect();
+            filled.map(|(number, line)| (number, PairLine::parse(line, has_decimal_commas))).collect();
         // Greetings and settings come first, so the second half is taken to be samples.
         let body = &lines[lines.len() / 2..];
         let body_pairs: Vec<&PairLine> = body.iter().filter_map(|(_, line)| line.as_ref()).collect();
@@ -92,7 +109,7 @@ impl Labels {
                 names.push((*label).to_owned());
             }
         }
-        Some(Self { clock: clock_of(&names, &rows), names, first_line: lines[first].0 })
+        Some(Self { clock: clock_of(&names, &rows), names, has_decimal_commas, first_line: lines[first].0 })
     }
 
     fn time_index(&self) -> Option<usize> {
@@ -145,7 +162,8 @@ impl LabelledRows {
     /// Adds the current line to the row. If a label is there already, the row before is given first, with NaN in it.
     fn gather(&mut self, samples: &mut Vec<f32>) -> Result<(), String> {
         let text = self.lines.line().to_owned();
-        let line = PairLine::parse(&text).ok_or_else(|| format!("`{}` is not label:value", excerpt(&text)))?;
+        let line = PairLine::parse(&text, self.labels.has_decimal_commas)
+            .ok_or_else(|| format!("`{}` is not label:value", excerpt(&text)))?;
         let mut known: Vec<(usize, f64)> = Vec::new();
         for (label, value) in line.pairs {
             match self.labels.names.iter().position(|name| name == label) {

@@ -16,7 +16,7 @@ const JUDGED_CELLS: usize = 4096;
 const BLOCK_SAMPLES: usize = 4096;
 const MAX_CELL_BYTES: usize = 1024;
 /// What may stand around a number.
-const WRAPPING: [char; 9] = [' ', '\t', '"', '[', ']', '(', ')', '{', '}'];
+const WRAPPING: [char; 10] = [' ', '\t', '"', ';', '[', ']', '(', ')', '{', '}'];
 
 /// The line that holds the samples.
 pub(super) struct LongLine {
@@ -44,11 +44,7 @@ impl LongLine {
             if 2 * numbers > filled.len() && (numbers > MAX_CHANNELS + 1 || stands_alone) {
                 let mut notation = Notation::new(separator);
                 filled.iter().for_each(|cell| notation.observe(cell));
-                // A name may stand in front of the samples.
-                let name_bytes = line.find(char::from(separator)).map_or(0, |end| end + 1);
-                let name = line[..name_bytes.saturating_sub(1)].trim_matches(WRAPPING);
-                let has_name = name.starts_with(char::is_alphabetic) && !Notation::is_number(name) && !is_missing(name);
-                let offset = (offset + if has_name { name_bytes } else { 0 }) as u64;
+                let offset = (offset + name_bytes(line, separator)) as u64;
                 return Some(Self { number, offset, separator, notation });
             }
             if numbers >= LEAST_CELLS {
@@ -58,6 +54,19 @@ impl LongLine {
             numeric_lines += usize::from(line.contains(|c: char| c.is_ascii_digit()));
         }
         None
+    }
+}
+
+/// The length of a name in front of the samples: in a cell of its own, or as in `x = [` and `pd:`.
+fn name_bytes(line: &str, separator: u8) -> usize {
+    let cell = line.split(char::from(separator)).next().unwrap_or_default();
+    let name = cell.trim_matches(WRAPPING);
+    if !name.starts_with(char::is_alphabetic) || Notation::is_number(name) || is_missing(name) {
+        return 0;
+    }
+    match cell.rsplit_once(['[', '=', ':']) {
+        Some((_, first)) if Notation::is_number(first.trim()) => cell.len() - first.len(),
+        _ => cell.len() + 1,
     }
 }
 
@@ -131,7 +140,8 @@ impl OneLine {
     /// A second line may be another channel or the rest of this one, and nothing tells which.
     fn check_nothing_follows(&mut self) -> Result<()> {
         for byte in (&mut self.text).bytes() {
-            if !byte.map_err(unreadable)?.is_ascii_whitespace() {
+            let byte = byte.map_err(unreadable)?;
+            if !byte.is_ascii_whitespace() && byte != self.line.separator {
                 let number = self.line.number;
                 return Err(unreadable(format!(
                     "line {number} holds a row of samples, and more follows it; \

@@ -10,19 +10,22 @@ fn refusal(text: &str, given: Headerless) -> String {
 }
 
 /// Each gives 2 kHz.
-pub const WITH_RATES: [&str; 7] = [
+pub const WITH_RATES: [&str; 5] = [
     "X,CH1,Start,Increment,\nSequence,Volt,0.0e+00,5.000000e-04,\n0,.5,\n1,-.25,\n2,1,\n3,2,\n4,0,\n",
     "Sample Interval,5e-4,,0,0.5\nSource,CH1,,5e-4,-0.25\n,,,1e-3,1\n,,,1.5e-3,2\n,,,2e-3,0\n",
     "# fs = 2000\n0.5\n-0.25\n1\n2\n0\n",
     "Sample Rate: 2 kSa/s\n0.5\n-0.25\n1\n2\n0\n",
     "Abtastung;schnell\nDelta_X;0,0005\n0,5\n-0,25\n1\n2\n0\n",
-    "Time,A\n(ms),(V)\n\n0.0000,0.5\n0.5000,-0.25\n1.0000,1\n1.5000,2\n2.0000,0\n",
-    "time_us:1000000 pd:0.5\ntime_us:1000500 pd:-0.25\ntime_us:1001000 pd:1\ntime_us:1001500 pd:2\ntime_us:1002000 pd:0\n",
 ];
 
 #[test]
 fn the_rate_comes_from_a_setting_or_from_times_with_a_unit() {
-    for text in WITH_RATES {
+    let rows = |row: fn(usize, f32) -> String| (0..400).map(|index| row(index, SAMPLES[index % 4])).collect::<String>();
+    let timed = [
+        format!("Time,A\n(ms),(V)\n\n{}", rows(|index, sample| format!("{:.4},{sample}\n", 0.5 * index as f64))),
+        rows(|index, sample| format!("time_us:{} pd:{sample}\n", 500 * index)),
+    ];
+    for text in WITH_RATES.map(String::from).into_iter().chain(timed) {
         let capture = open(text.as_bytes(), NOTHING).unwrap_or_else(|error| panic!("{text}{error}"));
         assert_eq!((capture.about.sample_rate_hz, capture.rate_warning()), (2e3, None), "{text}");
         assert_eq!(drain(capture).unwrap().0[..4], SAMPLES, "{text}");
@@ -42,10 +45,11 @@ fn a_rate_whose_comma_may_group_thousands_is_not_guessed() {
 }
 
 /// Each has two channels.
-pub const LABELLED: [&str; 5] = [
+pub const LABELLED: [&str; 6] = [
     "a:0.5,b:-0.25\r\na:1,b:2\r\na:0,b:0\r\n",
     "booting\n5 b:7\nleft: 0.5\tright: -0.25\nleft: 1\tright: 2\nleft: 0\tright: 0\nleft: 3\tright: 1\n",
-    ">a:0.5\n>b:-0.25\n>a:1\n>b:2\n>a:0\n>b:0\n",
+    ">a:0.5\n>b:-0.25\n>a:1\n>b:2\n>a:0\n>b:0\n>a:0\n>b:0\n",
+    "a:0,5,b:-0,25\na:1,00,b:2,00\na:0,05,b:0,00\n",
     "9:00:01.100 -> a=0.5 b=-0.25\n9:00:01.100 -> a=1 b=2\n9:00:01.100 -> a=0 b=0\n",
     "a:0.5 b:-0.25\nb:2 a:1\na:0 b:0\na:3 b:",
 ];
@@ -66,7 +70,8 @@ fn a_missing_label_is_nan_and_a_garbled_line_is_named() {
     assert!(refusal("a:1\na:2a:3\na:4\na:5\na:6\n", AT_1_KHZ).contains("line 2: `a:2a:3` is not label:value"));
 }
 
-pub const ON_ONE_LINE: [&str; 5] = [
+pub const ON_ONE_LINE: [&str; 6] = [
+    "x = [0.5, -0.25, 1, 2, 0, 0, 0, 0, 0];\n,,,\n",
     "0.5,-0.25,1,2,0,0,0,0,0",
     "[0.5, -0.25, 1, 2, 0, 0, 0, 0, 0]\n",
     "CH1;0,5;-0,25;1;2;0;0;0;0;0;\r\n",
