@@ -34,7 +34,7 @@ impl LongLine {
         let mut offset = 0;
         let mut numeric_lines = 0;
         for (number, line) in (1..).zip(start.split_inclusive('\n')) {
-            let is_last = start[offset + line.len()..].trim().is_empty();
+            let is_last = !start[offset + line.len()..].contains(char::is_alphanumeric);
             let separator = separator_of(line.trim());
             let cells = || line.trim_end().split(char::from(separator)).map(|cell| cell.trim_matches(WRAPPING));
             let filled: Vec<&str> = cells().filter(|cell| !cell.is_empty()).take(JUDGED_CELLS).collect();
