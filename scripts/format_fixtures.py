@@ -47,7 +47,7 @@ def write_numpy(folder: Path, codes: Any) -> None:
     np.save(folder / "bare_big_endian_i16.npy", codes.astype(">i2"))
     np.save(folder / "bare_two_rows.npy", np.stack([codes, codes[::-1]]))
     np.save(folder / "bare_fortran.npy", np.asfortranarray(np.column_stack([codes, codes[::-1]])))
-    np.save(folder / "records.npy", np.rec.fromarrays([time_s * 1e3, volts], names="time_ms,volts"))
+    np.save(folder / "records.npy", np.rec.fromarrays([time_s * 1e3, volts], formats="f8,f4", names="time_ms,volts"))
     np.savez(folder / "rate.npz", samples=codes, fs=RATE_HZ, operator="someone")
     np.savez_compressed(folder / "times_compressed.npz", t=time_s, v=volts)
 
@@ -108,7 +108,9 @@ def write_tables(folder: Path) -> None:
     matrix = np.column_stack([places_m, np.arange(len(rss)), rss])
     np.save(folder / "matrix.npy", matrix)
     savemat(folder / "matrix.mat", {"survey": matrix, "height": 1.0}, do_compression=True)
-    np.save(folder / "records.npy", np.rec.fromarrays(matrix.T, names="x,y,index,L1,L2,L3,L4"))
+    np.save(
+        folder / "records.npy", np.rec.fromarrays(matrix.T, formats=",".join(["f8"] * 7), names="x,y,index,L1,L2,L3,L4")
+    )
     np.savez(folder / "named.npz", x=places_m[:, 0], y=places_m[:, 1], rss=rss, tones_hz=TONES_HZ)
 
 

@@ -8,6 +8,9 @@ const LOSSY: &str =
 const EXPORT: &str = "export it as CSV or as a MATLAB file";
 const UNPACK: &str = "unpack it";
 
+/// A binary file has a control character within this many bytes of its start.
+const JUDGED_BYTES: usize = 32;
+
 /// A mark and its offset, the format's name, and the remedy.
 const MARKS: [(usize, &[u8], &str, &str); 25] = [
     (0, b"FORM", "an AIFF file", FFMPEG),
@@ -49,12 +52,12 @@ pub(super) struct OtherFormat {
 impl OtherFormat {
     /// The format whose mark a file has. Text that happens to start with one is not taken for it.
     pub fn marked(start: &[u8]) -> Option<Self> {
-        let is_text = |end: usize| {
-            start.iter().take(end.max(16)).all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
-        };
+        let is_control = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+        let may_be_text = !start.iter().take(JUDGED_BYTES).any(is_control);
         MARKS.iter().find_map(|&(offset, mark, name, remedy)| {
-            let end = offset + mark.len();
-            (start.get(offset..end) == Some(mark) && !is_text(end)).then_some(Self { name, remedy })
+            let is_marked = start.get(offset..offset + mark.len()) == Some(mark);
+            let is_word = may_be_text && mark.iter().all(u8::is_ascii_graphic);
+            (is_marked && !is_word).then_some(Self { name, remedy })
         })
     }
 

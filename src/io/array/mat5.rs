@@ -6,7 +6,7 @@
 
 use super::store::Packing;
 use super::{Array, Content, Element, ElementKind, Extent, MAX_ARRAYS, Store, Unpacked, add_array};
-use crate::io::text::{excerpt, unreadable};
+use crate::io::text::excerpt;
 use crate::{Error, Result};
 
 const HEADER_BYTES: u64 = 128;
@@ -34,7 +34,6 @@ pub(super) fn list(store: &Store) -> Result<Vec<Array>> {
     let big_endian = store.whole().open().read_up_to(HEADER_BYTES as usize)?.ends_with(b"MI");
     let mut arrays = Vec::new();
     let mut position = HEADER_BYTES;
-    let mut unpacked_bytes = 0;
     while position + TAG_BYTES <= store.size() {
         let at_position = |error: Error| error.at(format_args!("the variable at byte {position}"));
         let tag = Parser::new(store.extent(position, TAG_BYTES), big_endian).tag().map_err(at_position)?;
@@ -47,8 +46,6 @@ pub(super) fn list(store: &Store) -> Result<Vec<Array>> {
         };
         let mut parser = Parser::new(extent, big_endian);
         parser.matrix(None, 0, &mut arrays).map_err(at_position)?;
-        unpacked_bytes += parser.reader.position();
-        store.check_unpacked(unpacked_bytes).map_err(unreadable)?;
         position += TAG_BYTES + tag.bytes;
     }
     // The variable with no name is MATLAB's own store of the objects.

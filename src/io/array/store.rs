@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use flate2::Crc;
@@ -10,7 +11,7 @@ use flate2::read::{DeflateDecoder, ZlibDecoder};
 use crate::io::text::unreadable;
 use crate::{Error, Result};
 
-/// Compressed data may unpack to this much, and to `MAX_EXPANSION` times the file's size more.
+/// All the readers of a file together may unpack this much, and `MAX_EXPANSION` times the file's size more.
 const FREE_UNPACKED_MIB: u64 = 256;
 const MAX_EXPANSION: u64 = 100;
 /// The most that is copied from a pipe.
@@ -27,12 +28,14 @@ impl<T: Read + Seek + Send> Seekable for T {}
 pub(in crate::io) struct Store {
     file: Arc<Mutex<dyn Seekable>>,
     size: u64,
+    /// What its readers have unpacked. The members of an archive may overlap, so a limit on each is not enough.
+    unpacked_bytes: Arc<AtomicU64>,
 }
 
 impl Store {
     pub fn of_file(file: File) -> Result<Self> {
         let size = file.metadata().map_err(unreadable)?.len();
-        Ok(Self { file: Arc::new(Mutex::new(file)), size })
+        Ok(Self { file: Arc::new(Mutex::new(file)), size, unpacked_bytes: Arc::default() })
     }
 
     /// A temporary copy of a pipe.
@@ -48,7 +51,7 @@ impl Store {
     fn copy_of(mut source: impl Read) -> Result<Self> {
         let mut copy = tempfile::spooled_tempfile(COPY_MEMORY_BYTES);
         let size = io::copy(&mut source, &mut copy).map_err(unreadable)?;
-        Ok(Self { file: Arc::new(Mutex::new(copy)), size })
+        Ok(Self { file: Arc::new(Mutex::new(copy)), size, unpacked_bytes: Arc::default() })
     }
 
     pub fn size(&self) -> u64 {
@@ -71,8 +74,12 @@ impl Store {
         Window { store: self.clone(), position: 0, end: self.size }
     }
 
+    fn count_unpacked(&self, bytes: u64) -> io::Result<()> {
+        self.check_unpacked(self.unpacked_bytes.fetch_add(bytes, Relaxed) + bytes)
+    }
+
     /// Refuses to have unpacked this many bytes, if that is past the limit.
-    pub(super) fn check_unpacked(&self, bytes: u64) -> io::Result<()> {
+    fn check_unpacked(&self, bytes: u64) -> io::Result<()> {
         if bytes <= self.size.saturating_mul(MAX_EXPANSION).saturating_add(FREE_UNPACKED_MIB << 20) {
             return Ok(());
         }
@@ -242,7 +249,9 @@ impl Read for Unpacked {
             outcome => outcome?,
         };
         self.position += count as u64;
-        self.store.check_unpacked(self.position)?;
+        if matches!(self.source, Source::Checked(_)) {
+            self.store.count_unpacked(count as u64)?;
+        }
         if let Some((crc, expected)) = &mut self.crc {
             crc.update(&buffer[..count]);
             if count == 0 && !buffer.is_empty() && crc.sum() != *expected {
@@ -250,5 +259,27 @@ impl Read for Unpacked {
             }
         }
         Ok(count)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use flate2::Compression;
+    use flate2::write::DeflateEncoder;
+
+    use super::*;
+
+    #[test]
+    fn the_readers_of_a_file_share_one_limit() {
+        let mut encoder = DeflateEncoder::new(Vec::new(), Compression::fast());
+        encoder.write_all(&[0; 10_000]).unwrap();
+        let store = Store::of_pipe(&encoder.finish().unwrap()[..]).unwrap();
+        let limit = (FREE_UNPACKED_MIB << 20) + MAX_EXPANSION * store.size();
+        store.count_unpacked(limit - 15_000).unwrap();
+        let member = store.whole().packed(Packing::Deflate, None);
+        member.open().verify().unwrap();
+        assert!(member.open().verify().unwrap_err().to_string().contains("unpacks to more than the limit"));
     }
 }

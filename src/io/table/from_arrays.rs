@@ -10,6 +10,9 @@ use crate::{Error, Result};
 pub(super) fn read(name: &str, format: ArrayFormat, store: &Store, given: Option<Vec<Column>>) -> Result<Table> {
     let arrays = format.list(store)?;
     let chosen = choose(&arrays, given.as_ref().map(Vec::len))?;
+    if chosen.iter().any(|array| array.items() > MAX_CELLS as u64) {
+        return Err(too_large());
+    }
     let mut reader = ColumnReader::new(chosen[0], Axis::First)?;
     let mut own_columns = columns_of(chosen[0], &reader);
     for array in &chosen[1..] {

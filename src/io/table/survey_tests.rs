@@ -24,7 +24,7 @@ fn columns(file: &[u8], leds: usize, names: Option<&str>) -> Result<Vec<Vec<Opti
 
 const NUMBERED: [&str; 6] = [
     "index,L1,L2,x,y\n0,10,20,0.5,-1\n1,30.5,40,1.5,2\n",
-    "Survey 1 of 2\nX;Y;LED 2 (mV);LED 1 (mV)\n0,5;-1;20;10\n1,5;2;40;30,5\n",
+    "FORMULÁRIO 1 de 2\nX;Y;LED 2 (mV);LED 1 (mV)\n0,5;-1;20;10\n1,5;2;40;30,5\n",
     "x_m y_m ch0 ch1 q0 q1\n0.5 -1 10 20 1 0\n1.5 2 30.5 40 1 0\n",
     "x,y,rss0,rss1\nm,m,V,V\n0.5,-1,10,20\nx,y,rss0,rss1\n1.5,2,30.5,40\n",
     "x,y,led1_rss,led2_rss\n0.5,-1,10,20\n1.5,2,30.5,40\n",
