@@ -75,6 +75,7 @@ impl<'a> Job<'a> {
     /// Gives the flags that describe a capture to the block that reads it.
     pub fn headerless(&mut self, given: &Headerless) -> Result<()> {
         self.flag("--sample-rate", "sample_rate_hz", given.sample_rate_hz)?;
+        self.flag("--variable", "variable", given.variable.as_ref())?;
         self.flag("--raw", "raw_format", given.raw_format)?;
         self.flag("--raw-channels", "raw_channels", given.raw_channels)
     }

@@ -26,6 +26,7 @@ mod readings;
 mod replay;
 mod run;
 mod setup;
+mod table_flags;
 mod transmit;
 
 use std::process::ExitCode;

@@ -23,7 +23,7 @@ use crate::{Error, ErrorKind, Result};
   vlpc replay tones.wav --room lab.toml --tones-only --window 1 --hop 0.1 --report tones.html
   vlpc replay day/*.wav --room lab.toml --log out.csv      (writes out.NAME.csv for each)")]
 pub(super) struct Args {
-    /// WAV or FLAC files, raw PCM, or samples in text; - is standard input. Several use all cores
+    /// WAV, FLAC, NumPy, MATLAB, SigMF, LabVIEW, raw PCM or text; - is standard input. Several use all cores
     #[arg(required = true, value_name = "CAPTURE")]
     captures: Vec<PathBuf>,
     /// The room file, or a built-in room such as desk

@@ -95,10 +95,12 @@ pub fn reference(path: &str) -> PathBuf {
     project("").join(folder).join(path)
 }
 
-/// The value that this fraction of `values` lies at or below.
+/// The value that this fraction of `values` lies at or below, interpolated as NumPy does.
 pub fn quantile(mut values: Vec<f64>, fraction: f64) -> f64 {
     values.sort_by(f64::total_cmp);
-    values[((values.len() - 1) as f64 * fraction).round() as usize]
+    let rank = (values.len() - 1) as f64 * fraction;
+    let [below, above] = [rank.floor(), rank.ceil()].map(|rank| values[rank as usize]);
+    if below == above { below } else { below + (above - below) * rank.fract() }
 }
 
 /// A number in a log or a result. A null, as of a row with no fix, counts as infinite.

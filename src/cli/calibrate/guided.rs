@@ -11,6 +11,7 @@ use crate::cli::job::Job;
 use crate::cli::output::{Console, note};
 use crate::cli::position::parse_position;
 use crate::cli::readings::Readings;
+use crate::cli::table_flags::TableFlags;
 use crate::cli::{consent, prompt};
 use crate::dsp::allocation::Scheme;
 use crate::dsp::position::{Reading, survey_spots};
@@ -135,7 +136,7 @@ impl<'a> SurveyTable<'a> {
             let message = "it is already there, and is not a guided survey of this room; name a new file";
             return Err(Error::bad_input(message).in_file(path));
         }
-        let positions = Readings::read(path, file)?.positions()?;
+        let positions = Readings::read(path, &TableFlags::default(), file)?.positions()?;
         let done_m = positions.into_iter().flatten().map(|position| [position.x_m, position.y_m]).collect();
         Ok(Self { path, lead: if bytes.ends_with(b"\n") { "" } else { "\n" }.to_owned(), done_m })
     }

@@ -11,6 +11,7 @@ use std::path::PathBuf;
 use super::card_flags::CardFlags;
 use super::job::Tuning;
 use super::output::{Console, note};
+use super::table_flags::TableFlags;
 use crate::Result;
 use crate::graph::Registry;
 use crate::io::RoomFile;
@@ -38,7 +39,7 @@ pub(super) struct Args {
     unlabelled: bool,
     /// Take the survey first, on a sound card: it proposes spots, measures each when Enter is pressed, and adds it
     /// to the table
-    #[arg(long, conflicts_with_all = ["unlabelled", "attitude"])]
+    #[arg(long, conflicts_with_all = ["unlabelled", "attitude", "columns"])]
     guided: bool,
     /// About how many spots to propose [default: 3 for each LED, and at least 16]
     #[arg(long, value_name = "N", requires = "guided", value_parser = clap::value_parser!(u16).range(6..=1000))]
@@ -49,6 +50,8 @@ pub(super) struct Args {
     /// Write a page here: the error over the floor, each LED's beam, and the error before and after
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
+    #[command(flatten)]
+    table: TableFlags,
     #[command(flatten)]
     card: CardFlags,
     #[command(flatten)]

@@ -15,7 +15,7 @@ const WALK_WARNING: &str = "the survey is one path over the floor, so expect mor
                             than cross-validation shows; the room's errors allow for that, and a wider survey cuts them";
 
 pub(super) fn calibrate(args: &Args, file: &RoomFile) -> Result<Outcome> {
-    let readings = Readings::read(&args.survey, file)?.with_attitude(args.attitude.as_deref())?;
+    let readings = Readings::read(&args.survey, &args.table, file)?.with_attitude(args.attitude.as_deref())?;
     let (survey, mut warnings) = points(&readings, file)?;
     let audit = || if file.unplaced.is_empty() { audit_survey(&file.room, &survey) } else { Vec::new() };
     let mut found = progress::while_waiting("Checking the survey", audit);

@@ -33,10 +33,10 @@ struct WalkReadings {
 }
 
 pub(super) fn calibrate(args: &Args, file: &RoomFile, registry: &Registry) -> Result<Outcome> {
-    let WalkReadings { rows, truths, mut warnings } = match Readings::read(&args.survey, file) {
-        Ok(readings) => from_table(&readings.with_attitude(args.attitude.as_deref())?, file)?,
-        Err(_) if is_capture(args) => from_capture(args, file, registry)?,
-        Err(error) => return Err(error),
+    let WalkReadings { rows, truths, mut warnings } = if is_capture(args) {
+        from_capture(args, file, registry)?
+    } else {
+        from_table(&Readings::read(&args.survey, &args.table, file)?.with_attitude(args.attitude.as_deref())?, file)?
     };
     let calibration = progress::with_bar("Fitting the walk", |tell| WalkCalibration::new(&file.room, &rows, tell));
     let calibration = calibration.map_err(|cause| Error::bad_input(cause).in_file(&args.survey))?;

@@ -137,7 +137,7 @@ mod tests {
     use super::*;
 
     fn read(columns: &str, cells: &str) -> Result<RowAttitudes> {
-        RowAttitudes::read(&Table::parse("t.csv", format!("time_s,{columns}\n0,{cells}\n").as_bytes(), "time_s")?)
+        RowAttitudes::read(&Table::of_text("t.csv", &format!("time_s,{columns}\n0,{cells}\n"), "time_s")?)
     }
 
     #[test]

@@ -107,7 +107,7 @@ fn forward(name: &str, source: impl Read, sender: &Sender<Arrival>) -> Result<()
             continue;
         }
         let text = if is_json { line.clone() } else { format!("{header}{line}") };
-        let table = keys.iter().find_map(|key| Table::parse(name, text.as_bytes(), key).ok());
+        let table = keys.iter().find_map(|key| Table::of_text(name, &text, key).ok());
         let attitude = table.and_then(|table| RowAttitudes::read(&table).ok()?.rows[0]);
         let arrival = attitude.map(|attitude| (Instant::now(), attitude)).ok_or_else(|| {
             let message =

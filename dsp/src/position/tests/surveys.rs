@@ -34,9 +34,11 @@ fn survey(truth: &Room, count: usize, ripple: f64, seed: u64) -> Vec<SurveyPoint
     (0..count).map(point).collect()
 }
 
+/// A point with no fix counts as an infinite error.
 fn accuracy(room: &Room, points: &[SurveyPoint]) -> Accuracy {
-    let error = |point: &SurveyPoint| distance_m(Locator::new(room).locate(&point.readings).unwrap().at_m, point.at_m);
-    Accuracy::of(points.iter().map(error)).unwrap()
+    let locator = Locator::new(room);
+    let error_m = |point: &SurveyPoint| locator.locate(&point.readings).map(|fix| distance_m(fix.at_m, point.at_m));
+    Accuracy::of(points.iter().map(|point| error_m(point).unwrap_or(f64::INFINITY))).unwrap()
 }
 
 #[test]

@@ -1,169 +1,159 @@
-//! Columns of times, as clocks and loggers write them.
+//! Rates in settings, `label:value` lines, samples on one line, and LabVIEW's files.
 
-use std::io::Cursor;
+use crate::io::capture::Headerless;
+use crate::io::capture::tests::{AT_1_KHZ, NOTHING, drain, open, read};
 
-use crate::dsp::signal::Noise;
-use crate::io::capture::{Capture, Headerless};
+const SAMPLES: [f32; 4] = [0.5, -0.25, 1.0, 2.0];
 
-const SAMPLES: usize = 6000;
-
-struct Read {
-    sample_rate_hz: f64,
-    samples: Vec<f32>,
-    warnings: String,
+fn refusal(text: &str, given: Headerless) -> String {
+    read(text.as_bytes(), given).unwrap_err().to_string()
 }
 
-/// The value of a sample, which tells where it belongs.
-fn value(index: usize) -> f32 {
-    (index * 37 % 101) as f32 - 50.0
-}
-
-/// Reads a table of the samples that are `kept`, each with its `stamp`.
-fn read(header: &str, given_hz: f64, stamp: &dyn Fn(usize) -> String, kept: impl Fn(usize) -> bool) -> Read {
-    let rows = (0..SAMPLES).filter(|&index| kept(index)).map(|index| format!("{},{:.1}\n", stamp(index), value(index)));
-    let text = header.to_owned() + &rows.collect::<String>();
-    let given = Headerless { sample_rate_hz: Some(given_hz), ..Headerless::default() };
-    let mut capture = Capture::new("f", Cursor::new(text), None, given).unwrap();
-    assert_eq!(capture.about.channels, 1, "{header} {}", stamp(1));
-    let (mut samples, mut block) = (Vec::new(), Vec::new());
-    while capture.read(&mut block).unwrap() {
-        samples.extend_from_slice(&block);
-    }
-    let warnings = capture.rate_warning().into_iter().chain(capture.warning()).collect();
-    Read { sample_rate_hz: capture.about.sample_rate_hz, samples, warnings }
-}
-
-/// Noise of unit variance, a value for each sample.
-fn noise() -> Vec<f64> {
-    let mut noise = vec![0.0; SAMPLES];
-    Noise::new(3).fill(&mut noise);
-    noise.into_iter().map(f64::from).collect()
-}
-
-/// A header, and the stamp of each sample at 8 kHz.
-type Clock = (&'static str, Box<dyn Fn(usize) -> String>);
-
-fn seconds(index: usize) -> f64 {
-    index as f64 / 8e3
-}
-
-/// Clocks that show each lost sample.
-fn fine_clocks() -> Vec<Clock> {
-    let noise = noise();
-    vec![
-        ("time_s,v\n", Box::new(|index| format!("{:.6}", seconds(index) - 0.3))),
-        ("", Box::new(|index| format!("{:.6e}", seconds(index)))),
-        ("Time,v\n(ms),(V)\n", Box::new(|index| format!("{:.3}", 1e3 * seconds(index)))),
-        ("", Box::new(|index| format!("{}", (4_294_900_000 + 125 * index as u64) % (1 << 32)))),
-        ("t,v\n", Box::new(|index| format!("{:.3} ms", 1e3 * seconds(index)))),
-        ("n,v\n", Box::new(|index| format!("{}", (63_000 + index) % 65_536))),
-        ("t,v\n", Box::new(|index| format!("{:.6}", 1.7e9 + seconds(index)))),
-        ("t,v\n", Box::new(move |index| format!("{:.7}", seconds(index) + 1e-5 * noise[index]))),
-        ("when,v\n", Box::new(|index| format!("2025-03-01T09:15:{:09.6}Z", seconds(index)))),
-    ]
-}
-
-/// Clocks that round or jitter by a sample or more.
-fn rough_clocks() -> Vec<Clock> {
-    let (noise, latency) = (noise(), noise());
-    vec![
-        ("t,v\n", Box::new(|index| format!("{:.4}", seconds(index)))),
-        ("millis,v\n", Box::new(|index| format!("{}", index / 8))),
-        ("", Box::new(|index| format!("{:.2}", seconds(index)))),
-        ("time,v\n", Box::new(|index| format!("{:.2e}", seconds(index)))),
-        ("time,v\n", Box::new(move |index| format!("{:.6}", seconds(index) + 1.5e-4 * noise[index]))),
-        // A logger that gets 64 lines at a time, a little late.
-        (
-            "time,v\n",
-            Box::new(move |index| {
-                let arrival_s = seconds(index / 64 * 64) + 1e-3 * latency[index / 64].abs();
-                format!("{:.6}", arrival_s + 3e-6 * (index % 64) as f64)
-            }),
-        ),
-    ]
-}
+/// Each gives 2 kHz.
+pub const WITH_RATES: [&str; 5] = [
+    "X,CH1,Start,Increment,\nSequence,Volt,0.0e+00,5.000000e-04,\n0,.5,\n1,-.25,\n2,1,\n3,2,\n4,0,\n",
+    "Sample Interval,5e-4,,0,0.5\nSource,CH1,,5e-4,-0.25\n,,,1e-3,1\n,,,1.5e-3,2\n,,,2e-3,0\n",
+    "# fs = 2000\n0.5\n-0.25\n1\n2\n0\n",
+    "Sample Rate: 2 kSa/s\n0.5\n-0.25\n1\n2\n0\n",
+    "Abtastung;schnell\nDelta_X;0,0005\n0,5\n-0,25\n1\n2\n0\n",
+];
 
 #[test]
-fn rounding_jitter_units_and_wrapping_are_not_gaps() {
-    let stalled =
-        |index: usize| seconds(if (3000..3200).contains(&index) { 3200 } else { index }) + 1e-9 * index as f64;
-    let garbled = |index: usize| match index {
-        1000 => 9e9,
-        2500 => 0.0,
-        _ => seconds(index),
-    };
-    let odd_clocks: [Clock; 4] = [
-        ("Length (s),0.75\nn,v\n", Box::new(|index| index.to_string())),
-        ("Time,v\n", Box::new(|_| "17".to_owned())),
-        ("time,v\n", Box::new(move |index| format!("{:.9}", stalled(index)))),
-        ("time,v\n", Box::new(move |index| garbled(index).to_string())),
+fn the_rate_comes_from_a_setting_or_from_times_with_a_unit() {
+    let rows = |row: fn(usize, f32) -> String| (0..400).map(|index| row(index, SAMPLES[index % 4])).collect::<String>();
+    let timed = [
+        format!("Time,A\n(ms),(V)\n\n{}", rows(|index, sample| format!("{:.4},{sample}\n", 0.5 * index as f64))),
+        rows(|index, sample| format!("time_us:{} pd:{sample}\n", 500 * index)),
     ];
-    for (header, stamp) in fine_clocks().into_iter().chain(rough_clocks()).chain(odd_clocks) {
-        let read = read(header, 8e3, &stamp, |_| true);
-        assert_eq!((read.sample_rate_hz, read.warnings.as_str()), (8e3, ""), "{header} {}", stamp(1));
-        assert!(read.samples.into_iter().eq((0..SAMPLES).map(value)));
+    for text in WITH_RATES.map(String::from).into_iter().chain(timed) {
+        let capture = open(text.as_bytes(), NOTHING).unwrap_or_else(|error| panic!("{text}{error}"));
+        assert_eq!((capture.about.sample_rate_hz, capture.rate_warning()), (2e3, None), "{text}");
+        assert_eq!(drain(capture).unwrap().0[..4], SAMPLES, "{text}");
     }
 }
 
 #[test]
-fn a_rate_just_off_the_last_decimal_place_is_not_a_string_of_gaps() {
-    for rate_hz in [9_950.0, 9_990.0, 10_020.0] {
-        let read = read("t,v\n", rate_hz, &|index| format!("{:.4}", index as f64 / rate_hz), |_| true);
-        assert_eq!((read.samples.len(), read.warnings.as_str()), (SAMPLES, ""), "{rate_hz}");
+fn a_given_rate_overrules_a_setting_with_a_warning() {
+    let capture = open(WITH_RATES[2].as_bytes(), AT_1_KHZ).unwrap();
+    assert_eq!(capture.about.sample_rate_hz, 1e3);
+    assert!(capture.rate_warning().unwrap().contains("`fs` gives a sample rate of 2000 Hz"));
+}
+
+#[test]
+fn a_rate_whose_comma_may_group_thousands_is_not_guessed() {
+    assert!(refusal("Sample Rate\t48,000\n0.5\n1\n2\n0\n", NOTHING).contains("give --sample-rate"));
+}
+
+/// Each has two channels.
+pub const LABELLED: [&str; 6] = [
+    "a:0.5,b:-0.25\r\na:1,b:2\r\na:0,b:0\r\n",
+    "booting\n5 b:7\nleft: 0.5\tright: -0.25\nleft: 1\tright: 2\nleft: 0\tright: 0\nleft: 3\tright: 1\n",
+    ">a:0.5\n>b:-0.25\n>a:1\n>b:2\n>a:0\n>b:0\n>a:0\n>b:0\n",
+    "a:0,5,b:-0,25\na:1,00,b:2,00\na:0,05,b:0,00\n",
+    "9:00:01.100 -> a=0.5 b=-0.25\n9:00:01.100 -> a=1 b=2\n9:00:01.100 -> a=0 b=0\n",
+    "a:0.5 b:-0.25\nb:2 a:1\na:0 b:0\na:1 b:1\na:3 b:",
+];
+
+#[test]
+fn each_label_is_a_channel() {
+    for text in LABELLED {
+        let capture = open(text.as_bytes(), AT_1_KHZ).unwrap();
+        assert_eq!(capture.about.channels, 2, "{text}");
+        assert_eq!(drain(capture).unwrap().0[..4], SAMPLES, "{text}");
     }
 }
 
 #[test]
-fn lost_samples_are_nan_and_later_ones_keep_their_place() {
-    let is_lost = |index: usize| [100..107, 1000..1001, 1020..1023, 4000..4500].iter().any(|gap| gap.contains(&index));
-    for (header, stamp) in fine_clocks() {
-        let read = read(header, 8e3, &stamp, |index| !is_lost(index));
-        let line = 101 + header.lines().count();
-        assert!(read.warnings.contains(&format!("gap at line {line} (4 in all)")), "{}: {}", stamp(1), read.warnings);
-        assert_eq!(read.samples.len(), SAMPLES);
-        for (index, &sample) in read.samples.iter().enumerate() {
-            let is_spoilt = is_lost(index) || is_lost(index.saturating_sub(1));
-            assert!(if is_spoilt { sample.is_nan() } else { sample == value(index) }, "{index}");
-        }
+fn a_missing_label_is_nan_and_a_garbled_line_is_named() {
+    let (samples, _) = read(b"a:1 b:2\na:3\na:5 b:6\na:1 b:8\na:0 b:1\n", AT_1_KHZ).unwrap();
+    assert!(samples[3].is_nan() && samples[4..6] == [5.0, 6.0]);
+    assert!(refusal("a:1\na:2a:3\na:4\na:5\na:6\n", AT_1_KHZ).contains("line 2: `a:2a:3` is not label:value"));
+}
+
+pub const ON_ONE_LINE: [&str; 6] = [
+    "x = [0.5, -0.25, 1, 2, 0, 0, 0, 0, 0];\n,,,\n",
+    "0.5,-0.25,1,2,0,0,0,0,0",
+    "[0.5, -0.25, 1, 2, 0, 0, 0, 0, 0]\n",
+    "CH1;0,5;-0,25;1;2;0;0;0;0;0;\r\n",
+    "a title\n  5.0e-01  -2.5e-01   1.0e+00   2.0e+00 0 0 0 0 0\n\n",
+    "0,5 -0,25 1 2 0 0 0 0 0\n",
+];
+
+#[test]
+fn samples_on_one_line_are_one_channel() {
+    for text in ON_ONE_LINE {
+        assert_eq!(read(text.as_bytes(), AT_1_KHZ).unwrap(), ([&SAMPLES[..], &[0.0; 5]].concat(), String::new()));
+    }
+    let longer_than_a_row = "0.123456,".repeat(130_000);
+    assert_eq!(read(longer_than_a_row.as_bytes(), AT_1_KHZ).unwrap().0.len(), 130_000);
+}
+
+#[test]
+fn a_second_long_line_or_a_bad_cell_is_refused() {
+    let line = "0.5,".repeat(300);
+    assert!(
+        refusal(&format!("{line}\n{line}\n"), AT_1_KHZ).contains("line 1 holds a row of samples, and more follows")
+    );
+    assert!(refusal(&format!("{line}x,1\n"), AT_1_KHZ).contains("line 1, cell 301: `x` is not a number"));
+}
+
+const FILE_HEADER: &str =
+    "LabVIEW Measurement\t\nWriter_Version\t2\nSeparator\tTab\nTime\t08:59:59.5\n***End_of_Header***\t\n\t\n";
+
+/// A segment of two channels at 2 kHz that starts at this time of day. A row is its time, if any, and a sample.
+fn segment(start: &str, rows: &[(&str, f32)]) -> String {
+    let count = rows.len();
+    let rows: String = rows.iter().map(|(x, sample)| format!("{x}\t{sample:.2}\t9.0\n")).collect();
+    format!(
+        "Channels\t2\t\t\nSamples\t{count}\t{count}\t\nDate\t2024/01/02\t2024/01/02\t\nTime\t{start}\t{start}\t\n\
+         X0\t0.0E+0\t0.0E+0\t\nDelta_X\t5.000000E-4\t5.000000E-4\t\n***End_of_Header***\t\t\t\n\
+         X_Value\tVoltage\tOther\tComment\n{rows}\n"
+    )
+}
+
+fn two_segments(second_start: &str, times: [&str; 4]) -> String {
+    let rows: Vec<(&str, f32)> = times.into_iter().zip(SAMPLES).collect();
+    [FILE_HEADER, &segment("09:00:00.000000", &rows[..2]), &segment(second_start, &rows[2..])].concat()
+}
+
+pub fn labview_files() -> [String; 6] {
+    let untimed = two_segments("09:00:00.001000", [""; 4]);
+    [
+        two_segments("09:00:00.001000", ["0.0000", "0.0005", "0.0010", "0.0015"]),
+        two_segments("09:00:00.001000", ["0.0000", "0.0005", "0.0000", "0.0005"]),
+        untimed.replace('.', ","),
+        untimed.replace('\t', ","),
+        untimed.replace("9.0\n", "9.0\ta remark\n").replace('\n', "\r\n"),
+        untimed,
+    ]
+}
+
+#[test]
+fn labview_segments_are_joined_at_the_rate_of_delta_x() {
+    for text in labview_files() {
+        let capture = open(text.as_bytes(), NOTHING).unwrap();
+        assert_eq!((capture.about.sample_rate_hz, capture.about.channels), (2e3, 2), "{text}");
+        assert_eq!(drain(capture).unwrap(), (SAMPLES.map(|sample| [sample, 9.0]).concat(), String::new()), "{text}");
     }
 }
 
 #[test]
-fn a_rough_clock_shows_a_gap_that_is_longer_than_its_jitter() {
-    for (header, stamp) in rough_clocks() {
-        let read = read(header, 8e3, &stamp, |index| !(3003..3503).contains(&index));
-        assert!(read.warnings.contains("gap at line") && read.sample_rate_hz == 8e3, "{}: {}", stamp(1), read.warnings);
-        assert!(read.samples.len().abs_diff(SAMPLES) <= 16 && read.samples[3200].is_nan(), "{}", read.samples.len());
-    }
-    let read = read("millis,v\n", 8e3, &|index| (index / 8).to_string(), |index| !(3002..3005).contains(&index));
-    assert!(read.samples[3002..3005].iter().all(|sample| sample.is_nan()) && read.samples[5999] == value(5999));
+fn a_pause_between_labview_segments_is_a_gap() {
+    let rows: Vec<(&str, f32)> = (0..100).map(|index| ("", (index % 7) as f32)).collect();
+    let text = [FILE_HEADER, &segment("09:00:00.000000", &rows), &segment("09:00:00.075000", &rows)].concat();
+    let (samples, warning) = read(text.as_bytes(), NOTHING).unwrap();
+    assert!(samples.len() == 2 * 250 && samples[2 * 100].is_nan() && samples[2 * 151] == 1.0, "{}", samples.len());
+    assert!(warning.contains("the lost samples (50)"), "{warning}");
 }
 
 #[test]
-fn times_that_contradict_the_rate_replace_it_even_with_gaps() {
-    for (header, stamp) in fine_clocks().into_iter().filter(|(header, _)| *header != "n,v\n") {
-        for given_hz in [7_920.0, 10_000.0] {
-            let read = read(header, given_hz, &stamp, |index| index % 700 < 693 || index > 5000);
-            assert!(read.warnings.contains(&format!("sample rate of 8000 Hz, not {given_hz}")), "{}", read.warnings);
-            assert_eq!((read.sample_rate_hz, read.samples.len()), (8e3, SAMPLES));
-        }
-    }
-    let ticks = read("", 8e3, &|index| (2000 * index).to_string(), |_| true);
-    assert!(ticks.sample_rate_hz == 8e3 && ticks.warnings.contains("500 Hz if they are in microseconds"));
-    let drifting = |index: usize| format!("{:.7}", seconds(index) + 0.02 * seconds(index.saturating_sub(3000)));
-    assert!(read("t,v\n", 8e3, &drifting, |_| true).warnings.contains("as a whole, the times in column 1 give"));
-}
-
-#[test]
-fn a_time_that_leaps_or_runs_backwards_costs_a_sample_or_two() {
-    for (leap_s, said) in
-        [(1e7, "too long to fill"), (1e300, "too long to fill"), (-0.2, "runs backwards at line 3002")]
-    {
-        let stamp = |index: usize| (seconds(index) + if index < 3000 { 0.0 } else { leap_s }).to_string();
-        let read = read("t,v\n", 8e3, &stamp, |_| true);
-        assert!(read.warnings.contains(said) && read.samples[3000].is_nan(), "{}", read.warnings);
-        assert!(read.samples.len() <= SAMPLES + 1);
-    }
-    let repeated = |index: usize| seconds(index - usize::from(index >= 3000)).to_string();
-    assert!(read("t,v\n", 8e3, &repeated, |_| true).warnings.contains("repeats or runs backwards at line 3001"));
+fn labview_segments_that_do_not_belong_together_are_refused() {
+    let [.., whole] = labview_files();
+    let last_changed = |old: &str, new: &str| {
+        let (before, after) = whole.rsplit_once(old).unwrap();
+        format!("{before}{new}{after}")
+    };
+    assert!(refusal(&last_changed("Voltage", "Current"), NOTHING).contains("this segment has other channels"));
+    let slower = last_changed("5.000000E-4\t5.000000E-4", "0.001\t0.001");
+    assert!(refusal(&slower, NOTHING).contains("another `Delta_X`"));
 }
