@@ -4,24 +4,29 @@
 //! three entries of J, so one evaluation on [`Jet`]s gives their whole gradient and Hessian. Both are taken as
 //! logarithms, which keeps them convex and frees them of the problem's units. Every iterate is strictly feasible.
 
-use arrayvec::ArrayVec;
+use std::array::from_fn;
 
 use super::Headroom;
 use super::jet::{Jet, Real, dot};
+use super::ldl::{self, Matrix};
 use super::matrix::Symmetric;
-use super::model::Model;
+use super::model::{Model, Powers};
 use crate::optics::MAX_LEDS;
 
-const MAX_VARIABLES: usize = MAX_LEDS + 1;
-/// The total, the serving LED's two limits and the demand.
-const MAX_COUPLED: usize = 4;
+/// The constraints that couple variables: the total, the serving LED's two limits, and the demand.
+const COUPLED: usize = 4;
+const TOTAL: usize = 0;
+const ELECTRICAL: usize = 1;
+const OPTICAL: usize = 2;
+const DEMAND: usize = 3;
 const MAX_STEPS: usize = 300;
 /// The duality gap at which to stop, as a share of the objective.
 const GAP: f64 = 5e-8;
-
-pub(super) type Vector = ArrayVec<f64, MAX_VARIABLES>;
-/// A value for each constraint: each variable's lower and upper bound, and then the coupled ones.
-type PerConstraint = ArrayVec<f64, { 2 * MAX_VARIABLES + MAX_COUPLED }>;
+/// Each stage multiplies the barrier's weight μ by this.
+const MU_FACTOR: f64 = 0.025;
+/// A stage ends once a step promises less than this many times μ. Only the last need end near the central path.
+const ROUGH_CENTRING: f64 = 30.0;
+const LAST_CENTRING: f64 = 2.0;
 
 /// What to minimise. The shortfall is -ln of what the data power is worth.
 #[derive(Clone, Copy)]
@@ -40,199 +45,281 @@ pub(super) struct Barrier<'a> {
     pub amplitude: [f64; 2],
 }
 
+impl Barrier<'_> {
+    /// Minimises from `start`, which must be strictly feasible. `None` means that it did not converge.
+    pub fn minimise(&self, start: &Powers) -> Option<Powers> {
+        // Loops of a fixed length are several times as fast, so the variables are padded to one of a few counts.
+        match self.model.leds.len() {
+            ..5 => Padded::<5>::new(self).minimise(start),
+            5..7 => Padded::<7>::new(self).minimise(start),
+            7..10 => Padded::<10>::new(self).minimise(start),
+            10..17 => Padded::<17>::new(self).minimise(start),
+            17..26 => Padded::<26>::new(self).minimise(start),
+            26..41 => Padded::<41>::new(self).minimise(start),
+            _ => Padded::<{ MAX_LEDS + 1 }>::new(self).minimise(start),
+        }
+    }
+}
+
+/// A value for each constraint.
+#[derive(Clone, Copy)]
+struct PerConstraint<const N: usize> {
+    /// Each variable's bounds.
+    lower: [f64; N],
+    upper: [f64; N],
+    coupled: [f64; COUPLED],
+}
+
+impl<const N: usize> PerConstraint<N> {
+    /// `join` of each constraint's values in `parts`.
+    #[inline(always)]
+    fn zip<const K: usize>(parts: [&Self; K], join: impl Fn([f64; K]) -> f64) -> Self {
+        Self {
+            lower: from_fn(|i| join(from_fn(|k| parts[k].lower[i]))),
+            upper: from_fn(|i| join(from_fn(|k| parts[k].upper[i]))),
+            coupled: from_fn(|i| join(from_fn(|k| parts[k].coupled[i]))),
+        }
+    }
+
+    #[inline(always)]
+    fn reduce(&self, join: impl Fn(f64, f64) -> f64) -> f64 {
+        let [a, b, c, d] = self.coupled;
+        let bounds = self.lower.iter().zip(&self.upper).map(|(&lower, &upper)| join(lower, upper));
+        bounds.fold(join(join(a, b), join(c, d)), &join)
+    }
+}
+
+/// A point, with the objective and every slack there.
+struct Evaluation<const N: usize> {
+    x: [f64; N],
+    objective: f64,
+    slacks: PerConstraint<N>,
+}
+
+/// A Newton step.
+struct Step<const N: usize> {
+    direction: [f64; N],
+    /// What it adds to each slack to first order, as a share of that slack.
+    changes: PerConstraint<N>,
+    /// The fall in the barrier function that it promises.
+    decrement: f64,
+    over_slacks: PerConstraint<N>,
+}
+
 /// A coupled constraint's slack, to second order in s; the demand's curvature in the tones is kept apart.
-struct Coupled {
-    gradient: Vector,
+#[derive(Clone, Copy)]
+struct Coupled<const N: usize> {
+    gradient: [f64; N],
     curvature: f64,
 }
 
-/// The objective and every slack at a point.
-struct Evaluation {
-    objective: f64,
-    slacks: PerConstraint,
+/// A problem in `N` variables: the tones, then padding, then s.
+///
+/// Padding rests at 0 between bounds of ±1. Those bounds, like a coupled constraint that the problem lacks, keep
+/// a slack of 1, and so move nothing.
+struct Padded<'a, const N: usize> {
+    model: &'a Model,
+    goal: Goal,
+    lower: [f64; N],
+    upper: [f64; N],
+    /// What a unit of each variable adds to each entry of J.
+    information: [[f64; N]; 3],
+    /// The constraints that are not padding.
+    count: f64,
 }
 
-impl Barrier<'_> {
-    /// Minimises from `x`, which must be strictly feasible. `None` means that it did not converge.
-    pub fn minimise(&self, mut x: Vector) -> Option<Vector> {
-        let mut here = self.sample(&x, 0.0)?;
-        let count = here.slacks.len() as f64;
+impl<'a, const N: usize> Padded<'a, N> {
+    const S: usize = N - 1;
+
+    fn new(&Barrier { model, goal, amplitude }: &Barrier<'a>) -> Self {
+        let tones = model.leds.len();
+        let has_demand = matches!(goal, Goal::Sharpen { shortfall: Some(_) });
+        let coupled = 1 + 2 * usize::from(model.serving.is_some()) + usize::from(has_demand);
+        let bounds = |tone: f64, padding: f64, s: f64| Self::vector(|i| if i < tones { tone } else { padding }, s);
+        Self {
+            model,
+            goal,
+            lower: bounds(model.floor, -1.0, amplitude[0]),
+            upper: bounds(model.ceiling, 1.0, amplitude[1]),
+            information: from_fn(|entry| from_fn(|i| model.information.get(i).map_or(0.0, |each| each.0[entry]))),
+            count: (2 * (tones + 1) + coupled) as f64,
+        }
+    }
+
+    #[inline(always)]
+    fn vector(tone: impl Fn(usize) -> f64, s: f64) -> [f64; N] {
+        from_fn(|i| if i < Self::S { tone(i) } else { s })
+    }
+
+    fn minimise(&self, start: &Powers) -> Option<Powers> {
+        let x = self.descend(Self::vector(|i| start.tones.get(i).copied().unwrap_or(0.0), start.data.sqrt()))?;
+        Some(Powers { tones: x[..start.tones.len()].iter().copied().collect(), data: x[Self::S].powi(2) })
+    }
+
+    fn descend(&self, start: [f64; N]) -> Option<[f64; N]> {
+        let count = self.count;
         let last_mu = GAP / count;
         let mut mu = 0.1 / count;
         // Rounding off the margin's corner must not use up the slack that the start has.
         let most_rounding = match self.goal {
-            Goal::Sharpen { shortfall: Some(_) } => 0.01 * here.slacks.last()?.min(1.0) / self.model.exponent,
+            Goal::Sharpen { shortfall: Some(_) } => {
+                0.01 * self.sample(start, 0.0)?.slacks.coupled[DEMAND].min(1.0) / self.model.exponent
+            }
             _ => 1.0,
         };
         let mut rounding = most_rounding.min(count * mu);
-        here = self.sample(&x, rounding)?;
-        let mut duals: PerConstraint = here.slacks.iter().map(|slack| mu / slack).collect();
-        let mut system = System::new();
+        let mut here = self.sample(start, rounding)?;
+        let mut duals = PerConstraint::zip([&here.slacks], |[slack]| mu / slack);
 
         for _ in 0..MAX_STEPS {
-            let (step, changes, decrement) = self.newton(&x, &here.slacks, &duals, mu, rounding, &mut system)?;
-            let moved = self.search(&x, &here, &step, &changes, decrement, mu, rounding);
-            let centred = decrement < 2.0 * mu;
-            match moved {
-                Some((next, there)) => {
-                    for (k, dual) in duals.iter_mut().enumerate() {
-                        let (aim, central) = ((mu - *dual * changes[k]) / here.slacks[k], mu / there.slacks[k]);
-                        *dual = aim.max(0.01 * *dual).clamp(1e-3 * central, 1e3 * central);
-                    }
-                    (x, here) = (next, there);
+            let step = self.newton(&here, &duals, mu, rounding)?;
+            let centred = step.decrement < mu * if mu > last_mu { ROUGH_CENTRING } else { LAST_CENTRING };
+            match self.search(&here, &step, mu, rounding) {
+                Some(there) => {
+                    let parts = [&duals, &step.changes, &step.over_slacks, &there.slacks];
+                    duals = PerConstraint::zip(parts, |[dual, change, over_slack, new_slack]| {
+                        let (aim, central) = (mu * over_slack - dual * change, mu / new_slack);
+                        lesser(greater(greater(aim, 0.01 * dual), 1e-3 * central), 1e3 * central)
+                    });
+                    here = there;
                 }
                 // Rounding error can hide a gain this small from the search.
-                None if centred || decrement < GAP => {}
+                None if centred || step.decrement < GAP => {}
                 None => return None,
             }
             if let Goal::Reach { enough } = self.goal
                 && enough - here.objective > (count * mu).min(0.05)
             {
-                return Some(x);
+                return Some(here.x);
             }
-            if centred || decrement < 0.1 * GAP {
+            if centred || step.decrement < 0.1 * GAP {
                 if mu <= last_mu {
-                    return Some(x);
+                    return Some(here.x);
                 }
-                mu = (0.04 * mu).max(last_mu);
+                mu = (MU_FACTOR * mu).max(last_mu);
                 rounding = most_rounding.min(count * mu);
-                here = self.sample(&x, rounding)?;
+                if self.model.margin.has_corner() {
+                    here = self.sample(here.x, rounding)?;
+                }
             }
         }
         None
     }
 
-    /// The part of the objective that depends on J, and that of the demand's shortfall if it is a constraint.
-    fn through_fisher<T: Real>(&self, fisher: Symmetric<T>, rounding: f64) -> (T, Option<T>) {
-        let bound = fisher.inverse();
-        match self.goal {
-            Goal::Reach { .. } => (self.model.ln_backoff(bound, rounding), None),
-            Goal::Sharpen { shortfall } => {
-                (bound.trace().ln(), shortfall.map(|most| self.model.ln_backoff(bound, rounding) + -most))
-            }
-        }
+    #[inline(always)]
+    fn fisher(&self, x: &[f64; N]) -> Symmetric {
+        Symmetric(from_fn(|entry| self.model.beacons.0[entry] + inner(x, &self.information[entry])))
+    }
+
+    #[inline(always)]
+    fn information_of(&self, variable: usize) -> [f64; 3] {
+        from_fn(|entry| self.information[entry][variable])
     }
 
     /// `None` outside the feasible set.
-    fn sample(&self, x: &[f64], rounding: f64) -> Option<Evaluation> {
+    fn sample(&self, x: [f64; N], rounding: f64) -> Option<Evaluation<N>> {
         let (model, limits) = (self.model, &self.model.limits);
-        let (&s, tones) = x.split_last()?;
-        let mut slacks = PerConstraint::new();
-        for tone in tones {
-            slacks.extend([tone - model.floor, model.ceiling - tone]);
-        }
-        slacks.extend([s - self.amplitude[0], self.amplitude[1] - s]);
-        slacks.push(model.total - tones.iter().sum::<f64>() - s * s);
+        let s = x[Self::S];
+        let mut slacks = PerConstraint {
+            lower: from_fn(|i| x[i] - self.lower[i]),
+            upper: from_fn(|i| self.upper[i] - x[i]),
+            coupled: [1.0; COUPLED],
+        };
+        // A NaN among the variables shows in this one.
+        slacks.coupled[TOTAL] = model.total - x[..Self::S].iter().sum::<f64>() - s * s;
         if let Some(serving) = model.serving {
-            slacks.push(limits.electrical - limits.data_cost * s * s - tones[serving]);
-            slacks.push(limits.swing_beside(s * s) - tones[serving]);
+            slacks.coupled[ELECTRICAL] = limits.electrical - limits.data_cost * s * s - x[serving];
+            slacks.coupled[OPTICAL] = limits.swing_beside(s * s) - x[serving];
         }
-        if !slacks.iter().all(|&slack| slack > 0.0) {
+        let is_inside = slacks.coupled[TOTAL] > 0.0 && slacks.reduce(lesser) > 0.0;
+        if !is_inside {
             return None;
         }
-        let (mut objective, excess) = self.through_fisher(model.fisher(tones), rounding);
+        let (mut objective, excess) = through_fisher(model, self.goal, self.fisher(&x), rounding);
         if let Goal::Reach { .. } = self.goal {
             objective -= 2.0 * s.ln();
         }
-        slacks.extend(excess.map(|excess| 2.0 * s.ln() - excess));
-        (objective.is_finite() && *slacks.last()? > 0.0).then_some(Evaluation { objective, slacks })
+        if let Some(excess) = excess {
+            slacks.coupled[DEMAND] = 2.0 * s.ln() - excess;
+        }
+        (objective.is_finite() && slacks.coupled[DEMAND] > 0.0).then_some(Evaluation { x, objective, slacks })
     }
 
     /// The coupled constraints, in the order of their slacks.
-    fn coupled(&self, s: f64, excess: Option<&Jet>) -> ArrayVec<Coupled, MAX_COUPLED> {
+    #[inline(always)]
+    fn coupled(&self, s: f64, excess: Option<&Jet>) -> [Coupled<N>; COUPLED] {
         let (model, limits) = (self.model, &self.model.limits);
-        let row = |over_tone: &dyn Fn(usize) -> f64, over_s: f64, curvature: f64| Coupled {
-            gradient: (0..model.leds.len()).map(over_tone).chain([over_s]).collect(),
-            curvature,
-        };
-        let mut rows = ArrayVec::new();
-        rows.push(row(&|_| -1.0, -2.0 * s, -2.0));
+        let mut rows = [Coupled { gradient: [0.0; N], curvature: 0.0 }; COUPLED];
+        let is_tone = |i: usize| f64::from(i < model.leds.len());
+        rows[TOTAL] = Coupled { gradient: Self::vector(|i| -is_tone(i), -2.0 * s), curvature: -2.0 };
         if let Some(serving) = model.serving {
-            let own = |tone| -f64::from(tone == serving);
-            rows.push(row(&own, -2.0 * limits.data_cost * s, -2.0 * limits.data_cost));
-            rows.push(match limits.headroom {
-                Headroom::Peak => row(&own, 2.0 * (s - limits.peak.sqrt()), 2.0),
-                Headroom::PowerSum => row(&own, -2.0 * s, -2.0),
-            });
+            let own = |over_s: f64, curvature: f64| Coupled {
+                gradient: Self::vector(|i| -f64::from(i == serving), over_s),
+                curvature,
+            };
+            rows[ELECTRICAL] = own(-2.0 * limits.data_cost * s, -2.0 * limits.data_cost);
+            rows[OPTICAL] = match limits.headroom {
+                Headroom::Peak => own(2.0 * (s - limits.peak.sqrt()), 2.0),
+                Headroom::PowerSum => own(-2.0 * s, -2.0),
+            };
         }
         if let Some(excess) = excess {
-            rows.push(row(&|tone| -excess.slope(model.information[tone].0), 2.0 / s, -2.0 / (s * s)));
+            let gradient = Self::vector(|i| -excess.slope(self.information_of(i)), 2.0 / s);
+            rows[DEMAND] = Coupled { gradient, curvature: -2.0 / (s * s) };
         }
         rows
     }
 
-    /// The Newton step, what it does to each slack to first order, and the fall in the barrier that it promises.
-    fn newton(
-        &self,
-        x: &[f64],
-        slacks: &[f64],
-        duals: &[f64],
-        mu: f64,
-        rounding: f64,
-        system: &mut System,
-    ) -> Option<(Vector, PerConstraint, f64)> {
-        let information = &self.model.information;
-        let (&s, tones) = x.split_last()?;
-        let (size, last) = (x.len(), tones.len());
-        let (objective, excess) = self.through_fisher(Symmetric(Jet::variables(self.model.fisher(tones).0)), rounding);
-        let lagrangian = excess.map_or(objective, |excess| objective + excess * duals[duals.len() - 1]);
+    fn newton(&self, here: &Evaluation<N>, duals: &PerConstraint<N>, mu: f64, rounding: f64) -> Option<Step<N>> {
+        let (s, last) = (here.x[Self::S], Self::S);
+        let fisher = Symmetric(Jet::variables(self.fisher(&here.x).0));
+        let (objective, excess) = through_fisher(self.model, self.goal, fisher, rounding);
+        let lagrangian = excess.map_or(objective, |excess| objective + excess * duals.coupled[DEMAND]);
         let coupled = self.coupled(s, excess.as_ref());
+        let over = PerConstraint::zip([&here.slacks], |[slack]| 1.0 / slack);
 
-        let mut descent: Vector = information.iter().map(|each| -objective.slope(each.0)).chain([0.0]).collect();
-        system.matrix.clear();
-        for (i, each) in information.iter().enumerate() {
-            let bent = lagrangian.bend(each.0);
-            system.matrix.extend(information[..=i].iter().map(|other| dot(bent, other.0)));
-        }
-        system.matrix.extend((0..size).map(|_| 0.0));
-        if let Goal::Reach { .. } = self.goal {
-            descent[last] = 2.0 / s;
-            system.row(last)[last] = 2.0 / (s * s);
-        }
-        for i in 0..size {
-            let (below, above) = (1.0 / slacks[2 * i], 1.0 / slacks[2 * i + 1]);
-            descent[i] += mu * (below - above);
-            system.row(i)[i] += duals[2 * i] * below + duals[2 * i + 1] * above;
-        }
-        for (k, Coupled { gradient, curvature }) in (2 * size..).zip(&coupled) {
-            let over = 1.0 / slacks[k];
-            for (i, &slope) in gradient.iter().enumerate().filter(|(_, slope)| **slope != 0.0) {
-                descent[i] += mu * over * slope;
-                let weight = duals[k] * over * slope;
-                system.row(i).iter_mut().zip(gradient).for_each(|(entry, other)| *entry += weight * other);
+        let mut descent: [f64; N] =
+            from_fn(|i| mu * (over.lower[i] - over.upper[i]) - objective.slope(self.information_of(i)));
+        let mut matrix: Matrix<N> = [[0.0; N]; N];
+        let [xx, xy, yy] = &self.information;
+        for (i, row) in matrix.iter_mut().enumerate() {
+            if i < self.model.leds.len() {
+                let bent = lagrangian.bend(self.information_of(i));
+                *row = from_fn(|j| dot(bent, [xx[j], xy[j], yy[j]]));
             }
-            system.row(last)[last] -= duals[k] * curvature;
+            row[i] += duals.lower[i] * over.lower[i] + duals.upper[i] * over.upper[i];
+        }
+        if let Goal::Reach { .. } = self.goal {
+            descent[last] += 2.0 / s;
+            matrix[last][last] += 2.0 / (s * s);
+        }
+        for (k, Coupled { gradient, curvature }) in coupled.iter().enumerate() {
+            add_scaled(&mut descent, mu * over.coupled[k], gradient);
+            for (row, &slope) in matrix.iter_mut().zip(gradient).filter(|(_, slope)| **slope != 0.0) {
+                add_scaled(row, duals.coupled[k] * over.coupled[k] * slope, gradient);
+            }
+            matrix[last][last] -= duals.coupled[k] * curvature;
         }
 
-        let step = system.solve(&descent)?;
-        let mut changes: PerConstraint = step.iter().flat_map(|&change| [change, -change]).collect();
-        changes.extend(coupled.iter().map(|row| inner(&row.gradient, &step)));
-        let decrement = inner(&descent, &step);
-        Some((step, changes, decrement))
+        let direction = ldl::solve(&matrix, &descent)?;
+        let changes = PerConstraint {
+            lower: from_fn(|i| direction[i] * over.lower[i]),
+            upper: from_fn(|i| -direction[i] * over.upper[i]),
+            coupled: from_fn(|k| inner(&coupled[k].gradient, &direction) * over.coupled[k]),
+        };
+        Some(Step { direction, changes, decrement: inner(&descent, &direction), over_slacks: over })
     }
 
     /// Backs off along `step` until the barrier function falls.
-    #[expect(clippy::too_many_arguments, reason = "the state of one iteration")]
-    fn search(
-        &self,
-        x: &[f64],
-        here: &Evaluation,
-        step: &[f64],
-        changes: &[f64],
-        decrement: f64,
-        mu: f64,
-        rounding: f64,
-    ) -> Option<(Vector, Evaluation)> {
-        let steepest = changes.iter().zip(&here.slacks).fold(0.0, |most, (change, slack)| (-change / slack).max(most));
-        let mut length = (0.99 / steepest).min(1.0);
+    fn search(&self, here: &Evaluation<N>, step: &Step<N>, mu: f64, rounding: f64) -> Option<Evaluation<N>> {
+        let steepest = -step.changes.reduce(lesser);
+        let mut length = 0.99 / steepest.max(0.99);
         for _ in 0..40 {
-            let next: Vector = x.iter().zip(step).map(|(x, step)| x + length * step).collect();
-            if let Some(there) = self.sample(&next, rounding) {
-                let ratios = there.slacks.iter().zip(&here.slacks).map(|(new, old)| new / old);
-                let (product, least) = ratios.fold((1.0, 1.0), |(all, least), ratio| (all * ratio, ratio.min(least)));
-                let rise = there.objective - here.objective - mu * f64::ln(product);
-                if least > 0.005 && rise <= -0.01 * length * decrement {
-                    return Some((next, there));
+            if let Some(there) = self.sample(from_fn(|i| here.x[i] + length * step.direction[i]), rounding) {
+                let ratios = PerConstraint::zip([&there.slacks, &step.over_slacks], |[new, over_old]| new * over_old);
+                let rise = there.objective - here.objective - mu * f64::ln(ratios.reduce(|a, b| a * b));
+                if ratios.reduce(lesser) > 0.005 && rise <= -0.01 * length * step.decrement {
+                    return Some(there);
                 }
             }
             length *= 0.5;
@@ -241,67 +328,35 @@ impl Barrier<'_> {
     }
 }
 
-fn inner(a: &[f64], b: &[f64]) -> f64 {
+/// The part of the objective that depends on J, and that of the demand's shortfall if it is a constraint.
+fn through_fisher<T: Real>(model: &Model, goal: Goal, fisher: Symmetric<T>, rounding: f64) -> (T, Option<T>) {
+    let bound = fisher.inverse();
+    match goal {
+        Goal::Reach { .. } => (model.ln_backoff(bound, rounding), None),
+        Goal::Sharpen { shortfall } => {
+            (bound.trace().ln(), shortfall.map(|most| model.ln_backoff(bound, rounding) + -most))
+        }
+    }
+}
+
+#[inline(always)]
+fn inner<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// The lower triangle of a symmetric matrix, row by row.
-type Triangle = ArrayVec<f64, { MAX_VARIABLES * (MAX_VARIABLES + 1) / 2 }>;
-
-/// The Newton equations, with room for their Cholesky factor.
-struct System {
-    matrix: Triangle,
-    /// Its diagonal holds reciprocals.
-    factor: Triangle,
+#[inline(always)]
+fn add_scaled<const N: usize>(sum: &mut [f64; N], weight: f64, vector: &[f64; N]) {
+    sum.iter_mut().zip(vector).for_each(|(sum, term)| *sum += weight * term);
 }
 
-fn row_start(row: usize) -> usize {
-    row * (row + 1) / 2
+/// `f64::min` in one instruction, without its care for NaN.
+#[inline(always)]
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
 }
 
-impl System {
-    fn new() -> Self {
-        Self { matrix: Triangle::new(), factor: Triangle::new() }
-    }
-
-    fn row(&mut self, row: usize) -> &mut [f64] {
-        &mut self.matrix[row_start(row)..row_start(row + 1)]
-    }
-
-    /// Solves for `right`. "peak" is not convex, so the diagonal is raised if the matrix is not positive definite.
-    fn solve(&mut self, right: &Vector) -> Option<Vector> {
-        let size = right.len();
-        std::iter::once(0.0)
-            .chain((-14..6).map(|power| 10f64.powi(power)))
-            .find(|&raise| self.factorise(size, raise))?;
-        let mut x = right.clone();
-        for i in 0..size {
-            let row = &self.factor[row_start(i)..];
-            x[i] = (x[i] - inner(&row[..i], &x)) * row[i];
-        }
-        for i in (0..size).rev() {
-            let row = &self.factor[row_start(i)..];
-            x[i] *= row[i];
-            let solved = x[i];
-            x[..i].iter_mut().zip(row).for_each(|(x, entry)| *x -= entry * solved);
-        }
-        Some(x)
-    }
-
-    fn factorise(&mut self, size: usize, raise: f64) -> bool {
-        self.factor.clone_from(&self.matrix);
-        for i in 0..size {
-            let (done, row) = self.factor.split_at_mut(row_start(i));
-            for j in 0..i {
-                let above = &done[row_start(j)..];
-                row[j] = (row[j] - inner(&row[..j], above)) * above[j];
-            }
-            let pivot = row[i] + raise * row[i].abs() - inner(&row[..i], row);
-            if pivot.is_nan() || pivot <= 0.0 {
-                return false;
-            }
-            row[i] = 1.0 / pivot.sqrt();
-        }
-        true
-    }
+/// `f64::max` likewise.
+#[inline(always)]
+fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }

@@ -37,11 +37,6 @@ pub(super) trait Real:
         let r = 1.0 / self.value();
         self.chain(self.value().ln(), r, -r * r)
     }
-
-    fn exp(self) -> Self {
-        let e = self.value().exp();
-        self.chain(e, e, e)
-    }
 }
 
 impl Real for f64 {

@@ -2,10 +2,10 @@
 //!
 //! Covariances here are in axes whose first lies along d, the horizontal offset from the serving LED.
 
-use std::f64::consts::{PI, SQRT_2};
-use std::sync::LazyLock;
+use std::f64::consts::SQRT_2;
 
 use super::Scheme;
+use super::gaussian::{self, WarmStart};
 use super::jet::Real;
 use super::matrix::Symmetric;
 
@@ -38,11 +38,22 @@ impl Margin {
         }
     }
 
+    /// Whether the `rounding` of [`Self::at`] changes it.
+    pub fn has_corner(self) -> bool {
+        matches!(self, Self::Bernstein { .. })
+    }
+
     /// q for the error covariance Σ and ‖d‖ = `offset_m`.
     ///
     /// λ has a corner where Σ is round, which optima often sit on. `rounding`, a share of Tr Σ, rounds it off from
     /// above; at 0, q is exact.
     pub fn at<T: Real>(self, covariance: Symmetric<T>, offset_m: f64, rounding: f64) -> T {
+        self.near(covariance, offset_m, rounding, &WarmStart::default())
+    }
+
+    /// The same, for one of a series of covariances that lie close together.
+    #[inline(always)]
+    pub fn near<T: Real>(self, covariance: Symmetric<T>, offset_m: f64, rounding: f64, start: &WarmStart) -> T {
         match self {
             Self::None => 0.0.into(),
             Self::Bernstein { spread, tail } => {
@@ -52,7 +63,7 @@ impl Margin {
                 trace + largest * (spread + tail) + largest.sqrt() * (spread * offset_m)
             }
             Self::Cvar { outage } => worst_case_cvar(covariance, offset_m, outage),
-            Self::Gaussian { outage } => gaussian_quantile(covariance, offset_m, outage),
+            Self::Gaussian { outage } => gaussian::quantile(covariance, offset_m, outage, start),
         }
     }
 }
@@ -99,86 +110,6 @@ fn best_shift(covariance: Symmetric, weight: f64) -> Option<(f64, f64)> {
         }
     }
     Some((t, fall))
-}
-
-/// Rays over half a turn; each stands for its opposite too.
-const RAYS: usize = 48;
-
-/// Each ray's cosine, sine and weight. They crowd around the perpendicular to d, where the integrand turns sharply.
-static DIRECTIONS: LazyLock<[[f64; 3]; RAYS]> = LazyLock::new(|| {
-    std::array::from_fn(|ray| {
-        let even = PI * ((ray as f64 + 0.5) / RAYS as f64 - 0.5);
-        let (sin, cos) = (even + 0.5 * (2.0 * even).sin()).sin_cos();
-        [cos, sin, (1.0 + (2.0 * even).cos()) / (2 * RAYS) as f64]
-    })
-});
-
-/// The chance that ‖d + e‖² - ‖d‖² exceeds `q`, for e ~ N(0, Σ), and that chance's derivative over `q`.
-///
-/// Along a ray of the whitened error the excess is a ρ² + 2 b ρ, which passes `q` at one radius ρ; a standard normal
-/// pair lies beyond that with probability exp(-ρ²/2). Rays that pass it beyond the radius `furthest` are left out.
-fn gaussian_tail<T: Real>(covariance: Symmetric<T>, offset_m: f64, q: T, furthest: f64) -> (T, f64) {
-    let [xx, xy, _] = covariance.0;
-    let (over_xx, determinant) = (xx.recip(), covariance.determinant());
-    // Rounding can leave a very flat Σ with a determinant just under 0.
-    let determinant = if determinant.value() > 0.0 { determinant } else { xx * xx * 1e-30 };
-    let (along, mixed, across) = (xx + xy * xy * over_xx, xy * determinant.sqrt() * over_xx, determinant * over_xx);
-    let reach = xx.sqrt() * offset_m;
-    let (mut tail, mut slope) = (T::from(0.0), 0.0);
-    for &[cos, sin, weight] in DIRECTIONS.iter() {
-        let spread = along.value() * cos * cos + mixed.value() * 2.0 * cos * sin + across.value() * sin * sin;
-        let passes = |side: f64| furthest * (spread * furthest + side * 2.0 * reach.value() * cos) > q.value();
-        if !passes(1.0) {
-            continue;
-        }
-        let a = along * (cos * cos) + mixed * (2.0 * cos * sin) + across * (sin * sin);
-        let b = reach * cos;
-        let root = (b * b + a * q).sqrt();
-        let mut add = |radius: T| {
-            let beyond = (radius * radius * -0.5).exp() * weight;
-            tail = tail + beyond;
-            slope -= beyond.value() * radius.value() / (2.0 * root.value());
-        };
-        add(q * (b + root).recip());
-        if passes(-1.0) {
-            add((b + root) * a.recip());
-        }
-    }
-    (tail, slope)
-}
-
-/// The 1 - p quantile of ‖d + e‖² - ‖d‖², for e ~ N(0, Σ).
-fn gaussian_quantile<T: Real>(covariance: Symmetric<T>, offset_m: f64, outage: f64) -> T {
-    let plain = covariance.value();
-    let eta = -outage.ln();
-    // Beyond this lies under 1e-13 of the outage.
-    let furthest = (2.0 * (eta + 30.0)).sqrt();
-    let mut low = 0.0;
-    let mut high = Margin::new(Scheme::Bernstein, outage).at(plain, offset_m, 0.0);
-    // Near the quantile of a normal law, which is the answer far from the LED.
-    let deviations = (2.0 * (eta - 2f64.ln())).sqrt() * (1.0 - 0.75 / (1.0 + 0.5 * eta));
-    let mut q = plain.trace() * eta + 2.0 * offset_m * plain.0[0].sqrt() * deviations;
-    let mut slope = 0.0;
-    for _ in 0..100 {
-        let tail;
-        (tail, slope) = gaussian_tail(plain, offset_m, q, furthest);
-        *(if tail > outage { &mut low } else { &mut high }) = q;
-        let step = -(tail / outage).ln() * tail / slope;
-        if step.abs() <= 1e-7 * q {
-            q += step;
-            break;
-        }
-        q = if low < q + step && q + step < high { q + step } else { 0.5 * (low + high) };
-    }
-    let mut quantile = T::from(q);
-    if T::HAS_DERIVATIVES {
-        // At the root, each Newton step makes one more order of derivatives right.
-        for _ in 0..2 {
-            let tail = gaussian_tail(covariance, offset_m, quantile, furthest).0;
-            quantile = quantile - (tail + -tail.value()) * (1.0 / slope);
-        }
-    }
-    quantile
 }
 
 #[cfg(test)]

@@ -11,11 +11,13 @@ impl<T: Real> Symmetric<T> {
         self.0[0] + self.0[2]
     }
 
+    #[inline(always)]
     pub fn determinant(self) -> T {
         let [xx, xy, yy] = self.0;
         xx * yy - xy * xy
     }
 
+    #[inline(always)]
     pub fn inverse(self) -> Self {
         let [xx, xy, yy] = self.0;
         let scale = self.determinant().recip();
@@ -23,11 +25,13 @@ impl<T: Real> Symmetric<T> {
     }
 
     /// This plus `factor` times `other`.
+    #[inline(always)]
     pub fn plus(self, factor: f64, other: Symmetric) -> Self {
         Self(std::array::from_fn(|k| self.0[k] + factor * other.0[k]))
     }
 
     /// The same matrix in axes whose first is the unit vector `[c, s]`.
+    #[inline(always)]
     pub fn along(self, [c, s]: [f64; 2]) -> Self {
         let [xx, xy, yy] = self.0;
         Self([

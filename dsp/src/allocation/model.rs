@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::gaussian::WarmStart;
 use super::jet::Real;
 use super::limits::ServingLimits;
 use super::margin::Margin;
@@ -43,6 +44,7 @@ pub(super) struct Model {
     /// The least data power that the problem asks for, whatever the demand.
     pub least_data: f64,
     pub margin: Margin,
+    pub warm_start: WarmStart,
     /// The direction and the length of d.
     pub bearing: [f64; 2],
     pub offset_m: f64,
@@ -105,6 +107,7 @@ impl Model {
             total: budget.total_power - idle as f64 * budget.min_tone_power,
             least_data: problem.least_data_power,
             margin: Margin::new(problem.scheme, problem.outage),
+            warm_start: WarmStart::default(),
             bearing: if sloped { vector_along([-dx / steepness, -dy / steepness], axis) } else { [1.0, 0.0] },
             offset_m: if sloped { steepness * distance_m2 / (exponent * gain) } else { 0.0 },
             distance_m2,
@@ -124,11 +127,13 @@ impl Model {
     }
 
     /// q, given J⁻¹; see [`Margin::at`] for `rounding`.
+    #[inline(always)]
     pub fn margin_m2<T: Real>(&self, bound: Symmetric<T>, rounding: f64) -> T {
-        self.margin.at(bound.plus(1.0, self.extra).along(self.bearing), self.offset_m, rounding)
+        self.margin.near(bound.plus(1.0, self.extra).along(self.bearing), self.offset_m, rounding, &self.warm_start)
     }
 
     /// The logarithm of the factor by which the margin raises the data power, given J⁻¹.
+    #[inline(always)]
     pub fn ln_backoff<T: Real>(&self, bound: Symmetric<T>, rounding: f64) -> T {
         (self.margin_m2(bound, rounding) * (1.0 / self.distance_m2) + 1.0).ln() * self.exponent
     }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::Error;
-use super::barrier::{Barrier, Goal, Vector};
+use super::barrier::{Barrier, Goal};
 use super::margin::Margin;
 use super::model::{Method, Model, Powers};
 
@@ -38,8 +38,5 @@ fn eased(model: &Model, range: RangeInclusive<f64>) -> (Model, [f64; 2]) {
 
 fn minimise(model: &Model, goal: Goal, data: [f64; 2], start: &Powers) -> Result<Powers, Error> {
     let barrier = Barrier { model, goal, amplitude: data.map(f64::sqrt) };
-    let start: Vector = start.tones.iter().copied().chain([start.data.sqrt()]).collect();
-    let found = barrier.minimise(start).ok_or(Error::SolverFailed("Newton's method did not converge"))?;
-    let (tones, amplitude) = found.split_at(model.leds.len());
-    Ok(Powers { tones: tones.iter().copied().collect(), data: amplitude[0].powi(2) })
+    barrier.minimise(start).ok_or(Error::SolverFailed("Newton's method did not converge"))
 }
