@@ -3,6 +3,9 @@
 //! A bit is a `u8` that is 0 or 1.
 
 mod decoder;
+mod encoder;
+mod layers;
+mod rules;
 
 use std::ops::Range;
 
@@ -17,6 +20,8 @@ const CORE_ROWS: usize = 4;
 /// The lifting sizes of set i are these times a power of two.
 const LIFTING_SETS: [usize; 8] = [2, 3, 5, 7, 9, 11, 13, 15];
 const MAX_LIFTING: usize = 384;
+/// The bytes in the widest vector.
+const MAX_LANES: usize = 64;
 
 /// The smallest lifting size that holds a message, and its set (5.2.2 of the standard).
 fn lifting(message_bits: usize) -> Option<(usize, usize)> {
@@ -96,33 +101,15 @@ impl LdpcCode {
             (first < sent_bits).then_some((part.start..part.start + length, first..*done))
         })
     }
+}
 
-    /// Completes a word that starts with its message.
-    pub fn encode(&self, word: &mut [u8]) {
-        word[self.message_bits..].fill(0);
-        let (core, extension) = self.rows.split_at(CORE_ROWS);
-        // In the sum of the core rows the double diagonal cancels, and so do the two equal shifts
-        // of the first parity column. That leaves the message and that column at its third shift.
-        let first = MESSAGE_COLUMNS;
-        let core_blocks = || core.iter().flatten();
-        let shift = core_blocks().filter(|block| block.column == first).fold(0, |odd, block| odd ^ block.shift);
-        self.sum_into(word, first, core_blocks());
-        word[first * self.lifting..][..self.lifting].rotate_right(shift);
-        // Every other row but the core's last ends in one new column, unshifted.
-        for row in core[..CORE_ROWS - 1].iter().chain(extension) {
-            self.sum_into(word, row[row.len() - 1].column, row.iter());
-        }
-    }
-
-    /// Adds to `column` those of `blocks` that lie to its left.
-    fn sum_into<'a>(&self, word: &mut [u8], column: usize, blocks: impl Iterator<Item = &'a Circulant>) {
-        let (known, sum) = word.split_at_mut(column * self.lifting);
-        for block in blocks.filter(|block| block.column < column) {
-            let (wrapped, straight) = known[block.column * self.lifting..][..self.lifting].split_at(block.shift);
-            sum.iter_mut().zip(straight).for_each(|(sum, bit)| *sum ^= bit);
-            sum[straight.len()..].iter_mut().zip(wrapped).for_each(|(sum, bit)| *sum ^= bit);
-        }
-    }
+/// Starts `out` with two copies of a column, from its bit `rotation` on, so that any rotation of it is one slice.
+#[inline(always)]
+fn twice_over<T: Copy>(column: &[T], rotation: usize, out: &mut [T]) {
+    let z = column.len();
+    out[..z - rotation].copy_from_slice(&column[rotation..]);
+    out[z - rotation..][..z].copy_from_slice(column);
+    out[2 * z - rotation..2 * z].copy_from_slice(&column[..rotation]);
 }
 
 #[cfg(test)]
