@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 use num_complex::{Complex32, Complex64};
 
 use super::Oscillator;
-use super::vector::{Aligned, LINE, level, load};
+use super::vector::{Aligned, LINE, level, load, sum_each};
 
 /// The most samples that are taken in at a time.
 const INTAKE: usize = 2048;
@@ -81,19 +81,22 @@ fn stride<S: Simd>(simd: S, taps: [&[f32]; 2], samples: &[f32], step: usize, out
         tile(simd, taps, &samples[index * TILE * step..], step, slots);
     }
     for (index, slot) in rest.iter_mut().enumerate() {
-        tile(simd, taps, &samples[(tiles.len() * TILE + index) * step..], step, std::array::from_mut(slot));
+        // The same window four times over adds in the same order as any other tile.
+        let mut slots = [Complex32::ZERO; TILE];
+        tile(simd, taps, &samples[(tiles.len() * TILE + index) * step..], 0, &mut slots);
+        *slot = slots[0];
     }
 }
 
 #[inline(always)]
-fn tile<S: Simd, const N: usize>(simd: S, taps: [&[f32]; 2], samples: &[f32], step: usize, out: &mut [Complex32; N]) {
+fn tile<S: Simd>(simd: S, taps: [&[f32]; 2], samples: &[f32], step: usize, out: &mut [Complex32; TILE]) {
     let length = taps[0].len();
     let (real, imaginary) = (taps[0].as_chunks::<LINE>().0, taps[1][..length].as_chunks::<LINE>().0);
-    let mut windows = [real; N];
+    let mut windows = [real; TILE];
     for (index, window) in windows.iter_mut().enumerate() {
         *window = samples[index * step..][..length].as_chunks().0;
     }
-    let mut sums = [[S::f32s::splat(simd, 0.0); 2]; N];
+    let mut sums = [[S::f32s::splat(simd, 0.0); 2]; TILE];
     for line in 0..real.len() {
         for part in 0..LINE / S::f32s::LEN {
             let at = part * S::f32s::LEN;
@@ -104,8 +107,9 @@ fn tile<S: Simd, const N: usize>(simd: S, taps: [&[f32]; 2], samples: &[f32], st
             }
         }
     }
-    for (slot, [real, imaginary]) in out.iter_mut().zip(sums) {
-        *slot = Complex32::new(real.reduce_sum(), imaginary.reduce_sum());
+    for (slots, sums) in out.as_chunks_mut().0.iter_mut().zip(sums.as_flattened().as_chunks().0) {
+        let totals = sum_each(simd, sums);
+        *slots = [Complex32::new(totals[0], totals[1]), Complex32::new(totals[2], totals[3])];
     }
 }
 

@@ -1,25 +1,30 @@
 //! A long finite impulse response filter, by fast convolution.
 
-use std::sync::Arc;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x8};
 
-use fearless_simd::{Simd, dispatch};
-use num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use super::lane_fft::{LANES, LaneFft, Lanes, Point};
+use super::vector::level;
 
-use super::vector::{Aligned, level, load_complex, multiply_complex, store_complex};
+/// One bin of the responses between polyphase components: entry 8 + q − p leads from input phase p to output phase q.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct PhaseResponse {
+    re: [f32; 2 * LANES],
+    im: [f32; 2 * LANES],
+}
 
 /// The filter of [`super::Fir`] by overlap-save, which is faster from about 100 taps on.
 ///
 /// The taps are real, so two stretches of input pass through each transform, as its real and imaginary parts.
+/// Each of their eight polyphase components is transformed in a lane of its own.
 #[derive(Clone)]
 pub struct FftFilter {
-    forward: Arc<dyn Fft<f32>>,
-    inverse: Arc<dyn Fft<f32>>,
-    response: Aligned<Complex32>,
+    fft: LaneFft,
+    response: Vec<PhaseResponse>,
+    /// The last inputs, in whole points.
     history: Vec<f32>,
-    signal: Aligned<Complex32>,
-    spectrum: Aligned<Complex32>,
-    scratch: Aligned<Complex32>,
+    points: Vec<Point>,
 }
 
 impl FftFilter {
@@ -29,19 +34,31 @@ impl FftFilter {
     /// If there are no taps.
     pub fn new(taps: &[f32]) -> Self {
         assert!(!taps.is_empty(), "a filter needs a tap");
-        let size = (4 * taps.len()).next_power_of_two().max(256);
-        let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
-        let mut response = Aligned::from_fn(size, |lag| taps.get(lag).map_or(0.0, |tap| tap / size as f32).into());
-        forward.process(&mut response);
-        let scratch_len = forward.get_outofplace_scratch_len().max(inverse.get_outofplace_scratch_len());
-        let [signal, spectrum, scratch] = [size, size, scratch_len].map(Aligned::zeros);
-        Self { forward, inverse, response, history: vec![0.0; taps.len() - 1], signal, spectrum, scratch }
+        let length = (4 * taps.len()).next_power_of_two().max(256) / LANES;
+        let fft = LaneFft::new(length);
+        let spectrum = |delay_points: usize| {
+            let mut points = vec![Point::default(); length];
+            for (lag, tap) in taps.iter().enumerate() {
+                points[delay_points + lag / LANES].re[lag % LANES] = tap / length as f32;
+            }
+            dispatch!(level(), simd => fft.forward(simd, &mut points));
+            points
+        };
+        let join =
+            |front: [f32; LANES], back: [f32; LANES]| std::array::from_fn(|at| [front, back][at / LANES][at % LANES]);
+        let bins = spectrum(1).into_iter().zip(spectrum(0));
+        let response = bins.map(|(late, now)| PhaseResponse { re: join(late.re, now.re), im: join(late.im, now.im) });
+        Self {
+            response: response.collect(),
+            fft,
+            history: vec![0.0; (taps.len() - 1).next_multiple_of(LANES)],
+            points: vec![Point::default(); length],
+        }
     }
 
     /// How many samples [`Self::process`] takes at a time.
     pub fn block_len(&self) -> usize {
-        2 * (self.signal.len() - self.history.len())
+        2 * (LANES * self.points.len() - self.history.len())
     }
 
     /// Filters the next block.
@@ -56,29 +73,46 @@ impl FftFilter {
     #[inline(always)]
     fn convolve<S: Simd>(&mut self, simd: S, input: &[f32], out: &mut [f32]) {
         let (overlap, half) = (self.history.len(), input.len() / 2);
-        let (old, new) = self.signal.split_at_mut(overlap);
-        interleave(&self.history, &input[half - overlap..], old);
-        interleave(input, &input[half..], new);
+        let (old, new) = self.points.split_at_mut(overlap / LANES);
+        pair_up(&self.history, &input[half - overlap..], old);
+        pair_up(input, &input[half..], new);
         self.history.copy_from_slice(&input[input.len() - overlap..]);
 
-        self.forward.process_outofplace_with_scratch(&mut self.signal, &mut self.spectrum, &mut self.scratch);
-        for (bins, gains) in self.spectrum.as_chunks_mut().0.iter_mut().zip(self.response.as_chunks().0) {
-            store_complex(multiply_complex(load_complex(simd, bins), load_complex(simd, gains)), bins);
+        self.fft.forward(simd, &mut self.points);
+        for (point, response) in self.points.iter_mut().zip(&self.response) {
+            mix_phases(simd, point, response).store(point);
         }
-        self.inverse.process_outofplace_with_scratch(&mut self.spectrum, &mut self.signal, &mut self.scratch);
+        self.fft.inverse(simd, &mut self.points);
 
         let (first, second) = out.split_at_mut(half);
-        for ((first, second), value) in first.iter_mut().zip(second).zip(&self.signal[overlap..]) {
-            (*first, *second) = (value.re, value.im);
+        let slots = first.as_chunks_mut().0.iter_mut().zip(second.as_chunks_mut().0);
+        for ((first, second), point) in slots.zip(&self.points[overlap / LANES..]) {
+            *first = point.re;
+            *second = point.im;
         }
     }
 }
 
 #[inline(always)]
-fn interleave(real: &[f32], imaginary: &[f32], out: &mut [Complex32]) {
-    for ((slot, &re), &im) in out.iter_mut().zip(real).zip(imaginary) {
-        *slot = Complex32::new(re, im);
+fn pair_up(real: &[f32], imaginary: &[f32], out: &mut [Point]) {
+    for ((slot, &re), &im) in out.iter_mut().zip(real.as_chunks().0).zip(imaginary.as_chunks().0) {
+        *slot = Point { re, im };
     }
+}
+
+/// One bin of every output phase, from that bin of every input phase.
+#[inline(always)]
+fn mix_phases<S: Simd>(simd: S, bin: &Point, response: &PhaseResponse) -> Lanes<S> {
+    let [mut re_re, mut im_im, mut re_im, mut im_re] = [f32x8::splat(simd, 0.0); 4];
+    for phase in 0..LANES {
+        let re = f32x8::from_slice(simd, &response.re[LANES - phase..][..LANES]);
+        let im = f32x8::from_slice(simd, &response.im[LANES - phase..][..LANES]);
+        re_re = re.mul_add(bin.re[phase], re_re);
+        im_im = im.mul_add(bin.im[phase], im_im);
+        re_im = re.mul_add(bin.im[phase], re_im);
+        im_re = im.mul_add(bin.re[phase], im_re);
+    }
+    Lanes { re: re_re - im_im, im: re_im + im_re }
 }
 
 #[cfg(test)]

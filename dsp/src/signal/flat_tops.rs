@@ -5,6 +5,7 @@
 
 use fearless_simd::dispatch;
 
+use super::peak::extremes;
 use super::vector::level;
 
 /// The bins from the lowest sample to the highest. One is wide enough for the dither of a file that has been rescaled.
@@ -42,22 +43,6 @@ pub fn count_flat_tops(samples: &[f32]) -> usize {
     let rails = [(0, lowest), (last, highest)].into_iter().filter(|&(end, value)| is_rail(end, value));
     let count = rails.map(|(end, _)| levels[end] as usize).sum();
     if count > 0 && is_square_wave(samples, lowest, highest) { 0 } else { count }
-}
-
-/// The lowest and the highest sample.
-fn extremes(samples: &[f32]) -> [f32; 2] {
-    // These bits order as the numbers do, which lets the loop be vectorised. The mapping is its own inverse.
-    let ordered = |bits: i32| bits ^ ((bits >> 31) & i32::MAX);
-    let keys = dispatch!(level(), _ => {
-        let (mut lowest, mut highest) = (i32::MAX, i32::MIN);
-        for sample in samples {
-            let key = ordered(sample.to_bits() as i32);
-            lowest = lowest.min(if sample.is_nan() { i32::MAX } else { key });
-            highest = highest.max(if sample.is_nan() { i32::MIN } else { key });
-        }
-        [lowest, highest]
-    });
-    keys.map(|key| f32::from_bits(ordered(key) as u32))
 }
 
 fn count_outside(samples: &[f32], low: f32, high: f32) -> u32 {

@@ -1,13 +1,21 @@
 //! Reads a band-limited signal between its samples.
 
+use std::hint::black_box;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
 
 use super::design::KaiserSinc;
-use super::vector::{Aligned, LINE, level};
+use super::vector::{Aligned, LINE, level, load};
 
 /// The least stop-band attenuation that a filter is sized for.
 const ATTENUATION_DB: f64 = 74.0;
+
+/// The vectors of output that [`slide`] sums at once. With two rows of taps they fill eight registers.
+const TILE: usize = 4;
+
+/// The longest filter that slides along its input.
+const MAX_SLIDING_TAPS: usize = 4 * LINE;
 
 /// A time in samples with 64 bits of fraction, so that steps add up without rounding.
 pub(super) type Time = i128;
@@ -62,12 +70,62 @@ impl Interpolator {
 
     pub(super) fn read_exactly(&self, input: &[f32], start: Time, step: Time, out: &mut [f32]) {
         // The usual lengths get loops that the compiler unrolls.
-        dispatch!(level(), simd => match self.taps / LINE {
-            1 => self.read_with(simd, LINE, input, start, step, out),
-            2 => self.read_with(simd, 2 * LINE, input, start, step, out),
-            3 => self.read_with(simd, 3 * LINE, input, start, step, out),
-            _ => self.read_with(simd, self.taps, input, start, step, out),
-        });
+        if self.taps <= MAX_SLIDING_TAPS && dispatch!(level(), simd => self.has_long_runs(simd, step)) {
+            dispatch!(level(), simd => match self.taps / LINE {
+                1 => self.read_runs::<_, LINE>(simd, input, start, step, out),
+                2 => self.read_runs::<_, { 2 * LINE }>(simd, input, start, step, out),
+                3 => self.read_runs::<_, { 3 * LINE }>(simd, input, start, step, out),
+                _ => self.read_runs::<_, MAX_SLIDING_TAPS>(simd, input, start, step, out),
+            });
+        } else {
+            dispatch!(level(), simd => match self.taps / LINE {
+                1 => self.read_with(simd, LINE, input, start, step, out),
+                2 => self.read_with(simd, 2 * LINE, input, start, step, out),
+                3 => self.read_with(simd, 3 * LINE, input, start, step, out),
+                _ => self.read_with(simd, self.taps, input, start, step, out),
+            });
+        }
+    }
+
+    /// Whether `step` is so near to 1 that half a tile of outputs in a row lie between the same two rows of taps.
+    #[inline(always)]
+    fn has_long_runs<S: Simd>(&self, _: S, step: Time) -> bool {
+        let least_run = (TILE * S::f32s::LEN / 2) as u128;
+        step.abs_diff(SAMPLE) <= (SAMPLE as u128 >> self.phase_bits) / least_run
+    }
+
+    /// Reads at a step near 1, as between two clocks of one nominal rate. Each run of outputs that share two rows
+    /// of taps is then two plain FIR filters, with an output in each lane and no sums across lanes.
+    #[inline(always)]
+    fn read_runs<S: Simd, const TAPS: usize>(&self, simd: S, input: &[f32], start: Time, step: Time, out: &mut [f32]) {
+        let tile = TILE * S::f32s::LEN;
+        // What each output adds to the position between two rows, of which 2^64 is the whole way.
+        let drift = ((step - SAMPLE) as i64) << self.phase_bits;
+        let mut time = start.wrapping_sub((TAPS / 2 - 1) as Time * SAMPLE);
+        let mut padded = [0.0; TILE * LINE + MAX_SLIDING_TAPS];
+        let mut overhanging = [0.0; TILE * LINE];
+        let mut done = 0;
+        while done < out.len() {
+            let (first, fraction) = ((time >> 64) as i64, time as u64);
+            let phase = (fraction >> (64 - self.phase_bits)) as usize;
+            let position = fraction << self.phase_bits;
+            let rows = &self.rows[phase * TAPS..][..2 * TAPS];
+            let inside = usize::try_from(first).ok().and_then(|first| input.get(first..)?.get(..tile + TAPS));
+            let samples = match inside {
+                Some(samples) => samples,
+                None => copy_or_zeros(input, first, &mut padded[..tile + TAPS]),
+            };
+            // What a tile gives past the end of its run is overwritten by the next.
+            let left = out.len() - done;
+            let slots = if left >= tile { &mut out[done..][..tile] } else { &mut overhanging[..tile] };
+            slide::<S, TAPS>(simd, rows, samples, position, drift, slots);
+            if left < tile {
+                out[done..].copy_from_slice(&overhanging[..left]);
+            }
+            let count = run_length(position, drift, tile);
+            time = time.wrapping_add(count as Time * step);
+            done += count;
+        }
     }
 
     #[inline(always)]
@@ -77,7 +135,7 @@ impl Interpolator {
         for slot in out {
             let (first, fraction) = ((time >> 64) as i64, time as u64);
             let phase = (fraction >> (64 - self.phase_bits)) as usize;
-            let between = (fraction << self.phase_bits >> 40) as i32 as f32 / (1 << 24) as f32;
+            let between = share_of_row(fraction << self.phase_bits);
             let (early_row, late_row) = rows[phase * taps..][..2 * taps].split_at(taps);
             let (early_row, late_row) = (early_row.as_chunks::<LINE>().0, late_row.as_chunks::<LINE>().0);
             let inside = usize::try_from(first).ok().and_then(|first| input.get(first..)?.get(..taps));
@@ -88,13 +146,68 @@ impl Interpolator {
                 }
             } else {
                 for (index, (early, late)) in early_row.iter().zip(late_row).enumerate() {
-                    let line = line_or_zeros(input, first.saturating_add((index * LINE) as i64));
+                    let mut line = [0.0; LINE];
+                    copy_or_zeros(input, first.saturating_add((index * LINE) as i64), &mut line);
                     accumulate(simd, &mut sums, &line, [early, late]);
                 }
             }
             *slot = (sums[1] - sums[0]).mul_add(between, sums[0]).reduce_sum();
             time = time.wrapping_add(step);
         }
+    }
+}
+
+/// A position between two rows, as a number from 0 to 1.
+#[inline(always)]
+fn share_of_row(position: u64) -> f32 {
+    (position >> 40) as i32 as f32 / (1 << 24) as f32
+}
+
+/// How many outputs from `position` on lie between the same two rows, up to `most`.
+#[inline(always)]
+fn run_length(position: u64, drift: i64, most: usize) -> usize {
+    let room = if drift < 0 { position } else { !position };
+    if u128::from(room) >= u128::from(drift.unsigned_abs()) * (most - 1) as u128 {
+        most
+    } else {
+        (room / drift.unsigned_abs()) as usize + 1
+    }
+}
+
+/// One tile of outputs, between the two `rows` of taps. Every lane adds its products in the same order.
+///
+/// Taps that are a vector apart share their loads of the input, as in [`super::Fir`].
+#[inline(always)]
+fn slide<S: Simd, const TAPS: usize>(
+    simd: S,
+    rows: &[f32],
+    samples: &[f32],
+    position: u64,
+    drift: i64,
+    out: &mut [f32],
+) {
+    let lanes = S::f32s::LEN;
+    let (rows, samples, out) = (&rows[..2 * TAPS], &samples[..TILE * lanes + TAPS], &mut out[..TILE * lanes]);
+    let mut early = [S::f32s::splat(simd, 0.0); TILE];
+    let mut late = early;
+    // The compiler must not unroll this loop too: it would run out of registers.
+    for offset in 0..black_box(lanes).min(lanes) {
+        for group in 0..TAPS / lanes {
+            let tap = offset + group * lanes;
+            for vector in 0..TILE {
+                let input = load(simd, samples, tap + vector * lanes);
+                early[vector] = input.mul_add(rows[tap], early[vector]);
+                late[vector] = input.mul_add(rows[TAPS + tap], late[vector]);
+            }
+        }
+    }
+    let mut position = position;
+    for slot in out.iter_mut() {
+        *slot = share_of_row(position);
+        position = position.wrapping_add_signed(drift);
+    }
+    for (vector, slots) in out.chunks_exact_mut(lanes).enumerate() {
+        (late[vector] - early[vector]).mul_add(load(simd, slots, 0), early[vector]).store_slice(slots);
     }
 }
 
@@ -105,10 +218,15 @@ fn accumulate<S: Simd>(simd: S, sums: &mut [f32x16<S>; 2], line: &[f32; LINE], t
     sums[1] = line.mul_add(f32x16::from_slice(simd, taps[1]), sums[1]);
 }
 
+/// Fills `out` from `input[first]` on, with zeros for what lies beyond the ends.
 #[cold]
-fn line_or_zeros(input: &[f32], first: i64) -> [f32; LINE] {
-    let sample = |lane: usize| input.get(usize::try_from(first.checked_add(lane as i64)?).ok()?).copied();
-    std::array::from_fn(|lane| sample(lane).unwrap_or(0.0))
+fn copy_or_zeros<'a>(input: &[f32], first: i64, out: &'a mut [f32]) -> &'a [f32] {
+    let clamped = |index: i64, length: usize| index.clamp(0, length as i64) as usize;
+    let inside = &input[clamped(first, input.len())..clamped(first.saturating_add(out.len() as i64), input.len())];
+    let before = clamped(first.saturating_neg(), out.len());
+    out.fill(0.0);
+    out[before..][..inside.len()].copy_from_slice(inside);
+    out
 }
 
 #[cfg(test)]
@@ -130,7 +248,7 @@ mod tests {
             (pass, stop) in prop_oneof![Just((0.44, 0.56)), (0.01..0.4f64, 0.03..0.4f64).prop_map(|(a, b)| (a, a + b))],
             depth in prop_oneof![Just(0.0), 0.0..1.0f64],
             start in 0.0..1.0f64,
-            step in 0.3..4.0f64,
+            step in prop_oneof![Just(1.0), 0.9995..1.0005f64, 0.3..4.0f64],
         ) {
             let interpolator = Interpolator::new(pass, stop);
             let start = start + interpolator.reach() as f64;
@@ -153,9 +271,11 @@ mod tests {
         let (interpolator, input) = (Interpolator::new(0.44, 0.56), noise(1, 60));
         let padded = [&[0.0; 100][..], &input, &[0.0; 100]].concat();
         let (mut bare, mut expected) = ([1.0; 200], [1.0; 200]);
-        interpolator.read(&input, -50.25, 0.75, &mut bare);
-        interpolator.read(&padded, 49.75, 0.75, &mut expected);
-        assert_eq!(bare, expected);
+        for step in [0.75, 1.0001] {
+            interpolator.read(&input, -50.25, step, &mut bare);
+            interpolator.read(&padded, 49.75, step, &mut expected);
+            assert_eq!(bare, expected);
+        }
         interpolator.read(&input, -1e12, 1e9, &mut bare);
         assert_eq!(bare, [0.0; 200]);
     }

@@ -14,9 +14,11 @@ mod flat_tops;
 #[doc(hidden)]
 pub mod interference;
 mod interpolator;
+mod lane_fft;
 mod noise;
 mod oscillator;
 mod peak;
+mod projection;
 mod quantile;
 mod resampler;
 mod spectrum;
@@ -46,6 +48,7 @@ pub use num_complex::Complex32;
 pub use oscillator::Oscillator;
 #[doc(hidden)]
 pub use peak::peak_magnitude;
+pub(crate) use projection::Projection;
 #[doc(hidden)]
 pub use quantile::{quantile, quantile_rank};
 pub use resampler::Resampler;

@@ -1,8 +1,9 @@
-//! The largest magnitude among samples.
+//! The largest magnitude among samples, and the lowest and highest of them.
 
-use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x16};
 
-use super::vector::level;
+use super::vector::{LINE, level};
 
 /// The largest magnitude in `samples`: NaN if any is NaN, and 0 if there are none.
 pub fn peak_magnitude(samples: &[f32]) -> f32 {
@@ -14,6 +15,29 @@ pub fn peak_magnitude(samples: &[f32]) -> f32 {
         }
         peak
     }))
+}
+
+/// The lowest and the highest sample. NaN is passed over, and with no others they are ∞ and −∞.
+pub(super) fn extremes(samples: &[f32]) -> [f32; 2] {
+    let Some(last) = samples.last_chunk() else {
+        let numbers = || samples.iter().copied();
+        return [numbers().fold(f32::INFINITY, f32::min), numbers().fold(f32::NEG_INFINITY, f32::max)];
+    };
+    dispatch!(level(), simd => {
+        let mut ends = [f32x16::splat(simd, f32::INFINITY), f32x16::splat(simd, f32::NEG_INFINITY)];
+        for line in samples.as_chunks().0 {
+            widen(simd, &mut ends, line);
+        }
+        widen(simd, &mut ends, last);
+        [ends[0].reduce_min(), ends[1].reduce_max()]
+    })
+}
+
+#[inline(always)]
+fn widen<S: Simd>(simd: S, [lows, highs]: &mut [f32x16<S>; 2], line: &[f32; LINE]) {
+    let line = f32x16::from_slice(simd, line);
+    *lows = line.simd_lt(*lows).select(line, *lows);
+    *highs = line.simd_gt(*highs).select(line, *highs);
 }
 
 #[cfg(test)]
@@ -29,6 +53,14 @@ mod tests {
             prop_assert_eq!(f64::from(peak_magnitude(&samples)), plain);
             samples.insert(samples.len() / 2, -f32::NAN);
             prop_assert!(peak_magnitude(&samples).is_nan());
+        }
+
+        #[test]
+        fn the_extremes_are_the_ends_of_the_sorted_numbers(mut samples in prop::collection::vec(-1e9..1e9f32, 1..200)) {
+            let mut sorted = samples.clone();
+            sorted.sort_by(f32::total_cmp);
+            samples.insert(samples.len() / 2, f32::NAN);
+            prop_assert_eq!(extremes(&samples), [sorted[0], sorted[sorted.len() - 1]]);
         }
     }
 }

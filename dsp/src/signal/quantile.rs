@@ -1,8 +1,41 @@
 //! Medians and other quantiles, by the nearest rank.
 
-/// The value that this `share` of `values` lies at or below; `None` if there are none. It reorders them.
+use fearless_simd::dispatch;
+
+use super::vector::level;
+
+/// Among this many values or fewer, comparing all pairs is faster than a selection's mispredicted branches.
+const FEW: usize = 32;
+
+/// The value that this `share` of `values` lies at or below; `None` if there are none. It may reorder them.
 pub fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
-    Some(*values.select_nth_unstable_by(quantile_rank(values.len(), share)?, f64::total_cmp).1)
+    let rank = quantile_rank(values.len(), share)?;
+    if values.len() <= FEW && rank < values.len() {
+        return Some(dispatch!(level(), _ => select_among_few(values, rank)));
+    }
+    Some(*values.select_nth_unstable_by(rank, f64::total_cmp).1)
+}
+
+/// The greatest of the values that have at most `rank` others below them.
+#[inline(always)]
+fn select_among_few(values: &[f64], rank: usize) -> f64 {
+    // These bits order as `f64::total_cmp` does. The mapping is its own inverse.
+    let ordered = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
+    let mut keys = [i64::MAX; FEW];
+    for (key, value) in keys.iter_mut().zip(values) {
+        *key = ordered(value.to_bits().cast_signed());
+    }
+    let mut below = [0; FEW];
+    for &other in &keys[..values.len()] {
+        for (count, &key) in below.iter_mut().zip(&keys) {
+            *count += i64::from(other < key);
+        }
+    }
+    let mut greatest = i64::MIN;
+    for (&key, count) in keys.iter().zip(below) {
+        greatest = greatest.max(if count <= rank as i64 { key } else { i64::MIN });
+    }
+    f64::from_bits(ordered(greatest).cast_unsigned())
 }
 
 /// Where that value stands among `count` sorted ones. The median of an even count is the upper one.
@@ -19,5 +52,17 @@ mod tests {
         let of = |share| quantile(&mut [4.0, 1.0, 3.0, 2.0], share);
         assert_eq!([0.0, 0.4, 0.5, 1.0].map(of), [1.0, 2.0, 3.0, 4.0].map(Some));
         assert_eq!(quantile(&mut [], 0.5), None);
+    }
+
+    #[test]
+    fn few_values_or_many_with_ties_give_what_sorting_does() {
+        for count in 1..2 * FEW {
+            let values: Vec<f64> = (0..count).map(|index| (7 * index % 11) as f64 - 4.5).collect();
+            let mut sorted = values.clone();
+            sorted.sort_by(f64::total_cmp);
+            for share in [0.0, 0.3, 0.5, 1.0] {
+                assert_eq!(quantile(&mut values.clone(), share), quantile_rank(count, share).map(|rank| sorted[rank]));
+            }
+        }
     }
 }

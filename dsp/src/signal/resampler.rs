@@ -88,7 +88,10 @@ mod tests {
         #![proptest_config(config())]
 
         #[test]
-        fn it_reads_the_whole_stream_however_it_is_cut(step in prop_oneof![0.2..5.0f64, 100.0..5e3f64], cuts in cuts()) {
+        fn it_reads_the_whole_stream_however_it_is_cut(
+            step in prop_oneof![0.9995..1.0005f64, 0.2..5.0f64, 100.0..5e3f64],
+            cuts in cuts(),
+        ) {
             let (interpolator, input) = (Interpolator::new(0.4, 0.6), noise(1, 6000));
             let mut expected = vec![0.0; (input.len() as f64 / step).ceil() as usize];
             interpolator.read(&input, 0.0, step, &mut expected);

@@ -2,9 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use fearless_simd::dispatch;
-
-use super::vector::level;
+use super::peak::extremes;
 
 /// A stretch is cut into this many blocks. A signal's own peaks recur from block to block, and a spike does not.
 const BLOCKS: usize = 16;
@@ -34,7 +32,7 @@ pub fn range_without_spikes(samples: &[f32], crest_factor: f64) -> Option<RangeI
     let (mut lows, mut highs) = ([0.0; BLOCKS], [0.0; BLOCKS]);
     for block in 0..BLOCKS {
         let [start, end] = [block, block + 1].map(|edge| edge * samples.len() / BLOCKS);
-        [lows[block], highs[block]] = dispatch!(level(), _ => extremes(&samples[start..end]));
+        [lows[block], highs[block]] = extremes(&samples[start..end]);
     }
     lows.sort_unstable_by(f32::total_cmp);
     highs.sort_unstable_by(|a, b| b.total_cmp(a));
@@ -47,22 +45,6 @@ pub fn range_without_spikes(samples: &[f32], crest_factor: f64) -> Option<RangeI
         return Some(range);
     }
     (highs[0].max(-lows[0]) > OVERLOAD).then_some(-OVERLOAD..=OVERLOAD)
-}
-
-/// The lowest and the highest sample, in eight lanes so that it vectorises.
-#[inline(always)]
-fn extremes(samples: &[f32]) -> [f32; 2] {
-    let lower = |a: f32, b: f32| if a < b { a } else { b };
-    let higher = |a: f32, b: f32| if a > b { a } else { b };
-    let (lines, tail) = samples.as_chunks::<8>();
-    let (mut lows, mut highs) = ([f32::INFINITY; 8], [f32::NEG_INFINITY; 8]);
-    for line in lines {
-        lows = std::array::from_fn(|lane| lower(lows[lane], line[lane]));
-        highs = std::array::from_fn(|lane| higher(highs[lane], line[lane]));
-    }
-    let low = lows.iter().chain(tail).copied().fold(f32::INFINITY, lower);
-    let high = highs.iter().chain(tail).copied().fold(f32::NEG_INFINITY, higher);
-    [low, high]
 }
 
 /// Whether the samples outside `range` are a click, and not a signal that starts or stops.

@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::ops::{Deref, DerefMut};
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16, u64x8};
+use fearless_simd::{Level, dispatch, f32x4, f32x16, u64x8};
 use num_complex::Complex32;
 
 /// The lanes of the widest vector, which fills one cache line.
@@ -60,6 +60,26 @@ fn multiply_adds<S: Simd>(simd: S) -> usize {
 #[inline(always)]
 pub(super) fn load<S: Simd>(simd: S, samples: &[f32], at: usize) -> S::f32s {
     S::f32s::from_slice(simd, &samples[at..][..S::f32s::LEN])
+}
+
+/// The sum of the lanes of each of four vectors, in half the steps that four sums apart would take.
+#[inline(always)]
+pub(super) fn sum_each<S: Simd>(simd: S, vectors: &[S::f32s; 4]) -> f32x4<S> {
+    let mut folded = [f32x4::splat(simd, 0.0); 4];
+    for (sum, vector) in folded.iter_mut().zip(vectors) {
+        let (first, others) = vector.as_slice().split_at(4);
+        *sum = f32x4::from_slice(simd, first);
+        for block in others.chunks_exact(4) {
+            *sum += f32x4::from_slice(simd, block);
+        }
+    }
+    let [a, b, c, d] = folded;
+    add_neighbours(add_neighbours(a, b), add_neighbours(c, d))
+}
+
+#[inline(always)]
+fn add_neighbours<S: Simd>(front: f32x4<S>, back: f32x4<S>) -> f32x4<S> {
+    front.unzip_low(back) + front.unzip_high(back)
 }
 
 /// Complex numbers as a vector: real, imaginary, real, ...

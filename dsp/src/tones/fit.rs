@@ -14,7 +14,7 @@ use super::nuisance::{Nuisance, nuisances};
 use super::spectrum::{Parity, TaperedSpectrum};
 use super::steadiness::{Leftover, Steadiness, WATCHED_BINS, break_variance};
 use crate::optics::{LedSet, PerLed};
-use crate::signal::level;
+use crate::signal::{Projection, level};
 
 /// A column with less than this share of a tone's energy beyond the others is already in the model.
 const LEAST_ENERGY: f64 = 1e-13;
@@ -71,6 +71,9 @@ struct Half {
     drift_rows: Vec<Vec<f64>>,
     /// An orthonormal basis of what the drifts that are not in `problem` would add to it.
     unfitted_drifts: Vec<Vec<f64>>,
+    /// Takes every column of `problem` out of a vector.
+    projection: Projection,
+    /// The weight of each tone.
     weights: Vec<f64>,
     data: Vec<f64>,
     residual: Vec<f64>,
@@ -148,7 +151,11 @@ impl ToneFit {
     /// Fits `samples`, and learns nothing from them yet; `None` if one is not finite.
     pub fn solve(&mut self, samples: &[f32]) -> Option<()> {
         let is_finite = self.spectrum.load(samples);
-        let solve = |half: &mut Half| dispatch!(level(), _ => half.solve(&self.spectrum, &self.model.bins));
+        let [even, odd] = &mut self.model.halves;
+        for ((even, odd), &bin) in even.data.iter_mut().zip(&mut odd.data).zip(&self.model.bins) {
+            [*even, *odd] = self.spectrum.parts(bin);
+        }
+        let solve = |half: &mut Half| dispatch!(level(), _ => half.solve());
         (is_finite && self.model.halves.iter_mut().all(solve)).then_some(())
     }
 
@@ -215,7 +222,7 @@ impl ToneFit {
         let index = self.model.bins.binary_search(&bin);
         let part = |half: &Half| {
             let Ok(index) = index else { return self.spectrum.part(half.parity, bin) };
-            let tones = half.weights.iter().zip(&half.problem.columns).take(self.noises.len());
+            let tones = half.weights.iter().zip(&half.problem.columns);
             half.data[index] - tones.map(|(weight, column)| weight * column[index]).sum::<f64>()
         };
         self.model.halves.iter().map(|half| part(half).powi(2)).sum::<f64>().sqrt() / self.peak
@@ -396,13 +403,15 @@ fn build_halves(
                 None => unfitted.push((tone, std::mem::take(&mut drift(tones_hz[tone])[parity as usize]))),
             }
         }
-        let unfitted_drifts = measure_unfitted(&problem, unfitted, least_energy, &mut rows);
+        let basis = orthonormal_basis(&problem.columns);
+        let unfitted_drifts = measure_unfitted(&basis, unfitted, least_energy, &mut rows);
         rows.iter_mut().flatten().for_each(|weight| *weight *= 2.0 * step_hz);
         Half {
             parity,
             drift_rows: rows,
             unfitted_drifts,
-            weights: vec![0.0; problem.columns.len()],
+            projection: Projection::new(&basis, bins.len()),
+            weights: vec![0.0; tones_hz.len()],
             data: vec![0.0; bins.len()],
             residual: vec![0.0; bins.len()],
             problem,
@@ -410,19 +419,18 @@ fn build_halves(
     })
 }
 
-/// Sets the `rows` of the tones whose drift columns are not in `problem`, and gives [`Half::unfitted_drifts`].
+/// Sets the `rows` of the tones whose drift columns are not in the fit's `basis`, and gives [`Half::unfitted_drifts`].
 fn measure_unfitted(
-    problem: &LeastSquares,
+    basis: &[Vec<f64>],
     drifts: Vec<(usize, Vec<f64>)>,
     least_energy: f64,
     rows: &mut [Vec<f64>],
 ) -> Vec<Vec<f64>> {
-    let basis = if drifts.is_empty() { Vec::new() } else { orthonormal_basis(&problem.columns) };
     // Close tones' drifts look alike, so a few are measured together, and only many each on its own.
     let are_few = drifts.len() <= MAX_UNFITTED_DRIFTS;
     let (mut together, mut tones) = (LeastSquares::default(), Vec::new());
     for (tone, column) in drifts {
-        let fresh = beyond(&basis, column);
+        let fresh = beyond(basis, column);
         let energy = dot(&fresh, &fresh).max(least_energy);
         rows[tone] = fresh.iter().map(|value| value / energy).collect();
         if are_few && together.offer(fresh, least_energy, 0, 0.0) {
@@ -434,17 +442,18 @@ fn measure_unfitted(
 }
 
 impl Half {
-    /// Fits the loaded spectrum, and says whether the result is finite.
+    /// Fits `data`, and says whether the result is finite.
     #[inline(always)]
-    fn solve(&mut self, spectrum: &TaperedSpectrum, bins: &[usize]) -> bool {
-        self.data.iter_mut().zip(bins).for_each(|(value, &bin)| *value = spectrum.part(self.parity, bin));
+    fn solve(&mut self) -> bool {
         self.residual.copy_from_slice(&self.data);
         for (weight, row) in self.weights.iter_mut().zip(&self.problem.inverse) {
             *weight = dot(row, &self.residual);
         }
+        // The tones are taken out in double precision, since they may be far above all else.
         for (&weight, column) in self.weights.iter().zip(&self.problem.columns) {
             subtract(&mut self.residual, weight, column);
         }
+        self.projection.apply(&mut self.residual);
         self.weights[0].is_finite()
     }
 

@@ -64,5 +64,5 @@ impl NoiseTracker {
 fn trimmed_mean(powers: &[f64], typical: f64) -> f64 {
     let kept = powers.iter().filter(|&&power| power <= CUT * typical);
     let (sum, count) = kept.fold((0.0, 0.0), |(sum, count), power| (sum + power, count + 1.0));
-    sum / f64::max(count, 1.0) / (1.0 - CUT / CUT.exp_m1())
+    sum / f64::max(count, 1.0) / (1.0 - CUT / (CUT.exp() - 1.0))
 }

@@ -128,14 +128,17 @@ impl TaperedSpectrum {
     /// Σ v x cos ωt or Σ v x sin ωt at a bin.
     #[inline(always)]
     pub fn part(&self, parity: Parity, bin: usize) -> f64 {
+        self.parts(bin)[parity as usize]
+    }
+
+    /// Both of those.
+    #[inline(always)]
+    pub fn parts(&self, bin: usize) -> [f64; 2] {
         let half = self.transformed.len();
         let at = |index: usize| self.transformed[if index == half { 0 } else { index }];
         let [direct, mirrored] = self.untangle[bin];
         let value = direct * at(bin) + mirrored * at(half - bin).conj();
-        f64::from(match parity {
-            Parity::Even => value.re,
-            Parity::Odd => -value.im,
-        })
+        [value.re.into(), (-value.im).into()]
     }
 
     /// What a unit cosine and a unit sine at `hz` give for their own [`Self::part`] of a bin.
