@@ -1,8 +1,10 @@
 //! Sums the LEDs' light at the photodiode.
 
+use fearless_simd::dispatch;
+
 use super::Scene;
 use crate::optics::PerLed;
-use crate::signal::Oscillator;
+use crate::signal::{Oscillator, level};
 
 /// Gains are worked out this many samples apart, and follow straight lines between. At 48 kHz and
 /// 1 m/s, a metre under an LED, those are within 2e-5 of the curve.
@@ -63,10 +65,9 @@ impl Light {
             if let Some(drive) = drive {
                 for (channel, &led) in self.driven.iter().enumerate() {
                     for (slot, instant) in wave.iter_mut().zip(drive[done * channels..].chunks_exact(channels)) {
-                        // A converter gives no more than full scale, and nothing for a NaN.
-                        let x = if instant[channel].is_nan() { 0.0 } else { instant[channel].clamp(-1.0, 1.0) };
-                        *slot = x + self.square * x * x;
+                        *slot = instant[channel];
                     }
+                    dispatch!(level(), _ => emit(wave, self.square));
                     add_ramped(sum, wave, self.ends.each_ref().map(|gains| gains[led]), into_span);
                 }
             }
@@ -81,9 +82,19 @@ impl Light {
     }
 }
 
+/// Turns a drive into light.
+#[inline(always)]
+fn emit(wave: &mut [f32], square: f32) {
+    for sample in wave {
+        // A converter gives no more than full scale, and nothing for a NaN.
+        let x = if sample.is_nan() { 0.0 } else { sample.clamp(-1.0, 1.0) };
+        *sample = x + square * x * x;
+    }
+}
+
 fn add_ramped(sum: &mut [f32], wave: &[f32], [from, to]: [f64; 2], into_span: usize) {
     let (from, slope) = (from as f32, ((to - from) / SPAN as f64) as f32);
-    for (index, (slot, sample)) in sum.iter_mut().zip(wave).enumerate() {
-        *slot += (from + slope * (into_span + index) as i32 as f32) * sample;
-    }
+    dispatch!(level(), _ => for ((slot, sample), index) in sum.iter_mut().zip(wave).zip(into_span as i32..) {
+        *slot += (from + slope * index as f32) * sample;
+    });
 }

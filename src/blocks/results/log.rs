@@ -26,8 +26,8 @@ pub(super) struct Params {
 pub(super) struct Log {
     path: Option<PathBuf>,
     rows: Vec<Input<Row>>,
-    /// Each receiver's rows that wait for their turn.
-    waiting: Vec<VecDeque<Row>>,
+    /// Each receiver's rows that wait for their turn. They are large, so each is copied only into its box.
+    waiting: Vec<VecDeque<Box<Row>>>,
     leds: usize,
     peak_power: f64,
     writer: Option<WriterThread<LogWriter>>,
@@ -37,9 +37,9 @@ pub(super) struct Log {
 struct LogWriter(TableWriter);
 
 impl BatchWriter for LogWriter {
-    type Item = Row;
+    type Item = Box<Row>;
 
-    fn write_batch(&mut self, rows: &[Row]) -> Result<()> {
+    fn write_batch(&mut self, rows: &[Box<Row>]) -> Result<()> {
         rows.iter().try_for_each(|row| self.0.write(row))?;
         self.0.flush()
     }
@@ -88,7 +88,11 @@ impl Block for Log {
         }
         let moved = super::drain_each(&mut self.rows, |input, rows| {
             if self.writer.is_some() {
-                let in_room_units = |row: &Row| Row { peak_power: Some(self.peak_power), ..row.clone() };
+                let in_room_units = |row: &Row| {
+                    let mut row = Box::new(row.clone());
+                    row.peak_power = Some(self.peak_power);
+                    row
+                };
                 self.waiting[input].extend(rows.iter().map(in_room_units));
             }
         });

@@ -135,14 +135,21 @@ impl Mixer {
             Phase::FadeOut => &[0.0; RAMP_SAMPLES][self.offset..],
         };
         let count = band.len().min(tones.len() / channels).min(self.drive.free() / channels);
+        let mix_steady = steady_mixer(channels).filter(|_| self.offset >= RAMP_SAMPLES);
+        // The ramp ends a piece, so that the rest of the frame is steady.
+        let count = if self.offset < RAMP_SAMPLES { count.min(RAMP_SAMPLES - self.offset) } else { count };
         self.drive.write(|drive| {
+            if let Some(mix) = mix_steady {
+                mix(&self.levels, &tones, &band[..count], drive);
+                return count * channels;
+            }
             let rows = drive.chunks_exact_mut(channels).zip(tones.chunks_exact(channels)).zip(&band[..count]);
             for (((drive, tones), band), offset) in rows.zip(self.offset..) {
                 let progress = ramp(offset, RAMP_SAMPLES);
                 for ((drive, tone), levels) in drive.iter_mut().zip(tones).zip(&self.levels) {
                     let sum =
                         tone * (levels.tone + (1.0 - progress) * (levels.old_tone - levels.tone)) + band * levels.data;
-                    *drive = if sum.is_nan() { 0.0 } else { sum.clamp(-1.0, 1.0) };
+                    *drive = within_full_scale(sum);
                 }
             }
             count * channels
@@ -153,4 +160,34 @@ impl Mixer {
         self.offset += count;
         count > 0
     }
+}
+
+fn within_full_scale(sum: f32) -> f32 {
+    if sum.is_nan() { 0.0 } else { sum.clamp(-1.0, 1.0) }
+}
+
+/// Mixes the tones and the data band into the drive, at amplitudes that have settled.
+type SteadyMixer = fn(&[LedAmplitudes], &[f32], &[f32], &mut [f32]);
+
+/// For the usual numbers of channels, a loop that takes all the channels of an instant at once.
+fn steady_mixer(channels: usize) -> Option<SteadyMixer> {
+    match channels {
+        2 => Some(mix_steady::<2>),
+        3 => Some(mix_steady::<3>),
+        4 => Some(mix_steady::<4>),
+        5 => Some(mix_steady::<5>),
+        6 => Some(mix_steady::<6>),
+        8 => Some(mix_steady::<8>),
+        _ => None,
+    }
+}
+
+fn mix_steady<const N: usize>(levels: &[LedAmplitudes], tones: &[f32], band: &[f32], drive: &mut [f32]) {
+    let tone_levels: [f32; N] = std::array::from_fn(|led| levels[led].tone);
+    let data_levels: [f32; N] = std::array::from_fn(|led| levels[led].data);
+    let drive = &mut drive[..N * band.len()];
+    for ((sums, tones), band) in drive.as_chunks_mut::<N>().0.iter_mut().zip(tones.as_chunks::<N>().0).zip(band) {
+        *sums = std::array::from_fn(|led| tones[led] * tone_levels[led] + band * data_levels[led]);
+    }
+    drive.iter_mut().for_each(|sum| *sum = within_full_scale(*sum));
 }

@@ -8,7 +8,10 @@ use super::packet::{self, ID_MASK};
 /// Fills the packet with this `number` in the pattern that `seed` and `receiver` choose.
 pub(crate) fn fill(packet: &mut [u8], seed: u64, receiver: usize, number: u32) {
     let id = SplitMix64::seed_from_u64(seed).next_u64().wrapping_add(receiver as u64) as u32 & ID_MASK;
-    packet::begin_pattern(packet, id, number).iter_mut().zip(bytes(id, number)).for_each(|(slot, byte)| *slot = byte);
+    let (whole, rest) = packet::begin_pattern(packet, id, number).as_chunks_mut();
+    let mut words = words(id, number);
+    whole.iter_mut().zip(&mut words).for_each(|(slot, word)| *slot = word.to_le_bytes());
+    rest.iter_mut().zip(words.flat_map(u64::to_le_bytes)).for_each(|(slot, byte)| *slot = byte);
 }
 
 /// Counts what has arrived of a pattern.
@@ -27,8 +30,14 @@ pub(crate) struct PatternChecker {
 impl PatternChecker {
     pub fn check(&mut self, id: u32, number: u32, payload: &[u8]) {
         self.packets += 1;
-        let errors = payload.iter().zip(bytes(id, number)).map(|(got, sent)| u64::from((got ^ sent).count_ones()));
-        self.bit_errors += errors.sum::<u64>();
+        let (whole, rest) = payload.as_chunks();
+        let mut words = words(id, number);
+        for (&got, sent) in whole.iter().zip(&mut words) {
+            self.bit_errors += u64::from((u64::from_le_bytes(got) ^ sent).count_ones());
+        }
+        for (got, sent) in rest.iter().zip(words.flat_map(u64::to_le_bytes)) {
+            self.bit_errors += u64::from((got ^ sent).count_ones());
+        }
         // A number that goes back is a transmitter that has started again.
         if let Some((_, last)) = self.last.replace((id, number)).filter(|&(last_id, _)| last_id == id) {
             self.missed += u64::from(number.saturating_sub(last).saturating_sub(1));
@@ -36,10 +45,10 @@ impl PatternChecker {
     }
 }
 
-/// The pattern is part of the frame format, so its generator must never change.
-fn bytes(id: u32, number: u32) -> impl Iterator<Item = u8> {
+/// The pattern is part of the frame format, so its generator must never change. Each word is sent low byte first.
+fn words(id: u32, number: u32) -> impl Iterator<Item = u64> {
     let mut generator = SplitMix64::seed_from_u64(u64::from(id) << 32 | u64::from(number));
-    std::iter::repeat_with(move || generator.next_u64()).flat_map(u64::to_le_bytes)
+    std::iter::repeat_with(move || generator.next_u64())
 }
 
 #[cfg(test)]
@@ -52,6 +61,14 @@ mod tests {
     fn is_splitmix64() {
         let mut reference = rand_xoshiro::SplitMix64::seed_from_u64(5 << 32 | 9);
         let expected = (0..4).flat_map(|_| reference.next_u64().to_le_bytes());
-        assert!(bytes(5, 9).take(32).eq(expected));
+        let bytes: Vec<u8> = expected.collect();
+        assert!(words(5, 9).flat_map(u64::to_le_bytes).take(32).eq(bytes.iter().copied()));
+
+        let mut damaged = bytes[..29].to_vec();
+        damaged[3] ^= 0b101;
+        damaged[28] ^= 0b1;
+        let mut checker = PatternChecker::default();
+        checker.check(5, 9, &damaged);
+        assert_eq!(checker.bit_errors, 3);
     }
 }
