@@ -8,6 +8,7 @@ pub mod frame;
 mod information;
 mod modulator;
 mod papr;
+mod peak_screen;
 mod pulse;
 mod receiver;
 mod required_snr;

@@ -5,7 +5,11 @@
 
 use std::f32::consts::{PI, TAU};
 
+use fearless_simd::{Simd, dispatch};
 use num_complex::Complex32;
+
+use crate::signal::complex::first_above;
+use crate::signal::level;
 
 /// The envelope has this many values for each sample at 48 kHz, to show the peaks between samples.
 pub(super) const OVERSAMPLING: usize = 2;
@@ -34,26 +38,31 @@ impl PeakCanceller {
     /// Brings the envelope within `limit`, between its samples too, where a converter would show it.
     pub fn limit(&self, envelope: &mut [Complex32], limit: f32) {
         for _ in 0..MAX_PASSES {
-            if !self.cancel_peaks(envelope, limit) {
+            if !dispatch!(level(), simd => self.cancel_peaks(simd, envelope, limit)) {
                 break;
             }
         }
     }
 
-    fn cancel_peaks(&self, envelope: &mut [Complex32], limit: f32) -> bool {
+    #[inline(always)]
+    fn cancel_peaks<S: Simd>(&self, simd: S, envelope: &mut [Complex32], limit: f32) -> bool {
         let mut found = false;
         // A peak between two values is less than 3 % above the higher one.
-        let suspect = (0.97 * limit).powi(2);
-        for index in REACH..envelope.len() - REACH / 2 {
-            let power = envelope[index].norm_sqr();
-            if power < suspect || power < envelope[index - 1].norm_sqr().max(envelope[index + 1].norm_sqr()) {
+        let suspect = (0.97 * limit).powi(2).next_down();
+        let (mut next, end) = (REACH, envelope.len() - REACH / 2);
+        while let Some(skipped) = first_above(simd, &envelope[next..end], suspect) {
+            let index = next + skipped;
+            next = index + 1;
+            if envelope[index].norm_sqr() < envelope[index - 1].norm_sqr().max(envelope[index + 1].norm_sqr()) {
                 continue;
             }
             let [before, here, after] = [index - 1, index, index + 1].map(|at| envelope[at].norm_sqr().sqrt());
             let peak = here + (after - before).powi(2) / (8.0 * (2.0 * here - before - after)).max(f32::EPSILON);
             if peak > limit {
                 let excess = envelope[index] * (1.0 - DEPTH * limit / peak);
-                envelope[index - REACH..].iter_mut().zip(self.pulse).for_each(|(sample, tap)| *sample -= excess * tap);
+                for (sample, tap) in envelope[index - REACH..].iter_mut().zip(&self.pulse) {
+                    *sample -= excess * tap;
+                }
                 found = true;
             }
         }

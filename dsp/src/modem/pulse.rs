@@ -75,16 +75,23 @@ impl PulseShaper {
     pub fn shape(&mut self, frame_symbols: &[Complex32], envelope: &mut [Complex32]) {
         self.bins.copy_from_slice(frame_symbols);
         self.to_bins.apply(&mut self.bins);
-        envelope.fill(Complex32::ZERO);
-        for (bin, gain) in self.response.iter().enumerate() {
-            let index = if bin < EDGE_BINS { envelope.len() + bin } else { bin } - EDGE_BINS;
-            envelope[index] = self.bins[(bin + FRAME_SYMBOLS - EDGE_BINS) % FRAME_SYMBOLS] * gain;
-        }
+        let (above_carrier, rest) = envelope.split_at_mut(EDGE_BINS);
+        let (outside, below_carrier) = rest.split_at_mut(rest.len() - EDGE_BINS);
+        outside.fill(Complex32::ZERO);
+        weigh(&self.bins, &self.response[EDGE_BINS..], above_carrier);
+        weigh(&self.bins[FRAME_SYMBOLS - EDGE_BINS..], &self.response, below_carrier);
         self.to_samples.apply(envelope);
     }
 }
 
+fn weigh(bins: &[Complex32], gains: &[f32], out: &mut [Complex32]) {
+    for ((slot, bin), gain) in out.iter_mut().zip(bins).zip(gains) {
+        *slot = bin * gain;
+    }
+}
+
 /// The real signal at `sample`: the envelope on a carrier at a quarter of the sample rate.
+#[inline(always)]
 pub(super) fn on_carrier(envelope: Complex32, sample: usize) -> f32 {
     [envelope.re, -envelope.im, -envelope.re, envelope.im][sample % 4]
 }

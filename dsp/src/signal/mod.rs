@@ -4,6 +4,7 @@
 //! however its input is cut, and allocates nothing after it is made.
 
 mod clipping;
+pub(crate) mod complex;
 mod crosstalk;
 mod decibels;
 mod design;
@@ -56,7 +57,7 @@ pub use resampler::Resampler;
 pub use spectrum::{Peak, Spectrum};
 pub(crate) use spike::{max_crest_factor, range_without_spikes};
 pub use tone_bank::ToneBank;
-pub(crate) use vector::level;
 #[doc(hidden)]
 pub use vector::{idle_multiply_adds, instruction_set};
+pub(crate) use vector::{level, load_complex};
 pub use windowed_fft::WindowedFft;

@@ -84,7 +84,7 @@ fn add_neighbours<S: Simd>(front: f32x4<S>, back: f32x4<S>) -> f32x4<S> {
 
 /// Complex numbers as a vector: real, imaginary, real, ...
 #[inline(always)]
-pub(super) fn load_complex<S: Simd>(simd: S, values: &[Complex32; LINE / 2]) -> f32x16<S> {
+pub(crate) fn load_complex<S: Simd>(simd: S, values: &[Complex32; LINE / 2]) -> f32x16<S> {
     let mut parts = [[0.0; 2]; LINE / 2];
     for (pair, value) in parts.iter_mut().zip(values) {
         *pair = [value.re, value.im];
@@ -114,7 +114,7 @@ pub(super) fn conjugator<S: Simd>(simd: S) -> f32x16<S> {
 }
 
 #[inline(always)]
-fn swap_parts<S: Simd>(values: f32x16<S>) -> f32x16<S> {
+pub(super) fn swap_parts<S: Simd>(values: f32x16<S>) -> f32x16<S> {
     let pairs: u64x8<S> = values.bitcast();
     ((pairs << 32) | (pairs >> 32)).bitcast()
 }

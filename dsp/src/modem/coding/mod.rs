@@ -1,6 +1,7 @@
 //! Probabilistic amplitude shaping (PAS) with an LDPC code: a packet to QAM symbols and back,
 //! as `docs/coding.md` defines.
 
+mod attempts;
 mod axis;
 mod ldpc;
 mod plan;
@@ -8,16 +9,19 @@ mod scrambler;
 #[cfg(test)]
 mod tests;
 
+use fearless_simd::dispatch;
 use num_complex::Complex32;
 
 use super::Shaping;
-use super::bits::{BitReader, BitWriter};
+use super::bits::{BitWriter, pack, unpack};
 use super::shaping::DistributionMatcher;
-use axis::PamAxis;
+use crate::signal::level;
+use attempts::{Attempts, BATCH};
+use axis::{PamAxis, PamGrid};
 use ldpc::{LdpcCode, LdpcDecoder};
 use plan::ATTEMPT_BITS;
 pub(super) use plan::CodingPlan;
-use scrambler::scramble;
+use scrambler::{scramble, seed};
 
 const CRC_BYTES: usize = 4;
 const MAX_ITERATIONS: usize = 50;
@@ -42,7 +46,8 @@ pub struct Codec {
     code: LdpcCode,
     decoder: LdpcDecoder,
     matcher: Option<DistributionMatcher>,
-    /// The packet and its CRC, scrambled.
+    attempts: Attempts,
+    /// The packet and its CRC.
     block: Vec<u8>,
     /// The code's word, a bit to a byte.
     word: Vec<u8>,
@@ -50,7 +55,7 @@ pub struct Codec {
     free: Vec<u8>,
     amplitudes: Vec<u8>,
     labels: Vec<u8>,
-    steps: Vec<usize>,
+    steps: Vec<i32>,
     sent: Vec<u8>,
     sent_llrs: Vec<i16>,
 }
@@ -68,7 +73,8 @@ impl Codec {
             plain_bits: plan.plain_bits(),
             axis: PamAxis::new(&amplitudes, label_bits, plan.rate_bits()),
             decoder: LdpcDecoder::new(&code),
-            matcher: plan.is_matched().then(|| DistributionMatcher::new(amplitudes, axes)),
+            matcher: plan.is_matched().then(|| DistributionMatcher::new(&amplitudes, axes)),
+            attempts: Attempts::new(packet_bytes + CRC_BYTES, axes),
             // No amplitude takes in as much as two bytes.
             block: Vec::with_capacity(packet_bytes + CRC_BYTES + 2 * axes),
             word: vec![0; code.word_bits()],
@@ -105,10 +111,13 @@ impl Codec {
         mut is_good: impl FnMut(&[Complex32]) -> bool,
     ) {
         assert_eq!((packet.len(), 2 * out.len()), (self.packet_bytes, self.labels.len()));
+        self.block.clear();
+        self.block.extend_from_slice(packet);
+        self.block.extend_from_slice(&crc32fast::hash(packet).to_le_bytes());
         // Each fits seven times in ten, so that all fail in one frame of 10^33.
         for attempt in 0..if self.matcher.is_some() { 1 << ATTEMPT_BITS } else { 1 } {
-            if self.split(packet, frame_number, attempt) {
-                self.map(out);
+            if self.split(frame_number, attempt) {
+                dispatch!(level(), _ => self.map(out));
                 if is_good(out) {
                     break;
                 }
@@ -120,7 +129,7 @@ impl Codec {
     /// nearer to another level with the same label, which the code cannot correct. Beyond half the
     /// RMS, a bell's rare outer levels would all be read as inner ones.
     pub(super) fn bearable_error(&self) -> f32 {
-        (self.axis.value(1) - self.axis.value(0)).min(0.5)
+        (self.axis.grid.value(1) - self.axis.grid.value(0)).min(0.5)
     }
 
     /// Puts the packet that `symbols` carry in `packet`, or leaves it empty and returns `false`.
@@ -158,51 +167,60 @@ impl Codec {
         false
     }
 
-    /// Turns a packet into free bits and amplitudes, and says whether they hold all of it.
-    fn split(&mut self, packet: &[u8], frame_number: u16, attempt: u32) -> bool {
-        self.block.clear();
-        self.block.extend_from_slice(packet);
-        self.block.extend_from_slice(&crc32fast::hash(packet).to_le_bytes());
-        let bits = 8 * self.block.len();
-        // A matcher that has read the whole block goes on into scrambled zeros.
-        self.block.resize(self.block.len() + self.amplitudes.len() / 4, 0);
-        scramble(&mut self.block, seed(frame_number, attempt));
-        let mut reader = BitReader::new(&self.block);
-        let (plain, key) = self.free.split_at_mut(self.plain_bits);
-        plain.chunks_mut(32).for_each(|bits| unpack(reader.read(bits.len() as u32), bits));
-        if let Some(matcher) = &self.matcher {
-            unpack(attempt << DistributionMatcher::STATE_BITS | matcher.shape(&mut reader, &mut self.amplitudes), key);
+    /// Turns the block into free bits and amplitudes, if they hold all of it. Attempts must come in order.
+    fn split(&mut self, frame_number: u16, attempt: u32) -> bool {
+        let index = attempt as usize % BATCH;
+        if index == 0 {
+            self.attempts.scramble(&self.block, frame_number, attempt);
         }
-        reader.position() >= bits
+        let (plain, key) = self.free.split_at_mut(self.plain_bits);
+        if let Some(matcher) = &self.matcher {
+            if index == 0 {
+                self.attempts.shape(matcher, self.plain_bits);
+            }
+            if self.attempts.held_bits(index) < 8 * self.block.len() {
+                return false;
+            }
+            self.attempts.copy_amplitudes(index, &mut self.amplitudes);
+            let value = attempt << DistributionMatcher::STATE_BITS | self.attempts.state(index);
+            unpack(&(value << (32 - key.len())).to_be_bytes(), key);
+        }
+        unpack(self.attempts.scrambled(index), plain);
+        true
     }
 
     /// Turns the free bits and amplitudes into symbols.
+    #[inline(always)]
     fn map(&mut self, out: &mut [Complex32]) {
         self.assemble_message();
         self.code.encode(&mut self.word);
         self.read_labels();
-        let (axis, top) = (&self.axis, self.axis.label_bits() - 1);
-        let value = |index: usize| {
-            let label = self.labels[index];
-            axis.value(match self.matcher {
-                Some(_) => axis.level(self.amplitudes[index], label >> top),
-                None => axis.nearest_with(label, 0),
-            })
-        };
-        for (index, symbol) in out.iter_mut().enumerate() {
-            *symbol = Complex32::new(value(2 * index), value(2 * index + 1));
+        let grid = self.axis.grid;
+        let labels = self.labels.as_chunks::<2>().0;
+        if self.matcher.is_some() {
+            let value = |amplitude: u8, label: u8| grid.value(grid.level(amplitude, label));
+            for ((symbol, labels), amplitudes) in out.iter_mut().zip(labels).zip(self.amplitudes.as_chunks::<2>().0) {
+                *symbol = Complex32::new(value(amplitudes[0], labels[0]), value(amplitudes[1], labels[1]));
+            }
+        } else {
+            let value = |label: u8| grid.value(grid.nearest_with(label, 0));
+            for (symbol, labels) in out.iter_mut().zip(labels) {
+                *symbol = Complex32::new(value(labels[0]), value(labels[1]));
+            }
         }
     }
 
     /// The message is the free bits, with the amplitudes' labels put in after the punctured ones.
+    #[inline(always)]
     fn assemble_message(&mut self) {
         let (punctured, transmitted) = self.free.split_at(self.code.punctured_bits());
         let message = &mut self.word[..self.code.message_bits()];
         let transmitted_from = message.len() - transmitted.len();
         message[..punctured.len()].copy_from_slice(punctured);
         message[transmitted_from..].copy_from_slice(transmitted);
+        let grid = self.axis.grid;
         for (bit, &amplitude) in message[punctured.len()..transmitted_from].iter_mut().zip(&self.amplitudes) {
-            *bit = self.axis.label(i32::from(amplitude)) & 1;
+            *bit = grid.label(i32::from(amplitude)) & 1;
         }
     }
 
@@ -211,24 +229,26 @@ impl Codec {
     /// The parity comes last. It goes to the least reliable bit, or with a matcher to the only one
     /// that leaves the amplitude alone.
     fn planes(&self) -> impl Iterator<Item = usize> + use<> {
-        let (bits, matched) = (self.axis.label_bits(), usize::from(self.matcher.is_some()));
+        let (bits, matched) = (self.axis.grid.label_bits(), usize::from(self.matcher.is_some()));
         (0..bits).rev().cycle().skip(matched).take(bits)
     }
 
+    #[inline(always)]
     fn read_labels(&mut self) {
         self.code.select(&self.word, &mut self.sent);
         self.labels.fill(0);
         for (bit, plane) in self.planes().zip(self.sent.chunks_exact(self.labels.len())) {
-            self.labels.iter_mut().zip(plane).for_each(|(label, sent)| *label |= sent << bit);
+            for (label, sent) in self.labels.iter_mut().zip(plane) {
+                *label |= sent << bit;
+            }
         }
     }
 
     fn demap(&mut self, symbols: &[Complex32]) {
-        for (steps, symbol) in self.steps.chunks_exact_mut(2).zip(symbols) {
-            steps.copy_from_slice(&[self.axis.step(symbol.re), self.axis.step(symbol.im)]);
-        }
+        self.axis.find_steps(symbols, &mut self.steps);
         for (bit, plane) in self.planes().zip(self.sent_llrs.chunks_exact_mut(self.steps.len())) {
-            plane.iter_mut().zip(&self.steps).for_each(|(ratio, &step)| *ratio = self.axis.llrs(step)[bit]);
+            let llrs = self.axis.llrs(bit);
+            plane.iter_mut().zip(&self.steps).for_each(|(llr, &step)| *llr = llrs[step as usize]);
         }
     }
 
@@ -239,11 +259,7 @@ impl Codec {
         punctured.copy_from_slice(&self.word[..punctured.len()]);
         transmitted.copy_from_slice(&self.word[self.code.message_bits() - transmitted.len()..self.code.message_bits()]);
         if self.matcher.is_some() {
-            self.code.encode(&mut self.word);
-            self.read_labels();
-            for ((amplitude, &label), &step) in self.amplitudes.iter_mut().zip(&self.labels).zip(&self.steps) {
-                *amplitude = PamAxis::amplitude(self.axis.nearest_with(label, step));
-            }
+            dispatch!(level(), _ => self.decide_amplitudes());
         }
         self.block.clear();
         let mut writer = BitWriter::new(&mut self.block);
@@ -259,16 +275,15 @@ impl Codec {
         let (packet, crc) = self.block.split_at(self.packet_bytes);
         crc32fast::hash(packet).to_le_bytes() == crc
     }
-}
 
-fn seed(frame_number: u16, attempt: u32) -> u64 {
-    u64::from(attempt) << 16 | u64::from(frame_number)
-}
-
-fn unpack(value: u32, bits: &mut [u8]) {
-    bits.iter_mut().rev().enumerate().for_each(|(place, bit)| *bit = (value >> place & 1) as u8);
-}
-
-fn pack(bits: &[u8]) -> u32 {
-    bits.iter().fold(0, |value, &bit| value << 1 | u32::from(bit))
+    /// Takes the nearest amplitudes that agree with the decoded message and its parity.
+    #[inline(always)]
+    fn decide_amplitudes(&mut self) {
+        self.code.encode(&mut self.word);
+        self.read_labels();
+        let grid = self.axis.grid;
+        for ((amplitude, &label), &step) in self.amplitudes.iter_mut().zip(&self.labels).zip(&self.steps) {
+            *amplitude = PamGrid::amplitude(grid.nearest_with(label, step));
+        }
+    }
 }

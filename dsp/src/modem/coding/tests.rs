@@ -152,17 +152,18 @@ fn wild_symbols_do_no_harm() {
 
 impl Codec {
     fn levels(&self) -> usize {
-        self.axis.levels()
+        self.axis.grid.levels()
     }
 
     /// The largest magnitude of a symbol: that of a corner.
     fn peak(&self) -> f32 {
-        std::f32::consts::SQRT_2 * self.axis.value(self.levels() as i32 / 2 - 1)
+        std::f32::consts::SQRT_2 * self.axis.grid.value(self.levels() as i32 / 2 - 1)
     }
 
     /// The point of the constellation that is nearest to `symbol`.
     fn nearest(&self, symbol: Complex32) -> Complex32 {
-        let nearest = |reading| self.axis.value(self.axis.nearest(self.axis.step(reading)));
-        Complex32::new(nearest(symbol.re), nearest(symbol.im))
+        let (grid, mut steps) = (self.axis.grid, [0; 16]);
+        self.axis.find_steps(&[symbol; 8], &mut steps);
+        Complex32::new(grid.value(grid.nearest(steps[0])), grid.value(grid.nearest(steps[1])))
     }
 }

@@ -1,5 +1,15 @@
 //! The header's code: tail-biting, constraint length 7, rate 1/3, punctured or repeated to fit.
 
+use arrayvec::ArrayVec;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x16};
+
+use crate::signal::level;
+
+/// The longest block.
+pub(super) const MAX_BITS: usize = 256;
+/// The states in a vector.
+const LANES: usize = 16;
 const GENERATORS: [usize; 3] = [0o133, 0o171, 0o165];
 const STATES: usize = 64;
 /// The decoder starts and ends this many bits beyond the block, in place of knowing its state.
@@ -33,18 +43,23 @@ fn indices(bits: usize, coded: usize) -> impl Iterator<Item = (usize, usize)> {
 
 /// The `coded` bits that carry `bits`.
 pub(super) fn encode(bits: &[bool], coded: usize) -> impl Iterator<Item = bool> {
-    indices(bits.len(), coded).map(|(stream, bit)| {
-        let taps = (0..7).map(|age| usize::from(bits[(bit + bits.len() - age) % bits.len()]) << age);
-        parity(taps.sum(), stream)
-    })
+    let shift_in = |register: u8, &bit: &bool| register << 1 | u8::from(bit);
+    // Tail-biting: the register starts with the block's own end.
+    let mut register = bits.iter().fold(0, shift_in);
+    let mut registers = ArrayVec::<u8, MAX_BITS>::new();
+    for bit in bits {
+        register = shift_in(register, bit);
+        registers.push(register);
+    }
+    indices(bits.len(), coded).map(move |(stream, bit)| parity(registers[bit].into(), stream))
 }
 
 /// A Viterbi decoder, which keeps its buffers between blocks.
 #[derive(Default)]
 pub(super) struct ViterbiDecoder {
     llrs: Vec<[f32; 3]>,
-    /// For each step, new bit and younger half of the old state: whether the oldest bit was 1.
-    survivors: Vec<[[bool; STATES / 2]; 2]>,
+    /// For each step and new bit, a bit for each younger half of the old state: whether the oldest bit was 1.
+    survivors: Vec<[u32; 2]>,
 }
 
 impl ViterbiDecoder {
@@ -56,28 +71,50 @@ impl ViterbiDecoder {
         for ((stream, bit), value) in indices(count, soft.len()).zip(soft) {
             self.llrs[bit][stream] += value;
         }
-        let bit_at = |step: usize| (step + count - OVERLAP % count) % count;
-        self.survivors.resize(count + 2 * OVERLAP, [[false; STATES / 2]; 2]);
-        let mut path_metrics = [0.0f32; STATES];
-        for (step, survivors) in self.survivors.iter_mut().enumerate() {
-            let [a, b, c] = self.llrs[bit_at(step)];
-            let old = path_metrics;
-            // Every generator taps the newest and the oldest bit, so one branch score serves four branches.
-            for state in 0..STATES / 2 {
-                let branch = a * SIGNS[0][state] + b * SIGNS[1][state] + c * SIGNS[2][state];
-                for (bit, branch) in [branch, -branch].into_iter().enumerate() {
-                    let (low, high) = (old[state] + branch, old[state + STATES / 2] - branch);
-                    survivors[bit][state] = high > low;
-                    path_metrics[2 * state + bit] = if high > low { high } else { low };
-                }
-            }
-        }
+        self.survivors.resize(count + 2 * OVERLAP, [0; 2]);
+        let path_metrics = dispatch!(level(), simd => self.add_compare_select(simd));
         let mut state = (0..STATES).max_by(|&a, &b| path_metrics[a].total_cmp(&path_metrics[b])).unwrap_or(0);
-        for (step, survivors) in self.survivors.iter().enumerate().skip(OVERLAP).rev() {
-            bits[bit_at(step)] = state % 2 == 1;
-            state = state / 2 + usize::from(survivors[state % 2][state / 2]) * STATES / 2;
+        for (index, survivors) in self.survivors[OVERLAP..].iter().enumerate().rev() {
+            if let Some(bit) = bits.get_mut(index) {
+                *bit = state % 2 == 1;
+            }
+            let oldest_bit = (survivors[state % 2] >> (state / 2) & 1) as usize;
+            state = state / 2 + oldest_bit * STATES / 2;
         }
     }
+
+    /// Runs the trellis forward, and gives the last path metrics.
+    #[inline(always)]
+    fn add_compare_select<S: Simd>(&mut self, simd: S) -> [f32; STATES] {
+        let count = self.llrs.len();
+        let mut bit = (count - OVERLAP % count) % count;
+        let mut metrics = [f32x16::splat(simd, 0.0); STATES / LANES];
+        for survivors in &mut self.survivors {
+            let [a, b, c] = self.llrs[bit];
+            bit = if bit + 1 == count { 0 } else { bit + 1 };
+            let old = metrics;
+            *survivors = [0; 2];
+            for part in 0..2 {
+                // Every generator taps the newest and the oldest bit, so one branch score serves four branches.
+                let branch = signs(simd, 0, part) * a + signs(simd, 1, part) * b + signs(simd, 2, part) * c;
+                let mut best = [branch, -branch];
+                for (best, survivors) in best.iter_mut().zip(&mut *survivors) {
+                    let (low, high) = (old[part] + *best, old[part + 2] - *best);
+                    let is_high = high.simd_gt(low);
+                    *survivors |= (is_high.to_bitmask() as u32) << (part * LANES);
+                    *best = is_high.select(high, low);
+                }
+                (metrics[2 * part], metrics[2 * part + 1]) = best[0].interleave(best[1]);
+            }
+        }
+        std::array::from_fn(|state| metrics[state / LANES][state % LANES])
+    }
+}
+
+/// One vector of a generator's [`SIGNS`].
+#[inline(always)]
+fn signs<S: Simd>(simd: S, stream: usize, part: usize) -> f32x16<S> {
+    f32x16::from_slice(simd, &SIGNS[stream][part * LANES..][..LANES])
 }
 
 #[cfg(test)]

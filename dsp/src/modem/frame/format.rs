@@ -13,7 +13,7 @@ use crate::optics::Room;
 const CHECK_BITS: usize = 16;
 const MAX_HEADER_SYMBOLS: usize = 560;
 
-type Bits = ArrayVec<bool, 256>;
+type Bits = ArrayVec<bool, { convolutional::MAX_BITS }>;
 
 /// What a transmitter and a receiver must agree on. It follows from which LEDs are driven.
 #[derive(Clone, Debug)]

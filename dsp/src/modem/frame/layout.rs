@@ -45,12 +45,21 @@ pub(crate) fn pilots() -> &'static [(usize, Complex32)] {
     &PILOTS
 }
 
+/// A frame's symbols, with the pilots in their places and the others empty.
+pub(crate) fn pilots_alone() -> Vec<Complex32> {
+    let mut frame_symbols = vec![Complex32::ZERO; FRAME_SYMBOLS];
+    pilots().iter().for_each(|&(symbol_index, symbol)| frame_symbols[symbol_index] = symbol);
+    frame_symbols
+}
+
 /// The symbols of the header and of the payload, for one length of header.
 #[derive(Clone, Debug)]
 pub(crate) struct SymbolLayout {
     /// Spread evenly, so that a header that has been read serves as more pilots.
     pub header: Vec<usize>,
     pub payload: Vec<usize>,
+    /// The pilots and the header, in order.
+    pub known: Vec<usize>,
 }
 
 impl SymbolLayout {
@@ -58,8 +67,9 @@ impl SymbolLayout {
         let free: Vec<usize> = USED.filter(|&symbol_index| !is_pilot(symbol_index)).collect();
         let place = |index| free[(2 * index + 1) * SHARED_SYMBOLS / (2 * header_symbols)];
         let header: Vec<usize> = (0..header_symbols).map(place).collect();
-        let payload = free.iter().copied().filter(|symbol_index| header.binary_search(symbol_index).is_err()).collect();
-        Self { header, payload }
+        let is_payload = |index: &usize| !is_pilot(*index) && header.binary_search(index).is_err();
+        let (payload, known) = USED.partition(is_payload);
+        Self { header, payload, known }
     }
 }
 

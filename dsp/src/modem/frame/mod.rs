@@ -10,7 +10,7 @@ mod mode;
 pub use format::FrameFormat;
 pub(crate) use format::HeaderDecoder;
 pub use header::Header;
-pub(crate) use layout::{KNOWN_AMPLITUDE, SymbolLayout, pilots};
+pub(crate) use layout::{KNOWN_AMPLITUDE, SymbolLayout, pilots, pilots_alone};
 pub use mode::Mode;
 
 /// The version that a header carries.

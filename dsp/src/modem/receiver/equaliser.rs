@@ -6,10 +6,13 @@
 
 use std::f64::consts::TAU;
 
+use fearless_simd::{Simd, dispatch};
 use num_complex::Complex32;
 
 use super::filters::{FilterBank, VARIANTS};
 use crate::modem::frame::{FRAME_SYMBOLS, KNOWN_AMPLITUDE};
+use crate::signal::complex::{LANES, add_scaled, energy, inner_product, scale};
+use crate::signal::level;
 
 const MAX_TERMS: usize = 32;
 /// A term is taken when it explains this many times the error of one symbol.
@@ -26,6 +29,8 @@ pub(super) fn symbol_time(symbol_index: usize) -> f32 {
 
 pub(super) struct Equaliser {
     harmonics: Vec<Vec<Complex32>>,
+    /// Each symbol's [`symbol_time`].
+    times: Vec<f32>,
     candidate: Vec<Complex32>,
     fit: GramSchmidt,
 }
@@ -44,11 +49,13 @@ impl Equaliser {
             indices: Vec::with_capacity(FRAME_SYMBOLS),
             errors: Vec::with_capacity(FRAME_SYMBOLS),
             terms: vec![term; MAX_TERMS],
+            error_energy: 0.0,
             taken: 0,
             output: vec![Complex32::ZERO; FRAME_SYMBOLS],
         };
         Self {
             harmonics: harmonic_offsets_bins.map(phasors).collect(),
+            times: (0..FRAME_SYMBOLS).map(symbol_time).collect(),
             candidate: vec![Complex32::ZERO; FRAME_SYMBOLS],
             fit,
         }
@@ -84,7 +91,9 @@ impl Equaliser {
         self.candidate.copy_from_slice(&self.fit.output);
         // First a steady change, and then a bend.
         for _ in 0..2 {
-            self.candidate.iter_mut().enumerate().for_each(|(symbol_index, value)| *value *= symbol_time(symbol_index));
+            dispatch!(level(), _ => for (value, time) in self.candidate.iter_mut().zip(&self.times) {
+                *value *= time;
+            });
             if !self.fit.offer(&self.candidate, SIGNIFICANT) {
                 break;
             }
@@ -98,7 +107,7 @@ impl Equaliser {
 
     /// The error left at each known symbol.
     pub fn errors(&self) -> &[Complex32] {
-        &self.fit.errors
+        &self.fit.errors[..self.fit.indices.len()]
     }
 }
 
@@ -110,9 +119,12 @@ struct Regressor {
 }
 
 /// Least squares by Gram-Schmidt, a term at a time.
+///
+/// What is kept for the known symbols is padded with zeros to whole vectors.
 struct GramSchmidt {
     indices: Vec<usize>,
     errors: Vec<Complex32>,
+    error_energy: f32,
     terms: Vec<Regressor>,
     taken: usize,
     output: Vec<Complex32>,
@@ -124,12 +136,14 @@ impl GramSchmidt {
         self.errors.clear();
         self.indices.extend(known.iter().map(|known| known.0));
         self.errors.extend(known.iter().map(|known| known.1));
+        self.errors.resize(known.len().next_multiple_of(LANES), Complex32::ZERO);
+        self.error_energy = dispatch!(level(), simd => energy(simd, &self.errors));
         self.output.fill(Complex32::ZERO);
         self.taken = 0;
     }
 
     fn error_variance(&self) -> f32 {
-        dot(&self.errors, &self.errors).re / (self.indices.len() - self.taken) as f32
+        self.error_energy / (self.indices.len() - self.taken) as f32
     }
 
     fn error_share(&self) -> f32 {
@@ -138,50 +152,42 @@ impl GramSchmidt {
 
     /// Takes `candidate` into the fit if it explains `threshold` times the error of one symbol.
     fn offer(&mut self, candidate: &[Complex32], threshold: f32) -> bool {
-        if self.taken == MAX_TERMS.min(self.indices.len() / 3) {
-            return false;
-        }
+        let has_room = self.taken < MAX_TERMS.min(self.indices.len() / 3);
+        has_room && dispatch!(level(), simd => self.take_if_significant(simd, candidate, threshold))
+    }
+
+    #[inline(always)]
+    fn take_if_significant<S: Simd>(&mut self, simd: S, candidate: &[Complex32], threshold: f32) -> bool {
         let needed = threshold * self.error_variance();
         let (earlier, rest) = self.terms.split_at_mut(self.taken);
         let term = &mut rest[0];
-        term.at_known.clear();
-        term.at_known.extend(self.indices.iter().map(|&symbol_index| candidate[symbol_index]));
-        let whole = dot(&term.at_known, &term.at_known).re;
+        term.at_known.resize(self.errors.len(), Complex32::ZERO);
+        term.at_known[self.indices.len()..].fill(Complex32::ZERO);
+        for (slot, &symbol_index) in term.at_known.iter_mut().zip(&self.indices) {
+            *slot = candidate[symbol_index];
+        }
+        let whole = energy(simd, &term.at_known);
         let mut overlaps = [Complex32::ZERO; MAX_TERMS];
         for (old, overlap) in earlier.iter().zip(&mut overlaps) {
-            *overlap = dot(&old.at_known, &term.at_known);
-            add(&mut term.at_known, -*overlap, &old.at_known);
+            *overlap = inner_product(simd, &old.at_known, &term.at_known);
+            add_scaled(simd, &mut term.at_known, -*overlap, &old.at_known);
         }
-        let new = dot(&term.at_known, &term.at_known).re;
-        let scale = new.sqrt().recip();
-        let weight = dot(&term.at_known, &self.errors) * scale;
+        let new = energy(simd, &term.at_known);
+        let to_unit_length = new.sqrt().recip();
+        let weight = inner_product(simd, &term.at_known, &self.errors) * to_unit_length;
         let matters = new > 1e-7 * whole && weight.norm_sqr() > needed;
         if matters {
             term.everywhere.copy_from_slice(candidate);
-            earlier
-                .iter()
-                .zip(overlaps)
-                .for_each(|(old, overlap)| add(&mut term.everywhere, -overlap, &old.everywhere));
-            term.at_known.iter_mut().for_each(|value| *value *= scale);
-            term.everywhere.iter_mut().for_each(|value| *value *= scale);
-            add(&mut self.errors, -weight, &term.at_known);
-            add(&mut self.output, weight, &term.everywhere);
+            for (old, &overlap) in earlier.iter().zip(&overlaps) {
+                add_scaled(simd, &mut term.everywhere, -overlap, &old.everywhere);
+            }
+            scale(simd, &mut term.at_known, to_unit_length);
+            scale(simd, &mut term.everywhere, to_unit_length);
+            add_scaled(simd, &mut self.errors, -weight, &term.at_known);
+            add_scaled(simd, &mut self.output, weight, &term.everywhere);
+            self.error_energy = energy(simd, &self.errors);
             self.taken += 1;
         }
         matters
     }
-}
-
-/// Σ conj(a) b, in four running sums so that it vectorises.
-fn dot(a: &[Complex32], b: &[Complex32]) -> Complex32 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut sums = [Complex32::ZERO; 4];
-    for (a, b) in a.iter().zip(b) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane].conj() * b[lane]);
-    }
-    a_rest.iter().zip(b_rest).map(|(a, b)| a.conj() * b).chain(sums).sum()
-}
-
-fn add(sums: &mut [Complex32], weight: Complex32, values: &[Complex32]) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
 }

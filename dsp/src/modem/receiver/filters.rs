@@ -5,12 +5,14 @@
 
 use std::sync::Arc;
 
+use fearless_simd::dispatch;
 use num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use super::leakage::LeakageCanceller;
 use crate::modem::frame::{FRAME_SAMPLES, FRAME_SYMBOLS};
 use crate::modem::pulse::{BAND_BINS, CARRIER_BIN, EDGE_BINS, Transform, band_response};
+use crate::signal::level;
 
 /// Enough for echoes of about four symbols.
 pub(super) const VARIANTS: usize = 18;
@@ -70,15 +72,28 @@ impl FilterBank {
         while self.ready <= variant {
             let (output, weights) = (&mut self.outputs[self.ready], &self.weights[self.ready]);
             let band = &self.bins[CARRIER_BIN - EDGE_BINS..][..BAND_BINS];
-            // Sampling once a symbol folds the two sides of the carrier onto each other.
-            output.fill(Complex32::ZERO);
-            for (from, to) in [(0, FRAME_SYMBOLS - EDGE_BINS), (EDGE_BINS, 0)] {
-                let side = band[from..][..EDGE_BINS].iter().zip(&weights[from..]);
-                output[to..].iter_mut().zip(side).for_each(|(sum, (bin, weight))| *sum += bin * weight);
-            }
+            dispatch!(level(), _ => fold(band, weights, output));
             self.to_symbols.apply(output);
             self.ready += 1;
         }
         &self.outputs[variant]
+    }
+
+    /// The outputs of the matched filter and of its sloped variant.
+    pub fn first_two_outputs(&mut self) -> [&[Complex32]; 2] {
+        self.output(1);
+        [&self.outputs[0], &self.outputs[1]]
+    }
+}
+
+/// Weights the band. Sampling once a symbol folds the two sides of the carrier onto each other.
+#[inline(always)]
+fn fold(band: &[Complex32], weights: &[f32], folded: &mut [Complex32]) {
+    folded.fill(Complex32::ZERO);
+    for (from, to) in [(0, FRAME_SYMBOLS - EDGE_BINS), (EDGE_BINS, 0)] {
+        let side = band[from..][..EDGE_BINS].iter().zip(&weights[from..]);
+        for (sum, (bin, weight)) in folded[to..].iter_mut().zip(side) {
+            *sum += bin * weight;
+        }
     }
 }

@@ -10,6 +10,7 @@ use super::filters::FilterBank;
 use super::slip;
 use crate::modem::frame::{
     FRAME_SAMPLES, FRAME_SYMBOLS, FrameFormat, Header, HeaderDecoder, KNOWN_AMPLITUDE, SymbolLayout, pilots,
+    pilots_alone,
 };
 use crate::modem::pulse::{CARRIER_BIN, EDGE_BINS};
 
@@ -40,6 +41,7 @@ pub(super) struct FrameReader {
     decoder: HeaderDecoder,
     /// The layout that is tried first: the last frame's.
     likely_layout: usize,
+    /// The pilots, and the last header, in their places.
     sent: Vec<Complex32>,
     known: Vec<(usize, Complex32)>,
     /// The matched filter's complex gain at each known symbol.
@@ -56,7 +58,7 @@ impl FrameReader {
             equaliser: Equaliser::new(std::iter::empty()),
             decoder: HeaderDecoder::default(),
             likely_layout: 0,
-            sent: vec![Complex32::ZERO; FRAME_SYMBOLS],
+            sent: pilots_alone(),
             known: Vec::with_capacity(FRAME_SYMBOLS),
             gains: Vec::with_capacity(FRAME_SYMBOLS),
             powers: Vec::with_capacity(FRAME_SYMBOLS),
@@ -112,11 +114,9 @@ impl FrameReader {
 
     /// Lists the pilots and the header's symbols, in the order of their symbols.
     fn list_known(&mut self, number: u16, header: &Header) {
-        self.sent.fill(Complex32::ZERO);
-        pilots().iter().for_each(|&(symbol_index, symbol)| self.sent[symbol_index] = symbol);
         self.format.write_header(number.into(), header, &mut self.sent);
         self.known.clear();
-        self.known.extend(self.sent.iter().copied().enumerate().filter(|known| known.1 != Complex32::ZERO));
+        self.known.extend(self.format.layout(header.mode).known.iter().map(|&index| (index, self.sent[index])));
     }
 
     fn has_slipped(&mut self) -> bool {
@@ -130,19 +130,12 @@ impl FrameReader {
     /// phase drift across the frame. `noise` is that of a known symbol of power 1.
     fn timing(&mut self, noise: f64) -> TimingEstimate {
         let wide = |value: Complex32| Complex64::new(value.re.into(), value.im.into());
-        let mut plain = [Complex64::ZERO; FRAME_SYMBOLS];
-        let output = self.bank.output(0);
-        self.known.iter().zip(&mut plain).for_each(|(known, plain)| *plain = wide(output[known.0]));
-        let (count, sloped) = (self.known.len() as f64, self.bank.output(1));
-        let rows = || {
-            self.known.iter().zip(&plain).map(|(&(symbol_index, symbol), &plain)| (symbol_index, wide(symbol), plain))
-        };
-
-        let slope =
-            second_weight(rows().map(|(symbol_index, symbol, plain)| (symbol, plain, wide(sloped[symbol_index]))));
-        let turn = second_weight(
-            rows().map(|(symbol_index, symbol, plain)| (symbol, plain, plain * f64::from(symbol_time(symbol_index)))),
-        );
+        let count = self.known.len() as f64;
+        let [plain, sloped] = self.bank.first_two_outputs();
+        let rows = self.known.iter().map(|&(index, symbol)| (index, wide(symbol), wide(plain[index])));
+        let slope = second_weight(rows.clone().map(|(index, symbol, plain)| (symbol, plain, wide(sloped[index]))));
+        let turn =
+            second_weight(rows.map(|(index, symbol, plain)| (symbol, plain, plain * f64::from(symbol_time(index)))));
         let samples_per_edge_radian = FRAME_SAMPLES as f64 / (TAU * EDGE_BINS as f64);
         let samples_per_end_radian = 2.0 / FRAC_PI_2;
         // Either regressor has a mean square of about a third; only the imaginary part counts.
@@ -158,11 +151,14 @@ impl FrameReader {
 
 /// For rows (s, a, b): the ratio w₂/w₁ in the least-squares fit s = w₁a + w₂b.
 fn second_weight(rows: impl Iterator<Item = (Complex64, Complex64, Complex64)>) -> Complex64 {
-    let mut sums = [Complex64::ZERO; 5];
+    let (mut aa, mut bb) = (0.0, 0.0);
+    let [mut ab, mut a_s, mut b_s] = [Complex64::ZERO; 3];
     for (s, a, b) in rows {
-        let products = [a.conj() * a, a.conj() * b, b.conj() * b, a.conj() * s, b.conj() * s];
-        sums.iter_mut().zip(products).for_each(|(sum, product)| *sum += product);
+        aa += a.norm_sqr();
+        bb += b.norm_sqr();
+        ab += a.conj() * b;
+        a_s += a.conj() * s;
+        b_s += b.conj() * s;
     }
-    let [aa, ab, bb, a_s, b_s] = sums;
     Some((aa * b_s - ab.conj() * a_s) / (bb * a_s - ab * b_s)).filter(|ratio| ratio.is_finite()).unwrap_or_default()
 }

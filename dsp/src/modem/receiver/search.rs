@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 use num_complex::Complex32;
 
-use crate::modem::frame::{FRAME_SAMPLES, FRAME_SYMBOLS, pilots};
+use crate::modem::frame::{FRAME_SAMPLES, pilots_alone};
 use crate::modem::pulse::{CARRIER_BIN, EDGE_BINS, PulseShaper, Transform, on_carrier};
 
 /// The samples that a search looks at.
@@ -23,10 +23,8 @@ pub(super) struct PilotCorrelator {
 
 impl PilotCorrelator {
     pub fn new() -> Self {
-        let (mut frame_symbols, mut envelope) =
-            (vec![Complex32::ZERO; FRAME_SYMBOLS], vec![Complex32::ZERO; FRAME_SAMPLES]);
-        pilots().iter().for_each(|&(symbol_index, symbol)| frame_symbols[symbol_index] = symbol);
-        PulseShaper::new(1).shape(&frame_symbols, &mut envelope);
+        let mut envelope = vec![Complex32::ZERO; FRAME_SAMPLES];
+        PulseShaper::new(1).shape(&pilots_alone(), &mut envelope);
         let mut template: Vec<Complex32> =
             envelope.iter().enumerate().map(|(index, &value)| on_carrier(value, index).into()).collect();
         template.resize(SPAN, Complex32::ZERO);

@@ -25,6 +25,9 @@ const MOST_POWER: f32 = 1.5;
 pub(super) fn has_burst(gains: &[Complex32], errors: &[Complex32], powers: &mut Vec<f32>) -> bool {
     powers.clear();
     powers.extend(errors.iter().map(Complex32::norm_sqr));
+    if powers.iter().filter(|&&power| power > LEAST_ERROR).count() < LEAST_WRONG {
+        return false;
+    }
     let median = *powers.select_nth_unstable_by(errors.len() / 2, f32::total_cmp).1;
     // The mean of six exponential errors passes nine times their median once in 1e10 runs.
     let least_error = LEAST_PART as f32 * (9.0 * median).max(LEAST_ERROR);

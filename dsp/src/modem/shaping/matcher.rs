@@ -3,8 +3,13 @@
 //! A decompressor that is fed random bits gives symbols with the statistics of its model. This one
 //! is rANS (range asymmetric numeral systems), each step of which can be undone exactly.
 
+use std::array::from_fn;
+
+use fearless_simd::dispatch;
+
 use crate::modem::Abg;
-use crate::modem::bits::{BitReader, BitWriter};
+use crate::modem::bits::{BackwardBitWriter, BitWriter, PEEK_BYTES, peek};
+use crate::signal::level;
 
 /// Probabilities are whole multiples of 2 to the minus this.
 const SLOT_BITS: u32 = 14;
@@ -56,53 +61,170 @@ impl Amplitudes {
     }
 }
 
+/// While shaping, the state is the top of a word, and this many of the next bits lie under it.
+const LOOKAHEAD_BITS: u32 = u64::BITS - 1 - DistributionMatcher::STATE_BITS;
+/// With this many bits of fraction, a reciprocal divides any state exactly.
+const RECIPROCAL_BITS: u32 = 41;
+
+/// An amplitude's step in shaping, state - ⌊state / `SLOTS`⌋ × `others` - `first`, above the lookahead.
+#[derive(Clone, Copy, Debug, Default)]
+struct ForwardStep {
+    /// The slots that other amplitudes own.
+    others: u64,
+    first: u64,
+}
+
+/// What undoes an amplitude's step, without a division.
+#[derive(Clone, Copy, Debug, Default)]
+struct BackwardStep {
+    others: u32,
+    first: u32,
+    /// The step took in this many bits if the state is now `threshold` or more, and otherwise one fewer.
+    most_bits: u32,
+    threshold: u32,
+    /// Of the amplitude's slots times 2 to the `most_bits`.
+    reciprocal: u64,
+}
+
+impl BackwardStep {
+    fn new((first, size): (u32, u32)) -> Self {
+        let most_bits = SLOT_BITS - size.ilog2();
+        let divisor = size << most_bits;
+        Self {
+            others: SLOTS - size,
+            first,
+            most_bits,
+            threshold: divisor * (DistributionMatcher::STATE_FLOOR / SLOTS),
+            reciprocal: (1u64 << RECIPROCAL_BITS).div_ceil(divisor.into()),
+        }
+    }
+}
+
+/// Where the shaping of one block ended.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ShapingEnd {
+    /// The state that undoes it.
+    pub state: u32,
+    /// The first bit that it did not take in.
+    pub position: usize,
+}
+
 #[derive(Clone, Debug)]
 pub struct DistributionMatcher {
-    law: Amplitudes,
-    owner_of_slot: Vec<u8>,
-    /// The bits that each amplitude took in, and their number.
-    taken: Vec<(u32, u32)>,
+    owner_of_slot: Box<[u8; SLOTS as usize]>,
+    /// For every `u8`, so that no look-up needs a bounds check.
+    forward: Box<[ForwardStep; 256]>,
+    backward: Box<[BackwardStep; 256]>,
+    /// The bits that unshaping has found.
+    taken: Vec<u8>,
 }
 
 impl DistributionMatcher {
     /// The state is a 1 followed by this many bits.
     pub const STATE_BITS: u32 = 24;
     const STATE_FLOOR: u32 = 1 << Self::STATE_BITS;
+    /// Each step waits for the last, so this many blocks are shaped in about the time of one.
+    pub const BATCH: usize = 4;
 
-    /// A matcher for blocks of `count` amplitudes.
-    pub fn new(law: Amplitudes, count: usize) -> Self {
-        let owners = (0..law.count()).flat_map(|owner| std::iter::repeat_n(owner as u8, law.slots(owner).1 as usize));
-        Self { owner_of_slot: owners.collect(), law, taken: vec![(0, 0); count] }
+    /// A matcher for blocks of `count` amplitudes, an even number.
+    pub fn new(law: &Amplitudes, count: usize) -> Self {
+        let mut matcher = Self {
+            owner_of_slot: Box::new([0; _]),
+            forward: Box::new([ForwardStep::default(); _]),
+            backward: Box::new([BackwardStep::default(); _]),
+            taken: vec![0; Self::reach_bytes(count) + PEEK_BYTES],
+        };
+        for amplitude in 0..law.count() {
+            let (first, size) = law.slots(amplitude);
+            matcher.owner_of_slot[first as usize..][..size as usize].fill(amplitude as u8);
+            matcher.forward[amplitude] = ForwardStep {
+                others: u64::from(SLOTS - size) << LOOKAHEAD_BITS,
+                first: u64::from(first) << LOOKAHEAD_BITS,
+            };
+            matcher.backward[amplitude] = BackwardStep::new((first, size));
+        }
+        matcher
     }
 
-    /// Fills `amplitudes` from as many bits as that takes, and gives the state that undoes it.
-    pub fn shape(&self, bits: &mut BitReader, amplitudes: &mut [u8]) -> u32 {
-        let mut state = Self::STATE_FLOOR | bits.read(Self::STATE_BITS);
-        for amplitude in amplitudes {
-            let slot = state % SLOTS;
-            *amplitude = self.owner_of_slot[slot as usize];
-            let (first, size) = self.law.slots(usize::from(*amplitude));
-            state = size * (state / SLOTS) + slot - first;
-            let wanted = Self::STATE_BITS - state.ilog2();
-            state = state << wanted | bits.read(wanted);
+    /// The most bytes that shaping `count` amplitudes can look at.
+    pub fn reach_bytes(count: usize) -> usize {
+        (Self::STATE_BITS as usize + count * SLOT_BITS as usize).div_ceil(8) + PEEK_BYTES + 1
+    }
+
+    /// Fills a block of `amplitudes` from each of the bit positions `starts`, with as many bits as that takes.
+    pub fn shape(
+        &self,
+        bytes: &[u8],
+        starts: [usize; Self::BATCH],
+        amplitudes: &mut [[u8; Self::BATCH]],
+    ) -> [ShapingEnd; Self::BATCH] {
+        // The wider instruction sets also count leading zeros in one step.
+        dispatch!(level(), _ => self.shape_batch(bytes, starts, amplitudes))
+    }
+
+    #[inline(always)]
+    fn shape_batch(
+        &self,
+        bytes: &[u8],
+        starts: [usize; Self::BATCH],
+        amplitudes: &mut [[u8; Self::BATCH]],
+    ) -> [ShapingEnd; Self::BATCH] {
+        let (owner_of_slot, forward) = (&*self.owner_of_slot, &*self.forward);
+        let mut words = starts.map(|start| 1 << 63 | peek(bytes, start) >> 1);
+        let mut positions = starts.map(|start| start + Self::STATE_BITS as usize);
+        // The lookahead lasts for two steps.
+        for pair in amplitudes.as_chunks_mut::<2>().0 {
+            for (block, (word, position)) in words.iter_mut().zip(&mut positions).enumerate() {
+                *word = *word >> LOOKAHEAD_BITS << LOOKAHEAD_BITS | peek(bytes, *position) >> (64 - LOOKAHEAD_BITS);
+                for amplitudes in pair.iter_mut() {
+                    let amplitude = owner_of_slot[(*word >> LOOKAHEAD_BITS) as usize % SLOTS as usize];
+                    amplitudes[block] = amplitude;
+                    let step = &forward[usize::from(amplitude)];
+                    let shrunk = *word - step.first - (*word >> (LOOKAHEAD_BITS + SLOT_BITS)) * step.others;
+                    *word = shrunk << shrunk.leading_zeros();
+                    *position += shrunk.leading_zeros() as usize;
+                }
+            }
         }
-        state - Self::STATE_FLOOR
+        let state = |block: usize| (words[block] >> LOOKAHEAD_BITS) as u32 - Self::STATE_FLOOR;
+        from_fn(|block| ShapingEnd { state: state(block), position: positions[block] })
     }
 
     /// Writes the bits that [`shape`](Self::shape) read.
     pub fn unshape(&mut self, amplitudes: &[u8], last_state: u32, bits: &mut BitWriter) {
-        let mut state = Self::STATE_FLOOR | last_state;
-        for (&amplitude, taken) in amplitudes.iter().zip(&mut self.taken).rev() {
-            let (first, size) = self.law.slots(usize::from(amplitude));
-            // Before it took bits in, the state was at least this, and less than twice this.
-            let floor = size * (Self::STATE_FLOOR / SLOTS);
-            let most = Self::STATE_BITS - floor.ilog2();
-            let count = most - u32::from(state >> most < floor);
-            *taken = (state & ((1 << count) - 1), count);
-            state >>= count;
-            state = state / size * SLOTS + state % size + first;
+        let backward = &*self.backward;
+        let positions = dispatch!(level(), _ => {
+            let mut taken = BackwardBitWriter::new(&mut self.taken);
+            let mut state = Self::STATE_FLOOR | last_state;
+            for &amplitude in amplitudes.iter().rev() {
+                let step = &backward[usize::from(amplitude)];
+                let is_short = u32::from(state < step.threshold);
+                let count = step.most_bits - is_short;
+                taken.write(state & ((1 << count) - 1), count);
+                let quotient = ((u64::from(state) * step.reciprocal) >> (RECIPROCAL_BITS - is_short)) as u32;
+                state = (state >> count) + step.first + quotient * step.others;
+            }
+            taken.write(state - Self::STATE_FLOOR, Self::STATE_BITS);
+            taken.finish()
+        });
+        bits.copy(&self.taken, positions);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reciprocal_divides_the_states_around_each_multiple_exactly() {
+        for size in 1..=SLOTS {
+            let step = BackwardStep::new((0, size));
+            let divisor = u64::from(size << step.most_bits);
+            // The error grows with the dividend, which is at most twice the highest state.
+            let highest_multiple = 4 * u64::from(DistributionMatcher::STATE_FLOOR) / divisor * divisor;
+            for dividend in [highest_multiple - 1, highest_multiple] {
+                assert_eq!((dividend * step.reciprocal) >> RECIPROCAL_BITS, dividend / divisor, "{size} slots");
+            }
         }
-        bits.write(state - Self::STATE_FLOOR, Self::STATE_BITS);
-        self.taken.iter().for_each(|&(value, count)| bits.write(value, count));
     }
 }

@@ -2,7 +2,7 @@
 
 mod matcher;
 
-pub(super) use matcher::{Amplitudes, DistributionMatcher};
+pub(super) use matcher::{Amplitudes, DistributionMatcher, ShapingEnd};
 
 use super::Abg;
 
