@@ -64,10 +64,10 @@ impl Light {
             let (sum, wave) = (&mut sum[..length], &mut wave[..length]);
             if let Some(drive) = drive {
                 for (channel, &led) in self.driven.iter().enumerate() {
-                    for (slot, instant) in wave.iter_mut().zip(drive[done * channels..].chunks_exact(channels)) {
-                        *slot = instant[channel];
-                    }
-                    dispatch!(level(), _ => emit(wave, self.square));
+                    dispatch!(level(), _ => {
+                        pick(&drive[done * channels + channel..], channels, wave);
+                        emit(wave, self.square);
+                    });
                     add_ramped(sum, wave, self.ends.each_ref().map(|gains| gains[led]), into_span);
                 }
             }
@@ -79,6 +79,26 @@ impl Light {
             self.now += length as i64;
             done += length;
         }
+    }
+}
+
+/// Fills `out` with every `stride`-th sample. The usual strides get loops that the compiler vectorises.
+#[inline(always)]
+fn pick(samples: &[f32], stride: usize, out: &mut [f32]) {
+    match stride {
+        3 => pick_every(samples, 3, out),
+        4 => pick_every(samples, 4, out),
+        6 => pick_every(samples, 6, out),
+        _ => pick_every(samples, stride, out),
+    }
+}
+
+#[inline(always)]
+fn pick_every(samples: &[f32], stride: usize, out: &mut [f32]) {
+    let Some((last, others)) = out.split_last_mut() else { return };
+    *last = samples[others.len() * stride];
+    for (slot, instant) in others.iter_mut().zip(samples.chunks_exact(stride)) {
+        *slot = instant[0];
     }
 }
 

@@ -72,7 +72,7 @@ impl<'a> BitWriter<'a> {
     }
 }
 
-/// Puts fields of up to 32 bits each in front of the last, with no branch.
+/// Puts each field in front of the last, with no branch.
 pub(super) struct BackwardBitWriter<'a> {
     bytes: &'a mut [u8],
     /// The bytes from here on are whole.
@@ -88,11 +88,15 @@ impl<'a> BackwardBitWriter<'a> {
         Self { end: bytes.len() - PEEK_BYTES, bytes, held: 0, held_bits: 0 }
     }
 
-    /// Prepends `value`, which must fit in `bits`.
+    /// Prepends `value`, which must fit in `bits`. It can hold 56 bits between flushes.
     #[inline(always)]
     pub fn write(&mut self, value: u32, bits: u32) {
         self.held |= u64::from(value) << self.held_bits;
         self.held_bits += bits;
+    }
+
+    #[inline(always)]
+    pub fn flush(&mut self) {
         self.bytes[self.end - PEEK_BYTES..self.end].copy_from_slice(&self.held.to_be_bytes());
         self.end -= self.held_bits as usize / 8;
         self.held >>= self.held_bits / 8 * 8;
@@ -101,7 +105,8 @@ impl<'a> BackwardBitWriter<'a> {
 
     /// Where the bits lie in the bytes.
     #[inline(always)]
-    pub fn finish(self) -> Range<usize> {
+    pub fn finish(mut self) -> Range<usize> {
+        self.flush();
         8 * self.end - self.held_bits as usize..8 * (self.bytes.len() - PEEK_BYTES)
     }
 }
@@ -123,6 +128,7 @@ mod tests {
         let mut scratch = [0xff; 24];
         let mut backward = BackwardBitWriter::new(&mut scratch);
         for (value, bits) in [(0x5, 4), (0, 0), (0x1234_5678, 32), (0xabc, 12), (0b10, 2)] {
+            backward.flush();
             backward.write(value, bits);
         }
         let positions = backward.finish();

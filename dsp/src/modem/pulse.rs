@@ -2,12 +2,12 @@
 //! as one period of a periodic signal, bin by bin.
 
 use std::f32::consts::FRAC_PI_2;
-use std::sync::Arc;
 
 use num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use rustfft::FftDirection;
 
 use super::frame::{FRAME_SAMPLES, FRAME_SYMBOLS};
+use crate::signal::ComplexFft;
 
 /// The carrier, 12 kHz, in a frame's bins of 20 Hz.
 pub(super) const CARRIER_BIN: usize = FRAME_SAMPLES / 4;
@@ -27,36 +27,12 @@ pub(super) fn band_response() -> Vec<f32> {
     (0..BAND_BINS).map(|bin| response(bin as f32 - EDGE_BINS as f32)).collect()
 }
 
-/// An FFT with its scratch space.
-pub(super) struct Transform {
-    fft: Arc<dyn Fft<f32>>,
-    scratch: Vec<Complex32>,
-}
-
-impl Transform {
-    pub fn forward(length: usize) -> Self {
-        Self::of(FftPlanner::new().plan_fft_forward(length))
-    }
-
-    pub fn inverse(length: usize) -> Self {
-        Self::of(FftPlanner::new().plan_fft_inverse(length))
-    }
-
-    fn of(fft: Arc<dyn Fft<f32>>) -> Self {
-        Self { scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()], fft }
-    }
-
-    pub fn apply(&mut self, values: &mut [Complex32]) {
-        self.fft.process_with_scratch(values, &mut self.scratch);
-    }
-}
-
 /// Turns a frame's symbols into its complex envelope, which has the symbols' mean power.
 pub(super) struct PulseShaper {
     response: Vec<f32>,
     bins: Vec<Complex32>,
-    to_bins: Transform,
-    to_samples: Transform,
+    to_bins: ComplexFft,
+    to_samples: ComplexFft,
 }
 
 impl PulseShaper {
@@ -66,8 +42,8 @@ impl PulseShaper {
         Self {
             response,
             bins: vec![Complex32::ZERO; FRAME_SYMBOLS],
-            to_bins: Transform::forward(FRAME_SYMBOLS),
-            to_samples: Transform::inverse(oversampling * FRAME_SAMPLES),
+            to_bins: ComplexFft::general(FRAME_SYMBOLS, FftDirection::Forward),
+            to_samples: ComplexFft::general(oversampling * FRAME_SAMPLES, FftDirection::Inverse),
         }
     }
 

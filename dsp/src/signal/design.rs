@@ -30,14 +30,16 @@ impl Window {
 
     /// The weight at `x`, which runs from −1 to 1.
     fn at(self, x: f64) -> f64 {
+        // The cosines of twice and three times the angle follow from the first.
+        let once = (PI * x).cos();
+        let twice = 2.0 * once * once - 1.0;
+        let thrice = once * (2.0 * twice - 1.0);
         match self {
             Self::Rectangular => 1.0,
-            Self::Hann => 0.5 + 0.5 * (PI * x).cos(),
-            Self::Hamming => 0.54 + 0.46 * (PI * x).cos(),
-            Self::Blackman => 0.42 + 0.5 * (PI * x).cos() + 0.08 * (TAU * x).cos(),
-            Self::BlackmanHarris => {
-                0.35875 + 0.48829 * (PI * x).cos() + 0.14128 * (TAU * x).cos() + 0.01168 * (3.0 * PI * x).cos()
-            }
+            Self::Hann => 0.5 + 0.5 * once,
+            Self::Hamming => 0.54 + 0.46 * once,
+            Self::Blackman => 0.42 + 0.5 * once + 0.08 * twice,
+            Self::BlackmanHarris => 0.35875 + 0.48829 * once + 0.14128 * twice + 0.01168 * thrice,
         }
     }
 }

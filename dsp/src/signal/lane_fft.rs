@@ -4,12 +4,11 @@
 //! digit-reversed, the inverse (decimation in time) takes them so, and no value ever changes lanes. That makes the
 //! pair about three times as fast as a general FFT.
 
-use std::f64::consts::TAU;
-use std::ops::{Add, Sub};
-
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
-use num_complex::{Complex32, Complex64};
+use num_complex::Complex32;
+
+use super::split_complex::{Split, dft_4, twiddle};
 
 pub(super) const LANES: usize = 8;
 
@@ -22,11 +21,7 @@ pub(super) struct Point {
 }
 
 /// A [`Point`] in registers.
-#[derive(Clone, Copy)]
-pub(super) struct Lanes<S: Simd> {
-    pub re: f32x8<S>,
-    pub im: f32x8<S>,
-}
+pub(super) type Lanes<S> = Split<f32x8<S>>;
 
 impl<S: Simd> Lanes<S> {
     #[inline(always)]
@@ -38,38 +33,6 @@ impl<S: Simd> Lanes<S> {
     pub fn store(self, point: &mut Point) {
         self.re.store_slice(&mut point.re);
         self.im.store_slice(&mut point.im);
-    }
-
-    #[inline(always)]
-    fn times(self, twiddle: Complex32) -> Self {
-        Self {
-            re: self.re.mul_sub(twiddle.re, self.im * twiddle.im),
-            im: self.im.mul_add(twiddle.re, self.re * twiddle.im),
-        }
-    }
-
-    /// Exchanging the parts before and after a forward step makes it an inverse one.
-    #[inline(always)]
-    fn swapped(self) -> Self {
-        Self { re: self.im, im: self.re }
-    }
-}
-
-impl<S: Simd> Add for Lanes<S> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        Self { re: self.re + other.re, im: self.im + other.im }
-    }
-}
-
-impl<S: Simd> Sub for Lanes<S> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        Self { re: self.re - other.re, im: self.im - other.im }
     }
 }
 
@@ -84,11 +47,8 @@ pub(super) struct LaneFft {
 impl LaneFft {
     /// For a `length` that is a power of two, from 2 up.
     pub fn new(length: usize) -> Self {
-        let twiddles = |block: usize| {
-            let twiddle = |turns: usize| Complex64::cis(-TAU * turns as f64 / block as f64);
-            let narrow = |value: Complex64| Complex32::new(value.re as f32, value.im as f32);
-            (0..block / 4).map(|index| [1, 2, 3].map(|power| narrow(twiddle(power * index)))).collect()
-        };
+        let twiddles =
+            |block: usize| (0..block / 4).map(|index| [1, 2, 3].map(|power| twiddle(power * index, block))).collect();
         let blocks = std::iter::successors(Some(length), |block| Some(block / 4)).take_while(|&block| block > 4);
         Self { passes: blocks.map(twiddles).collect(), ends_in_pairs: length.ilog2() % 2 == 1 }
     }
@@ -154,15 +114,6 @@ fn butterfly<S: Simd, const INVERSE: bool>(simd: S, points: [&mut Point; 4], twi
     values[1].store(b);
     values[2].store(c);
     values[3].store(d);
-}
-
-#[inline(always)]
-fn dft_4<S: Simd>([a, b, c, d]: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
-    let (even_sum, even_difference) = (a + c, a - c);
-    let (odd_sum, odd_difference) = (b + d, b - d);
-    let first = Lanes { re: even_difference.re + odd_difference.im, im: even_difference.im - odd_difference.re };
-    let third = Lanes { re: even_difference.re - odd_difference.im, im: even_difference.im + odd_difference.re };
-    [even_sum + odd_sum, first, even_sum - odd_sum, third]
 }
 
 #[inline(always)]

@@ -12,6 +12,7 @@ mod downconverter;
 mod fft_filter;
 mod fir;
 mod flat_tops;
+mod four_step;
 #[doc(hidden)]
 pub mod interference;
 mod interpolator;
@@ -24,9 +25,11 @@ mod quantile;
 mod resampler;
 mod spectrum;
 mod spike;
+mod split_complex;
 #[cfg(test)]
 mod testing;
 mod tone_bank;
+mod transform;
 mod vector;
 mod windowed_fft;
 
@@ -57,6 +60,7 @@ pub use resampler::Resampler;
 pub use spectrum::{Peak, Spectrum};
 pub(crate) use spike::{max_crest_factor, range_without_spikes};
 pub use tone_bank::ToneBank;
+pub(crate) use transform::{ComplexFft, RealFft};
 #[doc(hidden)]
 pub use vector::{idle_multiply_adds, instruction_set};
 pub(crate) use vector::{level, load_complex};

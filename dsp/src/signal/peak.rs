@@ -24,12 +24,20 @@ pub(super) fn extremes(samples: &[f32]) -> [f32; 2] {
         return [numbers().fold(f32::INFINITY, f32::min), numbers().fold(f32::NEG_INFINITY, f32::max)];
     };
     dispatch!(level(), simd => {
-        let mut ends = [f32x16::splat(simd, f32::INFINITY), f32x16::splat(simd, f32::NEG_INFINITY)];
-        for line in samples.as_chunks().0 {
-            widen(simd, &mut ends, line);
+        // Four pairs of ends, so that no comparison waits for the last.
+        let mut ends = [[f32x16::splat(simd, f32::INFINITY), f32x16::splat(simd, f32::NEG_INFINITY)]; 4];
+        let (groups, rest) = samples.as_chunks().0.as_chunks::<4>();
+        for lines in groups {
+            for (ends, line) in ends.iter_mut().zip(lines) {
+                widen(simd, ends, line);
+            }
         }
-        widen(simd, &mut ends, last);
-        [ends[0].reduce_min(), ends[1].reduce_max()]
+        let [mut a, mut b, c, d] = ends;
+        for line in rest {
+            widen(simd, &mut a, line);
+        }
+        widen(simd, &mut b, last);
+        [a[0].min(b[0]).min(c[0].min(d[0])).reduce_min(), a[1].max(b[1]).max(c[1].max(d[1])).reduce_max()]
     })
 }
 

@@ -1,6 +1,7 @@
 //! Medians and other quantiles, by the nearest rank.
 
-use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, i64x8};
 
 use super::vector::level;
 
@@ -11,31 +12,31 @@ const FEW: usize = 32;
 pub fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
     let rank = quantile_rank(values.len(), share)?;
     if values.len() <= FEW && rank < values.len() {
-        return Some(dispatch!(level(), _ => select_among_few(values, rank)));
+        return Some(dispatch!(level(), simd => select_among_few(simd, values, rank)));
     }
     Some(*values.select_nth_unstable_by(rank, f64::total_cmp).1)
 }
 
 /// The greatest of the values that have at most `rank` others below them.
 #[inline(always)]
-fn select_among_few(values: &[f64], rank: usize) -> f64 {
+fn select_among_few<S: Simd>(simd: S, values: &[f64], rank: usize) -> f64 {
     // These bits order as `f64::total_cmp` does. The mapping is its own inverse.
     let ordered = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
     let mut keys = [i64::MAX; FEW];
     for (key, value) in keys.iter_mut().zip(values) {
         *key = ordered(value.to_bits().cast_signed());
     }
-    let mut below = [0; FEW];
-    for &other in &keys[..values.len()] {
-        for (count, &key) in below.iter_mut().zip(&keys) {
-            *count += i64::from(other < key);
+    let [zero, lowest] = [i64x8::splat(simd, 0), i64x8::splat(simd, i64::MIN)];
+    let mut greatest = lowest;
+    for some_keys in keys[..values.len().next_multiple_of(8)].chunks_exact(8) {
+        let some_keys = i64x8::from_slice(simd, some_keys);
+        let mut below = zero;
+        for &other in &keys {
+            below = some_keys.simd_gt(other).select(below + 1, below);
         }
+        greatest = greatest.max(below.simd_le(rank as i64).select(some_keys, lowest));
     }
-    let mut greatest = i64::MIN;
-    for (&key, count) in keys.iter().zip(below) {
-        greatest = greatest.max(if count <= rank as i64 { key } else { i64::MIN });
-    }
-    f64::from_bits(ordered(greatest).cast_unsigned())
+    f64::from_bits(ordered(greatest.reduce_max()).cast_unsigned())
 }
 
 /// Where that value stands among `count` sorted ones. The median of an even count is the upper one.

@@ -34,6 +34,9 @@ pub fn range_without_spikes(samples: &[f32], crest_factor: f64) -> Option<RangeI
         let [start, end] = [block, block + 1].map(|edge| edge * samples.len() / BLOCKS);
         [lows[block], highs[block]] = extremes(&samples[start..end]);
     }
+    if is_even(&lows, &highs) {
+        return None;
+    }
     lows.sort_unstable_by(f32::total_cmp);
     highs.sort_unstable_by(|a, b| b.total_cmp(a));
 
@@ -45,6 +48,13 @@ pub fn range_without_spikes(samples: &[f32], crest_factor: f64) -> Option<RangeI
         return Some(range);
     }
     (highs[0].max(-lows[0]) > OVERLOAD).then_some(-OVERLOAD..=OVERLOAD)
+}
+
+/// Whether every block is near even the range that all share. That is the usual case, and it needs no sorting.
+fn is_even(lows: &[f32], highs: &[f32]) -> bool {
+    let ([lowest, shared_low], [shared_high, highest]) = (extremes(lows), extremes(highs));
+    let margin = (shared_high - shared_low) * MARGIN_WIDTHS;
+    lowest >= shared_low - margin && highest <= shared_high + margin && highest.max(-lowest) <= OVERLOAD
 }
 
 /// Whether the samples outside `range` are a click, and not a signal that starts or stops.

@@ -491,5 +491,5 @@ impl Half {
 }
 
 fn hann(values: &[f64], index: usize) -> f64 {
-    values[index - 1..=index + 1].iter().zip(HANN).map(|(value, tap)| value * tap).sum()
+    HANN[0] * values[index - 1] + HANN[1] * values[index] + HANN[2] * values[index + 1]
 }

@@ -5,13 +5,11 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 use std::ops::{Range, RangeInclusive};
-use std::sync::Arc;
 
 use fearless_simd::dispatch;
 use num_complex::{Complex32, Complex64};
-use rustfft::{Fft, FftPlanner};
 
-use crate::signal::level;
+use crate::signal::{ComplexFft, level};
 
 /// One of the two halves of a signal about the middle of the window.
 #[derive(Clone, Copy)]
@@ -41,10 +39,9 @@ pub(super) struct TaperedSpectrum {
     taper: Vec<f32>,
     edge: usize,
     /// The even and odd samples are the two parts of one complex transform Z of half the size.
-    fft: Arc<dyn Fft<f32>>,
+    fft: ComplexFft,
+    /// Those pairs of samples, and then Z.
     pairs: Vec<Complex32>,
-    scratch: Vec<Complex32>,
-    transformed: Vec<Complex32>,
     /// Bin k is a Z\[k\] + b conj Z\[-k\]. Few bins are read, so each is worked out only then.
     untangle: Vec<[Complex32; 2]>,
 }
@@ -55,9 +52,7 @@ impl TaperedSpectrum {
         let rise = |n: usize| if n < edge { (FRAC_PI_2 * (n as f64 + 0.5) / edge as f64).sin() as f32 } else { 1.0 };
         let taper = (0..length).map(|n| rise(n.min(length - 1 - n))).collect();
         let size = fast_length(length);
-        let fft = FftPlanner::new().plan_fft_forward(size / 2);
-        let lengths = [fft.len(), fft.get_outofplace_scratch_len(), fft.len()];
-        let [pairs, scratch, transformed] = lengths.map(|length| vec![Complex32::ZERO; length]);
+        let (fft, pairs) = (ComplexFft::forward(size / 2), vec![Complex32::ZERO; size / 2]);
         let weights = |bin: usize| {
             let omega = TAU * bin as f64 / size as f64;
             let (to_middle, odd) = (Complex64::cis(omega * (length / 2) as f64), Complex64::cis(FRAC_PI_2 - omega));
@@ -65,8 +60,8 @@ impl TaperedSpectrum {
                 .map(|weight| 0.5 * weight * to_middle)
                 .map(|z| Complex32::new(z.re as f32, z.im as f32))
         };
-        let untangle = (0..=fft.len()).map(weights).collect();
-        Self { sample_rate_hz, taper, edge, fft, pairs, scratch, transformed, untangle }
+        let untangle = (0..=pairs.len()).map(weights).collect();
+        Self { sample_rate_hz, taper, edge, fft, pairs, untangle }
     }
 
     /// The samples that [`Self::load`] takes.
@@ -107,9 +102,9 @@ impl TaperedSpectrum {
     /// Transforms `samples`, and says whether they were all finite.
     pub fn load(&mut self, samples: &[f32]) -> bool {
         dispatch!(level(), _ => self.pack(samples));
-        self.fft.process_outofplace_with_scratch(&mut self.pairs, &mut self.transformed, &mut self.scratch);
+        self.fft.apply(&mut self.pairs);
         // Every sample is a term of the first bin.
-        self.transformed[0].is_finite()
+        self.pairs[0].is_finite()
     }
 
     #[inline(always)]
@@ -134,8 +129,8 @@ impl TaperedSpectrum {
     /// Both of those.
     #[inline(always)]
     pub fn parts(&self, bin: usize) -> [f64; 2] {
-        let half = self.transformed.len();
-        let at = |index: usize| self.transformed[if index == half { 0 } else { index }];
+        let half = self.pairs.len();
+        let at = |index: usize| self.pairs[if index == half { 0 } else { index }];
         let [direct, mirrored] = self.untangle[bin];
         let value = direct * at(bin) + mirrored * at(half - bin).conj();
         [value.re.into(), (-value.im).into()]

@@ -6,14 +6,14 @@ use std::path::PathBuf;
 use crate::blocks::link_config;
 use crate::blocks::records::Row;
 use crate::graph::prelude::*;
-use crate::io::table::{TableFormat, TableWriter};
-use crate::io::writer_thread::{Backlog, BatchWriter, WriterThread};
+use crate::io::table::{RowEncoder, TableFile, TableFormat, TableWriter};
+use crate::io::writer_thread::{Backlog, WriterThread};
 use crate::report::numbers;
 
 /// How many rows one receiver may get ahead before the log stops waiting for a silent one.
 const MAX_LEAD: usize = 256;
-/// The rows that may wait for the disk: about 50 s of frames.
-const BACKLOG: Backlog = Backlog { batch: 256, capacity: 1024 };
+/// The bytes that may wait for the disk: about a minute of frames.
+const BACKLOG: Backlog = Backlog { batch: 1 << 17, capacity: 1 << 20 };
 
 /// Writes a row for each frame or window. The rows of several receivers are merged in order of time.
 #[derive(Deserialize, JsonSchema)]
@@ -26,23 +26,18 @@ pub(super) struct Params {
 pub(super) struct Log {
     path: Option<PathBuf>,
     rows: Vec<Input<Row>>,
-    /// Each receiver's rows that wait for their turn. They are large, so each is copied only into its box.
-    waiting: Vec<VecDeque<Box<Row>>>,
+    /// Each receiver's rows that wait for their turn.
+    waiting: Vec<VecDeque<Row>>,
     leds: usize,
     peak_power: f64,
-    writer: Option<WriterThread<LogWriter>>,
+    writer: Option<LogWriter>,
     written: u64,
 }
 
-struct LogWriter(TableWriter);
-
-impl BatchWriter for LogWriter {
-    type Item = Box<Row>;
-
-    fn write_batch(&mut self, rows: &[Box<Row>]) -> Result<()> {
-        rows.iter().try_for_each(|row| self.0.write(row))?;
-        self.0.flush()
-    }
+/// A row's line is far smaller than the row, so it is the lines that cross to the thread.
+struct LogWriter {
+    encoder: RowEncoder,
+    thread: WriterThread<TableFile>,
 }
 
 impl BlockType for Log {
@@ -74,7 +69,7 @@ impl Block for Log {
         let Some(path) = &self.path else { return Ok(()) };
         let table =
             Row::PER_LED_FIELDS.iter().fold(TableWriter::create(path)?, |table, key| table.with_list(key, self.leds));
-        self.writer = Some(WriterThread::spawn(LogWriter(table), BACKLOG)?);
+        self.writer = Some(LogWriter { encoder: table.encoder, thread: WriterThread::spawn(table.file, BACKLOG)? });
         Ok(())
     }
 
@@ -82,28 +77,23 @@ impl Block for Log {
         let has_rows = self.rows.iter().any(|input| !input.peek().is_empty());
         if has_rows
             && let Some(writer) = &mut self.writer
-            && !writer.has_room()?
+            && !writer.thread.has_room()?
         {
             return Ok(Progress::Pending);
         }
         let moved = super::drain_each(&mut self.rows, |input, rows| {
             if self.writer.is_some() {
-                let in_room_units = |row: &Row| {
-                    let mut row = Box::new(row.clone());
-                    row.peak_power = Some(self.peak_power);
-                    row
-                };
-                self.waiting[input].extend(rows.iter().map(in_room_units));
+                self.waiting[input].extend(rows.iter().cloned());
             }
         });
-        while self.is_order_known() && self.write_earliest() {}
+        while self.is_order_known() && self.write_earliest()? {}
         Ok(Progress::of(moved, self.rows.iter().all(Input::has_ended)))
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        while self.write_earliest() {}
+        while self.write_earliest()? {}
         let (Some(mut writer), Some(path)) = (self.writer.take(), &self.path) else { return Ok(()) };
-        writer.finish()?.0.flush()?;
+        writer.thread.finish()?;
         summary.line("Log", format_args!("{}: {}", path.display(), numbers::count(self.written, "row")));
         Ok(())
     }
@@ -117,13 +107,15 @@ impl Log {
     }
 
     /// Writes the earliest row that waits, and says whether there was one.
-    fn write_earliest(&mut self) -> bool {
+    fn write_earliest(&mut self) -> Result<bool> {
         let queues = self.waiting.iter_mut().filter(|waiting| !waiting.is_empty());
         let earliest = queues.min_by(|a, b| a[0].tones().time_s.total_cmp(&b[0].tones().time_s));
-        let (Some(row), Some(writer)) = (earliest.and_then(VecDeque::pop_front), &self.writer) else { return false };
-        writer.send([row]);
+        let (Some(waiting), Some(writer)) = (earliest, &mut self.writer) else { return Ok(false) };
+        waiting[0].peak_power = Some(self.peak_power);
+        writer.thread.send(writer.encoder.encode(&waiting[0])?.iter().copied());
+        waiting.pop_front();
         self.written += 1;
-        true
+        Ok(true)
     }
 }
 

@@ -7,6 +7,7 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::ser::{CharEscape, Formatter};
 
+use crate::io::writer_thread::BatchWriter;
 use crate::{Error, Result};
 
 /// The form of a table on disk.
@@ -33,16 +34,10 @@ struct JsonField {
     list_length: Option<usize>,
 }
 
-/// A table that is being written. In CSV the first row fixes the columns.
+/// A table that is being written.
 pub(crate) struct TableWriter {
-    name: String,
-    format: TableFormat,
-    file: BufWriter<Box<dyn Write + Send>>,
-    declared_lists: Vec<JsonField>,
-    fields: Vec<JsonField>,
-    flattener: Flattener,
-    flat: Vec<u8>,
-    line: Vec<u8>,
+    pub encoder: RowEncoder,
+    pub file: TableFile,
 }
 
 impl TableWriter {
@@ -54,27 +49,75 @@ impl TableWriter {
             "-" => Box::new(io::stdout()),
             _ => Box::new(File::create(path).map_err(|cause| Error::writing(&name, &cause))?),
         };
-        Ok(Self {
-            name,
+        let encoder = RowEncoder {
+            name: name.clone(),
             format,
-            file: BufWriter::with_capacity(1 << 16, file),
             declared_lists: Vec::new(),
             fields: Vec::new(),
             flattener: Flattener::default(),
             flat: Vec::new(),
             line: Vec::new(),
-        })
+        };
+        Ok(Self { encoder, file: TableFile { name, file: BufWriter::with_capacity(1 << 16, file) } })
     }
 
     /// Gives a list `length` columns, though it may be null or shorter in the first row.
     #[must_use]
     pub fn with_list(mut self, key: &str, length: usize) -> Self {
-        self.declared_lists.push(JsonField { key: key.into(), list_length: Some(length) });
+        self.encoder.declared_lists.push(JsonField { key: key.into(), list_length: Some(length) });
         self
     }
 
-    /// Adds a row. A number that is not finite is written as null, which in CSV is an empty cell.
+    /// Adds a row.
     pub fn write(&mut self, row: &impl Serialize) -> Result<()> {
+        self.file.write(self.encoder.encode(row)?)
+    }
+
+    /// Hands what has been written to the system. Call it last, since a drop hides a full disk.
+    pub fn flush(&mut self) -> Result<()> {
+        self.file.flush()
+    }
+}
+
+/// Where a table's lines go.
+pub(crate) struct TableFile {
+    name: String,
+    file: BufWriter<Box<dyn Write + Send>>,
+}
+
+impl TableFile {
+    fn write(&mut self, lines: &[u8]) -> Result<()> {
+        self.file.write_all(lines).map_err(|cause| Error::writing(&self.name, &cause))
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.file.flush().map_err(|cause| Error::writing(&self.name, &cause))
+    }
+}
+
+impl BatchWriter for TableFile {
+    type Item = u8;
+
+    fn write_batch(&mut self, lines: &[u8]) -> Result<()> {
+        self.write(lines)?;
+        self.flush()
+    }
+}
+
+/// Turns rows into a table's lines. In CSV the first row fixes the columns.
+pub(crate) struct RowEncoder {
+    name: String,
+    format: TableFormat,
+    declared_lists: Vec<JsonField>,
+    fields: Vec<JsonField>,
+    flattener: Flattener,
+    flat: Vec<u8>,
+    line: Vec<u8>,
+}
+
+impl RowEncoder {
+    /// The next line. A number that is not finite is written as null, which in CSV is an empty cell.
+    pub fn encode(&mut self, row: &impl Serialize) -> Result<&[u8]> {
         self.line.clear();
         match self.format {
             TableFormat::JsonLines => serde_json::to_writer(&mut self.line, row).map_err(Error::failed),
@@ -82,12 +125,7 @@ impl TableWriter {
         }
         .map_err(|error| error.at(&self.name))?;
         self.line.push(b'\n');
-        self.file.write_all(&self.line).map_err(|cause| Error::writing(&self.name, &cause))
-    }
-
-    /// Hands what has been written to the system. Call it last, since a drop hides a full disk.
-    pub fn flush(&mut self) -> Result<()> {
-        self.file.flush().map_err(|cause| Error::writing(&self.name, &cause))
+        Ok(&self.line)
     }
 
     fn csv_line(&mut self, row: &impl Serialize) -> Result<()> {

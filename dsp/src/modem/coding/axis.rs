@@ -15,7 +15,7 @@ use crate::signal::complex::LANES;
 use crate::signal::{level, load_complex};
 
 /// The most bits in a label.
-const MAX_LABEL_BITS: usize = 2;
+pub(super) const MAX_LABEL_BITS: usize = 2;
 /// The table of likelihoods has this many steps between levels...
 const STEPS_PER_LEVEL: usize = 16;
 /// ...and goes on for this many spacings past the edge.
@@ -36,8 +36,8 @@ pub(super) struct PamGrid {
 #[derive(Clone, Debug)]
 pub(super) struct PamAxis {
     pub grid: PamGrid,
-    /// For each bit of the label, lowest first, its log-likelihood ratio at each step along the axis.
-    llrs: [Vec<i16>; MAX_LABEL_BITS],
+    /// The log-likelihood ratio of each bit of the label, lowest first, at each step along the axis.
+    llrs: Vec<[i16; MAX_LABEL_BITS]>,
 }
 
 impl PamAxis {
@@ -53,8 +53,7 @@ impl PamAxis {
         let grid = PamGrid { half, label_bits, spacing };
         let edge = law.count() + OVERHANG;
         let readings = (0..2 * edge * STEPS_PER_LEVEL).map(|step| (step as f64 + 0.5) / STEPS_PER_LEVEL as f64);
-        let llrs: Vec<_> = readings.map(|reading| grid.llrs_at(reading - edge as f64, law, noise_variance)).collect();
-        Self { grid, llrs: std::array::from_fn(|bit| llrs.iter().map(|llrs| llrs[bit]).collect()) }
+        Self { grid, llrs: readings.map(|reading| grid.llrs_at(reading - edge as f64, law, noise_variance)).collect() }
     }
 
     /// The step of the table that each part of each symbol falls in. What is no number counts as 0.
@@ -71,15 +70,18 @@ impl PamAxis {
 
     #[inline(always)]
     fn steps_of<S: Simd>(&self, readings: f32x16<S>) -> i32x16<S> {
-        let count = self.llrs[0].len() as f32;
+        let count = self.llrs.len() as f32;
         let scaled = readings * (STEPS_PER_LEVEL as f32 / self.grid.spacing);
         let from_middle = readings.is_finite().select(scaled, f32x16::splat(readings.simd, 0.0));
         (from_middle + count / 2.0).max(0.0).min(count - 1.0).to_int()
     }
 
-    /// The LLR of one bit of the label at each step.
-    pub fn llrs(&self, bit: usize) -> &[i16] {
-        &self.llrs[bit]
+    /// The LLRs of a label's bits at each of `steps`.
+    pub fn look_up(&self, steps: &[i32], out: &mut [[i16; MAX_LABEL_BITS]]) {
+        let table = &self.llrs[..];
+        for (llrs, &[real, imaginary]) in out.as_chunks_mut().0.iter_mut().zip(steps.as_chunks().0) {
+            *llrs = [table[real as usize], table[imaginary as usize]];
+        }
     }
 }
 

@@ -17,7 +17,7 @@ use super::bits::{BitWriter, pack, unpack};
 use super::shaping::DistributionMatcher;
 use crate::signal::level;
 use attempts::{Attempts, BATCH};
-use axis::{PamAxis, PamGrid};
+use axis::{MAX_LABEL_BITS, PamAxis, PamGrid};
 use ldpc::{LdpcCode, LdpcDecoder};
 use plan::ATTEMPT_BITS;
 pub(super) use plan::CodingPlan;
@@ -56,6 +56,7 @@ pub struct Codec {
     amplitudes: Vec<u8>,
     labels: Vec<u8>,
     steps: Vec<i32>,
+    label_llrs: Vec<[i16; MAX_LABEL_BITS]>,
     sent: Vec<u8>,
     sent_llrs: Vec<i16>,
 }
@@ -82,6 +83,7 @@ impl Codec {
             amplitudes: vec![0; axes],
             labels: vec![0; axes],
             steps: vec![0; axes],
+            label_llrs: vec![[0; MAX_LABEL_BITS]; axes],
             sent: vec![0; label_bits * axes],
             sent_llrs: vec![0; label_bits * axes],
             code,
@@ -246,9 +248,11 @@ impl Codec {
 
     fn demap(&mut self, symbols: &[Complex32]) {
         self.axis.find_steps(symbols, &mut self.steps);
+        self.axis.look_up(&self.steps, &mut self.label_llrs);
         for (bit, plane) in self.planes().zip(self.sent_llrs.chunks_exact_mut(self.steps.len())) {
-            let llrs = self.axis.llrs(bit);
-            plane.iter_mut().zip(&self.steps).for_each(|(llr, &step)| *llr = llrs[step as usize]);
+            dispatch!(level(), _ => for (llr, &[low, high]) in plane.iter_mut().zip(&self.label_llrs) {
+                *llr = if bit == 0 { low } else { high };
+            });
         }
     }
 

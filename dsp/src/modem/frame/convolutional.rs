@@ -17,7 +17,7 @@ const OVERLAP: usize = 36;
 
 /// The output of one generator, whose lowest tap is on the newest bit of `register`.
 const fn parity(register: usize, stream: usize) -> bool {
-    (register & GENERATORS[stream]).count_ones() % 2 == 1
+    ((register & GENERATORS[stream]) as u8).count_ones() % 2 == 1
 }
 
 /// For each generator and each state with 0 as its oldest bit: +1 if a new 0 gives a 0, else -1.
@@ -33,16 +33,18 @@ const SIGNS: [[f32; STATES / 2]; 3] = {
     signs
 };
 
-/// The generator and the bit that each of `coded` indices carries: whole streams in turn, and then
-/// an evenly punctured one.
-fn indices(bits: usize, coded: usize) -> impl Iterator<Item = (usize, usize)> {
+/// Visits each of `coded` bits with its index, its generator and the bit that it carries: whole streams in turn,
+/// and then an evenly punctured one.
+fn for_each_coded(bits: usize, coded: usize, mut visit: impl FnMut(usize, usize, usize)) {
     let (whole, rest) = (coded / bits, coded % bits);
-    let streams = (0..whole).flat_map(move |stream| (0..bits).map(move |bit| (stream % 3, bit)));
-    streams.chain((0..rest).map(move |index| (whole % 3, index * bits / rest)))
+    for stream in 0..whole {
+        (0..bits).for_each(|bit| visit(stream * bits + bit, stream % 3, bit));
+    }
+    (0..rest).for_each(|index| visit(whole * bits + index, whole % 3, index * bits / rest));
 }
 
-/// The `coded` bits that carry `bits`.
-pub(super) fn encode(bits: &[bool], coded: usize) -> impl Iterator<Item = bool> {
+/// Fills `coded` with the bits that carry `bits`.
+pub(super) fn encode(bits: &[bool], coded: &mut [bool]) {
     let shift_in = |register: u8, &bit: &bool| register << 1 | u8::from(bit);
     // Tail-biting: the register starts with the block's own end.
     let mut register = bits.iter().fold(0, shift_in);
@@ -51,7 +53,7 @@ pub(super) fn encode(bits: &[bool], coded: usize) -> impl Iterator<Item = bool> 
         register = shift_in(register, bit);
         registers.push(register);
     }
-    indices(bits.len(), coded).map(move |(stream, bit)| parity(registers[bit].into(), stream))
+    for_each_coded(bits.len(), coded.len(), |index, stream, bit| coded[index] = parity(registers[bit].into(), stream));
 }
 
 /// A Viterbi decoder, which keeps its buffers between blocks.
@@ -68,9 +70,7 @@ impl ViterbiDecoder {
         let count = bits.len();
         self.llrs.clear();
         self.llrs.resize(count, [0.0; 3]);
-        for ((stream, bit), value) in indices(count, soft.len()).zip(soft) {
-            self.llrs[bit][stream] += value;
-        }
+        for_each_coded(count, soft.len(), |index, stream, bit| self.llrs[bit][stream] += soft[index]);
         self.survivors.resize(count + 2 * OVERLAP, [0; 2]);
         let path_metrics = dispatch!(level(), simd => self.add_compare_select(simd));
         let mut state = (0..STATES).max_by(|&a, &b| path_metrics[a].total_cmp(&path_metrics[b])).unwrap_or(0);
@@ -131,7 +131,9 @@ mod tests {
             wrong in any::<[prop::sample::Index; 2]>(),
         ) {
             let coded = (bits.len() as f64 * ratio) as usize;
-            let mut soft: Vec<f32> = encode(&bits, coded).map(|bit| if bit { -1.0 } else { 1.0 }).collect();
+            let mut sent = vec![false; coded];
+            encode(&bits, &mut sent);
+            let mut soft: Vec<f32> = sent.into_iter().map(|bit| if bit { -1.0 } else { 1.0 }).collect();
             wrong.iter().for_each(|index| soft[index.index(coded)] *= -1.0);
             let mut decoded = vec![false; bits.len()];
             ViterbiDecoder::default().decode(&soft, &mut decoded);

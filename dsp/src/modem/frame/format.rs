@@ -115,14 +115,21 @@ impl FrameFormat {
             channel.map_or(0, |channel| channel as u32 + 1),
             data_step(header.data_amplitude),
         ];
-        let tones =
-            self.driven.iter().map(|&led| (header.tone_amplitudes.get(led).map_or(0, |&tone| tone_step(tone)), 6));
-        let mut bits: Bits = fields.into_iter().zip(self.field_widths()).chain(tones).flat_map(to_bits).collect();
-        bits.extend(to_bits((checksum(&bits), CHECK_BITS)));
+        let mut bits = Bits::new();
+        for (value, width) in fields.into_iter().zip(self.field_widths()) {
+            push_field(&mut bits, value, width);
+        }
+        for &led in &self.driven {
+            push_field(&mut bits, header.tone_amplitudes.get(led).map_or(0, |&tone| tone_step(tone)), 6);
+        }
+        let check = checksum(&bits);
+        push_field(&mut bits, check, CHECK_BITS);
 
         let indices = &self.layout(header.mode).header;
-        let coded = convolutional::encode(&bits, 2 * indices.len()).zip(whitening()).map(|(bit, mask)| bit ^ mask);
-        indices.iter().zip(qpsk(coded)).for_each(|(&symbol_index, symbol)| frame_symbols[symbol_index] = symbol);
+        let coded = &mut [false; 2 * MAX_HEADER_SYMBOLS][..2 * indices.len()];
+        convolutional::encode(&bits, coded);
+        let whitened = coded.iter().zip(whitening()).map(|(bit, mask)| bit ^ mask);
+        indices.iter().zip(qpsk(whitened)).for_each(|(&symbol_index, symbol)| frame_symbols[symbol_index] = symbol);
     }
 
     /// The frame's number and its header, if `frame_symbols` hold a sound one that is laid out as `layout`.
@@ -132,12 +139,13 @@ impl FrameFormat {
         frame_symbols: &[Complex32],
         decoder: &mut HeaderDecoder,
     ) -> Option<(u16, Header)> {
-        let parts = layout
-            .header
-            .iter()
-            .flat_map(|&symbol_index| [frame_symbols[symbol_index].re, frame_symbols[symbol_index].im]);
-        decoder.soft.clear();
-        decoder.soft.extend(parts.zip(whitening()).map(|(value, mask)| if mask { -value } else { value }));
+        decoder.soft.resize(2 * layout.header.len(), 0.0);
+        for (parts, &symbol_index) in decoder.soft.as_chunks_mut().0.iter_mut().zip(&layout.header) {
+            *parts = [frame_symbols[symbol_index].re, frame_symbols[symbol_index].im];
+        }
+        for (value, mask) in decoder.soft.iter_mut().zip(whitening()) {
+            *value *= if mask { -1.0 } else { 1.0 };
+        }
         let mut bits: Bits = std::iter::repeat_n(false, self.message_bits() + CHECK_BITS).collect();
         decoder.viterbi.decode(&decoder.soft, &mut bits);
         let (number, header) = (checksum(&bits) == 0).then(|| self.parse(&bits))??;
@@ -175,8 +183,8 @@ fn header_symbols(bits: usize, mode: Mode) -> usize {
     (fewest..MAX_HEADER_SYMBOLS).step_by(8).find(|&symbols| is_robust(symbols)).unwrap_or(MAX_HEADER_SYMBOLS)
 }
 
-fn to_bits((value, width): (u32, usize)) -> impl Iterator<Item = bool> {
-    (0..width).rev().map(move |place| value >> place & 1 == 1)
+fn push_field(bits: &mut Bits, value: u32, width: usize) {
+    bits.extend((0..width).rev().map(|place| value >> place & 1 == 1));
 }
 
 /// CRC-16 with the polynomial 0x1021, from 0xffff, over a message that is not whole bytes.
@@ -194,7 +202,8 @@ mod tests {
 
     #[test]
     fn the_checksum_is_crc_16_ccitt_false() {
-        let bits: Vec<bool> = b"123456789".iter().flat_map(|&byte| to_bits((byte.into(), 8))).collect();
+        let mut bits = Bits::new();
+        b"123456789".iter().for_each(|&byte| push_field(&mut bits, byte.into(), 8));
         assert_eq!(checksum(&bits), 0x29b1);
     }
 

@@ -29,12 +29,14 @@ fn sequence(seed: u16) -> impl Iterator<Item = bool> {
 
 /// The bits that the header's coded bits are XORed with.
 pub(super) fn whitening() -> impl Iterator<Item = bool> {
-    sequence(0x2b5d)
+    static BITS: LazyLock<Vec<bool>> = LazyLock::new(|| sequence(0x2b5d).take(2 * SHARED_SYMBOLS).collect());
+    BITS.iter().copied()
 }
 
 /// Pilot or header symbols, each of two bits: the real part's sign and then the imaginary part's.
 pub(super) fn qpsk(mut bits: impl Iterator<Item = bool>) -> impl Iterator<Item = Complex32> {
-    let level = |bit| if bit { -KNOWN_AMPLITUDE } else { KNOWN_AMPLITUDE } * std::f32::consts::FRAC_1_SQRT_2;
+    let levels = [KNOWN_AMPLITUDE, -KNOWN_AMPLITUDE].map(|level| level * std::f32::consts::FRAC_1_SQRT_2);
+    let level = move |bit: bool| levels[usize::from(bit)];
     std::iter::from_fn(move || Some(Complex32::new(level(bits.next()?), level(bits.next()?))))
 }
 

@@ -64,8 +64,7 @@ impl Equaliser {
     /// Equalises the loaded frame from its `known` symbols. Returns the share of their power that
     /// is left as error: 1 / (1 + SNR).
     pub fn equalise(&mut self, bank: &mut FilterBank, known: &[(usize, Complex32)]) -> f32 {
-        self.fit.start(known);
-        self.fit.offer(bank.output(0), 0.0);
+        self.fit_gain(bank, known);
         for _ in 0..3 {
             let mut misses = 0;
             for variant in 1..VARIANTS {
@@ -84,6 +83,13 @@ impl Equaliser {
                 break;
             }
         }
+        self.fit.error_share()
+    }
+
+    /// The same with the matched filter alone, which is enough for the header of a clean frame.
+    pub fn fit_gain(&mut self, bank: &mut FilterBank, known: &[(usize, Complex32)]) -> f32 {
+        self.fit.start(known);
+        self.fit.offer(bank.output(0), 0.0);
         self.fit.error_share()
     }
 

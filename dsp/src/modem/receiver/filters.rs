@@ -3,28 +3,23 @@
 //! Variant n weights the band by the Legendre polynomial of degree n. The inverse of a front end
 //! with one pole is a straight line, and a small delay is nearly one, so few are ever needed.
 
-use std::sync::Arc;
-
 use fearless_simd::dispatch;
 use num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
 
 use super::leakage::LeakageCanceller;
 use crate::modem::frame::{FRAME_SAMPLES, FRAME_SYMBOLS};
-use crate::modem::pulse::{BAND_BINS, CARRIER_BIN, EDGE_BINS, Transform, band_response};
-use crate::signal::level;
+use crate::modem::pulse::{BAND_BINS, CARRIER_BIN, EDGE_BINS, band_response};
+use crate::signal::{ComplexFft, RealFft, level};
 
 /// Enough for echoes of about four symbols.
 pub(super) const VARIANTS: usize = 18;
 
 pub(super) struct FilterBank {
-    to_bins: Arc<dyn RealToComplex<f32>>,
-    to_symbols: Transform,
+    to_bins: RealFft,
+    to_symbols: ComplexFft,
     leakage: LeakageCanceller,
     weights: Vec<Vec<f32>>,
-    samples: Vec<f32>,
     bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
     outputs: Vec<Vec<Complex32>>,
     /// How many of `outputs` belong to the loaded frame.
     ready: usize,
@@ -33,7 +28,7 @@ pub(super) struct FilterBank {
 impl FilterBank {
     /// Filters that are deaf to steady tones at any of `tone_bins` that lie outside the band.
     pub fn new(tone_bins: &[f64]) -> Self {
-        let to_bins = RealFftPlanner::new().plan_fft_forward(FRAME_SAMPLES);
+        let to_bins = RealFft::new(FRAME_SAMPLES);
         let mut weights = vec![band_response()];
         for degree in 1..VARIANTS {
             let (n, last, older) = (degree as f32, &weights[degree - 1], &weights[degree.saturating_sub(2)]);
@@ -42,11 +37,9 @@ impl FilterBank {
             weights.push((0..BAND_BINS).map(next).collect());
         }
         Self {
-            samples: to_bins.make_input_vec(),
-            bins: to_bins.make_output_vec(),
-            scratch: to_bins.make_scratch_vec(),
+            bins: to_bins.make_bins(),
             to_bins,
-            to_symbols: Transform::inverse(FRAME_SYMBOLS),
+            to_symbols: ComplexFft::inverse(FRAME_SYMBOLS),
             leakage: LeakageCanceller::new(tone_bins),
             weights,
             outputs: vec![vec![Complex32::ZERO; FRAME_SYMBOLS]; VARIANTS],
@@ -60,9 +53,7 @@ impl FilterBank {
     }
 
     pub fn load(&mut self, frame: &[f32]) {
-        self.samples.copy_from_slice(frame);
-        let done = self.to_bins.process_with_scratch(&mut self.samples, &mut self.bins, &mut self.scratch);
-        debug_assert!(done.is_ok(), "the buffers were made by the plan");
+        self.to_bins.transform(frame, &mut self.bins);
         self.leakage.cancel(&mut self.bins);
         self.ready = 0;
     }
@@ -89,11 +80,12 @@ impl FilterBank {
 /// Weights the band. Sampling once a symbol folds the two sides of the carrier onto each other.
 #[inline(always)]
 fn fold(band: &[Complex32], weights: &[f32], folded: &mut [Complex32]) {
-    folded.fill(Complex32::ZERO);
-    for (from, to) in [(0, FRAME_SYMBOLS - EDGE_BINS), (EDGE_BINS, 0)] {
-        let side = band[from..][..EDGE_BINS].iter().zip(&weights[from..]);
-        for (sum, (bin, weight)) in folded[to..].iter_mut().zip(side) {
-            *sum += bin * weight;
-        }
+    let (below, above) = band.split_at(EDGE_BINS);
+    for (slot, (bin, weight)) in folded.iter_mut().zip(above.iter().zip(&weights[EDGE_BINS..])) {
+        *slot = bin * weight;
+    }
+    folded[EDGE_BINS..].fill(Complex32::ZERO);
+    for (sum, (bin, weight)) in folded[FRAME_SYMBOLS - EDGE_BINS..].iter_mut().zip(below.iter().zip(weights)) {
+        *sum += bin * weight;
     }
 }

@@ -2,6 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
+use fearless_simd::dispatch;
 use num_complex::{Complex32, Complex64};
 
 use super::clock::TimingEstimate;
@@ -13,9 +14,12 @@ use crate::modem::frame::{
     pilots_alone,
 };
 use crate::modem::pulse::{CARRIER_BIN, EDGE_BINS};
+use crate::signal::level;
 
 /// No header can be read where the pilots leave more of their power as error than this.
 const HOPELESS_ERROR_SHARE: f32 = 0.9;
+/// With so little error, a header's symbols are all but sure to be right, and more terms would not change it.
+const CLEAN_ERROR_SHARE: f32 = 0.05;
 /// A header and the pilots must match the signal so well that noise does it once in 2^this tries.
 const EVIDENCE_BITS: f32 = 36.0;
 
@@ -78,9 +82,6 @@ impl FrameReader {
     /// Reads `frame`, and leaves its payload's symbols in `payload`.
     pub fn read(&mut self, frame: &[f32], payload: &mut Vec<Complex32>) -> Option<DecodedFrame> {
         self.bank.load(frame);
-        if self.equaliser.equalise(&mut self.bank, pilots()) > HOPELESS_ERROR_SHARE {
-            return None;
-        }
         let (number, header) = self.find_header()?;
         self.list_known(number, &header);
         let error_share = self.equaliser.equalise(&mut self.bank, &self.known);
@@ -101,8 +102,22 @@ impl FrameReader {
         Some(DecodedFrame { number, header, noise_variance, slipped, timing })
     }
 
-    /// A header does not say how long it is, so each length is tried.
+    /// Equalises by the pilots, no better than the header needs, and reads it.
     fn find_header(&mut self) -> Option<(u16, Header)> {
+        if self.equaliser.fit_gain(&mut self.bank, pilots()) < CLEAN_ERROR_SHARE {
+            let layout = &self.format.layouts()[self.likely_layout];
+            if let Some(found) = self.format.read_header(layout, self.equaliser.output(), &mut self.decoder) {
+                return Some(found);
+            }
+        }
+        if self.equaliser.equalise(&mut self.bank, pilots()) > HOPELESS_ERROR_SHARE {
+            return None;
+        }
+        self.try_each_layout()
+    }
+
+    /// A header does not say how long it is.
+    fn try_each_layout(&mut self) -> Option<(u16, Header)> {
         let layouts: &[SymbolLayout] = self.format.layouts();
         let (index, found) =
             (0..layouts.len()).map(|turn| (self.likely_layout + turn) % layouts.len()).find_map(|index| {
@@ -133,9 +148,9 @@ impl FrameReader {
         let count = self.known.len() as f64;
         let [plain, sloped] = self.bank.first_two_outputs();
         let rows = self.known.iter().map(|&(index, symbol)| (index, wide(symbol), wide(plain[index])));
-        let slope = second_weight(rows.clone().map(|(index, symbol, plain)| (symbol, plain, wide(sloped[index]))));
-        let turn =
-            second_weight(rows.map(|(index, symbol, plain)| (symbol, plain, plain * f64::from(symbol_time(index)))));
+        let slope_rows = rows.clone().map(|(index, symbol, plain)| (symbol, plain, wide(sloped[index])));
+        let turn_rows = rows.map(|(index, symbol, plain)| (symbol, plain, plain * f64::from(symbol_time(index))));
+        let [slope, turn] = dispatch!(level(), _ => [second_weight(slope_rows), second_weight(turn_rows)]);
         let samples_per_edge_radian = FRAME_SAMPLES as f64 / (TAU * EDGE_BINS as f64);
         let samples_per_end_radian = 2.0 / FRAC_PI_2;
         // Either regressor has a mean square of about a third; only the imaginary part counts.
@@ -150,6 +165,7 @@ impl FrameReader {
 }
 
 /// For rows (s, a, b): the ratio w₂/w₁ in the least-squares fit s = w₁a + w₂b.
+#[inline(always)]
 fn second_weight(rows: impl Iterator<Item = (Complex64, Complex64, Complex64)>) -> Complex64 {
     let (mut aa, mut bb) = (0.0, 0.0);
     let [mut ab, mut a_s, mut b_s] = [Complex64::ZERO; 3];

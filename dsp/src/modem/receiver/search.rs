@@ -4,7 +4,8 @@ use arrayvec::ArrayVec;
 use num_complex::Complex32;
 
 use crate::modem::frame::{FRAME_SAMPLES, pilots_alone};
-use crate::modem::pulse::{CARRIER_BIN, EDGE_BINS, PulseShaper, Transform, on_carrier};
+use crate::modem::pulse::{CARRIER_BIN, EDGE_BINS, PulseShaper, on_carrier};
+use crate::signal::ComplexFft;
 
 /// The samples that a search looks at.
 pub(super) const SPAN: usize = 2 * FRAME_SAMPLES;
@@ -14,8 +15,8 @@ const THRESHOLD: f32 = 9.5;
 const SEPARATION: usize = 8;
 
 pub(super) struct PilotCorrelator {
-    to_bins: Transform,
-    to_lags: Transform,
+    to_bins: ComplexFft,
+    to_lags: ComplexFft,
     /// The conjugate spectrum of the pilots' analytic signal.
     template: Vec<Complex32>,
     work: Vec<Complex32>,
@@ -28,12 +29,12 @@ impl PilotCorrelator {
         let mut template: Vec<Complex32> =
             envelope.iter().enumerate().map(|(index, &value)| on_carrier(value, index).into()).collect();
         template.resize(SPAN, Complex32::ZERO);
-        let mut to_bins = Transform::forward(SPAN);
+        let mut to_bins = ComplexFft::forward(SPAN);
         to_bins.apply(&mut template);
         for (bin, value) in template.iter_mut().enumerate() {
             *value = if bin.abs_diff(2 * CARRIER_BIN) < 2 * EDGE_BINS { value.conj() } else { Complex32::ZERO };
         }
-        Self { to_bins, to_lags: Transform::inverse(SPAN), template, work: vec![Complex32::ZERO; SPAN] }
+        Self { to_bins, to_lags: ComplexFft::inverse(SPAN), template, work: vec![Complex32::ZERO; SPAN] }
     }
 
     /// The likeliest starts in the first half of `samples`, the best first.

@@ -13,6 +13,8 @@ const LEAST_PART: usize = 6;
 const LEAST_ERROR: f32 = 0.5;
 /// A step in the gain must be this many times the variance that noise gives it, which noise does once in a million frames.
 const STEP_SIGNIFICANCE: f32 = 18.0;
+/// Gains whose squared distances from their mean are all under this share of its power cannot step by `LEAST_ERROR`.
+const STEADY_SHARE: f32 = 0.12;
 /// A slip spoils at least this many symbols of a run, and a lamp's edge only one or two.
 const LEAST_WRONG: usize = 4;
 /// A run that has slipped keeps less than this share of the frame's gain.
@@ -51,6 +53,10 @@ fn is_missing(run: &[Complex32], frame: &[Complex32]) -> bool {
 pub(super) fn has_step(gains: &[Complex32]) -> bool {
     let count = gains.len();
     let total: Complex32 = gains.iter().sum();
+    let mean = total / count as f32;
+    if gains.iter().all(|gain| (gain - mean).norm_sqr() < STEADY_SHARE * mean.norm_sqr()) {
+        return false;
+    }
     let total_energy: f32 = gains.iter().map(Complex32::norm_sqr).sum();
     let mut sum = Complex32::ZERO;
     let mut energy = 0.0;

@@ -76,6 +76,7 @@ struct ForwardStep {
 
 /// What undoes an amplitude's step, without a division.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(align(32))]
 struct BackwardStep {
     others: u32,
     first: u32,
@@ -97,6 +98,17 @@ impl BackwardStep {
             threshold: divisor * (DistributionMatcher::STATE_FLOOR / SLOTS),
             reciprocal: (1u64 << RECIPROCAL_BITS).div_ceil(divisor.into()),
         }
+    }
+
+    /// Gives the state before the step, and writes the bits that the step took in.
+    #[inline(always)]
+    fn undo(&self, state: u32, taken: &mut BackwardBitWriter) -> u32 {
+        let is_short = state < self.threshold;
+        let count = self.most_bits - u32::from(is_short);
+        taken.write(state & ((1 << count) - 1), count);
+        let shift = RECIPROCAL_BITS - u32::from(is_short);
+        let quotient = ((u64::from(state) * self.reciprocal) >> shift) as u32;
+        (state >> count) + self.first + quotient * self.others
     }
 }
 
@@ -196,13 +208,10 @@ impl DistributionMatcher {
         let positions = dispatch!(level(), _ => {
             let mut taken = BackwardBitWriter::new(&mut self.taken);
             let mut state = Self::STATE_FLOOR | last_state;
-            for &amplitude in amplitudes.iter().rev() {
-                let step = &backward[usize::from(amplitude)];
-                let is_short = u32::from(state < step.threshold);
-                let count = step.most_bits - is_short;
-                taken.write(state & ((1 << count) - 1), count);
-                let quotient = ((u64::from(state) * step.reciprocal) >> (RECIPROCAL_BITS - is_short)) as u32;
-                state = (state >> count) + step.first + quotient * step.others;
+            for &[earlier, later] in amplitudes.as_chunks().0.iter().rev() {
+                state = backward[usize::from(later)].undo(state, &mut taken);
+                state = backward[usize::from(earlier)].undo(state, &mut taken);
+                taken.flush();
             }
             taken.write(state - Self::STATE_FLOOR, Self::STATE_BITS);
             taken.finish()

@@ -1,5 +1,9 @@
 //! The newest input samples, in a ring.
 
+use fearless_simd::dispatch;
+
+use crate::signal::level;
+
 /// A sample beyond this is no more use than a NaN, and would overflow sums of squares.
 const WILD: f32 = 1e10;
 
@@ -37,7 +41,7 @@ impl History {
 }
 
 fn copy_usable(samples: &[f32], out: &mut [f32]) {
-    for (slot, &sample) in out.iter_mut().zip(samples) {
+    dispatch!(level(), _ => for (slot, &sample) in out.iter_mut().zip(samples) {
         *slot = if is_usable(sample) { sample } else { 0.0 };
-    }
+    });
 }

@@ -1,11 +1,12 @@
 //! The Hann-windowed spectrum of a stretch of samples, and the noise floor around a line in it.
 
 use std::f64::consts::{LN_2, TAU};
-use std::sync::Arc;
 
 use arrayvec::ArrayVec;
+use fearless_simd::dispatch;
 use num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+
+use crate::signal::{RealFft, level};
 
 /// The equivalent noise bandwidth of a Hann window, in bins.
 pub(super) const HANN_BANDWIDTH_BINS: f64 = 1.5;
@@ -14,18 +15,16 @@ const FLOOR_BINS: std::ops::Range<usize> = 3..11;
 
 /// A real FFT behind a Hann window, scaled so that a sine on a bin reads as its amplitude.
 pub(super) struct HannFft {
-    fft: Arc<dyn RealToComplex<f32>>,
+    fft: RealFft,
     window: Vec<f32>,
     tapered: Vec<f32>,
-    scratch: Vec<Complex32>,
 }
 
 impl HannFft {
     pub fn new(length: usize) -> Self {
-        let fft = RealFftPlanner::new().plan_fft_forward(length);
         let weight = |index: usize| 2.0 * (1.0 - (TAU * index as f64 / length as f64).cos()) / length as f64;
         let window = (0..length).map(|index| weight(index) as f32).collect();
-        Self { window, tapered: fft.make_input_vec(), scratch: fft.make_scratch_vec(), fft }
+        Self { window, tapered: vec![0.0; length], fft: RealFft::new(length) }
     }
 
     pub fn window(&self) -> &[f32] {
@@ -33,14 +32,14 @@ impl HannFft {
     }
 
     pub fn make_bins(&self) -> Vec<Complex32> {
-        self.fft.make_output_vec()
+        self.fft.make_bins()
     }
 
     pub fn transform(&mut self, samples: &[f32], bins: &mut [Complex32]) {
-        for ((slot, sample), weight) in self.tapered.iter_mut().zip(samples).zip(&self.window) {
+        dispatch!(level(), _ => for ((slot, sample), weight) in self.tapered.iter_mut().zip(samples).zip(&self.window) {
             *slot = sample * weight;
-        }
-        self.fft.process_with_scratch(&mut self.tapered, bins, &mut self.scratch).expect("the lengths are the plan's");
+        });
+        self.fft.transform(&self.tapered, bins);
     }
 }
 
@@ -66,9 +65,9 @@ impl Periodogram {
 
     pub fn measure(&mut self, samples: &[f32]) {
         self.fft.transform(samples, &mut self.bins);
-        for (power, bin) in self.powers.iter_mut().zip(&self.bins) {
+        dispatch!(level(), _ => for (power, bin) in self.powers.iter_mut().zip(&self.bins) {
             *power = bin.norm_sqr();
-        }
+        });
     }
 
     /// The nearest bin.
