@@ -1,8 +1,10 @@
 //! Sums the LEDs' light at the photodiode.
 
+use fearless_simd::dispatch;
+
 use super::Scene;
 use crate::optics::PerLed;
-use crate::signal::Oscillator;
+use crate::signal::{Oscillator, level};
 
 /// Gains are worked out this many samples apart, and follow straight lines between. At 48 kHz and
 /// 1 m/s, a metre under an LED, those are within 2e-5 of the curve.
@@ -62,11 +64,10 @@ impl Light {
             let (sum, wave) = (&mut sum[..length], &mut wave[..length]);
             if let Some(drive) = drive {
                 for (channel, &led) in self.driven.iter().enumerate() {
-                    for (slot, instant) in wave.iter_mut().zip(drive[done * channels..].chunks_exact(channels)) {
-                        // A converter gives no more than full scale, and nothing for a NaN.
-                        let x = if instant[channel].is_nan() { 0.0 } else { instant[channel].clamp(-1.0, 1.0) };
-                        *slot = x + self.square * x * x;
-                    }
+                    dispatch!(level(), _ => {
+                        pick(&drive[done * channels + channel..], channels, wave);
+                        emit(wave, self.square);
+                    });
                     add_ramped(sum, wave, self.ends.each_ref().map(|gains| gains[led]), into_span);
                 }
             }
@@ -81,9 +82,39 @@ impl Light {
     }
 }
 
+/// Fills `out` with every `stride`-th sample. The usual strides get loops that the compiler vectorises.
+#[inline(always)]
+fn pick(samples: &[f32], stride: usize, out: &mut [f32]) {
+    match stride {
+        3 => pick_every(samples, 3, out),
+        4 => pick_every(samples, 4, out),
+        6 => pick_every(samples, 6, out),
+        _ => pick_every(samples, stride, out),
+    }
+}
+
+#[inline(always)]
+fn pick_every(samples: &[f32], stride: usize, out: &mut [f32]) {
+    let Some((last, others)) = out.split_last_mut() else { return };
+    *last = samples[others.len() * stride];
+    for (slot, instant) in others.iter_mut().zip(samples.chunks_exact(stride)) {
+        *slot = instant[0];
+    }
+}
+
+/// Turns a drive into light.
+#[inline(always)]
+fn emit(wave: &mut [f32], square: f32) {
+    for sample in wave {
+        // A converter gives no more than full scale, and nothing for a NaN.
+        let x = if sample.is_nan() { 0.0 } else { sample.clamp(-1.0, 1.0) };
+        *sample = x + square * x * x;
+    }
+}
+
 fn add_ramped(sum: &mut [f32], wave: &[f32], [from, to]: [f64; 2], into_span: usize) {
     let (from, slope) = (from as f32, ((to - from) / SPAN as f64) as f32);
-    for (index, (slot, sample)) in sum.iter_mut().zip(wave).enumerate() {
-        *slot += (from + slope * (into_span + index) as i32 as f32) * sample;
-    }
+    dispatch!(level(), _ => for ((slot, sample), index) in sum.iter_mut().zip(wave).zip(into_span as i32..) {
+        *slot += (from + slope * index as f32) * sample;
+    });
 }

@@ -2,12 +2,12 @@
 //! as one period of a periodic signal, bin by bin.
 
 use std::f32::consts::FRAC_PI_2;
-use std::sync::Arc;
 
 use num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use rustfft::FftDirection;
 
 use super::frame::{FRAME_SAMPLES, FRAME_SYMBOLS};
+use crate::signal::ComplexFft;
 
 /// The carrier, 12 kHz, in a frame's bins of 20 Hz.
 pub(super) const CARRIER_BIN: usize = FRAME_SAMPLES / 4;
@@ -27,36 +27,12 @@ pub(super) fn band_response() -> Vec<f32> {
     (0..BAND_BINS).map(|bin| response(bin as f32 - EDGE_BINS as f32)).collect()
 }
 
-/// An FFT with its scratch space.
-pub(super) struct Transform {
-    fft: Arc<dyn Fft<f32>>,
-    scratch: Vec<Complex32>,
-}
-
-impl Transform {
-    pub fn forward(length: usize) -> Self {
-        Self::of(FftPlanner::new().plan_fft_forward(length))
-    }
-
-    pub fn inverse(length: usize) -> Self {
-        Self::of(FftPlanner::new().plan_fft_inverse(length))
-    }
-
-    fn of(fft: Arc<dyn Fft<f32>>) -> Self {
-        Self { scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()], fft }
-    }
-
-    pub fn apply(&mut self, values: &mut [Complex32]) {
-        self.fft.process_with_scratch(values, &mut self.scratch);
-    }
-}
-
 /// Turns a frame's symbols into its complex envelope, which has the symbols' mean power.
 pub(super) struct PulseShaper {
     response: Vec<f32>,
     bins: Vec<Complex32>,
-    to_bins: Transform,
-    to_samples: Transform,
+    to_bins: ComplexFft,
+    to_samples: ComplexFft,
 }
 
 impl PulseShaper {
@@ -66,8 +42,8 @@ impl PulseShaper {
         Self {
             response,
             bins: vec![Complex32::ZERO; FRAME_SYMBOLS],
-            to_bins: Transform::forward(FRAME_SYMBOLS),
-            to_samples: Transform::inverse(oversampling * FRAME_SAMPLES),
+            to_bins: ComplexFft::general(FRAME_SYMBOLS, FftDirection::Forward),
+            to_samples: ComplexFft::general(oversampling * FRAME_SAMPLES, FftDirection::Inverse),
         }
     }
 
@@ -75,16 +51,23 @@ impl PulseShaper {
     pub fn shape(&mut self, frame_symbols: &[Complex32], envelope: &mut [Complex32]) {
         self.bins.copy_from_slice(frame_symbols);
         self.to_bins.apply(&mut self.bins);
-        envelope.fill(Complex32::ZERO);
-        for (bin, gain) in self.response.iter().enumerate() {
-            let index = if bin < EDGE_BINS { envelope.len() + bin } else { bin } - EDGE_BINS;
-            envelope[index] = self.bins[(bin + FRAME_SYMBOLS - EDGE_BINS) % FRAME_SYMBOLS] * gain;
-        }
+        let (above_carrier, rest) = envelope.split_at_mut(EDGE_BINS);
+        let (outside, below_carrier) = rest.split_at_mut(rest.len() - EDGE_BINS);
+        outside.fill(Complex32::ZERO);
+        weigh(&self.bins, &self.response[EDGE_BINS..], above_carrier);
+        weigh(&self.bins[FRAME_SYMBOLS - EDGE_BINS..], &self.response, below_carrier);
         self.to_samples.apply(envelope);
     }
 }
 
+fn weigh(bins: &[Complex32], gains: &[f32], out: &mut [Complex32]) {
+    for ((slot, bin), gain) in out.iter_mut().zip(bins).zip(gains) {
+        *slot = bin * gain;
+    }
+}
+
 /// The real signal at `sample`: the envelope on a carrier at a quarter of the sample rate.
+#[inline(always)]
 pub(super) fn on_carrier(envelope: Complex32, sample: usize) -> f32 {
     [envelope.re, -envelope.im, -envelope.re, envelope.im][sample % 4]
 }

@@ -4,6 +4,7 @@
 //! however its input is cut, and allocates nothing after it is made.
 
 mod clipping;
+pub(crate) mod complex;
 mod crosstalk;
 mod decibels;
 mod design;
@@ -11,19 +12,24 @@ mod downconverter;
 mod fft_filter;
 mod fir;
 mod flat_tops;
+mod four_step;
 #[doc(hidden)]
 pub mod interference;
 mod interpolator;
+mod lane_fft;
 mod noise;
 mod oscillator;
 mod peak;
+mod projection;
 mod quantile;
 mod resampler;
 mod spectrum;
 mod spike;
+mod split_complex;
 #[cfg(test)]
 mod testing;
 mod tone_bank;
+mod transform;
 mod vector;
 mod windowed_fft;
 
@@ -46,6 +52,7 @@ pub use num_complex::Complex32;
 pub use oscillator::Oscillator;
 #[doc(hidden)]
 pub use peak::peak_magnitude;
+pub(crate) use projection::Projection;
 #[doc(hidden)]
 pub use quantile::{quantile, quantile_rank};
 pub use resampler::Resampler;
@@ -53,7 +60,8 @@ pub use resampler::Resampler;
 pub use spectrum::{Peak, Spectrum};
 pub(crate) use spike::{max_crest_factor, range_without_spikes};
 pub use tone_bank::ToneBank;
-pub(crate) use vector::level;
+pub(crate) use transform::{ComplexFft, RealFft};
 #[doc(hidden)]
 pub use vector::{idle_multiply_adds, instruction_set};
+pub(crate) use vector::{level, load_complex};
 pub use windowed_fft::WindowedFft;

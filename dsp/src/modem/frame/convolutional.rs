@@ -1,5 +1,15 @@
 //! The header's code: tail-biting, constraint length 7, rate 1/3, punctured or repeated to fit.
 
+use arrayvec::ArrayVec;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x16};
+
+use crate::signal::level;
+
+/// The longest block.
+pub(super) const MAX_BITS: usize = 256;
+/// The states in a vector.
+const LANES: usize = 16;
 const GENERATORS: [usize; 3] = [0o133, 0o171, 0o165];
 const STATES: usize = 64;
 /// The decoder starts and ends this many bits beyond the block, in place of knowing its state.
@@ -7,7 +17,7 @@ const OVERLAP: usize = 36;
 
 /// The output of one generator, whose lowest tap is on the newest bit of `register`.
 const fn parity(register: usize, stream: usize) -> bool {
-    (register & GENERATORS[stream]).count_ones() % 2 == 1
+    ((register & GENERATORS[stream]) as u8).count_ones() % 2 == 1
 }
 
 /// For each generator and each state with 0 as its oldest bit: +1 if a new 0 gives a 0, else -1.
@@ -23,28 +33,35 @@ const SIGNS: [[f32; STATES / 2]; 3] = {
     signs
 };
 
-/// The generator and the bit that each of `coded` indices carries: whole streams in turn, and then
-/// an evenly punctured one.
-fn indices(bits: usize, coded: usize) -> impl Iterator<Item = (usize, usize)> {
+/// Visits each of `coded` bits with its index, its generator and the bit that it carries: whole streams in turn,
+/// and then an evenly punctured one.
+fn for_each_coded(bits: usize, coded: usize, mut visit: impl FnMut(usize, usize, usize)) {
     let (whole, rest) = (coded / bits, coded % bits);
-    let streams = (0..whole).flat_map(move |stream| (0..bits).map(move |bit| (stream % 3, bit)));
-    streams.chain((0..rest).map(move |index| (whole % 3, index * bits / rest)))
+    for stream in 0..whole {
+        (0..bits).for_each(|bit| visit(stream * bits + bit, stream % 3, bit));
+    }
+    (0..rest).for_each(|index| visit(whole * bits + index, whole % 3, index * bits / rest));
 }
 
-/// The `coded` bits that carry `bits`.
-pub(super) fn encode(bits: &[bool], coded: usize) -> impl Iterator<Item = bool> {
-    indices(bits.len(), coded).map(|(stream, bit)| {
-        let taps = (0..7).map(|age| usize::from(bits[(bit + bits.len() - age) % bits.len()]) << age);
-        parity(taps.sum(), stream)
-    })
+/// Fills `coded` with the bits that carry `bits`.
+pub(super) fn encode(bits: &[bool], coded: &mut [bool]) {
+    let shift_in = |register: u8, &bit: &bool| register << 1 | u8::from(bit);
+    // Tail-biting: the register starts with the block's own end.
+    let mut register = bits.iter().fold(0, shift_in);
+    let mut registers = ArrayVec::<u8, MAX_BITS>::new();
+    for bit in bits {
+        register = shift_in(register, bit);
+        registers.push(register);
+    }
+    for_each_coded(bits.len(), coded.len(), |index, stream, bit| coded[index] = parity(registers[bit].into(), stream));
 }
 
 /// A Viterbi decoder, which keeps its buffers between blocks.
 #[derive(Default)]
 pub(super) struct ViterbiDecoder {
     llrs: Vec<[f32; 3]>,
-    /// For each step, new bit and younger half of the old state: whether the oldest bit was 1.
-    survivors: Vec<[[bool; STATES / 2]; 2]>,
+    /// For each step and new bit, a bit for each younger half of the old state: whether the oldest bit was 1.
+    survivors: Vec<[u32; 2]>,
 }
 
 impl ViterbiDecoder {
@@ -53,31 +70,51 @@ impl ViterbiDecoder {
         let count = bits.len();
         self.llrs.clear();
         self.llrs.resize(count, [0.0; 3]);
-        for ((stream, bit), value) in indices(count, soft.len()).zip(soft) {
-            self.llrs[bit][stream] += value;
-        }
-        let bit_at = |step: usize| (step + count - OVERLAP % count) % count;
-        self.survivors.resize(count + 2 * OVERLAP, [[false; STATES / 2]; 2]);
-        let mut path_metrics = [0.0f32; STATES];
-        for (step, survivors) in self.survivors.iter_mut().enumerate() {
-            let [a, b, c] = self.llrs[bit_at(step)];
-            let old = path_metrics;
-            // Every generator taps the newest and the oldest bit, so one branch score serves four branches.
-            for state in 0..STATES / 2 {
-                let branch = a * SIGNS[0][state] + b * SIGNS[1][state] + c * SIGNS[2][state];
-                for (bit, branch) in [branch, -branch].into_iter().enumerate() {
-                    let (low, high) = (old[state] + branch, old[state + STATES / 2] - branch);
-                    survivors[bit][state] = high > low;
-                    path_metrics[2 * state + bit] = if high > low { high } else { low };
-                }
-            }
-        }
+        for_each_coded(count, soft.len(), |index, stream, bit| self.llrs[bit][stream] += soft[index]);
+        self.survivors.resize(count + 2 * OVERLAP, [0; 2]);
+        let path_metrics = dispatch!(level(), simd => self.add_compare_select(simd));
         let mut state = (0..STATES).max_by(|&a, &b| path_metrics[a].total_cmp(&path_metrics[b])).unwrap_or(0);
-        for (step, survivors) in self.survivors.iter().enumerate().skip(OVERLAP).rev() {
-            bits[bit_at(step)] = state % 2 == 1;
-            state = state / 2 + usize::from(survivors[state % 2][state / 2]) * STATES / 2;
+        for (index, survivors) in self.survivors[OVERLAP..].iter().enumerate().rev() {
+            if let Some(bit) = bits.get_mut(index) {
+                *bit = state % 2 == 1;
+            }
+            let oldest_bit = (survivors[state % 2] >> (state / 2) & 1) as usize;
+            state = state / 2 + oldest_bit * STATES / 2;
         }
     }
+
+    /// Runs the trellis forward, and gives the last path metrics.
+    #[inline(always)]
+    fn add_compare_select<S: Simd>(&mut self, simd: S) -> [f32; STATES] {
+        let count = self.llrs.len();
+        let mut bit = (count - OVERLAP % count) % count;
+        let mut metrics = [f32x16::splat(simd, 0.0); STATES / LANES];
+        for survivors in &mut self.survivors {
+            let [a, b, c] = self.llrs[bit];
+            bit = if bit + 1 == count { 0 } else { bit + 1 };
+            let old = metrics;
+            *survivors = [0; 2];
+            for part in 0..2 {
+                // Every generator taps the newest and the oldest bit, so one branch score serves four branches.
+                let branch = signs(simd, 0, part) * a + signs(simd, 1, part) * b + signs(simd, 2, part) * c;
+                let mut best = [branch, -branch];
+                for (best, survivors) in best.iter_mut().zip(&mut *survivors) {
+                    let (low, high) = (old[part] + *best, old[part + 2] - *best);
+                    let is_high = high.simd_gt(low);
+                    *survivors |= (is_high.to_bitmask() as u32) << (part * LANES);
+                    *best = is_high.select(high, low);
+                }
+                (metrics[2 * part], metrics[2 * part + 1]) = best[0].interleave(best[1]);
+            }
+        }
+        std::array::from_fn(|state| metrics[state / LANES][state % LANES])
+    }
+}
+
+/// One vector of a generator's [`SIGNS`].
+#[inline(always)]
+fn signs<S: Simd>(simd: S, stream: usize, part: usize) -> f32x16<S> {
+    f32x16::from_slice(simd, &SIGNS[stream][part * LANES..][..LANES])
 }
 
 #[cfg(test)]
@@ -94,7 +131,9 @@ mod tests {
             wrong in any::<[prop::sample::Index; 2]>(),
         ) {
             let coded = (bits.len() as f64 * ratio) as usize;
-            let mut soft: Vec<f32> = encode(&bits, coded).map(|bit| if bit { -1.0 } else { 1.0 }).collect();
+            let mut sent = vec![false; coded];
+            encode(&bits, &mut sent);
+            let mut soft: Vec<f32> = sent.into_iter().map(|bit| if bit { -1.0 } else { 1.0 }).collect();
             wrong.iter().for_each(|index| soft[index.index(coded)] *= -1.0);
             let mut decoded = vec![false; bits.len()];
             ViterbiDecoder::default().decode(&soft, &mut decoded);

@@ -29,12 +29,14 @@ fn sequence(seed: u16) -> impl Iterator<Item = bool> {
 
 /// The bits that the header's coded bits are XORed with.
 pub(super) fn whitening() -> impl Iterator<Item = bool> {
-    sequence(0x2b5d)
+    static BITS: LazyLock<Vec<bool>> = LazyLock::new(|| sequence(0x2b5d).take(2 * SHARED_SYMBOLS).collect());
+    BITS.iter().copied()
 }
 
 /// Pilot or header symbols, each of two bits: the real part's sign and then the imaginary part's.
 pub(super) fn qpsk(mut bits: impl Iterator<Item = bool>) -> impl Iterator<Item = Complex32> {
-    let level = |bit| if bit { -KNOWN_AMPLITUDE } else { KNOWN_AMPLITUDE } * std::f32::consts::FRAC_1_SQRT_2;
+    let levels = [KNOWN_AMPLITUDE, -KNOWN_AMPLITUDE].map(|level| level * std::f32::consts::FRAC_1_SQRT_2);
+    let level = move |bit: bool| levels[usize::from(bit)];
     std::iter::from_fn(move || Some(Complex32::new(level(bits.next()?), level(bits.next()?))))
 }
 
@@ -45,12 +47,21 @@ pub(crate) fn pilots() -> &'static [(usize, Complex32)] {
     &PILOTS
 }
 
+/// A frame's symbols, with the pilots in their places and the others empty.
+pub(crate) fn pilots_alone() -> Vec<Complex32> {
+    let mut frame_symbols = vec![Complex32::ZERO; FRAME_SYMBOLS];
+    pilots().iter().for_each(|&(symbol_index, symbol)| frame_symbols[symbol_index] = symbol);
+    frame_symbols
+}
+
 /// The symbols of the header and of the payload, for one length of header.
 #[derive(Clone, Debug)]
 pub(crate) struct SymbolLayout {
     /// Spread evenly, so that a header that has been read serves as more pilots.
     pub header: Vec<usize>,
     pub payload: Vec<usize>,
+    /// The pilots and the header, in order.
+    pub known: Vec<usize>,
 }
 
 impl SymbolLayout {
@@ -58,8 +69,9 @@ impl SymbolLayout {
         let free: Vec<usize> = USED.filter(|&symbol_index| !is_pilot(symbol_index)).collect();
         let place = |index| free[(2 * index + 1) * SHARED_SYMBOLS / (2 * header_symbols)];
         let header: Vec<usize> = (0..header_symbols).map(place).collect();
-        let payload = free.iter().copied().filter(|symbol_index| header.binary_search(symbol_index).is_err()).collect();
-        Self { header, payload }
+        let is_payload = |index: &usize| !is_pilot(*index) && header.binary_search(index).is_err();
+        let (payload, known) = USED.partition(is_payload);
+        Self { header, payload, known }
     }
 }
 
