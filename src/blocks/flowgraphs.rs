@@ -16,6 +16,7 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("room", include_str!("../../flowgraphs/room.toml")),
     ("receiver", include_str!("../../flowgraphs/receiver.toml")),
     ("two-receivers", include_str!("../../flowgraphs/two-receivers.toml")),
+    ("paper", include_str!("../../flowgraphs/paper.toml")),
     ("symbols", include_str!("../../flowgraphs/symbols.toml")),
 ];
 

@@ -9,11 +9,16 @@ use serde::Serialize;
 use super::flowgraphs::FlowgraphSource;
 use super::output::{Console, note};
 use super::{consent, interrupt, progress};
+use crate::dsp::modem::frame::FRAME_S;
 use crate::graph::{BlockTime, Context, Flowgraph, Graph, Item, Registry, Summary};
 use crate::io::RoomFile;
 use crate::io::capture::Headerless;
 use crate::io::soundcard::DefaultOutputUse;
+use crate::report::numbers::significant;
 use crate::{Error, Result};
+
+/// Frames at audio rates last more than this share of those of format 1.
+const SHORT_FRAME_SHARE: f64 = 0.8;
 
 /// The options of every command that runs a flowgraph.
 #[derive(clap::Args)]
@@ -43,8 +48,13 @@ pub(super) struct Job<'a> {
 
 impl<'a> Job<'a> {
     /// A job for this flowgraph, in the given room or else its own.
-    pub fn new(source: FlowgraphSource, room: Option<&Path>, registry: &'a Registry) -> Result<Self> {
+    pub fn new(mut source: FlowgraphSource, room: Option<&Path>, registry: &'a Registry) -> Result<Self> {
         let room = source.room(room)?;
+        // A built-in flowgraph's length is meant for audio rates. With shorter frames it runs for as many of them.
+        let frame_share = room.as_ref().map_or(1.0, |file| file.room.waveform.frame_s() / FRAME_S);
+        if source.path.is_none() && frame_share < SHORT_FRAME_SHARE {
+            source.flowgraph.scale_all("seconds", frame_share);
+        }
         let inputs = [source.path, room.as_ref().and_then(|room| room.path.clone())].into_iter().flatten().collect();
         let default_output = DefaultOutputUse::default();
         let context = room.clone().into_iter().fold(Context::default().with(default_output.clone()), Context::with);
@@ -153,13 +163,22 @@ impl<'a> Job<'a> {
         summary.field("times_real_time", signal_s / wall_s);
         summary.line(
             "Speed",
-            format_args!("{signal_s:.1} s of signal in {wall_s:.2} s: {:.1} times real time", signal_s / wall_s),
+            format_args!(
+                "{} s of signal in {wall_s:.2} s: {} times real time",
+                brief(signal_s),
+                brief(signal_s / wall_s)
+            ),
         );
         let times = if self.shows_times { graph.times() } else { Vec::new() };
         times.iter().for_each(|time| summary.append("blocks", time));
         summary.field("warnings", summary.warnings().to_vec());
         Ok(JobOutcome { summary, times })
     }
+}
+
+/// To a tenth, or to two digits if that is finer.
+fn brief(value: f64) -> String {
+    if value >= 1.0 || value == 0.0 { format!("{value:.1}") } else { significant(value, 2) }
 }
 
 fn to_toml(flag: &str, value: Option<impl Serialize>) -> Result<Option<toml::Value>> {

@@ -9,7 +9,7 @@ use crate::dsp::allocation::Scheme;
 
 #[derive(clap::Args)]
 pub(super) struct LinkFlags {
-    /// End after this many frames of 50 ms
+    /// End after this many frames, which last 50 ms unless the room has a [waveform]
     #[arg(long, value_name = "N", conflicts_with = "seconds")]
     frames: Option<u64>,
     /// End after this long
@@ -21,7 +21,7 @@ pub(super) struct LinkFlags {
     /// The RMS of white noise in the receiver's samples, as a fraction of full scale
     #[arg(long, value_name = "RMS", allow_negative_numbers = true)]
     noise: Option<f64>,
-    /// Payload bits a second, up to 128000; 0 for tones alone, or max for the fastest that keeps the outage target
+    /// Payload bits a second, as `vlpc modes` lists them; 0 for tones alone, or max for the fastest that keeps the outage target
     #[arg(long, value_name = "BPS", value_parser = parse_rate, allow_negative_numbers = true)]
     rate: Option<f64>,
     /// Use only rates that leave the root of the CRLB at most this many metres

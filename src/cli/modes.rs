@@ -1,6 +1,7 @@
 //! `vlpc modes`: what each payload rate needs of the channel.
 
 use std::fmt::Write;
+use std::path::PathBuf;
 
 use serde::Serialize;
 
@@ -9,6 +10,8 @@ use crate::dsp::allocation::Budget;
 use crate::dsp::modem::frame::{FrameFormat, MAX_DRIVEN_LEDS, Mode};
 use crate::dsp::modem::{LinkRequirement, RequirementRow, Shaping, SwingBudget, Waveform};
 use crate::dsp::optics::{Led, Receiver, Room};
+use crate::io::RoomFile;
+use crate::report::numbers::{duration, figure, frequency};
 use crate::{Error, Result};
 
 /// Under `--all`, a shaped row gets this fraction of the frames, as there are ten times as many.
@@ -16,17 +19,23 @@ const SHAPED_SHARE: u32 = 8;
 
 /// Show the required SNR, PAPR and swing of each mode (MCS), or measure them again
 #[derive(clap::Args)]
-#[command(after_help = "Swing is the serving LED's full-scale amplitude at the input over the noise RMS at 48 kHz.
+#[command(
+    after_help = "Swing is the serving LED's full-scale amplitude at the input over the noise RMS at the sample rate.
 
 Examples:
   vlpc modes
+  vlpc modes --room paper-link
   vlpc modes --leds 9 --variance 0.2
   vlpc modes --measure --rate 48000
-  vlpc modes --measure --all --csv > dsp/src/modem/required_snr/table.csv")]
+  vlpc modes --measure --all --csv > dsp/src/modem/required_snr/table.csv"
+)]
 pub(super) struct Args {
     /// How many LEDs are driven, which sets the length of the header
     #[arg(long, value_name = "N", default_value_t = LinkRequirement::MEASURED_LEDS)]
     leds: usize,
+    /// The room whose LEDs and [waveform] to take
+    #[arg(long, value_name = "FILE", conflicts_with = "leds")]
+    room: Option<PathBuf>,
     /// Shape the payload to the ABG law nearest this variance over A² [default: 1/3, uniform]
     #[arg(long, value_name = "RATIO", allow_negative_numbers = true)]
     variance: Option<f64>,
@@ -65,8 +74,10 @@ struct ModeLine {
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
-    let rows = rows(args)?;
-    let tone_amplitude = Budget::sound_card(args.leds, 0.0).min_tone_power.sqrt();
+    let format = format(args)?;
+    let (waveform, leds) = (format.waveform(), format.driven_leds().len());
+    let rows = rows(args, &format)?;
+    let tone_amplitude = Budget::sound_card(leds, 0.0).min_tone_power.sqrt();
     let line = |row: &RequirementRow| ModeLine {
         rate_bps: row.mode.map_or(0, Mode::rate_bps),
         variance_ratio: row.shaping.variance_ratio(),
@@ -75,26 +86,28 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         bits_per_symbol: row.bits_per_symbol,
         snr_db: row.requirement.snr_db,
         crest_db: row.requirement.crest_db,
-        swing_db: row.requirement.swing_db(Waveform::FORMAT_1, tone_amplitude),
-        parts: SwingBudget::of(row, Waveform::FORMAT_1, tone_amplitude),
+        swing_db: row.requirement.swing_db(waveform, tone_amplitude),
+        parts: SwingBudget::of(row, waveform, tone_amplitude),
     };
     let lines: Vec<ModeLine> = rows.iter().map(line).collect();
     let value = serde_json::json!({
-        "leds": args.leds, "loss": LinkRequirement::LOSS, "margin_db": LinkRequirement::MARGIN_DB, "modes": lines,
+        "leds": leds, "loss": LinkRequirement::LOSS, "margin_db": LinkRequirement::MARGIN_DB, "modes": lines,
+        "format": waveform.version(), "sample_rate_hz": waveform.sample_rate_hz(), "frame_s": waveform.frame_s(),
+        "symbol_rate_hz": waveform.symbol_rate_hz(), "data_band_hz": [waveform.data_band_hz().start(), waveform.data_band_hz().end()],
     });
     console.print(&value, || match args.csv {
         true => rows.iter().fold(RequirementRow::COLUMNS.to_owned(), |text, row| format!("{text}\n{row}")),
-        false => table(&lines) + &footnote(args, tone_amplitude),
+        false => table(&lines) + &footnote(args, &format, tone_amplitude),
     })
 }
 
-fn rows(args: &Args) -> Result<Vec<RequirementRow>> {
-    let (format, modes, shapings) = (format(args.leds)?, modes(args.rate)?, shapings(args)?);
+fn rows(args: &Args, format: &FrameFormat) -> Result<Vec<RequirementRow>> {
+    let (modes, shapings) = (modes(format.waveform(), args.rate)?, shapings(args)?);
     let mut rows = Vec::new();
     for (shaping, &mode) in shapings.into_iter().flat_map(|shaping| modes.iter().map(move |mode| (shaping, mode))) {
         let is_extra = args.all && shaping != Shaping::default();
         // QPSK is the same under every shaping.
-        let Some(row) = RequirementRow::look_up(&format, mode, shaping).filter(|row| !is_extra || row.levels() > 2)
+        let Some(row) = RequirementRow::look_up(format, mode, shaping).filter(|row| !is_extra || row.levels() > 2)
         else {
             continue;
         };
@@ -102,31 +115,39 @@ fn rows(args: &Args) -> Result<Vec<RequirementRow>> {
             let frames = if is_extra { args.frames / SHAPED_SHARE } else { args.frames };
             let (rate_bps, ratio) = (mode.map_or(0, Mode::rate_bps), shaping.variance_ratio());
             note(format_args!("measuring {rate_bps} bit/s at a variance of {ratio:.3} over {frames} frames"));
-            rows.extend(RequirementRow::measure(&format, mode, shaping, frames as usize));
+            rows.extend(RequirementRow::measure(format, mode, shaping, frames as usize));
         } else {
             rows.push(row);
         }
     }
     if rows.is_empty() {
-        return Err(Error::bad_input(format!("--rate is too high to fit beside the header of {} LEDs", args.leds)));
+        return Err(Error::bad_input(format!(
+            "--rate is too high to fit beside the header of {} LEDs",
+            format.driven_leds().len()
+        )));
     }
     Ok(rows)
 }
 
-fn format(leds: usize) -> Result<FrameFormat> {
+fn format(args: &Args) -> Result<FrameFormat> {
+    if let Some(path) = &args.room {
+        let refusal = || Error::bad_input(format!("frames drive 1 to {MAX_DRIVEN_LEDS} LEDs")).in_file(path);
+        return FrameFormat::new(&RoomFile::load(path)?.room).ok_or_else(refusal);
+    }
+    let leds = args.leds;
     // Only the number of LEDs matters to a frame.
     let room = || Room::new(vec![Led::at([0.0, 0.0, 1.0]); leds], Receiver::new(0.0, 1e-4, 60.0));
     let format = (leds <= MAX_DRIVEN_LEDS).then(|| FrameFormat::new(&room())).flatten();
     format.ok_or_else(|| Error::bad_input(format!("--leds must be 1 to {MAX_DRIVEN_LEDS}, not {leds}")))
 }
 
-fn modes(rate_bps: Option<f64>) -> Result<Vec<Option<Mode>>> {
-    match rate_bps.map(|rate_bps| (rate_bps, Mode::for_rate(rate_bps))) {
-        None => Ok(std::iter::once(None).chain(Mode::all().map(Some)).collect()),
+fn modes(waveform: Waveform, rate_bps: Option<f64>) -> Result<Vec<Option<Mode>>> {
+    match rate_bps.map(|rate_bps| (rate_bps, waveform.mode_for(rate_bps))) {
+        None => Ok(std::iter::once(None).chain(waveform.modes().map(Some)).collect()),
         Some((0.0, _)) => Ok(vec![None]),
         Some((0.0.., Some(mode))) => Ok(vec![Some(mode)]),
         Some((rate_bps, _)) => {
-            let fastest = Mode::all().next_back().map_or(0, Mode::rate_bps);
+            let fastest = waveform.modes().next_back().map_or(0, Mode::rate_bps);
             Err(Error::bad_input(format!("--rate must be 0 to {fastest}, not {rate_bps}")))
         }
     }
@@ -146,7 +167,7 @@ fn table(lines: &[ModeLine]) -> String {
         "kbit/s  variance    QAM  bits   SNR  swing = Shannon + overhead + coding + receiver + crest + tone\n"
             .to_owned();
     for ModeLine { rate_bps, variance_ratio, qam, bits_per_symbol, snr_db, swing_db, parts, .. } in lines {
-        let rate = if *rate_bps == 0 { "header".to_owned() } else { (rate_bps / 1000).to_string() };
+        let rate = if *rate_bps == 0 { "header".to_owned() } else { figure(f64::from(*rate_bps) / 1e3) };
         let _ =
             write!(text, "{rate:>6} {variance_ratio:9.3} {qam:6} {bits_per_symbol:5.2} {snr_db:5.1} {swing_db:6.1}");
         if let Some(SwingBudget { shannon_db, overhead_db, coding_db, receiver_db, crest_db, tone_db, .. }) = parts {
@@ -158,10 +179,14 @@ fn table(lines: &[ModeLine]) -> String {
     text
 }
 
-fn footnote(args: &Args, tone_amplitude: f64) -> String {
-    let is_interpolated = !args.measure && args.leds != LinkRequirement::MEASURED_LEDS;
+fn footnote(args: &Args, format: &FrameFormat, tone_amplitude: f64) -> String {
+    let waveform = format.waveform();
+    let is_interpolated =
+        !args.measure && (format.driven_leds().len(), waveform.version()) != (LinkRequirement::MEASURED_LEDS, 1);
+    let [low, high] = [*waveform.data_band_hz().start(), *waveform.data_band_hz().end()].map(frequency);
+    let (version, symbols, frame) = (waveform.version(), waveform.frame_symbols(), duration(1e9 * waveform.frame_s()));
     format!(
-        "\nIn dB, for a frame loss of {}, with a tone of {tone_amplitude} of the swing. The allocator adds {} dB.\n{}",
+        "\nFrame format {version}: {symbols} symbols in {frame}, from {low} to {high}.\nIn dB, for a frame loss of {}, with a tone of {tone_amplitude} of the swing. The allocator adds {} dB.\n{}",
         LinkRequirement::LOSS,
         LinkRequirement::MARGIN_DB,
         if is_interpolated { "These are interpolated from the built-in table; --measure checks them." } else { "" },

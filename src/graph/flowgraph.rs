@@ -165,6 +165,15 @@ impl Flowgraph {
         }
     }
 
+    /// Multiplies the number that any block has for `key`.
+    pub(crate) fn scale_all(&mut self, key: &str, factor: f64) {
+        for param in self.blocks.iter_mut().flat_map(|block| &mut block.params).filter(|param| param.key == key) {
+            if let Some(number) = param.value.as_float().or(param.value.as_integer().map(|whole| whole as f64)) {
+                param.value = (factor * number).into();
+            }
+        }
+    }
+
     /// Whether any block has `key = true`.
     pub(crate) fn is_switched_on(&self, key: &str) -> bool {
         self.blocks.iter().flat_map(|block| &block.params).any(|param| param.key == key && param.value == true.into())

@@ -20,7 +20,7 @@ impl BlockType for Inlet {
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
-        let sample_rate_hz = within("sample_rate_hz", params.sample_rate_hz, 1.0..=1e8)?;
+        let sample_rate_hz = within("sample_rate_hz", params.sample_rate_hz, 1.0..=4e9)?;
         setup.sampled_output::<f32>("out", Format::new(sample_rate_hz, params.channels))?;
         Ok(Self)
     }

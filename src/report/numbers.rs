@@ -59,6 +59,13 @@ pub(crate) fn figure(value: f64) -> String {
     }
 }
 
+/// A frequency in the unit that suits it.
+pub(crate) fn frequency(hz: f64) -> String {
+    let units = [("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3)];
+    let (unit, size) = units.into_iter().find(|&(_, size)| hz >= size).unwrap_or(("Hz", 1.0));
+    format!("{} {unit}", figure(hz / size))
+}
+
 /// The unit that suits this rate, and its size in bit/s.
 pub(crate) fn rate_unit(rate_bps: f64) -> (&'static str, f64) {
     [("Mbit/s", 1e6), ("kbit/s", 1e3)].into_iter().find(|unit| rate_bps >= unit.1).unwrap_or(("bit/s", 1.0))

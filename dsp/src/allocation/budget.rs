@@ -1,6 +1,7 @@
 //! The power limits and noise figures that an allocation works within.
 
 use super::{Error, Headroom};
+use crate::modem::Waveform;
 
 /// The `[budget]` table of a room file, with every key filled in.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,7 +40,12 @@ impl Budget {
     ///
     /// Full scale is the whole swing around the bias, so a power is a squared amplitude.
     pub fn sound_card(leds: usize, noise_rms: f64) -> Self {
-        let waveform = crate::modem::Waveform::FORMAT_1;
+        Self::sampled(Waveform::FORMAT_1, leds, noise_rms)
+    }
+
+    /// The same for any waveform, with the noise at its sample rate.
+    #[doc(hidden)]
+    pub fn sampled(waveform: Waveform, leds: usize, noise_rms: f64) -> Self {
         let density = noise_rms * noise_rms / waveform.sample_rate_hz();
         Self {
             symbol_peak: 1.0,

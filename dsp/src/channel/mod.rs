@@ -19,6 +19,7 @@ pub use routes::Area;
 pub use scene::{Blockage, Scene, Shadow};
 pub use walk::Walk;
 
+use crate::optics::DiffusePath;
 use front_end::FrontEnd;
 use light::Light;
 use recorder::Recorder;
@@ -48,6 +49,8 @@ pub struct Impairments {
     pub highpass_hz: Option<f64>,
     /// The corner of one analogue pole. It delays the signal by a further 24 samples.
     pub lowpass_hz: Option<f64>,
+    /// Light from the walls, which comes late. It delays the signal as a pole does.
+    pub diffuse_path: Option<DiffusePath>,
     /// The amplifier inverts.
     pub invert: bool,
     /// The recorder's nominal rate, if that is not the drive's.

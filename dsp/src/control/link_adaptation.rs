@@ -178,6 +178,11 @@ impl LinkAdapter {
         &self.policy
     }
 
+    /// The least rate that meets the policy.
+    pub fn least_rate_bps(&self) -> f64 {
+        self.policy.least_rate_bps(self.room.waveform)
+    }
+
     /// How many grants had a tone cut, since "power-sum" would have passed full scale.
     pub fn cut_tones(&self) -> u64 {
         self.cut_tones
@@ -247,7 +252,7 @@ impl LinkAdapter {
         self.cut_tones += u64::from(grant.was_cut);
         let promised_bps = grant.header.mode.filter(|_| grant.least_gain.is_some()).map_or(0, Mode::rate_bps);
         let is_optimised = self.policy.scheme != Scheme::Equal;
-        adaptation.feasible = is_optimised.then_some(f64::from(promised_bps) >= self.policy.least_rate_bps());
+        adaptation.feasible = is_optimised.then_some(f64::from(promised_bps) >= self.least_rate_bps());
         adaptation.least_gain = grant.least_gain;
         adaptation.request = grant.header;
     }

@@ -4,7 +4,7 @@ use super::DriveLimits;
 use super::limits::LEAST_DATA_AMPLITUDE;
 use crate::allocation::{Allocation, Demand, Error, Headroom, Limit, Problem, Scheme, Solver};
 use crate::modem::frame::{Header, Mode};
-use crate::modem::{LinkRequirement, requirement};
+use crate::modem::{LinkRequirement, Waveform, requirement};
 use crate::optics::{LedSet, Point, Room};
 use crate::signal::power_ratio;
 
@@ -56,14 +56,14 @@ impl LinkPolicy {
     }
 
     /// The least rate that meets the policy. One that asks for the fastest is met by any mode.
-    pub fn least_rate_bps(&self) -> f64 {
-        let slowest_bps = Mode::all().next().map_or(0, Mode::rate_bps);
+    pub fn least_rate_bps(&self, waveform: Waveform) -> f64 {
+        let slowest_bps = waveform.modes().next().map_or(0, Mode::rate_bps);
         if self.rate_bps.is_finite() { self.rate_bps } else { slowest_bps.into() }
     }
 
     /// The slowest mode that carries the rate, or else the fastest there is; `None` for a rate of 0.
-    pub fn asked_mode(&self) -> Option<Mode> {
-        Mode::for_rate(self.rate_bps).or(Mode::all().last()).filter(|_| self.rate_bps > 0.0)
+    pub fn asked_mode(&self, waveform: Waveform) -> Option<Mode> {
+        waveform.mode_for(self.rate_bps).or_else(|| waveform.modes().next_back()).filter(|_| self.rate_bps > 0.0)
     }
 
     /// How many standard deviations of one coordinate the scheme keeps in hand: Chernoff's bound
@@ -134,7 +134,8 @@ impl McsSelector<'_> {
         let mut limit = None;
         let symbol_rate_hz = self.room.waveform.symbol_rate_hz();
         let gain_ratio = channel.gain_ratio * self.height_ratio(channel);
-        let modes = Mode::all().rev().map(Some).filter(|&mode| mode <= self.policy.asked_mode()).chain([None]);
+        let asked = self.policy.asked_mode(self.room.waveform);
+        let modes = self.room.waveform.modes().rev().map(Some).filter(|&mode| mode <= asked).chain([None]);
         for mode in modes.filter(|_| self.policy.scheme != Scheme::Equal) {
             let Some(requirement) = requirement(&self.limits.format, mode, self.limits.shaping) else { continue };
             let required_snr = power_ratio(requirement.snr_db + self.policy.margin_db);
@@ -276,7 +277,7 @@ mod tests {
             };
             let Grant { header, .. } = McsSelector { room: &room, limits: &limits, policy: &policy }.grant(&channel).unwrap();
             let data = header.data_amplitude;
-            prop_assert!(header.mode <= policy.asked_mode());
+            prop_assert!(header.mode <= policy.asked_mode(room.waveform));
             prop_assert!(header.tone_amplitudes.iter().map(|tone| tone * tone).sum::<f64>() + data * data <= total_power * 1.00001);
             prop_assert!((0..4).all(|led| !header.sends_data(led) || header.tone_amplitudes[led] + data <= 1.00001));
             if let (Some(led), false) = (header.serving_led, power_sum) {

@@ -2,6 +2,7 @@
 
 mod abg;
 mod bits;
+mod carrier;
 mod codecs;
 mod coding;
 pub mod frame;
@@ -12,16 +13,18 @@ mod peak_screen;
 mod pulse;
 mod receiver;
 mod required_snr;
+mod selected_mapping;
 mod shaping;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]
 mod tests;
 mod waveform;
+mod waveform_design;
 
 pub use abg::Abg;
 #[doc(hidden)]
-pub use codecs::CodecCache;
+pub use codecs::{CodecCache, PacketCodec};
 #[doc(hidden)]
 pub use coding::Codec;
 #[doc(hidden)]
@@ -36,3 +39,5 @@ pub use required_snr::{LinkRequirement, RequirementRow, SwingBudget};
 pub use shaping::Shaping;
 #[doc(hidden)]
 pub use waveform::Waveform;
+#[doc(hidden)]
+pub use waveform_design::{WaveformDesign, WaveformError};

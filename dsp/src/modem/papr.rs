@@ -8,14 +8,15 @@ use std::f32::consts::{PI, TAU};
 use fearless_simd::{Simd, dispatch};
 use num_complex::Complex32;
 
+use super::pulse::PHASES;
 use crate::signal::complex::first_above;
 use crate::signal::level;
 
-/// The envelope has this many values for each sample at 48 kHz, to show the peaks between samples.
-pub(super) const OVERSAMPLING: usize = 2;
+/// The envelope's values for each sample of format 1.
+const OVERSAMPLING: usize = PHASES / 3;
 /// The cancelling pulse reaches this many values to either side.
 const REACH: usize = 20 * OVERSAMPLING;
-/// The pulse's cut-off, in cycles a value; its window takes it down by 9.3 kHz from the carrier.
+/// The pulse's cut-off, in cycles a value; its window takes it down by 0.58 of the symbol rate from the carrier.
 const CUT_OFF: f32 = 0.14 / OVERSAMPLING as f32;
 /// Peaks are cut a little deeper than the limit, so that their neighbours seldom lift them back.
 const DEPTH: f32 = 0.99;

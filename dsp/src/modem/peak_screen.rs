@@ -7,14 +7,10 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
 use num_complex::Complex32;
 
-use super::frame::{FRAME_SAMPLES, FRAME_SYMBOLS};
-use super::papr::OVERSAMPLING;
-use super::pulse::PulseShaper;
+use super::pulse::{PHASES, PulseShaper};
 use crate::signal::complex::{LANES, inner_product, powers};
 use crate::signal::{level, load_complex};
 
-/// The envelope's values for each symbol.
-const PHASES: usize = OVERSAMPLING * FRAME_SAMPLES / FRAME_SYMBOLS;
 /// The phases at which a suspect is looked at, the likeliest first.
 const EXAMINED_PHASES: [usize; 3] = [PHASES / 2, PHASES / 2 - 1, PHASES / 2 + 1];
 /// The short filter takes this many symbols on each side.
@@ -33,12 +29,13 @@ pub(super) struct PeakScreen {
 
 impl PeakScreen {
     pub fn new(shaper: &mut PulseShaper) -> Self {
-        let mut impulse = vec![Complex32::ZERO; FRAME_SYMBOLS];
+        let symbols = shaper.symbols();
+        let mut impulse = vec![Complex32::ZERO; symbols];
         impulse[0] = Complex32::ONE;
-        let mut pulse = vec![Complex32::ZERO; PHASES * FRAME_SYMBOLS];
+        let mut pulse = shaper.make_envelope();
         shaper.shape(&impulse, &mut pulse);
         let reversed = |phase: usize| {
-            let lags = (1..=2 * FRAME_SYMBOLS).rev().map(|lag| lag % FRAME_SYMBOLS);
+            let lags = (1..=2 * symbols).rev().map(|lag| lag % symbols);
             lags.map(|lag| pulse[PHASES * lag + phase].conj()).collect()
         };
         Self {
@@ -62,7 +59,7 @@ impl PeakScreen {
                 let symbol_index = first + REACH - 1 + suspects.trailing_zeros() as usize / 2;
                 suspects &= suspects - 1;
                 for pulse in &self.reversed_pulses {
-                    let value = inner_product(simd, &pulse[FRAME_SYMBOLS - symbol_index..], frame_symbols);
+                    let value = inner_product(simd, &pulse[frame_symbols.len() - symbol_index..], frame_symbols);
                     if value.norm_sqr() > CLEAR_EXCESS * limit {
                         return true;
                     }
@@ -91,10 +88,11 @@ mod tests {
     use rand_xoshiro::Xoshiro256PlusPlus;
 
     use super::*;
+    use crate::modem::frame::FRAME_SYMBOLS;
 
     #[test]
     fn it_finds_most_peaks_that_the_shaper_shows_and_no_other() {
-        let mut shaper = PulseShaper::new(OVERSAMPLING);
+        let mut shaper = PulseShaper::new(FRAME_SYMBOLS);
         let screen = PeakScreen::new(&mut shaper);
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
         let mut envelope = vec![Complex32::ZERO; PHASES * FRAME_SYMBOLS];

@@ -2,29 +2,52 @@
 
 use std::ops::RangeInclusive;
 
-use super::frame::{DATA_BAND_HZ, FRAME_SAMPLES, FRAME_SYMBOLS, SAMPLE_RATE_HZ};
+use super::frame::{FRAME_SAMPLES, FRAME_SYMBOLS, Mode, RAMP_SAMPLES, SAMPLE_RATE_HZ};
 
-/// A capture needs this share of the sample rate to hold the data band and a filter's transition above it.
-/// At 48 kHz it admits 44.1 kHz, even on a slow clock.
-const LEAST_CAPTURE_RATE_SHARE: f64 = 44.0 / 48.0;
+/// A capture needs this many times the top of the data band, to hold a filter's transition above it too.
+/// In format 1 it admits 44.1 kHz, even on a slow clock.
+const LEAST_CAPTURE_RATIO: f64 = 44.0 / 21.0;
+/// A faster capture than this many times the sample rate would need too long a filter.
+const MOST_CAPTURE_RATIO: f64 = 100.0 / 3.0;
 
 /// The time scale of a frame. The modem works in samples; only this knows hertz and seconds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Waveform {
-    sample_rate_hz: f64,
-    frame_samples: usize,
-    frame_symbols: usize,
-    data_band_hz: [f64; 2],
+    pub(super) version: u32,
+    pub(super) sample_rate_hz: f64,
+    pub(super) frame_samples: usize,
+    pub(super) frame_symbols: usize,
+    /// The carrier's cycles in a frame.
+    pub(super) carrier_bin: usize,
+    /// The planned tones are on multiples of this many cycles in a frame.
+    pub(super) tone_step_bins: usize,
 }
 
 impl Waveform {
     /// Frame format 1: 50 ms frames at 48 kHz, with 16 kBd between 3 and 21 kHz.
     pub const FORMAT_1: Self = Self {
+        version: 1,
         sample_rate_hz: SAMPLE_RATE_HZ,
         frame_samples: FRAME_SAMPLES,
         frame_symbols: FRAME_SYMBOLS,
-        data_band_hz: [*DATA_BAND_HZ.start(), *DATA_BAND_HZ.end()],
+        carrier_bin: FRAME_SAMPLES / 4,
+        tone_step_bins: 1,
     };
+
+    /// The version of its frame format.
+    pub const fn version(&self) -> u32 {
+        self.version
+    }
+
+    /// Its modes, slowest first. A room's header may leave no space for the fastest.
+    pub fn modes(&self) -> impl DoubleEndedIterator<Item = Mode> + Clone + use<> {
+        Mode::of(*self)
+    }
+
+    /// The slowest of them that carries `rate_bps`, if any does.
+    pub fn mode_for(&self, rate_bps: f64) -> Option<Mode> {
+        self.modes().find(|mode| f64::from(mode.rate_bps()) >= rate_bps)
+    }
 
     /// The rate that the drive is made at. A device at another rate is resampled.
     pub const fn sample_rate_hz(&self) -> f64 {
@@ -36,12 +59,47 @@ impl Waveform {
         self.frame_samples
     }
 
+    /// The symbols of a frame, empty ones included.
+    pub const fn frame_symbols(&self) -> usize {
+        self.frame_symbols
+    }
+
+    /// Amplitudes ramp from the last frame's to this frame's over this many of its first samples.
+    pub fn ramp_samples(&self) -> usize {
+        (RAMP_SAMPLES as f64 * self.symbol_stretch()).round() as usize
+    }
+
+    /// A symbol's length in samples over that of format 1.
+    pub(crate) fn symbol_stretch(&self) -> f64 {
+        (self.frame_samples * FRAME_SYMBOLS) as f64 / (self.frame_symbols * FRAME_SAMPLES) as f64
+    }
+
+    /// A frame's length in samples over that of format 1.
+    pub(crate) fn frame_stretch(&self) -> f64 {
+        self.frame_samples as f64 / FRAME_SAMPLES as f64
+    }
+
+    /// The band reaches this many bins to either side of the carrier.
+    pub(super) const fn edge_bins(&self) -> usize {
+        super::pulse::edge_bins(self.frame_symbols)
+    }
+
+    /// The bins of a frame's DFT that the data band takes.
+    pub(crate) const fn band_bins(&self) -> std::ops::Range<usize> {
+        self.carrier_bin - self.edge_bins()..self.carrier_bin + self.edge_bins()
+    }
+
+    /// The spacing of the planned tones.
+    pub fn tone_step_hz(&self) -> f64 {
+        self.frame_rate_hz() * self.tone_step_bins as f64
+    }
+
     /// The duration of a frame.
     pub fn frame_s(&self) -> f64 {
         self.seconds(self.frame_samples as f64)
     }
 
-    /// Frames a second, which is also the spacing of a frame's DFT bins and of the planned tones.
+    /// Frames a second, which is also the spacing of a frame's DFT bins.
     pub fn frame_rate_hz(&self) -> f64 {
         self.sample_rate_hz / self.frame_samples as f64
     }
@@ -52,18 +110,24 @@ impl Waveform {
     }
 
     /// The band that the data takes, with its roll-off.
-    pub const fn data_band_hz(&self) -> RangeInclusive<f64> {
-        self.data_band_hz[0]..=self.data_band_hz[1]
+    pub fn data_band_hz(&self) -> RangeInclusive<f64> {
+        let bins = self.band_bins();
+        bins.start as f64 * self.frame_rate_hz()..=bins.end as f64 * self.frame_rate_hz()
     }
 
     /// The middle of the data band.
     pub fn carrier_hz(&self) -> f64 {
-        self.data_band_hz[0].midpoint(self.data_band_hz[1])
+        self.carrier_bin as f64 * self.frame_rate_hz()
     }
 
     /// The lowest sample rate of a capture that frames can be read from.
     pub fn least_capture_rate_hz(&self) -> f64 {
-        (LEAST_CAPTURE_RATE_SHARE * self.sample_rate_hz).round()
+        (LEAST_CAPTURE_RATIO * self.data_band_hz().end()).round()
+    }
+
+    /// The highest.
+    pub fn most_capture_rate_hz(&self) -> f64 {
+        (MOST_CAPTURE_RATIO * self.sample_rate_hz).round()
     }
 
     /// How long this many samples last.

@@ -5,11 +5,11 @@ use std::f64::consts::{LN_2, TAU};
 use num_complex::Complex32;
 
 use super::median;
-use crate::modem::Waveform;
+use crate::modem::frame::DATA_BAND_HZ;
 use crate::signal::WindowedFft;
 
-/// The tones and the data band.
-pub(super) const NOISE_BAND_HZ: [f64; 2] = [1200.0, *Waveform::FORMAT_1.data_band_hz().end()];
+/// The tones and the data band of format 1. Where a link reaches higher, its rate rests on the noise there.
+pub(super) const NOISE_BAND_HZ: [f64; 2] = [1200.0, *DATA_BAND_HZ.end()];
 /// Below the rounding of any converter, so that a capture with no noise still has ratios.
 pub(super) const LEAST_NOISE: f64 = 1e-8;
 /// The main lobe of the window reaches this far to either side.

@@ -33,7 +33,7 @@ pub struct ProbeResult {
     pub start_s: f64,
     /// How fast the recorder's clock runs against the transmitter's.
     pub clock_ppm: f64,
-    /// The RMS at 48 kHz of white noise as dense as the noise in the band, without hum and beacons.
+    /// The RMS at the waveform's rate of white noise as dense as the noise in the band, without hum and beacons.
     pub noise_rms: f64,
     /// Whether the input clipped while all LEDs sent together.
     pub clips_together: bool,

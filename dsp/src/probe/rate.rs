@@ -1,10 +1,13 @@
 //! The highest rate that a bench can carry: the SINR behind the equaliser, against each mode's required SNR.
 
+use std::ops::Range;
+
 use super::reader::ProbeReader;
 use super::{LedReading, Probe, ProbeResult};
 use crate::control::DriveLimits;
 use crate::modem::frame::{FrameFormat, Header, Mode};
-use crate::modem::{LinkRequirement, Shaping, Waveform, requirement};
+use crate::modem::{LinkRequirement, Shaping, Waveform, WaveformDesign, requirement};
+use crate::optics::Room;
 use crate::signal::interference::LampReport;
 use crate::signal::{power_db, power_ratio};
 
@@ -16,6 +19,11 @@ const DRIVE_SHARES: [f64; 3] = [1.0, 0.6, 0.3];
 const TYPICAL_MEAN_POWER: f64 = 0.14;
 /// The share of the data's second-order products that falls in its own band.
 const PRODUCTS_IN_BAND: f64 = 0.42;
+
+/// Another waveform is advised if it carries this many times as much.
+const CLEAR_GAIN: f64 = 1.1;
+/// Its band is at least this many of the parts.
+const LEAST_BANDS: usize = 2;
 
 /// What the strongest driven LED can carry to the spot of the measurement.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,8 +37,10 @@ pub struct LinkRate {
     pub rate_without_interference_bps: u32,
     /// The SINR of that mode, or of the slowest if there is none.
     pub sinr_db: f64,
-    /// The RMS at 48 kHz of the white noise that would give that SINR on a flat, linear channel.
+    /// The RMS at the waveform's rate of the white noise that would give that SINR on a flat, linear channel.
     pub equivalent_noise_rms: f64,
+    /// A waveform at the same sample rate that would carry clearly more, and how much.
+    pub advice: Option<(WaveformDesign, u32)>,
 }
 
 /// The edges of one of the [`BANDS`].
@@ -64,13 +74,24 @@ struct Trial {
 impl Channel {
     /// The unbiased SINR of a linear MMSE equaliser, for a drive of this mean square.
     fn sinr(&self, drive_power: f64, disturbance: &[f64; BANDS]) -> f64 {
+        self.sinr_within(0..BANDS, self.waveform, drive_power, disturbance)
+    }
+
+    /// The same for another `waveform`, which takes only these bands.
+    fn sinr_within(
+        &self,
+        bands: Range<usize>,
+        waveform: Waveform,
+        drive_power: f64,
+        disturbance: &[f64; BANDS],
+    ) -> f64 {
         // Gaussian data of power P has second-order products of power 2 c² P².
         let distortion_share = PRODUCTS_IN_BAND * 2.0 * self.curvature.powi(2) * drive_power;
-        let error = |(power_gain, disturbance): (&f64, &f64)| {
-            let noise_share = disturbance * in_band_share(self.waveform) / (power_gain * drive_power);
+        let error = |band: usize| {
+            let noise_share = disturbance[band] * in_band_share(waveform) / (self.power_gains[band] * drive_power);
             1.0 / (1.0 + 1.0 / (noise_share + distortion_share + self.sideband_share))
         };
-        BANDS as f64 / self.power_gains.iter().zip(disturbance).map(error).sum::<f64>() - 1.0
+        bands.len() as f64 / bands.map(error).sum::<f64>() - 1.0
     }
 }
 
@@ -88,10 +109,11 @@ impl Probe {
         let spur_power = self.slot_of(led).map_or(0.0, |slot| reader.spur_power(slot, reading.tone_hz));
         let lit = Channel { sideband_share: spur_power / (self.swing * reading.level).powi(2), ..steady };
         let noise = [result.noise_rms.powi(2); BANDS];
-        let modes = self.modes(led);
+        let modes = self.modes(&self.room, led);
         let most_data = modes.iter().map(|mode| mode.2).reduce(f64::max).unwrap_or(self.swing);
 
         let (mut lamps, mut trials, mut quiet_trials) = (Vec::new(), Vec::new(), Vec::new());
+        let mut rehearsed = Vec::new();
         for share in DRIVE_SHARES {
             let data_rms = gain * share * most_data * TYPICAL_MEAN_POWER.sqrt();
             let rehearsal = self.rehearse(reader, &result.leds, data_rms);
@@ -110,6 +132,7 @@ impl Probe {
                 trials.push(trial(&lit, &rehearsal.disturbance));
                 quiet_trials.push(trial(&steady, &noise));
             }
+            rehearsed.push((share, rehearsal.disturbance));
             if rehearsal.lamps.len() > lamps.len() {
                 lamps = rehearsal.lamps;
             }
@@ -122,9 +145,44 @@ impl Probe {
                 rate_without_interference_bps: quiet.rate_bps.max(trial.rate_bps),
                 sinr_db: trial.sinr_db,
                 equivalent_noise_rms: (noise_power / in_band_share(self.waveform())).sqrt(),
+                advice: self
+                    .best_waveform(led, &lit, &rehearsed)
+                    .filter(|best| f64::from(best.1) > CLEAR_GAIN * f64::from(trial.rate_bps)),
             }
         });
         (rate, lamps)
+    }
+
+    /// Of the waveforms of format 2 that take a run of the bands, the fastest and its rate. `rehearsed` holds each share
+    /// of the most data, with the disturbance under it.
+    fn best_waveform(
+        &self,
+        led: usize,
+        channel: &Channel,
+        rehearsed: &[(f64, [f64; BANDS])],
+    ) -> Option<(WaveformDesign, u32)> {
+        let own = self.waveform();
+        let edge_hz = |edge: usize| match edge {
+            0 => own.data_band_hz().start().ceil(),
+            BANDS => own.data_band_hz().end().floor(),
+            _ => (band_hz(own, edge)[0] / 100.0).round() * 100.0,
+        };
+        let rate_in = |bands: Range<usize>| {
+            let data_band_hz = Some([edge_hz(bands.start), edge_hz(bands.end)]);
+            let design = WaveformDesign { sample_rate_hz: own.sample_rate_hz(), data_band_hz, frame_s: None };
+            let waveform = design.waveform().ok()?;
+            let arrives = |(_, requirement, amplitude): &(Mode, LinkRequirement, f64)| {
+                rehearsed.iter().any(|(share, disturbance)| {
+                    let drive_power = (share * amplitude).powi(2) * requirement.mean_power();
+                    let sinr = channel.sinr_within(bands.clone(), waveform, drive_power, disturbance);
+                    power_db(sinr) >= requirement.snr_db + LinkRequirement::MARGIN_DB
+                })
+            };
+            let fastest = self.modes(&Room { waveform, ..self.room.clone() }, led).into_iter().rfind(arrives)?;
+            Some((design, fastest.0.rate_bps()))
+        };
+        let runs = (0..BANDS).flat_map(|first| (first + LEAST_BANDS..=BANDS).map(move |end| first..end));
+        runs.filter_map(rate_in).max_by_key(|found| found.1)
     }
 
     fn channel(&self, reading: &LedReading, result: &ProbeResult) -> Channel {
@@ -146,9 +204,9 @@ impl Probe {
     }
 
     /// Each mode that the room's frames hold, with the most data that the budget lets `led` send in it.
-    fn modes(&self, led: usize) -> Vec<(Mode, LinkRequirement, f64)> {
-        let Some(format) = FrameFormat::new(&self.room) else { return Vec::new() };
-        let Some(limits) = DriveLimits::new(&self.room, &format, &self.budget) else { return Vec::new() };
+    fn modes(&self, room: &Room, led: usize) -> Vec<(Mode, LinkRequirement, f64)> {
+        let Some(format) = FrameFormat::new(room) else { return Vec::new() };
+        let Some(limits) = DriveLimits::new(room, &format, &self.budget) else { return Vec::new() };
         let shaping = Shaping::nearest(self.budget.data_variance / self.budget.symbol_peak.powi(2));
         let least_tone = Header::tone_at_least((self.budget.min_tone_power / self.budget.peak_power()).sqrt());
         let mut header = limits.equal().clone();
@@ -163,7 +221,7 @@ impl Probe {
             })?;
             Some((mode, requirement(&format, Some(mode), shaping)?, amplitude))
         };
-        Mode::all().filter_map(with_most_data).collect()
+        room.waveform.modes().filter_map(with_most_data).collect()
     }
 }
 

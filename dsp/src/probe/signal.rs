@@ -17,7 +17,8 @@ pub(super) const PART_S: f64 = (SLOT_S - CHIRP_S) / 3.0;
 pub(super) const SLOT_S: f64 = 1.0;
 /// A part swells and dies away over this long.
 const RAMP_S: f64 = 0.01;
-const COMB_HZ: [f64; 2] = [200.0, *Waveform::FORMAT_1.data_band_hz().end()];
+/// The comb reaches from here to the top of the data band.
+const LOWEST_COMB_HZ: f64 = 200.0;
 const COMB_LINES: u32 = 24;
 
 /// The parts of a slot, in order.
@@ -140,9 +141,10 @@ fn comb_hz(room: &Room) -> Vec<f64> {
         let mut beacons_hz = room.leds.iter().filter(|led| led.beacon).filter_map(|led| led.tone_hz);
         from_harmonics(hz, 100.0) > 0.0 && beacons_hz.all(|beacon_hz| from_harmonics(hz, beacon_hz) > 30.0 + hz / 200.0)
     };
+    let top_hz = *room.waveform.data_band_hz().end();
     let mut lines: Vec<f64> = (0..COMB_LINES)
         .map(|line| {
-            let ideal_hz = COMB_HZ[0] * (COMB_HZ[1] / COMB_HZ[0]).powf(f64::from(line) / f64::from(COMB_LINES - 1));
+            let ideal_hz = LOWEST_COMB_HZ * (top_hz / LOWEST_COMB_HZ).powf(f64::from(line) / f64::from(COMB_LINES - 1));
             let nearest_hz = 40.0 * (ideal_hz / 40.0).floor() + 20.0;
             (0..10).map(|step| nearest_hz + 40.0 * f64::from(step)).find(is_clear).unwrap_or(nearest_hz)
         })

@@ -26,7 +26,9 @@ const HARMONIC_SEARCH_S: f64 = 100e-6;
 #[non_exhaustive]
 pub enum ProbeError {
     /// The capture cannot hold the probe's band.
-    #[error("a capture at {0} Hz cannot hold the data band; record at 44100 Hz or more")]
+    #[error(
+        "a capture at {0} Hz cannot hold the data band; record at 44100 Hz or more, and at the rate of any [waveform]"
+    )]
     RateTooLow(f64),
     /// Some samples are not numbers.
     #[error("the capture holds samples that are NaN or infinite")]

@@ -1,6 +1,6 @@
 //! The tones beside lamps: what the canceller must leave alone, and a plan that is clear of the lamps' lines.
 
-use super::plan::{GRID_HZ, plan};
+use super::plan::plan;
 use super::warnings;
 use crate::optics::{PerLed, Room};
 use crate::signal::interference::{FrameBand, ProtectedTone, WantedSignal};
@@ -23,6 +23,7 @@ pub fn wanted_signal(room: &Room, has_frames: bool) -> WantedSignal {
 pub fn plan_clear_of(room: &Room, lamps_hz: &[f64]) -> Option<PerLed<f64>> {
     let is_clear =
         |hz: f64| lamps_hz.iter().all(|lamp_hz| (hz - (hz / lamp_hz).round() * lamp_hz).abs() >= CLEARANCE_HZ);
+    let step_hz = room.waveform.tone_step_hz();
     let known_warnings = warnings(room).len();
     let mut tones_hz = plan(room);
     for led in 0..tones_hz.len() {
@@ -31,8 +32,8 @@ pub fn plan_clear_of(room: &Room, lamps_hz: &[f64]) -> Option<PerLed<f64>> {
             continue;
         }
         let steps = (1..=MAX_STEPS).flat_map(|step| [step, -step]);
-        let choices = steps.map(|step| old_hz + f64::from(step) * GRID_HZ).filter(|&hz| hz > GRID_HZ && is_clear(hz));
-        let mut free = choices.filter(|hz| tones_hz.iter().all(|tone_hz| (hz - tone_hz).abs() >= GRID_HZ));
+        let choices = steps.map(|step| old_hz + f64::from(step) * step_hz).filter(|&hz| hz > step_hz && is_clear(hz));
+        let mut free = choices.filter(|hz| tones_hz.iter().all(|tone_hz| (hz - tone_hz).abs() >= step_hz));
         let is_safe = |&hz: &f64| {
             let mut moved = with_tones(room, &tones_hz);
             moved.leds[led].tone_hz = Some(hz);

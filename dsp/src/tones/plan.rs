@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::optics::{PerLed, Room};
 
-/// The spacing of tones that have whole cycles in a frame of format 1.
+/// The spacing of tones that have whole cycles in a frame of format 1. Format 2 scales the whole plan with its own.
 pub(super) const GRID_HZ: f64 = 20.0;
 /// Less than an octave, so no tone meets another's harmonic, nor the sum or difference of two.
 const PLANNED_HZ: RangeInclusive<u16> = 1260..=2500;
@@ -27,7 +27,8 @@ const PREFERRED_HZ: [u16; 33] = [
 /// An LED takes the first free tone of a fixed list that is 60 Hz from the room's own tones and 20 Hz
 /// from their harmonics. Failing that, it takes the first on the grid that is 20 Hz from every tone.
 pub fn plan(room: &Room) -> PerLed<f64> {
-    let given: PerLed<f64> = room.leds.iter().filter_map(|led| led.tone_hz).collect();
+    let scale = room.waveform.tone_step_hz() / GRID_HZ;
+    let given: PerLed<f64> = room.leds.iter().filter_map(|led| Some(led.tone_hz? / scale)).collect();
     let is_clear = |hz: f64| {
         let off_harmonics = |tone: f64| (2..=MAX_HARMONIC).all(|n| (hz - f64::from(n) * tone).abs() >= GRID_HZ);
         given.iter().all(|&tone| (hz - tone).abs() >= 3.0 * GRID_HZ && off_harmonics(tone))
@@ -41,7 +42,7 @@ pub fn plan(room: &Room) -> PerLed<f64> {
         let free = choices.find(|hz| taken.iter().all(|tone| (hz - tone).abs() >= GRID_HZ));
         let hz = free.unwrap_or(f64::from(PREFERRED_HZ[0]));
         taken.push(hz);
-        hz
+        scale * hz
     };
     room.leds.iter().map(|led| led.tone_hz.unwrap_or_else(&mut next)).collect()
 }
@@ -52,7 +53,7 @@ pub fn plan(room: &Room) -> PerLed<f64> {
 pub enum ToneError {
     /// A tone lies where the data is sent.
     #[error(
-        "LED {}'s tone, {tone_hz} Hz, is in the data band (3 to 21 kHz); leave `tone_hz` out to have one planned, \
+        "LED {}'s tone, {tone_hz} Hz, is in the data band (3 to 21 kHz, unless the room has a [waveform]); leave `tone_hz` out to have one planned, \
          or use --tones-only for a capture with no frames",
         .led + 1
     )]
@@ -64,7 +65,8 @@ pub enum ToneError {
     },
     /// A frame cannot tell the tone from DC, or from its own alias.
     #[error(
-        "LED {}'s tone, {tone_hz} Hz, is outside the 40 to 23,960 Hz that a frame can hold; leave `tone_hz` out to \
+        "LED {}'s tone, {tone_hz} Hz, is outside what a frame can hold, from two cycles to two short of half the sample rate; \
+         leave `tone_hz` out to \
          have one planned, or use --tones-only for a capture with no frames",
         .led + 1
     )]
@@ -76,8 +78,8 @@ pub enum ToneError {
     },
     /// A frame is too short to tell two tones apart.
     #[error(
-        "the tones of LEDs {} and {} are {:.1} Hz apart, and a frame of {} ms needs {GRID_HZ} Hz to tell them apart",
-        .other + 1, .led + 1, .apart_hz, 1e3 / GRID_HZ
+        "the tones of LEDs {} and {} are {:.1} Hz apart, and must differ by a cycle in a frame: {GRID_HZ} Hz for 50 ms",
+        .other + 1, .led + 1, .apart_hz
     )]
     TooClose {
         /// The later of the two LEDs.
@@ -102,16 +104,16 @@ impl ToneError {
 /// # Errors
 /// If the room gives a tone that frames cannot carry.
 pub fn plan_for_frames(room: &Room) -> Result<PerLed<f64>, ToneError> {
-    let tones_hz = plan(room);
+    let (tones_hz, bin_hz) = (plan(room), room.waveform.frame_rate_hz());
     for (led, &tone_hz) in tones_hz.iter().enumerate() {
-        if !(2.0 * GRID_HZ..=room.waveform.sample_rate_hz() / 2.0 - 2.0 * GRID_HZ).contains(&tone_hz) {
+        if !(2.0 * bin_hz..=room.waveform.sample_rate_hz() / 2.0 - 2.0 * bin_hz).contains(&tone_hz) {
             return Err(ToneError::OutOfRange { led, tone_hz });
         }
         if room.waveform.data_band_hz().contains(&tone_hz) {
             return Err(ToneError::InDataBand { led, tone_hz });
         }
         let mut distances = tones_hz[..led].iter().map(|other_hz| (tone_hz - other_hz).abs()).enumerate();
-        if let Some((other, apart_hz)) = distances.find(|&(_, apart_hz)| apart_hz < GRID_HZ - 1e-6) {
+        if let Some((other, apart_hz)) = distances.find(|&(_, apart_hz)| apart_hz < bin_hz - 1e-6) {
             return Err(ToneError::TooClose { led, other, apart_hz });
         }
     }

@@ -40,6 +40,7 @@ impl BlockType for Soundcard {
     fn new(settings: Settings, setup: &mut Setup) -> Result<Self> {
         let drive = setup.optional_input::<f32>("drive")?;
         let format = drive.as_ref().map(Input::format);
+        let settings = settings.for_waveform(waveform(setup))?;
         settings.check(format.map_or(0, |format| format.channels))?;
         let settings = if setup.is_read::<f32>("samples") { settings.with_input_rate() } else { settings };
         let samples = setup.sampled_output("samples", Format::new(settings.input_rate_hz().into(), 1))?;

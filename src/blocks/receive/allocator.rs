@@ -145,7 +145,7 @@ impl Block for Allocator {
             };
             let sent = adaptation.and_then(|adaptation| adaptation.sent);
             let decision = Decision {
-                asked_bps: self.adapter.policy().least_rate_bps().ceil() as u32,
+                asked_bps: self.adapter.least_rate_bps().ceil() as u32,
                 granted: adaptation.and_then(|adaptation| adaptation.request.mode),
                 feasible: adaptation.and_then(|adaptation| adaptation.feasible),
                 outage_target: self.adapter.policy().outage,

@@ -9,20 +9,20 @@ use crate::blocks::link_state::LinkState;
 use crate::blocks::records::{Fault, Frame};
 use crate::dsp::modem::{FrameSequencer, Reception, SampleDamage, Synchroniser};
 use crate::graph::prelude::*;
+use crate::report::numbers::frequency;
 
 /// The most lost frames that `trim` holds back.
 const MAX_HELD_FRAMES: usize = 100;
-const MAX_RATE_HZ: f64 = 1.6e6;
 
 /// Frame synchronisation: detects frames, recovers the transmitter's clock, decodes each header and
 /// equalises the payload.
 ///
-/// It takes any rate from 44.1 kHz up, either polarity, and clocks up to 1,000 ppm apart. From the
-/// first frame that it finds, it gives a record for every 50 ms, whether a header was read or not.
+/// It takes any rate that holds the data band, either polarity, and clocks up to 1,000 ppm apart. From the
+/// first frame that it finds, it gives a record for every frame's time, whether a header was read or not.
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Params {
-    /// Leave out up to 5 s without frames at the end, as when a recorder is stopped late. Lost frames
+    /// Leave out up to 100 frames' time without any at the end, as when a recorder is stopped late. Lost frames
     /// are then reported only once another is found, which does not suit a closed loop.
     trim: bool,
 }
@@ -54,11 +54,12 @@ impl BlockType for FrameSync {
         let (config, samples) = (LinkConfig::new(setup)?, setup.mono_input::<f32>("samples")?);
         let tone_lines = ToneLines::new(&config);
         let rate_hz = samples.format().sample_rate_hz;
-        let new = || Synchroniser::new(&config.format, rate_hz, &tone_lines.harmonics_hz());
-        let synchroniser = (rate_hz <= MAX_RATE_HZ).then(new).flatten().ok_or_else(|| {
+        let synchroniser = Synchroniser::new(&config.format, rate_hz, &tone_lines.harmonics_hz()).ok_or_else(|| {
+            let waveform = config.format.waveform();
+            let [least, most] = [waveform.least_capture_rate_hz(), waveform.most_capture_rate_hz()].map(frequency);
             Error::bad_input(format!(
-                "the samples are at {rate_hz} Hz, and frames need 44.1 kHz to 1.6 MHz; \
-                 for a capture of fixed tones, use --tones-only"
+                "the samples are at {rate_hz} Hz, and this room's frames need {least} to {most}; \
+                 check its [waveform], or for a capture of fixed tones use --tones-only"
             ))
         })?;
         Ok(Self {

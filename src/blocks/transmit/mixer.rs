@@ -3,13 +3,13 @@
 use crate::blocks::link_config::LinkConfig;
 use crate::blocks::records::Plan;
 use crate::dsp::modem::Waveform;
-use crate::dsp::modem::frame::{RAMP_SAMPLES, ramp};
+use crate::dsp::modem::frame::ramp;
 use crate::graph::Control;
 use crate::graph::prelude::*;
 
 /// Scales each LED's tone, and adds the data band on the serving LED, as each frame's plan says.
 ///
-/// Tones ramp to their new amplitudes over a frame's first 32 samples, and to silence after the last
+/// Tones ramp to their new amplitudes at a frame's start, and to silence after the last
 /// frame. Whatever it is given, no sample leaves [-1, 1].
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -36,6 +36,8 @@ pub(super) struct Mixer {
     drive: Output<f32>,
     control: Control,
     waveform: Waveform,
+    /// The data band during the last ramp, which is as long as every other.
+    silence: Vec<f32>,
     driven_leds: Vec<usize>,
     levels: Vec<LedAmplitudes>,
     phase: Phase,
@@ -73,6 +75,7 @@ impl BlockType for Mixer {
             control: setup.control(),
             levels: vec![LedAmplitudes::default(); driven_leds.len()],
             driven_leds,
+            silence: vec![0.0; waveform.ramp_samples()],
             phase: Phase::Frame,
             offset: waveform.frame_samples(),
             waveform,
@@ -87,7 +90,7 @@ impl Block for Mixer {
         while self.begin_phase() || self.mix() {
             moved = true;
         }
-        let has_faded = self.phase == Phase::FadeOut && self.offset == RAMP_SAMPLES;
+        let has_faded = self.phase == Phase::FadeOut && self.offset == self.silence.len();
         Ok(Progress::of(moved, has_faded || self.tones.has_ended()))
     }
 
@@ -128,16 +131,16 @@ impl Mixer {
     }
 
     fn mix(&mut self) -> bool {
-        let channels = self.levels.len();
+        let (channels, ramp_samples) = (self.levels.len(), self.silence.len());
         let (tones, data) = (self.tones.peek(), self.data.peek());
         let band: &[f32] = match self.phase {
             Phase::Frame => &data[..data.len().min(self.waveform.frame_samples() - self.offset)],
-            Phase::FadeOut => &[0.0; RAMP_SAMPLES][self.offset..],
+            Phase::FadeOut => &self.silence[self.offset..],
         };
         let count = band.len().min(tones.len() / channels).min(self.drive.free() / channels);
-        let mix_steady = steady_mixer(channels).filter(|_| self.offset >= RAMP_SAMPLES);
+        let mix_steady = steady_mixer(channels).filter(|_| self.offset >= ramp_samples);
         // The ramp ends a piece, so that the rest of the frame is steady.
-        let count = if self.offset < RAMP_SAMPLES { count.min(RAMP_SAMPLES - self.offset) } else { count };
+        let count = if self.offset < ramp_samples { count.min(ramp_samples - self.offset) } else { count };
         self.drive.write(|drive| {
             if let Some(mix) = mix_steady {
                 mix(&self.levels, &tones, &band[..count], drive);
@@ -145,7 +148,7 @@ impl Mixer {
             }
             let rows = drive.chunks_exact_mut(channels).zip(tones.chunks_exact(channels)).zip(&band[..count]);
             for (((drive, tones), band), offset) in rows.zip(self.offset..) {
-                let progress = ramp(offset, RAMP_SAMPLES);
+                let progress = ramp(offset, ramp_samples);
                 for ((drive, tone), levels) in drive.iter_mut().zip(tones).zip(&self.levels) {
                     let sum =
                         tone * (levels.tone + (1.0 - progress) * (levels.old_tone - levels.tone)) + band * levels.data;

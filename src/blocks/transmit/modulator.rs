@@ -5,7 +5,7 @@ use crate::blocks::records::{Packet, Plan};
 use crate::dsp::modem;
 use crate::graph::prelude::*;
 
-/// Turns each frame's header and packet into QAM between 3 and 21 kHz, with a peak of 1 and a reduced PAPR.
+/// Turns each frame's header and packet into QAM in the data band, with a peak of 1 and a reduced PAPR.
 ///
 /// It ends when the plans do, or when any source of packets does.
 #[derive(Deserialize, JsonSchema)]

@@ -7,6 +7,7 @@ use crate::dsp::control::{ChannelState, Grant, LinkPolicy, McsSelector};
 use crate::dsp::modem::LinkRequirement;
 use crate::dsp::optics::LedSet;
 use crate::graph::prelude::*;
+use crate::report::numbers::rate;
 
 /// Well beyond any LED. From much further, all of them lie so nearly one way that the solvers fail.
 const FURTHEST_M: f64 = 1e5;
@@ -19,7 +20,7 @@ const FURTHEST_M: f64 = 1e5;
 pub(super) struct Params {
     /// The receiver's [x, y]. Without it, the middle of the LEDs.
     at_m: Option<Vec<f64>>,
-    /// The RMS of white noise that its samples would have at 48 kHz.
+    /// The RMS of white noise that its samples would have at the waveform's rate.
     noise_rms: f64,
     /// Payload bits a second, after all overhead; 0 for none, and "max" for the fastest. The slowest mode that carries
     /// it is used.
@@ -84,7 +85,7 @@ impl BlockType for Planner {
         for axis_m in at_m {
             within("at_m", axis_m, -FURTHEST_M..=FURTHEST_M)?;
         }
-        let assumed = Budget::sound_card(config.format.driven_leds().len(), noise_rms.max(1e-9));
+        let assumed = Budget::sampled(room.waveform, config.format.driven_leds().len(), noise_rms.max(1e-9));
         let conditions = ChannelState {
             at_m: room.point(at_m),
             covariance_m2: [[0.0; 2]; 2],
@@ -99,7 +100,7 @@ impl BlockType for Planner {
         };
         let grant = McsSelector { room, limits, policy: &policy }.grant(&conditions).map_err(Error::unallocated)?;
         let granted_bps = grant.header.mode.map_or(0, |mode| mode.rate_bps());
-        if f64::from(granted_bps) < policy.least_rate_bps() {
+        if f64::from(granted_bps) < policy.least_rate_bps(room.waveform) {
             let other =
                 if max_crlb_m.is_finite() { "`max_crlb_m`" } else { "the modes that this room's frames can hold" };
             let cause = grant.limit.map_or(other.into(), |limit| limit.to_string());
@@ -140,8 +141,8 @@ impl Block for Planner {
         let tones: Vec<String> = header.tone_amplitudes.iter().map(|tone| format!("{tone:.2}")).collect();
         summary.line("Tones", format_args!("{} of full scale", tones.join(", ")));
         if let Some(led) = led {
-            let (rate, peak) = (rate_bps / 1000, header.data_amplitude);
-            summary.line("Data", format_args!("{rate} kbit/s on LED {led}, with a peak of {peak:.2}"));
+            let (rate, peak) = (rate(rate_bps), header.data_amplitude);
+            summary.line("Data", format_args!("{rate} on LED {led}, with a peak of {peak:.2}"));
         }
         Ok(())
     }

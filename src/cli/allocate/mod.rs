@@ -146,7 +146,8 @@ fn check_outputs(args: &Args, console: &Console) -> Result<()> {
 
 /// The room's budget, with a sound card's figures for whatever it leaves out.
 fn budget(file: &RoomFile, noise_rms: Option<f64>) -> Budget {
-    let card = Budget::sound_card(file.room.driven_leds().count(), noise_rms.unwrap_or(USUAL_NOISE_RMS));
+    let card =
+        Budget::sampled(file.room.waveform, file.room.driven_leds().count(), noise_rms.unwrap_or(USUAL_NOISE_RMS));
     let mut defaults = card;
 
     let gives_noise = file.gives_budget_key("tone_noise") && file.gives_budget_key("data_noise");

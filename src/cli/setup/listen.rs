@@ -59,6 +59,13 @@ fn measure_file<T>(
     if channel > channels {
         return Err(Error::bad_input(format!("it has no channel {channel}, only {channels}")).at(name));
     }
+    let most_hz = probe.waveform().most_capture_rate_hz();
+    if rate_hz > most_hz {
+        return Err(Error::bad_input(format!(
+            "it is at {rate_hz} Hz, and the test signal can be measured up to {most_hz}"
+        ))
+        .at(name));
+    }
     let most = MAX_SAMPLES.min(((probe.duration_s() + SPARE_S) * rate_hz) as usize);
     let (mut heard, mut samples) = (Vec::new(), Vec::new());
     while heard.len() < most && capture.read(&mut samples)? {

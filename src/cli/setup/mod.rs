@@ -69,6 +69,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     if leds == 0 {
         return Err(Error::bad_input("every LED is a beacon, so there is nothing to drive").at(&file.name));
     }
+    let card = args.card.clone().for_waveform(file.room.waveform).map_err(|error| error.at(&file.name))?;
     let probe = Probe::new(&file.room, &file.power_limits());
     if let Some(path) = &args.write_probe {
         listen::write_probe(&probe, path)?;
@@ -76,11 +77,11 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         let text = || format!("Wrote {}: {leds} channels, {:.1} s.", path.display(), probe.duration_s());
         return console.print(&value, text);
     }
-    args.card.check(leds)?;
+    card.check(leds)?;
     if args.capture.is_none() && args.card.output_device.is_none() {
         super::consent::ask_for_default_output(console, args.leakage)?;
     }
-    let heard = hear(args, &probe)?;
+    let heard = hear(args, &card, &probe)?;
     let findings = heard.measured.findings(&file.room, args.at);
     let faults = findings.iter().filter(|finding| finding.is_fault()).count();
     let gains = gains(&file, &heard.measured, args.at);
@@ -102,8 +103,8 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
 }
 
 /// Measures the probe, and takes the leakage out if that is asked for.
-fn hear(args: &Args, probe: &Probe) -> Result<ProbeCapture> {
-    let Some(path) = &args.capture else { return listen::from_card(probe, &args.card, args.leakage) };
+fn hear(args: &Args, card: &Settings, probe: &Probe) -> Result<ProbeCapture> {
+    let Some(path) = &args.capture else { return listen::from_card(probe, card, args.leakage) };
     let mut heard = listen::from_capture(probe, path, args.card.channel)?;
     if let Some(path) = &args.covered {
         heard.measured.remove_leakage(&listen::leakage_from_capture(probe, path, args.card.channel)?);

@@ -9,9 +9,6 @@ use super::listen::ProbeCapture;
 use crate::dsp::optics::{Response, Room};
 use crate::dsp::probe::{Finding, Kind, LampReading, LinkRate};
 
-/// The bottom, middle and top of the data band.
-const QUOTED_HZ: [f64; 3] = [3000.0, 12_000.0, 21_000.0];
-
 pub(super) struct SetupReport<'a> {
     pub room: &'a Room,
     /// The index of each driven LED's output channel.
@@ -62,6 +59,9 @@ impl SetupReport<'_> {
             "serving_led": rate.map(|rate| rate.led + 1),
             "sinr_db": rate.map(|rate| rate.sinr_db),
             "equivalent_noise_rms": rate.map(|rate| rate.equivalent_noise_rms),
+            "advised_waveform": rate.and_then(|rate| rate.advice).map(|(design, rate_bps)| {
+                json!({"sample_rate_hz": design.sample_rate_hz, "data_band_hz": design.data_band_hz, "rate_bps": rate_bps})
+            }),
             "findings": self.findings.iter().map(finding).collect::<Vec<_>>(),
             "written": self.written.map(|path| path.display().to_string()),
         })
@@ -109,6 +109,26 @@ impl SetupReport<'_> {
         writeln!(f)
     }
 
+    /// The bottom, middle and top of the data band.
+    fn quoted_hz(&self) -> [f64; 3] {
+        let waveform = self.room.waveform;
+        [*waveform.data_band_hz().start(), waveform.carrier_hz(), *waveform.data_band_hz().end()]
+    }
+
+    fn write_advice(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some((design, rate_bps)) = self.rate().and_then(|rate| rate.advice) else { return Ok(()) };
+        writeln!(
+            f,
+            "This table in the room file, at both ends, would raise the rate to about {} kbit/s:",
+            rate_bps / 1000
+        )?;
+        writeln!(f, "  [waveform]\n  sample_rate_hz = {}", design.sample_rate_hz)?;
+        design
+            .data_band_hz
+            .iter()
+            .try_for_each(|[low_hz, high_hz]| writeln!(f, "  data_band_hz = [{low_hz}, {high_hz}]"))
+    }
+
     /// An LED's output channel, from 1; `None` for a beacon.
     fn channel(&self, led: usize) -> Option<usize> {
         self.room.driven_leds().position(|driven| driven == led).map(|driven| self.channels[driven] + 1)
@@ -121,7 +141,8 @@ impl SetupReport<'_> {
         let Some(reading) = &measured.leds[led] else { return writeln!(f, "   silent") };
         let distortion = reading.distortion.map(|share| format!("{:.1} %", 100.0 * share));
         let distortion = if reading.clips { "clips".to_owned() } else { distortion.unwrap_or_default() };
-        let quote = |response: &Response| QUOTED_HZ.map(|hz| format!("{:6.1}", tenths(response.db_at(hz)))).concat();
+        let quote =
+            |response: &Response| self.quoted_hz().map(|hz| format!("{:6.1}", tenths(response.db_at(hz)))).concat();
         let response = reading.response.as_ref().map(quote).unwrap_or_default();
         let gain = self.gains[led].map(|gain| if gain < 100.0 { format!("{gain:.3e}") } else { format!("{gain:.0}") });
         let (level, snr_db, gain) = (reading.level, measured.snr_db(reading), gain.unwrap_or_default());
@@ -145,7 +166,8 @@ impl Display for SetupReport<'_> {
         writeln!(f, "Clock    the input runs {:+.1} ppm against the output", tenths(measured.clock_ppm))?;
         writeln!(f, "Noise    {:.2e} RMS\n", measured.noise_rms)?;
         let gain = if self.gains.iter().any(Option::is_some) { "      Gain" } else { "" };
-        writeln!(f, "LED  Channel    Level     SNR  Distortion   dB at 3, 12, 21 kHz{gain}")?;
+        let quoted = format!("dB at {} kHz", self.quoted_hz().map(|hz| format!("{:.0}", hz / 1e3)).join(", "));
+        writeln!(f, "LED  Channel    Level     SNR  Distortion{quoted:>22}{gain}")?;
         (0..self.gains.len()).try_for_each(|led| self.row(f, led))?;
         writeln!(f)?;
         self.write_leakage(f)?;
@@ -167,6 +189,7 @@ impl Display for SetupReport<'_> {
             writeln!(f, "No fault found.{unchecked}")?;
         }
         self.written.map_or(Ok(()), |path| writeln!(f, "Wrote {}.", path.display()))?;
+        self.write_advice(f)?;
         self.write_rate(f)
     }
 }

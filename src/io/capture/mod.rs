@@ -33,7 +33,7 @@ use recognise::{Origin, recognise};
 
 /// The most channels that a capture or a recording may have.
 pub(crate) const MAX_CHANNELS: usize = 256;
-const SAMPLE_RATES_HZ: RangeInclusive<f64> = 1.0..=1e8;
+const SAMPLE_RATES_HZ: RangeInclusive<f64> = 1.0..=4e9;
 
 /// What the user says of a capture that does not say it itself.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -187,7 +187,7 @@ pub(super) fn check_shape(sample_rate_hz: f64, channels: usize) -> Result<()> {
         return Err(Error::bad_input(format!("it has {channels} channels, and the limits are 1 and {MAX_CHANNELS}")));
     }
     if !SAMPLE_RATES_HZ.contains(&sample_rate_hz) {
-        return Err(Error::bad_input(format!("its rate is {sample_rate_hz} Hz, and the limits are 1 Hz and 100 MHz")));
+        return Err(Error::bad_input(format!("its rate is {sample_rate_hz} Hz, and the limits are 1 Hz and 4 GHz")));
     }
     Ok(())
 }

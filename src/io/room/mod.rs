@@ -8,6 +8,7 @@ mod optics;
 mod section;
 #[cfg(test)]
 mod tests;
+mod waveform;
 
 use std::path::{Path, PathBuf};
 
@@ -30,6 +31,10 @@ const BUILT_IN_ROOMS: &[(&str, &str)] = &[
     ("paper-4", include_str!("../../../flowgraphs/rooms/paper-4.toml")),
     ("paper-5", include_str!("../../../flowgraphs/rooms/paper-5.toml")),
     ("paper-6", include_str!("../../../flowgraphs/rooms/paper-6.toml")),
+    (
+        "paper-link",
+        concat!(include_str!("../../../flowgraphs/rooms/paper-6.toml"), "\n[waveform]\nsample_rate_hz = 60e6\n"),
+    ),
 ];
 
 /// A room file that has been read and checked.
@@ -104,10 +109,11 @@ impl RoomFile {
             let message = format!("this is a version {version} room, and this vlpc reads version {VERSION}");
             return Err(top.error("version", message));
         }
-        top.allow(&["version", "optics", "receiver", "led", "budget", "calibration"])?;
+        top.allow(&["version", "optics", "receiver", "led", "budget", "calibration", "waveform"])?;
         let leds = top.tables("led", "LED")?;
         let mut emissions = EmissionReader { folder, has_read_file: false, warnings: Vec::new() };
         let (mut room, unplaced) = layout::read(&top, &leds, &mut emissions)?;
+        room.waveform = waveform::read(&top)?;
         calibration::read(&top.table("calibration")?, &leds, &mut room)?;
         Ok(Self {
             name: name.to_owned(),
@@ -129,7 +135,7 @@ impl RoomFile {
 
     /// The file's `[budget]` over a sound card's, for whoever needs its limits and not its noise.
     pub(crate) fn power_limits(&self) -> Budget {
-        self.budget(Budget::sound_card(self.room.driven_leds().count(), 1.0))
+        self.budget(Budget::sampled(self.room.waveform, self.room.driven_leds().count(), 1.0))
     }
 
     /// Whether the file's `[budget]` gives this key.

@@ -93,6 +93,22 @@ fn a_fault_is_named_with_its_line() {
         ("gain = 3", "beam_factors = [1, 2]\nbeam_angles_deg = [5, 9]", ":10: `beam_angles_deg` must be two or more"),
         ("gain = 3", "beam_file = 'none.ies'", ":9: none.ies: cannot read"),
         ("= 45", "= 45\nbeam_file = 'none.ies'", ":12: `beam_file` gives the whole beam"),
+        ("[receiver]", "[waveform]\n[receiver]", ":1: [waveform] needs `sample_rate_hz`"),
+        (
+            "[receiver]",
+            "[waveform]\nsample_rate_hz = 96\n[receiver]",
+            ":2: `sample_rate_hz` of [waveform] must be at least",
+        ),
+        (
+            "[receiver]",
+            "[waveform]\nsample_rate_hz = 48e3\ndata_band_hz = [3e3, 3e4]\n[receiver]",
+            ":3: `data_band_hz` must rise",
+        ),
+        (
+            "[receiver]",
+            "[waveform]\nsample_rate_hz = 48e3\nframe_s = 0.01\n[receiver]",
+            ":3: `frame_s` must be from 3.003e-2",
+        ),
         ("height_m = 0.8", "", ":1: [receiver] needs `height_m`"),
         ("[[led]]\nposition_m = [2, 0, 2.5]", "", ":4: a position needs at least 3 LEDs, and the room has 2"),
         ("[receiver]", "version = 2\nnew = 1\n[receiver]", ":1: this is a version 2 room"),

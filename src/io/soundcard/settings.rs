@@ -9,6 +9,7 @@ use serde::Deserialize;
 
 use super::Direction;
 use super::endpoint::Endpoint;
+use crate::dsp::modem::Waveform;
 use crate::error::within;
 use crate::{Error, Result};
 
@@ -34,7 +35,8 @@ pub(crate) struct Settings {
     /// dropout, and anything else takes 4096. A larger buffer drops out less, and makes the loop slower to react.
     #[arg(long, value_name = "FRAMES")]
     pub buffer: Option<u32>,
-    /// The rate of the devices, such as 44100, 48000, 96000 or 192000.
+    /// The rate of the devices, such as 44100, 48000, 96000 or 192000. In a room with a [waveform], 48000 stands for
+    /// that one's rate.
     #[arg(long = "sample-rate", value_name = "HZ", default_value_t = Self::default().sample_rate_hz)]
     pub sample_rate_hz: u32,
     /// The rate of the input device; if absent, that of the output, or else one that it has.
@@ -108,6 +110,27 @@ impl Display for Request<'_> {
 }
 
 impl Settings {
+    /// These settings, at the waveform's own rate unless another was asked for.
+    pub fn for_waveform(mut self, waveform: Waveform) -> Result<Self> {
+        let (own_hz, least_hz) = (waveform.sample_rate_hz(), waveform.least_capture_rate_hz());
+        if own_hz > (*SAMPLE_RATES_HZ.end()).into() {
+            let message = format!(
+                "the room's [waveform] is at {own_hz} Hz, and sound cards go to 192000; use `transmit` and `replay`"
+            );
+            return Err(Error::bad_input(message));
+        }
+        if self.sample_rate_hz == Self::default().sample_rate_hz {
+            self.sample_rate_hz = own_hz as u32;
+        }
+        if waveform.version() > 1 && f64::from(self.sample_rate_hz) < least_hz {
+            return Err(Error::bad_parameter(
+                "sample_rate_hz",
+                format!("must be at least {least_hz} to hold the room's data band"),
+            ));
+        }
+        Ok(self)
+    }
+
     /// Checks what can be checked without a device, for `leds` driven LEDs.
     pub fn check(&self, leds: usize) -> Result<()> {
         within("sample_rate_hz", self.sample_rate_hz, SAMPLE_RATES_HZ)?;

@@ -32,7 +32,11 @@ impl UplinkClient {
 
     /// Takes in a handshake, if it answers a report that is later than the last one answered.
     pub fn receive(&mut self, datagram: &[u8]) {
-        let Ok(Message { run, serial, frame, feedback: None }) = Message::read(datagram, &self.key) else { return };
+        // A handshake holds no request, so any waveform will do.
+        let Ok(Message { run, serial, frame, feedback: None }) = Message::read(datagram, &self.key, Default::default())
+        else {
+            return;
+        };
         let since_handshake = |serial: u64| serial.wrapping_sub(self.handshake_serial);
         if (1..=since_handshake(self.serial)).contains(&since_handshake(serial)) {
             let laps = frame.wrapping_sub(self.frame).wrapping_add(FRAME_NUMBERS / 2) / FRAME_NUMBERS;

@@ -2,8 +2,8 @@
 
 use super::key::TAG_BYTES;
 use super::{Feedback, Key, Refusal};
-use crate::dsp::modem::Shaping;
 use crate::dsp::modem::frame::{Header, Mode};
+use crate::dsp::modem::{Shaping, Waveform};
 use crate::dsp::optics::MAX_LEDS;
 use crate::protocol::arq::Ack;
 
@@ -40,15 +40,15 @@ impl Message {
         key.sign(out);
     }
 
-    /// Looks at nothing but the prefix until the tag has been verified.
-    pub fn read(datagram: &[u8], key: &Key) -> Result<Self, Refusal> {
+    /// Looks at nothing but the prefix until the tag has been verified. A request's rate must be that of one of `waveform`'s modes.
+    pub fn read(datagram: &[u8], key: &Key, waveform: Waveform) -> Result<Self, Refusal> {
         let (signed, tag) = datagram.split_last_chunk::<TAG_BYTES>().ok_or(Refusal::Malformed)?;
         let body = signed.strip_prefix(PREFIX).ok_or(Refusal::Malformed)?;
         if !key.verifies(signed, tag) {
             return Err(Refusal::WrongKey);
         }
         let mut fields = Fields(body);
-        fields.message().filter(|_| fields.0.is_empty()).ok_or(Refusal::Malformed)
+        fields.message(waveform).filter(|_| fields.0.is_empty()).ok_or(Refusal::Malformed)
     }
 }
 
@@ -104,34 +104,34 @@ impl Fields<'_> {
         self.level().map(|gain| (gain > 0.0).then_some(gain))
     }
 
-    fn message(&mut self) -> Option<Message> {
+    fn message(&mut self, waveform: Waveform) -> Option<Message> {
         let ([kind], run, serial, frame) = (self.bytes()?, self.u64()?, self.u64()?, self.u64()?);
         let feedback = match kind {
-            REPORT => Some(self.feedback(frame)?),
+            REPORT => Some(self.feedback(frame, waveform)?),
             HANDSHAKE => None,
             _ => return None,
         };
         Some(Message { run, serial, frame, feedback })
     }
 
-    fn feedback(&mut self, frame: u64) -> Option<Feedback> {
+    fn feedback(&mut self, frame: u64, waveform: Waveform) -> Option<Feedback> {
         let receiver = self.up_to(u8::MAX.into())?.checked_sub(1)?;
         let gains =
             (0..self.up_to(MAX_LEDS)?).map(|_| Some(self.gain()?.unwrap_or(f64::NAN))).collect::<Option<_>>()?;
         let (request, least_gain) = match self.up_to(MAX_LEDS)? {
             0 => (None, None),
-            leds => (Some(self.request(receiver, leds)?), self.gain()?),
+            leds => (Some(self.request(receiver, leds, waveform)?), self.gain()?),
         };
         Some(Feedback { receiver, frame, request, least_gain, gains, ack: self.ack(frame)? })
     }
 
-    fn request(&mut self, receiver: usize, leds: usize) -> Option<Header> {
+    fn request(&mut self, receiver: usize, leds: usize, waveform: Waveform) -> Option<Header> {
         let mut header = Header::default();
         header.receiver = receiver;
         header.tone_amplitudes = (0..leds).map(|_| self.level()).collect::<Option<_>>()?;
         header.data_amplitude = self.level()?;
         if let rate_bps @ 1.. = self.u32()? {
-            header.mode = Some(Mode::all().find(|mode| mode.rate_bps() == rate_bps)?);
+            header.mode = Some(waveform.modes().find(|mode| mode.rate_bps() == rate_bps)?);
         }
         let [code] = self.bytes()?;
         header.shaping = Shaping::all().find(|shaping| shaping.code() == code)?;

@@ -79,7 +79,8 @@ impl UplinkServer {
     /// handshake for a known receiver that has the run or the count of frames wrong.
     pub fn admit(&mut self, datagram: &[u8], next_frame: u64, reply: &mut Vec<u8>) -> Result<Feedback, Refusal> {
         reply.clear();
-        let Message { run, serial, frame, feedback } = Message::read(datagram, &self.key)?;
+        let Message { run, serial, frame, feedback } =
+            Message::read(datagram, &self.key, self.limits.format().waveform())?;
         let mut feedback = feedback.ok_or(Refusal::Malformed)?;
         if feedback.receiver >= self.receivers.len() {
             return Err(Refusal::UnknownReceiver);

@@ -146,7 +146,7 @@ proptest! {
     ) {
         let key = Key::new(SECRET);
         key.sign(&mut bytes);
-        if let Ok(message) = Message::read(&bytes, &key) {
+        if let Ok(message) = Message::read(&bytes, &key, Default::default()) {
             let mut again = Vec::new();
             message.write(&key, &mut again);
             prop_assert_eq!(&again, &bytes);
@@ -165,7 +165,7 @@ proptest! {
 fn stored_messages_of_version_1_are_read_and_written_back_unchanged() {
     let key = Key::new(include_bytes!("../../../tests/data/v1/uplink/key").trim_ascii());
     let round_trip = |stored: &[u8]| {
-        let message = Message::read(stored, &key).unwrap();
+        let message = Message::read(stored, &key, Default::default()).unwrap();
         let mut written = Vec::new();
         message.write(&key, &mut written);
         assert_eq!(written, stored);

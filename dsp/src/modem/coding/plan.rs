@@ -10,8 +10,8 @@ use crate::modem::shaping::{Amplitudes, DistributionMatcher};
 
 /// Fewer symbols leave too short a code, and more would not fit in one word of it.
 const SYMBOLS: RangeInclusive<usize> = 64..=1100;
-/// The most bits that an axis carries: what uniform 4096-QAM has left after its parity.
-const MAX_RATE_BITS: f64 = 5.3;
+/// The most bits that an axis carries.
+const MAX_RATE_BITS: f64 = 6.4;
 const MAX_AMPLITUDES: usize = 128;
 /// The bits that say which scrambling was taken.
 pub(super) const ATTEMPT_BITS: u32 = 6;

@@ -1,17 +1,23 @@
 //! The frame format of one room: the header's fields, its length in each mode, and its coding.
 
+use std::sync::Arc;
+
 use arrayvec::ArrayVec;
 use num_complex::Complex32;
 
 use super::convolutional::{self, ViterbiDecoder};
 use super::header::{TONE_STEPS, data_amplitude, data_step, tone_amplitude, tone_step};
-use super::layout::{KNOWN_AMPLITUDE, SHARED_SYMBOLS, SymbolLayout, pilots, qpsk, whitening};
-use super::{FRAME_NUMBERS, FRAME_SYMBOLS, Header, MAX_DRIVEN_LEDS, Mode, VERSION};
+use super::layout::{KNOWN_AMPLITUDE, MOST_HEADER_SYMBOLS, SymbolLayout, pilots, qpsk, shared_symbols, whitening};
+use super::{FRAME_NUMBERS, FRAME_SYMBOLS, Header, MAX_DRIVEN_LEDS, Mode};
 use crate::modem::{Shaping, Waveform};
 use crate::optics::Room;
 
 const CHECK_BITS: usize = 16;
-const MAX_HEADER_SYMBOLS: usize = 560;
+/// A header takes at most this many of every 744 symbols that it shares with the payload.
+const MOST_HEADER_SHARE: [usize; 2] = [560, 744];
+/// The most bits of a codeword's bytes and CRC in a symbol, in format 1 and in format 2. The first is what uniform
+/// 4096-QAM has left after its parity.
+const MOST_SYMBOL_BITS: [f64; 2] = [10.6, 12.8];
 
 type Bits = ArrayVec<bool, { convolutional::MAX_BITS }>;
 
@@ -21,10 +27,21 @@ pub struct FrameFormat {
     waveform: Waveform,
     leds: usize,
     driven: Vec<usize>,
+    pilots: Arc<[(usize, Complex32)]>,
+    codewords: usize,
     /// One for each length of header, shortest first.
-    layouts: Vec<SymbolLayout>,
-    /// The index of each mode's layout.
-    mode_layouts: Vec<usize>,
+    layouts: Arc<[SymbolLayout]>,
+    /// Each mode, and the index of its layout.
+    modes: Vec<(Mode, usize)>,
+}
+
+/// How a mode's packet is cut up for the code.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Codewords {
+    pub count: usize,
+    /// The packet's bytes in each. Zeros fill up the last ones.
+    pub bytes: usize,
+    pub symbols: usize,
 }
 
 /// The buffers that reading headers needs.
@@ -41,21 +58,26 @@ impl FrameFormat {
         if !(1..=MAX_DRIVEN_LEDS).contains(&driven.len()) {
             return None;
         }
+        let waveform = room.waveform;
+        let shared = shared_symbols(waveform);
         let mut format = Self {
-            waveform: room.waveform,
+            waveform,
             leds: room.leds.len(),
             driven,
-            layouts: Vec::new(),
-            mode_layouts: Vec::new(),
+            pilots: pilots(waveform).into(),
+            codewords: shared.len().div_ceil(FRAME_SYMBOLS),
+            layouts: Arc::default(),
+            modes: Vec::new(),
         };
-        for mode in Mode::all().rev() {
-            let symbols = header_symbols(format.message_bits() + CHECK_BITS, mode);
-            if format.layouts.last().is_none_or(|layout| layout.header.len() != symbols) {
-                format.layouts.push(SymbolLayout::new(symbols));
+        let mut layouts: Vec<SymbolLayout> = Vec::new();
+        for mode in waveform.modes().rev() {
+            let symbols = header_symbols(format.message_bits() + CHECK_BITS, shared.len(), mode);
+            if layouts.last().is_none_or(|layout| layout.header.len() != symbols) {
+                layouts.push(SymbolLayout::new(&format.pilots, &shared, symbols, format.codewords));
             }
-            format.mode_layouts.insert(0, format.layouts.len() - 1);
+            format.modes.insert(0, (mode, layouts.len() - 1));
         }
-        Some(format)
+        Some(Self { layouts: layouts.into(), ..format })
     }
 
     /// Its time scale.
@@ -80,13 +102,34 @@ impl FrameFormat {
 
     /// A frame's mean power over that of a payload symbol. Pilots and header are a little stronger.
     pub fn frame_power(&self, mode: Option<Mode>) -> f64 {
-        let known = (pilots().len() + self.header_symbols(mode)) as f64;
+        let known = (self.pilots.len() + self.header_symbols(mode)) as f64;
         let payload = mode.map_or(0, |mode| self.payload_symbols(mode)) as f64;
-        (known * f64::from(KNOWN_AMPLITUDE).powi(2) + payload) / FRAME_SYMBOLS as f64
+        (known * f64::from(KNOWN_AMPLITUDE).powi(2) + payload) / self.waveform.frame_symbols() as f64
     }
 
     pub(crate) fn layout(&self, mode: Option<Mode>) -> &SymbolLayout {
-        &self.layouts[self.mode_layouts[mode.map_or(0, Mode::index)]]
+        &self.layouts[self.modes.get(mode.map_or(0, Mode::index)).map_or(0, |known| known.1)]
+    }
+
+    /// `None` for a mode of another waveform, or one that does not fit beside the header.
+    pub(crate) fn codewords(&self, mode: Mode) -> Option<Codewords> {
+        self.modes.get(mode.index()).filter(|known| known.0 == mode)?;
+        let count = self.codewords;
+        let (bytes, symbols) = (mode.packet_bytes().div_ceil(count), self.payload_symbols(mode) / count);
+        let most_bits = MOST_SYMBOL_BITS[self.waveform.version() as usize - 1];
+        ((8 * bytes + 32) as f64 / symbols as f64 <= most_bits).then_some(Codewords { count, bytes, symbols })
+    }
+
+    /// The index and the symbol of each pilot.
+    pub(crate) fn pilots(&self) -> &[(usize, Complex32)] {
+        &self.pilots
+    }
+
+    /// A frame's symbols, with the pilots in their places and the others empty.
+    pub(crate) fn pilots_alone(&self) -> Vec<Complex32> {
+        let mut frame_symbols = vec![Complex32::ZERO; self.waveform.frame_symbols()];
+        self.pilots.iter().for_each(|&(symbol_index, symbol)| frame_symbols[symbol_index] = symbol);
+        frame_symbols
     }
 
     pub(crate) fn layouts(&self) -> &[SymbolLayout] {
@@ -100,14 +143,15 @@ impl FrameFormat {
 
     /// Version, number, receiver, mode, shaping, serving LED and data amplitude.
     fn field_widths(&self) -> [usize; 7] {
-        [3, 10, 4, 4, 4, self.driven.len().ilog2() as usize + 1, 8]
+        let mode_bits = if self.waveform.version() == 1 { 4 } else { 6 };
+        [3, 10, 4, mode_bits, 4, self.driven.len().ilog2() as usize + 1, 8]
     }
 
     /// Writes the symbols of frame `number`'s header into their symbols.
     pub(crate) fn write_header(&self, number: u64, header: &Header, frame_symbols: &mut [Complex32]) {
         let channel = self.driven.iter().position(|&led| Some(led) == header.serving_led);
         let fields = [
-            VERSION,
+            self.waveform.version(),
             (number % FRAME_NUMBERS) as u32,
             header.receiver as u32,
             header.mode.map_or(0, |mode| mode.index() as u32 + 1),
@@ -126,7 +170,7 @@ impl FrameFormat {
         push_field(&mut bits, check, CHECK_BITS);
 
         let indices = &self.layout(header.mode).header;
-        let coded = &mut [false; 2 * MAX_HEADER_SYMBOLS][..2 * indices.len()];
+        let coded = &mut [false; 2 * MOST_HEADER_SYMBOLS][..2 * indices.len()];
         convolutional::encode(&bits, coded);
         let whitened = coded.iter().zip(whitening()).map(|(bit, mask)| bit ^ mask);
         indices.iter().zip(qpsk(whitened)).for_each(|(&symbol_index, symbol)| frame_symbols[symbol_index] = symbol);
@@ -158,7 +202,7 @@ impl FrameFormat {
         let [version, number, receiver, mode, shaping, channel, data] = self.field_widths().map(&mut take);
         let mut header = Header {
             receiver: receiver as usize,
-            mode: mode.checked_sub(1).and_then(|index| Mode::all().nth(index as usize)),
+            mode: if mode == 0 { None } else { Some(self.modes.get(mode as usize - 1)?.0) },
             shaping: Shaping::from_code(shaping as u8),
             serving_led: if channel == 0 { None } else { Some(*self.driven.get(channel as usize - 1)?) },
             data_amplitude: data_amplitude(data),
@@ -167,20 +211,21 @@ impl FrameFormat {
         for &led in &self.driven {
             header.tone_amplitudes[led] = tone_amplitude(Some(take(6)).filter(|&step| step <= TONE_STEPS)?);
         }
-        (version == VERSION).then_some((number as u16, header))
+        (version == self.waveform.version()).then_some((number as u16, header))
     }
 }
 
 /// The fewest symbols, in eights, that leave a header of `bits` 3 dB more robust than its payload.
 /// The header's code needs an SNR in proportion to its bits a symbol, the payload's one in
 /// proportion to Shannon's 2^(bits a symbol) - 1; the constant is their measured ratio, doubled.
-fn header_symbols(bits: usize, mode: Mode) -> usize {
+fn header_symbols(bits: usize, shared: usize, mode: Mode) -> usize {
     let payload_bits = (8 * mode.packet_bytes() + 32) as f64;
     let is_robust = |symbols: usize| {
-        3.3 * bits as f64 / symbols as f64 <= libm::exp2(payload_bits / (SHARED_SYMBOLS - symbols) as f64) - 1.0
+        3.3 * bits as f64 / symbols as f64 <= libm::exp2(payload_bits / (shared - symbols) as f64) - 1.0
     };
     let fewest = (bits * 16).div_ceil(19).next_multiple_of(8);
-    (fewest..MAX_HEADER_SYMBOLS).step_by(8).find(|&symbols| is_robust(symbols)).unwrap_or(MAX_HEADER_SYMBOLS)
+    let most = (shared * MOST_HEADER_SHARE[0] / MOST_HEADER_SHARE[1] / 8 * 8).min(MOST_HEADER_SYMBOLS);
+    (fewest..most).step_by(8).find(|&symbols| is_robust(symbols)).unwrap_or(most)
 }
 
 fn push_field(bits: &mut Bits, value: u32, width: usize) {

@@ -6,19 +6,43 @@ use std::sync::LazyLock;
 use num_complex::Complex32;
 
 use super::FRAME_SYMBOLS;
+use crate::modem::Waveform;
 
-/// The symbols outside this are empty, so that a frame's data band is silent at both ends.
-const USED: Range<usize> = 10..FRAME_SYMBOLS - 4;
-/// The symbols that header and payload share.
-pub(super) const SHARED_SYMBOLS: usize = 744;
+/// This many symbols at a frame's start and at its end are empty, so that its data band is silent at both.
+const SILENT_SYMBOLS: [usize; 2] = [10, 4];
+/// A frame starts and ends with this many pilots. In format 2 the first run grows with the frame.
+const PILOT_RUNS: [usize; 2] = [22, 6];
+const PREAMBLE_GROWTH: usize = 8;
+const LONGEST_PREAMBLE: usize = 96;
+/// Between those runs, a pilot stands at this index in every so many symbols. Long frames have half as many.
+const PILOT_PHASE: usize = 4;
+const PILOT_SPACING: usize = 48;
+const LONG_FRAME_SYMBOLS: usize = 2400;
+/// The longest header of either format.
+pub(super) const MOST_HEADER_SYMBOLS: usize = 1024;
 /// Pilots and header are 1 dB above the payload's mean power; as QPSK, they still peak lower.
 pub(crate) const KNOWN_AMPLITUDE: f32 = 1.125;
-/// Of all seeds, its pilots have nearly the lowest peak (5.8 dB above the payload's RMS, where the median seed
-/// gives 8), so peak cancellation seldom distorts them. Their autocorrelation's sidelobes stay under 0.13.
+/// Of all seeds, its pilots in format 1 have nearly the lowest peak (5.8 dB above the payload's RMS, where the median
+/// seed gives 8), so peak cancellation seldom distorts them. Their autocorrelation's sidelobes stay under 0.13.
 const PILOT_SEED: u16 = 0x1715;
 
-fn is_pilot(symbol_index: usize) -> bool {
-    !(32..790).contains(&symbol_index) || (symbol_index % 48 == 4 && (100..=724).contains(&symbol_index))
+/// The symbols that are not empty.
+fn used(waveform: Waveform) -> Range<usize> {
+    SILENT_SYMBOLS[0]..waveform.frame_symbols() - SILENT_SYMBOLS[1]
+}
+
+fn is_pilot(waveform: Waveform, symbol_index: usize) -> bool {
+    let (symbols, used) = (waveform.frame_symbols(), used(waveform));
+    let preamble = (PILOT_RUNS[0] + PREAMBLE_GROWTH * (symbols.div_ceil(FRAME_SYMBOLS) - 1)).min(LONGEST_PREAMBLE);
+    let spacing = if symbols < LONG_FRAME_SYMBOLS { PILOT_SPACING } else { 2 * PILOT_SPACING };
+    let is_scattered =
+        symbol_index % spacing == PILOT_PHASE && (waveform.version() > 1 || (100..=724).contains(&symbol_index));
+    is_scattered || !(used.start + preamble..used.end - PILOT_RUNS[1]).contains(&symbol_index)
+}
+
+/// The symbols that header and payload share.
+pub(super) fn shared_symbols(waveform: Waveform) -> Vec<usize> {
+    used(waveform).filter(|&symbol_index| !is_pilot(waveform, symbol_index)).collect()
 }
 
 /// The sequence of x¹⁵ + x¹⁴ + 1 that pilots and the header's whitening are drawn from.
@@ -29,7 +53,7 @@ fn sequence(seed: u16) -> impl Iterator<Item = bool> {
 
 /// The bits that the header's coded bits are XORed with.
 pub(super) fn whitening() -> impl Iterator<Item = bool> {
-    static BITS: LazyLock<Vec<bool>> = LazyLock::new(|| sequence(0x2b5d).take(2 * SHARED_SYMBOLS).collect());
+    static BITS: LazyLock<Vec<bool>> = LazyLock::new(|| sequence(0x2b5d).take(2 * MOST_HEADER_SYMBOLS).collect());
     BITS.iter().copied()
 }
 
@@ -40,18 +64,15 @@ pub(super) fn qpsk(mut bits: impl Iterator<Item = bool>) -> impl Iterator<Item =
     std::iter::from_fn(move || Some(Complex32::new(level(bits.next()?), level(bits.next()?))))
 }
 
-/// The symbol and symbol of each pilot, which are the same in every frame.
-pub(crate) fn pilots() -> &'static [(usize, Complex32)] {
-    static PILOTS: LazyLock<Vec<(usize, Complex32)>> =
-        LazyLock::new(|| USED.filter(|&symbol_index| is_pilot(symbol_index)).zip(qpsk(sequence(PILOT_SEED))).collect());
-    &PILOTS
-}
-
-/// A frame's symbols, with the pilots in their places and the others empty.
-pub(crate) fn pilots_alone() -> Vec<Complex32> {
-    let mut frame_symbols = vec![Complex32::ZERO; FRAME_SYMBOLS];
-    pilots().iter().for_each(|&(symbol_index, symbol)| frame_symbols[symbol_index] = symbol);
-    frame_symbols
+/// The index and the symbol of each pilot, which are the same in every frame. Those of format 2 are π/2-BPSK, whose
+/// peak is low however long a run is.
+pub(super) fn pilots(waveform: Waveform) -> Vec<(usize, Complex32)> {
+    let indices = || used(waveform).filter(|&symbol_index| is_pilot(waveform, symbol_index));
+    if waveform.version() == 1 {
+        return indices().zip(qpsk(sequence(PILOT_SEED))).collect();
+    }
+    let bits = indices().zip(sequence(PILOT_SEED)).flat_map(|(symbol_index, bit)| [bit ^ (symbol_index % 2 == 1), bit]);
+    indices().zip(qpsk(bits)).collect()
 }
 
 /// The symbols of the header and of the payload, for one length of header.
@@ -59,18 +80,26 @@ pub(crate) fn pilots_alone() -> Vec<Complex32> {
 pub(crate) struct SymbolLayout {
     /// Spread evenly, so that a header that has been read serves as more pilots.
     pub header: Vec<usize>,
+    /// One codeword after another, all equally long. What is left over stays empty.
     pub payload: Vec<usize>,
     /// The pilots and the header, in order.
     pub known: Vec<usize>,
 }
 
 impl SymbolLayout {
-    pub(super) fn new(header_symbols: usize) -> Self {
-        let free: Vec<usize> = USED.filter(|&symbol_index| !is_pilot(symbol_index)).collect();
-        let place = |index| free[(2 * index + 1) * SHARED_SYMBOLS / (2 * header_symbols)];
+    pub(super) fn new(
+        pilots: &[(usize, Complex32)],
+        shared: &[usize],
+        header_symbols: usize,
+        codewords: usize,
+    ) -> Self {
+        let place = |index| shared[(2 * index + 1) * shared.len() / (2 * header_symbols)];
         let header: Vec<usize> = (0..header_symbols).map(place).collect();
-        let is_payload = |index: &usize| !is_pilot(*index) && header.binary_search(index).is_err();
-        let (payload, known) = USED.partition(is_payload);
+        let mut payload: Vec<usize> =
+            shared.iter().copied().filter(|index| header.binary_search(index).is_err()).collect();
+        payload.truncate(payload.len() / codewords * codewords);
+        let mut known: Vec<usize> = pilots.iter().map(|pilot| pilot.0).chain(header.iter().copied()).collect();
+        known.sort_unstable();
         Self { header, payload, known }
     }
 }
@@ -80,14 +109,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_used_slot_has_one_job() {
+    fn every_used_symbol_has_one_job() {
+        let waveform = Waveform::FORMAT_1;
+        let (pilots, shared) = (pilots(waveform), shared_symbols(waveform));
+        assert_eq!((pilots.len(), shared.len()), (42, 744));
         for header_symbols in [56, 64, 328, 560] {
-            let SymbolLayout { header, payload } = SymbolLayout::new(header_symbols);
-            assert_eq!(header.len() + payload.len(), SHARED_SYMBOLS);
-            let mut frame_symbols: Vec<usize> =
-                pilots().iter().map(|pilot| pilot.0).chain(header).chain(payload).collect();
+            let SymbolLayout { known, payload, .. } = SymbolLayout::new(&pilots, &shared, header_symbols, 1);
+            let mut frame_symbols = [known, payload].concat();
             frame_symbols.sort_unstable();
-            assert!(frame_symbols.into_iter().eq(USED));
+            assert!(frame_symbols.into_iter().eq(10..796));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Version 1 of the frame format, which `docs/frame-format.md` defines.
+//! The frame format, which `docs/frame-format.md` defines. Version 2 is version 1 with parameters.
 
 mod convolutional;
 mod format;
@@ -8,13 +8,11 @@ mod mode;
 
 #[doc(hidden)]
 pub use format::FrameFormat;
-pub(crate) use format::HeaderDecoder;
+pub(crate) use format::{Codewords, HeaderDecoder};
 pub use header::Header;
-pub(crate) use layout::{KNOWN_AMPLITUDE, SymbolLayout, pilots, pilots_alone};
+pub(crate) use layout::{KNOWN_AMPLITUDE, SymbolLayout};
 pub use mode::Mode;
 
-/// The version that a header carries.
-const VERSION: u32 = 1;
 /// The sample rate of format 1. A device at another rate is resampled.
 pub const SAMPLE_RATE_HZ: f64 = 48_000.0;
 /// The band that the data takes in format 1.
@@ -26,7 +24,7 @@ pub const FRAME_S: f64 = FRAME_SAMPLES as f64 / SAMPLE_RATE_HZ;
 /// A header carries the frame's number modulo this.
 #[doc(hidden)]
 pub const FRAME_NUMBERS: u64 = 1024;
-/// Amplitudes ramp from the last frame's to this frame's over this many of its first samples.
+/// In format 1, amplitudes ramp from the last frame's to this frame's over this many of its first samples.
 #[doc(hidden)]
 pub const RAMP_SAMPLES: usize = 32;
 /// The most LEDs that a frame can drive.
@@ -36,7 +34,7 @@ pub const MAX_RECEIVERS: usize = 16;
 /// The bytes that a packet has for its own bookkeeping, beyond the payload of its mode.
 #[doc(hidden)]
 pub const PACKET_OVERHEAD_BYTES: usize = 7;
-/// The symbols of a frame, three samples apart.
+/// The symbols of a frame of format 1, three samples apart.
 pub(crate) const FRAME_SYMBOLS: usize = FRAME_SAMPLES / 3;
 
 /// How far a raised-cosine ramp of `length` samples has got at `sample`: from 0 to 1.

@@ -3,37 +3,54 @@
 use super::PACKET_OVERHEAD_BYTES;
 use crate::modem::Waveform;
 
-const RATES_KBPS: [u8; 15] = [4, 8, 12, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 120, 128];
+/// Format 1's payload bits for each symbol of a frame, in quarters. Format 2 has every step up to `MOST_QUARTERS`.
+const FORMAT_1_QUARTERS: [u8; 15] = [1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 20, 24, 28, 30, 32];
+const MOST_QUARTERS: u8 = 44;
 
 /// A modulation and coding scheme (MCS): a payload rate that a frame can carry. A faster mode compares greater.
 #[doc(alias = "MCS")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Mode(u8);
+pub struct Mode {
+    rate_bps: u32,
+    payload_bytes: u32,
+    index: u8,
+}
 
 impl Mode {
-    /// Every mode, slowest first.
+    /// Every mode of frame format 1, slowest first.
     pub fn all() -> impl DoubleEndedIterator<Item = Self> + Clone {
-        (0..RATES_KBPS.len() as u8).map(Self)
+        Self::of(Waveform::FORMAT_1)
     }
 
-    /// The slowest mode that carries `rate_bps`, if any does.
+    pub(in crate::modem) fn of(waveform: Waveform) -> impl DoubleEndedIterator<Item = Self> + Clone {
+        let is_first = waveform.version() == 1;
+        let count = if is_first { FORMAT_1_QUARTERS.len() as u8 } else { MOST_QUARTERS };
+        (0..count).map(move |index| {
+            let quarters = if is_first { FORMAT_1_QUARTERS[usize::from(index)] } else { index + 1 };
+            let payload_bytes = (usize::from(quarters) * waveform.frame_symbols()).div_ceil(32) as u32;
+            let rate_bps = (8.0 * f64::from(payload_bytes) * waveform.frame_rate_hz()).round() as u32;
+            Self { rate_bps, payload_bytes, index }
+        })
+    }
+
+    /// The slowest mode of frame format 1 that carries `rate_bps`, if any does.
     pub fn for_rate(rate_bps: f64) -> Option<Self> {
-        Self::all().find(|mode| f64::from(mode.rate_bps()) >= rate_bps)
+        Waveform::FORMAT_1.mode_for(rate_bps)
     }
 
     /// Its MCS index, from 0.
     pub(crate) fn index(self) -> usize {
-        usize::from(self.0)
+        usize::from(self.index)
     }
 
     /// Payload bits a second, after all overhead.
     pub fn rate_bps(self) -> u32 {
-        1000 * u32::from(RATES_KBPS[self.index()])
+        self.rate_bps
     }
 
     /// The user's bytes in one frame.
     pub fn payload_bytes(self) -> usize {
-        (f64::from(self.rate_bps()) / (8.0 * Waveform::FORMAT_1.frame_rate_hz())) as usize
+        self.payload_bytes as usize
     }
 
     /// The bytes of one frame's packet: the payload and its bookkeeping.

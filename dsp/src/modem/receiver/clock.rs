@@ -1,10 +1,11 @@
 //! Clock recovery: a Kalman filter on the middle and the length of a frame, which acts as a second-order PLL.
 
-use crate::modem::frame::FRAME_SAMPLES;
+use crate::modem::Waveform;
 
 /// Clocks further apart than this are not followed.
-const MAX_OFFSET: f64 = 1500e-6;
-/// The variance of a frame's length before any has been read: about 400 ppm, in samples squared.
+pub(super) const MAX_OFFSET: f64 = 1500e-6;
+/// The variance of a frame's length before any has been read: about 400 ppm. These variances are in samples
+/// squared for format 1, and grow with the length of a frame or of a symbol.
 const UNKNOWN_LENGTH_VARIANCE: f64 = 1.0;
 /// Process noise for each frame: timing jitter, and a random walk of 1 ppm in the clock.
 const JITTER_VARIANCE: f64 = 1e-4;
@@ -27,28 +28,43 @@ pub(super) struct ClockTracker {
     middle_variance: f64,
     covariance: f64,
     length_variance: f64,
+    nominal_length: f64,
+    /// The factors on the variances of a length, and of a position.
+    frame_scale: f64,
+    symbol_scale: f64,
 }
 
 impl ClockTracker {
     /// A frame of the nominal length, at the start of the input.
-    pub fn new() -> Self {
-        let (length, length_variance) = (FRAME_SAMPLES as f64, UNKNOWN_LENGTH_VARIANCE);
-        Self { middle: length / 2.0, length, middle_variance: 1.0, covariance: 0.0, length_variance }
+    pub fn new(waveform: Waveform) -> Self {
+        let length = waveform.frame_samples() as f64;
+        let [frame_scale, symbol_scale] =
+            [waveform.frame_stretch(), waveform.symbol_stretch()].map(|ratio| ratio * ratio);
+        Self {
+            middle: length / 2.0,
+            length,
+            middle_variance: symbol_scale,
+            covariance: 0.0,
+            length_variance: UNKNOWN_LENGTH_VARIANCE * frame_scale,
+            nominal_length: length,
+            frame_scale,
+            symbol_scale,
+        }
     }
 
     /// The same clock, with a frame known to be within about a sample of `middle`.
     pub fn moved_to(self, middle: f64) -> Self {
-        Self { middle, middle_variance: 1.0, covariance: 0.0, ..self }
+        Self { middle, middle_variance: self.symbol_scale, covariance: 0.0, ..self }
     }
 
     /// The same position, with the clock offset kept only as a first guess.
     pub fn with_unknown_rate(self) -> Self {
-        Self { length_variance: UNKNOWN_LENGTH_VARIANCE, ..self.moved_to(self.middle) }
+        Self { length_variance: UNKNOWN_LENGTH_VARIANCE * self.frame_scale, ..self.moved_to(self.middle) }
     }
 
     /// A frame that starts at the same position, on a clock that is this much off the nominal one.
     pub fn with_offset(self, offset: f64) -> Self {
-        let length = FRAME_SAMPLES as f64 * (1.0 + offset);
+        let length = self.nominal_length * (1.0 + offset);
         Self { middle: self.start() + length / 2.0, length, ..self }
     }
 
@@ -58,7 +74,7 @@ impl ClockTracker {
 
     /// The input's samples for each of the transmitter's, once the nominal rates are allowed for.
     pub fn ratio(&self) -> f64 {
-        self.length / FRAME_SAMPLES as f64
+        self.length / self.nominal_length
     }
 
     /// Takes in the timing of the frame that was read at this clock's position.
@@ -72,7 +88,7 @@ impl ClockTracker {
         self.update([self.middle_variance, self.covariance], total, timing.timing_offset);
         let total = self.length_variance + timing.clock_variance;
         self.update([self.covariance, self.length_variance], total, measured_length - self.length);
-        let nominal = FRAME_SAMPLES as f64;
+        let nominal = self.nominal_length;
         self.length = self.length.clamp(nominal * (1.0 - MAX_OFFSET), nominal * (1.0 + MAX_OFFSET));
     }
 
@@ -88,8 +104,8 @@ impl ClockTracker {
     /// Moves on to the next frame.
     pub fn advance(&mut self) {
         self.middle += self.length;
-        self.middle_variance += 2.0 * self.covariance + self.length_variance + JITTER_VARIANCE;
+        self.middle_variance += 2.0 * self.covariance + self.length_variance + JITTER_VARIANCE * self.symbol_scale;
         self.covariance += self.length_variance;
-        self.length_variance += PROCESS_NOISE_VARIANCE;
+        self.length_variance += PROCESS_NOISE_VARIANCE * self.frame_scale;
     }
 }

@@ -10,7 +10,7 @@ use fearless_simd::{Simd, dispatch};
 use num_complex::Complex32;
 
 use super::filters::{FilterBank, VARIANTS};
-use crate::modem::frame::{FRAME_SYMBOLS, KNOWN_AMPLITUDE};
+use crate::modem::frame::KNOWN_AMPLITUDE;
 use crate::signal::complex::{LANES, add_scaled, energy, inner_product, scale};
 use crate::signal::level;
 
@@ -22,41 +22,34 @@ const SIGNIFICANT_HARMONIC: f32 = 6.0;
 /// The search for filter variants ends after this many in a row that do not matter.
 const MAX_MISSES: usize = 3;
 
-/// The time of a symbol in its frame, from -1 to 1.
-pub(super) fn symbol_time(symbol_index: usize) -> f32 {
-    symbol_index as f32 * (2.0 / FRAME_SYMBOLS as f32) - 1.0
-}
-
 pub(super) struct Equaliser {
     harmonics: Vec<Vec<Complex32>>,
-    /// Each symbol's [`symbol_time`].
     times: Vec<f32>,
     candidate: Vec<Complex32>,
     fit: GramSchmidt,
 }
 
 impl Equaliser {
-    /// An equaliser that can cancel steady tones at these distances, in bins, from the carrier.
-    pub fn new(harmonic_offsets_bins: impl Iterator<Item = f64>) -> Self {
+    /// An equaliser for frames of this many symbols, which can cancel steady tones at these distances, in bins, from the carrier.
+    pub fn new(symbols: usize, harmonic_offsets_bins: impl Iterator<Item = f64>) -> Self {
         let phasors = |offset_bins: f64| {
             let phase =
-                |symbol_index: usize| (TAU * (offset_bins / FRAME_SYMBOLS as f64 * symbol_index as f64).fract()) as f32;
-            (0..FRAME_SYMBOLS).map(|symbol_index| Complex32::cis(phase(symbol_index))).collect()
+                |symbol_index: usize| (TAU * (offset_bins / symbols as f64 * symbol_index as f64).fract()) as f32;
+            (0..symbols).map(|symbol_index| Complex32::cis(phase(symbol_index))).collect()
         };
-        let term =
-            Regressor { at_known: Vec::with_capacity(FRAME_SYMBOLS), everywhere: vec![Complex32::ZERO; FRAME_SYMBOLS] };
+        let term = Regressor { at_known: Vec::with_capacity(symbols), everywhere: vec![Complex32::ZERO; symbols] };
         let fit = GramSchmidt {
-            indices: Vec::with_capacity(FRAME_SYMBOLS),
-            errors: Vec::with_capacity(FRAME_SYMBOLS),
+            indices: Vec::with_capacity(symbols),
+            errors: Vec::with_capacity(symbols),
             terms: vec![term; MAX_TERMS],
             error_energy: 0.0,
             taken: 0,
-            output: vec![Complex32::ZERO; FRAME_SYMBOLS],
+            output: vec![Complex32::ZERO; symbols],
         };
         Self {
             harmonics: harmonic_offsets_bins.map(phasors).collect(),
-            times: (0..FRAME_SYMBOLS).map(symbol_time).collect(),
-            candidate: vec![Complex32::ZERO; FRAME_SYMBOLS],
+            times: (0..symbols).map(|symbol_index| symbol_index as f32 * (2.0 / symbols as f32) - 1.0).collect(),
+            candidate: vec![Complex32::ZERO; symbols],
             fit,
         }
     }
@@ -104,6 +97,11 @@ impl Equaliser {
                 break;
             }
         }
+    }
+
+    /// The time of each symbol in its frame, from -1 to 1.
+    pub fn times(&self) -> &[f32] {
+        &self.times
     }
 
     /// Every symbol's MMSE estimate, which is biased by a factor of one less the error share.

@@ -7,14 +7,15 @@ use fearless_simd::dispatch;
 use num_complex::Complex32;
 
 use super::leakage::LeakageCanceller;
-use crate::modem::frame::{FRAME_SAMPLES, FRAME_SYMBOLS};
-use crate::modem::pulse::{BAND_BINS, CARRIER_BIN, EDGE_BINS, band_response};
+use crate::modem::Waveform;
+use crate::modem::pulse::band_response;
 use crate::signal::{ComplexFft, RealFft, level};
 
 /// Enough for echoes of about four symbols.
 pub(super) const VARIANTS: usize = 18;
 
 pub(super) struct FilterBank {
+    waveform: Waveform,
     to_bins: RealFft,
     to_symbols: ComplexFft,
     leakage: LeakageCanceller,
@@ -26,30 +27,31 @@ pub(super) struct FilterBank {
 }
 
 impl FilterBank {
-    /// Filters that are deaf to steady tones at any of `tone_bins` that lie outside the band.
-    pub fn new(tone_bins: &[f64]) -> Self {
-        let to_bins = RealFft::new(FRAME_SAMPLES);
-        let mut weights = vec![band_response()];
+    pub fn new(waveform: Waveform) -> Self {
+        let (symbols, edge) = (waveform.frame_symbols(), waveform.edge_bins());
+        let to_bins = RealFft::new(waveform.frame_samples());
+        let mut weights = vec![band_response(symbols)];
         for degree in 1..VARIANTS {
             let (n, last, older) = (degree as f32, &weights[degree - 1], &weights[degree.saturating_sub(2)]);
-            let x = |bin: usize| bin as f32 / EDGE_BINS as f32 - 1.0;
+            let x = |bin: usize| bin as f32 / edge as f32 - 1.0;
             let next = |bin| ((2.0 * n - 1.0) * x(bin) * last[bin] - (n - 1.0) * older[bin]) / n;
-            weights.push((0..BAND_BINS).map(next).collect());
+            weights.push((0..2 * edge).map(next).collect());
         }
         Self {
+            waveform,
             bins: to_bins.make_bins(),
             to_bins,
-            to_symbols: ComplexFft::inverse(FRAME_SYMBOLS),
-            leakage: LeakageCanceller::new(tone_bins),
+            to_symbols: ComplexFft::inverse(symbols),
+            leakage: LeakageCanceller::new(waveform, &[]),
             weights,
-            outputs: vec![vec![Complex32::ZERO; FRAME_SYMBOLS]; VARIANTS],
+            outputs: vec![vec![Complex32::ZERO; symbols]; VARIANTS],
             ready: 0,
         }
     }
 
-    /// Makes them deaf to these tones instead.
+    /// Makes them deaf to steady tones at any of `tone_bins` that lie outside the band, and to no others.
     pub fn cancel_tones(&mut self, tone_bins: &[f64]) {
-        self.leakage = LeakageCanceller::new(tone_bins);
+        self.leakage = LeakageCanceller::new(self.waveform, tone_bins);
     }
 
     pub fn load(&mut self, frame: &[f32]) {
@@ -62,7 +64,7 @@ impl FilterBank {
     pub fn output(&mut self, variant: usize) -> &[Complex32] {
         while self.ready <= variant {
             let (output, weights) = (&mut self.outputs[self.ready], &self.weights[self.ready]);
-            let band = &self.bins[CARRIER_BIN - EDGE_BINS..][..BAND_BINS];
+            let band = &self.bins[self.waveform.band_bins()];
             dispatch!(level(), _ => fold(band, weights, output));
             self.to_symbols.apply(output);
             self.ready += 1;
@@ -80,12 +82,13 @@ impl FilterBank {
 /// Weights the band. Sampling once a symbol folds the two sides of the carrier onto each other.
 #[inline(always)]
 fn fold(band: &[Complex32], weights: &[f32], folded: &mut [Complex32]) {
-    let (below, above) = band.split_at(EDGE_BINS);
-    for (slot, (bin, weight)) in folded.iter_mut().zip(above.iter().zip(&weights[EDGE_BINS..])) {
+    let (symbols, edge) = (folded.len(), band.len() / 2);
+    let (below, above) = band.split_at(edge);
+    for (slot, (bin, weight)) in folded.iter_mut().zip(above.iter().zip(&weights[edge..])) {
         *slot = bin * weight;
     }
-    folded[EDGE_BINS..].fill(Complex32::ZERO);
-    for (sum, (bin, weight)) in folded[FRAME_SYMBOLS - EDGE_BINS..].iter_mut().zip(below.iter().zip(weights)) {
+    folded[edge..].fill(Complex32::ZERO);
+    for (sum, (bin, weight)) in folded[symbols - edge..].iter_mut().zip(below.iter().zip(weights)) {
         *sum += bin * weight;
     }
 }

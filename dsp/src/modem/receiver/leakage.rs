@@ -9,10 +9,8 @@ use std::ops::Range;
 use nalgebra::DMatrix;
 use num_complex::{Complex32, Complex64};
 
-use crate::modem::frame::FRAME_SAMPLES;
-use crate::modem::pulse::{CARRIER_BIN, EDGE_BINS};
+use crate::modem::Waveform;
 
-const BAND: Range<usize> = CARRIER_BIN - EDGE_BINS..CARRIER_BIN + EDGE_BINS;
 /// A jump is fitted to the bins this near to its tone.
 const REACH_BINS: f64 = 6.0;
 /// A tone this near to a bin has whole cycles, and leaks nothing.
@@ -29,24 +27,26 @@ struct Jump {
 }
 
 pub(super) struct LeakageCanceller {
+    band: Range<usize>,
     near: Vec<usize>,
     jumps: Vec<Jump>,
 }
 
 impl LeakageCanceller {
     /// For steady tones at any of these frequencies, in bins. Those inside the band are the equaliser's.
-    pub fn new(tone_bins: &[f64]) -> Self {
-        let is_outside = |bin: usize| !BAND.contains(&bin) && bin < FRAME_SAMPLES / 2;
+    pub fn new(waveform: Waveform, tone_bins: &[f64]) -> Self {
+        let (band, samples) = (waveform.band_bins(), waveform.frame_samples());
+        let is_outside = |bin: usize| !band.contains(&bin) && bin < samples / 2;
         let tones: Vec<f64> = tone_bins.iter().copied().filter(|&at| is_outside(at as usize)).collect();
         let leaking: Vec<f64> = tones.iter().copied().filter(|at| (at - at.round()).abs() > WHOLE_BINS).collect();
         let is_near = |bin: usize, tones: &[f64], reach: f64| tones.iter().any(|at| (at - bin as f64).abs() < reach);
         let tells = |&bin: &usize| is_near(bin, &leaking, REACH_BINS) && !is_near(bin, &tones, OWN_BINS);
-        let near: Vec<usize> = (1..FRAME_SAMPLES / 2).filter(|&bin| is_outside(bin)).filter(tells).collect();
+        let near: Vec<usize> = (1..samples / 2).filter(|&bin| is_outside(bin)).filter(tells).collect();
         if near.is_empty() {
-            return Self { near, jumps: Vec::new() };
+            return Self { band, near, jumps: Vec::new() };
         }
         let response = |jump: usize, bin: usize| {
-            let spread = |at: f64| (1.0 - Complex64::cis(TAU * (at - bin as f64) / FRAME_SAMPLES as f64)).inv();
+            let spread = |at: f64| (1.0 - Complex64::cis(TAU * (at - bin as f64) / samples as f64)).inv();
             let (at, size) = (leaking[jump / 2], [Complex64::ONE, Complex64::I][jump % 2]);
             size * spread(at) + size.conj() * spread(-at)
         };
@@ -54,21 +54,23 @@ impl LeakageCanceller {
             let value = response(jump, near[row / 2]);
             [value.re, value.im][row % 2]
         });
-        // A jump gives the next bin about 400. What shows far less than that would be fitted to noise.
-        let Ok(inverse) = model.pseudo_inverse(10.0) else { return Self { near, jumps: Vec::new() } };
+        // In format 1 a jump gives the next bin about 400. What shows far less than that would be fitted to noise.
+        let Ok(inverse) = model.pseudo_inverse(10.0 * waveform.frame_stretch()) else {
+            return Self { band, near, jumps: Vec::new() };
+        };
         let narrow = |re: f64, im: f64| Complex32::new(re as f32, im as f32);
         let jump = |jump: usize| Jump {
             weights: (0..near.len()).map(|at| narrow(inverse[(jump, 2 * at)], inverse[(jump, 2 * at + 1)])).collect(),
-            in_band: BAND.map(|bin| response(jump, bin)).map(|value| narrow(value.re, value.im)).collect(),
+            in_band: band.clone().map(|bin| response(jump, bin)).map(|value| narrow(value.re, value.im)).collect(),
         };
-        Self { jumps: (0..inverse.nrows()).map(jump).collect(), near }
+        Self { jumps: (0..inverse.nrows()).map(jump).collect(), band, near }
     }
 
     /// Cleans the band in a frame's `bins`.
     pub fn cancel(&self, bins: &mut [Complex32]) {
         for Jump { weights, in_band } in &self.jumps {
             let size: f32 = self.near.iter().zip(weights).map(|(&bin, weight)| (bins[bin] * weight.conj()).re).sum();
-            bins[BAND].iter_mut().zip(in_band).for_each(|(bin, leak)| *bin -= leak * size);
+            bins[self.band.clone()].iter_mut().zip(in_band).for_each(|(bin, leak)| *bin -= leak * size);
         }
     }
 }

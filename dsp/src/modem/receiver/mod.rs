@@ -1,6 +1,7 @@
 //! The receiver's front end: frame detection, clock recovery, header decoding and equalisation.
 
 mod clock;
+mod coarse_rate;
 mod equaliser;
 mod filters;
 mod leakage;

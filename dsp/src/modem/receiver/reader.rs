@@ -1,19 +1,15 @@
 //! Demodulates one frame whose start is known: decodes its header, equalises its payload and estimates its timing.
 
-use std::f64::consts::{FRAC_PI_2, TAU};
+use std::f64::consts::{PI, TAU};
 
 use fearless_simd::dispatch;
 use num_complex::{Complex32, Complex64};
 
 use super::clock::TimingEstimate;
-use super::equaliser::{Equaliser, symbol_time};
+use super::equaliser::Equaliser;
 use super::filters::FilterBank;
 use super::slip;
-use crate::modem::frame::{
-    FRAME_SAMPLES, FRAME_SYMBOLS, FrameFormat, Header, HeaderDecoder, KNOWN_AMPLITUDE, SymbolLayout, pilots,
-    pilots_alone,
-};
-use crate::modem::pulse::{CARRIER_BIN, EDGE_BINS};
+use crate::modem::frame::{FrameFormat, Header, HeaderDecoder, KNOWN_AMPLITUDE, SymbolLayout};
 use crate::signal::level;
 
 /// No header can be read where the pilots leave more of their power as error than this.
@@ -56,16 +52,17 @@ pub(super) struct FrameReader {
 impl FrameReader {
     /// A reader that cancels steady interference at any of `harmonics_hz`.
     pub fn new(format: &FrameFormat, harmonics_hz: &[f64]) -> Self {
+        let symbols = format.waveform().frame_symbols();
         let mut reader = Self {
             format: format.clone(),
-            bank: FilterBank::new(&[]),
-            equaliser: Equaliser::new(std::iter::empty()),
+            bank: FilterBank::new(format.waveform()),
+            equaliser: Equaliser::new(symbols, std::iter::empty()),
             decoder: HeaderDecoder::default(),
             likely_layout: 0,
-            sent: pilots_alone(),
-            known: Vec::with_capacity(FRAME_SYMBOLS),
-            gains: Vec::with_capacity(FRAME_SYMBOLS),
-            powers: Vec::with_capacity(FRAME_SYMBOLS),
+            sent: format.pilots_alone(),
+            known: Vec::with_capacity(symbols),
+            gains: Vec::with_capacity(symbols),
+            powers: Vec::with_capacity(symbols),
         };
         reader.cancel_tones(harmonics_hz);
         reader
@@ -73,10 +70,14 @@ impl FrameReader {
 
     /// Cancels steady interference at these frequencies instead.
     pub fn cancel_tones(&mut self, harmonics_hz: &[f64]) {
-        let harmonic_bins: Vec<f64> = harmonics_hz.iter().map(|hz| hz * self.format.waveform().frame_s()).collect();
-        let from_carrier = harmonic_bins.iter().map(|bin| bin - CARRIER_BIN as f64);
+        let waveform = self.format.waveform();
+        let harmonic_bins: Vec<f64> = harmonics_hz.iter().map(|hz| hz * waveform.frame_s()).collect();
+        let from_carrier = harmonic_bins.iter().map(|bin| bin - waveform.carrier_bin as f64);
         self.bank.cancel_tones(&harmonic_bins);
-        self.equaliser = Equaliser::new(from_carrier.filter(|bins| bins.abs() < EDGE_BINS as f64));
+        self.equaliser = Equaliser::new(
+            waveform.frame_symbols(),
+            from_carrier.filter(|bins| bins.abs() < waveform.edge_bins() as f64),
+        );
     }
 
     /// Reads `frame`, and leaves its payload's symbols in `payload`.
@@ -102,15 +103,22 @@ impl FrameReader {
         Some(DecodedFrame { number, header, noise_variance, slipped, timing })
     }
 
+    /// The index of each of `frame`'s pilots, and the matched filter's complex gain there.
+    pub fn pilot_gains(&mut self, frame: &[f32]) -> Vec<(usize, Complex32)> {
+        self.bank.load(frame);
+        let matched = self.bank.output(0);
+        self.format.pilots().iter().map(|&(index, symbol)| (index, matched[index] * symbol.conj())).collect()
+    }
+
     /// Equalises by the pilots, no better than the header needs, and reads it.
     fn find_header(&mut self) -> Option<(u16, Header)> {
-        if self.equaliser.fit_gain(&mut self.bank, pilots()) < CLEAN_ERROR_SHARE {
+        if self.equaliser.fit_gain(&mut self.bank, self.format.pilots()) < CLEAN_ERROR_SHARE {
             let layout = &self.format.layouts()[self.likely_layout];
             if let Some(found) = self.format.read_header(layout, self.equaliser.output(), &mut self.decoder) {
                 return Some(found);
             }
         }
-        if self.equaliser.equalise(&mut self.bank, pilots()) > HOPELESS_ERROR_SHARE {
+        if self.equaliser.equalise(&mut self.bank, self.format.pilots()) > HOPELESS_ERROR_SHARE {
             return None;
         }
         self.try_each_layout()
@@ -146,13 +154,14 @@ impl FrameReader {
     fn timing(&mut self, noise: f64) -> TimingEstimate {
         let wide = |value: Complex32| Complex64::new(value.re.into(), value.im.into());
         let count = self.known.len() as f64;
+        let (waveform, times) = (self.format.waveform(), self.equaliser.times());
         let [plain, sloped] = self.bank.first_two_outputs();
         let rows = self.known.iter().map(|&(index, symbol)| (index, wide(symbol), wide(plain[index])));
         let slope_rows = rows.clone().map(|(index, symbol, plain)| (symbol, plain, wide(sloped[index])));
-        let turn_rows = rows.map(|(index, symbol, plain)| (symbol, plain, plain * f64::from(symbol_time(index))));
+        let turn_rows = rows.map(|(index, symbol, plain)| (symbol, plain, plain * f64::from(times[index])));
         let [slope, turn] = dispatch!(level(), _ => [second_weight(slope_rows), second_weight(turn_rows)]);
-        let samples_per_edge_radian = FRAME_SAMPLES as f64 / (TAU * EDGE_BINS as f64);
-        let samples_per_end_radian = 2.0 / FRAC_PI_2;
+        let samples_per_edge_radian = waveform.frame_samples() as f64 / (TAU * waveform.edge_bins() as f64);
+        let samples_per_end_radian = waveform.frame_samples() as f64 / (PI * waveform.carrier_bin as f64);
         // Either regressor has a mean square of about a third; only the imaginary part counts.
         let variance = (noise + 1e-3) * 3.0 / (2.0 * count);
         TimingEstimate {

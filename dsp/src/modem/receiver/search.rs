@@ -3,16 +3,16 @@
 use arrayvec::ArrayVec;
 use num_complex::Complex32;
 
-use crate::modem::frame::{FRAME_SAMPLES, pilots_alone};
-use crate::modem::pulse::{CARRIER_BIN, EDGE_BINS, PulseShaper, on_carrier};
+use super::coarse_rate::coherent_symbols;
+use crate::modem::carrier::Upconverter;
+use crate::modem::frame::{FRAME_SYMBOLS, FrameFormat};
+use crate::modem::pulse::PulseShaper;
 use crate::signal::ComplexFft;
 
-/// The samples that a search looks at.
-pub(super) const SPAN: usize = 2 * FRAME_SAMPLES;
-/// A peak is worth reading when its power is this many times the mean; noise does it once in ten searches.
+/// In format 1, a peak is worth reading when its power is this many times the mean; noise does it once in ten searches.
 const THRESHOLD: f32 = 9.5;
-/// Peaks closer than this are one.
-const SEPARATION: usize = 8;
+/// Peaks closer than this many of its samples are one.
+const SEPARATION: f64 = 8.0;
 
 pub(super) struct PilotCorrelator {
     to_bins: ComplexFft,
@@ -20,21 +20,35 @@ pub(super) struct PilotCorrelator {
     /// The conjugate spectrum of the pilots' analytic signal.
     template: Vec<Complex32>,
     work: Vec<Complex32>,
+    threshold: f32,
+    separation: usize,
 }
 
 impl PilotCorrelator {
-    pub fn new() -> Self {
-        let mut envelope = vec![Complex32::ZERO; FRAME_SAMPLES];
-        PulseShaper::new(1).shape(&pilots_alone(), &mut envelope);
-        let mut template: Vec<Complex32> =
-            envelope.iter().enumerate().map(|(index, &value)| on_carrier(value, index).into()).collect();
-        template.resize(SPAN, Complex32::ZERO);
-        let mut to_bins = ComplexFft::forward(SPAN);
+    pub fn new(format: &FrameFormat) -> Self {
+        let waveform = format.waveform();
+        let span = 2 * waveform.frame_samples();
+        let mut symbols = format.pilots_alone();
+        symbols[coherent_symbols(waveform)..].fill(Complex32::ZERO);
+        let mut shaper = PulseShaper::new(symbols.len());
+        let (mut envelope, mut samples) = (shaper.make_envelope(), vec![0.0; span]);
+        shaper.shape(&symbols, &mut envelope);
+        Upconverter::new(waveform).convert(&mut envelope, &mut samples[..span / 2]);
+        let mut template: Vec<Complex32> = samples.iter().map(Complex32::from).collect();
+        let mut to_bins = ComplexFft::forward(span);
         to_bins.apply(&mut template);
         for (bin, value) in template.iter_mut().enumerate() {
-            *value = if bin.abs_diff(2 * CARRIER_BIN) < 2 * EDGE_BINS { value.conj() } else { Complex32::ZERO };
+            let is_in_band = bin.abs_diff(2 * waveform.carrier_bin) < 2 * waveform.edge_bins();
+            *value = if is_in_band { value.conj() } else { Complex32::ZERO };
         }
-        Self { to_bins, to_lags: ComplexFft::inverse(SPAN), template, work: vec![Complex32::ZERO; SPAN] }
+        Self {
+            to_bins,
+            to_lags: ComplexFft::inverse(span),
+            template,
+            work: vec![Complex32::ZERO; span],
+            threshold: THRESHOLD + (symbols.len() as f32 / FRAME_SYMBOLS as f32).ln(),
+            separation: (SEPARATION * waveform.symbol_stretch()).round() as usize,
+        }
     }
 
     /// The likeliest starts in the first half of `samples`, the best first.
@@ -44,18 +58,20 @@ impl PilotCorrelator {
         self.work.iter_mut().zip(&self.template).for_each(|(work, template)| *work *= template);
         self.to_lags.apply(&mut self.work);
 
-        let power = |lag: usize| self.work[lag % SPAN].norm_sqr();
-        let floor = THRESHOLD * (0..FRAME_SAMPLES).map(power).sum::<f32>() / FRAME_SAMPLES as f32;
+        let (span, frame_samples) = (self.work.len(), self.work.len() / 2);
+        let power = |lag: usize| self.work[if lag < span { lag } else { lag - span }].norm_sqr();
+        let floor = self.threshold * (0..frame_samples).map(power).sum::<f32>() / frame_samples as f32;
         let mut peaks = ArrayVec::<usize, 3>::new();
         while !peaks.is_full() {
-            let is_new = |&lag: &usize| power(lag) > floor && peaks.iter().all(|peak| peak.abs_diff(lag) > SEPARATION);
-            match (0..=FRAME_SAMPLES).filter(is_new).max_by(|&a, &b| power(a).total_cmp(&power(b))) {
+            let is_new =
+                |&lag: &usize| power(lag) > floor && peaks.iter().all(|peak| peak.abs_diff(lag) > self.separation);
+            match (0..=frame_samples).filter(is_new).max_by(|&a, &b| power(a).total_cmp(&power(b))) {
                 Some(lag) => peaks.push(lag),
                 None => break,
             }
         }
         let refine = |&lag: &usize| {
-            let [before, here, after] = [lag + SPAN - 1, lag, lag + 1].map(|lag| f64::from(power(lag)).sqrt());
+            let [before, here, after] = [lag + span - 1, lag, lag + 1].map(|lag| f64::from(power(lag)).sqrt());
             lag as f64 + (0.5 * (after - before) / (2.0 * here - before - after).max(1e-30)).clamp(-1.0, 1.0)
         };
         peaks.iter().map(refine).collect()

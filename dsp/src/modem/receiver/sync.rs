@@ -3,12 +3,14 @@
 use num_complex::Complex32;
 
 use super::clock::ClockTracker;
+use super::coarse_rate;
 use super::reader::{DecodedFrame, FrameReader};
-use super::search::{PilotCorrelator, SPAN};
+use super::search::PilotCorrelator;
 use super::window::{InputWindow, SampleDamage};
 use crate::modem::Waveform;
-use crate::modem::frame::{FRAME_SAMPLES, FrameFormat};
+use crate::modem::frame::FrameFormat;
 
+// These three are in samples of format 1, and grow with the length of a symbol.
 /// A frame that is found further than this from its expected position shows that samples slipped.
 const SLIP_SAMPLES: f64 = 0.7;
 /// A frame that the input cuts short by no more than its silent end is still whole.
@@ -16,7 +18,8 @@ const SILENT_END_SAMPLES: f64 = 6.0;
 /// How far refining a frame's position can move it.
 const LEEWAY_SAMPLES: f64 = 24.0;
 
-/// A header can be read with a clock that is about 700 ppm off, so an unknown rate is looked for from each of these.
+/// A short frame's header can be read with a clock that is about 700 ppm off, so an unknown rate is looked for from
+/// each of these.
 const FIRST_OFFSETS: [f64; 3] = [0.0, 700e-6, -700e-6];
 
 /// One frame's worth of the input.
@@ -67,21 +70,21 @@ pub struct Synchroniser {
 
 impl Synchroniser {
     /// A receiver for input at this rate, which cancels steady tones at any of `harmonics_hz`.
-    /// `None` if the rate is too low to hold the data band.
+    /// `None` if the rate is too low to hold the data band, or far too high.
     pub fn new(format: &FrameFormat, sample_rate_hz: f64, harmonics_hz: &[f64]) -> Option<Self> {
         let waveform = format.waveform();
-        (sample_rate_hz >= waveform.least_capture_rate_hz()).then(|| Self {
+        (waveform.least_capture_rate_hz()..=waveform.most_capture_rate_hz()).contains(&sample_rate_hz).then(|| Self {
             waveform,
             window: InputWindow::new(waveform, sample_rate_hz),
             reader: FrameReader::new(format, harmonics_hz),
-            search: PilotCorrelator::new(),
-            clock: ClockTracker::new(),
+            search: PilotCorrelator::new(format),
+            clock: ClockTracker::new(waveform),
             has_locked: false,
             was_sound: false,
             must_search: true,
-            span: vec![0.0; SPAN],
-            frame: vec![0.0; FRAME_SAMPLES],
-            payload: Vec::with_capacity(FRAME_SAMPLES),
+            span: vec![0.0; 2 * waveform.frame_samples()],
+            frame: vec![0.0; waveform.frame_samples()],
+            payload: Vec::with_capacity(waveform.frame_symbols()),
         })
     }
 
@@ -94,7 +97,7 @@ impl Synchroniser {
     /// How many more samples [`Self::receive`] needs before it can go on.
     pub fn missing(&self) -> usize {
         let frames = if self.must_search { 1.0 } else { 0.5 };
-        self.window.missing(self.clock.middle + frames * self.clock.length + LEEWAY_SAMPLES)
+        self.window.missing(self.clock.middle + frames * self.clock.length + self.leeway())
     }
 
     /// Adds samples to the input.
@@ -110,7 +113,7 @@ impl Synchroniser {
             match &expected.reading {
                 Some(reading)
                     if self.is_whole(self.clock)
-                        && reading.timing.timing_offset.abs() < SLIP_SAMPLES
+                        && reading.timing.timing_offset.abs() < self.stretched(SLIP_SAMPLES)
                         && (self.was_sound || !reading.slipped) =>
                 {
                     if !reading.slipped {
@@ -125,7 +128,7 @@ impl Synchroniser {
             return None;
         }
         if let Some((clock, mut found)) = self.search() {
-            found.moved = self.has_locked && (clock.middle - self.clock.middle).abs() > SLIP_SAMPLES;
+            found.moved = self.has_locked && (clock.middle - self.clock.middle).abs() > self.stretched(SLIP_SAMPLES);
             (self.clock, self.has_locked, self.must_search) = (clock, true, false);
             return Some(self.pass(found));
         }
@@ -143,12 +146,21 @@ impl Synchroniser {
         &self.payload
     }
 
+    fn stretched(&self, samples: f64) -> f64 {
+        samples * self.waveform.symbol_stretch()
+    }
+
+    /// A new rate moves the end of a long frame further.
+    fn leeway(&self) -> f64 {
+        self.stretched(LEEWAY_SAMPLES).max(LEEWAY_SAMPLES * self.waveform.frame_stretch())
+    }
+
     fn is_whole(&self, clock: ClockTracker) -> bool {
-        clock.start() + clock.length <= self.window.end() + SILENT_END_SAMPLES
+        clock.start() + clock.length <= self.window.end() + self.stretched(SILENT_END_SAMPLES)
     }
 
     fn pass(&mut self, reception: Reception) -> Reception {
-        self.window.forget_before(self.clock.middle - LEEWAY_SAMPLES);
+        self.window.forget_before(self.clock.middle - self.leeway());
         self.clock.advance();
         self.was_sound = reception.is_sound();
         reception
@@ -180,10 +192,21 @@ impl Synchroniser {
                 return held;
             }
         }
-        let at_any_rate = FIRST_OFFSETS.into_iter().find_map(|offset| {
+        let at_any_rate = self.first_offsets(clock).into_iter().find_map(|offset| {
             self.refine(clock.with_offset(offset), Rate::Unknown).filter(|(_, found)| found.is_sound())
         });
         at_any_rate.or_else(|| self.refine(clock, Rate::Held))
+    }
+
+    /// The clock offsets that a frame at this start is tried with.
+    fn first_offsets(&mut self, clock: ClockTracker) -> Vec<f64> {
+        if coarse_rate::coherent_symbols(self.waveform) == self.waveform.frame_symbols() {
+            return FIRST_OFFSETS.into();
+        }
+        vec![coarse_rate::estimate(self.waveform, |offset| {
+            self.window.read(clock.start(), 1.0 + offset, &mut self.frame);
+            self.reader.pilot_gains(&self.frame)
+        })]
     }
 
     /// Reads a frame, and again once its timing is known.

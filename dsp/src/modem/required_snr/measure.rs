@@ -2,9 +2,9 @@
 
 use num_complex::Complex32;
 
-use super::{LinkRequirement, RequirementRow, shannon_snr_db};
-use crate::modem::frame::{FRAME_NUMBERS, FRAME_SAMPLES, FRAME_SYMBOLS, FrameFormat, Header, Mode};
-use crate::modem::{Codec, CodecCache, DecodedFrame, Modulator, Shaping, Synchroniser};
+use super::{DECADE_DB, LinkRequirement, RequirementRow, shannon_snr_db};
+use crate::modem::frame::{Codewords, FRAME_NUMBERS, FrameFormat, Header, Mode};
+use crate::modem::{Codec, CodecCache, DecodedFrame, Modulator, Shaping, Synchroniser, Waveform};
 use crate::signal::{Noise, power_db, power_ratio};
 
 /// The data band's peak at the input, low enough that noise does not reach full scale.
@@ -13,10 +13,10 @@ const LEVEL: f32 = 0.05;
 const SURVEY_FRAMES: usize = 48;
 /// Distortion comes in bursts and differs from frame to frame, so it counts as this many times its power of noise.
 const DISTORTION_WEIGHT: f64 = 2.0;
-/// Roughly the SNR that lowers the frame error rate tenfold.
-const DECADE_DB: f64 = 0.27;
-/// The most scramblings that the modulator should try for a frame, on average.
-const MAX_TRIES: usize = 5;
+/// The most scramblings that the modulator should try for a codeword, on average.
+const MAX_TRIES: f64 = 5.0;
+/// Different frames are made until they hold this many samples, and are then sent again.
+const MOST_KEPT_SAMPLES: usize = 1 << 23;
 
 impl RequirementRow {
     /// Measures what [`Self::look_up`] finds in the table, with the real modulator and receiver.
@@ -25,7 +25,7 @@ impl RequirementRow {
     /// 0.05 dB, and 2,000 to about 0.15 dB. `None` if the format has no room for the mode.
     pub fn measure(format: &FrameFormat, mode: Option<Mode>, shaping: Shaping, frames: usize) -> Option<Self> {
         let coding_snr_db = match mode {
-            Some(mode) => Some(coding_snr_db(mode, format.payload_symbols(mode), shaping, frames)?),
+            Some(mode) => Some(coding_snr_db(format.codewords(mode)?, shaping, frames)?),
             None => None,
         };
         // A header alone is sent at about this SNR, where its distortion is lost in the noise.
@@ -38,7 +38,7 @@ impl RequirementRow {
         let snr_db = threshold_db(clean_snr_db, frames, |snr_db| link.losses(power / power_ratio(snr_db)));
         let requirement =
             LinkRequirement { snr_db, crest_db: -power_db(power), distortion, papr_limit_db, coding_snr_db };
-        Some(Self::new(format, mode, shaping, requirement))
+        Self::new(format, mode, shaping, requirement)
     }
 }
 
@@ -61,9 +61,9 @@ fn threshold_db(start_db: f64, frames: usize, mut losses: impl FnMut(f64) -> usi
 }
 
 /// The SNR that the codec needs with no waveform and an ideal receiver.
-fn coding_snr_db(mode: Mode, symbols: usize, shaping: Shaping, frames: usize) -> Option<f64> {
-    let mut codec = Codec::new(mode.packet_bytes(), symbols, shaping)?;
-    let (packet, mut decoded) = (vec![0; mode.packet_bytes()], Vec::new());
+fn coding_snr_db(Codewords { bytes, symbols, .. }: Codewords, shaping: Shaping, frames: usize) -> Option<f64> {
+    let mut codec = Codec::new(bytes, symbols, shaping)?;
+    let (packet, mut decoded) = (vec![0; bytes], Vec::new());
     let mut sent = vec![Complex32::ZERO; FRAME_NUMBERS as usize * symbols];
     sent.chunks_exact_mut(symbols).zip(0..).for_each(|(frame, number)| codec.encode(&packet, number, frame));
     let power = sent.iter().map(|symbol| f64::from(symbol.norm_sqr())).sum::<f64>() / sent.len() as f64;
@@ -90,7 +90,7 @@ fn best_papr_limit_db(format: &FrameFormat, header: &Header, clean_snr_db: f64) 
         let mut link = AwgnLink::new(format, header, papr_limit_db)?;
         let (power, distortion) = link.survey(SURVEY_FRAMES);
         let noise = power * (bearable - DISTORTION_WEIGHT * distortion);
-        if link.tries > MAX_TRIES * SURVEY_FRAMES || (best_db.is_some() && noise < most_noise) {
+        if link.tries > MAX_TRIES * SURVEY_FRAMES as f64 || (best_db.is_some() && noise < most_noise) {
             break;
         }
         (best_db, most_noise) = (Some(papr_limit_db), noise);
@@ -106,8 +106,9 @@ struct AwgnLink {
     packet: Vec<u8>,
     frame_power: f64,
     modulator: Modulator,
-    frames: Vec<[f32; FRAME_SAMPLES]>,
-    tries: usize,
+    waveform: Waveform,
+    frames: Vec<Vec<f32>>,
+    tries: f64,
     sent: usize,
     noise: Noise,
     synchroniser: Synchroniser,
@@ -124,7 +125,8 @@ impl AwgnLink {
             frame_power: format.frame_power(header.mode),
             modulator: Modulator::new(format),
             frames: Vec::new(),
-            tries: 0,
+            waveform: format.waveform(),
+            tries: 0.0,
             sent: 0,
             noise: Noise::new(1),
             synchroniser: Synchroniser::new(format, format.waveform().sample_rate_hz(), &[])?,
@@ -135,8 +137,9 @@ impl AwgnLink {
 
     /// Sends the next frame, with noise of this power in the symbol rate's bandwidth.
     fn send(&mut self, noise_power: f64) {
-        let number = self.sent % FRAME_NUMBERS as usize;
-        let mut samples = [0.0; FRAME_SAMPLES];
+        let (length, symbols) = (self.waveform.frame_samples(), self.waveform.frame_symbols());
+        let number = self.sent % (FRAME_NUMBERS as usize).min(MOST_KEPT_SAMPLES / length);
+        let mut samples = vec![0.0; length];
         if number == self.frames.len() {
             self.tries += self.modulator.modulate_under(
                 number as u64,
@@ -145,9 +148,9 @@ impl AwgnLink {
                 self.papr_limit_db,
                 &mut samples,
             );
-            self.frames.push(samples);
+            self.frames.push(samples.clone());
         }
-        let rms = (noise_power * FRAME_SAMPLES as f64 / (2 * FRAME_SYMBOLS) as f64).sqrt() as f32;
+        let rms = (noise_power * length as f64 / (2 * symbols) as f64).sqrt() as f32;
         self.noise.fill(&mut samples);
         samples
             .iter_mut()
@@ -167,7 +170,7 @@ impl AwgnLink {
                 readings += 1.0;
             }
         }
-        let samples = self.frames.as_flattened();
+        let samples = self.frames.concat();
         let mean_square = samples.iter().map(|&sample| f64::from(sample * sample)).sum::<f64>() / samples.len() as f64;
         (mean_square / self.frame_power, distortion / readings)
     }

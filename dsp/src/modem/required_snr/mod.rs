@@ -6,7 +6,7 @@ mod table;
 
 use super::Shaping;
 use super::coding::CodingPlan;
-use super::frame::{FrameFormat, Mode};
+use super::frame::{Codewords, FrameFormat, Mode};
 use crate::signal::{power_db, power_ratio};
 pub use swing::SwingBudget;
 pub use table::RequirementRow;
@@ -20,11 +20,17 @@ const WASTE_DB_PER_BIT: f64 = 4.5;
 /// What is added for a format that lies between the table's rows.
 const UNMEASURED_DB: f64 = 0.2;
 
+/// Roughly the SNR that lowers the frame error rate tenfold.
+const DECADE_DB: f64 = 0.27;
+/// Beyond the table's fastest mode, each bit a symbol halves the distortion that is bearable, and needs this much
+/// more PAPR.
+const PAPR_DB_PER_BIT: f64 = 0.15;
+
 /// What a frame needs in order to arrive. Powers are those of the payload's part of the frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LinkRequirement {
-    /// The data band's power over that of the noise in 16 kHz, for a loss of [`Self::LOSS`].
+    /// The data band's power over that of the noise in the symbol rate's bandwidth, for a loss of [`Self::LOSS`].
     pub snr_db: f64,
     /// The PAPR, or crest factor: the data band's peak over its RMS.
     pub crest_db: f64,
@@ -54,10 +60,10 @@ impl LinkRequirement {
 /// The requirement of a mode, or of a header alone; `None` if the format has no room for that mode.
 ///
 /// With other than [`LinkRequirement::MEASURED_LEDS`] the header has another length, and so the payload has
-/// another number of bits a symbol. Its requirement is then interpolated between the measured modes.
+/// another number of bits a symbol, as it has in format 2. Its requirement is then interpolated between the measured modes.
 pub fn requirement(format: &FrameFormat, mode: Option<Mode>, shaping: Shaping) -> Option<LinkRequirement> {
     let rows = table::rows(shaping);
-    let (symbols, bits) = RequirementRow::size(format, mode);
+    let (symbols, bits) = RequirementRow::size(format, mode)?;
     let is_measured =
         |row: &&RequirementRow| (row.mode, row.symbols) == (mode, symbols) && (row.bits_per_symbol - bits).abs() < 1e-3;
     if let Some(row) = rows.iter().find(is_measured) {
@@ -69,32 +75,40 @@ pub fn requirement(format: &FrameFormat, mode: Option<Mode>, shaping: Shaping) -
         let more_db = power_db(bits / header.bits_per_symbol) + UNMEASURED_DB;
         return Some(LinkRequirement { snr_db: header.requirement.snr_db + more_db, ..header.requirement });
     };
-    let expected_db = expected_snr_db(mode, symbols, shaping)? + UNMEASURED_DB;
+    let Codewords { count, bytes, .. } = format.codewords(mode)?;
+    // A frame is lost with any of its codewords.
+    let expected_db = expected_snr_db(bytes, symbols, shaping)? + UNMEASURED_DB + DECADE_DB * (count as f64).log10();
     // QPSK tolerates a far lower PAPR limit than the next constellation, so their rows are not mixed.
     let (qpsk, denser) = rows.split_at(rows.partition_point(|row| row.levels() == 2));
-    let modes =
-        if CodingPlan::new(mode.packet_bytes(), symbols, shaping)?.levels == 2 { qpsk.get(1..)? } else { denser };
+    let modes = if CodingPlan::new(bytes, symbols, shaping)?.levels == 2 { qpsk.get(1..)? } else { denser };
     let next = modes.partition_point(|row| row.bits_per_symbol < bits).clamp(1, modes.len() - 1);
     let (low, high) = (&modes[next - 1], &modes[next]);
     let share = (bits - low.bits_per_symbol) / (high.bits_per_symbol - low.bits_per_symbol);
     let between = |low: f64, high: f64| low + share.clamp(0.0, 1.0) * (high - low);
     let snr_db = |of: fn(&LinkRequirement) -> Option<f64>| {
-        let excess_db =
-            |row: &RequirementRow| Some(of(&row.requirement)? - expected_snr_db(row.mode?, row.symbols, shaping)?);
+        let excess_db = |row: &RequirementRow| {
+            Some(of(&row.requirement)? - expected_snr_db(row.mode?.packet_bytes(), row.symbols, shaping)?)
+        };
         Some(expected_db + between(excess_db(low)?, excess_db(high)?))
     };
+    let beyond_bits = if format.waveform().version() == 1 || high.levels() == 2 {
+        0.0
+    } else {
+        (bits - high.bits_per_symbol).max(0.0)
+    };
+    let more_papr_db = PAPR_DB_PER_BIT * beyond_bits;
     Some(LinkRequirement {
         snr_db: snr_db(|requirement| Some(requirement.snr_db))?,
-        crest_db: between(low.requirement.crest_db, high.requirement.crest_db),
+        crest_db: between(low.requirement.crest_db, high.requirement.crest_db) + more_papr_db,
         distortion: between(low.requirement.distortion.ln(), high.requirement.distortion.ln()).exp(),
-        papr_limit_db: between(low.requirement.papr_limit_db, high.requirement.papr_limit_db),
+        papr_limit_db: between(low.requirement.papr_limit_db, high.requirement.papr_limit_db) + more_papr_db,
         coding_snr_db: snr_db(|requirement| requirement.coding_snr_db),
     })
 }
 
 /// The parts of a payload's SNR that do not change smoothly along the table; `None` if it does not fit.
-fn expected_snr_db(mode: Mode, symbols: usize, shaping: Shaping) -> Option<f64> {
-    let plan = CodingPlan::new(mode.packet_bytes(), symbols, shaping)?;
+fn expected_snr_db(bytes: usize, symbols: usize, shaping: Shaping) -> Option<f64> {
+    let plan = CodingPlan::new(bytes, symbols, shaping)?;
     let wasted_bits = if plan.is_matched() { (plan.redundancy_bits - USEFUL_REDUNDANCY_BITS).max(0.0) } else { 0.0 };
     let shannon_db = shannon_snr_db(2.0 * plan.rate_bits());
     Some(shannon_db + FINITE_BLOCKLENGTH_DB / (symbols as f64).sqrt() + WASTE_DB_PER_BIT * wasted_bits)

@@ -20,7 +20,7 @@ pub struct RequirementRow {
     pub shaping: Shaping,
     /// `None` for a header alone.
     pub mode: Option<Mode>,
-    /// The symbols of the payload, or of the header if it is alone.
+    /// The symbols of a codeword of the payload, or of the header if it is alone.
     pub symbols: usize,
     /// The bits of the packet, or of the header if it is alone, in each of those.
     pub bits_per_symbol: f64,
@@ -35,7 +35,7 @@ impl RequirementRow {
 
     /// The row that the allocator works with; `None` if the format has no room for the mode.
     pub fn look_up(format: &FrameFormat, mode: Option<Mode>, shaping: Shaping) -> Option<Self> {
-        Some(Self::new(format, mode, shaping, requirement(format, mode, shaping)?))
+        Self::new(format, mode, shaping, requirement(format, mode, shaping)?)
     }
 
     pub(super) fn new(
@@ -43,24 +43,24 @@ impl RequirementRow {
         mode: Option<Mode>,
         shaping: Shaping,
         requirement: LinkRequirement,
-    ) -> Self {
-        let (symbols, bits_per_symbol) = Self::size(format, mode);
-        Self { shaping, mode, symbols, bits_per_symbol, requirement }
+    ) -> Option<Self> {
+        let (symbols, bits_per_symbol) = Self::size(format, mode)?;
+        Some(Self { shaping, mode, symbols, bits_per_symbol, requirement })
     }
 
-    /// The symbols and bits a symbol of a mode, or of a header alone.
-    pub(super) fn size(format: &FrameFormat, mode: Option<Mode>) -> (usize, f64) {
+    /// The symbols and bits a symbol of a mode's codeword, or of a header alone.
+    pub(super) fn size(format: &FrameFormat, mode: Option<Mode>) -> Option<(usize, f64)> {
         let (symbols, bits) = match mode {
-            Some(mode) => (format.payload_symbols(mode), 8 * mode.packet_bytes()),
+            Some(mode) => format.codewords(mode).map(|codewords| (codewords.symbols, 8 * codewords.bytes))?,
             None => (format.header_symbols(None), format.message_bits()),
         };
-        (symbols, bits as f64 / symbols as f64)
+        Some((symbols, bits as f64 / symbols as f64))
     }
 
     /// The levels on each axis of its constellation.
     pub fn levels(&self) -> usize {
-        let plan = self.mode.and_then(|mode| CodingPlan::new(mode.packet_bytes(), self.symbols, self.shaping));
-        plan.map_or(2, |plan| plan.levels)
+        let bytes = (self.bits_per_symbol * self.symbols as f64 / 8.0).round() as usize;
+        self.mode.and_then(|_| CodingPlan::new(bytes, self.symbols, self.shaping)).map_or(2, |plan| plan.levels)
     }
 
     fn parse(line: &str) -> Option<Self> {

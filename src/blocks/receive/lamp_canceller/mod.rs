@@ -12,10 +12,13 @@ use crate::dsp::tones::wanted_signal;
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
 
+/// Above this rate the samples pass as they are, since the canceller would need too long to learn a lamp.
+const MOST_RATE_HZ: f64 = 1.6e6;
+
 /// Cancels periodic interference: finds up to three lamps that are dimmed by PWM, from 100 Hz to 30 kHz, follows
 /// their drift, and subtracts their harmonics and aliases.
 ///
-/// It adds no delay, and leaves the room's tones and frames alone. With no lamp the output is the input, bit for bit.
+/// It adds no delay, and leaves the room's tones and frames alone. With no lamp, or above 1.6 MHz, the output is the input, bit for bit.
 #[derive(Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Params {
@@ -57,10 +60,11 @@ impl BlockType for LampCancellerBlock {
         let file = link_config::room(setup)?;
         let input = setup.mono_input::<f32>("in")?;
         let wanted = wanted_signal(&file.room, !params.tones_only);
+        let rate_hz = input.format().sample_rate_hz;
         Ok(Self {
             output: setup.sampled_output("out", input.format())?,
             interference: setup.output("interference")?,
-            canceller: params.cancel.then(|| LampCanceller::new(input.format().sample_rate_hz, wanted)),
+            canceller: (params.cancel && rate_hz <= MOST_RATE_HZ).then(|| LampCanceller::new(rate_hz, wanted)),
             on_tones: file.room.leds.iter().map(|_| 0.0).collect(),
             receiver: params.receiver,
             input,

@@ -64,7 +64,7 @@ impl BlockType for SimulatedRoom {
             drive,
             plans: setup.optional_input("plans")?,
             samples: BufferedOutput::new(
-                setup.sampled_output("samples", Format::new(params.sample_rate_hz, 1))?,
+                setup.sampled_output("samples", Format::new(params.recorder_rate_hz(waveform), 1))?,
                 waveform.frame_samples(),
             ),
             truth: setup.output("truth")?,

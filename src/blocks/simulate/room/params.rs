@@ -10,13 +10,15 @@ use super::path_file;
 use crate::blocks::records::ReceiverNumber;
 use crate::dsp::channel::{Area, Channel, Impairments, PwmLamp, Scene, Shadow, TimedPath, Walk, Wobble};
 use crate::dsp::modem::Waveform;
-use crate::dsp::optics::Room;
+use crate::dsp::optics::{DiffusePath, Room};
+use crate::dsp::signal::amplitude_ratio;
 use crate::error::within;
 use crate::{Error, Result};
 
 /// No position is further than this from the origin: the Earth, in any surveyor's coordinates.
 pub(super) const FURTHEST_M: f64 = 1e8;
 const MAX_LAMPS: usize = 32;
+const MOST_DELAY_SAMPLES: f64 = 1e7;
 
 /// Simulates the room and the receiver's electronics, from the LEDs' drive to recorded samples.
 ///
@@ -48,12 +50,12 @@ pub(in crate::blocks) struct Params {
     delay_s: f64,
     /// The corner of the AC coupling; 0 for none.
     highpass_hz: f64,
-    /// The corner of one analogue pole in the front end.
+    /// The corner of one analogue pole: a slow LED, or a slow amplifier.
     lowpass_hz: Option<f64>,
     /// The amplifier inverts.
     invert: bool,
-    /// The recorder's nominal rate.
-    pub sample_rate_hz: f64,
+    /// The recorder's nominal rate; the drive's if absent.
+    sample_rate_hz: Option<f64>,
     /// How fast the recorder's clock runs against the transmitter's.
     clock_ppm: f64,
     /// The amplitude of 100 Hz mains light, which comes with harmonics.
@@ -71,6 +73,9 @@ pub(in crate::blocks) struct Params {
     square: f64,
     /// Light from the walls: everywhere, this share of the gain straight under each LED.
     diffuse: f64,
+    /// A late tail behind the direct ray, as in the paper: `gain_db` (-12) against that ray, `delay_s` (1e-8) and
+    /// `decay_s` (1.5e-8). {} takes those figures.
+    diffuse_path: Option<DiffuseTail>,
     /// The relative standard deviation of each LED's true gain from the room file's.
     gain_error: f64,
     /// LEDs whose direct path is cut: from `from_s` (or the start) until `to_s` (or the end). A shadow takes
@@ -116,6 +121,14 @@ struct Lamp {
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+struct DiffuseTail {
+    gain_db: Option<f64>,
+    delay_s: Option<f64>,
+    decay_s: Option<f64>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
 struct Dropped {
     at_s: f64,
     samples: u32,
@@ -138,7 +151,7 @@ impl Default for Params {
             highpass_hz: 2.0,
             lowpass_hz: None,
             invert: false,
-            sample_rate_hz: Waveform::FORMAT_1.sample_rate_hz(),
+            sample_rate_hz: None,
             clock_ppm: 0.0,
             flicker: 0.0,
             lamps: None,
@@ -147,6 +160,7 @@ impl Default for Params {
             saturation: None,
             square: 0.0,
             diffuse: 0.0,
+            diffuse_path: None,
             gain_error: 0.0,
             blocked: None,
             drops: None,
@@ -156,7 +170,11 @@ impl Default for Params {
 
 impl Params {
     pub fn channel(&self, room: &Room) -> Result<Channel> {
-        Ok(Channel::new(self.scene(room.clone())?, room.waveform.sample_rate_hz(), &self.impairments()?))
+        Ok(Channel::new(self.scene(room.clone())?, room.waveform.sample_rate_hz(), &self.impairments(room.waveform)?))
+    }
+
+    pub fn recorder_rate_hz(&self, waveform: Waveform) -> f64 {
+        self.sample_rate_hz.unwrap_or(waveform.sample_rate_hz())
     }
 
     fn scene(&self, mut room: Room) -> Result<Scene> {
@@ -211,9 +229,10 @@ impl Params {
         })
     }
 
-    fn impairments(&self) -> Result<Impairments> {
+    fn impairments(&self, waveform: Waveform) -> Result<Impairments> {
+        let rate_hz = waveform.sample_rate_hz();
         let mut all = Impairments::default();
-        all.delay_s = within("delay_s", self.delay_s, 0.0..=10.0)?;
+        all.delay_s = within("delay_s", self.delay_s, 0.0..=(MOST_DELAY_SAMPLES / rate_hz).min(10.0))?;
         all.square = within("square", self.square, -1.0..=1.0)?;
         all.flicker = within("flicker", self.flicker, 0.0..=10.0)?;
         all.lamps = self.lamps.iter().flatten().map(Lamp::check).collect::<Result<_>>()?;
@@ -223,10 +242,12 @@ impl Params {
         all.ambient = within("ambient", self.ambient, 0.0..=1e6)?;
         all.shot_noise_rms = within("shot_noise_rms", self.shot_noise_rms, 0.0..=1.0)?;
         all.saturation = self.saturation.map(|light| within("saturation", light, 0.0..=1e6)).transpose()?;
-        all.highpass_hz = Some(within("highpass_hz", self.highpass_hz, 0.0..=10_000.0)?).filter(|&hz| hz > 0.0);
-        all.lowpass_hz = self.lowpass_hz.map(|hz| within("lowpass_hz", hz, 10.0..=1e6)).transpose()?;
+        all.highpass_hz = Some(within("highpass_hz", self.highpass_hz, 0.0..=rate_hz / 4.8)?).filter(|&hz| hz > 0.0);
+        all.lowpass_hz = self.lowpass_hz.map(|hz| within("lowpass_hz", hz, 10.0..=1e10)).transpose()?;
+        all.diffuse_path = self.diffuse_path.as_ref().map(DiffuseTail::check).transpose()?;
         all.invert = self.invert;
-        all.sample_rate_hz = Some(within("sample_rate_hz", self.sample_rate_hz, 8000.0..=384_000.0)?);
+        all.sample_rate_hz =
+            Some(within("sample_rate_hz", self.recorder_rate_hz(waveform), rate_hz / 6.0..=8.0 * rate_hz)?);
         all.clock_ppm = within("clock_ppm", self.clock_ppm, -10_000.0..=10_000.0)?;
         all.noise_rms = within("noise_rms", self.noise_rms, 0.0..=1.0)?;
         all.seed = self.own_seed();
@@ -252,6 +273,18 @@ impl Blocked {
         let mut shadow = Shadow::new(led - 1, span, field("blocked", "depth", self.depth.unwrap_or(1.0), 0.0..=1.0)?);
         shadow.edge_s = field("blocked", "edge_s", self.edge_s.unwrap_or(0.0), 0.0..=1e9)?;
         Ok(shadow)
+    }
+}
+
+impl DiffuseTail {
+    fn check(&self) -> Result<DiffusePath> {
+        let mut path = DiffusePath::paper();
+        if let Some(gain_db) = self.gain_db {
+            path.relative_gain = amplitude_ratio(field("diffuse_path", "gain_db", gain_db, -200.0..=20.0)?);
+        }
+        path.delay_s = field("diffuse_path", "delay_s", self.delay_s.unwrap_or(path.delay_s), 0.0..=1e-6)?;
+        path.decay_s = field("diffuse_path", "decay_s", self.decay_s.unwrap_or(path.decay_s), 1e-12..=1e-6)?;
+        Ok(path)
     }
 }
 

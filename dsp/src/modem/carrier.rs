@@ -1,0 +1,55 @@
+//! Puts a frame's envelope on its carrier.
+
+use fearless_simd::dispatch;
+use num_complex::Complex32;
+use rustfft::FftDirection;
+
+use super::Waveform;
+use super::pulse::PHASES;
+use crate::signal::{ComplexFft, level};
+
+/// From an envelope with [`PHASES`] values for each symbol to the frame's real samples.
+pub(super) enum Upconverter {
+    /// Three samples for each symbol and a carrier at a quarter of the rate, which takes no arithmetic.
+    QuarterRate,
+    /// Any other, by moving the bins.
+    Spectral { waveform: Waveform, to_bins: ComplexFft, to_samples: ComplexFft, analytic: Vec<Complex32> },
+}
+
+impl Upconverter {
+    pub fn new(waveform: Waveform) -> Self {
+        let Waveform { frame_samples, frame_symbols, carrier_bin, .. } = waveform;
+        if frame_samples == 3 * frame_symbols && frame_samples == 4 * carrier_bin {
+            return Self::QuarterRate;
+        }
+        Self::Spectral {
+            waveform,
+            to_bins: ComplexFft::general(PHASES * frame_symbols, FftDirection::Forward),
+            to_samples: ComplexFft::general(frame_samples, FftDirection::Inverse),
+            analytic: vec![Complex32::ZERO; frame_samples],
+        }
+    }
+
+    /// Fills `samples`, and may spoil `envelope`.
+    pub fn convert(&mut self, envelope: &mut [Complex32], samples: &mut [f32]) {
+        let Self::Spectral { waveform, to_bins, to_samples, analytic } = self else {
+            return dispatch!(level(), _ => at_quarter_rate(envelope, samples));
+        };
+        to_bins.apply(envelope);
+        analytic.fill(Complex32::ZERO);
+        let length = envelope.len();
+        for bin in waveform.band_bins() {
+            analytic[bin] = envelope[(length + bin - waveform.carrier_bin) % length] / length as f32;
+        }
+        to_samples.apply(analytic);
+        samples.iter_mut().zip(analytic).for_each(|(sample, value)| *sample = value.re);
+    }
+}
+
+#[inline(always)]
+fn at_quarter_rate(envelope: &[Complex32], samples: &mut [f32]) {
+    const STEP: usize = PHASES / 3;
+    for (cycle, values) in samples.as_chunks_mut::<4>().0.iter_mut().zip(envelope.as_chunks::<{ 4 * STEP }>().0) {
+        *cycle = [values[0].re, -values[STEP].im, -values[2 * STEP].re, values[3 * STEP].im];
+    }
+}
