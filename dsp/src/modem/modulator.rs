@@ -5,7 +5,7 @@ use num_complex::Complex32;
 
 use super::carrier::Upconverter;
 use super::frame::{FRAME_NUMBERS, FrameFormat, Header, ramp};
-use super::papr::PeakCanceller;
+use super::papr::{DEPTH, PeakCanceller};
 use super::pulse::PulseShaper;
 use super::selected_mapping::PeakJudge;
 use super::{CodecCache, Waveform, requirement};
@@ -13,6 +13,9 @@ use crate::signal::{level, power_ratio};
 
 /// The data band fades out over this many of a frame's last symbols.
 const FADE_SYMBOLS: usize = 3;
+
+/// A peak is cut below the limit by at most this share of the error that its symbols can bear.
+const MOST_OVERSHOOT: f32 = 0.2;
 
 /// Makes the data band, frame by frame.
 pub struct Modulator {
@@ -35,7 +38,7 @@ impl Modulator {
         Self {
             format: format.clone(),
             codecs: CodecCache::new(format),
-            judge: PeakJudge::new(symbols),
+            judge: PeakJudge::new(format.waveform()),
             peak_canceller: PeakCanceller::new(),
             upconverter: Upconverter::new(format.waveform()),
             codeword: vec![Complex32::ZERO; symbols],
@@ -74,11 +77,19 @@ impl Modulator {
             Some(envelope) => self.envelope.copy_from_slice(envelope),
             None => self.shaper.shape(&self.frame_symbols, &mut self.envelope),
         }
-        self.peak_canceller.limit(&mut self.envelope, peak);
+        let depth = self.depth(header, peak);
+        self.peak_canceller.limit(&mut self.envelope, peak, depth);
         self.upconverter.convert(&mut self.envelope, samples);
         dispatch!(level(), _ => samples.iter_mut().for_each(|sample| *sample = (*sample / peak).clamp(-1.0, 1.0)));
         fade_ends(self.format.waveform(), samples);
         tries
+    }
+
+    /// The share of `peak` that peaks are cut to. Format 2 has constellations too fine for the usual depth.
+    fn depth(&mut self, header: &Header, peak: f32) -> f32 {
+        let mode = header.mode.filter(|_| self.format.waveform().version() > 1);
+        let codec = mode.and_then(|mode| self.codecs.get(mode, header.shaping));
+        codec.map_or(DEPTH, |codec| DEPTH.max(1.0 - MOST_OVERSHOOT * codec.bearable_error() / peak))
     }
 
     /// Returns the mean number of tries, and whether the last one passed; `None` if there is no payload.

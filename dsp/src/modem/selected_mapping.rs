@@ -5,7 +5,9 @@ use std::ops::Range;
 use fearless_simd::dispatch;
 use num_complex::Complex32;
 
+use super::Waveform;
 use super::frame::ramp;
+use super::papr::next_peak;
 use super::peak_screen::PeakScreen;
 use super::pulse::PulseShaper;
 use crate::signal::complex::first_above;
@@ -21,13 +23,21 @@ pub(super) struct PeakJudge {
     screen: PeakScreen,
     window: Vec<Complex32>,
     envelope: Vec<Complex32>,
+    /// The finest constellations of format 2 cannot bear what a peak may hide between two values of the envelope.
+    looks_between: bool,
 }
 
 impl PeakJudge {
-    pub fn new(frame_symbols: usize) -> Self {
-        let mut shaper = PulseShaper::new(frame_symbols.min(WINDOW_SYMBOLS));
+    pub fn new(waveform: Waveform) -> Self {
+        let mut shaper = PulseShaper::new(waveform.frame_symbols().min(WINDOW_SYMBOLS));
         let (screen, envelope) = (PeakScreen::new(&mut shaper), shaper.make_envelope());
-        Self { window: vec![Complex32::ZERO; shaper.symbols()], shaper, screen, envelope }
+        Self {
+            window: vec![Complex32::ZERO; shaper.symbols()],
+            shaper,
+            screen,
+            envelope,
+            looks_between: waveform.version() > 1,
+        }
     }
 
     /// Whether the envelope's power stays within `limit` around the symbols of `span`.
@@ -41,6 +51,10 @@ impl PeakJudge {
             return false;
         }
         self.shaper.shape(&self.window, &mut self.envelope);
+        if self.looks_between {
+            let inner = 1..self.envelope.len() - 1;
+            return dispatch!(level(), simd => next_peak(simd, &self.envelope, inner, limit.sqrt())).is_none();
+        }
         dispatch!(level(), simd => first_above(simd, &self.envelope, limit)).is_none()
     }
 

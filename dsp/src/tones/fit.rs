@@ -284,7 +284,7 @@ impl Model {
             layout.free.contains(tone) && fitted.iter().any(|other| apart_hz(tones_hz, other) < limit_hz(other))
         };
         let crowded_hz: PerLed<f64> = fitted.iter().filter(is_crowded).map(|tone| tones_hz[tone]).collect();
-        let nuisances = nuisances(&fitted_hz, &crowded_hz, is_inside, layout.weak_cost);
+        let nuisances = nuisances(&fitted_hz, &crowded_hz, is_inside, layout.weak_cost, spectrum.bin_hz());
         let halves = build_halves(spectrum, &bins, tones_hz, [fitted, layout.free], &nuisances);
 
         let (mut gains, mut left) = (vec![0.0; tones_hz.len()], vec![0.0; bins.len()]);

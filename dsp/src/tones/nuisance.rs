@@ -11,6 +11,9 @@ const DRIFT_COST: f64 = 0.05;
 /// Tones that have drifted together leak into each other by their frequency errors, so their drift may cost this.
 const CROWDED_DRIFT_COST: f64 = 30.0;
 
+/// With bins wider than this, the mains' lines are too alike to fit them all, and one is kept for each bin.
+const CROWDED_BIN_HZ: f64 = 150.0;
+
 /// A sinusoid of unknown amplitude and phase.
 #[derive(Clone, Copy)]
 pub(super) struct Nuisance {
@@ -37,8 +40,14 @@ pub(super) fn nuisances(
     crowded_hz: &[f64],
     is_inside: impl Fn(f64) -> bool,
     weak_cost: f64,
+    bin_hz: f64,
 ) -> Vec<Nuisance> {
-    let is_near = |hz: &f64| is_inside(*hz);
+    let is_first_in_bin = |hz: f64| {
+        let mut all = std::iter::once(0.0).chain(mains_light(MAINS_REACH_HZ));
+        all.find(|line_hz| (line_hz / bin_hz).floor() == (hz / bin_hz).floor()) == Some(hz)
+    };
+    let is_apart = |hz: &f64| bin_hz <= CROWDED_BIN_HZ || is_first_in_bin(*hz);
+    let is_near = |hz: &f64| is_inside(*hz) && is_apart(hz);
     let lines = |max_cost: f64| move |hz: f64| Nuisance { hz, is_drift: false, max_cost };
     let drift = |hz: f64| Nuisance { hz, is_drift: true, max_cost: DRIFT_COST };
     let strong = || std::iter::once(0.0).chain(strong_mains_light());
@@ -47,7 +56,7 @@ pub(super) fn nuisances(
 
     let mut list: Vec<Nuisance> = strong().filter(is_near).map(lines(STRONG_COST)).collect();
     // DC and the first harmonic can be strong enough to leak in from any distance.
-    list.extend(strong().take(3).filter(|hz| !is_near(hz)).map(lines(DRIFT_COST)));
+    list.extend(strong().take(3).filter(|hz| !is_inside(*hz) && is_apart(hz)).map(lines(DRIFT_COST)));
     list.extend(crowded_hz.iter().map(|&hz| Nuisance { max_cost: CROWDED_DRIFT_COST, ..drift(hz) }));
     list.extend(tones_hz.iter().copied().filter(|hz| !crowded_hz.contains(hz)).map(drift));
     list.extend(weak.filter(is_near).map(lines(weak_cost)));
