@@ -35,3 +35,4 @@ mod tables;
 mod tones;
 mod trust;
 mod uplink;
+mod waveforms;

@@ -226,6 +226,21 @@ fn a_guided_survey_is_taken_in_two_sittings_and_calibrates_the_room() {
 
 #[test]
 #[ignore = "needs pulseaudio"]
+fn a_card_at_192_khz_carries_a_file_at_560_kbit() {
+    // This noise is 48 dB under LED 3's swing.
+    let bench = Bench::new(4, 4, &[("VCARD_RATE", "192000"), ("VCARD_NOISE", "7.86e-4")]);
+    bench.desk.write("room.toml", [&bench.desk.read("room.toml")[..], b"[waveform]\nsample_rate_hz = 192000\n"].concat());
+    bench.desk.write("sent", random_bytes(350_000));
+    let flags = "--rate 560000 --buffer 16384 --send sent --receive received --log log.jsonl --json";
+    let summary = bench.json(&format!("run soundcard --room room.toml {flags}"), 0);
+    let rows = bench.desk.rows("log.jsonl");
+    let fast = rows.iter().filter(|row| row["rate_bps"] == 560_000 && row["payload_ok"] == true).count();
+    assert!(bench.desk.read("received") == bench.desk.read("sent") && fast >= 90, "{fast}: {summary}");
+    assert!(errors_m(&rows).all(|error_m| error_m < 0.005), "{summary}");
+}
+
+#[test]
+#[ignore = "needs pulseaudio"]
 fn slips_are_counted_and_survived_with_no_wrong_fix_or_byte() {
     let bench = Bench::new(4, 4, &[]);
     let sent = random_bytes(40_000);

@@ -181,3 +181,21 @@ fn shadows_ramp_to_their_depth_and_multiply() {
         assert!((scene.gains(time_s)[0] - gain).abs() < 1e-9 && scene.gains(time_s)[1] == scene.gains(0.0)[1]);
     }
 }
+
+#[test]
+fn the_diffuse_path_has_the_response_of_its_closed_form() {
+    use num_complex::Complex64;
+
+    let (rate_hz, path) = (60e6, crate::optics::DiffusePath::paper());
+    let impairments = Impairments { diffuse_path: Some(path), ..Impairments::default() };
+    let mut response = vec![0.0; 400];
+    response[0] = 1.0;
+    FrontEnd::new(rate_hz, &impairments, 0).process(&mut response);
+    for hz in [1e5, 4e6, 15e6, 26e6] {
+        let s = Complex64::new(0.0, std::f64::consts::TAU * hz);
+        let expected = 1.0 + path.relative_gain * (-s * path.delay_s).exp() / (1.0 + s * path.decay_s);
+        let turned = |(index, &tap): (usize, &f32)| f64::from(tap) * (-s * index as f64 / rate_hz).exp();
+        let found: Complex64 = response.iter().enumerate().map(turned).sum();
+        assert!((found.norm() - expected.norm()).abs() < 1e-3, "{hz}: {found} for {expected}");
+    }
+}

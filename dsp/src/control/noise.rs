@@ -36,6 +36,10 @@ impl NoiseEstimator {
         let Some(requirement) = requirement(format, header.mode, header.shaping) else { return };
         let senders = format.driven_leds().iter().filter(|&&led| header.sends_data(led));
         let gain: f64 = senders.filter_map(|&led| gains.get(led)).sum();
+        // With no tone there is no gain to refer the noise to.
+        if gain.is_nan() {
+            return;
+        }
         let signal =
             (gain * header.data_amplitude).powi(2) * requirement.mean_power() / format.waveform().symbol_rate_hz();
         // Peak cancellation adds an error that differs from frame to frame, so a reading only bounds the noise.

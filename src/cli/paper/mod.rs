@@ -1,5 +1,6 @@
 //! `vlpc paper`: every experiment of the paper's numerical section.
 
+mod link;
 mod moving;
 mod outage;
 mod position;
@@ -47,6 +48,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     outage::other_errors(&study, &mut results)?;
     tradeoff::run(&study, &mut results)?;
     position::run(&study, &mut results)?;
+    link::run(&study, &mut results)?;
     moving::run(&study, &mut results)?;
 
     let (index, files) = (args.out.join("index.html"), &results.files);

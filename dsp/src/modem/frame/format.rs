@@ -243,6 +243,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::modem::WaveformDesign;
     use crate::modem::testing::room;
 
     #[test]
@@ -257,6 +258,18 @@ mod tests {
         let format = FrameFormat::new(&room(4)).unwrap();
         for mode in Mode::all().filter(|mode| mode.rate_bps() >= 32_000) {
             assert!(100 * (FRAME_SYMBOLS - format.payload_symbols(mode)) <= 15 * FRAME_SYMBOLS);
+        }
+    }
+
+    #[test]
+    fn overhead_falls_to_a_few_percent_in_longer_frames() {
+        for (sample_rate_hz, most_percent) in [(192e3, 5.5), (60e6, 2.5)] {
+            let mut room = room(6);
+            room.waveform = WaveformDesign { sample_rate_hz, ..WaveformDesign::default() }.waveform().unwrap();
+            let (format, mode) = (FrameFormat::new(&room).unwrap(), room.waveform.modes().next_back().unwrap());
+            let share = format.payload_symbols(mode) as f64 / room.waveform.frame_symbols() as f64;
+            assert!(100.0 * (1.0 - share) < most_percent, "{share}");
+            assert!(format.codewords(mode).is_some() && format.codewords(Mode::all().next().unwrap()).is_none());
         }
     }
 

@@ -1,11 +1,17 @@
 //! From a frame's equalised symbols to its packet.
 
+mod worker;
+
 use crate::blocks::link_config::LinkConfig;
 use crate::blocks::records::{Delivery, Frame, ReceiverNumber};
 use crate::dsp::modem::CodecCache;
 use crate::dsp::modem::frame::FRAME_NUMBERS;
 use crate::dsp::signal::power_db;
 use crate::graph::prelude::*;
+use worker::DecoderThread;
+
+/// A frame with fewer symbols is decoded in less time than it takes to hand it to another thread.
+const LEAST_PARALLEL_SYMBOLS: usize = 3000;
 
 /// Decodes the payload of one receiver's frames, in whatever mode each header gives.
 #[derive(Default, Deserialize, JsonSchema)]
@@ -13,6 +19,8 @@ use crate::graph::prelude::*;
 pub(super) struct Params {
     /// The receiver whose frames it decodes.
     receiver: ReceiverNumber,
+    /// Decode long frames on a second core. The results are the same but come later, which does not suit a closed loop.
+    parallel: bool,
 }
 
 pub(super) struct Demodulator {
@@ -20,6 +28,7 @@ pub(super) struct Demodulator {
     deliveries: Output<Delivery>,
     receiver: usize,
     codecs: CodecCache,
+    thread: Option<DecoderThread>,
 }
 
 impl BlockType for Demodulator {
@@ -32,17 +41,18 @@ impl BlockType for Demodulator {
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let (frames, deliveries) = (setup.input("frames")?, setup.output("deliveries")?);
-        Ok(Self {
-            frames,
-            deliveries,
-            receiver: params.receiver.index(),
-            codecs: CodecCache::new(&LinkConfig::new(setup)?.format),
-        })
+        let (format, receiver) = (LinkConfig::new(setup)?.format, params.receiver.index());
+        let is_parallel = params.parallel && format.waveform().frame_symbols() >= LEAST_PARALLEL_SYMBOLS;
+        let thread = is_parallel.then(|| DecoderThread::spawn(CodecCache::new(&format), receiver));
+        Ok(Self { frames, deliveries, receiver, codecs: CodecCache::new(&format), thread })
     }
 }
 
 impl Block for Demodulator {
     fn step(&mut self) -> Result<Progress> {
+        if let Some(thread) = &mut self.thread {
+            return thread.step(&mut self.frames, &mut self.deliveries);
+        }
         self.frames.process(&mut self.deliveries, |frames, deliveries| {
             frames.iter().zip(deliveries.iter_mut()).for_each(|(frame, delivery)| {
                 decode(&mut self.codecs, self.receiver, frame, delivery);
