@@ -64,6 +64,7 @@ impl ClipDetector {
 }
 
 /// Whether one sample sits at a `full_scale` that the capture's format gives. Floats may run past it unharmed.
+#[inline]
 pub fn is_at_full_scale(sample: f32, full_scale: f32) -> bool {
     (full_scale..=1.0).contains(&sample.abs())
 }

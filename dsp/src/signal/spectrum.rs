@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 use serde::Serialize;
 
@@ -32,13 +33,25 @@ pub struct Spectrum {
     /// Scaled so that the bins of a sine add up to its squared amplitude, for each window.
     power: Vec<f64>,
     windows: usize,
+    /// Empty until the first window.
+    input: Vec<f32>,
+    bins: Vec<Complex32>,
+    scratch: Vec<Complex32>,
 }
 
 impl Spectrum {
     /// An empty spectrum of transforms of `size` samples.
     pub fn new(size: usize) -> Self {
         let fft = RealFftPlanner::new().plan_fft_forward(size);
-        Self { fft, window: Arc::new([]), power: vec![0.0; size / 2 + 1], windows: 0 }
+        Self {
+            fft,
+            window: Arc::new([]),
+            power: vec![0.0; size / 2 + 1],
+            windows: 0,
+            input: Vec::new(),
+            bins: Vec::new(),
+            scratch: Vec::new(),
+        }
     }
 
     /// The length of a window.
@@ -55,12 +68,18 @@ impl Spectrum {
         }
         if self.window.len() != samples.len() {
             self.window = window(samples.len(), self.size());
+            self.input = self.fft.make_input_vec();
+            self.bins = self.fft.make_output_vec();
+            self.scratch = self.fft.make_scratch_vec();
         }
-        let (mut input, mut bins) = (self.fft.make_input_vec(), self.fft.make_output_vec());
+        let Self { input, bins, scratch, .. } = self;
+        input[samples.len()..].fill(0.0);
         for ((slot, sample), weight) in input.iter_mut().zip(samples).zip(self.window.iter()) {
             *slot = (sample - mean) * weight;
         }
-        if self.fft.process(&mut input, &mut bins).is_ok() && bins.iter().all(|bin| bin.norm_sqr().is_finite()) {
+        if self.fft.process_with_scratch(input, bins, scratch).is_ok()
+            && bins.iter().all(|bin| bin.norm_sqr().is_finite())
+        {
             self.power.iter_mut().zip(bins).for_each(|(power, bin)| *power += f64::from(bin.norm_sqr()));
             self.windows += 1;
         }

@@ -65,6 +65,11 @@ pub(super) fn load<S: Simd>(simd: S, samples: &[f32], at: usize) -> S::f32s {
 /// The sum of the lanes of each of four vectors, in half the steps that four sums apart would take.
 #[inline(always)]
 pub(super) fn sum_each<S: Simd>(simd: S, vectors: &[S::f32s; 4]) -> f32x4<S> {
+    // Only the widest instructions shuffle a whole vector in one step. Others do better in blocks of four.
+    if S::f32s::LEN == LINE {
+        let quarters = add_in_fours(*vectors);
+        return f32x4::from_slice(simd, &add_in_fours([quarters; 4]).as_slice()[..4]);
+    }
     let mut folded = [f32x4::splat(simd, 0.0); 4];
     for (sum, vector) in folded.iter_mut().zip(vectors) {
         let (first, others) = vector.as_slice().split_at(4);
@@ -73,12 +78,17 @@ pub(super) fn sum_each<S: Simd>(simd: S, vectors: &[S::f32s; 4]) -> f32x4<S> {
             *sum += f32x4::from_slice(simd, block);
         }
     }
-    let [a, b, c, d] = folded;
+    add_in_fours(folded)
+}
+
+/// The sum of every four neighbouring lanes, of one vector after another.
+#[inline(always)]
+fn add_in_fours<S: Simd, V: SimdFloat<S>>([a, b, c, d]: [V; 4]) -> V {
     add_neighbours(add_neighbours(a, b), add_neighbours(c, d))
 }
 
 #[inline(always)]
-fn add_neighbours<S: Simd>(front: f32x4<S>, back: f32x4<S>) -> f32x4<S> {
+fn add_neighbours<S: Simd, V: SimdFloat<S>>(front: V, back: V) -> V {
     front.unzip_low(back) + front.unzip_high(back)
 }
 

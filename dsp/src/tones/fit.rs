@@ -5,7 +5,6 @@
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
-use fearless_simd::dispatch;
 use num_complex::Complex64;
 
 use super::least_squares::{LeastSquares, beyond, dot, orthonormal_basis, subtract};
@@ -14,7 +13,7 @@ use super::nuisance::{Nuisance, nuisances};
 use super::spectrum::{Parity, TaperedSpectrum};
 use super::steadiness::{Leftover, Steadiness, WATCHED_BINS, break_variance};
 use crate::optics::{LedSet, PerLed};
-use crate::signal::{Projection, level};
+use crate::signal::Projection;
 
 /// A column with less than this share of a tone's energy beyond the others is already in the model.
 const LEAST_ENERGY: f64 = 1e-13;
@@ -155,8 +154,7 @@ impl ToneFit {
         for ((even, odd), &bin) in even.data.iter_mut().zip(&mut odd.data).zip(&self.model.bins) {
             [*even, *odd] = self.spectrum.parts(bin);
         }
-        let solve = |half: &mut Half| dispatch!(level(), _ => half.solve());
-        (is_finite && self.model.halves.iter_mut().all(solve)).then_some(())
+        (is_finite && self.model.halves.iter_mut().all(Half::solve)).then_some(())
     }
 
     /// A tone as the z of Re z e^(jωt), with t = 0 in the middle.
@@ -202,7 +200,7 @@ impl ToneFit {
     fn estimate(&self, tone: usize) -> Estimate {
         let variance = self.expected_variance(tone);
         // An offset turns the phase across the window, which is the part of the drift that is in quadrature.
-        let turn = |half: &Half| half.weights[tone] * dispatch!(level(), _ => dot(&half.drift_rows[tone], &half.data));
+        let turn = |half: &Half| half.weights[tone] * dot(&half.drift_rows[tone], &half.data);
         let power = self.phasor(tone).norm_sqr().max(f64::MIN_POSITIVE);
         let offset_hz = self.model.halves.iter().map(turn).sum::<f64>() / power;
         let per_variance = self.model.tones[tone].drift_gain / power;
@@ -361,10 +359,7 @@ fn build_halves(
     [fitted, free]: [LedSet; 2],
     nuisances: &[Nuisance],
 ) -> [Half; 2] {
-    let line = |hz: f64| -> [Vec<f64>; 2] {
-        let (even, odd) = bins.iter().map(|&bin| <(f64, f64)>::from(spectrum.line(hz, bin))).unzip();
-        [even, odd]
-    };
+    let line = spectrum.lines_at(bins);
     // t sin ωt and t cos ωt are the derivatives of a line over its frequency.
     let step_hz = DRIFT_STEP_BINS * spectrum.bin_hz();
     let drift = |hz: f64| {
@@ -443,7 +438,6 @@ fn measure_unfitted(
 
 impl Half {
     /// Fits `data`, and says whether the result is finite.
-    #[inline(always)]
     fn solve(&mut self) -> bool {
         self.residual.copy_from_slice(&self.data);
         for (weight, row) in self.weights.iter_mut().zip(&self.problem.inverse) {

@@ -1,5 +1,9 @@
 //! A least-squares problem that takes on unknowns one at a time, while they cost little.
 
+use fearless_simd::dispatch;
+
+use crate::signal::level;
+
 /// The pseudo-inverse of a growing set of columns, by Greville's recursion.
 #[derive(Default)]
 pub(super) struct LeastSquares {
@@ -67,9 +71,14 @@ pub(super) fn beyond(basis: &[Vec<f64>], mut vector: Vec<f64>) -> Vec<f64> {
     vector
 }
 
-/// Σ a b, in eight running sums so that it vectorises.
-#[inline(always)]
+/// Σ a b.
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    dispatch!(level(), _ => dot_in_lanes(a, b))
+}
+
+/// Eight running sums let it vectorise.
+#[inline(always)]
+fn dot_in_lanes(a: &[f64], b: &[f64]) -> f64 {
     let ((a_lines, a_tail), (b_lines, b_tail)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
     let mut sums = [0.0; 8];
     for (a, b) in a_lines.iter().zip(b_lines) {
@@ -82,7 +91,8 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// `from` -= `weight` × `vector`.
-#[inline(always)]
 pub(super) fn subtract(from: &mut [f64], weight: f64, vector: &[f64]) {
-    from.iter_mut().zip(vector).for_each(|(value, term)| *value -= weight * term);
+    dispatch!(level(), _ => for (value, term) in from.iter_mut().zip(vector) {
+        *value -= weight * term;
+    });
 }

@@ -62,7 +62,11 @@ impl NoiseTracker {
 
 /// The mean of an exponential law from its values up to `CUT` times `typical`.
 fn trimmed_mean(powers: &[f64], typical: f64) -> f64 {
-    let kept = powers.iter().filter(|&&power| power <= CUT * typical);
-    let (sum, count) = kept.fold((0.0, 0.0), |(sum, count), power| (sum + power, count + 1.0));
-    sum / f64::max(count, 1.0) / (1.0 - CUT / (CUT.exp() - 1.0))
+    let (mut sum, mut count) = (0.0, 0);
+    for &power in powers {
+        let is_kept = power <= CUT * typical;
+        sum += if is_kept { power } else { 0.0 };
+        count += u32::from(is_kept);
+    }
+    sum / f64::from(count.max(1)) / (1.0 - CUT / (CUT.exp() - 1.0))
 }

@@ -3,7 +3,8 @@
 //! The taper is symmetric about that middle, so cosines show only in the real part of the
 //! spectrum and sines only in the imaginary part, and the two can be fitted apart.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
+use std::array::from_fn;
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, PI, TAU};
 use std::ops::{Range, RangeInclusive};
 
 use fearless_simd::dispatch;
@@ -144,6 +145,29 @@ impl TaperedSpectrum {
         Parity::BOTH.map(|parity| parity.join(direct, image))
     }
 
+    /// [`Self::line`] at each of `bins`, as a function of the frequency. Products of phasors take the place of its sines.
+    pub fn lines_at<'a>(&'a self, bins: &'a [usize]) -> impl Fn(f64) -> [Vec<f64>; 2] + 'a {
+        let at_bins: Vec<Phasors> = bins.iter().map(|&bin| self.phasors(bin as f64 * self.bin_hz())).collect();
+        let half_rise = Complex64::cis(FRAC_PI_4 / self.edge as f64);
+        move |hz| {
+            let line = self.phasors(hz);
+            let parts = |(&bin, at_bin): (&usize, &Phasors)| {
+                let direct = transform_of(from_fn(|index| at_bin[index] * line[index].conj()), half_rise);
+                let image = transform_of(from_fn(|index| at_bin[index] * line[index]), half_rise);
+                let joined =
+                    direct.zip(image).map(|(direct, image)| Parity::BOTH.map(|parity| parity.join(direct, image)));
+                <(f64, f64)>::from(joined.unwrap_or_else(|| self.line(hz, bin)))
+            };
+            let (even, odd) = bins.iter().zip(&at_bins).map(parts).unzip();
+            [even, odd]
+        }
+    }
+
+    fn phasors(&self, hz: f64) -> Phasors {
+        let spans = [1, self.edge, self.taper.len() - self.edge];
+        spans.map(|span| Complex64::cis(PI * hz / self.sample_rate_hz * span as f64))
+    }
+
     /// The covariance between the parts of two bins, for white noise of unit variance.
     pub fn white_covariance(&mut self) -> impl Fn(Parity, usize, usize) -> f64 + '_ {
         self.load(&self.taper.clone());
@@ -159,6 +183,21 @@ impl TaperedSpectrum {
             + dirichlet(edge, rise + omega) * (FRAC_PI_4 - turn).sin()
             + dirichlet(edge, rise - omega) * (FRAC_PI_4 + turn).sin()
     }
+}
+
+/// e^(jωn/2) for n = 1, the edge, and the length less the edge.
+type Phasors = [Complex64; 3];
+
+/// [`TaperedSpectrum::transform`] from its phasors; `None` where a denominator is too small for their rounding.
+fn transform_of([sample, edge, turn]: Phasors, half_rise: Complex64) -> Option<f64> {
+    const LEAST_DENOMINATOR: f64 = 1e-3;
+    // sin(π/4 + x) and sin(π/4 - x) for the phasor of x.
+    let eighth_turned =
+        |phasor: Complex64| [phasor.re + phasor.im, phasor.re - phasor.im].map(|sum| sum * FRAC_1_SQRT_2);
+    let ([edge_plus, edge_minus], [turn_plus, turn_minus]) = (eighth_turned(edge), eighth_turned(turn));
+    let [middle, upper, lower] = [sample.im, (half_rise * sample).im, (half_rise * sample.conj()).im];
+    let is_safe = middle.abs().min(upper.abs()).min(lower.abs()) > LEAST_DENOMINATOR;
+    is_safe.then(|| (turn * edge.conj()).im / middle + edge_plus * turn_minus / upper + edge_minus * turn_plus / lower)
 }
 
 /// Σ cos ωt over `count` samples centred on t = 0, for |ω| < 2π.
@@ -179,4 +218,26 @@ fn fast_length(length: usize) -> usize {
         size += 16;
     }
     size
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_from_phasors_are_the_lines_from_sines() {
+        for (length, edge) in [(2337, 240), (4801, 2400), (65, 7)] {
+            let spectrum = TaperedSpectrum::new(48e3, length, edge);
+            let bins: Vec<usize> = (0..spectrum.bin_count()).collect();
+            let lines = spectrum.lines_at(&bins);
+            for hz in [0.0, 100.03, 1280.0, 23_999.0, 31_234.5] {
+                let [even, odd] = lines(hz);
+                for &bin in &bins {
+                    let expected = spectrum.line(hz, bin);
+                    let error = (even[bin] - expected[0]).abs() + (odd[bin] - expected[1]).abs();
+                    assert!(error < 1e-11 * length as f64, "{hz} Hz in bin {bin} of {length}: {error}");
+                }
+            }
+        }
+    }
 }

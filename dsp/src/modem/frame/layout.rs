@@ -82,7 +82,8 @@ mod tests {
     #[test]
     fn every_used_slot_has_one_job() {
         for header_symbols in [56, 64, 328, 560] {
-            let SymbolLayout { header, payload } = SymbolLayout::new(header_symbols);
+            let SymbolLayout { header, payload, known } = SymbolLayout::new(header_symbols);
+            assert!(known.is_sorted() && known.len() == pilots().len() + header.len());
             assert_eq!(header.len() + payload.len(), SHARED_SYMBOLS);
             let mut frame_symbols: Vec<usize> =
                 pilots().iter().map(|pilot| pilot.0).chain(header).chain(payload).collect();

@@ -43,12 +43,11 @@ impl Equaliser {
                 |symbol_index: usize| (TAU * (offset_bins / FRAME_SYMBOLS as f64 * symbol_index as f64).fract()) as f32;
             (0..FRAME_SYMBOLS).map(|symbol_index| Complex32::cis(phase(symbol_index))).collect()
         };
-        let term =
-            Regressor { at_known: Vec::with_capacity(FRAME_SYMBOLS), everywhere: vec![Complex32::ZERO; FRAME_SYMBOLS] };
+        let room = || Vec::with_capacity(FRAME_SYMBOLS);
         let fit = GramSchmidt {
             indices: Vec::with_capacity(FRAME_SYMBOLS),
             errors: Vec::with_capacity(FRAME_SYMBOLS),
-            terms: vec![term; MAX_TERMS],
+            terms: (0..MAX_TERMS).map(|_| Regressor { at_known: room(), everywhere: room() }).collect(),
             error_energy: 0.0,
             taken: 0,
             output: vec![Complex32::ZERO; FRAME_SYMBOLS],
@@ -118,7 +117,6 @@ impl Equaliser {
 }
 
 /// A term of the fit, made orthogonal to the earlier ones and of unit length over the known symbols.
-#[derive(Clone)]
 struct Regressor {
     at_known: Vec<Complex32>,
     everywhere: Vec<Complex32>,
@@ -183,7 +181,8 @@ impl GramSchmidt {
         let weight = inner_product(simd, &term.at_known, &self.errors) * to_unit_length;
         let matters = new > 1e-7 * whole && weight.norm_sqr() > needed;
         if matters {
-            term.everywhere.copy_from_slice(candidate);
+            term.everywhere.clear();
+            term.everywhere.extend_from_slice(candidate);
             for (old, &overlap) in earlier.iter().zip(&overlaps) {
                 add_scaled(simd, &mut term.everywhere, -overlap, &old.everywhere);
             }

@@ -138,17 +138,24 @@ mod tests {
         let code = LdpcCode::new(1000, 2000, 1000).unwrap();
         let (word, mut decided) = (random_word(&code, 3), vec![0; code.word_bits()]);
         let mut decoder = LdpcDecoder::new(&code);
-        let (mut saved, mut lost) = (0, 0);
-        for seed in 0..200 {
-            decoder.start(&code, &received(&code, &word, 2000, 0.82, seed));
+        let mut last_stage = |llrs: &[i16], first_stage: Stage| {
+            decoder.start(&code, llrs);
+            decoder.stage = first_stage;
             let is_right = (0..50).any(|_| {
                 let holds = decoder.iterate();
                 decoder.decide(&mut decided);
                 holds && decided[..1000] == word[..1000]
             });
-            saved += usize::from(is_right && decoder.stage == Stage::BoxPlus);
-            lost += usize::from(!is_right);
+            is_right.then_some(decoder.stage)
+        };
+        let mut saved = 0;
+        for seed in 0..200 {
+            let llrs = received(&code, &word, 2000, 0.88, seed);
+            let with_both = last_stage(&llrs, Stage::Started);
+            let without_min_sum = last_stage(&llrs, Stage::MinSum);
+            assert!(with_both.is_some() || without_min_sum.is_none(), "seed {seed}");
+            saved += usize::from(with_both == Some(Stage::BoxPlus));
         }
-        assert!(saved >= 10 && lost <= 2, "{saved} saved, {lost} lost");
+        assert!(saved >= 10, "{saved} saved");
     }
 }
