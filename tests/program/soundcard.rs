@@ -229,7 +229,9 @@ fn a_guided_survey_is_taken_in_two_sittings_and_calibrates_the_room() {
 fn a_card_at_192_khz_carries_a_file_at_560_kbit() {
     // This noise is 48 dB under LED 3's swing.
     let bench = Bench::new(4, 4, &[("VCARD_RATE", "192000"), ("VCARD_NOISE", "7.86e-4")]);
-    bench.desk.write("room.toml", [&bench.desk.read("room.toml")[..], b"[waveform]\nsample_rate_hz = 192000\n"].concat());
+    bench
+        .desk
+        .write("room.toml", [&bench.desk.read("room.toml")[..], b"[waveform]\nsample_rate_hz = 192000\n"].concat());
     bench.desk.write("sent", random_bytes(350_000));
     let flags = "--rate 560000 --buffer 16384 --send sent --receive received --log log.jsonl --json";
     let summary = bench.json(&format!("run soundcard --room room.toml {flags}"), 0);

@@ -39,7 +39,11 @@ fn the_loop_runs_at_any_rate_and_in_any_band_with_a_clock_that_is_off() {
         let summary = desk.json(&format!("run --room room.toml {flags} --log run.jsonl"));
         assert_sound(&summary);
         let last = desk.rows("run.jsonl").pop().unwrap();
-        assert!(number(&last["rate_bps"]) >= rate_bps.into() && (number(&last["clock_ppm"]) - f64::from(clock_ppm)).abs() < 5.0, "{last}");
+        assert!(
+            number(&last["rate_bps"]) >= rate_bps.into()
+                && (number(&last["clock_ppm"]) - f64::from(clock_ppm)).abs() < 5.0,
+            "{last}"
+        );
         assert!(number(&summary["rmse_m"]) < 2.0 * number(&summary["crlb_rmse_m"]), "{waveform}: {summary}");
     }
 }
@@ -47,7 +51,9 @@ fn the_loop_runs_at_any_rate_and_in_any_band_with_a_clock_that_is_off() {
 #[test]
 fn the_papers_link_delivers_200_mbit_and_an_equaliser_serves_a_slow_led() {
     let desk = Desk::new();
-    for (flags, least_bps) in [("", 200e6), ("--set room.diffuse_path={}", 200e6), ("--set room.lowpass_hz=5e6 --rate max", 140e6)] {
+    for (flags, least_bps) in
+        [("", 200e6), ("--set room.diffuse_path={}", 200e6), ("--set room.lowpass_hz=5e6 --rate max", 140e6)]
+    {
         desk.run(&format!("run paper --frames 14 {flags} --log run.jsonl"), 0);
         for row in &desk.rows("run.jsonl")[6..] {
             assert!(row["payload_ok"] == true && number(&row["rate_bps"]) >= least_bps, "{flags}: {row}");
@@ -59,9 +65,15 @@ fn the_papers_link_delivers_200_mbit_and_an_equaliser_serves_a_slow_led() {
 #[test]
 fn a_second_core_changes_nothing() {
     let desk = desk_with("desk", "sample_rate_hz = 192000");
-    desk.run("run --room room.toml --rate 256000 --frames 30 --set room.drops=[{at_s=0.7,samples=5000}] --record heard.wav", 0);
+    desk.run(
+        "run --room room.toml --rate 256000 --frames 30 --set room.drops=[{at_s=0.7,samples=5000}] --record heard.wav",
+        0,
+    );
     for parallel in [false, true] {
-        desk.run(&format!("replay heard.wav --room room.toml --set demodulator.parallel={parallel} --log {parallel}.csv"), 0);
+        desk.run(
+            &format!("replay heard.wav --room room.toml --set demodulator.parallel={parallel} --log {parallel}.csv"),
+            0,
+        );
     }
     assert!(desk.read("true.csv") == desk.read("false.csv") && desk.read("true.csv").len() > 10_000);
 }
@@ -90,15 +102,17 @@ fn stored_captures_of_format_2_replay_to_their_stored_file() {
 fn setup_advises_a_band_clear_of_noise() {
     let desk = Desk::new();
     desk.run("setup --write-probe probe.wav", 0);
-    desk.run("run room --set drive.capture=probe.wav --at 0.3,0.4 --noise 1e-3 --record heard.wav", 0);
+    desk.run("run room --set input.capture=probe.wav --at 0.3,0.4 --noise 1e-3 --record heard.wav", 0);
     let mut heard = hound::WavReader::open(desk.path("heard.wav")).unwrap();
     let mut noisy = hound::WavWriter::create(desk.path("noisy.wav"), heard.spec()).unwrap();
     // Its eighth difference leaves white noise only at the top of the band.
-    let mut hiss: Vec<f32> = random_bytes(heard.len() as usize + 8).iter().map(|&byte| f32::from(byte) * 4e-6).collect();
+    let mut hiss: Vec<f32> =
+        random_bytes(heard.len() as usize + 8).iter().map(|&byte| f32::from(byte) * 4e-6).collect();
     (0..8).for_each(|_| hiss = hiss.windows(2).map(|pair| pair[1] - pair[0]).collect());
     heard.samples::<f32>().zip(hiss).for_each(|(sample, hiss)| noisy.write_sample(sample.unwrap() + hiss).unwrap());
     noisy.finalize().unwrap();
-    let report: Value = serde_json::from_slice(&desk.command("setup --capture noisy.wav --json").output().unwrap().stdout).unwrap();
+    let report: Value =
+        serde_json::from_slice(&desk.command("setup --capture noisy.wav --json").output().unwrap().stdout).unwrap();
     let advice = &report["advised_waveform"];
     assert!(advice["data_band_hz"][0] == json!(3000.0) && number(&advice["data_band_hz"][1]) < 18_000.0, "{report}");
     assert!(number(&advice["rate_bps"]) > 1.1 * number(&report["rate_bps"]), "{report}");
@@ -123,7 +137,8 @@ fn a_sound_cards_rates_carry_160_and_560_kbit_through_an_independent_channel() {
     for (sample_rate_hz, rate_bps, swing_db) in [(48_000, 160_000, 52.0), (192_000, 560_000, 48.0)] {
         let desk = desk_with("desk", &format!("sample_rate_hz = {sample_rate_hz}"));
         let transmit = format!("--at 0.3,0.4 --rate {rate_bps} --noise {}", DESK_GAIN / 10f64.powf(swing_db / 20.0));
-        let (_, drive_s) = through_laboratory(&desk, rate_bps / 2, &transmit, &format!("--at 0.3 0.4 --swing-db {swing_db} --ppm 80"));
+        let (_, drive_s) =
+            through_laboratory(&desk, rate_bps / 2, &transmit, &format!("--at 0.3 0.4 --swing-db {swing_db} --ppm 80"));
         assert!(drive_s < 1.2 * 4.0);
     }
 }
@@ -133,9 +148,11 @@ fn a_sound_cards_rates_carry_160_and_560_kbit_through_an_independent_channel() {
 fn the_papers_link_works_through_an_independent_channel_and_with_an_oscilloscope() {
     let desk = desk_with("paper-6", "sample_rate_hz = 60e6");
     let told = |swing_db: f64| format!("--at 1.1,1.2 --rate 2e8 --noise {}", PAPER_GAIN / 10f64.powf(swing_db / 20.0));
-    let (summary, drive_s) = through_laboratory(&desk, 2_500_000, &told(46.8), "--at 1.1 1.2 --swing-db 48 --diffuse --ppm 20");
+    let (summary, drive_s) =
+        through_laboratory(&desk, 2_500_000, &told(46.8), "--at 1.1 1.2 --swing-db 48 --diffuse --ppm 20");
     println!("200 Mbit/s: {summary}");
     assert!(drive_s < 0.12 && summary["fixes"].as_u64() > Some(125));
-    let scope = "--at 1.1 1.2 --swing-db 48 --diffuse --ppm -50 --sample-rate 250000000 --bits 8 --plays 2 --start 0.37";
+    let scope =
+        "--at 1.1 1.2 --swing-db 48 --diffuse --ppm -50 --sample-rate 250000000 --bits 8 --plays 2 --start 0.37";
     through_laboratory(&desk, 200_000, &told(45.0), scope);
 }

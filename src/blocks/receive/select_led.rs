@@ -50,7 +50,11 @@ impl BlockType for SelectLed {
 
 impl Block for SelectLed {
     fn step(&mut self) -> Result<Progress> {
-        self.tones
-            .map_into(&mut self.choices, |tones| Choice { led: self.selector.update(&tones.readings(self.rss_floor)) })
+        self.tones.map_into(&mut self.choices, |tones| {
+            // With no `min_tone_power` the data may take the whole swing. That LED has no reading, but its header was read.
+            let header = tones.header.as_ref().filter(|_| tones.fault.is_none());
+            let toneless = header.and_then(|header| header.serving_led).filter(|&led| tones.amplitude_sent(led) == 0.0);
+            Choice { led: toneless.or_else(|| self.selector.update(&tones.readings(self.rss_floor))) }
+        })
     }
 }

@@ -42,7 +42,8 @@ struct LinkRun {
 
 pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
     let frames = (study.samples / SAMPLES_PER_FRAME).clamp(FRAMES[0], FRAMES[1]);
-    let runs = CASES.into_iter().progress().map(|case| run_case(case, frames, study.seed)).collect::<Result<Vec<_>>>()?;
+    let runs =
+        CASES.into_iter().progress().map(|case| run_case(case, frames, study.seed)).collect::<Result<Vec<_>>>()?;
     results.page.heading("The link on samples");
     results.page.paragraph(&format!(
         "The closed loop with 6 LEDs at 20 MBd, on simulated samples at 60 MHz, over {frames} frames of 0.8 ms. The signal \
@@ -51,14 +52,25 @@ pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
     ));
     let cells = |run: &LinkRun| {
         let corner = run.led_corner_hz.map(|hz| format!(", LEDs of {} MHz", hz / 1e6)).unwrap_or_default();
-        let [delivered, bound] = [run.delivered_bps, run.bound_bps].map(|rate_bps| rate((rate_bps / 1e5).round() * 1e5));
-        [format!("{}{corner}", run.path.label()), run.asked.to_owned(), format!("{:.1}", run.data_power), delivered, bound]
+        let [delivered, bound] =
+            [run.delivered_bps, run.bound_bps].map(|rate_bps| rate((rate_bps / 1e5).round() * 1e5));
+        [
+            format!("{}{corner}", run.path.label()),
+            run.asked.to_owned(),
+            format!("{:.1}", run.data_power),
+            delivered,
+            bound,
+        ]
     };
     results.page.table(&["Path", "Asked", "Data power", "Delivered", "The paper's bound"], runs.iter().map(cells));
     results.table("link", runs)
 }
 
-fn run_case((path, asked, led_corner_hz): (Path, &'static str, Option<f64>), frames: usize, seed: u64) -> Result<LinkRun> {
+fn run_case(
+    (path, asked, led_corner_hz): (Path, &'static str, Option<f64>),
+    frames: usize,
+    seed: u64,
+) -> Result<LinkRun> {
     let (mut flowgraph, file) = (built_in_flowgraph("paper")?, RoomFile::built_in("paper-link")?);
     let mut settings = vec![
         format!("allocator.rate_bps={asked}"),
@@ -73,7 +85,9 @@ fn run_case((path, asked, led_corner_hz): (Path, &'static str, Option<f64>), fra
     graph.run()?;
 
     let (rows, room) = (tap.take(), &file.room);
-    let mean = |value: &dyn Fn(&Row) -> Option<f64>| rows.iter().skip(SETTLING_FRAMES).filter_map(value).sum::<f64>() / frames as f64;
+    let mean = |value: &dyn Fn(&Row) -> Option<f64>| {
+        rows.iter().skip(SETTLING_FRAMES).filter_map(value).sum::<f64>() / frames as f64
+    };
     let data_power = |row: &Row| Some(row.power_of(row.header()?.data_amplitude));
     let bound = RateBound::new(&file.power_limits()).map_err(Error::unallocated)?;
     let bound_bps = |row: &Row| {
@@ -86,7 +100,9 @@ fn run_case((path, asked, led_corner_hz): (Path, &'static str, Option<f64>), fra
         led_corner_hz,
         frames,
         data_power: mean(&data_power),
-        delivered_bps: mean(&|row| row.header()?.mode.filter(|_| row.payload_ok == Some(true)).map(|mode| mode.rate_bps().into())),
+        delivered_bps: mean(&|row| {
+            row.header()?.mode.filter(|_| row.payload_ok == Some(true)).map(|mode| mode.rate_bps().into())
+        }),
         bound_bps: mean(&bound_bps),
     })
 }

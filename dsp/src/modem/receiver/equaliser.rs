@@ -30,18 +30,19 @@ pub(super) struct Equaliser {
 }
 
 impl Equaliser {
-    /// An equaliser for frames of this many symbols, which can cancel steady tones at these distances, in bins, from the carrier.
+    /// An equaliser for frames of this many symbols, which can cancel steady tones at these distances, in bins,
+    /// from the carrier.
     pub fn new(symbols: usize, harmonic_offsets_bins: impl Iterator<Item = f64>) -> Self {
         let phasors = |offset_bins: f64| {
             let phase =
                 |symbol_index: usize| (TAU * (offset_bins / symbols as f64 * symbol_index as f64).fract()) as f32;
             (0..symbols).map(|symbol_index| Complex32::cis(phase(symbol_index))).collect()
         };
-        let term = Regressor { at_known: Vec::with_capacity(symbols), everywhere: vec![Complex32::ZERO; symbols] };
+        let room = || Vec::with_capacity(symbols);
         let fit = GramSchmidt {
             indices: Vec::with_capacity(symbols),
             errors: Vec::with_capacity(symbols),
-            terms: vec![term; MAX_TERMS],
+            terms: (0..MAX_TERMS).map(|_| Regressor { at_known: room(), everywhere: room() }).collect(),
             error_energy: 0.0,
             taken: 0,
             output: vec![Complex32::ZERO; symbols],
@@ -116,7 +117,6 @@ impl Equaliser {
 }
 
 /// A term of the fit, made orthogonal to the earlier ones and of unit length over the known symbols.
-#[derive(Clone)]
 struct Regressor {
     at_known: Vec<Complex32>,
     everywhere: Vec<Complex32>,
@@ -181,7 +181,8 @@ impl GramSchmidt {
         let weight = inner_product(simd, &term.at_known, &self.errors) * to_unit_length;
         let matters = new > 1e-7 * whole && weight.norm_sqr() > needed;
         if matters {
-            term.everywhere.copy_from_slice(candidate);
+            term.everywhere.clear();
+            term.everywhere.extend_from_slice(candidate);
             for (old, &overlap) in earlier.iter().zip(&overlaps) {
                 add_scaled(simd, &mut term.everywhere, -overlap, &old.everywhere);
             }
