@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Compare vlpc with GNU Radio and CVXPY on the same work, per CPU second, as a Markdown table.
+"""Compare vlpc with GNU Radio, CVXPY and liquid-dsp on the same work, per CPU second, as a Markdown table.
 
     cargo build --release && scripts/compare.py
 
@@ -11,7 +11,10 @@ import functools
 import json
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
+
+from process_speed import replay_mbps
 
 SCRIPTS = Path(__file__).resolve().parent
 
@@ -20,16 +23,17 @@ GNU_RADIO_TARGETS = {
     "tone_demux": 3,
     "copy_x6": 5,
     "fir_64": 8,
-    "fft_filter_512": 3,
+    "fft_filter_512": 7,
     "sig_source": 4,
-    "xlating_fir_128_d8": 4,
+    "xlating_fir_128_d8": 7,
     "goertzel_x4_2048": 20,
     "fft_1024": 3,
-    "pfb_arb_resampler": 5,
+    "pfb_arb_resampler": 7,
     "noise_gaussian": 4,
 }
 CVXPY_TARGETS = {"allocate_bernstein": 100, "allocate_cvar_sca": 4}
-TARGETS = GNU_RADIO_TARGETS | CVXPY_TARGETS
+LIQUID_TARGETS = {"receiver": 10}
+TARGETS = GNU_RADIO_TARGETS | CVXPY_TARGETS | LIQUID_TARGETS
 
 # GNU Radio's nearest to `tone_demux` is a Goertzel filter for each tone.
 GNU_RADIO_CASES = {"tone_demux": "goertzel_x4_2048"}
@@ -40,14 +44,18 @@ FIR_TAPS = 64
 FRAME_SAMPLES = 2400
 
 
-def run_json(needs, *command):
-    """The JSON that a command prints. `needs` says what to install if it fails."""
+def run(needs: str, *command: object) -> bytes:
+    """What a command prints. `needs` says what to install if it fails."""
     words = [str(word) for word in command]
     try:
-        return json.loads(subprocess.run(words, stdout=subprocess.PIPE, check=True).stdout)
+        return subprocess.run(words, stdout=subprocess.PIPE, check=True).stdout
     except (OSError, subprocess.CalledProcessError) as error:
         print(f"error: {error}\nThis needs {needs}.", file=sys.stderr)
         sys.exit(2)
+
+
+def run_json(needs, *command):
+    return json.loads(run(needs, *command))
 
 
 @functools.cache
@@ -55,8 +63,19 @@ def cvxpy_rates(python):
     return run_json("CVXPY; see --cvxpy-python", python, SCRIPTS / "cvxpy_baseline.py")
 
 
+def liquid_mbps(repeats: int, seconds: float) -> float:
+    """Compiles and runs the timing of liquid-dsp's `flexframesync`."""
+    needs = "a C compiler and Debian's libliquid-dev"
+    with tempfile.TemporaryDirectory() as folder:
+        program = Path(folder) / "liquid_baseline"
+        run(needs, "cc", "-O2", SCRIPTS / "liquid_baseline.c", "-lliquid", "-lm", "-o", program)
+        return float(run_json(needs, program, repeats, seconds)["cpu_mbps"])
+
+
 def baseline(name, args, effort):
     """The other program's name, and its rate."""
+    if name in LIQUID_TARGETS:
+        return "liquid-dsp", liquid_mbps(args.repeats, args.seconds)
     if name in CVXPY_TARGETS:
         return "CVXPY", cvxpy_rates(args.cvxpy_python)[name]["rate"]
     script, name = SCRIPTS / "gnuradio_baseline.py", GNU_RADIO_CASES.get(name, name)
@@ -85,6 +104,8 @@ def main():
     effort = ["--repeats", args.repeats, "--seconds", args.seconds]
 
     def bench(name):
+        if name in LIQUID_TARGETS:
+            return {"rate": replay_mbps(Path(args.vlpc), args.repeats), "unit": "Mbit/s"}
         return run_json("`cargo build --release`; see --vlpc", args.vlpc, "bench", name, "--json", *effort)[name]
 
     limit = bench("multiply_add_limit")
