@@ -6,7 +6,7 @@ mod general;
 mod link;
 mod link_config;
 mod link_state;
-mod receive;
+pub(crate) mod receive;
 pub mod records;
 mod results;
 mod simulate;

@@ -2,14 +2,14 @@
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
 use super::flowgraphs::FlowgraphSource;
 use super::output::{Console, note};
 use super::{consent, interrupt, progress};
-use crate::graph::{BlockTime, Context, Flowgraph, Graph, Item, Registry, Summary};
+use crate::graph::{BlockTime, Context, Control, Flowgraph, Graph, Item, Registry, Summary};
 use crate::io::RoomFile;
 use crate::io::capture::Headerless;
 use crate::io::soundcard::DefaultOutputUse;
@@ -45,14 +45,38 @@ impl<'a> Job<'a> {
     /// A job for this flowgraph, in the given room or else its own.
     pub fn new(source: FlowgraphSource, room: Option<&Path>, registry: &'a Registry) -> Result<Self> {
         let room = source.room(room)?;
+        Ok(Self::in_room(source, room, registry))
+    }
+
+    /// The same in a room that has been read.
+    pub fn in_room(source: FlowgraphSource, room: Option<RoomFile>, registry: &'a Registry) -> Self {
         let inputs = [source.path, room.as_ref().and_then(|room| room.path.clone())].into_iter().flatten().collect();
         let default_output = DefaultOutputUse::default();
         let context = room.clone().into_iter().fold(Context::default().with(default_output.clone()), Context::with);
-        Ok(Self { registry, flowgraph: source.flowgraph, context, room, inputs, shows_times: false, default_output })
+        Self { registry, flowgraph: source.flowgraph, context, room, inputs, shows_times: false, default_output }
     }
 
     pub fn flowgraph(&self) -> &Flowgraph {
         &self.flowgraph
+    }
+
+    pub fn control(&self) -> Control {
+        self.context.control()
+    }
+
+    /// Adds a value that the blocks share.
+    pub fn share<T: 'static>(&mut self, value: T) {
+        self.context = std::mem::take(&mut self.context).with(value);
+    }
+
+    /// Once it is built: whether the drive would go to the system's default output.
+    pub fn uses_default_output(&self) -> bool {
+        self.default_output.0.get()
+    }
+
+    /// Applies `BLOCK.PARAM=VALUE`.
+    pub fn set(&mut self, assignment: &str) -> Result<()> {
+        self.flowgraph.set(assignment)
     }
 
     /// Gives a flag's value, if it has one, to the parameter `key` of every block that has that.
@@ -141,25 +165,30 @@ impl<'a> Job<'a> {
         let (mut started, control) = (Instant::now(), self.context.control());
         let mut graph = self.build()?;
         console.make_way_for(&graph.files)?;
-        if self.default_output.0.get() {
+        if self.uses_default_output() {
             consent::ask_for_default_output(console, false)?;
             started = Instant::now();
         }
         interrupt::stop_on_signal(&control);
         let mut summary = progress::while_showing(shows_progress.then_some(&control), || graph.run())?;
 
-        let (signal_s, wall_s) = (control.done_s(), started.elapsed().as_secs_f64());
-        summary.field("seconds", signal_s);
-        summary.field("times_real_time", signal_s / wall_s);
-        summary.line(
-            "Speed",
-            format_args!("{signal_s:.1} s of signal in {wall_s:.2} s: {:.1} times real time", signal_s / wall_s),
-        );
+        add_speed(&mut summary, control.done_s(), started.elapsed());
         let times = if self.shows_times { graph.times() } else { Vec::new() };
         times.iter().for_each(|time| summary.append("blocks", time));
         summary.field("warnings", summary.warnings().to_vec());
         Ok(JobOutcome { summary, times })
     }
+}
+
+/// Says how much signal a run handled, and how fast.
+pub(super) fn add_speed(summary: &mut Summary, signal_s: f64, taken: Duration) {
+    let wall_s = taken.as_secs_f64();
+    summary.field("seconds", signal_s);
+    summary.field("times_real_time", signal_s / wall_s);
+    summary.line(
+        "Speed",
+        format_args!("{signal_s:.1} s of signal in {wall_s:.2} s: {:.1} times real time", signal_s / wall_s),
+    );
 }
 
 fn to_toml(flag: &str, value: Option<impl Serialize>) -> Result<Option<toml::Value>> {

@@ -9,6 +9,8 @@ mod check;
 mod completions;
 mod consent;
 mod devices;
+#[doc(hidden)]
+pub mod embed;
 mod flowgraphs;
 mod info;
 mod init;
@@ -29,6 +31,7 @@ mod setup;
 mod table_flags;
 mod transmit;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -72,8 +75,13 @@ enum Command {
 
 /// Runs the `vlpc` program with the blocks of `registry`, so that a crate can add its own.
 pub fn main(registry: &Registry) -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|error| {
-        if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
+    run_program(std::env::args_os().collect(), registry).into()
+}
+
+/// Gives the exit status.
+fn run_program(arguments: Vec<OsString>, registry: &Registry) -> u8 {
+    let cli = Cli::try_parse_from(&arguments).unwrap_or_else(|error| {
+        if error.use_stderr() && arguments.iter().any(|argument| argument == "--json") {
             let text = error.to_string();
             let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
             Console::new(true).print_failure(&Error::bad_input(cause));
@@ -82,13 +90,13 @@ pub fn main(registry: &Registry) -> ExitCode {
     });
     let console = Console::new(cli.json);
     match dispatch(cli.command, registry, &console) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(error) => {
             if error.kind() != ErrorKind::OutputClosed {
                 output::note(format_args!("error: {error}"));
                 console.print_failure(&error);
             }
-            ExitCode::from(error.exit_status())
+            error.exit_status()
         }
     }
 }

@@ -25,13 +25,16 @@ pub(super) struct Readings<'a> {
 
 impl<'a> Readings<'a> {
     pub fn read(path: &Path, flags: &TableFlags, file: &'a RoomFile) -> Result<Self> {
+        Self::new(flags.read(path, file.room.leds.len())?, file)
+    }
+
+    pub fn new(table: Table, file: &'a RoomFile) -> Result<Self> {
         let leds = file.room.leds.len();
-        let table = flags.read(path, leds)?;
         let rss = table.per_led("rss", leds)?;
         let count = |test: fn(&&f64) -> bool| rss.iter().flatten().flatten().filter(test).count();
         if count(|&&value| value < 0.0) > count(|&&value| value >= 0.0) {
             let message = "most readings are negative; give amplitudes, not decibels";
-            return Err(Error::bad_input(message).in_file(path));
+            return Err(Error::bad_input(message).at(table.name()));
         }
         let powers = |led| table.numbers(&format!("tone_power{led}"));
         let tone_powers = table.has("tone_power1").then(|| (1..=leds).map(powers).collect::<Result<Vec<_>>>());

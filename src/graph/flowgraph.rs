@@ -75,6 +75,22 @@ impl Flowgraph {
         self.blocks.iter().map(|block| (block.name.as_str(), block.kind.as_str()))
     }
 
+    /// The name of the first block of type `kind`.
+    pub(crate) fn first_of(&self, kind: &str) -> Result<&str> {
+        let found = self.blocks.iter().find(|block| block.kind == kind).map(|block| block.name.as_str());
+        found.ok_or_else(|| Error::bad_input(format!("this flowgraph has no `{kind}` block")))
+    }
+
+    /// The outputs, as `block` or `block.port`, that are connected to the first block of type `kind`.
+    pub(crate) fn outputs_into(&self, kind: &str) -> impl Iterator<Item = String> {
+        let reader = self.first_of(kind).ok();
+        let into_it = self.connections.iter().filter(move |connection| Some(connection.to.block.as_str()) == reader);
+        into_it.map(|Connection { from, .. }| match &from.port {
+            Some(port) => format!("{}.{port}", from.block),
+            None => from.block.clone(),
+        })
+    }
+
     /// Sets how many samples a channel each connection holds. Results do not depend on it.
     pub fn set_chunk(&mut self, samples: usize) -> Result<()> {
         if !(1..=MAX_CHUNK).contains(&samples) {

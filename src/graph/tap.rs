@@ -56,17 +56,26 @@ impl Graph {
         if self.has_started() {
             return Err(Error::bad_input(format!("the graph has started; tap `{output}` before its first step")));
         }
-        let (block, port) = output.split_once('.').map_or((output, None), |(block, port)| (block, Some(port)));
-        let node = self.node(block)?;
-        let link = node.outputs().find(|link| port.is_none_or(|port| link.port.name == port)).ok_or_else(|| {
-            let hint = suggest(port.unwrap_or_default(), node.outputs().map(|link| link.port.name));
-            Error::bad_input(format!("there is no output `{output}`; {hint}"))
-        })?;
+        let link = self.output(output)?;
         if !Port::input::<T>("", "").takes(link.port) {
             return Err(Error::bad_input(format!("`{output}` gives {}, not {}", link.port.item, T::NAME)));
         }
         let (node, tap) = attach(link, link.edge.add_passive_reader(), usize::MAX)?;
         self.nodes.push(node);
         Ok(tap)
+    }
+
+    /// The format of an output, named as for a tap.
+    pub(crate) fn format_of(&self, output: &str) -> Result<Format> {
+        Ok(self.output(output)?.edge.format())
+    }
+
+    fn output(&self, output: &str) -> Result<&Link> {
+        let (block, port) = output.split_once('.').map_or((output, None), |(block, port)| (block, Some(port)));
+        let node = self.node(block)?;
+        node.outputs().find(|link| port.is_none_or(|port| link.port.name == port)).ok_or_else(|| {
+            let hint = suggest(port.unwrap_or_default(), node.outputs().map(|link| link.port.name));
+            Error::bad_input(format!("there is no output `{output}`; {hint}"))
+        })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::own_policy::OwnPolicy;
 use crate::blocks::link_config::{LinkConfig, check_policy, rate_or_max};
 use crate::blocks::link_state::LinkState;
 use crate::blocks::records::{Choice, Decision, Delivery, Feedback, Receipt, ReceiverNumber, Track};
@@ -79,6 +80,7 @@ pub(super) struct Allocator {
     feedback: Output<Feedback>,
     decisions: Output<Decision>,
     adapter: LinkAdapter,
+    own_policy: Option<OwnPolicy>,
     link: Rc<LinkState>,
     horizon_frames: Option<u64>,
     receiver: usize,
@@ -119,6 +121,7 @@ impl BlockType for Allocator {
             feedback: setup.output("feedback")?,
             decisions: setup.output("decisions")?,
             adapter,
+            own_policy: OwnPolicy::new(setup, &config, receiver)?,
             link: LinkState::of(setup),
             horizon_frames: params.horizon_frames.map(u64::from),
             receiver,
@@ -130,9 +133,16 @@ impl Block for Allocator {
     fn step(&mut self) -> Result<Progress> {
         let horizon_frames = self.horizon_frames.or(self.link.loop_delay_frames());
         let inputs = (&mut self.tracks, &mut self.choices, &mut self.deliveries, &mut self.receipts);
-        zip(inputs).map_into((&mut self.feedback, &mut self.decisions), |(track, choice, delivery, receipt)| {
-            let adaptation =
-                observation(track, choice, delivery).map(|frame| self.adapter.update(&frame, horizon_frames));
+        let outputs = (&mut self.feedback, &mut self.decisions);
+        let mut outcome = Ok(());
+        let progress = zip(inputs).map_into(outputs, |(track, choice, delivery, receipt)| {
+            let adaptation = observation(track, choice, delivery).map(|frame| {
+                let mut adaptation = self.adapter.update(&frame, horizon_frames);
+                if let Some(policy) = self.own_policy.as_mut().filter(|_| outcome.is_ok()) {
+                    outcome = policy.revise(&frame, track.position.tones.time_s, &mut adaptation);
+                }
+                adaptation
+            });
             let adaptation = adaptation.as_ref();
             let tones = &track.position.tones;
             let feedback = Feedback {
@@ -154,7 +164,8 @@ impl Block for Allocator {
                 missed: sent.and_then(|sent| sent.is_miss),
             };
             (feedback, decision)
-        })
+        });
+        outcome.and(progress)
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
@@ -163,6 +174,9 @@ impl Block for Allocator {
         }
         if let Some((count, cause)) = self.adapter.failures() {
             summary.warn(format_args!("{count} frames had no allocation: {cause}"));
+        }
+        if let Some(warning) = self.own_policy.as_ref().and_then(OwnPolicy::warning) {
+            summary.warn(warning);
         }
         if let cuts @ 1.. = self.adapter.cut_tones() {
             summary.warn(format!("\"power-sum\" would have passed full scale in {cuts} frames, so a tone was cut"));

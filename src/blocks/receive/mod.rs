@@ -6,6 +6,8 @@ mod demodulator;
 mod frequencies;
 mod lamp_canceller;
 mod levels;
+mod own_estimator;
+mod own_policy;
 mod position;
 mod select_led;
 mod sync;
@@ -14,6 +16,9 @@ mod tone_interference;
 mod tone_lines;
 mod tone_meter;
 mod tracker;
+
+pub use own_estimator::Estimator;
+pub use own_policy::Policy;
 
 use crate::graph::Registry;
 

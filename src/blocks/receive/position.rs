@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use super::attitude_source::AttitudeSource;
+use super::own_estimator::Estimator;
 use crate::blocks::link_config;
 use crate::blocks::records::{Position, Tones};
 use crate::dsp::optics::{Fisher, PerLed, Room};
@@ -31,6 +32,7 @@ pub struct PositionFit {
     file: Rc<RoomFile>,
     attitudes: Option<AttitudeSource>,
     locator: Locator,
+    own_estimator: Option<Rc<Estimator>>,
     levels: LevelTally,
 }
 
@@ -46,7 +48,15 @@ impl BlockType for PositionFit {
         let file = link_config::room(setup)?;
         let (tones, positions) = (setup.input("in")?, setup.output("out")?);
         let attitudes = AttitudeSource::new(params.attitude, params.attitude_stream, setup)?;
-        Ok(Self { tones, positions, attitudes, locator: Locator::new(&file.room), file, levels: LevelTally::default() })
+        Ok(Self {
+            tones,
+            positions,
+            attitudes,
+            locator: Locator::new(&file.room),
+            own_estimator: setup.shared(),
+            file,
+            levels: LevelTally::default(),
+        })
     }
 }
 
@@ -58,7 +68,8 @@ impl Block for PositionFit {
 
     fn step(&mut self) -> Result<Progress> {
         let room = &self.file.room;
-        self.tones.map_into(&mut self.positions, |tones| {
+        let mut outcome = Ok(());
+        let progress = self.tones.map_into(&mut self.positions, |tones| {
             let readings = tones.readings(room.receiver.rss_floor);
             let attitude = self.attitudes.as_mut().and_then(|source| source.during(tones));
             self.locator.set_normal(room.receiver.normal_in(attitude));
@@ -69,16 +80,22 @@ impl Block for PositionFit {
                 (located.fix, located.aided)
             };
             self.levels.add(&fix);
-            let crlb_rmse_m = fix.as_ref().ok().and_then(|fix| crlb_rmse_m(self.locator.room(), tones, fix));
-            Position {
+            let mut position = Position {
                 tones: tones.clone(),
                 attitude,
                 fix,
                 aided,
-                crlb_rmse_m,
+                crlb_rmse_m: None,
                 strongest_led: strongest_led(&readings),
+            };
+            if let Some(estimator) = self.own_estimator.as_ref().filter(|_| outcome.is_ok()) {
+                outcome = estimator.revise(self.locator.room(), &mut position);
             }
-        })
+            let fix = position.fix.as_ref().ok();
+            position.crlb_rmse_m = fix.and_then(|fix| crlb_rmse_m(self.locator.room(), tones, fix));
+            position
+        });
+        outcome.and(progress)
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {

@@ -27,6 +27,17 @@ pub(super) enum Goal {
     },
 }
 
+impl Goal {
+    /// A rate of infinity is the highest. `None` if a limit on the CRLB comes with any other.
+    pub fn new(rate_bps: f64, max_crlb_m: Option<f64>) -> Option<Self> {
+        match (rate_bps == f64::INFINITY, max_crlb_m) {
+            (true, _) => Some(Self::Fastest { max_crlb_m: max_crlb_m.unwrap_or(f64::INFINITY) }),
+            (false, None) => Some(Self::RateBps(rate_bps)),
+            (false, Some(_)) => None,
+        }
+    }
+}
+
 impl Display for Goal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {

@@ -1,8 +1,10 @@
 //! `vlpc allocate`: the powers for one position and rate, or a sweep of either.
 
 mod answer;
+mod cases;
 mod sweep;
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::ArgGroup;
@@ -18,10 +20,13 @@ use crate::io::RoomFile;
 use crate::io::table::TableFormat;
 use crate::{Error, Result};
 use answer::{Answer, Goal};
+pub use cases::{AllocationCase, AllocationMethod, allocate_each};
 use sweep::{Rates, Sweep};
 
 /// The noise that is assumed when neither the room nor `--noise` gives any.
 const USUAL_NOISE_RMS: f64 = 1e-3;
+/// The numbers above 0 whose squares are still safe to compute with.
+const POSITIVE: Range<f64> = 1e-30..1e30;
 
 /// Split the power between tones and data at one position, or map what a room can do
 #[derive(clap::Args)]
@@ -84,7 +89,7 @@ pub(super) struct Args {
 }
 
 fn parse_positive(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|number| (1e-30..1e30).contains(number)).ok_or("it must be a number above 0")
+    text.parse().ok().filter(|number| POSITIVE.contains(number)).ok_or("it must be a number above 0")
 }
 
 fn parse_area(text: &str) -> Result<[[f64; 2]; 2], String> {
@@ -95,16 +100,15 @@ fn parse_area(text: &str) -> Result<[[f64; 2]; 2], String> {
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let file = RoomFile::load(&args.room)?;
     check_outputs(args, console)?;
-    let mut problem = Problem::new(&file.room, budget(&file, args.noise), file.room.point(args.at.unwrap_or_default()));
+    let (budget, assumption) = budget(&file, args.noise);
+    assumption.iter().for_each(|assumption| note(format_args!("note: {assumption}")));
+    let mut problem = Problem::new(&file.room, budget, file.room.point(args.at.unwrap_or_default()));
     problem.scheme = args.scheme;
     problem.outage = args.outage;
     problem.headroom = args.headroom;
     problem.solver = args.solver;
-    let goal = match (args.rate == f64::INFINITY, args.max_crlb) {
-        (true, max_crlb_m) => Goal::Fastest { max_crlb_m: max_crlb_m.unwrap_or(f64::INFINITY) },
-        (false, None) => Goal::RateBps(args.rate),
-        (false, Some(_)) => return Err(Error::bad_input("it needs --rate max").at("--max-crlb")),
-    };
+    let goal = Goal::new(args.rate, args.max_crlb);
+    let goal = goal.ok_or_else(|| Error::bad_input("it needs --rate max").at("--max-crlb"))?;
     if args.scheme == Scheme::Equal && (args.rate > 0.0 || args.rates.is_some()) {
         note("note: `equal` gives the data no power, whatever the rate");
     }
@@ -144,10 +148,11 @@ fn check_outputs(args: &Args, console: &Console) -> Result<()> {
     console.check_files([&args.room], outputs())
 }
 
-/// The room's budget, with a sound card's figures for whatever it leaves out.
-fn budget(file: &RoomFile, noise_rms: Option<f64>) -> Budget {
+/// The room's budget, with a sound card's figures for whatever it leaves out, and a note on what was assumed.
+fn budget(file: &RoomFile, noise_rms: Option<f64>) -> (Budget, Option<String>) {
     let card = Budget::sound_card(file.room.driven_leds().count(), noise_rms.unwrap_or(USUAL_NOISE_RMS));
     let mut defaults = card;
+    let mut assumption = None;
 
     let gives_noise = file.gives_budget_key("tone_noise") && file.gives_budget_key("data_noise");
     if gives_noise {
@@ -157,14 +162,15 @@ fn budget(file: &RoomFile, noise_rms: Option<f64>) -> Budget {
         let assumed: Vec<_> =
             missing.into_iter().filter(|key| !matches!(*key, "position_error_m" | "min_tone_power")).collect();
         if !assumed.is_empty() {
-            note(format_args!("note: {} leaves out {}; taking a sound card's", file.name, assumed.join(", ")));
+            assumption = Some(format!("{} leaves out {}; taking a sound card's", file.name, assumed.join(", ")));
         }
     } else if noise_rms.is_none() {
-        note(format_args!("note: {} does not give both noise figures; assuming --noise {USUAL_NOISE_RMS}", file.name));
+        assumption =
+            Some(format!("{} does not give both noise figures; assuming --noise {USUAL_NOISE_RMS}", file.name));
     }
     let mut budget = file.budget(defaults);
     if noise_rms.is_some() {
         (budget.tone_noise, budget.data_noise) = (card.tone_noise, card.data_noise);
     }
-    budget
+    (budget, assumption)
 }

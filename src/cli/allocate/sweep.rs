@@ -173,7 +173,7 @@ impl<'a> Sweep<'a> {
 }
 
 /// Solves one point of a sweep, and names it if the solver fails there.
-fn solve(problem: &Problem, goal: Goal) -> Result<Answer> {
+pub(super) fn solve(problem: &Problem, goal: Goal) -> Result<Answer> {
     let [x_m, y_m, _] = problem.at_m;
     Answer::new(problem, goal).map_err(|error| match error.kind() {
         ErrorKind::Failed => error.at(format_args!("at ({x_m}, {y_m}) and {goal}")),

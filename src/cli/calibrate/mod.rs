@@ -11,12 +11,14 @@ use std::path::PathBuf;
 use super::card_flags::CardFlags;
 use super::job::Tuning;
 use super::output::{Console, note};
+use super::readings::Readings;
 use super::table_flags::TableFlags;
 use crate::Result;
 use crate::graph::Registry;
 use crate::io::RoomFile;
 use crate::io::capture::Headerless;
 use crate::report::page::Page;
+use outcome::Outcome;
 
 /// Fit the LEDs' gains, beams, tilts and positions to a survey, or to a walk with no positions
 #[derive(clap::Args)]
@@ -75,11 +77,19 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
         if args.unlabelled { walk::calibrate(args, &file, registry)? } else { survey::calibrate(args, &file)? };
 
     let out = args.out.display().to_string();
-    file.calibrated(&outcome.fitted.room, outcome.position_error_m, &out)?.save(&args.out)?;
-    outcome.warnings.extend(outcome.led_warnings());
+    outcome.calibrated_file(&file, &out)?.save(&args.out)?;
     if let Some(path) = &args.report {
         outcome.page(&args.survey)?.save(path)?;
     }
     outcome.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
     console.print(&outcome.value(&out), || outcome.text(&out))
+}
+
+/// Fits a table of readings, and shows no progress.
+pub(super) fn fit_quietly(readings: &Readings, file: &RoomFile, unlabelled: bool) -> Result<Outcome> {
+    if unlabelled {
+        walk::fit(walk::from_table(readings, file)?, readings.table.name(), file, false)
+    } else {
+        survey::fit(readings, file, false)
+    }
 }

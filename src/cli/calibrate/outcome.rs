@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use crate::Result;
 use crate::dsp::optics::{LedSet, Tilt};
 use crate::dsp::position::Accuracy;
+use crate::io::RoomFile;
 use crate::report::calibration::{FittedRoom, group_key};
 use crate::report::numbers::error_figures;
 use crate::report::page::Page;
@@ -18,7 +19,7 @@ const SUSPECT_ERROR: f64 = 0.15;
 /// A model's label, and its error at the points that were checked; `None` if it gave no fix.
 pub(super) type ErrorLine = (&'static str, Option<Accuracy>);
 
-pub(super) struct Outcome {
+pub(in crate::cli) struct Outcome {
     pub fitted: FittedRoom,
     /// The LEDs that a warning has already named as poorly known.
     pub unfitted: LedSet,
@@ -32,7 +33,13 @@ pub(super) struct Outcome {
 }
 
 impl Outcome {
-    pub fn led_warnings(&self) -> Vec<String> {
+    /// The fitted copy of `file`, called `name`. The LEDs that still fit badly are added to the warnings.
+    pub fn calibrated_file(&mut self, file: &RoomFile, name: &str) -> Result<RoomFile> {
+        self.warnings.extend(self.led_warnings());
+        file.calibrated(&self.fitted.room, self.position_error_m, name)
+    }
+
+    fn led_warnings(&self) -> Vec<String> {
         let errors = self.fitted.led_errors.iter().enumerate();
         let suspects = errors.filter(|&(led, &error)| error > SUSPECT_ERROR && !self.unfitted.contains(led));
         let warning = |(led, error): (usize, &f64)| {
@@ -94,6 +101,10 @@ impl Outcome {
     }
 
     pub fn text(&self, out: &str) -> String {
+        format!("{}\nWrote {out}, with position_error_m = {:.4}", self.findings_text(), self.position_error_m)
+    }
+
+    pub fn findings_text(&self) -> String {
         let table = self.fitted.led_table();
         let width = |column: usize| table.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
         let mut text = String::new();
@@ -105,7 +116,7 @@ impl Outcome {
         for [label, figures] in self.error_table() {
             let _ = writeln!(text, "  {label:28}  {figures}");
         }
-        text + &format!("\nWrote {out}, with position_error_m = {:.4}", self.position_error_m)
+        text
     }
 
     pub fn page(&self, survey: &Path) -> Result<Page> {

@@ -16,14 +16,19 @@ const WALK_WARNING: &str = "the survey is one path over the floor, so expect mor
 
 pub(super) fn calibrate(args: &Args, file: &RoomFile) -> Result<Outcome> {
     let readings = Readings::read(&args.survey, &args.table, file)?.with_attitude(args.attitude.as_deref())?;
-    let (survey, mut warnings) = points(&readings, file)?;
+    fit(&readings, file, true)
+}
+
+pub(super) fn fit(readings: &Readings, file: &RoomFile, shows_progress: bool) -> Result<Outcome> {
+    let (survey, mut warnings) = points(readings, file)?;
     let audit = || if file.unplaced.is_empty() { audit_survey(&file.room, &survey) } else { Vec::new() };
-    let mut found = progress::while_waiting("Checking the survey", audit);
+    let mut found = if shows_progress { progress::while_waiting("Checking the survey", audit) } else { audit() };
     let describe = |finding: &SurveyFinding| findings::describe(finding, &file.room);
     let fit = |tell: &dyn Fn(f64)| Calibration::placing(&file.room, &survey, file.unplaced, tell);
-    let calibration = progress::with_bar("Fitting the room", fit).map_err(|cause| {
+    let calibration = if shows_progress { progress::with_bar("Fitting the room", fit) } else { fit(&|_| ()) };
+    let calibration = calibration.map_err(|cause| {
         let contradictions: String = found.iter().map(|finding| format!("\n  {}", describe(finding))).collect();
-        Error::bad_input(format!("{cause}{contradictions}")).in_file(&args.survey)
+        Error::bad_input(format!("{cause}{contradictions}")).at(readings.table.name())
     })?;
 
     found.retain(|finding| !findings::is_explained(finding, &file.room, &calibration));

@@ -25,7 +25,7 @@ const MOST_CHECKS: usize = 1000;
 const GOOD_COVERED_SHARE: f64 = 0.6;
 
 /// What was read along a walk.
-struct WalkReadings {
+pub(super) struct WalkReadings {
     rows: Vec<SurveyPoint>,
     /// The rows whose position is known after all, as in a simulation's log. The fit never sees these positions.
     truths: Vec<SurveyPoint>,
@@ -33,13 +33,20 @@ struct WalkReadings {
 }
 
 pub(super) fn calibrate(args: &Args, file: &RoomFile, registry: &Registry) -> Result<Outcome> {
-    let WalkReadings { rows, truths, mut warnings } = if is_capture(args) {
+    let walk = if is_capture(args) {
         from_capture(args, file, registry)?
     } else {
         from_table(&Readings::read(&args.survey, &args.table, file)?.with_attitude(args.attitude.as_deref())?, file)?
     };
-    let calibration = progress::with_bar("Fitting the walk", |tell| WalkCalibration::new(&file.room, &rows, tell));
-    let calibration = calibration.map_err(|cause| Error::bad_input(cause).in_file(&args.survey))?;
+    fit(walk, &args.survey.display().to_string(), file, true)
+}
+
+/// `name` stands for the walk in messages.
+pub(super) fn fit(walk: WalkReadings, name: &str, file: &RoomFile, shows_progress: bool) -> Result<Outcome> {
+    let WalkReadings { rows, truths, mut warnings } = walk;
+    let fit = |tell: &dyn Fn(f64)| WalkCalibration::new(&file.room, &rows, tell);
+    let calibration = if shows_progress { progress::with_bar("Fitting the walk", fit) } else { fit(&|_| ()) };
+    let calibration = calibration.map_err(|cause| Error::bad_input(cause).at(name))?;
 
     let percent = 100.0 * calibration.covered_share;
     if calibration.covered_share < GOOD_COVERED_SHARE {
@@ -84,7 +91,7 @@ pub(super) fn calibrate(args: &Args, file: &RoomFile, registry: &Registry) -> Re
     })
 }
 
-fn from_table(readings: &Readings, file: &RoomFile) -> Result<WalkReadings> {
+pub(super) fn from_table(readings: &Readings, file: &RoomFile) -> Result<WalkReadings> {
     let start_m = file.room.point(file.room.middle_m());
     let rows = (0..readings.table.rows()).map(|row| readings.survey_point(row, start_m)).collect();
     let positions = if readings.has_positions() { readings.positions()? } else { Vec::new() };

@@ -1,10 +1,11 @@
 //! The fixes of a table's rows, and the track through them where they have times.
 
-use indicatif::ProgressIterator;
+use indicatif::{ProgressBar, ProgressIterator};
 
 use crate::dsp::optics::{Point, Room};
 use crate::dsp::position::{Fix, Locator, NoFix, TableRow, TrackPoint, Tracker, smooth_track};
 use crate::dsp::signal::quantile;
+use crate::graph::Control;
 
 /// A track carries on with no fix for this long, or for this many of the table's usual steps.
 const HOLD_S: f64 = 0.5;
@@ -21,13 +22,24 @@ pub(super) struct Finding {
 }
 
 /// Follows the receiver through the rows that have a time, and locates each of the others on its own.
-pub(super) fn find(room: &Room, rows: &[TableRow], times_s: &[Option<f64>], smooth: bool) -> Vec<Finding> {
+/// With a `control` it shows no progress, and finds nothing once that is stopped.
+pub(super) fn find(
+    room: &Room,
+    rows: &[TableRow],
+    times_s: &[Option<f64>],
+    smooth: bool,
+    control: Option<&Control>,
+) -> Vec<Finding> {
     let hold_s = hold_s(times_s);
     let mut locator = Locator::new(room);
     let mut tracker = Tracker::new(hold_s);
     let mut findings = Vec::with_capacity(rows.len());
     let mut timed = Vec::new();
-    for (index, row) in rows.iter().enumerate().progress() {
+    let bar = if control.is_some() { ProgressBar::hidden() } else { ProgressBar::new(rows.len() as u64) };
+    for (index, row) in rows.iter().enumerate().progress_with(bar) {
+        if control.is_some_and(Control::is_stopping) {
+            return Vec::new();
+        }
         locator.set_normal(row.normal);
         let Some(time_s) = times_s[index] else {
             findings.push(Finding { fix: locator.locate(&row.readings), track_m: None });

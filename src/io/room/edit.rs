@@ -65,9 +65,14 @@ impl RoomEdit {
         }
     }
 
+    /// The changed file's TOML.
+    pub fn text(&self) -> String {
+        self.0.to_string()
+    }
+
     /// Checks the changed file as any other is checked; `name` stands for it in messages.
     pub fn finish(self, name: &str) -> Result<RoomFile> {
-        RoomFile::parse(name, &self.0.to_string())
+        RoomFile::parse(name, &self.text())
     }
 
     fn table(&mut self, part: RoomPart) -> Option<&mut dyn TableLike> {

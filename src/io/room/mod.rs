@@ -70,7 +70,7 @@ impl RoomFile {
     }
 
     /// Refuses a room that has an LED with no position.
-    fn placed(self) -> Result<Self> {
+    pub(crate) fn placed(self) -> Result<Self> {
         let Some(led) = self.unplaced.iter().next() else { return Ok(self) };
         let message =
             format!("LED {} needs `position_m`; measure it, or let `vlpc calibrate` find it from a survey", led + 1);
@@ -94,7 +94,8 @@ impl RoomFile {
         Self::read(name, text, Path::new(""))?.placed()
     }
 
-    fn read(name: &str, text: &str, folder: &Path) -> Result<Self> {
+    /// The same with LEDs that may have no position, and beam files that lie in `folder`.
+    pub(crate) fn read(name: &str, text: &str, folder: &Path) -> Result<Self> {
         if text.trim().is_empty() {
             return Err(Error::bad_input("it is empty").at(format_args!("{name}:1")));
         }

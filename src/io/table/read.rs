@@ -178,6 +178,11 @@ impl Table {
         self.lines.len()
     }
 
+    /// What stands for it in messages.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     /// Where the row of this index stands, such as `survey.csv:14`.
     pub fn location(&self, row: usize) -> String {
         let between = if self.array.is_some() { ": row " } else { ":" };

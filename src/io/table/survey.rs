@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::column_names::ColumnNames;
+use super::column_names::{ColumnNames, miscount};
 use super::header::{Column, TableHeader};
 use super::numbered_run::NumberedRun;
 use super::read::{Table, no_header};
@@ -21,6 +21,30 @@ impl Table {
     pub fn read_survey(path: &Path, leds: usize, names: Option<&ColumnNames>) -> Result<Self> {
         let given = names.map(|names| names.columns(leds)).transpose()?;
         Self::parse_survey(TableSource::open(path)?, leds, given)
+    }
+
+    /// The same from whole rows of `numbers`, with a heading for each column.
+    pub fn survey_in_memory(
+        headings: &[String],
+        numbers: Vec<f64>,
+        leds: usize,
+        names: Option<&ColumnNames>,
+    ) -> Result<Self> {
+        const NAME: &str = "the table";
+        if numbers.is_empty() || headings.is_empty() {
+            return Err(Error::bad_input("it holds no numbers").at(NAME));
+        }
+        let columns = match names {
+            Some(names) => names.columns(leds)?,
+            None => headings.iter().map(|heading| Column::new(heading)).collect(),
+        };
+        if columns.len() != headings.len() {
+            return Err(miscount(columns.len(), &format!("it has {}", headings.len())).at(NAME));
+        }
+        let mut table = Self::of_numbers(NAME, columns, numbers);
+        table.adopt_readings(leds)?;
+        table.adopt_positions();
+        Ok(table)
     }
 
     pub(super) fn parse_survey(source: TableSource, leds: usize, given: Option<Vec<Column>>) -> Result<Self> {

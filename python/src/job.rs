@@ -1,0 +1,126 @@
+//! A flowgraph on a worker thread.
+
+use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
+use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArray1};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use vlpc::cli::embed::{Estimator, Hooks, Policy, Session, SessionSpec};
+
+use crate::columns::Columns;
+use crate::error::Error;
+use crate::room::Room;
+use crate::values::{from_python, to_python};
+use crate::worker::{Errand, Worker};
+
+/// A flowgraph that has been built. `methods` is a dict of the user's "policy" and "estimator", or `None` for each.
+#[pyclass(module = "vlpc._native")]
+pub struct Job {
+    /// `None` once it has finished or failed.
+    worker: Option<Worker<Option<Session>>>,
+    /// The sender keeps the channel open, though the flowgraph has no hook.
+    errands: (Sender<Errand>, Receiver<Errand>),
+}
+
+#[pymethods]
+impl Job {
+    #[new]
+    fn new(py: Python, spec: &Bound<PyAny>, room: Option<&Room>, methods: &Bound<PyAny>) -> PyResult<Self> {
+        let spec: SessionSpec = from_python(spec)?;
+        let room = room.map(|room| room.0.clone());
+        let errands = unbounded();
+        let hook = |name| PyResult::Ok((!methods.get_item(name)?.is_none()).then(|| Hook(name, errands.0.clone())));
+        let policy = hook("policy")?;
+        let estimator = hook("estimator")?;
+        let mut worker = Worker::<Option<Session>>::spawn()?;
+        worker.control = worker.call(py, None, move |state| {
+            let hooks = Hooks {
+                policy: policy.map(|hook| Policy(Box::new(move |input| hook.ask(input)))),
+                estimator: estimator.map(|hook| Estimator(Box::new(move |input| hook.ask(input)))),
+            };
+            Ok(state.insert(Session::new(&spec, room.as_ref(), hooks)?).control())
+        })?;
+        Ok(Self { worker: Some(worker), errands })
+    }
+
+    /// Takes interleaved samples, and gives the columns of the rows that they complete.
+    fn push<'py>(
+        &mut self,
+        samples: PyReadonlyArray1<f32>,
+        methods: &Bound<'py, PyAny>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let py = methods.py();
+        let samples = samples.to_vec()?;
+        let worker = self.take_worker()?;
+        let columns = worker.call(py, Some((&self.errands.1, methods)), move |state| {
+            let session = state.as_mut().ok_or_else(ended)?;
+            let mut columns = empty_columns(session)?;
+            session.push(&samples, |row| columns.push(row))?;
+            Ok(columns)
+        })?;
+        self.worker = Some(worker);
+        columns.into_dict(py)
+    }
+
+    /// Runs to the end, and gives a dict of the last rows' `log`, the `summary`, its `text`, any `shortfall`, and the
+    /// `samples` and their `sample_rate_hz` if they were kept.
+    fn finish<'py>(&mut self, methods: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
+        let py = methods.py();
+        let worker = self.take_worker()?;
+        let (columns, (summary, samples)) = worker.call(py, Some((&self.errands.1, methods)), |state| {
+            let session = state.take().ok_or_else(ended)?;
+            let mut columns = empty_columns(&session)?;
+            let outcome = session.finish(|row| columns.push(row))?;
+            Ok((columns, outcome))
+        })?;
+        let outcome = PyDict::new(py);
+        outcome.set_item("log", columns.into_dict(py)?)?;
+        outcome.set_item("summary", to_python(py, &summary.fields().clone().into())?)?;
+        outcome.set_item("text", summary.to_string())?;
+        outcome.set_item("shortfall", summary.shortfall())?;
+        if let Some((samples, format)) = samples {
+            let shape = [samples.len() / format.channels, format.channels];
+            outcome.set_item("samples", samples.into_pyarray(py).reshape(shape)?)?;
+            outcome.set_item("sample_rate_hz", format.sample_rate_hz)?;
+        }
+        Ok(outcome)
+    }
+}
+
+impl Job {
+    fn take_worker(&mut self) -> PyResult<Worker<Option<Session>>> {
+        self.worker.take().ok_or_else(|| Error::new_err(ended().to_string()))
+    }
+}
+
+fn ended() -> vlpc::Error {
+    vlpc::Error::failed("the receiver has finished, failed or been interrupted; make a new one")
+}
+
+fn empty_columns(session: &Session) -> vlpc::Result<Columns> {
+    let mut columns = Columns::new(session.leds());
+    session.blank_row()?.iter().for_each(|row| columns.name_after(row));
+    Ok(columns)
+}
+
+/// The worker's way to the user's function of this name.
+struct Hook(&'static str, Sender<Errand>);
+
+impl Hook {
+    /// Has the calling thread call the function, and waits for its answer.
+    fn ask<T: DeserializeOwned + Send + 'static>(&self, input: &impl Serialize) -> vlpc::Result<Option<T>> {
+        let name = self.0;
+        let input = serde_json::to_value(input).map_err(vlpc::Error::failed)?;
+        let (reply, replied) = bounded(1);
+        let errand = move |methods: &Bound<PyAny>| {
+            let answer = methods.get_item(name)?.call1((to_python(methods.py(), &input)?,))?;
+            let answer = if answer.is_none() { None } else { Some(from_python(&answer)?) };
+            let _ = reply.send(answer);
+            Ok(())
+        };
+        // An errand that is dropped closes `replied`.
+        let _ = self.1.send(Box::new(errand));
+        replied.recv().map_err(|_| vlpc::Error::failed(format!("the {name} gave no answer")))
+    }
+}

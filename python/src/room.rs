@@ -1,0 +1,79 @@
+//! A room file that has been read and checked.
+
+use std::path::PathBuf;
+
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+use vlpc::cli::embed::SharedRoom;
+use vlpc::dsp::optics::Point;
+
+use crate::error::{InputError, raise};
+use crate::values::{from_python, to_python};
+use crate::worker;
+
+/// What `vlpc.Room` holds.
+#[pyclass(frozen, module = "vlpc._native")]
+pub struct Room(pub SharedRoom);
+
+#[pymethods]
+impl Room {
+    #[staticmethod]
+    fn load(py: Python, path: PathBuf) -> PyResult<Self> {
+        worker::run(py, move |_| SharedRoom::load(&path)).map(Self)
+    }
+
+    #[staticmethod]
+    fn parse(name: &str, text: &str) -> PyResult<Self> {
+        SharedRoom::parse(name, text).map(Self).map_err(raise)
+    }
+
+    #[staticmethod]
+    fn from_dict(name: &str, tables: &Bound<PyAny>) -> PyResult<Self> {
+        Self::parse(name, &from_python::<toml::Table>(tables)?.to_string())
+    }
+
+    fn to_dict<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let tables = toml::from_str(&self.text()?).map_err(|error| InputError::new_err(error.to_string()))?;
+        to_python(py, &tables)
+    }
+
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    fn text(&self) -> PyResult<String> {
+        self.0.text().map_err(raise)
+    }
+
+    fn led_positions_m(&self) -> Vec<Point> {
+        self.0.led_positions_m()
+    }
+
+    fn tones_hz(&self) -> Vec<f64> {
+        vlpc::dsp::tones::plan(self.0.room()).to_vec()
+    }
+
+    fn height_m(&self) -> f64 {
+        self.0.room().receiver.height_m
+    }
+
+    fn sample_rate_hz(&self) -> f64 {
+        self.0.room().waveform.sample_rate_hz()
+    }
+
+    fn frame_samples(&self) -> usize {
+        self.0.room().waveform.frame_samples()
+    }
+
+    /// The gain of each LED at each row of x, y and z, row after row.
+    fn gains<'py>(&self, py: Python<'py>, points_m: PyReadonlyArray2<f64>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let room = self.0.placed().map_err(raise)?.room;
+        let points_m: Vec<Point> = points_m.as_slice()?.as_chunks().0.to_vec();
+        let gains = py.detach(|| {
+            let room = &room;
+            let gains_at = |at_m: Point| (0..room.leds.len()).map(move |led| room.gain(led, at_m));
+            points_m.into_iter().flat_map(gains_at).collect::<Vec<_>>()
+        });
+        Ok(gains.into_pyarray(py))
+    }
+}

@@ -1,0 +1,76 @@
+"""One run of a flowgraph, from its parameters to its result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._arrays import full_scale
+from ._errors import InputError, UnmetError
+from ._methods import Estimator, Policy, native_methods
+from ._results import Log, Result
+from ._room import FilePath, RoomLike, native_room
+
+# A long array is converted and handed over in pieces, so that it is never copied whole.
+PIECE_SAMPLES = 1 << 18
+
+
+@dataclass
+class Spec:
+    """What is to be run. A value of None leaves the flowgraph's own."""
+
+    flowgraph: FilePath
+    is_built_in: bool = True
+    frames: int | None = None
+    seconds: float | None = None
+    values: dict[str, Any] = field(default_factory=dict)
+    """For every block that has a parameter of that name."""
+    files: dict[str, FilePath | None] = field(default_factory=dict)
+    settings: Mapping[str, Any] | None = None
+    """By "block.parameter"."""
+    inlet: tuple[float, int] | None = None
+    """The sample rate and the channels of what will be pushed."""
+    keep_samples: bool = False
+
+
+class Job:
+    """A flowgraph that has been checked and built."""
+
+    def __init__(
+        self, spec: Spec, room: RoomLike | None, policy: Policy | None = None, estimator: Estimator | None = None
+    ) -> None:
+        if spec.frames is not None and spec.seconds is not None:
+            raise InputError("give `frames` or `seconds`, not both")
+        fields = vars(spec) | {"settings": dict(spec.settings or {})}
+        self._methods = native_methods(policy, estimator)
+        self._native = _native.Job(fields, None if room is None else native_room(room), self._methods)
+
+    def push(self, samples: NDArray[Any]) -> Log:
+        """Give the inlet samples, with time on the first axis, and take the rows that they complete."""
+        starts = range(0, max(len(samples), 1), PIECE_SAMPLES)
+        pieces = (full_scale(samples[start : start + PIECE_SAMPLES]).ravel() for start in starts)
+        return Log.join([self._native.push(np.require(piece, requirements="A"), self._methods) for piece in pieces])
+
+    def finish(self, samples: NDArray[Any] | None = None) -> Result:
+        """Give the inlet these last samples, if there are any, and run to the end."""
+        earlier = [] if samples is None else [self.push(samples)]
+        outcome = self._native.finish(self._methods)
+        shortfall = outcome.pop("shortfall")
+        log = _in_order_of_time(Log.join([*earlier, outcome.pop("log")]))
+        result = Result(log, **outcome)
+        if shortfall is not None:
+            error = UnmetError(shortfall)
+            error.result = result
+            raise error
+        return result
+
+
+def _in_order_of_time(log: Log) -> Log:
+    """The rows of several receivers, merged as in a log file."""
+    if len(np.unique(log.get("receiver", []))) < 2:
+        return log
+    order = np.lexsort((log["receiver"], log["time_s"]))
+    return Log({name: column[order] for name, column in log.items()})

@@ -1,0 +1,143 @@
+//! A policy of the caller's own, which has the last word on each of the allocator's requests.
+
+use std::rc::Rc;
+
+use serde::Serialize;
+
+use crate::blocks::link_config::LinkConfig;
+use crate::dsp::control::{Adaptation, DriveLimits, FrameObservation};
+use crate::dsp::modem::Shaping;
+use crate::dsp::modem::frame::{Header, Mode};
+use crate::dsp::optics::Point;
+use crate::graph::prelude::*;
+use crate::io::RoomFile;
+
+/// In a graph's context, it is asked after each sound frame. An answer of `None` keeps the allocator's request.
+pub struct Policy(pub Box<PolicyFn>);
+
+type PolicyFn = dyn Fn(&PolicyInput) -> Result<Option<PolicyRequest>>;
+
+/// What a receiver knows after one frame. LEDs and receivers count from 1.
+#[derive(Serialize)]
+pub struct PolicyInput<'a> {
+    receiver: usize,
+    frame: u64,
+    time_s: f64,
+    gains: &'a [f64],
+    gain_variances: &'a [f64],
+    noise_density: f64,
+    snr_db: Option<f64>,
+    payload_ok: Option<bool>,
+    position_m: Option<Point>,
+    track_m: Option<Point>,
+    velocity_m_s: Option<[f64; 3]>,
+    serving_led: Option<usize>,
+    sent: PolicyRequest,
+    proposal: PolicyRequest,
+}
+
+/// What a frame is to be sent with. Amplitudes are shares of the swing, and LEDs count from 1.
+#[derive(Deserialize, Serialize)]
+pub struct PolicyRequest {
+    tone_amplitudes: Vec<f64>,
+    data_amplitude: f64,
+    serving_led: Option<usize>,
+    rate_bps: f64,
+    least_gain: Option<f64>,
+}
+
+impl PolicyRequest {
+    fn of(header: &Header, least_gain: Option<f64>) -> Self {
+        Self {
+            tone_amplitudes: header.tone_amplitudes.to_vec(),
+            data_amplitude: header.data_amplitude,
+            serving_led: header.serving_led.map(|led| led + 1),
+            rate_bps: header.mode.map_or(0, Mode::rate_bps).into(),
+            least_gain,
+        }
+    }
+}
+
+/// One allocator's use of the [`Policy`].
+pub(super) struct OwnPolicy {
+    policy: Rc<Policy>,
+    file: Rc<RoomFile>,
+    limits: DriveLimits,
+    receiver: usize,
+    refused: u64,
+}
+
+impl OwnPolicy {
+    /// `None` if the graph has no policy.
+    pub fn new(setup: &Setup, config: &LinkConfig, receiver: usize) -> Result<Option<Self>> {
+        let Some(policy) = setup.shared() else { return Ok(None) };
+        Ok(Some(Self { policy, file: config.file.clone(), limits: config.limits()?, receiver, refused: 0 }))
+    }
+
+    /// Puts the policy's request in the place of the allocator's, or `equal` if it breaks a limit.
+    pub fn revise(&mut self, frame: &FrameObservation, time_s: f64, adaptation: &mut Adaptation) -> Result<()> {
+        let input = PolicyInput {
+            receiver: self.receiver + 1,
+            frame: frame.frame,
+            time_s,
+            gains: frame.gains,
+            gain_variances: frame.gain_variances,
+            noise_density: frame.tone_noise,
+            snr_db: frame.snr_db,
+            payload_ok: frame.payload_ok,
+            position_m: frame.fix.map(|fix| fix.at_m),
+            track_m: frame.motion.map(|motion| motion.at_m),
+            velocity_m_s: frame.motion.map(|motion| motion.velocity_m_s),
+            serving_led: frame.serving_led.map(|led| led + 1),
+            sent: PolicyRequest::of(frame.header, adaptation.sent.and_then(|sent| sent.least_gain)),
+            proposal: PolicyRequest::of(&adaptation.request, adaptation.least_gain),
+        };
+        let Some(request) = (self.policy.0)(&input)? else { return Ok(()) };
+        let header = self.header(&request).map_err(|error| error.at("the policy's request"))?;
+        adaptation.feasible = None;
+        if self.limits.allows(&header) {
+            adaptation.least_gain = header.mode.and(request.least_gain);
+            adaptation.request = header;
+        } else {
+            self.refused += 1;
+            adaptation.least_gain = None;
+            adaptation.request = self.limits.equal().clone();
+        }
+        Ok(())
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        let count = Some(self.refused).filter(|&count| count > 0)?;
+        Some(format!("{count} of the policy's requests broke the room's limits, and `equal` was asked for instead"))
+    }
+
+    /// The header that says `request`, whatever its amplitudes.
+    fn header(&self, request: &PolicyRequest) -> Result<Header> {
+        let room = &self.file.room;
+        let leds = room.leds.len();
+        let given = request.tone_amplitudes.len();
+        if given != leds {
+            return Err(Error::bad_parameter("tone_amplitudes", format!("has {given} values, for {leds} LEDs")));
+        }
+        let fastest_bps = Mode::all().last().map_or(0, Mode::rate_bps);
+        let rate_bps = within("rate_bps", request.rate_bps, 0.0..=fastest_bps.into())?;
+        request.least_gain.map(|gain| within("least_gain", gain, 0.0..=1e30)).transpose()?;
+
+        let mut header = self.limits.equal().clone();
+        header.data_amplitude = request.data_amplitude;
+        for led in room.driven_leds() {
+            header.tone_amplitudes[led] = request.tone_amplitudes[led];
+        }
+        match request.serving_led {
+            Some(number) => {
+                let budget = self.file.power_limits();
+                header.serving_led = Some(within("serving_led", number, 1..=leds)? - 1);
+                header.mode = Mode::for_rate(rate_bps).filter(|_| rate_bps > 0.0);
+                header.shaping = Shaping::nearest(budget.data_variance / budget.symbol_peak.powi(2));
+            }
+            None if rate_bps > 0.0 => return Err(Error::bad_parameter("serving_led", "is needed for a rate above 0")),
+            None => {}
+        }
+        Ok(header)
+    }
+}
