@@ -30,13 +30,14 @@ def assert_same_rows():
     """Asserts that a log has the columns of a CSV file, in order and bit for bit."""
 
     def check(log, path):
-        table = pd.read_csv(path, float_precision="round_trip")
+        table = pd.read_csv(path, dtype=object)
         assert list(log) == list(table) and len(table) > 0
         for name, column in log.items():
             if column.dtype == object:
                 assert [str(cell) for cell in column] == [str(cell) for cell in table[name]], name
             else:
-                np.testing.assert_array_equal(column, table[name].astype(float), err_msg=name)
+                numbers = [float({"true": 1, "false": 0}.get(cell, cell)) for cell in table[name]]
+                np.testing.assert_array_equal(column, numbers, err_msg=name)
 
     return check
 

@@ -57,7 +57,8 @@ def test_results_and_errors_pickle(simulated):
 def test_the_command_is_installed_and_gives_its_status():
     program = Path(sysconfig.get_path("scripts")) / "vlpc"
     assert subprocess.check_output([program, "--version"], text=True).split() == ["vlpc", vlpc.__version__]
-    done = subprocess.run([program, "replay", "absent.wav", "--room", "desk"], capture_output=True, text=True)
+    line = [program, "replay", "absent.wav", "--room", "desk"]
+    done = subprocess.run(line, capture_output=True, text=True, check=False)
     assert done.returncode == 2 and "absent.wav" in done.stderr
 
 
@@ -74,8 +75,6 @@ def test_the_example_draws_its_plot(monkeypatch):
 @pytest.mark.filterwarnings("ignore::vlpc.RunWarning")
 def test_the_manuals_code_runs():
     blocks = re.findall(r"```python\n(.*?)```", (PACKAGE.parent / "docs" / "python.md").read_text("utf-8"), re.DOTALL)
-    names = {}
-    for block in blocks:
-        if "dask" not in block:
-            exec(block, names)
+    Path("manual.py").write_text("".join(block for block in blocks if "dask" not in block), "utf-8")
+    names = runpy.run_path("manual.py")
     assert len(blocks) > 5 and isinstance(names["result"], vlpc.Result)

@@ -25,7 +25,10 @@ def test_a_file_goes_from_the_drive_through_the_room_to_the_receiver():
     room = vlpc.Room("desk")
     drive = vlpc.transmit(room, at_m=(0.3, 0.4), send=Path("sent"))
     assert drive.samples.shape[1] == 4 and np.abs(drive.samples).max() <= 1
-    assert drive.sample_rate_hz == room.sample_rate_hz and len(drive.samples) % room.frame_samples == 0
+    assert (
+        drive.sample_rate_hz == room.sample_rate_hz
+        and len(drive.samples) // room.frame_samples == drive.summary["frames_sent"]
+    )
 
     rate_hz = drive.sample_rate_hz
     light = vlpc.run("room", capture=drive.samples, sample_rate_hz=rate_hz, at_m=(0.3, 0.4), keep_samples=True)
@@ -36,7 +39,7 @@ def test_a_file_goes_from_the_drive_through_the_room_to_the_receiver():
 def test_a_file_that_is_not_whole_is_an_error_that_keeps_the_result():
     Path("sent").write_bytes(bytes(100_000))
     with pytest.raises(vlpc.UnmetError) as raised:
-        vlpc.run(send="sent", frames=8)
+        vlpc.run(send="sent", receive="received", frames=8)
     assert len(raised.value.result.log["frame"]) == 8
 
 

@@ -54,7 +54,13 @@ def allocate(
     if cases.size == 0:
         raise InputError("there is no position, rate or outage to allocate for")
 
-    method = dict(scheme=scheme, headroom=headroom, solver=solver, noise_rms=noise_rms, max_crlb_m=max_crlb_m)
+    method = {
+        "scheme": scheme,
+        "headroom": headroom,
+        "solver": solver,
+        "noise_rms": noise_rms,
+        "max_crlb_m": max_crlb_m,
+    }
     columns, assumption = _native.allocate(native_room(room), np.ascontiguousarray(cases.reshape(-1, 4)), method)
     warn([assumption] if assumption else [])
     columns["feasible"] = columns["feasible"].astype(bool)

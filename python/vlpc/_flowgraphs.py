@@ -72,16 +72,16 @@ def run(
         is_built_in=flowgraph is None,
         frames=frames,
         seconds=seconds,
-        values=dict(
-            at_m=at_m,
-            noise_rms=noise_rms,
-            rate_bps=rate_bps,
-            max_crlb_m=max_crlb_m,
-            scheme=scheme,
-            outage=outage,
-            seed=seed,
-        ),
-        files=dict(send=send, receive=receive, record=record, report=report),
+        values={
+            "at_m": at_m,
+            "noise_rms": noise_rms,
+            "rate_bps": rate_bps,
+            "max_crlb_m": max_crlb_m,
+            "scheme": scheme,
+            "outage": outage,
+            "seed": seed,
+        },
+        files={"send": send, "receive": receive, "record": record, "report": report},
         settings=settings,
         keep_samples=keep_samples,
     )
@@ -121,16 +121,16 @@ def transmit(
         "transmit",
         frames=frames,
         seconds=seconds,
-        values=dict(
-            at_m=at_m,
-            noise_rms=noise_rms,
-            rate_bps=rate_bps,
-            max_crlb_m=max_crlb_m,
-            scheme=scheme,
-            outage=outage,
-            seed=seed,
-        ),
-        files=dict(send=send, record=record),
+        values={
+            "at_m": at_m,
+            "noise_rms": noise_rms,
+            "rate_bps": rate_bps,
+            "max_crlb_m": max_crlb_m,
+            "scheme": scheme,
+            "outage": outage,
+            "seed": seed,
+        },
+        files={"send": send, "record": record},
         settings=settings,
         keep_samples=True,
     )
@@ -180,8 +180,8 @@ def replay(
     """
     spec = Spec(
         _receiver_flowgraph(tones_only),
-        values=dict(window_s=window_s, hop_s=hop_s, smooth=smooth, receiver=receiver),
-        files=dict(attitude=attitude, receive=receive, report=report),
+        values={"window_s": window_s, "hop_s": hop_s, "smooth": smooth, "receiver": receiver},
+        files={"attitude": attitude, "receive": receive, "report": report},
         settings=settings,
     )
     samples = None
@@ -221,8 +221,8 @@ class Receiver:
     ) -> None:
         spec = Spec(
             _receiver_flowgraph(tones_only),
-            values=dict(window_s=window_s, hop_s=hop_s, receiver=receiver),
-            files=dict(attitude=attitude, receive=receive),
+            values={"window_s": window_s, "hop_s": hop_s, "receiver": receiver},
+            files={"attitude": attitude, "receive": receive},
             settings=settings,
         )
         _read_array(spec, 1, sample_rate_hz)

@@ -111,8 +111,9 @@ def _with_arrays(fields: Fields) -> Fields:
 
 
 def _ask_policy(policy: Policy, fields: Fields) -> Fields | None:
-    requests = {name: Request(**_with_arrays(fields[name])) for name in ["sent", "proposal"]}
-    request = policy(Observation(**_with_arrays(fields) | requests))
+    for name in ["sent", "proposal"]:
+        fields[name] = Request(**_with_arrays(fields[name]))
+    request = policy(Observation(**_with_arrays(fields)))
     if request is None:
         return None
     if not isinstance(request, Request):

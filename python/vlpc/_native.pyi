@@ -1,14 +1,14 @@
 from collections.abc import Callable, Mapping
 from os import PathLike
-from typing import Any, final
+from typing import Any, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._tables import Table
 
-_Columns = dict[str, NDArray[Any]]
-_Methods = Mapping[str, Callable[[dict[str, Any]], dict[str, Any] | None] | None]
+_Columns: TypeAlias = dict[str, NDArray[Any]]
+_Methods: TypeAlias = Mapping[str, Callable[[dict[str, Any]], dict[str, Any] | None] | None]
 
 VERSION: str
 

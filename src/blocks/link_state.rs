@@ -22,13 +22,14 @@ pub struct LinkState {
     last_frame_received: Cell<Option<u64>>,
     files_left: Cell<usize>,
     /// A sample of every channel of the first `wav_source`, from which `summary` explains a run with no signal.
-    pub(super) capture_tap: RefCell<Option<CaptureTap>>,
+    pub(crate) capture_tap: RefCell<Option<CaptureTap>>,
 }
 
 impl LinkState {
     /// The state of the graph that a block is being built into.
     pub fn of(setup: &Setup) -> Rc<Self> {
-        setup.common()
+        // A program that pushes the samples itself gives the graph its state.
+        setup.shared::<Rc<Self>>().map_or_else(|| setup.common(), Rc::unwrap_or_clone)
     }
 
     /// How many frames after a frame its feedback acts, if any block has said.

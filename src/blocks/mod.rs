@@ -12,6 +12,7 @@ mod results;
 mod simulate;
 mod transmit;
 
+pub(crate) use audio::DamageCount;
 pub use flowgraphs::built_in_flowgraph;
 pub use link_config::room;
 pub use link_state::LinkState;

@@ -1,5 +1,7 @@
 //! Turns a checked flowgraph into blocks joined by buffers.
 
+use std::borrow::Cow;
+
 use super::flowgraph::BlockSpec;
 use super::inlet::Inlet;
 use super::run::Node;
@@ -12,7 +14,13 @@ use crate::{Error, Result};
 impl Flowgraph {
     /// Checks the wiring, and the names of the parameters.
     pub(crate) fn check(&self, registry: &Registry) -> Result<()> {
-        self.wiring(registry).map(drop)
+        self.wiring(&self.with_inlet(registry)).map(drop)
+    }
+
+    /// The registry, with the type of an inlet if there is one.
+    fn with_inlet<'a>(&self, registry: &'a Registry) -> Cow<'a, Registry> {
+        let has_inlet = self.blocks().any(|(_, kind)| kind == Inlet::NAME);
+        if has_inlet { Cow::Owned(registry.clone().with::<Inlet>()) } else { Cow::Borrowed(registry) }
     }
 
     fn wiring<'a>(&self, registry: &'a Registry) -> Result<Wiring<'a>> {
@@ -23,9 +31,8 @@ impl Flowgraph {
 
     /// Checks the wiring and every parameter, and builds the blocks. Nothing is written yet.
     pub fn build(&self, registry: &Registry, context: &Context) -> Result<Graph> {
-        let has_inlet = self.blocks().any(|(_, kind)| kind == Inlet::NAME);
-        let registry = if has_inlet { &registry.clone().with::<Inlet>() } else { registry };
-        let wiring = self.wiring(registry)?;
+        let registry = self.with_inlet(registry);
+        let wiring = self.wiring(&registry)?;
         let mut links = link(&wiring);
         // A copy, so that what these blocks keep in common does not reach the next graph.
         let context = &context.clone();

@@ -1,5 +1,6 @@
 //! The commands' work without their flags and printing, for the Python package. It is no part of the released API.
 
+mod inlet;
 mod room;
 mod session;
 mod tables;

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::inlet::CaptureInlet;
 use super::{Estimator, Policy, SharedRoom, row_value};
 use crate::blocks::records::Row;
 use crate::blocks::registry;
@@ -50,12 +51,11 @@ pub type Samples = (Vec<f32>, Format);
 pub struct Session {
     graph: Graph,
     control: Control,
-    inlet: Option<(String, Format)>,
+    inlet: Option<CaptureInlet>,
     rows: Vec<Tap<Row>>,
     samples: Option<(Tap<f32>, Format)>,
     leds: usize,
     peak_power: Option<f64>,
-    pushed_samples: usize,
     busy: Duration,
 }
 
@@ -67,7 +67,7 @@ impl Session {
             false => FlowgraphSource::load(&spec.flowgraph)?,
         };
         let room = room.map_or_else(|| source.room(None), |room| room.placed().map(Some))?;
-        let inlet = spec.inlet.map(|(rate_hz, channels)| add_inlet(&mut source, Format::new(rate_hz, channels)));
+        let inlet = spec.inlet.map(|(rate_hz, channels)| CaptureInlet::new(&mut source.flowgraph, rate_hz, channels));
         let inlet = inlet.transpose()?;
         if spec.keep_samples {
             source.flowgraph.unset_where("record", "-");
@@ -76,6 +76,7 @@ impl Session {
         let mut job = Job::in_room(source, room, &registry);
         spec.apply(&mut job)?;
         hooks.apply(&mut job)?;
+        inlet.iter().for_each(|inlet| job.share(inlet.link.clone()));
 
         let mut graph = job.build()?;
         if job.uses_default_output() {
@@ -92,7 +93,6 @@ impl Session {
             samples,
             leds: job.room.as_ref().map_or(0, |file| file.room.leds.len()),
             peak_power: job.room.as_ref().map(|file| file.power_limits().peak_power()),
-            pushed_samples: 0,
             busy: Duration::ZERO,
         })
     }
@@ -115,10 +115,9 @@ impl Session {
     /// Gives interleaved samples to the inlet, and each row that they complete to `take`.
     pub fn push(&mut self, samples: &[f32], mut take: impl FnMut(Value)) -> Result<()> {
         let started = Instant::now();
-        let (inlet, format) = self.inlet.as_ref().ok_or_else(|| Error::failed("the flowgraph has no inlet"))?;
-        self.graph.push(inlet, samples)?;
-        self.pushed_samples += samples.len() / format.channels;
-        self.control.report(self.pushed_samples as f64 / format.sample_rate_hz, None);
+        let inlet = self.inlet.as_mut().ok_or_else(|| Error::failed("the flowgraph has no inlet"))?;
+        inlet.push(&mut self.graph, samples)?;
+        self.control.report(inlet.pushed_s(), None);
         self.busy += started.elapsed();
         self.drain(&mut take)
     }
@@ -131,6 +130,7 @@ impl Session {
         }
         let mut summary = self.graph.run()?;
         self.drain(&mut take)?;
+        self.inlet.iter().flat_map(CaptureInlet::warnings).for_each(|warning| summary.warn(warning));
         add_speed(&mut summary, self.control.done_s(), self.busy + started.elapsed());
         summary.field("warnings", summary.warnings().to_vec());
         Ok((summary, self.samples.map(|(tap, format)| (tap.take(), format))))
@@ -170,12 +170,6 @@ impl Hooks {
         }
         Ok(())
     }
-}
-
-fn add_inlet(source: &mut FlowgraphSource, format: Format) -> Result<(String, Format)> {
-    let name = source.flowgraph.first_of("wav_source").map_err(|error| error.at("capture"))?.to_owned();
-    source.flowgraph.replace_with_inlet(&name, format)?;
-    Ok((name, format))
 }
 
 fn tap_samples(job: &Job, graph: &mut Graph) -> Result<(Tap<f32>, Format)> {

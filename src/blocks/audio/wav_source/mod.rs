@@ -15,6 +15,7 @@ use crate::graph::prelude::*;
 use crate::io::capture::{Capture, Headerless};
 use crate::io::{RoomFile, SampleFormat};
 use channel_reader::ChannelReader;
+pub(crate) use damage::DamageCount;
 
 /// Reads one channel of a capture, at the capture's own rate.
 ///
