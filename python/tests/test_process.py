@@ -37,6 +37,15 @@ def test_another_thread_runs_meanwhile_and_ctrl_c_ends_the_work(work):
     assert vlpc.run(frames=3).summary["rows"] == 3
 
 
+def test_a_receiver_takes_no_more_after_ctrl_c():
+    receiver = vlpc.Receiver("desk", sample_rate_hz=48000)
+    with pytest.raises(KeyboardInterrupt):
+        threading.Timer(0.1, _thread.interrupt_main).start()
+        receiver.push(np.broadcast_to(np.float32(0), 10**11))
+    with pytest.raises(vlpc.Error, match="interrupted"):
+        receiver.push([0.0])
+
+
 def test_threads_give_the_results_of_one():
     def rmse_m(seed):
         return vlpc.run(frames=5, seed=seed).summary["rmse_m"]

@@ -60,6 +60,7 @@ def test_the_rooms_file_is_not_overwritten():
         ({"seed": 2**70}, "64-bit"),
         ({"at_m": (np.nan, 0)}, "must be finite"),
         ({"at_m": object()}, "is not a number"),
+        ({"send": b"hello"}, "`send` must be a file's path"),
         ({"scheme": "best"}, "best"),
         ({"settings": {"room.clock_pm": 1}}, "did you mean `clock_ppm`"),
         ({"flowgraph": "transmit", "policy": print}, "no `allocator` block"),

@@ -1,7 +1,9 @@
 """One run of a flowgraph, from its parameters to its result."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arrays import full_scale
-from ._errors import InputError, UnmetError
+from ._errors import Error, InputError, UnmetError
 from ._methods import Estimator, Policy, native_methods
 from ._results import Log, Result
 from ._room import FilePath, RoomLike, native_room
@@ -44,6 +46,9 @@ class Job:
     ) -> None:
         if spec.frames is not None and spec.seconds is not None:
             raise InputError("give `frames` or `seconds`, not both")
+        for name, path in spec.files.items():
+            if not isinstance(path, str | PathLike | None):
+                raise InputError(f"`{name}` must be a file's path, not {type(path).__name__}")
         fields = vars(spec) | {"settings": dict(spec.settings or {})}
         self._methods = native_methods(policy, estimator)
         self._native = _native.Job(fields, None if room is None else native_room(room), self._methods)
@@ -52,7 +57,14 @@ class Job:
         """Give the inlet samples, with time on the first axis, and take the rows that they complete."""
         starts = range(0, max(len(samples), 1), PIECE_SAMPLES)
         pieces = (full_scale(samples[start : start + PIECE_SAMPLES]).ravel() for start in starts)
-        return Log.join([self._native.push(np.require(piece, requirements="A"), self._methods) for piece in pieces])
+        try:
+            logs = [self._native.push(np.require(piece, requirements="A"), self._methods) for piece in pieces]
+        except KeyboardInterrupt:
+            # Between two pieces the flowgraph is still open, and would go on after a gap.
+            with suppress(Error):
+                self._native.finish(self._methods)
+            raise
+        return Log.join(logs)
 
     def finish(self, samples: NDArray[Any] | None = None) -> Result:
         """Give the inlet these last samples, if there are any, and run to the end."""

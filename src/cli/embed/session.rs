@@ -1,5 +1,6 @@
 //! A flowgraph that takes its samples from memory, and gives its rows and samples to memory.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -27,7 +28,7 @@ pub struct SessionSpec {
     /// Values for every block that has a parameter of that name.
     values: toml::Table,
     /// The same for files.
-    files: toml::Table,
+    files: BTreeMap<String, PathBuf>,
     /// Values by `BLOCK.PARAM`, which have the last word.
     settings: toml::Table,
     /// The sample rate and the channels of an inlet, in the place of the block that reads a capture.
@@ -152,7 +153,7 @@ impl SessionSpec {
             job.flag(key, key, Some(value))?;
         }
         for (key, path) in &self.files {
-            job.file_flag(key, key, path.as_str().map(AsRef::as_ref))?;
+            job.file_flag(key, key, Some(path))?;
         }
         self.settings.iter().try_for_each(|(name, value)| job.set(&format!("{name}={value}")))
     }
