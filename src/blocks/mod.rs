@@ -6,12 +6,13 @@ mod general;
 mod link;
 mod link_config;
 mod link_state;
-mod receive;
+pub(crate) mod receive;
 pub mod records;
 mod results;
 mod simulate;
 mod transmit;
 
+pub(crate) use audio::DamageCount;
 pub use flowgraphs::built_in_flowgraph;
 pub use link_config::room;
 pub use link_state::LinkState;
