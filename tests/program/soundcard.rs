@@ -199,8 +199,10 @@ fn a_guided_survey_is_taken_in_two_sittings_and_calibrates_the_room() {
     let room = String::from_utf8(bench.desk.read("room.toml")).unwrap();
     bench.desk.write("room.toml", room.replace("7000", "5000"));
     let mut result = Value::Null;
-    // What is typed at each spot, and where the receiver then is. The second sitting starts at the skipped spot.
-    let sittings: [(&[(&str, [f64; 2])], i32); 2] = [
+    // What is typed, and where the receiver then is.
+    type Spot = (&'static str, [f64; 2]);
+    // The second sitting starts at the skipped spot.
+    let sittings: [(&[Spot], i32); 2] = [
         (&[("", [0.0, 0.0]), ("s\nhere\n", [1.0, 0.0]), ("", [1.0, 0.5])], 2),
         (&[("0.4,0.1", [0.4, 0.1]), ("", [0.5, 0.5]), ("s\n", [0.0, 1.0]), ("", [0.5, 1.0])], 0),
     ];

@@ -26,6 +26,8 @@ use recorder::Recorder;
 
 /// The darkness after the drive, which lets the filters here and in a receiver run out.
 const TAIL_S: f64 = 0.005;
+/// At high rates that would be whole frames.
+const MOST_TAIL_SAMPLES: usize = 4800;
 
 /// What happens to the signal besides the room's gains. The default is nothing.
 #[derive(Clone, Debug, Default)]
@@ -87,7 +89,7 @@ impl Channel {
             front_end: FrontEnd::new(drive_rate_hz, impairments, dark_samples),
             recorder: Recorder::new(drive_rate_hz, impairments),
             dark_samples,
-            tail_samples: (TAIL_S * drive_rate_hz) as usize,
+            tail_samples: ((TAIL_S * drive_rate_hz) as usize).min(MOST_TAIL_SAMPLES),
             signal: Vec::new(),
         }
     }
@@ -106,7 +108,7 @@ impl Channel {
         self.recorder.process(&self.signal, out);
     }
 
-    /// After the last of the drive, appends the rest of it as it is recorded, and 5 ms more.
+    /// After the last of the drive, appends the rest of it as it is recorded, and up to 5 ms more.
     pub fn finish(&mut self, out: &mut Vec<f32>) {
         self.dark_samples += self.tail_samples;
         self.process(&[], out);

@@ -151,7 +151,8 @@ mod tests {
         #[test]
         fn any_rate_has_short_frames_and_any_band_is_kept(exponent in 4.645..8.0, low in 0.0..0.44, width in 0.0..0.44) {
             let mut design = WaveformDesign { sample_rate_hz: 10f64.powf(exponent), ..WaveformDesign::default() };
-            prop_assert!(design.waveform().unwrap().frame_s() <= if exponent < 7.0 { 0.05 } else { 0.005 });
+            let longest_s = if exponent < 7.0 { 0.05 } else { 0.005 };
+            prop_assert!(design.waveform().unwrap().frame_s() <= longest_s);
             let [low_hz, high_hz] = [low, low + width].map(|share| share * design.sample_rate_hz);
             design.data_band_hz = Some([low_hz, high_hz]);
             if let Ok(waveform) = design.waveform() {

@@ -70,7 +70,8 @@ struct Half {
     drift_rows: Vec<Vec<f64>>,
     /// An orthonormal basis of what the drifts that are not in `problem` would add to it.
     unfitted_drifts: Vec<Vec<f64>>,
-    /// Takes every column of `problem` out of a vector.
+    /// An orthonormal basis of the columns of `problem`, and what takes them all out of a vector.
+    basis: Vec<Vec<f64>>,
     projection: Projection,
     /// The weight of each tone.
     weights: Vec<f64>,
@@ -406,6 +407,7 @@ fn build_halves(
             drift_rows: rows,
             unfitted_drifts,
             projection: Projection::new(&basis, bins.len()),
+            basis,
             weights: vec![0.0; tones_hz.len()],
             data: vec![0.0; bins.len()],
             residual: vec![0.0; bins.len()],
@@ -460,14 +462,13 @@ impl Half {
         gains: &mut [f64],
         left: &mut [f64],
     ) {
-        let LeastSquares { columns, inverse } = &self.problem;
         let row_of = |&a: &usize| bins.iter().map(|&b| covariance(self.parity, a, b)).collect();
         let between_bins: Vec<Vec<f64>> = bins.iter().map(row_of).collect();
-        let with_bins = |row: &Vec<f64>| between_bins.iter().map(|other| dot(row, other)).collect();
-        let weights_with_bins: Vec<Vec<f64>> = inverse.iter().map(with_bins).collect();
-        for ((gain, row), with_bins) in gains.iter_mut().zip(inverse).zip(&weights_with_bins) {
-            *gain += 0.5 * dot(row, with_bins);
+        let with_bins = |row: &Vec<f64>| between_bins.iter().map(|other| dot(row, other)).collect::<Vec<f64>>();
+        for (gain, row) in gains.iter_mut().zip(&self.problem.inverse) {
+            *gain += 0.5 * dot(row, &with_bins(row));
         }
+        let basis_with_bins: Vec<Vec<f64>> = self.basis.iter().map(with_bins).collect();
         for index in (1..bins.len() - 1).filter(|&index| bins[index + 1] - bins[index - 1] == 2) {
             // The weights that give this residual from the bins, and its covariance with the bins.
             let (mut row, mut with_bins) = (vec![0.0; bins.len()], vec![0.0; bins.len()]);
@@ -475,9 +476,9 @@ impl Half {
                 row[near] = tap;
                 subtract(&mut with_bins, -tap, &between_bins[near]);
             }
-            for ((column, inverse), weight_with_bins) in columns.iter().zip(inverse).zip(&weights_with_bins) {
-                subtract(&mut row, hann(column, index), inverse);
-                subtract(&mut with_bins, hann(column, index), weight_with_bins);
+            for (unit, unit_with_bins) in self.basis.iter().zip(&basis_with_bins) {
+                subtract(&mut row, hann(unit, index), unit);
+                subtract(&mut with_bins, hann(unit, index), unit_with_bins);
             }
             left[index] += dot(&row, &with_bins);
         }

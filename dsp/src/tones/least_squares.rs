@@ -4,6 +4,9 @@ use fearless_simd::dispatch;
 
 use crate::signal::level;
 
+/// No combination of the columns, with weights of unit length, has less than this share of the least energy.
+const LEAST_SINGULAR_SHARE: f64 = 1e-5;
+
 /// The pseudo-inverse of a growing set of columns, by Greville's recursion.
 #[derive(Default)]
 pub(super) struct LeastSquares {
@@ -29,7 +32,9 @@ impl LeastSquares {
         }
         let energy = dot(&fresh, &fresh);
         let is_cheap = |(share, row): (&f64, &Vec<f64>)| share * share <= max_cost * energy * dot(row, row);
-        if energy <= least_energy || !shares.iter().zip(&self.inverse).take(guarded).all(is_cheap) {
+        // Many columns that are each nearly in the span of the last can together make the inverse meaningless.
+        let is_singular = energy <= least_energy * (LEAST_SINGULAR_SHARE * dot(&shares, &shares)).max(1.0);
+        if is_singular || !shares.iter().zip(&self.inverse).take(guarded).all(is_cheap) {
             return false;
         }
         fresh.iter_mut().for_each(|value| *value /= energy);

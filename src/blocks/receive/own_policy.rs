@@ -119,7 +119,7 @@ impl OwnPolicy {
         if given != leds {
             return Err(Error::bad_parameter("tone_amplitudes", format!("has {given} values, for {leds} LEDs")));
         }
-        let fastest_bps = Mode::all().last().map_or(0, Mode::rate_bps);
+        let fastest_bps = room.waveform.modes().next_back().map_or(0, Mode::rate_bps);
         let rate_bps = within("rate_bps", request.rate_bps, 0.0..=fastest_bps.into())?;
         request.least_gain.map(|gain| within("least_gain", gain, 0.0..=1e30)).transpose()?;
 
@@ -132,7 +132,7 @@ impl OwnPolicy {
             Some(number) => {
                 let budget = self.file.power_limits();
                 header.serving_led = Some(within("serving_led", number, 1..=leds)? - 1);
-                header.mode = Mode::for_rate(rate_bps).filter(|_| rate_bps > 0.0);
+                header.mode = room.waveform.mode_for(rate_bps).filter(|_| rate_bps > 0.0);
                 header.shaping = Shaping::nearest(budget.data_variance / budget.symbol_peak.powi(2));
             }
             None if rate_bps > 0.0 => return Err(Error::bad_parameter("serving_led", "is needed for a rate above 0")),

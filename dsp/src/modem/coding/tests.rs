@@ -75,7 +75,7 @@ fn whatever_fits_comes_back_under_every_shaping() {
     {
         let case = format!("{packet_bytes} bytes in {symbols} symbols, {shaping:?}");
         let codec = Codec::new(packet_bytes, symbols, shaping);
-        assert_eq!(codec.is_some(), 80 * (packet_bytes + 4) <= 106 * symbols, "{case}");
+        assert_eq!(codec.is_some(), 80 * (packet_bytes + 4) <= 128 * symbols, "{case}");
         let Some(mut codec) = codec else { continue };
         let (packet, number): (Vec<u8>, u16) = ((0..packet_bytes).map(|_| rng.random()).collect(), rng.random());
         let sent = encode(&mut codec, &packet, number);

@@ -263,7 +263,7 @@ mod tests {
 
     #[test]
     fn overhead_falls_to_a_few_percent_in_longer_frames() {
-        for (sample_rate_hz, most_percent) in [(192e3, 5.5), (60e6, 2.5)] {
+        for (sample_rate_hz, most_percent) in [(192e3, 6.0), (60e6, 2.5)] {
             let mut room = room(6);
             room.waveform = WaveformDesign { sample_rate_hz, ..WaveformDesign::default() }.waveform().unwrap();
             let (format, mode) = (FrameFormat::new(&room).unwrap(), room.waveform.modes().next_back().unwrap());

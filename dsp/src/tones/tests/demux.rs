@@ -1,4 +1,5 @@
 use super::*;
+use crate::modem::WaveformDesign;
 use crate::modem::frame::{FRAME_S, FRAME_SAMPLES, SAMPLE_RATE_HZ};
 use crate::tones::plan::tests::room;
 use crate::tones::{Demux, plan};
@@ -37,6 +38,22 @@ fn the_scatter_is_the_stated_variance_and_near_that_of_a_whole_frame() {
         assert!((FRAME_S / demux.positioning_time_s()).sqrt() < worst, "{count}: {}", demux.positioning_time_s());
         let error = mean(all[50..].iter().map(|levels| (levels.noise_density / density - 1.0).powi(2))).sqrt();
         assert!(error < 0.05, "{count}: {error}");
+    }
+}
+
+#[test]
+fn the_noise_is_measured_in_frames_of_any_length() {
+    for frame_s in [0.04, 0.03, 0.025, 0.02, 0.016, 0.0125, 0.01, 0.008] {
+        let mut room = room(&[0.0; 4]);
+        let design = WaveformDesign { sample_rate_hz: 192e3, data_band_hz: None, frame_s: Some(frame_s) };
+        room.waveform = design.waveform().unwrap();
+        let (mut demux, mut noise, tones_hz) = (Demux::new(&room).unwrap(), gaussian(2), plan(&room));
+        let mut sample = |n: usize| (chord(&tones_hz, &[0.01; 4], n as f64 / 192e3) + 2e-3 * noise()) as f32;
+        let mut noisy = || (0..room.waveform.frame_samples()).map(&mut sample).collect::<Vec<_>>();
+        let all: Vec<_> = (0..100).map(|_| demux.measure(&noisy()).unwrap()).collect();
+        let scatter = mean(all.iter().flat_map(|levels| &levels.amplitudes).map(|read| (read - 0.01).powi(2)));
+        assert_near(mean(all.iter().flat_map(|levels| levels.variances.clone())), scatter, 0.25);
+        assert_near(mean(all.iter().map(|levels| levels.noise_density)), 4e-6 / 192e3, 0.1);
     }
 }
 

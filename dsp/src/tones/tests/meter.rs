@@ -54,6 +54,17 @@ fn the_scatter_is_the_stated_variance_in_whole_and_in_cut_windows() {
     }
 }
 
+#[test]
+fn the_noise_is_measured_in_windows_too_short_to_part_the_lines_of_mains_light() {
+    for window_s in [0.04, 0.03, 0.025, 0.02, 0.016] {
+        let (tones_hz, mut noise) = ([1280.0, 1480.0, 1820.0, 2080.0], gaussian(5));
+        let all = read(&tones_hz, 48e3, window_s, 200, |time_s| {
+            tones_hz.iter().map(|&hz| 0.01 * sine(hz, time_s)).sum::<f64>() + 1e-3 * noise()
+        });
+        assert_near(mean(all.iter().map(|levels| levels.noise_density)), 1e-6 / 48e3, 0.15);
+    }
+}
+
 /// 865 Hz x 9 aliases to 215 Hz at this rate, and beats with that tone every few seconds.
 fn clashing(harmonic: impl Fn(f64) -> f64) -> Vec<ToneLevels> {
     let mut noise = gaussian(5);

@@ -10,6 +10,7 @@ use super::path_file;
 use crate::blocks::records::ReceiverNumber;
 use crate::dsp::channel::{Area, Channel, Impairments, PwmLamp, Scene, Shadow, TimedPath, Walk, Wobble};
 use crate::dsp::modem::Waveform;
+use crate::dsp::modem::frame::SAMPLE_RATE_HZ;
 use crate::dsp::optics::{DiffusePath, Room};
 use crate::dsp::signal::amplitude_ratio;
 use crate::error::within;
@@ -54,7 +55,8 @@ pub(in crate::blocks) struct Params {
     lowpass_hz: Option<f64>,
     /// The amplifier inverts.
     invert: bool,
-    /// The recorder's nominal rate; the drive's if absent.
+    /// The recorder's nominal rate. In a room with a `[waveform]`, its default is that waveform's rate.
+    #[schemars(extend("default" = SAMPLE_RATE_HZ))]
     sample_rate_hz: Option<f64>,
     /// How fast the recorder's clock runs against the transmitter's.
     clock_ppm: f64,
