@@ -26,6 +26,9 @@ const CELL_GROWTH: f64 = 1.5;
 const MATCHED_SHARE: f64 = 0.8;
 /// Points that are nearer to each other than this share of that distance were taken on a walk.
 const WALK_SHARE: f64 = 0.5;
+/// A walk is sparse if over this share of the floor is further from it than this share of the LEDs' height.
+const MOST_REMOTE_SHARE: f64 = 0.25;
+const REACH_SHARE: f64 = 1.0 / 6.0;
 /// Distances are measured from this many positions along each side of the floor, and from as many points in all.
 const PROBES_PER_SIDE: usize = 16;
 /// More points or readings than these would make cross-validation slower but no surer.
@@ -37,6 +40,8 @@ pub(super) struct Folds<'a> {
     parts: Vec<Vec<&'a SurveyPoint>>,
     /// The points lie along a path, far nearer to each other than to the rest of the floor.
     pub is_walk: bool,
+    /// It is a walk that leaves much of the floor far from its path.
+    pub is_sparse_walk: bool,
 }
 
 impl<'a> Folds<'a> {
@@ -44,7 +49,8 @@ impl<'a> Folds<'a> {
         let mut cell_m = CELL_SHARE * room.led_height_m();
         let most_points = MOST_POINTS.min(MOST_READINGS / room.leds.len().max(1));
         let mut folds = Self::of_cells(survey, cell_m, most_points)?;
-        let gap_m = floor_gap_m(room, &folds.all());
+        let mut gaps_m = floor_gaps_m(room, &folds.all());
+        let gap_m = quantile(&mut gaps_m, 0.5).unwrap_or(0.0);
         let is_walk = folds.held_out_gap_m() < WALK_SHARE * gap_m;
         while folds.held_out_gap_m() < MATCHED_SHARE * gap_m {
             cell_m *= CELL_GROWTH;
@@ -53,7 +59,9 @@ impl<'a> Folds<'a> {
             let Some(wider) = Self::of_cells(survey, cell_m, most_points).ok().filter(is_even) else { break };
             folds = wider;
         }
-        Ok(Self { is_walk, ..folds })
+        let remote = gaps_m.iter().filter(|&&gap_m| gap_m > REACH_SHARE * room.led_height_m()).count();
+        let is_sparse_walk = is_walk && remote as f64 > MOST_REMOTE_SHARE * gaps_m.len() as f64;
+        Ok(Self { is_walk, is_sparse_walk, ..folds })
     }
 
     fn of_cells(survey: &[&'a SurveyPoint], cell_m: f64, most_points: usize) -> Result<Self, CalibrationError> {
@@ -74,7 +82,7 @@ impl<'a> Folds<'a> {
         let readings: usize = survey.iter().map(|point| point.readings.len()).sum();
         let count = positions.len().min(if readings > MANY_READINGS { FEWER_FOLDS } else { MOST_FOLDS });
         let fold = |index| positions.iter().skip(index).step_by(count).flat_map(thinned).collect();
-        Ok(Self { parts: (0..count).map(fold).collect(), is_walk: false })
+        Ok(Self { parts: (0..count).map(fold).collect(), is_walk: false, is_sparse_walk: false })
     }
 
     /// The median distance from a position that is held out to the nearest that is not.
@@ -108,8 +116,8 @@ impl<'a> Folds<'a> {
     }
 }
 
-/// The median distance to the survey from the floor that it and the LEDs span.
-fn floor_gap_m(room: &Room, survey: &[&SurveyPoint]) -> f64 {
+/// The distances to the survey from a grid over the floor that it and the LEDs span.
+fn floor_gaps_m(room: &Room, survey: &[&SurveyPoint]) -> Vec<f64> {
     let corners = || survey.iter().map(|point| point.at_m).chain(room.leds.iter().map(|led| led.position_m));
     let along = |axis: usize, step: usize| {
         let least_m = corners().map(|at_m| at_m[axis]).fold(f64::INFINITY, f64::min);
@@ -118,8 +126,7 @@ fn floor_gap_m(room: &Room, survey: &[&SurveyPoint]) -> f64 {
     };
     let gap_m =
         |probe: usize| nearest_m([along(0, probe % PROBES_PER_SIDE), along(1, probe / PROBES_PER_SIDE)], survey);
-    let mut gaps_m: Vec<f64> = (0..PROBES_PER_SIDE.pow(2)).map(gap_m).collect();
-    quantile(&mut gaps_m, 0.5).unwrap_or(0.0)
+    (0..PROBES_PER_SIDE.pow(2)).map(gap_m).collect()
 }
 
 fn nearest_m([x, y]: [f64; 2], points: &[&SurveyPoint]) -> f64 {

@@ -44,6 +44,10 @@ impl<'a> Selection<'a> {
     /// another that is missing, so each is judged beside the rest. The priors make a needless term cheap, so only
     /// the whole must be beyond chance. `progress` is told the share that is done.
     pub fn best_geometry(&self, plain: &ModelTrial, progress: &dyn Fn(f64)) -> Option<ModelTrial<'a>> {
+        // Along one line, tilts and positions can mimic any ripple, and then spoil the rest of the floor.
+        if self.folds.is_sparse_walk {
+            return None;
+        }
         let mut best = self.try_model(TermGroup::ALL.to_vec(), &plain.estimate);
         for (done, group) in (1..).zip(TermGroup::ALL.into_iter().rev()) {
             progress(f64::from(done) / (TermGroup::ALL.len() + 1) as f64);
