@@ -64,8 +64,8 @@ pub struct Codec {
 impl Codec {
     /// The codec for packets of `packet_bytes` in `symbols` complex symbols, from 64 to 1,100.
     ///
-    /// `None` if they do not fit, at 12.8 bits a symbol. QPSK has no levels to shape, so a packet
-    /// of under about 1.6 bits a symbol is sent alike under every shaping.
+    /// `None` if they do not fit, at 12.8 bits a symbol, or 12.4 under the narrowest shaping. QPSK has no levels
+    /// to shape, so a packet of under about 1.6 bits a symbol is sent alike under every shaping.
     pub fn new(packet_bytes: usize, symbols: usize, shaping: Shaping) -> Option<Self> {
         let plan = CodingPlan::new(packet_bytes, symbols, shaping)?;
         let (amplitudes, code, axes, label_bits) = (plan.amplitudes(), plan.code()?, plan.axes, plan.label_bits());

@@ -75,7 +75,10 @@ fn whatever_fits_comes_back_under_every_shaping() {
     {
         let case = format!("{packet_bytes} bytes in {symbols} symbols, {shaping:?}");
         let codec = Codec::new(packet_bytes, symbols, shaping);
-        assert_eq!(codec.is_some(), 80 * (packet_bytes + 4) <= 128 * symbols, "{case}");
+        // Under the narrowest laws, 256 levels less the code's 0.694 bits of redundancy hold under 6.4 bits.
+        let most_axis_bits = (shaping.law().entropy_nats() / std::f64::consts::LN_2 + 7.0 - 0.694).min(6.4);
+        let axis_bits = (4 * (packet_bytes + 4)) as f64 / symbols as f64;
+        assert_eq!(codec.is_some(), axis_bits <= most_axis_bits, "{case}");
         let Some(mut codec) = codec else { continue };
         let (packet, number): (Vec<u8>, u16) = ((0..packet_bytes).map(|_| rng.random()).collect(), rng.random());
         let sent = encode(&mut codec, &packet, number);
