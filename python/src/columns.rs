@@ -7,7 +7,7 @@ use serde_json::Value;
 use vlpc::cli::embed::PER_LED_FIELDS;
 
 /// The fields that hold a word. They are named here, so that a column's type does not depend on its rows.
-const TEXT_FIELDS: [&str; 4] = ["no_fix", "fault", "limit", "solver"];
+const TEXT_FIELDS: [&str; 5] = ["no_fix", "fault", "changes", "limit", "solver"];
 /// The fields that count, and are never null.
 const INTEGER_FIELDS: [&str; 3] = ["frame", "receiver", "version"];
 

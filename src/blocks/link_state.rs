@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use super::live_params::LiveParams;
 use crate::graph::Setup;
 use crate::io::capture::CaptureTap;
 
@@ -16,11 +17,15 @@ use crate::io::capture::CaptureTap;
 /// | Loop delay | `uplink` | `allocator`, which plans that far ahead |
 /// | Last frame received | `sync` | `soundcard`, which times its round trip and stops on the last frame |
 /// | Files left | Each `payload_source` | The last of them, which ends the run |
+/// | Paced | `soundcard`, `throttle`, and `wav_source` on a pipe | `web`, which otherwise sets the pace itself |
+/// | Parameters that change in mid-run | `web` | `allocator` and `room`, which take them; `collect`, which logs them |
 #[derive(Default)]
 pub struct LinkState {
     loop_delay_frames: Cell<Option<u64>>,
     last_frame_received: Cell<Option<u64>>,
     files_left: Cell<usize>,
+    is_paced: Cell<bool>,
+    pub(super) live_params: Rc<LiveParams>,
     /// A sample of every channel of the first `wav_source`, from which `summary` explains a run with no signal.
     pub(crate) capture_tap: RefCell<Option<CaptureTap>>,
 }
@@ -50,6 +55,16 @@ impl LinkState {
     /// Sets [`Self::last_frame_received`].
     pub fn set_last_frame_received(&self, frame: u64) {
         self.last_frame_received.set(Some(frame));
+    }
+
+    /// Whether the samples come at the pace of a clock outside the graph, so that nothing may hold them back.
+    pub fn is_paced(&self) -> bool {
+        self.is_paced.get()
+    }
+
+    /// Says that they do. Call it from [`crate::graph::BlockType::new`].
+    pub fn set_paced(&self) {
+        self.is_paced.set(true);
     }
 
     /// How many sources have a file left to send.

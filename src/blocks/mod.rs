@@ -6,6 +6,7 @@ mod general;
 mod link;
 mod link_config;
 mod link_state;
+mod live_params;
 pub(crate) mod receive;
 pub mod records;
 mod results;

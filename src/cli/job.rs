@@ -70,6 +70,10 @@ impl<'a> Job<'a> {
         &self.flowgraph
     }
 
+    pub fn flowgraph_mut(&mut self) -> &mut Flowgraph {
+        &mut self.flowgraph
+    }
+
     pub fn control(&self) -> Control {
         self.context.control()
     }
@@ -119,12 +123,17 @@ impl<'a> Job<'a> {
         if frames.is_none() && seconds.is_none() && !sends_file {
             return Ok(());
         }
-        let was_bounded = self.flowgraph.unset_all("frames") | self.flowgraph.unset_all("seconds");
+        let was_bounded = self.run_until_stopped();
         if was_bounded && frames.is_none() && seconds.is_none() {
             self.flowgraph.fill_all(self.registry, "give_up_s", &10.0.into(), "--send");
         }
         self.flag("--frames", "frames", frames)?;
         self.flag("--seconds", "seconds", seconds)
+    }
+
+    /// Takes away the flowgraph's own length, and says whether it had one.
+    pub fn run_until_stopped(&mut self) -> bool {
+        self.flowgraph.unset_all("frames") | self.flowgraph.unset_all("seconds")
     }
 
     /// Keeps the graph from waiting for a capture on standard input as it is built.

@@ -30,6 +30,7 @@ mod run;
 mod setup;
 mod table_flags;
 mod transmit;
+mod web_flag;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

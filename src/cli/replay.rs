@@ -11,6 +11,7 @@ use super::flowgraphs::FlowgraphSource;
 use super::interrupt;
 use super::job::{Job, JobOutcome, Tuning};
 use super::output::{Console, note};
+use super::web_flag::WebFlag;
 use crate::graph::Registry;
 use crate::io::RoomFile;
 use crate::io::capture::Headerless;
@@ -60,6 +61,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
     #[command(flatten)]
+    web: WebFlag,
+    #[command(flatten)]
     headerless: Headerless,
     #[command(flatten)]
     tuning: Tuning,
@@ -75,6 +78,9 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
     }
     if args.attitude.is_some() {
         return Err(Error::bad_input("an attitude belongs to one capture; replay them one at a time").at("--attitude"));
+    }
+    if args.web.is_given() {
+        return Err(Error::bad_input("the page shows one capture; replay them one at a time").at("--web"));
     }
     RoomFile::load(&args.room)?;
     print_all(&args.captures, replay_all(args, registry, console), console)
@@ -92,6 +98,7 @@ impl Args {
         job.file_flag("--attitude", "attitude", self.attitude.as_deref())?;
         job.flag("--smooth", "smooth", self.smooth.then_some(true))?;
         job.flag("--receiver", "receiver", self.receiver)?;
+        self.web.apply(&mut job)?;
         job.headerless(&self.headerless)?;
         for (key, path) in [("receive", &self.receive), ("log", &self.log), ("report", &self.report)] {
             job.file_flag(&format!("--{key}"), key, path.as_ref().map(|path| self.output_of(index, path)).as_deref())?;

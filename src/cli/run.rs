@@ -7,6 +7,7 @@ use super::flowgraphs::FlowgraphSource;
 use super::job::{Job, Tuning};
 use super::link_flags::LinkFlags;
 use super::output::Console;
+use super::web_flag::WebFlag;
 use crate::graph::Registry;
 use crate::{Error, Result};
 
@@ -15,7 +16,8 @@ const DEFAULT: &str = "simulate";
 /// What a newcomer is told after the run that needs no arguments.
 pub(super) const NEXT_STEPS: &str = "\
 That was a simulation: four LEDs over a desk, and a receiver that tours it. Try next:
-  vlpc run --report run.html             the same, as a page of plots
+  vlpc run --web                         a live page, where you can drag the receiver about
+  vlpc run --report run.html             the whole run as a page of plots
   vlpc run --at 0.3,0.4 --rate max       a receiver at rest, and the most data
   vlpc init my-room                      a room and a flowgraph of your own to edit
   vlpc --help                            captures, sound cards, calibration and benchmarks
@@ -24,6 +26,7 @@ From a checkout, write `cargo run --release --` for `vlpc`.";
 /// Run a flowgraph: the simulated closed loop, a sound card, or a file of your own
 #[derive(clap::Parser)]
 #[command(after_help = "Examples:
+  vlpc run --web
   vlpc run --at 0.3,0.4 --rate 64000 --frames 200 --log run.csv
   vlpc run --send photo.jpg --receive copy.jpg --set room.clock_ppm=150
   vlpc run soundcard --room my-room.toml --buffer 8192")]
@@ -53,6 +56,8 @@ pub(super) struct Args {
     /// Show the room and the link on the terminal as the run goes
     #[arg(long)]
     live: bool,
+    #[command(flatten)]
+    web: WebFlag,
     /// The receiver's tilt, Euler angles or quaternion: a table over time_s, or rows as they come from a pipe or -
     #[arg(long, value_name = "FILE")]
     attitude: Option<PathBuf>,
@@ -64,7 +69,16 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, registry: &Registry, console: &Console, advice: &str) -> Result<()> {
     let source = args.flowgraph.as_deref().map_or_else(|| FlowgraphSource::built_in(DEFAULT), FlowgraphSource::load)?;
+    let is_built_in = source.path.is_none();
     let mut job = Job::new(source, args.room.as_deref(), registry)?;
+    args.web.apply(&mut job)?;
+    if args.web.is_given() {
+        // The page takes the place of the terminal's view, which would hide its address.
+        job.flowgraph_mut().unset_all("live");
+        if is_built_in && args.link.send.is_none() {
+            job.run_until_stopped();
+        }
+    }
     args.link.apply(&mut job)?;
     job.flag("--receiver", "receiver", args.receiver)?;
     job.file_flag("--receive", "receive", args.receive.as_deref())?;

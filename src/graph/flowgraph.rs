@@ -91,6 +91,15 @@ impl Flowgraph {
         })
     }
 
+    /// Adds a block of type `kind` that reads what the first block of type `model` does, through inputs of the same names.
+    pub(crate) fn add_beside(&mut self, model: &str, kind: &str) -> Result<()> {
+        let model = self.first_of(model)?.to_owned();
+        let mut twins: Vec<_> = self.connections.iter().filter(|wire| wire.to.block == model).cloned().collect();
+        twins.iter_mut().for_each(|wire| wire.to.block = kind.to_owned());
+        self.connections.extend(twins);
+        self.add(kind, kind, "").map(drop)
+    }
+
     /// Sets how many samples a channel each connection holds. Results do not depend on it.
     pub fn set_chunk(&mut self, samples: usize) -> Result<()> {
         if !(1..=MAX_CHUNK).contains(&samples) {

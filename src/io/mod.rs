@@ -17,6 +17,7 @@ pub(crate) mod soundcard;
 pub(crate) mod spool;
 pub(crate) mod table;
 pub(crate) mod text;
+pub(crate) mod web;
 pub(crate) mod writer_thread;
 
 pub(crate) use pcm::SampleFormat;

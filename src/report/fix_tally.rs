@@ -73,7 +73,7 @@ impl FixTally {
 }
 
 /// What to try, for a reason that does not say so itself.
-fn remedy(reason: NoFix) -> &'static str {
+pub(crate) fn remedy(reason: NoFix) -> &'static str {
     match reason {
         NoFix::TooFewLeds => "; check the level, the tones' frequencies, and that three LEDs are lit and in view",
         NoFix::LedsInLine => "; it takes an LED off that line",

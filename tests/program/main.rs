@@ -36,3 +36,4 @@ mod tones;
 mod trust;
 mod uplink;
 mod waveforms;
+mod web;

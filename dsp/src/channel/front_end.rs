@@ -14,7 +14,7 @@ const FLICKER_HARMONICS: u32 = 8;
 pub(super) struct FrontEnd {
     diffuse_path: Option<Echo>,
     flicker: Vec<Oscillator>,
-    photodiode: Option<Photodiode>,
+    pub photodiode: Photodiode,
     highpass: Option<FirstOrder>,
     lowpass: Option<(Fir, FirstOrder)>,
     invert: bool,
@@ -46,9 +46,7 @@ impl FrontEnd {
             harmonic.fill(&mut self.scratch);
             signal.iter_mut().zip(&self.scratch).for_each(|(sample, light)| *sample += light);
         }
-        if let Some(photodiode) = &mut self.photodiode {
-            photodiode.process(signal);
-        }
+        self.photodiode.process(signal);
         if let Some(highpass) = &mut self.highpass {
             highpass.process(signal);
         }

@@ -15,7 +15,7 @@ const TRANSITION: Range<f64> = 0.4..0.6;
 const WANDER_S: f64 = 10.0;
 
 /// A lamp whose light is a train of pulses.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PwmLamp {
     /// Pulses a second.
@@ -56,6 +56,10 @@ impl LampWave {
         let mut period = fft.make_output_vec();
         fft.process(&mut lines, &mut period).ok();
         Self { lamp: lamp.clone(), period }
+    }
+
+    pub fn lamp(&self) -> &PwmLamp {
+        &self.lamp
     }
 
     pub fn at(&self, time_s: f64) -> f64 {

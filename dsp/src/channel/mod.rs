@@ -3,6 +3,7 @@
 //! A [`Scene`] says how much of each LED reaches the photodiode at any time. A [`Channel`] sends a
 //! drive through it, and through the electronics that [`Impairments`] describes.
 
+mod detour;
 mod front_end;
 mod lamp;
 mod light;
@@ -97,6 +98,24 @@ impl Channel {
     /// The room that it simulates.
     pub fn scene(&self) -> &Scene {
         &self.light.scene
+    }
+
+    /// The same, to change it in mid-run.
+    #[doc(hidden)]
+    pub fn scene_mut(&mut self) -> &mut Scene {
+        &mut self.light.scene
+    }
+
+    /// Puts these lamps in place of those that it has, from the next sample on.
+    #[doc(hidden)]
+    pub fn set_lamps(&mut self, lamps: &[PwmLamp]) {
+        self.front_end.photodiode.set_lamps(lamps);
+    }
+
+    /// Sets the RMS of the white noise, from the next sample on.
+    #[doc(hidden)]
+    pub fn set_noise_rms(&mut self, noise_rms: f64) {
+        self.recorder.noise_rms = noise_rms as f32;
     }
 
     /// Takes the next interleaved samples of the drive, and appends what is recorded to `out`.

@@ -1,7 +1,7 @@
 //! What depends on all the light at the photodiode: lamps, shot noise and the amplifier's rail.
 
-use super::Impairments;
 use super::lamp::LampWave;
+use super::{Impairments, PwmLamp};
 use crate::signal::Noise;
 
 /// Keeps the shot noise apart from the recorder's, which has the same seed.
@@ -20,11 +20,10 @@ pub(super) struct Photodiode {
 }
 
 impl Photodiode {
-    /// Starts `lead` samples before the drive does. `None` if it would change nothing.
-    pub fn new(rate_hz: f64, impairments: &Impairments, lead: usize) -> Option<Self> {
+    /// Starts `lead` samples before the drive does.
+    pub fn new(rate_hz: f64, impairments: &Impairments, lead: usize) -> Self {
         let Impairments { lamps, ambient, shot_noise_rms, saturation, seed, .. } = impairments;
-        let has_effect = !lamps.is_empty() || *shot_noise_rms > 0.0 || saturation.is_some();
-        has_effect.then(|| Self {
+        Self {
             lamps: lamps.iter().map(|lamp| LampWave::new(lamp, rate_hz)).collect(),
             ambient: *ambient,
             shot_noise_rms: *shot_noise_rms,
@@ -33,10 +32,20 @@ impl Photodiode {
             normals: Vec::new(),
             rate_hz,
             now: -(lead as i64),
-        })
+        }
+    }
+
+    pub fn set_lamps(&mut self, lamps: &[PwmLamp]) {
+        if !self.lamps.iter().map(LampWave::lamp).eq(lamps) {
+            self.lamps = lamps.iter().map(|lamp| LampWave::new(lamp, self.rate_hz)).collect();
+        }
     }
 
     pub fn process(&mut self, signal: &mut [f32]) {
+        if self.lamps.is_empty() && self.shot_noise_rms == 0.0 && self.rail == f64::INFINITY {
+            self.now += signal.len() as i64;
+            return;
+        }
         self.normals.resize(signal.len(), 0.0);
         self.noise.fill(&mut self.normals);
         // The coupling capacitor has taken up the steady light before the recorder starts.

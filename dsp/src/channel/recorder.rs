@@ -8,7 +8,7 @@ use crate::signal::{Interpolator, Noise, Resampler};
 pub(super) struct Recorder {
     resampler: Option<Resampler>,
     noise: Noise,
-    noise_rms: f32,
+    pub noise_rms: f32,
     /// The runs of samples still to be lost, the last first.
     drops: Vec<Range<u64>>,
     /// How many samples have been taken, lost ones included.

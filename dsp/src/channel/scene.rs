@@ -6,6 +6,7 @@ use rand::SeedableRng;
 use rand_distr::{Distribution, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::detour::Detour;
 use super::{Pose, TimedPath, Walk, Wobble};
 use crate::optics::{PerLed, Point, Room};
 
@@ -50,6 +51,8 @@ pub struct Scene {
     walk: Walk,
     /// Where there is one, it overrides the walk.
     path: Option<TimedPath>,
+    /// It overrides both, in x and y.
+    detour: Option<Detour>,
     wobble: Option<Wobble>,
     diffuse_gains: PerLed<f64>,
     shadows: Vec<Shadow>,
@@ -67,6 +70,7 @@ impl Scene {
             room,
             walk,
             path: None,
+            detour: None,
             wobble: None,
             shadows: Vec::new(),
         }
@@ -121,6 +125,21 @@ impl Scene {
         Self { wobble, ..self }
     }
 
+    /// Puts these shadows in place of those that it has.
+    #[doc(hidden)]
+    pub fn set_shadows(&mut self, shadows: Vec<Shadow>) {
+        self.shadows = shadows;
+    }
+
+    /// From `time_s` on, carries the receiver to `to_m` and holds it there, or with `None` back to its own motion.
+    #[doc(hidden)]
+    pub fn carry(&mut self, to_m: Option<[f64; 2]>, time_s: f64) {
+        if to_m != self.detour.and_then(|detour| detour.to_m) {
+            let [from_m, walk_m] = [self.at(time_s), self.own_pose(time_s).at_m].map(|[x_m, y_m, _]| [x_m, y_m]);
+            self.detour = Some(Detour::new(from_m, to_m, walk_m, time_s));
+        }
+    }
+
     pub(super) fn room(&self) -> &Room {
         &self.room
     }
@@ -130,9 +149,16 @@ impl Scene {
         self.pose(time_s).at_m
     }
 
-    fn pose(&self, time_s: f64) -> Pose {
+    fn own_pose(&self, time_s: f64) -> Pose {
         let walking = || Pose { at_m: self.room.point(self.walk.at(time_s)), normal: self.room.receiver.normal };
-        let Pose { at_m, normal } = self.path.as_ref().map_or_else(walking, |path| path.at(time_s));
+        self.path.as_ref().map_or_else(walking, |path| path.at(time_s))
+    }
+
+    fn pose(&self, time_s: f64) -> Pose {
+        let Pose { mut at_m, normal } = self.own_pose(time_s);
+        if let Some(detour) = &self.detour {
+            [at_m[0], at_m[1]] = detour.at(time_s, [at_m[0], at_m[1]]);
+        }
         Pose { at_m, normal: self.wobble.as_ref().map_or(normal, |wobble| wobble.lean(normal, time_s)) }
     }
 

@@ -113,9 +113,8 @@ pub struct LinkAdapter {
 impl LinkAdapter {
     /// An adapter that has measured nothing yet.
     pub fn new(room: Room, limits: DriveLimits, policy: LinkPolicy, options: PlanningOptions) -> Self {
-        let is_predicted = matches!(options.basis, PlanningBasis::Prediction);
         Self {
-            margin: MarginLearner::new(policy.scheme, policy.outage).filter(|_| is_predicted),
+            margin: margin_learner(&policy, options.basis),
             resting_normal: room.receiver.normal,
             room,
             limits,
@@ -176,6 +175,17 @@ impl LinkAdapter {
     /// What the user asks of every allocation.
     pub fn policy(&self) -> &LinkPolicy {
         &self.policy
+    }
+
+    /// Plans for another policy from the next frame on, with all that it has measured so far.
+    pub fn set_policy(&mut self, policy: LinkPolicy) {
+        if (policy.scheme, policy.outage) != (self.policy.scheme, self.policy.outage) {
+            let old = std::mem::replace(&mut self.margin, margin_learner(&policy, self.options.basis));
+            if let Some((margin, old)) = self.margin.as_mut().zip(old) {
+                margin.inherit(old);
+            }
+        }
+        self.policy = policy;
     }
 
     /// The least rate that meets the policy.
@@ -306,4 +316,8 @@ impl LinkAdapter {
         let ratio = measured / self.room.gain(led, frame.motion?.at_m);
         (ratio.is_finite() && ratio > 0.0).then_some(ratio)
     }
+}
+
+fn margin_learner(policy: &LinkPolicy, basis: PlanningBasis) -> Option<MarginLearner> {
+    MarginLearner::new(policy.scheme, policy.outage).filter(|_| matches!(basis, PlanningBasis::Prediction))
 }

@@ -111,6 +111,14 @@ impl MarginLearner {
         })
     }
 
+    /// Takes over the errors that a learner for another scheme or target has seen, since they depend on neither.
+    pub fn inherit(&mut self, other: Self) {
+        self.windows = other.windows;
+        self.windows.iter_mut().for_each(|window| window.errors_db.truncate(self.capacity));
+        self.chosen = other.chosen;
+        self.noise_variance_db2 = other.noise_variance_db2;
+    }
+
     /// What can be promised of a forecast; `None` until enough errors are known.
     pub fn promise(&self, forecast: &Forecast) -> Option<GainPromise> {
         self.is_ready().then_some(())?;

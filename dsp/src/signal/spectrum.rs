@@ -59,6 +59,12 @@ impl Spectrum {
         self.fft.len()
     }
 
+    /// Forgets every window.
+    pub fn clear(&mut self) {
+        self.power.fill(0.0);
+        self.windows = 0;
+    }
+
     /// Adds one window. A short one counts only if it is the first, and one that is not finite never does.
     pub fn add(&mut self, samples: &[f32]) {
         let samples = &samples[..samples.len().min(self.size())];

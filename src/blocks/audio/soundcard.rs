@@ -50,6 +50,8 @@ impl BlockType for Soundcard {
         {
             default_output.0.set(true);
         }
+        let link = LinkState::of(setup);
+        link.set_paced();
         let waveform = waveform(setup);
         let drive_rate_hz = waveform.sample_rate_hz();
         match format {
@@ -65,7 +67,7 @@ impl BlockType for Soundcard {
                 card: None,
                 recorded: 0,
                 waveform,
-                link: LinkState::of(setup),
+                link,
                 round_trip: RoundTrip::new(waveform),
                 heard: None,
             }),

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use crate::blocks::link_state::LinkState;
 use crate::graph::prelude::*;
 
 /// Samples pass this much at a time, so that the graph sleeps in between.
@@ -55,6 +56,7 @@ impl BlockType for Throttle {
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let input = setup.input("in")?;
+        LinkState::of(setup).set_paced();
         let pace =
             Pace { rate_hz: within("speed", params.speed, 0.001..=1e6)? * input.format().sample_rate_hz, due: 0.0 };
         Ok(Self { output: setup.sampled_output("out", input.format())?, input, pace, last_step: None })

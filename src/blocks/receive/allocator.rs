@@ -2,9 +2,12 @@
 
 use std::rc::Rc;
 
+use serde_json::json;
+
 use super::own_policy::OwnPolicy;
 use crate::blocks::link_config::{LinkConfig, check_policy, rate_or_max};
 use crate::blocks::link_state::LinkState;
+use crate::blocks::live_params::Changes;
 use crate::blocks::records::{Choice, Decision, Delivery, Feedback, Receipt, ReceiverNumber, Track};
 use crate::dsp::allocation::{Headroom, Scheme, Solver};
 use crate::dsp::control::{FrameObservation, LinkAdapter, LinkPolicy, PlanningBasis, PlanningOptions};
@@ -72,6 +75,15 @@ impl Default for Params {
     }
 }
 
+/// The parameters that can change in mid-run.
+#[derive(Deserialize)]
+struct Wishes {
+    #[serde(deserialize_with = "rate_or_max")]
+    rate_bps: f64,
+    scheme: Scheme,
+    outage: f64,
+}
+
 pub(super) struct Allocator {
     tracks: Input<Track>,
     choices: Input<Choice>,
@@ -80,6 +92,7 @@ pub(super) struct Allocator {
     feedback: Output<Feedback>,
     decisions: Output<Decision>,
     adapter: LinkAdapter,
+    changes: Changes<LinkPolicy>,
     own_policy: Option<OwnPolicy>,
     link: Rc<LinkState>,
     horizon_frames: Option<u64>,
@@ -113,6 +126,13 @@ impl BlockType for Allocator {
         let receiver = params.receiver.index();
         let options = PlanningOptions { receiver, basis: params.plan_for, correct_gain: params.correct_gain };
         let adapter = LinkAdapter::new(config.file.room.clone(), config.limits()?, policy, options);
+        let link = LinkState::of(setup);
+        let rate = if policy.rate_bps.is_finite() { json!(policy.rate_bps) } else { json!("max") };
+        let wishes = json!({"rate_bps": rate, "scheme": policy.scheme, "outage": policy.outage});
+        let changes = link.live_params.declare(receiver, wishes, move |Wishes { rate_bps, scheme, outage }| {
+            let policy = LinkPolicy { rate_bps, scheme, outage, ..policy };
+            check_policy(&policy).map(|()| policy)
+        });
         Ok(Self {
             tracks: setup.input("tracks")?,
             choices: setup.input("choices")?,
@@ -121,8 +141,9 @@ impl BlockType for Allocator {
             feedback: setup.output("feedback")?,
             decisions: setup.output("decisions")?,
             adapter,
+            changes,
             own_policy: OwnPolicy::new(setup, &config, receiver)?,
-            link: LinkState::of(setup),
+            link,
             horizon_frames: params.horizon_frames.map(u64::from),
             receiver,
         })
@@ -136,6 +157,9 @@ impl Block for Allocator {
         let outputs = (&mut self.feedback, &mut self.decisions);
         let mut outcome = Ok(());
         let progress = zip(inputs).map_into(outputs, |(track, choice, delivery, receipt)| {
+            if let Some(policy) = self.changes.take(track.position.tones.frame) {
+                self.adapter.set_policy(policy);
+            }
             let adaptation = observation(track, choice, delivery).map(|frame| {
                 let mut adaptation = self.adapter.update(&frame, horizon_frames);
                 if let Some(policy) = self.own_policy.as_mut().filter(|_| outcome.is_ok()) {

@@ -11,6 +11,8 @@ pub struct Interference {
     pub time_s: f64,
     /// The peak amplitude of what lies on each LED's tone; 0 where that is clear.
     pub on_tones: PerLed<f64>,
+    /// The fundamental of each lamp that is being cancelled, to the nearest hertz.
+    pub lamps_hz: Vec<f64>,
 }
 
 impl Item for Interference {

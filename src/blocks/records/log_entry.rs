@@ -54,6 +54,7 @@ struct LogEntry<'a, Powers, Leds> {
     promised: Option<bool>,
     least_gain: Option<f64>,
     true_gain: Option<f64>,
+    changes: Option<&'a str>,
 }
 
 /// A list that is made as it is written.
@@ -108,5 +109,6 @@ fn entry(row: &Row) -> impl Serialize + '_ {
         promised: row.decision.as_ref().and_then(|decision| decision.promised),
         least_gain: row.least_gain(),
         true_gain: row.truth.as_ref().and_then(|truth| truth.true_gain),
+        changes: row.changes.as_deref(),
     }
 }

@@ -1,7 +1,9 @@
 //! Gathers one receiver's records into a row for each frame.
 
 use std::collections::VecDeque;
+use std::rc::Rc;
 
+use crate::blocks::link_state::LinkState;
 use crate::blocks::records::{Decision, Delivery, Frame, ReceiverNumber, Row, Track, Truth};
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
@@ -26,6 +28,7 @@ pub(super) struct Collect {
     rows: Output<Row>,
     receiver: usize,
     peak_power: Option<f64>,
+    link: Rc<LinkState>,
     /// The latest truths, in the order of their frames. The receiver may never report some of them.
     truths: VecDeque<Truth>,
 }
@@ -52,6 +55,7 @@ impl BlockType for Collect {
             rows: setup.output("rows")?,
             receiver: params.receiver.index(),
             peak_power: setup.shared::<RoomFile>().map(|file| file.power_limits().peak_power()),
+            link: LinkState::of(setup),
             truths: VecDeque::with_capacity(if truth.is_some() { MAX_TRUTHS } else { 0 }),
             truth,
         })
@@ -71,6 +75,7 @@ impl Block for Collect {
                 shows_slip: frame.is_some_and(|frame| frame.shows_slip),
                 decision: decision.cloned(),
                 truth: truth.ok().map(|index| self.truths[index].clone()),
+                changes: self.link.live_params.take_log(self.receiver, track.position.tones.frame),
                 peak_power: self.peak_power,
                 ..Row::default()
             };

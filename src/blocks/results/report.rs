@@ -36,20 +36,12 @@ pub(super) struct Report {
 
 impl BlockType for Report {
     const NAME: &'static str = "report";
-    const PORTS: &'static [Port] = &[
-        super::ROWS,
-        Port::input::<f32>("samples", "Each receiver's input, in the same order, for its spectrum.")
-            .optional()
-            .repeated(),
-    ];
+    const PORTS: &'static [Port] = &[super::ROWS, super::SAMPLES];
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let file = link_config::room(setup)?;
-        let (rows, samples) = (setup.inputs(super::ROWS.name)?, setup.inputs::<f32>("samples")?);
-        if samples.iter().any(|input| input.format().channels != 1) {
-            return Err(Error::bad_input("input `samples` takes one channel for each receiver"));
-        }
+        let (rows, samples) = (setup.inputs(super::ROWS.name)?, super::samples_inputs(setup)?);
         let (mut receivers, mut analysers) = (Vec::new(), Vec::new());
         if let Some(path) = &params.report {
             if path == Path::new("-") {

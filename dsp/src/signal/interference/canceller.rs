@@ -65,6 +65,7 @@ pub struct LampCanceller {
     is_clipped: bool,
     /// The amplitude that may be left at each tone.
     uncancelled: Vec<f64>,
+    lit_hz: ArrayVec<f64, MAX_LAMPS>,
     log: LampLog,
 }
 
@@ -93,6 +94,7 @@ impl LampCanceller {
             found_locked_comb: false,
             extremes: [0.0; 2],
             is_clipped: false,
+            lit_hz: ArrayVec::new(),
             log: LampLog::new(),
         }
     }
@@ -142,6 +144,11 @@ impl LampCanceller {
     /// Every lamp so far, up to 16.
     pub fn lamps_found(&self) -> &[LampReport] {
         &self.log.0
+    }
+
+    /// The fundamentals of the lamps that are being cancelled.
+    pub fn lit_lamps_hz(&self) -> &[f64] {
+        &self.lit_hz
     }
 
     /// Cancels within one hop.
@@ -219,6 +226,7 @@ impl LampCanceller {
         }
         if self.locked == 0 {
             self.uncancelled.fill(0.0);
+            self.lit_hz.clear();
         }
         self.locked < before
     }
@@ -296,6 +304,7 @@ impl LampCanceller {
 
     fn report(&mut self) {
         self.uncancelled.fill(0.0);
+        self.lit_hz.clear();
         let now_s = self.time_s();
         for (index, lamp) in self.lamps[..self.locked].iter().enumerate() {
             lamp.add_uncancelled(&self.wanted, self.spectrum.bin_hz, &mut self.uncancelled);
@@ -305,6 +314,7 @@ impl LampCanceller {
                 let mut reading = LampReport::new(lamp.fundamental_hz(), lamp.rms(), from_s, now_s);
                 lamp.lines_on_tones(&self.wanted, &self.spectrum).for_each(|line| reading.add_line(line));
                 self.log.record(&reading);
+                self.lit_hz.push(reading.fundamental_hz);
             }
         }
     }

@@ -87,6 +87,9 @@ impl BlockType for WavSource {
             let mut capture = Capture::open(&path, headerless).map_err(about_capture)?;
             capture.other_files.iter().for_each(|file| setup.reads_file(file));
             notes = std::mem::take(&mut capture.notes);
+            if capture.is_live {
+                LinkState::of(setup).set_paced();
+            }
             // A drive is meant to reach full scale.
             capture.about.clip_level.take_if(|_| drive);
             let (name, channels) = (&capture.name, capture.about.channels);

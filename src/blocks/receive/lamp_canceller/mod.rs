@@ -41,8 +41,7 @@ pub(super) struct LampCancellerBlock {
     output: Output<f32>,
     interference: Output<Interference>,
     canceller: Option<LampCanceller>,
-    /// What the last record said.
-    on_tones: PerLed<f64>,
+    last_record: Interference,
     file: Rc<RoomFile>,
     receiver: ReceiverNumber,
 }
@@ -65,7 +64,10 @@ impl BlockType for LampCancellerBlock {
             output: setup.sampled_output("out", input.format())?,
             interference: setup.output("interference")?,
             canceller: (params.cancel && rate_hz <= MOST_RATE_HZ).then(|| LampCanceller::new(rate_hz, wanted)),
-            on_tones: file.room.leds.iter().map(|_| 0.0).collect(),
+            last_record: Interference {
+                on_tones: file.room.leds.iter().map(|_| 0.0).collect(),
+                ..Interference::default()
+            },
             receiver: params.receiver,
             input,
             file,
@@ -75,7 +77,7 @@ impl BlockType for LampCancellerBlock {
 
 impl Block for LampCancellerBlock {
     fn step(&mut self) -> Result<Progress> {
-        let Self { input, output, interference, canceller, on_tones, .. } = self;
+        let Self { input, output, interference, canceller, last_record, .. } = self;
         let Some(canceller) = canceller else { return input.map_into(output, |&sample| sample) };
         input.process(output, |samples, slots| {
             let ready = samples.len().min(slots.len());
@@ -84,10 +86,11 @@ impl Block for LampCancellerBlock {
                 let end = done + canceller.samples_until_update().min(ready - done);
                 canceller.process(&samples[done..end], &mut slots[done..end]);
                 done = end;
-                let amplitudes: PerLed<f64> = canceller.uncancelled_at_tones().iter().copied().collect();
-                if amplitudes != *on_tones {
-                    on_tones.clone_from(&amplitudes);
-                    interference.push(Interference { time_s: canceller.time_s(), on_tones: amplitudes });
+                let on_tones: PerLed<f64> = canceller.uncancelled_at_tones().iter().copied().collect();
+                let lamps_hz: Vec<f64> = canceller.lit_lamps_hz().iter().map(|hz| hz.round()).collect();
+                if on_tones != last_record.on_tones || lamps_hz != last_record.lamps_hz {
+                    *last_record = Interference { time_s: canceller.time_s(), on_tones, lamps_hz };
+                    interference.push(last_record.clone());
                 }
             }
             (done, done)

@@ -1,15 +1,19 @@
 //! The simulated room.
 
+mod conditions;
 mod params;
 mod path_file;
 
 use crate::blocks::link_config;
+use crate::blocks::link_state::LinkState;
+use crate::blocks::live_params::Changes;
 use crate::blocks::records::{Plan, Truth};
 use crate::dsp::channel::Channel;
 use crate::dsp::modem::Waveform;
 use crate::dsp::optics::PerLed;
 use crate::dsp::tones;
 use crate::graph::prelude::*;
+use conditions::{ConditionParams, Conditions};
 use params::Params;
 
 /// The first frames' header needs the LEDs' gains to add up to about this many times the noise.
@@ -23,6 +27,7 @@ pub(super) struct SimulatedRoom {
     samples: BufferedOutput,
     truth: Output<Truth>,
     channel: Channel,
+    changes: Changes<Conditions>,
     /// The room's response at each tone, which the scene's gains hold and the receiver's do not.
     responses: PerLed<f64>,
     waveform: Waveform,
@@ -60,7 +65,10 @@ impl BlockType for SimulatedRoom {
         }
         params.path.iter().for_each(|path| setup.reads_file(path));
         let channel = params.channel(&file.room)?;
+        let (receiver, all_leds) = (params.receiver.index(), file.room.leds.len());
+        let check = move |conditions: ConditionParams| conditions.check(all_leds);
         Ok(Self {
+            changes: LinkState::of(setup).live_params.declare(receiver, params.condition_params(), check),
             drive,
             plans: setup.optional_input("plans")?,
             samples: BufferedOutput::new(
@@ -71,7 +79,7 @@ impl BlockType for SimulatedRoom {
             channel,
             responses: tones::plan(&file.room).iter().map(|&hz| file.room.receiver.response.at(hz)).collect(),
             waveform,
-            receiver: params.receiver.index(),
+            receiver,
             frames: 0,
             left_in_frame: 0,
             is_flushed: false,
@@ -135,6 +143,11 @@ impl SimulatedRoom {
             return false;
         }
         let plan = self.plans.as_mut().and_then(Input::pop);
+        let frame = plan.as_ref().map_or(self.frames, |plan| plan.frame);
+        if let Some(conditions) = self.changes.take(frame) {
+            self.noise_rms = conditions.noise_rms;
+            conditions.apply(&mut self.channel, self.waveform.duration_s(self.frames));
+        }
         let (scene, middle_s) = (self.channel.scene(), (self.frames as f64 + 0.5) * self.waveform.frame_s());
         let mine = plan.as_ref().filter(|plan| plan.header.receiver == self.receiver && plan.header.mode.is_some());
         let gains = scene.gains(middle_s);
@@ -143,7 +156,6 @@ impl SimulatedRoom {
         let true_gain = serving_led.and_then(|led| Some(gains.get(led)? / self.responses.get(led)?));
         let outage = true_gain.zip(least_gain).map(|(true_gain, least_gain)| true_gain < least_gain);
         self.most_light = self.most_light.max(gains.iter().sum());
-        let frame = plan.map_or(self.frames, |plan| plan.frame);
         self.truth.push(Truth { frame, at_m: scene.at(middle_s), outage, true_gain, least_gain });
         self.frames += 1;
         self.left_in_frame = self.waveform.frame_samples();

@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::conditions::{Blocked, ConditionParams, Lamp};
 use super::path_file;
 use crate::blocks::records::ReceiverNumber;
-use crate::dsp::channel::{Area, Channel, Impairments, PwmLamp, Scene, Shadow, TimedPath, Walk, Wobble};
+use crate::dsp::channel::{Area, Channel, Impairments, Scene, TimedPath, Walk, Wobble};
 use crate::dsp::modem::Waveform;
 use crate::dsp::modem::frame::SAMPLE_RATE_HZ;
 use crate::dsp::optics::{DiffusePath, Room};
@@ -18,7 +19,6 @@ use crate::{Error, Result};
 
 /// No position is further than this from the origin: the Earth, in any surveyor's coordinates.
 pub(super) const FURTHEST_M: f64 = 1e8;
-const MAX_LAMPS: usize = 32;
 const MOST_DELAY_SAMPLES: f64 = 1e7;
 
 /// Simulates the room and the receiver's electronics, from the LEDs' drive to recorded samples.
@@ -102,27 +102,6 @@ enum BuiltInWalk {
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Blocked {
-    led: usize,
-    from_s: Option<f64>,
-    to_s: Option<f64>,
-    depth: Option<f64>,
-    edge_s: Option<f64>,
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct Lamp {
-    frequency_hz: f64,
-    level: f64,
-    duty: Option<f64>,
-    wander_ppm: Option<f64>,
-    from_s: Option<f64>,
-    to_s: Option<f64>,
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
 struct DiffuseTail {
     gain_db: Option<f64>,
     delay_s: Option<f64>,
@@ -172,7 +151,19 @@ impl Default for Params {
 
 impl Params {
     pub fn channel(&self, room: &Room) -> Result<Channel> {
-        Ok(Channel::new(self.scene(room.clone())?, room.waveform.sample_rate_hz(), &self.impairments(room.waveform)?))
+        let scene = self.scene(room.clone())?;
+        let mut channel = Channel::new(scene, room.waveform.sample_rate_hz(), &self.impairments(room.waveform)?);
+        self.condition_params().check(room.leds.len())?.apply(&mut channel, 0.0);
+        Ok(channel)
+    }
+
+    pub(super) fn condition_params(&self) -> ConditionParams {
+        ConditionParams {
+            at_m: None,
+            blocked: self.blocked.clone().unwrap_or_default(),
+            lamps: self.lamps.clone().unwrap_or_default(),
+            noise_rms: self.noise_rms,
+        }
     }
 
     pub fn recorder_rate_hz(&self, waveform: Waveform) -> f64 {
@@ -191,12 +182,9 @@ impl Params {
         }
         let (walk, path) = self.motion(&room)?;
         let wobble_deg = within("wobble_deg", self.wobble_deg, 0.0..=20.0)?;
-        let shadows = self.blocked.iter().flatten().map(|blocked| blocked.check(room.leds.len()));
-        let shadows = shadows.collect::<Result<_>>()?;
         Ok(Scene::new(room, walk)
             .with_path(path)
             .with_wobble((wobble_deg > 0.0).then(|| Wobble::new(wobble_deg, self.own_seed())))
-            .with_shadows(shadows)
             .with_diffuse(within("diffuse", self.diffuse, 0.0..=1.0)?)
             .with_gain_errors(within("gain_error", self.gain_error, 0.0..=1.0)?, self.seed))
     }
@@ -237,10 +225,6 @@ impl Params {
         all.delay_s = within("delay_s", self.delay_s, 0.0..=(MOST_DELAY_SAMPLES / rate_hz).min(10.0))?;
         all.square = within("square", self.square, -1.0..=1.0)?;
         all.flicker = within("flicker", self.flicker, 0.0..=10.0)?;
-        all.lamps = self.lamps.iter().flatten().map(Lamp::check).collect::<Result<_>>()?;
-        if all.lamps.len() > MAX_LAMPS {
-            return Err(Error::bad_parameter("lamps", format!("takes at most {MAX_LAMPS}, not {}", all.lamps.len())));
-        }
         all.ambient = within("ambient", self.ambient, 0.0..=1e6)?;
         all.shot_noise_rms = within("shot_noise_rms", self.shot_noise_rms, 0.0..=1.0)?;
         all.saturation = self.saturation.map(|light| within("saturation", light, 0.0..=1e6)).transpose()?;
@@ -251,30 +235,11 @@ impl Params {
         all.sample_rate_hz =
             Some(within("sample_rate_hz", self.recorder_rate_hz(waveform), rate_hz / 6.0..=8.0 * rate_hz)?);
         all.clock_ppm = within("clock_ppm", self.clock_ppm, -10_000.0..=10_000.0)?;
-        all.noise_rms = within("noise_rms", self.noise_rms, 0.0..=1.0)?;
         all.seed = self.own_seed();
         for drop in self.drops.iter().flatten() {
             all.drops.push((within("drops", drop.at_s, 0.0..=1e9)?, drop.samples));
         }
         Ok(all)
-    }
-}
-
-impl Blocked {
-    fn check(&self, leds: usize) -> Result<Shadow> {
-        let (led, span) = (self.led, self.from_s.unwrap_or(0.0)..self.to_s.unwrap_or(f64::INFINITY));
-        if !(1..=leds).contains(&led) {
-            return Err(Error::bad_parameter("blocked", format!("names LED {led}, but the room has LEDs 1 to {leds}")));
-        }
-        if span.is_empty() {
-            return Err(Error::bad_parameter(
-                "blocked",
-                format!("has a to_s for LED {led} that is not after its from_s"),
-            ));
-        }
-        let mut shadow = Shadow::new(led - 1, span, field("blocked", "depth", self.depth.unwrap_or(1.0), 0.0..=1.0)?);
-        shadow.edge_s = field("blocked", "edge_s", self.edge_s.unwrap_or(0.0), 0.0..=1e9)?;
-        Ok(shadow)
     }
 }
 
@@ -290,31 +255,15 @@ impl DiffuseTail {
     }
 }
 
-impl Lamp {
-    fn check(&self) -> Result<PwmLamp> {
-        let mut lamp = PwmLamp::new(
-            field("lamps", "frequency_hz", self.frequency_hz, 50.0..=1e6)?,
-            field("lamps", "duty", self.duty.unwrap_or(0.5), 0.01..=1.0)?,
-            field("lamps", "level", self.level, 0.0..=1e3)?,
-        );
-        lamp.wander_ppm = field("lamps", "wander_ppm", self.wander_ppm.unwrap_or(0.0), 0.0..=1e5)?;
-        lamp.lit_s = self.from_s.unwrap_or(f64::NEG_INFINITY)..self.to_s.unwrap_or(f64::INFINITY);
-        if lamp.lit_s.is_empty() {
-            return Err(Error::bad_parameter("lamps", "has a to_s that is not after its from_s"));
-        }
-        Ok(lamp)
-    }
-}
-
 /// Checks one field of an entry in the list `name`.
-fn field(name: &str, key: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
+pub(super) fn field(name: &str, key: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
     if range.contains(&value) {
         return Ok(value);
     }
     Err(Error::bad_parameter(name, format!("needs a {key} from {} to {}, not {value:?}", range.start(), range.end())))
 }
 
-fn position(name: &str, given: &[f64]) -> Result<[f64; 2]> {
+pub(super) fn position(name: &str, given: &[f64]) -> Result<[f64; 2]> {
     let &[x_m, y_m] = given else {
         return Err(Error::bad_parameter(name, format!("takes a position as [x, y], not {given:?}")));
     };

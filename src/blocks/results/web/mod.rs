@@ -1,0 +1,194 @@
+//! Serves the live page.
+
+mod inputs;
+mod pace;
+mod panel;
+mod warnings;
+
+use std::io::{IsTerminal, Write};
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use crate::blocks::link_config;
+use crate::blocks::link_state::LinkState;
+use crate::blocks::live_params::{LiveParams, Values};
+use crate::blocks::records::Interference;
+use crate::dsp::tones::plan;
+use crate::graph::Control;
+use crate::graph::prelude::*;
+use crate::io::RoomFile;
+use crate::io::web::Server;
+use crate::report::web::{ASSETS, LiveAnalyser};
+use inputs::Inputs;
+use pace::Pace;
+use panel::{Panel, describe_room};
+
+/// How often pages get a new view.
+const VIEW_INTERVAL: Duration = Duration::from_millis(40);
+/// An input that has given nothing for this long has stopped.
+const INPUT_TIMEOUT: Duration = Duration::from_secs(2);
+
+/// Serves a live page on 127.0.0.1, with controls, and the rows as an event stream.
+///
+/// It holds a simulation or a replay back to real time. No client ever holds up the samples.
+#[derive(Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Params {
+    /// The port; 0 picks a free one. Without it, nothing is served.
+    web: Option<u16>,
+    /// How many times faster than real time a simulation or a replay runs.
+    speed: f64,
+    /// Start a simulation or a replay only once a client has connected. Without it, it does so in a terminal.
+    wait: Option<bool>,
+}
+
+impl Default for Params {
+    fn default() -> Self {
+        Self { web: None, speed: 1.0, wait: None }
+    }
+}
+
+pub(super) struct Web {
+    params: Params,
+    inputs: Inputs,
+    file: Rc<RoomFile>,
+    link: Rc<LinkState>,
+    control: Control,
+    serving: Option<Serving>,
+}
+
+struct Serving {
+    server: Server,
+    /// One for each input of rows, and one for each of samples.
+    panels: Vec<Panel>,
+    analysers: Vec<LiveAnalyser>,
+    /// `None` where something else sets the pace.
+    pace: Option<Pace>,
+    awaits_client: bool,
+    /// The time of the newest row or sample.
+    shown_s: f64,
+    last_step: Instant,
+    last_input: Instant,
+    last_view: Instant,
+}
+
+impl BlockType for Web {
+    const NAME: &'static str = "web";
+    const PORTS: &'static [Port] = &[
+        super::ROWS,
+        super::SAMPLES,
+        Port::input::<Interference>("interference", "Each receiver's lamps, in the same order.").optional().repeated(),
+    ];
+    const IS_EXTERNAL: bool = true;
+    type Params = Params;
+
+    fn new(params: Params, setup: &mut Setup) -> Result<Self> {
+        within("speed", params.speed, 0.001..=1e6)?;
+        let (file, link) = (link_config::room(setup)?, LinkState::of(setup));
+        Ok(Self { params, inputs: Inputs::new(setup)?, file, link, control: setup.control(), serving: None })
+    }
+}
+
+impl Block for Web {
+    fn start(&mut self) -> Result<()> {
+        let Some(port) = self.params.web else { return Ok(()) };
+        let server = Server::start(port, ASSETS, &describe_room(&self.file))?;
+        let pace = (!self.link.is_paced()).then(|| Pace::new(self.params.speed));
+        let awaits_client = pace.is_some() && self.params.wait.unwrap_or_else(|| std::io::stderr().is_terminal());
+        let advice = if awaits_client { "The run starts when you open it, and Ctrl-C" } else { "Ctrl-C" };
+        writeln!(std::io::stderr(), "The live page is at http://127.0.0.1:{}/\n{advice} ends the run.", server.port())
+            .ok();
+
+        let (room, now) = (&self.file.room, Instant::now());
+        let lowest_tone_hz = plan(room).into_iter().fold(f64::INFINITY, f64::min);
+        let analyser = |input: &Input<f32>| LiveAnalyser::new(input.format().sample_rate_hz, lowest_tone_hz);
+        self.serving = Some(Serving {
+            server,
+            panels: (0..self.inputs.rows.len()).map(|receiver| Panel::new(receiver, room)).collect(),
+            analysers: self.inputs.samples.iter().map(analyser).collect(),
+            pace,
+            awaits_client,
+            shown_s: 0.0,
+            last_step: now,
+            last_input: now,
+            last_view: now,
+        });
+        Ok(())
+    }
+
+    fn step(&mut self) -> Result<Progress> {
+        let Some(serving) = &mut self.serving else { return Ok(self.inputs.discard()) };
+        let (params, now) = (&self.link.live_params, Instant::now());
+        serving.server.answer_requests(|change| change_settings(params, &mut serving.panels, change));
+        // After Ctrl-C the rest drains at once.
+        let due_s = if self.control.is_stopping() { f64::INFINITY } else { serving.due_s(now, self.inputs.ready_s()) };
+        let moved = self.inputs.pass_until(due_s, serving);
+        let is_holding = self.inputs.is_holding();
+        if moved || is_holding {
+            serving.last_input = now;
+        }
+        if now - serving.last_view >= VIEW_INTERVAL {
+            serving.show(&self.file, params, now);
+        }
+        Ok(if is_holding && !moved { Progress::Pending } else { Progress::of(moved, self.inputs.have_ended()) })
+    }
+
+    fn finish(&mut self, _: &mut Summary) -> Result<()> {
+        if let Some(mut serving) = self.serving.take() {
+            serving.show(&self.file, &self.link.live_params, Instant::now());
+        }
+        Ok(())
+    }
+}
+
+impl Serving {
+    /// The time of the signal that may be shown by now.
+    fn due_s(&mut self, now: Instant, ready_s: f64) -> f64 {
+        let elapsed = now - std::mem::replace(&mut self.last_step, now);
+        self.awaits_client &= !self.server.has_viewers() && !self.server.has_row_readers();
+        match &mut self.pace {
+            _ if self.awaits_client => f64::NEG_INFINITY,
+            Some(pace) => pace.advance(elapsed.as_secs_f64(), ready_s.max(self.shown_s)),
+            None => f64::INFINITY,
+        }
+    }
+
+    fn show(&mut self, file: &RoomFile, params: &LiveParams, now: Instant) {
+        self.last_view = now;
+        if !self.server.has_viewers() {
+            return;
+        }
+        let has_input = now - self.last_input < INPUT_TIMEOUT || self.analysers.is_empty();
+        if !has_input {
+            self.panels.iter_mut().for_each(Panel::go_dark);
+        }
+        let mut spectra = self.analysers.iter_mut().map(|analyser| analyser.measure().filter(|_| has_input));
+        let view = |panel: &mut Panel| {
+            let settings = params.values(panel.receiver());
+            panel.view(&file.room, spectra.next().flatten(), settings, has_input)
+        };
+        let receivers: Vec<Value> = self.panels.iter_mut().map(view).collect();
+        self.server.show(&json!({"time_s": self.shown_s, "receivers": receivers}));
+    }
+}
+
+/// Makes a client's change, and gives every receiver's settings.
+fn change_settings(params: &LiveParams, panels: &mut [Panel], mut change: Values) -> Result<Value> {
+    let chosen = |number: Value| {
+        let known = panels.iter().map(Panel::receiver).find(|&receiver| number == receiver + 1);
+        known.ok_or_else(|| Error::bad_parameter("receiver", format!("is {number}, and this run has no such receiver")))
+    };
+    let receiver = change.shift_remove("receiver").map(chosen).transpose()?;
+    params.change(receiver, &change)?;
+    if change.contains_key("scheme") || change.contains_key("outage") {
+        let is_changed = |panel: &&mut Panel| receiver.is_none_or(|receiver| receiver == panel.receiver());
+        panels.iter_mut().filter(is_changed).for_each(Panel::restart_outage);
+    }
+    let settings = |panel: &Panel| {
+        let number = ("receiver".to_owned(), json!(panel.receiver() + 1));
+        Value::from_iter(std::iter::once(number).chain(params.values(panel.receiver())))
+    };
+    Ok(panels.iter().map(settings).collect())
+}

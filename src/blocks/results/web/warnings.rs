@@ -1,0 +1,141 @@
+//! What is wrong at a receiver now, in plain words.
+
+use std::collections::VecDeque;
+
+use crate::blocks::records::{Fault, Row};
+use crate::dsp::optics::Room;
+use crate::dsp::position::NoFix;
+use crate::dsp::signal::amplitude_db;
+use crate::report::fix_tally::remedy;
+use crate::report::level_tally::is_level_off;
+use crate::report::numbers::{frequency, rate};
+
+/// A state is told of once most of the recent rows are in it, and there are this many.
+const LEAST_ROWS: usize = 5;
+
+/// A receiver's last second or so of rows, oldest first.
+pub(super) struct Recent<'a>(pub &'a VecDeque<Row>);
+
+impl Recent<'_> {
+    /// Whether frames or tones are heard, or it is too soon to say.
+    pub fn has_signal(&self) -> bool {
+        let is_unheard = |row: &Row| match row.header() {
+            Some(_) => false,
+            None => row.tones().fault == Some(Fault::NoHeader) || row.track.position.strongest_led.is_none(),
+        };
+        self.mostly(|row| is_unheard(row).then_some(())).is_none()
+    }
+
+    pub fn warnings(&self, room: &Room, lamps_hz: &[f64]) -> Vec<String> {
+        let mut warnings = self.about_samples();
+        if self.has_signal() {
+            warnings.extend(self.about_position(room));
+            warnings.extend(self.about_link());
+        } else if warnings.is_empty() {
+            warnings.push(self.about_silence());
+        }
+        let lamp = |&hz: &f64| format!("A lamp flickers at {}. Its light is being cancelled.", frequency(hz));
+        warnings.extend(lamps_hz.iter().map(lamp));
+        warnings
+    }
+
+    /// The newest finding, if most rows have one.
+    fn mostly<T>(&self, finding: impl Fn(&Row) -> Option<T>) -> Option<T> {
+        let mut findings: Vec<T> = self.0.iter().filter_map(finding).collect();
+        (self.0.len() >= LEAST_ROWS && 2 * findings.len() > self.0.len()).then(|| findings.pop())?
+    }
+
+    fn about_samples(&self) -> Vec<String> {
+        let has = |fault| self.0.iter().any(|row| row.tones().fault == Some(fault));
+        let faults = [
+            (has(Fault::Clipped), "The input is clipped. Turn down the recorder's gain, the LEDs or a lamp."),
+            (has(Fault::NotFinite), "Some samples are missing, or are not numbers."),
+            (has(Fault::Spike), "The input has a spike: a click, an overload mark or a garbled line."),
+            (self.0.iter().any(|row| row.shows_slip), "Samples were dropped or added. A larger --buffer may help."),
+        ];
+        faults.into_iter().filter(|&(is_found, _)| is_found).map(|(_, text)| text.to_owned()).collect()
+    }
+
+    fn about_silence(&self) -> String {
+        let seeks_frames = self.0.iter().any(|row| row.tones().fault == Some(Fault::NoHeader));
+        format!(
+            "No {} is heard. Check that the LEDs are on and in view, and that the spectrum shows their tones \
+             well above the noise.",
+            if seeks_frames { "frame" } else { "tone" }
+        )
+    }
+
+    fn about_position(&self, room: &Room) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let no_fix =
+            |row: &Row| row.track.position.fix.as_ref().err().copied().filter(|&why| why != NoFix::FaultyFrame);
+        if let Some(reason) = self.mostly(no_fix) {
+            warnings.push(format!("There is no fix: {reason}{}.", remedy(reason)));
+        }
+        for led in 0..room.leds.len() {
+            if self.mostly(|row| row.fix().filter(|fix| fix.left_out.contains(led)).map(drop)).is_some() {
+                warnings.push(format!("LED {} seems to be shaded, so the fix leaves it out.", led + 1));
+            }
+        }
+        let level = |row: &Row| row.fix().filter(|fix| is_level_off(fix)).map(|fix| amplitude_db(fix.common_gain));
+        if let Some(level_db) = self.mostly(level).filter(|_| !room.receiver.solve_gain) {
+            warnings.push(format!(
+                "All tones are {level_db:+.0} dB from the room file's level. Set the volume back, or run vlpc setup."
+            ));
+        }
+        warnings
+    }
+
+    fn about_link(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let decisions = || self.0.iter().filter_map(|row| row.decision.as_ref());
+        let unmet = |row: &Row| {
+            let decision = row.decision.as_ref().filter(|decision| decision.feasible == Some(false))?;
+            Some((decision.asked_bps, decision.granted))
+        };
+        if let Some((asked_bps, granted)) = self.mostly(unmet) {
+            let is_unpromised = decisions().filter_map(|decision| decision.promised).next_back() == Some(false);
+            let instead = match granted {
+                None => "No data is sent, and positioning goes on",
+                Some(_) if is_unpromised => "Data is sent with no promise",
+                Some(_) => "A slower mode is used",
+            };
+            warnings.push(format!("{} cannot be promised here. {instead}.", rate(asked_bps)));
+        }
+        if self.0.iter().any(|row| row.payload_ok == Some(false)) {
+            warnings.push("Some payloads fail their checksum.".to_owned());
+        }
+        warnings
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::super::testing::{lost_row, row};
+    use super::*;
+    use crate::blocks::records::Decision;
+    use crate::io::RoomFile;
+
+    fn said(change: impl Fn(&mut Row), lamps_hz: &[f64]) -> String {
+        let mut rows: VecDeque<Row> = (0..10).map(row).collect();
+        rows.iter_mut().skip(3).for_each(change);
+        Recent(&rows).warnings(&RoomFile::load("desk").unwrap().room, lamps_hz).join(" ")
+    }
+
+    #[test]
+    fn each_state_is_named_and_a_sound_receiver_has_no_warning() {
+        assert_eq!(said(|_| {}, &[]), "");
+        assert_eq!(said(|_| {}, &[1001.0]), "A lamp flickers at 1.001 kHz. Its light is being cancelled.");
+        let unmet = Decision { asked_bps: 96_000, feasible: Some(false), ..Decision::default() };
+        for (said, start) in [
+            (said(|row| *row = lost_row(0), &[]), "No frame is heard."),
+            (said(|row| row.track.position.tones.fault = Some(Fault::Clipped), &[]), "The input is clipped."),
+            (said(|row| row.track.position.fix = Err(NoFix::TooFewLeds), &[]), "There is no fix: too few LEDs"),
+            (said(|row| row.track.position.fix.as_mut().unwrap().left_out.insert(2), &[]), "LED 3 seems"),
+            (said(|row| row.track.position.fix.as_mut().unwrap().common_gain = 0.5, &[]), "All tones are -6 dB"),
+            (said(|row| row.decision = Some(unmet.clone()), &[]), "96 kbit/s cannot be promised here. No data"),
+        ] {
+            assert!(said.starts_with(start), "{said}");
+        }
+    }
+}

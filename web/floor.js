@@ -1,0 +1,176 @@
+// The floor plan: the LEDs, and each receiver's track and expected error.
+
+import { find, ledHue, show, svg, write } from "./dom.js";
+import { FloorScale } from "./floor_scale.js";
+import { fixed, length } from "./numbers.js";
+import { isActive } from "./settings.js";
+
+/** About twenty seconds of views. */
+const TRACK_POINTS = 400;
+/** An ellipse of this many standard deviations holds 95 % of a 2-D Gaussian. */
+const SIGMAS_95 = 2.448;
+/** The error ellipse is enlarged by a power of ten until its radius is in this range. */
+const LEAST_ERROR_PX = 8;
+const MOST_ERROR_PX = 120;
+const MOST_ENLARGEMENT = 1e4;
+const LED_RADIUS_PX = 12;
+
+export class FloorPlan {
+  scale;
+  #plan = find("floor-plan", SVGSVGElement);
+  #room;
+  /** Each receiver's past positions, with null where it had none. @type {(Point | null)[][]} */
+  #tracks = [];
+  #enlargement = 1;
+
+  /** @param {Room} room */
+  constructor(room) {
+    this.#room = room;
+    this.scale = new FloorScale(room);
+  }
+
+  /** @param {View} view */
+  add({ receivers }) {
+    this.#tracks = receivers.map(({ at_m }, index) => [...(this.#tracks[index] ?? []), at_m].slice(-TRACK_POINTS));
+  }
+
+  /**
+   * @param {View} view
+   * @param {Receiver} chosen
+   */
+  draw({ receivers, time_s }, chosen) {
+    const { width, height } = this.#plan.getBoundingClientRect();
+    this.scale.fit(width, height);
+    for (const point of receivers.flatMap(({ at_m, true_m }) => [at_m, true_m])) {
+      if (point) this.scale.include(point);
+    }
+    this.#chooseEnlargement(chosen);
+    const enlarged = this.#enlargement > 1 ? `, enlarged ${this.#enlargement} times` : "";
+    write("error-key", `Expected error (95 %)${enlarged}`);
+    show("truth-key", chosen.true_m !== null);
+
+    const shaded = (chosen.settings.blocked ?? []).filter((shadow) => isActive(shadow, time_s));
+    const leds = this.#room.leds.map((_, index) => {
+      const isServing = receivers.some(({ link }) => link?.serving_led === index + 1);
+      const isShaded = shaded.some(({ led }) => led === index + 1);
+      return this.#led(index, isServing, isShaded);
+    });
+    const marks = receivers.map((receiver, index) => {
+      const name = receivers.length > 1 ? `${receiver.number}: ` : "";
+      const kind = receiver === chosen ? "receiver" : "receiver other";
+      return svg("g", { class: kind }, this.#track(index), ...this.#marks(receiver, name));
+    });
+    this.#plan.replaceChildren(...this.#grid(), ...leds, ...marks);
+  }
+
+  /** @param {Receiver} receiver */
+  #chooseEnlargement({ fix }) {
+    if (!fix) return;
+    const radiusPx = ellipseOf(fix.covariance_m2).majorM * this.scale.pixelsPerMetre;
+    while (this.#enlargement > 1 && radiusPx * this.#enlargement > MOST_ERROR_PX) this.#enlargement /= 10;
+    while (this.#enlargement < MOST_ENLARGEMENT && radiusPx * this.#enlargement < LEAST_ERROR_PX) {
+      this.#enlargement *= 10;
+    }
+  }
+
+  #grid() {
+    const { width, height, gridM } = this.scale;
+    const [left, bottom] = this.scale.toMetres([0, height]);
+    const [right, top] = this.scale.toMetres([width, 0]);
+    const decimals = Math.max(0, -Math.floor(Math.log10(gridM)));
+    const parts = [];
+    for (const metres of multiples(gridM, left, right)) {
+      const [x] = this.scale.toPixels([metres, 0]);
+      parts.push(svg("path", { class: "grid", d: `M${x} 0V${height}` }));
+      if (x > 36 && x < width - 44) parts.push(svg("text", { x: x + 4, y: height - 6 }, fixed(metres, decimals)));
+    }
+    for (const metres of multiples(gridM, bottom, top)) {
+      const [, y] = this.scale.toPixels([0, metres]);
+      parts.push(svg("path", { class: "grid", d: `M0 ${y}H${width}` }));
+      if (y > 18 && y < height - 18) parts.push(svg("text", { x: 6, y: y - 4 }, fixed(metres, decimals)));
+    }
+    return [...parts, svg("text", { x: width - 16, y: height - 6 }, "m")];
+  }
+
+  /**
+   * @param {number} index
+   * @param {boolean} isServing
+   * @param {boolean} isShaded
+   */
+  #led(index, isServing, isShaded) {
+    const [x, y] = this.scale.toPixels(this.#room.leds[index].at_m);
+    const kinds = ["led", isServing ? "serving" : "", isShaded ? "shaded" : ""];
+    const led = svg(
+      "g",
+      { class: kinds.join(" "), transform: `translate(${x} ${y})`, "data-led": index + 1 },
+      svg("circle", { class: "glow", r: 28 }),
+      svg("circle", { class: "body", r: LED_RADIUS_PX }),
+      svg("text", { class: "number" }, String(index + 1)),
+    );
+    led.style.setProperty("--hue", ledHue(index));
+    return led;
+  }
+
+  /** @param {number} index */
+  #track(index) {
+    const points = this.#tracks[index] ?? [];
+    const steps = points.map((point, step) => {
+      return point ? `${points[step - 1] ? "L" : "M"}${this.scale.toPixels(point).join(" ")}` : "";
+    });
+    return svg("path", { class: "track", d: steps.join("") });
+  }
+
+  /**
+   * @param {Receiver} receiver
+   * @param {string} name
+   */
+  #marks({ at_m, fix, true_m, link }, name) {
+    const marks = [];
+    if (true_m) {
+      const [x, y] = this.scale.toPixels(true_m);
+      marks.push(svg("path", { class: "truth", d: `M${x - 11} ${y}h22m-11 -11v22` }));
+    }
+    if (!at_m) return marks;
+    const [x, y] = this.scale.toPixels(at_m);
+    if (link?.serving_led && link.rate_bps > 0) {
+      const [ledX, ledY] = this.scale.toPixels(this.#room.leds[link.serving_led - 1].at_m);
+      const share = Math.min((LED_RADIUS_PX + 4) / Math.hypot(x - ledX, y - ledY), 1);
+      const start = [ledX + share * (x - ledX), ledY + share * (y - ledY)];
+      marks.unshift(svg("path", { class: "beam", d: `M${start.join(" ")}L${x} ${y}` }));
+    }
+    if (fix) {
+      const { majorM, minorM, angleDeg } = ellipseOf(fix.covariance_m2);
+      const scale = this.scale.pixelsPerMetre * this.#enlargement;
+      const transform = `translate(${x} ${y}) rotate(${-angleDeg})`;
+      marks.unshift(svg("ellipse", { class: "error", rx: scale * majorM, ry: scale * minorM, transform }));
+    }
+    const label = fix ? `± ${length(fix.expected_rmse_m)}` : "no fix";
+    const isRight = x < this.scale.width - 110;
+    const where = { x: isRight ? x + 14 : x - 14, y: y - 14, "text-anchor": isRight ? "start" : "end" };
+    return [...marks, svg("circle", { class: "fix", cx: x, cy: y, r: 6 }), svg("text", where, name + label)];
+  }
+}
+
+/**
+ * The 95 % ellipse of a covariance, from its eigenvalues.
+ * @param {[Point, Point]} covariance
+ */
+function ellipseOf([[xx, xy], [, yy]]) {
+  const mean = (xx + yy) / 2;
+  const spread = Math.hypot((xx - yy) / 2, xy);
+  return {
+    majorM: SIGMAS_95 * Math.sqrt(mean + spread),
+    minorM: SIGMAS_95 * Math.sqrt(Math.max(mean - spread, 0)),
+    angleDeg: (90 / Math.PI) * Math.atan2(2 * xy, xx - yy),
+  };
+}
+
+/**
+ * @param {number} step
+ * @param {number} from
+ * @param {number} to
+ */
+function multiples(step, from, to) {
+  const first = Math.ceil(from / step);
+  return Array.from({ length: Math.floor(to / step) - first + 1 }, (_, index) => (first + index) * step);
+}

@@ -1,0 +1,91 @@
+// What the program sends at /view. `src/blocks/results/web/` writes it. LEDs and receivers count from 1.
+
+type Point = [number, number];
+
+interface Room {
+  name: string;
+  leds: { at_m: Point; tone_hz: number; is_beacon: boolean }[];
+  /** How far the LEDs hang above the receiver. */
+  clearance_m: number;
+  /** The largest gain straight under an LED. */
+  full_gain: number;
+  rates_bps: number[];
+  schemes: string[];
+  data_band_hz: [number, number];
+}
+
+interface View {
+  time_s: number;
+  receivers: Receiver[];
+}
+
+interface Receiver {
+  number: number;
+  has_signal: boolean;
+  /** Whether it reads frames, and not fixed tones. */
+  has_frames: boolean;
+  /** The tracker's position, or else the fix. */
+  at_m: Point | null;
+  fix: { expected_rmse_m: number; covariance_m2: [Point, Point] } | null;
+  true_m: Point | null;
+  /** Each tone's peak at the input. */
+  rss: (number | null)[];
+  link: Link | null;
+  /** Those since the last view. */
+  symbols: Point[];
+  spectrum: Spectrum | null;
+  lamps_hz: number[];
+  outage: { frames: number; misses: number; target: number | null };
+  payloads: { frames: number; failures: number };
+  frames_lost: number;
+  hand_overs: number;
+  warnings: string[];
+  settings: Settings;
+}
+
+/** What the receiver's last own frame was sent with. Amplitudes are shares of the swing. */
+interface Link {
+  rate_bps: number;
+  serving_led: number | null;
+  snr_db: number | null;
+  tone_amplitudes: number[];
+  data_amplitude: number;
+}
+
+interface Spectrum {
+  lowest_hz: number;
+  highest_hz: number;
+  resolution_hz: number;
+  /** In dB of full scale per Hz, evenly spaced in log frequency. */
+  densities_db: number[];
+}
+
+/** The parameters that can change in mid-run. One that is absent cannot. */
+interface Settings {
+  rate_bps?: number | "max";
+  scheme?: string;
+  outage?: number;
+  at_m?: Point | null;
+  blocked?: Shadow[];
+  lamps?: Lamp[];
+  noise_rms?: number;
+}
+
+interface Timed {
+  from_s?: number | null;
+  to_s?: number | null;
+}
+
+interface Shadow extends Timed {
+  led: number;
+  depth?: number | null;
+}
+
+interface Lamp extends Timed {
+  frequency_hz: number;
+  level: number;
+  duty?: number | null;
+}
+
+/** Without a receiver, a change is for all of them. */
+type Change = Settings & { receiver?: number };
