@@ -17,6 +17,11 @@ const FADE_SYMBOLS: usize = 3;
 /// A peak is cut below the limit by at most this share of the error that its symbols can bear.
 const MOST_OVERSHOOT: f32 = 0.2;
 
+/// A scrambling passes if its peaks are over the limit by at most this many times the error that its symbols can bear.
+/// Where none does, format 2 tries them again with the next figure. The last one tried could have any peak, which
+/// would cost one long frame in a thousand.
+const EXCESSES: [f32; 4] = [1.0, 1.15, 1.4, 1.8];
+
 /// Makes the data band, frame by frame.
 pub struct Modulator {
     format: FrameFormat,
@@ -96,17 +101,25 @@ impl Modulator {
     fn write_payload(&mut self, number: u16, header: &Header, packet: &[u8], peak: f32) -> Option<(f64, bool)> {
         let mode = header.mode.filter(|mode| mode.packet_bytes() == packet.len())?;
         let codec = self.codecs.get(mode, header.shaping)?;
-        let (codewords, highest) = (codec.codewords(), (peak + codec.bearable_error()).powi(2));
+        let codewords = codec.codewords();
+        let excesses = &EXCESSES[..if self.format.waveform().version() == 1 { 1 } else { EXCESSES.len() }];
         let (mut tries, mut has_passed) = (0.0, false);
         for (index, places) in self.format.layout(Some(mode)).payload.chunks(codewords.symbols).enumerate() {
-            codec.encode_until(packet, number, index, &mut self.codeword[..places.len()], |codeword| {
-                for (&symbol_index, &symbol) in places.iter().zip(codeword) {
-                    self.frame_symbols[symbol_index] = symbol;
+            let span = places[0]..places[places.len() - 1] + 1;
+            for excess in excesses {
+                let highest = (peak + excess * codec.bearable_error()).powi(2);
+                codec.encode_until(packet, number, index, &mut self.codeword[..places.len()], |codeword| {
+                    for (&symbol_index, &symbol) in places.iter().zip(codeword) {
+                        self.frame_symbols[symbol_index] = symbol;
+                    }
+                    tries += 1.0;
+                    has_passed = self.judge.passes(&self.frame_symbols, span.clone(), highest);
+                    has_passed
+                });
+                if has_passed {
+                    break;
                 }
-                tries += 1.0;
-                has_passed = self.judge.passes(&self.frame_symbols, places[0]..places[places.len() - 1] + 1, highest);
-                has_passed
-            });
+            }
         }
         Some((tries / codewords.count as f64, has_passed))
     }

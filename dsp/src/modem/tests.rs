@@ -6,7 +6,7 @@ use realfft::RealFftPlanner;
 
 use super::frame::{FRAME_SAMPLES, FrameFormat, Header, Mode};
 use super::testing::room;
-use super::{CodecCache, Modulator, Reception, Shaping, Synchroniser, requirement};
+use super::{CodecCache, Modulator, Reception, Shaping, Synchroniser, WaveformDesign, requirement};
 use crate::signal::Noise;
 
 struct TestLink {
@@ -233,4 +233,27 @@ fn noise_silence_and_nan_give_no_frame() {
     let received = TestLink::new(4, 4e3).receive(&signal, 48e3, &[]);
     assert_eq!(received.len(), 400);
     assert!(received.iter().all(|(got, _)| got.reading.is_none()));
+}
+
+#[test]
+fn a_long_frame_arrives_though_no_scrambling_of_a_codeword_is_under_the_limit() {
+    let mut room = room(6);
+    room.waveform = WaveformDesign { sample_rate_hz: 60e6, ..WaveformDesign::default() }.waveform().unwrap();
+    let format = FrameFormat::new(&room).unwrap();
+    // The last scrambling of one codeword in each of these has a peak that no codeword could bear.
+    for (rate_bps, number) in [(200e6, 1071), (100e6, 1641)] {
+        let mode = room.waveform.mode_for(rate_bps).unwrap();
+        let header = Header { mode: Some(mode), ..TestLink::new(6, 0.0).header };
+        let (packet, mut frame) = (vec![1; mode.packet_bytes()], vec![0.0; room.waveform.frame_samples()]);
+        Modulator::new(&format).modulate(number, &header, &packet, &mut frame);
+        frame.iter_mut().for_each(|sample| *sample *= 0.5);
+
+        let (mut sync, mut received) = (Synchroniser::new(&format, 60e6, &[]).unwrap(), Vec::new());
+        sync.push(&frame);
+        let reading = sync.receive(true).unwrap().reading.unwrap();
+        let mut codecs = CodecCache::new(&format);
+        let codec = codecs.get(mode, Shaping::default()).unwrap();
+        assert!(codec.decode(sync.payload(), reading.noise_variance, reading.number, &mut received), "{rate_bps}");
+        assert_eq!(received, packet);
+    }
 }
