@@ -44,6 +44,10 @@ const LEVEL_RETURN_ODDS: f64 = 0.02;
 /// A level that was found may be off by this share more than its fit says, and follows each fix by this share.
 const LEVEL_DRIFT: f64 = 0.01;
 const LEVEL_LEARNING_RATE: f64 = 0.15;
+/// While the model has no error and the level's innovation is under this many standard deviations, a Kalman filter
+/// follows the level instead. Its variance grows by this factor at each fix, which is a memory of ten.
+const STEADY_LEVEL_SIGMAS: f64 = 3.5;
+const STEADY_LEVEL_FADING: f64 = 1.1;
 
 /// A speed, as a constant and a share of the recent speed.
 #[derive(Clone, Copy)]
@@ -176,14 +180,7 @@ impl History {
             self.gain_errors.push_front(if is_doubtful { 0.0 } else { verdict.own_gain_error });
         }
         if !room.receiver.solve_gain {
-            let found = verdict.unknowns.w;
-            verdict.level = match verdict.level {
-                Level::Free => Level::Known { log_gain: found, variance: verdict.level_variance + LEVEL_DRIFT.powi(2) },
-                level if level == Level::NOMINAL => level,
-                Level::Known { log_gain, variance } => {
-                    Level::Known { log_gain: log_gain + LEVEL_LEARNING_RATE * (found - log_gain), variance }
-                }
-            };
+            verdict.level = next_level(verdict);
             self.level = Some(verdict.level).filter(|&level| level != Level::NOMINAL);
         }
         self.last_fix_s = time_s;
@@ -192,6 +189,22 @@ impl History {
     pub fn believe(&mut self, belief: Belief) {
         self.belief = Some(belief);
         self.readings_since_belief = 0;
+    }
+}
+
+/// The level that the readings after this fix are fitted with.
+fn next_level(verdict: &Verdict) -> Level {
+    let found = verdict.unknowns.w;
+    let (log_gain, variance) = match verdict.level {
+        Level::Free => return Level::Known { log_gain: found, variance: verdict.level_variance + LEVEL_DRIFT.powi(2) },
+        level if level == Level::NOMINAL => return level,
+        Level::Known { log_gain, variance } => (log_gain, variance),
+    };
+    let open_variance = variance.max(LEVEL_DRIFT.powi(2));
+    let is_steady = |&left: &f64| (found - log_gain).powi(2) < STEADY_LEVEL_SIGMAS.powi(2) * (variance - left);
+    match verdict.level_noise_variance.filter(|left| !verdict.is_in_doubt() && is_steady(left)) {
+        Some(left) => Level::Known { log_gain: found, variance: (STEADY_LEVEL_FADING * left).min(open_variance) },
+        None => Level::Known { log_gain: log_gain + LEVEL_LEARNING_RATE * (found - log_gain), variance: open_variance },
     }
 }
 

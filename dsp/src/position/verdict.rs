@@ -29,6 +29,8 @@ pub(super) struct Verdict {
     pub level: Level,
     /// The variance of ln k.
     pub level_variance: f64,
+    /// The same where the model has no error, so that it averages out over frames.
+    pub level_noise_variance: Option<f64>,
     pub degrees_of_freedom: usize,
     /// The model error that these readings alone suggest.
     pub own_gain_error: f64,
@@ -98,6 +100,7 @@ impl Verdict {
         }
         let covariance = fit.solution.information.cholesky().ok_or(NoFix::Ambiguous)?.inverse();
         let noise_covariance = covariance * problem.noise_information(&unknowns, fit.gain_error) * covariance;
+        let level_noise_variance = (fit.gain_error == 0.0).then_some(covariance.m44);
         let hidden_error = if room.gain_error == Some(fit.gain_error) { 0.0 } else { HIDDEN_ERROR };
         let covariance = covariance + (covariance - noise_covariance) * hidden_error;
         if !covariance.trace().is_finite() {
@@ -107,6 +110,7 @@ impl Verdict {
             unknowns,
             level: problem.level,
             level_variance: covariance.m44,
+            level_noise_variance,
             degrees_of_freedom: fit.residuals.degrees_of_freedom,
             own_gain_error: fit.own_gain_error,
             covariance_m2: spatial(room, &covariance),

@@ -150,3 +150,27 @@ fn a_table_gives_each_led_its_noise_and_motion_is_not_taken_for_noise() {
     assert_eq!(learn_noise(&room, &mut table(&room, &mut noise, 0.0, |noise, _| noise.position(4.0))), None);
     assert_eq!(learn_noise(&room, &mut table(&room, &mut noise, 0.0, |noise, _| noise.position(0.5))), None);
 }
+
+#[test]
+fn a_steady_level_costs_no_accuracy_and_one_that_drifts_or_steps_is_followed_honestly() {
+    let (room, at) = (hall(), [0.6, 0.9, 0.0]);
+    // The RMS of the errors, and of the errors over the expected ones.
+    let follow = |level: fn(f64) -> f64| {
+        let (mut locator, mut noise) = (crate::position::Locator::new(&room), TestNoise::new(3));
+        let error = |frame: u32| {
+            let mut truth = room.clone();
+            truth.leds.iter_mut().for_each(|led| led.gain *= level(frame.into()));
+            let fix = locator.follow(&noise.readings(&truth, at, |_| 1e-4)).unwrap();
+            (distance_m(fix.at_m, at), distance_m(fix.at_m, at) / fix.rmse_m())
+        };
+        let (errors_m, ratios): (Vec<f64>, Vec<f64>) = (0..600).map(error).unzip();
+        (rms(&errors_m[20..]), rms(&ratios[20..]))
+    };
+    let (nominal_m, steady) = (follow(|_| 1.0).0, follow(|_| 1.25));
+    assert!(1.25 * steady.0 < 1.08 * nominal_m && steady.1 < 1.1, "{nominal_m} {steady:?}");
+    let changes: [fn(f64) -> f64; 3] =
+        [|frame| 1.25 + 2e-5 * frame, |frame| 1.25 + 3e-4 * frame, |frame| if frame < 300.0 { 1.25 } else { 1.26 }];
+    for (error_m, ratio) in changes.map(follow) {
+        assert!(error_m < 2.0 * nominal_m && ratio < 1.5, "{nominal_m} {error_m} {ratio}");
+    }
+}
