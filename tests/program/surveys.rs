@@ -131,3 +131,12 @@ fn real_surveys_raise_no_alarm_until_a_fault_is_put_in() {
         assert!(misplaced.contains("LED 2 is not where the room says"), "{name}: {misplaced}");
     }
 }
+
+#[test]
+fn a_mistyped_coordinate_is_named_and_does_not_make_the_survey_a_walk() {
+    let mistyped = |[x_m, y_m]: [f64; 2]| if [x_m, y_m] == [2.5, 2.0] { [25.0, y_m] } else { [x_m, y_m] };
+    let desk = desk_with(&room_file(&LEDS_M), &survey(&LEDS_M, [5.0, 4.0], 0.003, mistyped));
+    let result = desk.json(CALIBRATE);
+    let [warning] = &result["warnings"].as_array().unwrap()[..] else { panic!("{}", result["warnings"]) };
+    assert!(warning.as_str().unwrap().starts_with("the row at (25.000, 2.000, 0.000) m has the readings of (2."));
+}

@@ -166,7 +166,8 @@ impl Room {
     }
 
     /// How far the LEDs are above the receiver on average: the length that the room's light varies over.
-    pub(crate) fn led_height_m(&self) -> f64 {
+    #[doc(hidden)]
+    pub fn led_height_m(&self) -> f64 {
         self.leds.iter().map(|led| led.position_m[2] - self.receiver.height_m).sum::<f64>() / self.leds.len() as f64
     }
 

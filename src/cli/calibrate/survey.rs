@@ -6,13 +6,16 @@ use super::outcome::{ErrorLine, Outcome};
 use super::{Args, findings};
 use crate::cli::progress;
 use crate::cli::readings::Readings;
-use crate::dsp::position::{Calibration, SurveyFinding, SurveyPoint, audit_survey};
+use crate::dsp::position::{Calibration, SurveyFinding, SurveyPoint, audit_survey, distance_m};
 use crate::io::RoomFile;
 use crate::report::calibration::FittedRoom;
+use crate::report::numbers::{coordinates, count};
 use crate::{Error, Result};
 
 const WALK_WARNING: &str = "the survey is one path over the floor, so expect more error off it and on another day \
                             than cross-validation shows; the room's errors allow for that, and a wider survey cuts them";
+/// A row is a stray if its fix is off by the LEDs' height, and by this many median errors.
+const STRAY_MEDIANS: f64 = 20.0;
 
 pub(super) fn calibrate(args: &Args, file: &RoomFile) -> Result<Outcome> {
     let readings = Readings::read(&args.survey, &args.table, file)?.with_attitude(args.attitude.as_deref())?;
@@ -34,6 +37,7 @@ pub(super) fn fit(readings: &Readings, file: &RoomFile, shows_progress: bool) ->
     found.retain(|finding| !findings::is_explained(finding, &file.room, &calibration));
     warnings.extend(found.iter().map(describe));
     warnings.extend(calibration.is_walk.then(|| WALK_WARNING.to_owned()));
+    warnings.extend(stray_warning(&calibration));
     let unfitted = |led: usize| {
         format!("LED {} has too few readings, and is taken to be like the others; survey under it", led + 1)
     };
@@ -63,6 +67,20 @@ pub(super) fn fit(readings: &Readings, file: &RoomFile, shows_progress: bool) ->
             checks: calibration.checks,
         },
     })
+}
+
+/// Names the row whose readings fit furthest from where it says that it was taken, if that is far.
+fn stray_warning(calibration: &Calibration) -> Option<String> {
+    let far_m = calibration.room.led_height_m().max(STRAY_MEDIANS * calibration.after.median_m);
+    let misses = calibration.checks.iter().filter_map(|check| Some((check.at_m, check.after_m?)));
+    let strays: Vec<_> = misses.filter(|&(at_m, fix_m)| distance_m(at_m, fix_m) > far_m).collect();
+    let &(at_m, fix_m) = strays.iter().max_by(|a, b| distance_m(a.0, a.1).total_cmp(&distance_m(b.0, b.1)))?;
+    Some(format!(
+        "the row at {} has the readings of {}; check its position ({} so far off)",
+        coordinates(at_m),
+        coordinates(fix_m),
+        count(strays.len() as u64, "row")
+    ))
 }
 
 /// The rows that say where they were taken, and what is doubtful about the table.
@@ -110,7 +128,7 @@ fn error_lines(calibration: &Calibration, file: &RoomFile) -> Vec<ErrorLine> {
     lines.push((label, Some(calibration.lambertian)));
     if has_geometry {
         lines.push((
-            if has_maps { "with the terms above" } else { "after, with the terms above" },
+            if has_maps { "with the fitted terms" } else { "after, with the fitted terms" },
             calibration.geometric,
         ));
     }

@@ -31,6 +31,8 @@ const MOST_REMOTE_SHARE: f64 = 0.25;
 const REACH_SHARE: f64 = 1.0 / 6.0;
 /// Distances are measured from this many positions along each side of the floor, and from as many points in all.
 const PROBES_PER_SIDE: usize = 16;
+/// At most this share of the points, at either side of the floor, may be strays.
+const STRAY_SHARE: f64 = 0.1;
 /// More points or readings than these would make cross-validation slower but no surer.
 const MOST_POINTS: usize = 4000;
 const MOST_READINGS: usize = 40_000;
@@ -118,15 +120,24 @@ impl<'a> Folds<'a> {
 
 /// The distances to the survey from a grid over the floor that it and the LEDs span.
 fn floor_gaps_m(room: &Room, survey: &[&SurveyPoint]) -> Vec<f64> {
-    let corners = || survey.iter().map(|point| point.at_m).chain(room.leds.iter().map(|led| led.position_m));
+    let spans_m = [0, 1].map(|axis| floor_span_m(room, survey, axis));
     let along = |axis: usize, step: usize| {
-        let least_m = corners().map(|at_m| at_m[axis]).fold(f64::INFINITY, f64::min);
-        let most_m = corners().map(|at_m| at_m[axis]).fold(f64::NEG_INFINITY, f64::max);
+        let (least_m, most_m) = spans_m[axis];
         least_m + (most_m - least_m) * (step as f64 + 0.5) / PROBES_PER_SIDE as f64
     };
     let gap_m =
         |probe: usize| nearest_m([along(0, probe % PROBES_PER_SIDE), along(1, probe / PROBES_PER_SIDE)], survey);
     (0..PROBES_PER_SIDE.pow(2)).map(gap_m).collect()
+}
+
+/// A point that is further beyond all the others than the LEDs are high has a mistyped coordinate, and is left out.
+fn floor_span_m(room: &Room, survey: &[&SurveyPoint], axis: usize) -> (f64, f64) {
+    let mut points_m: Vec<f64> = survey.iter().map(|point| point.at_m[axis]).collect();
+    let inner_m = [STRAY_SHARE, 1.0 - STRAY_SHARE].map(|share| quantile(&mut points_m, share).unwrap_or(0.0));
+    let widen = |(least, most): (f64, f64), value: f64| (least.min(value), most.max(value));
+    let (least_m, most_m) = room.leds.iter().map(|led| led.position_m[axis]).fold((inner_m[0], inner_m[1]), widen);
+    let near_m = least_m - room.led_height_m()..=most_m + room.led_height_m();
+    points_m.into_iter().filter(|point_m| near_m.contains(point_m)).fold((least_m, most_m), widen)
 }
 
 fn nearest_m([x, y]: [f64; 2], points: &[&SurveyPoint]) -> f64 {

@@ -7,7 +7,7 @@ use super::sample::{SurveySample, spread};
 use crate::optics::{Point, Room};
 use crate::position::problem::position;
 use crate::position::residuals::MOST_GAIN_ERROR;
-use crate::position::{Accuracy, Locator, distance_m};
+use crate::position::{Accuracy, Locator, Reading, distance_m};
 
 /// A calibration beats another when it cuts the mean error by this share, and by this many standard errors.
 const CLEAR_SHARE: f64 = 0.02;
@@ -23,6 +23,8 @@ const WILDEST_ERROR: f64 = 6.0;
 /// One walk has one timing, one way of holding the receiver and one temperature, which its own points cannot show.
 /// Another run is taken to stray this many times as far.
 const WALK_ALLOWANCE: f64 = 2.5;
+/// A search of the whole room is slow with many readings, so it takes only this many. The fix is then fitted to all.
+const SEARCHED_READINGS: usize = 12;
 
 /// A room for each fold, and the fixes that it gives for that fold's points.
 pub(super) struct CrossValidation {
@@ -55,14 +57,31 @@ impl Search {
 
     fn find(self, room: &Room, point: &SurveyPoint) -> Option<Point> {
         match self {
-            Self::Everywhere => Some(Locator::new(room).locate_roughly(&point.readings).ok()?.at_m),
-            Self::Nearby => {
-                let problem = problem_of(room, point);
-                problem.check().ok()?;
-                Some(position(&problem.solve(problem.start_at(point.at_m), room.gain_error.unwrap_or(0.0)).unknowns))
-            }
+            Self::Everywhere if point.readings.len() <= SEARCHED_READINGS => search(room, &point.readings),
+            Self::Everywhere => fit_from(room, point, search(room, &strongest(&point.readings))?),
+            Self::Nearby => fit_from(room, point, point.at_m),
         }
     }
+}
+
+fn search(room: &Room, readings: &[Reading]) -> Option<Point> {
+    Some(Locator::new(room).locate_roughly(readings).ok()?.at_m)
+}
+
+fn fit_from(room: &Room, point: &SurveyPoint, start_m: Point) -> Option<Point> {
+    let problem = problem_of(room, point);
+    problem.check().ok()?;
+    Some(position(&problem.solve(problem.start_at(start_m), room.gain_error.unwrap_or(0.0)).unknowns))
+}
+
+/// The readings with all but the strongest missing.
+fn strongest(readings: &[Reading]) -> Vec<Reading> {
+    let mut leds: Vec<usize> = (0..readings.len()).collect();
+    let gain = |led: usize| readings[led].gain().unwrap_or(0.0);
+    leds.sort_by(|&a, &b| gain(b).total_cmp(&gain(a)));
+    let mut kept = readings.to_vec();
+    leds.into_iter().skip(SEARCHED_READINGS).for_each(|led| kept[led] = Reading::Missing);
+    kept
 }
 
 /// How far a fix is from the truth, in space and over the floor.

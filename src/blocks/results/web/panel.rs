@@ -23,13 +23,12 @@ const MAX_SYMBOLS: usize = 512;
 pub(super) fn describe_room(file: &RoomFile) -> Value {
     let room = &file.room;
     let led = |(led, tone_hz): (&Led, f64)| json!({"at_m": on_floor(led.position_m), "tone_hz": tone_hz, "is_beacon": led.beacon});
-    let highest_m = room.leds.iter().map(|led| led.position_m[2]).fold(f64::MIN, f64::max);
     let gain_under = |(index, led): (usize, &Led)| room.gain(index, room.point(on_floor(led.position_m)));
     let (lowest_hz, highest_hz) = room.waveform.data_band_hz().into_inner();
     json!({
         "name": file.name,
         "leds": room.leds.iter().zip(plan(room)).map(led).collect::<Vec<Value>>(),
-        "clearance_m": highest_m - room.receiver.height_m,
+        "clearance_m": room.led_height_m(),
         "full_gain": room.leds.iter().enumerate().map(gain_under).fold(f64::MIN_POSITIVE, f64::max),
         "rates_bps": room.waveform.modes().map(Mode::rate_bps).collect::<Vec<u32>>(),
         "schemes": Scheme::ALL,
