@@ -64,6 +64,10 @@ impl Form {
         forms
     }
 
+    fn is_in(&self, table: &Table) -> bool {
+        self.columns.iter().all(|name| table.has(name))
+    }
+
     /// Each row's attitude; `None` where one of its cells is empty.
     fn read(&self, table: &Table) -> Result<Vec<Option<Attitude>>> {
         let columns = self.columns.iter().map(|name| table.numbers(name)).collect::<Result<Vec<_>>>()?;
@@ -99,10 +103,27 @@ pub(crate) struct RowAttitudes {
 }
 
 impl RowAttitudes {
+    /// What was measured, with a warning of whatever is ignored or assumed.
+    pub fn read(table: &Table) -> Result<Self> {
+        let mut read = Self::read_best_form(table)?;
+        let has_direction = Form::all().iter().any(|form| form.columns.len() > 1 && form.is_in(table));
+        if !has_direction && read.rows.iter().flatten().any(|attitude| attitude.turn(UP)[2] < 1.0) {
+            let text = "there is no column `tilt_azimuth_deg`, so every tilt is taken to be towards +x";
+            read.warnings.push(table.header_error(text).to_string());
+        }
+        Ok(read)
+    }
+
+    /// What is to be simulated. A column that would be ignored is refused.
+    pub fn read_for_simulation(table: &Table) -> Result<Vec<Option<Attitude>>> {
+        let Self { rows, warnings } = Self::read_best_form(table)?;
+        warnings.first().map_or(Ok(rows), |warning| Err(Error::bad_input(warning)))
+    }
+
     /// A whole rotation is preferred, since it also turns a photodiode that is mounted askew. Where tilt columns
     /// contradict it, it is in other axes than the room's, and they are taken.
-    pub fn read(table: &Table) -> Result<Self> {
-        let forms = Form::all().into_iter().filter(|form| form.columns.iter().all(|name| table.has(name)));
+    fn read_best_form(table: &Table) -> Result<Self> {
+        let forms = Form::all().into_iter().filter(|form| form.is_in(table));
         let (tilts, rotations): (Vec<Form>, Vec<Form>) = forms.partition(|form| form.kind == Kind::Tilt);
         let warning = |text: String| vec![table.header_error(text).to_string()];
         let (rows, warnings) = match (tilts.first(), rotations.first()) {
@@ -163,6 +184,8 @@ mod tests {
         assert!(
             read("roll,pitch,yaw", "1,2,3").unwrap().warnings[0].starts_with("t.csv:1: the column `roll` is ignored")
         );
+        assert!(read("tilt_deg,azimuth_deg", "10,90").unwrap().warnings[0].contains("no column `tilt_azimuth_deg`"));
+        assert!(read("tilt_deg", "0").unwrap().warnings.is_empty());
         let refusal = |columns, cells| read(columns, cells).err().unwrap().to_string();
         assert!(refusal("qw,qx,qy,qz", "0,0,0,0").starts_with("t.csv:2: `qw`, `qx`, `qy`, `qz` must make"));
         assert!(refusal("tilt_deg", "120").starts_with("t.csv:2: by `tilt_deg` the photodiode faces away"));

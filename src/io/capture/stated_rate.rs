@@ -5,6 +5,10 @@ use crate::io::table::plain;
 /// Rates that differ by less than this share agree: two crystals do.
 pub(super) const CLOCK_TOLERANCE: f64 = 1e-4;
 
+/// The rates of sound cards and of delta-sigma acquisition cards, whose intervals are not round.
+const USUAL_RATES_HZ: [f64; 9] =
+    [48_000.0, 44_100.0, 96_000.0, 192_000.0, 22_050.0, 12_800.0, 25_600.0, 51_200.0, 102_400.0];
+
 /// Names without case or punctuation, the surest first.
 const RATE_NAMES: [&str; 12] = [
     "fs",
@@ -120,13 +124,19 @@ impl StatedRate {
         let stated = Self::of_number(RateKey { unit, ..key }, digits.replace(',', ".").parse().ok()?, source)?;
         let mantissa = digits.split(['e', 'E']).next()?.replace(['.', ',', '+'], "");
         let units_in_last_place: f64 = mantissa.parse().ok()?;
-        // An interval is taken at its word if it is very short to write, or is exactly that of a round rate.
-        let is_exact = units_in_last_place < 10.0 || format!("{:.4e}", stated.rate_hz).parse() == Ok(stated.rate_hz);
-        if !key.is_interval || is_exact {
+        // An interval is taken at its word if it is very short to write.
+        if !key.is_interval || units_in_last_place < 10.0 {
             return Some(stated);
         }
         let rounding = 0.5 / units_in_last_place;
-        let rate_hz = roundest(stated.rate_hz, rounding);
+        let may_be = |usual_hz: &f64| (stated.rate_hz / usual_hz - 1.0).abs() <= rounding;
+        let usual_hz = USUAL_RATES_HZ.into_iter().find(may_be);
+        let is_round = format!("{:.4e}", stated.rate_hz).parse() == Ok(stated.rate_hz);
+        let rate_hz = match usual_hz {
+            None if is_round => return Some(stated),
+            Some(_) if is_round => stated.rate_hz,
+            _ => usual_hz.unwrap_or_else(|| roundest(stated.rate_hz, rounding)),
+        };
         Some(Self { rate_hz, rounding: rounding + (rate_hz / stated.rate_hz - 1.0).abs(), ..stated })
     }
 

@@ -21,10 +21,7 @@ pub(super) fn read(path: &Path, room: &Room) -> Result<TimedPath> {
     };
     let (times_s, x_m, y_m) = (filled("time_s")?, filled("x_m")?, filled("y_m")?);
     let z_m = table.has("z_m").then(|| filled("z_m")).transpose()?;
-    let RowAttitudes { rows: attitudes, warnings } = RowAttitudes::read(&table)?;
-    if let Some(warning) = warnings.first() {
-        return Err(Error::bad_input(warning));
-    }
+    let attitudes = RowAttitudes::read_for_simulation(&table)?;
     let has_attitude = attitudes.iter().any(Option::is_some);
     let top_m = room.leds.iter().map(|led| led.position_m[2]).fold(f64::INFINITY, f64::min);
     let pose = |row: usize| {

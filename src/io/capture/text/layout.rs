@@ -24,9 +24,13 @@ impl TextLayout {
         let mut notation = Notation::new(separator);
         let mut rows = Rows::new(start.as_bytes(), separator);
         let mut table: Vec<(u64, Vec<String>)> = Vec::new();
+        let mut remark = None;
         while rows.advance()? {
+            let row = (rows.line(), rows.cells().map(str::to_owned).collect());
             if !rows.is_comment() {
-                table.push((rows.line(), rows.cells().map(str::to_owned).collect()));
+                table.push(row);
+            } else if table.is_empty() {
+                remark = Some(row);
             }
         }
         // Titles and settings come first, so the second half is taken to be samples.
@@ -50,12 +54,15 @@ impl TextLayout {
         let Some(first) = table.iter().position(|(_, cells)| is_samples(cells)) else { return Ok(None) };
 
         let (header, rows) = table.split_at(first);
+        // NumPy's `savetxt` writes the names as a remark.
+        let names = remark.map(unmarked).filter(|(_, cells)| header.is_empty() && cells.len() == width);
+        let header = names.as_ref().map_or(&header[first.saturating_sub(2)..], std::slice::from_ref);
         let (mut time_columns, mut channels) = (Vec::new(), Vec::new());
         for column in 0..width {
             // Counters and clocks come before the channels, unless the header puts a time elsewhere.
             let is_leading = channels.is_empty() && Some(&column) != columns.last();
             // A row of units may follow the row of names.
-            let headings = cells_of(&header[first.saturating_sub(2)..], column);
+            let headings = cells_of(header, column);
             match TimeColumn::recognise(column, &headings, &cells_of(rows, column), &notation, is_leading) {
                 Some(time_column) => time_columns.push(time_column),
                 None if columns.contains(&column) => channels.push(column),
@@ -66,6 +73,12 @@ impl TextLayout {
         let layout = Self { separator, notation, first_line: table[first].0, columns: channels, width, time_column };
         Ok(Some(layout).filter(|layout| !layout.columns.is_empty()))
     }
+}
+
+/// A remark's cells, without its mark.
+fn unmarked((line, cells): (u64, Vec<String>)) -> (u64, Vec<String>) {
+    let cells = cells.iter().map(|cell| cell.trim_start_matches(['#', '%', ' ']).to_owned());
+    (line, cells.skip_while(String::is_empty).collect())
 }
 
 fn cells_of(rows: &[(u64, Vec<String>)], column: usize) -> Vec<&str> {

@@ -22,6 +22,8 @@ pub const WITH_RATES: [&str; 5] = [
 fn the_rate_comes_from_a_setting_or_from_times_with_a_unit() {
     let rows = |row: fn(usize, f32) -> String| (0..400).map(|index| row(index, SAMPLES[index % 4])).collect::<String>();
     let timed = [
+        format!("# time_s,pd\n{}", rows(|index, sample| format!("{:e},{sample}\n", 5e-4 * index as f64))),
+        format!("# time_s pd\n{}", rows(|index, sample| format!("{:e} {sample}\n", 5e-4 * index as f64))),
         format!("Time,A\n(ms),(V)\n\n{}", rows(|index, sample| format!("{:.4},{sample}\n", 0.5 * index as f64))),
         rows(|index, sample| format!("time_us:{} pd:{sample}\n", 500 * index)),
     ];
@@ -37,6 +39,18 @@ fn a_given_rate_overrules_a_setting_with_a_warning() {
     let capture = open(WITH_RATES[2].as_bytes(), AT_1_KHZ).unwrap();
     assert_eq!(capture.about.sample_rate_hz, 1e3);
     assert!(capture.rate_warning().unwrap().contains("`fs` gives a sample rate of 2000 Hz"));
+}
+
+#[test]
+fn an_interval_of_six_decimals_is_doubted_where_a_usual_rate_rounds_to_it() {
+    for (interval, rate_hz, is_doubted) in
+        [("0.000100", 1e4, false), ("0.000020", 5e4, true), ("0.000023", 44_100.0, true)]
+    {
+        let capture = open(format!("Delta_X\t{interval}\n0.5\n1\n2\n0\n").as_bytes(), NOTHING).unwrap();
+        assert_eq!((capture.about.sample_rate_hz, capture.rate_warning().is_some()), (rate_hz, is_doubted));
+    }
+    let given = Headerless { sample_rate_hz: Some(51_200.0), ..NOTHING };
+    assert_eq!(open(b"Delta_X\t0.000020\n0.5\n1\n2\n0\n", given).unwrap().rate_warning(), None);
 }
 
 #[test]
