@@ -6,8 +6,18 @@ use serde_json::{Value, json};
 
 use super::distribution::LengthDistribution;
 use super::level_tally::LevelTally;
-use super::numbers::count;
+use super::numbers::{count, length};
+use crate::dsp::optics::Room;
 use crate::dsp::position::{Fix, NoFix};
+
+/// A fix that expects an error of this share of the LEDs' height is little more than a guess.
+const VAGUE_SHARE: f64 = 0.15;
+pub(crate) const VAGUE_REMEDY: &str = "since the readings fit other positions too; the level may have changed, so \
+                                       check the volume, and run `vlpc setup` or `vlpc calibrate`";
+
+pub(crate) fn is_vague(expected_rmse_m: f64, room: &Room) -> bool {
+    expected_rmse_m > VAGUE_SHARE * room.led_height_m()
+}
 
 /// How many rows had a fix, why the others had none, and how far off the fixes were.
 #[derive(Default)]
@@ -55,6 +65,14 @@ impl FixTally {
         Some(format!("{how_many}: {reason}{}", remedy(*reason)))
     }
 
+    /// What is wrong with the fixes that there are: their level, or else that most are in doubt.
+    pub fn warning(&self, room: &Room, room_name: &str) -> Option<String> {
+        self.levels.warning(room, room_name).or_else(|| {
+            let expected_m = self.expected_errors.quantile_m(0.5).filter(|&rmse_m| is_vague(rmse_m, room))?;
+            Some(format!("most fixes expect to be off by {} or more, {VAGUE_REMEDY}", length(expected_m)))
+        })
+    }
+
     /// Its fields in a `--json` result.
     pub fn fields(&self) -> impl Iterator<Item = (&'static str, Value)> + use<> {
         [
@@ -81,5 +99,22 @@ pub(crate) fn remedy(reason: NoFix) -> &'static str {
         NoFix::UnknownLevel => "; set the volume back, or measure the gains with `vlpc setup` or `vlpc calibrate`",
         NoFix::Shaded => "; if nothing is in the way, check the level and calibrate the room",
         _ => "",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::io::RoomFile;
+
+    #[test]
+    fn fixes_that_are_mostly_in_doubt_get_a_warning() {
+        let room = RoomFile::load("desk").unwrap().room;
+        let fix = |rmse_m: f64| Ok(Fix::new([0.0; 3], [[rmse_m * rmse_m, 0.0, 0.0], [0.0; 3], [0.0; 3]]));
+        let mut tally = FixTally::default();
+        [0.05, 0.1, 0.4].into_iter().for_each(|rmse_m| tally.add(&fix(rmse_m), None));
+        assert_eq!(tally.warning(&room, "desk"), None);
+        [0.4, 0.5].into_iter().for_each(|rmse_m| tally.add(&fix(rmse_m), None));
+        assert!(tally.warning(&room, "desk").unwrap().starts_with("most fixes expect to be off by 40.0 cm or more"));
     }
 }

@@ -51,7 +51,7 @@ impl LevelTally {
     }
 
     /// What to tell a user whose room does not expect another level.
-    pub fn warning(&self, room: &Room, room_name: &str) -> Option<String> {
+    pub(super) fn warning(&self, room: &Room, room_name: &str) -> Option<String> {
         let side = self.notable().filter(|_| !room.receiver.solve_gain)?;
         let level_db = self.level_db()?;
         let way = if level_db < 0.0 { "weaker" } else { "stronger" };

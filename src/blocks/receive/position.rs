@@ -11,7 +11,8 @@ use crate::dsp::optics::{Fisher, PerLed, Room};
 use crate::dsp::position::{Fix, Locator, NoFix, strongest_led};
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
-use crate::report::level_tally::{LevelTally, is_level_off};
+use crate::report::fix_tally::FixTally;
+use crate::report::level_tally::is_level_off;
 
 /// Fits a position, with its covariance, to the gains of the LEDs that are seen.
 ///
@@ -33,7 +34,7 @@ pub struct PositionFit {
     attitudes: Option<AttitudeSource>,
     locator: Locator,
     own_estimator: Option<Rc<Estimator>>,
-    levels: LevelTally,
+    tally: FixTally,
 }
 
 impl BlockType for PositionFit {
@@ -55,7 +56,7 @@ impl BlockType for PositionFit {
             locator: Locator::new(&file.room),
             own_estimator: setup.shared(),
             file,
-            levels: LevelTally::default(),
+            tally: FixTally::default(),
         })
     }
 }
@@ -79,7 +80,7 @@ impl Block for PositionFit {
                 let located = self.locator.follow_at(tones.time_s, &readings);
                 (located.fix, located.aided)
             };
-            self.levels.add(&fix);
+            self.tally.add(&fix, None);
             let mut position = Position {
                 tones: tones.clone(),
                 attitude,
@@ -99,7 +100,7 @@ impl Block for PositionFit {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        if let Some(warning) = self.levels.warning(&self.file.room, &self.file.name) {
+        if let Some(warning) = self.tally.warning(&self.file.room, &self.file.name) {
             summary.warn(warning);
         }
         self.file.warnings.iter().for_each(|warning| summary.warn(warning));

@@ -133,8 +133,7 @@ fn write_receiver(
     spectra: Vec<Figure>,
 ) -> Result<()> {
     page.heading(&format!("Summary{whose}"));
-    let warnings =
-        tally.warnings().chain(tally.shortage()).chain(tally.positions.levels.warning(&file.room, &file.name));
+    let warnings = tally.warnings().chain(tally.shortage()).chain(tally.positions.warning(&file.room, &file.name));
     let lines = tally.lines().into_iter().chain(warnings.map(|warning| ("Warning", warning)));
     page.table(&[], lines.map(|(label, text)| [label.to_owned(), text]));
     let (shown, all) = history.shown();

@@ -101,7 +101,7 @@ impl<'a> Locating<'a> {
 
         let mut summary = summarise(&tally, &track_errors, noise.as_deref());
         let mut warnings = readings.warnings();
-        warnings.extend(tally.levels.warning(&file.room, &file.name));
+        warnings.extend(tally.warning(&file.room, &file.name));
         warnings.extend(tally.shortage("row"));
         warnings.iter().for_each(|warning| summary.warn(warning));
         summary.field("warnings", warnings);

@@ -6,7 +6,7 @@ use crate::blocks::records::{Fault, Row};
 use crate::dsp::optics::Room;
 use crate::dsp::position::NoFix;
 use crate::dsp::signal::amplitude_db;
-use crate::report::fix_tally::remedy;
+use crate::report::fix_tally::{VAGUE_REMEDY, is_vague, remedy};
 use crate::report::level_tally::is_level_off;
 use crate::report::numbers::{frequency, rate};
 
@@ -72,6 +72,9 @@ impl Recent<'_> {
         if let Some(reason) = self.mostly(no_fix) {
             warnings.push(format!("There is no fix: {reason}{}.", remedy(reason)));
         }
+        if self.mostly(|row| row.fix().filter(|fix| is_vague(fix.rmse_m(), room)).map(drop)).is_some() {
+            warnings.push(format!("The fix is in doubt, {VAGUE_REMEDY}."));
+        }
         for led in 0..room.leds.len() {
             if self.mostly(|row| row.fix().filter(|fix| fix.left_out.contains(led)).map(drop)).is_some() {
                 warnings.push(format!("LED {} seems to be shaded, so the fix leaves it out.", led + 1));
@@ -80,7 +83,7 @@ impl Recent<'_> {
         let level = |row: &Row| row.fix().filter(|fix| is_level_off(fix)).map(|fix| amplitude_db(fix.common_gain));
         if let Some(level_db) = self.mostly(level).filter(|_| !room.receiver.solve_gain) {
             warnings.push(format!(
-                "All tones are {level_db:+.0} dB from the room file's level. Set the volume back, or run vlpc setup."
+                "All tones are {level_db:+.0} dB from the room file's level. Set the volume back, or run `vlpc setup`."
             ));
         }
         warnings
@@ -114,6 +117,7 @@ mod tests {
     use super::super::super::testing::{lost_row, row};
     use super::*;
     use crate::blocks::records::Decision;
+    use crate::dsp::optics::LedSet;
     use crate::io::RoomFile;
 
     fn said(change: impl Fn(&mut Row), lamps_hz: &[f64]) -> String {
@@ -131,7 +135,10 @@ mod tests {
             (said(|row| *row = lost_row(0), &[]), "No frame is heard."),
             (said(|row| row.track.position.tones.fault = Some(Fault::Clipped), &[]), "The input is clipped."),
             (said(|row| row.track.position.fix = Err(NoFix::TooFewLeds), &[]), "There is no fix: too few LEDs"),
-            (said(|row| row.track.position.fix.as_mut().unwrap().left_out.insert(2), &[]), "LED 3 seems"),
+            (
+                said(|row| row.track.position.fix.as_mut().unwrap().left_out = LedSet::from_iter([2]), &[]),
+                "LED 3 seems",
+            ),
             (said(|row| row.track.position.fix.as_mut().unwrap().common_gain = 0.5, &[]), "All tones are -6 dB"),
             (said(|row| row.decision = Some(unmet.clone()), &[]), "96 kbit/s cannot be promised here. No data"),
         ] {
