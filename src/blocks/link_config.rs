@@ -1,5 +1,6 @@
 //! What every block of the loop works out from the room: the frame format, the tones and the limits.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use serde::{Deserialize, Deserializer};
@@ -31,10 +32,15 @@ pub(super) struct LinkConfig {
     pub tones_hz: PerLed<f64>,
 }
 
+/// The format of a graph's room, which with long frames takes a while to lay out.
+#[derive(Default)]
+struct SharedFormat(OnceCell<Option<FrameFormat>>);
+
 impl LinkConfig {
     pub fn new(setup: &Setup) -> Result<Self> {
         let file = room(setup)?;
-        let format = FrameFormat::new(&file.room).ok_or_else(|| {
+        let shared = setup.common::<SharedFormat>();
+        let format = shared.0.get_or_init(|| FrameFormat::new(&file.room)).clone().ok_or_else(|| {
             let driven = file.room.driven_leds().count();
             Error::bad_input(format!("frames drive 1 to {MAX_DRIVEN_LEDS} LEDs, not {driven}")).at(&file.name)
         })?;

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use crate::support::{Desk, number, project};
 
 /// Far longer than anything takes, so that a fault fails a test and does not hang it.
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 /// A run that starts when its first stream is opened.
 struct Served {
@@ -31,7 +31,7 @@ impl Served {
     /// HTTP/1.0, so that no body comes in chunks.
     fn send(&self, request: &str, headers: &str, body: &str) -> BufReader<TcpStream> {
         let mut stream = TcpStream::connect(&self.host).unwrap();
-        stream.set_read_timeout(Some(PATIENCE)).unwrap();
+        stream.set_read_timeout(Some(TIMEOUT)).unwrap();
         let host = if headers.contains("Host") { String::new() } else { format!("Host: {}\r\n", self.host) };
         let message = format!("{request} HTTP/1.0\r\n{host}{headers}Content-Length: {}\r\n\r\n{body}", body.len());
         stream.write_all(message.as_bytes()).unwrap();

@@ -215,3 +215,22 @@ fn normal_quantile(probability: f64) -> f64 {
     let t = (-2.0 * probability.ln()).sqrt();
     t - (2.30753 + 0.27061 * t) / (1.0 + 0.99229 * t + 0.04481 * t * t)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_learner_for_another_target_starts_from_the_errors_seen_so_far() {
+        let forecast = Forecast::new(1.0, 1.0);
+        let mut strict = MarginLearner::new(Scheme::Gaussian, 0.01).unwrap();
+        // The errors are spread evenly from 0 to 1 dB.
+        let gain = |frame: u32| amplitude_ratio(-f64::from(frame * 617 % 1000) / 1000.0);
+        (0..1000).for_each(|frame| strict.observe(&forecast, None, gain(frame), 0.0, 2));
+        let mut lax = MarginLearner::new(Scheme::Gaussian, 0.25).unwrap();
+        lax.inherit(strict);
+        lax.observe(&forecast, None, gain(500), 0.0, 2);
+        let margin_db = -amplitude_db(lax.promise(&forecast).unwrap().least_gain);
+        assert!((margin_db - (1.0 - AIM_SHARE * 0.25)).abs() < 0.01, "{margin_db}");
+    }
+}

@@ -17,6 +17,11 @@ const TILE: usize = 4;
 /// The longest filter that slides along its input.
 const MAX_SLIDING_TAPS: usize = 4 * LINE;
 
+/// A step this near to 1 keeps one delay for this many outputs. The error at their ends is 75 dB down at 0.44 cycles
+/// a sample.
+const STEADY_DRIFT: f64 = 2e-6;
+const STEADY_RUN: usize = 4 * LINE;
+
 /// A time in samples with 64 bits of fraction, so that steps add up without rounding.
 pub(super) type Time = i128;
 
@@ -40,7 +45,8 @@ pub struct Interpolator {
 
 impl Interpolator {
     /// An interpolator that keeps frequencies up to `pass` and removes those from `stop` on, both in
-    /// cycles per input sample. It has about 4.6 / (`stop` − `pass`) taps.
+    /// cycles per input sample. It has about 4.6 / (`stop` − `pass`) taps. The pass band's images start at
+    /// 1 − `pass`, so a higher `stop` lets some of them through.
     ///
     /// # Panics
     /// Unless 0 ≤ `pass` < `stop`.
@@ -65,7 +71,52 @@ impl Interpolator {
     /// Sets `out[k]` to the signal at `start` + k `step`, where `input[n]` is at n.
     /// Beyond the ends of `input` the signal is taken to be zero.
     pub fn read(&self, input: &[f32], start: f64, step: f64, out: &mut [f32]) {
-        self.read_exactly(input, to_time(start), to_time(step), out);
+        if (step - 1.0).abs() <= STEADY_DRIFT && self.taps <= MAX_SLIDING_TAPS {
+            dispatch!(level(), simd => match self.taps / LINE {
+                1 => self.read_steadily::<_, LINE>(simd, input, start, step, out),
+                2 => self.read_steadily::<_, { 2 * LINE }>(simd, input, start, step, out),
+                3 => self.read_steadily::<_, { 3 * LINE }>(simd, input, start, step, out),
+                _ => self.read_steadily::<_, MAX_SLIDING_TAPS>(simd, input, start, step, out),
+            });
+        } else {
+            self.read_exactly(input, to_time(start), to_time(step), out);
+        }
+    }
+
+    /// Reads at a step of all but 1, as when one card plays and records. A stretch of outputs is then one FIR filter,
+    /// with the delay of its middle.
+    #[inline(always)]
+    fn read_steadily<S: Simd, const TAPS: usize>(
+        &self,
+        simd: S,
+        input: &[f32],
+        start: f64,
+        step: f64,
+        out: &mut [f32],
+    ) {
+        let to_middle = to_time((step - 1.0) * (STEADY_RUN - 1) as f64 / 2.0);
+        let mut time = to_time(start).wrapping_add(to_middle - (TAPS / 2 - 1) as Time * SAMPLE);
+        let mut padded = [0.0; STEADY_RUN + MAX_SLIDING_TAPS];
+        for slots in out.chunks_mut(STEADY_RUN) {
+            let (first, fraction) = ((time >> 64) as i64, time as u64);
+            let phase = (fraction >> (64 - self.phase_bits)) as usize;
+            let between = share_of_row(fraction << self.phase_bits);
+            let rows = &self.rows[phase * TAPS..][..2 * TAPS];
+            let mut taps = [0.0; TAPS];
+            for (index, tap) in taps.iter_mut().enumerate() {
+                *tap = rows[index] + between * (rows[TAPS + index] - rows[index]);
+            }
+            let inside = usize::try_from(first).ok().and_then(|first| input.get(first..)?.get(..STEADY_RUN + TAPS));
+            let samples = match inside {
+                Some(samples) => samples,
+                None => copy_or_zeros(input, first, &mut padded[..STEADY_RUN + TAPS]),
+            };
+            match <&mut [f32; STEADY_RUN]>::try_from(&mut *slots) {
+                Ok(whole) => *whole = filter_run(simd, &taps, samples),
+                Err(_) => slots.copy_from_slice(&filter_run(simd, &taps, samples)[..slots.len()]),
+            }
+            time = time.wrapping_add(STEADY_RUN as Time * to_time(step));
+        }
     }
 
     pub(super) fn read_exactly(&self, input: &[f32], start: Time, step: Time, out: &mut [f32]) {
@@ -211,6 +262,30 @@ fn slide<S: Simd, const TAPS: usize>(
     }
 }
 
+/// One run of a plain FIR filter, whose taps share their loads as in [`slide`].
+#[inline(always)]
+fn filter_run<S: Simd, const TAPS: usize>(simd: S, taps: &[f32; TAPS], samples: &[f32]) -> [f32; STEADY_RUN] {
+    let lanes = S::f32s::LEN;
+    let vectors = (2 * TILE).min(STEADY_RUN / lanes);
+    let mut out = [0.0; STEADY_RUN];
+    for (part, slots) in out.chunks_exact_mut(vectors * lanes).enumerate() {
+        let samples = &samples[part * vectors * lanes..][..vectors * lanes + TAPS];
+        let mut sums = [S::f32s::splat(simd, 0.0); 2 * TILE];
+        for offset in 0..black_box(lanes).min(lanes) {
+            for group in 0..TAPS / lanes {
+                let tap = offset + group * lanes;
+                for (vector, sum) in sums.iter_mut().enumerate().take(vectors) {
+                    *sum = load(simd, samples, tap + vector * lanes).mul_add(taps[tap], *sum);
+                }
+            }
+        }
+        for (sum, slots) in sums.iter().zip(slots.chunks_exact_mut(lanes)) {
+            sum.store_slice(slots);
+        }
+    }
+    out
+}
+
 #[inline(always)]
 fn accumulate<S: Simd>(simd: S, sums: &mut [f32x16<S>; 2], line: &[f32; LINE], taps: [&[f32; LINE]; 2]) {
     let line = f32x16::from_slice(simd, line);
@@ -245,10 +320,10 @@ mod tests {
 
         #[test]
         fn it_keeps_the_pass_band_and_removes_the_stop_band(
-            (pass, stop) in prop_oneof![Just((0.44, 0.56)), (0.01..0.4f64, 0.03..0.4f64).prop_map(|(a, b)| (a, a + b))],
+            (pass, stop) in prop_oneof![Just((0.44, 0.56)), (0.01..0.4f64, 0.03..0.4f64).prop_map(|(a, b)| (a, (a + b).min(1.0 - a)))],
             depth in prop_oneof![Just(0.0), 0.0..1.0f64],
             start in 0.0..1.0f64,
-            step in prop_oneof![Just(1.0), 0.9995..1.0005f64, 0.3..4.0f64],
+            step in prop_oneof![Just(1.0), Just(1.0 - STEADY_DRIFT * 0.999), 0.9995..1.0005f64, 0.3..4.0f64],
         ) {
             let interpolator = Interpolator::new(pass, stop);
             let start = start + interpolator.reach() as f64;
@@ -271,7 +346,7 @@ mod tests {
         let (interpolator, input) = (Interpolator::new(0.44, 0.56), noise(1, 60));
         let padded = [&[0.0; 100][..], &input, &[0.0; 100]].concat();
         let (mut bare, mut expected) = ([1.0; 200], [1.0; 200]);
-        for step in [0.75, 1.0001] {
+        for step in [0.75, 1.0001, 1.000001] {
             interpolator.read(&input, -50.25, step, &mut bare);
             interpolator.read(&padded, 49.75, step, &mut expected);
             assert_eq!(bare, expected);

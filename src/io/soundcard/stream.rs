@@ -10,9 +10,9 @@ use crate::{Error, Result};
 
 /// A running device that moves no samples for this long is lost. Errors cannot tell: they pour in
 /// during an underrun that passes, and a sound server that hangs gives none.
-const PATIENCE: Duration = Duration::from_secs(1);
+const TIMEOUT: Duration = Duration::from_secs(1);
 /// A device that was asleep takes longer over its first samples.
-const FIRST_PATIENCE: Duration = Duration::from_secs(5);
+const FIRST_TIMEOUT: Duration = Duration::from_secs(5);
 /// The most that one check adds to the wait, so that Ctrl-Z is not taken for a lost device.
 const LONGEST_STEP: Duration = Duration::from_millis(100);
 /// How long a device gets to close. One whose server hangs never does.
@@ -151,7 +151,7 @@ impl DeviceStream {
 
     /// Whether the device is there and has moved samples of late.
     pub fn is_running(&self) -> bool {
-        self.stream.is_some() && self.still_for < self.patience() / 2
+        self.stream.is_some() && self.still_for < self.timeout() / 2
     }
 
     /// Fails once the host has ended or moved the stream, or the device has stood still for too long.
@@ -175,7 +175,7 @@ impl DeviceStream {
         let frames = self.frames();
         let has_moved = std::mem::replace(&mut self.frames_seen, frames) != frames;
         self.still_for = if has_moved { Duration::ZERO } else { self.still_for + elapsed.min(LONGEST_STEP) };
-        if self.still_for < self.patience() {
+        if self.still_for < self.timeout() {
             return Ok(());
         }
         let (direction, id, still_s) = (self.direction, &self.shape.id, self.still_for.as_secs_f64());
@@ -185,9 +185,9 @@ impl DeviceStream {
         )))
     }
 
-    fn patience(&self) -> Duration {
+    fn timeout(&self) -> Duration {
         let callback = Duration::from_secs(self.callback_frames() as u64) / self.shape.sample_rate_hz;
-        if self.frames_seen == 0 { FIRST_PATIENCE } else { PATIENCE.max(2 * callback) }
+        if self.frames_seen == 0 { FIRST_TIMEOUT } else { TIMEOUT.max(2 * callback) }
     }
 }
 

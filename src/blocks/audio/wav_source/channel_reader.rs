@@ -150,7 +150,10 @@ impl ChannelReader {
     }
 
     fn accept(&mut self, mut samples: Vec<f32>) {
-        self.with_tap(|tap| tap.analyser.add(&samples));
+        // The analysis only explains a capture in which no frame is found.
+        if self.tapped.as_ref().is_some_and(|link| link.last_frame_received().is_none()) {
+            self.with_tap(|tap| tap.analyser.add(&samples));
+        }
         self.gate.iter_mut().for_each(|gate| gate.push(&samples));
         let (all, width) = (self.about.channels, self.channels.len());
         if all > width {
