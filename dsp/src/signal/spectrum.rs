@@ -1,6 +1,6 @@
 //! An averaged power spectrum, and the tones that stand out of it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
@@ -28,7 +28,9 @@ pub struct Peak {
 /// The mean power spectrum of windows of a signal, without its DC.
 #[derive(Clone)]
 pub struct Spectrum {
-    fft: Arc<dyn RealToComplex<f32>>,
+    size: usize,
+    /// Planned for the first window, which may never come. Clones share it.
+    fft: Arc<OnceLock<Arc<dyn RealToComplex<f32>>>>,
     window: Arc<[f32]>,
     /// Scaled so that the bins of a sine add up to its squared amplitude, for each window.
     power: Vec<f64>,
@@ -42,9 +44,9 @@ pub struct Spectrum {
 impl Spectrum {
     /// An empty spectrum of transforms of `size` samples.
     pub fn new(size: usize) -> Self {
-        let fft = RealFftPlanner::new().plan_fft_forward(size);
         Self {
-            fft,
+            size,
+            fft: Arc::default(),
             window: Arc::new([]),
             power: vec![0.0; size / 2 + 1],
             windows: 0,
@@ -56,7 +58,7 @@ impl Spectrum {
 
     /// The length of a window.
     pub fn size(&self) -> usize {
-        self.fft.len()
+        self.size
     }
 
     /// Forgets every window.
@@ -72,20 +74,19 @@ impl Spectrum {
         if !mean.is_finite() || (self.windows > 0 && samples.len() != self.window.len()) {
             return;
         }
+        let fft = self.fft.get_or_init(|| RealFftPlanner::new().plan_fft_forward(self.size));
         if self.window.len() != samples.len() {
             self.window = window(samples.len(), self.size());
-            self.input = self.fft.make_input_vec();
-            self.bins = self.fft.make_output_vec();
-            self.scratch = self.fft.make_scratch_vec();
+            self.input = fft.make_input_vec();
+            self.bins = fft.make_output_vec();
+            self.scratch = fft.make_scratch_vec();
         }
         let Self { input, bins, scratch, .. } = self;
         input[samples.len()..].fill(0.0);
         for ((slot, sample), weight) in input.iter_mut().zip(samples).zip(self.window.iter()) {
             *slot = (sample - mean) * weight;
         }
-        if self.fft.process_with_scratch(input, bins, scratch).is_ok()
-            && bins.iter().all(|bin| bin.norm_sqr().is_finite())
-        {
+        if fft.process_with_scratch(input, bins, scratch).is_ok() && bins.iter().all(|bin| bin.norm_sqr().is_finite()) {
             self.power.iter_mut().zip(bins).for_each(|(power, bin)| *power += f64::from(bin.norm_sqr()));
             self.windows += 1;
         }

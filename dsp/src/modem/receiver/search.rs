@@ -15,8 +15,7 @@ const THRESHOLD: f32 = 9.5;
 const SEPARATION: f64 = 8.0;
 
 pub(super) struct PilotCorrelator {
-    to_bins: ComplexFft,
-    to_lags: ComplexFft,
+    fft: ComplexFft,
     /// The conjugate spectrum of the pilots' analytic signal.
     template: Vec<Complex32>,
     work: Vec<Complex32>,
@@ -35,15 +34,14 @@ impl PilotCorrelator {
         shaper.shape(&symbols, &mut envelope);
         Upconverter::new(waveform).convert(&mut envelope, &mut samples[..span / 2]);
         let mut template: Vec<Complex32> = samples.iter().map(Complex32::from).collect();
-        let mut to_bins = ComplexFft::forward(span);
-        to_bins.apply(&mut template);
+        let mut fft = ComplexFft::forward(span);
+        fft.apply(&mut template);
         for (bin, value) in template.iter_mut().enumerate() {
             let is_in_band = bin.abs_diff(2 * waveform.carrier_bin) < 2 * waveform.edge_bins();
             *value = if is_in_band { value.conj() } else { Complex32::ZERO };
         }
         Self {
-            to_bins,
-            to_lags: ComplexFft::inverse(span),
+            fft,
             template,
             work: vec![Complex32::ZERO; span],
             threshold: THRESHOLD + (symbols.len() as f32 / FRAME_SYMBOLS as f32).ln(),
@@ -54,9 +52,10 @@ impl PilotCorrelator {
     /// The likeliest starts in the first half of `samples`, the best first.
     pub fn starts(&mut self, samples: &[f32]) -> ArrayVec<f64, 3> {
         self.work.iter_mut().zip(samples).for_each(|(work, &sample)| *work = sample.into());
-        self.to_bins.apply(&mut self.work);
-        self.work.iter_mut().zip(&self.template).for_each(|(work, template)| *work *= template);
-        self.to_lags.apply(&mut self.work);
+        self.fft.apply(&mut self.work);
+        // The forward transform of the conjugate has the magnitudes of the inverse one, and saves a second plan.
+        self.work.iter_mut().zip(&self.template).for_each(|(work, template)| *work = (*work * template).conj());
+        self.fft.apply(&mut self.work);
 
         let (span, frame_samples) = (self.work.len(), self.work.len() / 2);
         let power = |lag: usize| self.work[if lag < span { lag } else { lag - span }].norm_sqr();
