@@ -32,8 +32,8 @@ function position({ at_m, fix, true_m }) {
  * @param {Receiver} receiver
  * @returns {Figure}
  */
-function dataRate({ link, has_frames, has_signal, hand_overs }) {
-  if (!link) return { value: "–", note: has_frames || !has_signal ? "No frame is heard" : "Fixed tones carry no data" };
+function dataRate({ link, has_frames, hand_overs }) {
+  if (!link) return { value: "–", note: has_frames ? "No frame is heard" : "Fixed tones carry no data" };
   if (link.rate_bps === 0) return { value: "No data", note: "Tones and headers alone" };
   return { value: rate(link.rate_bps), note: `From LED ${link.serving_led}, after ${count(hand_overs, "hand-over")}` };
 }
@@ -42,8 +42,8 @@ function dataRate({ link, has_frames, has_signal, hand_overs }) {
  * @param {Receiver} receiver
  * @returns {Figure}
  */
-function outage({ outage: { frames, misses, target } }) {
-  if (target === null) return { value: "–", note: "Only a closed loop has one" };
+function outage({ outage: { frames, misses }, settings: { outage: target } }) {
+  if (target === undefined) return { value: "–", note: "Only a closed loop has one" };
   if (frames === 0) return { value: "–", note: `Target ${percent(target)}; no promised frame yet` };
   // Chance alone can put a count two standard deviations over its target.
   const isBad = misses > target * frames + 2 * Math.sqrt(target * frames) + 1;

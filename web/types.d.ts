@@ -35,7 +35,7 @@ interface Receiver {
   symbols: Point[];
   spectrum: Spectrum | null;
   lamps_hz: number[];
-  outage: { frames: number; misses: number; target: number | null };
+  outage: { frames: number; misses: number };
   payloads: { frames: number; failures: number };
   frames_lost: number;
   hand_overs: number;

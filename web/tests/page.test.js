@@ -63,6 +63,15 @@ test("a shadow, a lamp and noise are each shown in words, and go away", async ()
   await run.sees("#data-rate", /32 kbit/);
 });
 
+test("a receiver that has never heard a frame says so, and a click brings it under the LEDs", async () => {
+  const page = await run.start(browser, ["run", "--at", "2.5,2.5", "--set", "room.blocked=[{led=4}]"]);
+  await run.sees("#warnings", /No signal is heard/);
+  await run.sees("#state", /No signal/);
+  await page.getByLabel("Shade LED 4").click();
+  await page.mouse.click(...(await run.middleOf("#floor")));
+  await run.sees("#data-rate", /96 kbit/);
+});
+
 test("two receivers show together on a phone, and each has its own settings", async () => {
   const page = await run.start(browser, ["run", "two-receivers"], { viewport: { width: 360, height: 740 } });
   await run.sees("#data-rate", /32 kbit/);

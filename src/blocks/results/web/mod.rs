@@ -161,13 +161,10 @@ impl Serving {
             return;
         }
         let has_input = now - self.last_input < INPUT_TIMEOUT || self.analysers.is_empty();
-        if !has_input {
-            self.panels.iter_mut().for_each(Panel::go_dark);
-        }
         let mut spectra = self.analysers.iter_mut().map(|analyser| analyser.measure().filter(|_| has_input));
         let view = |panel: &mut Panel| {
             let settings = params.values(panel.receiver());
-            panel.view(&file.room, spectra.next().flatten(), settings, has_input)
+            panel.view(&file.room, spectra.next().flatten(), settings, has_input.then_some(self.shown_s))
         };
         let receivers: Vec<Value> = self.panels.iter_mut().map(view).collect();
         self.server.show(&json!({"time_s": self.shown_s, "receivers": receivers}));

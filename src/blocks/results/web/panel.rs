@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use serde_json::{Value, json};
 
 use super::super::summary::ReceiverTally;
-use super::warnings::Recent;
+use super::warnings::{NO_SAMPLES, NO_SIGNAL, Recent};
 use crate::blocks::live_params::Values;
 use crate::blocks::records::Row;
 use crate::dsp::allocation::Scheme;
@@ -44,6 +44,7 @@ fn on_floor([x_m, y_m, _]: Point) -> [f64; 2] {
 pub(super) struct Panel {
     tally: ReceiverTally,
     recent: VecDeque<Row>,
+    newest_row_s: f64,
     /// Those that have come since the last view.
     symbols: Vec<[f64; 2]>,
     outage: OutageCount,
@@ -62,6 +63,7 @@ impl Panel {
         Self {
             tally: ReceiverTally::new(receiver, room.waveform),
             recent: VecDeque::with_capacity(RECENT_ROWS),
+            newest_row_s: 0.0,
             symbols: Vec::with_capacity(MAX_SYMBOLS),
             outage: OutageCount::default(),
             lamps_hz: Vec::new(),
@@ -79,6 +81,7 @@ impl Panel {
             self.recent.pop_front();
         }
         self.recent.push_back(row.clone());
+        self.newest_row_s = row.tones().time_s;
         if row.payload_ok.is_some() {
             let rounded = |value: f32| (f64::from(value) * 1e3).round() / 1e3;
             let symbols = row.symbols.iter().filter(|symbol| symbol.is_finite());
@@ -99,27 +102,42 @@ impl Panel {
         self.outage = OutageCount::default();
     }
 
-    /// Forgets the recent rows, when no more come.
-    pub fn go_dark(&mut self) {
-        self.recent.clear();
-        self.lamps_hz.clear();
+    /// Whether its rows are frames, or may be.
+    fn seeks_frames(&self) -> bool {
+        self.tally.has_frames || self.tally.positions.rows == 0
     }
 
-    pub fn view(&mut self, room: &Room, spectrum: Option<LiveSpectrum>, settings: Values, has_input: bool) -> Value {
+    /// Why it has nothing to show, if that is so. `sync` gives no row until it has found a frame, and may hold lost ones back.
+    fn silence(&self, room: &Room, input_s: Option<f64>) -> Option<&'static str> {
+        let Some(input_s) = input_s else { return Some(NO_SAMPLES) };
+        let is_overdue = input_s - self.newest_row_s > room.waveform.duration_s(RECENT_ROWS as u64);
+        (self.seeks_frames() && is_overdue).then_some(NO_SIGNAL)
+    }
+
+    /// `input_s` is the time of the newest sample, and `None` if they have stopped.
+    pub fn view(
+        &mut self,
+        room: &Room,
+        spectrum: Option<LiveSpectrum>,
+        settings: Values,
+        input_s: Option<f64>,
+    ) -> Value {
+        let silence = self.silence(room, input_s);
+        if silence.is_some() {
+            self.recent.clear();
+        }
         let recent = Recent(&self.recent);
-        let warnings = match has_input {
-            true => recent.warnings(room, &self.lamps_hz),
-            false => vec!["No samples arrive. Check the program or the device that records them.".to_owned()],
-        };
+        let lamps_hz = if input_s.is_some() { &self.lamps_hz[..] } else { &[] };
+        let mut warnings = recent.warnings(room, lamps_hz);
+        warnings.splice(..0, silence.map(str::to_owned));
         let newest = self.recent.back();
         let fix = newest.and_then(Row::fix);
         let tracked_m = newest.and_then(|row| row.track.smoothed.as_ref()).map(|motion| motion.at_m);
-        let target = newest.and_then(|row| row.decision.as_ref()).map(|decision| decision.outage_target);
         let counts = &self.tally.counts;
         json!({
             "number": self.receiver() + 1,
-            "has_signal": has_input && recent.has_signal(),
-            "has_frames": self.tally.has_frames,
+            "has_signal": silence.is_none() && recent.has_signal(),
+            "has_frames": self.seeks_frames(),
             "at_m": tracked_m.or(fix.map(|fix| fix.at_m)).map(on_floor),
             "fix": fix.map(|fix| json!({"expected_rmse_m": fix.rmse_m(), "covariance_m2": fix.horizontal_covariance_m2()})),
             "true_m": self.recent.iter().rev().find_map(|row| row.truth.as_ref()).map(|truth| on_floor(truth.at_m)),
@@ -127,8 +145,8 @@ impl Panel {
             "link": self.link().filter(|_| recent.has_signal()),
             "symbols": self.symbols.drain(..).collect::<Vec<_>>(),
             "spectrum": spectrum,
-            "lamps_hz": self.lamps_hz,
-            "outage": {"frames": self.outage.frames, "misses": self.outage.misses, "target": target},
+            "lamps_hz": lamps_hz,
+            "outage": {"frames": self.outage.frames, "misses": self.outage.misses},
             "payloads": {"frames": counts.payload_frames, "failures": counts.payload_failures},
             "frames_lost": counts.frames_lost,
             "hand_overs": counts.hand_overs,

@@ -13,6 +13,10 @@ use crate::report::numbers::{frequency, rate};
 /// A state is told of once most of the recent rows are in it, and there are this many.
 const LEAST_ROWS: usize = 5;
 
+pub(super) const NO_SAMPLES: &str = "No samples arrive. Check the program or the device that records them.";
+pub(super) const NO_SIGNAL: &str =
+    "No signal is heard. Check that the LEDs are on and in view, and that their tones stand well above the noise.";
+
 /// A receiver's last second or so of rows, oldest first.
 pub(super) struct Recent<'a>(pub &'a VecDeque<Row>);
 
@@ -32,7 +36,7 @@ impl Recent<'_> {
             warnings.extend(self.about_position(room));
             warnings.extend(self.about_link());
         } else if warnings.is_empty() {
-            warnings.push(self.about_silence());
+            warnings.push(NO_SIGNAL.to_owned());
         }
         let lamp = |&hz: &f64| format!("A lamp flickers at {}. Its light is being cancelled.", frequency(hz));
         warnings.extend(lamps_hz.iter().map(lamp));
@@ -54,15 +58,6 @@ impl Recent<'_> {
             (self.0.iter().any(|row| row.shows_slip), "Samples were dropped or added. A larger --buffer may help."),
         ];
         faults.into_iter().filter(|&(is_found, _)| is_found).map(|(_, text)| text.to_owned()).collect()
-    }
-
-    fn about_silence(&self) -> String {
-        let seeks_frames = self.0.iter().any(|row| row.tones().fault == Some(Fault::NoHeader));
-        format!(
-            "No {} is heard. Check that the LEDs are on and in view, and that the spectrum shows their tones \
-             well above the noise.",
-            if seeks_frames { "frame" } else { "tone" }
-        )
     }
 
     fn about_position(&self, room: &Room) -> Vec<String> {
@@ -132,7 +127,7 @@ mod tests {
         assert_eq!(said(|_| {}, &[1001.0]), "A lamp flickers at 1.001 kHz. Its light is being cancelled.");
         let unmet = Decision { asked_bps: 96_000, feasible: Some(false), ..Decision::default() };
         for (said, start) in [
-            (said(|row| *row = lost_row(0), &[]), "No frame is heard."),
+            (said(|row| *row = lost_row(0), &[]), "No signal is heard."),
             (said(|row| row.track.position.tones.fault = Some(Fault::Clipped), &[]), "The input is clipped."),
             (said(|row| row.track.position.fix = Err(NoFix::TooFewLeds), &[]), "There is no fix: too few LEDs"),
             (
