@@ -5,6 +5,7 @@ import doctest
 import pickle
 import re
 import runpy
+import signal
 import subprocess
 import sys
 import sysconfig
@@ -26,6 +27,14 @@ ENDLESS = {
     "allocate": lambda: vlpc.allocate("paper-6", np.ones((10**6, 2)), scheme="cvar-sca", rate_bps="max"),
     "locate": lambda: vlpc.locate(np.random.default_rng(5).random((10**6, 4)), "desk"),
 }
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_raises():
+    """A job in the background starts with SIGINT ignored, and nothing would end the endless work."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.mark.parametrize("work", ENDLESS)
