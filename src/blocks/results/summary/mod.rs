@@ -80,6 +80,11 @@ impl RunSummary {
         if tally.positions.fixes + tally.counts.frames_read > 0 || tally.positions.no_fix.keys().any(heard_leds) {
             return None;
         }
+        // Then the damage has a warning of its own, which is the whole cause.
+        let damaged_rows = tally.counts.clipped + tally.counts.not_finite + tally.counts.spikes;
+        if damaged_rows > 0 && damaged_rows == tally.positions.rows {
+            return None;
+        }
         let mut tap = self.link.capture_tap.take().filter(|tap| !tap.has_crosstalk)?;
         let tones_only = tally.positions.rows > 0 && !tally.has_frames;
         Some(no_signal::explain(&mut tap.analyser, tap.channel, self.file.as_ref()?, tones_only))
