@@ -67,7 +67,8 @@ fn windows_across_a_gap_in_the_times_have_a_fault() {
     let (said, rows) = replay_stored("time-column-ignored/gaps.csv");
     assert!(all_have_fault(&rows, "not_finite") && rows.len() == 3);
     assert!(said.contains("gap at line 252 (11 in all); the lost samples (77)"), "{said}");
-    assert!(said.contains("lost or NaN samples all through") && !said.contains("samples are NaN"), "{said}");
+    assert!(said.contains("in 3 windows, which gave no fix") && !said.contains("no signal"), "{said}");
+    assert!(!said.contains("samples are NaN"), "{said}");
 }
 
 #[test]
