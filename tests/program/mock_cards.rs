@@ -51,7 +51,9 @@ impl MockCards {
 
     /// Starts a run on `s16` under `wrapper`, and waits until it has logged some frames.
     fn start_until_locked(&self, wrapper: &str, seconds: u32) -> Child {
-        let mut command = Command::new(wrapper);
+        let mut command = Command::new("env");
+        // The tests themselves may run under `nohup`.
+        command.args(["--default-signal=HUP", wrapper]);
         command.arg(env!("CARGO_BIN_EXE_vlpc")).args(run_on("s16", seconds).split(' '));
         command.args(["--log", "log.jsonl", "--json"]);
         let mut child = self.start(command);
