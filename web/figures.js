@@ -56,7 +56,7 @@ function outage({ outage: { frames, misses }, settings: { outage: target } }) {
  */
 function delivered({ payloads: { frames, failures }, frames_lost }) {
   if (frames === 0) return { value: "–", note: "No payload yet" };
-  const note = `Of ${count(frames, "payload")}; ${count(frames_lost, "frame")} lost`;
+  const note = `Of ${frames.toLocaleString("en")} heard; ${count(frames_lost, "frame")} lost`;
   // Rounded down, so that 100 % means all.
   return { value: percent(Math.floor((1000 * (frames - failures)) / frames) / 1000), note };
 }

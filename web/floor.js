@@ -9,10 +9,10 @@ import { isActive } from "./settings.js";
 const TRACK_POINTS = 400;
 /** An ellipse of this many standard deviations holds 95 % of a 2-D Gaussian. */
 const SIGMAS_95 = 2.448;
-/** The error ellipse is enlarged by a power of ten until its radius is in this range. */
-const LEAST_ERROR_PX = 8;
-const MOST_ERROR_PX = 120;
-const MOST_ENLARGEMENT = 1e4;
+/** The error ellipse is enlarged by one of these, which changes only when its radius leaves this range. */
+const ENLARGEMENTS = [1, 3, 10, 30, 100, 300, 1000, 3000];
+const LEAST_ERROR_PX = 9;
+const MOST_ERROR_PX = 40;
 const LED_RADIUS_PX = 12;
 
 export class FloorPlan {
@@ -67,10 +67,9 @@ export class FloorPlan {
   #chooseEnlargement({ fix }) {
     if (!fix) return;
     const radiusPx = ellipseOf(fix.covariance_m2).majorM * this.scale.pixelsPerMetre;
-    while (this.#enlargement > 1 && radiusPx * this.#enlargement > MOST_ERROR_PX) this.#enlargement /= 10;
-    while (this.#enlargement < MOST_ENLARGEMENT && radiusPx * this.#enlargement < LEAST_ERROR_PX) {
-      this.#enlargement *= 10;
-    }
+    const shownPx = radiusPx * this.#enlargement;
+    if (shownPx >= LEAST_ERROR_PX && shownPx <= MOST_ERROR_PX) return;
+    this.#enlargement = ENLARGEMENTS.find((factor) => radiusPx * factor >= LEAST_ERROR_PX) ?? Math.max(...ENLARGEMENTS);
   }
 
   #grid() {

@@ -135,7 +135,7 @@ export class SpectrumPlot {
       context.fillStyle = `hsl(${ledHue(index)} 68% ${lightness})`;
       context.fillRect(at - 1, TOP_PX - 2, 2, 7);
       const label = String(index + 1);
-      if (at - labelled < (LABEL_PX - 2) * label.length) continue;
+      if (at - labelled < (LABEL_PX - 3) * label.length) continue;
       context.fillText(label, at, TOP_PX / 2 - 1);
       labelled = at;
     }

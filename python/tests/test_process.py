@@ -90,7 +90,7 @@ def test_the_example_draws_its_plot(monkeypatch):
     assert "bernstein" in Path("plot.svg").read_text()
 
 
-@pytest.mark.filterwarnings("ignore::vlpc.RunWarning")
+@pytest.mark.filterwarnings("ignore::vlpc.RunWarning", "error:.*requests broke:vlpc.RunWarning")
 def test_the_manuals_code_runs():
     blocks = re.findall(r"```python\n(.*?)```", (PACKAGE.parent / "docs" / "python.md").read_text("utf-8"), re.DOTALL)
     Path("manual.py").write_text("".join(block for block in blocks if "dask" not in block), "utf-8")

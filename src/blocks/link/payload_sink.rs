@@ -10,6 +10,7 @@ use crate::blocks::records::{Ack, Delivery, Receipt, ReceiverNumber};
 use crate::graph::prelude::*;
 use crate::io::spool::spool;
 use crate::protocol::arq::{FileStore, PacketContents, Reassembler, Segment, pattern};
+use crate::report::numbers;
 
 /// Reassembles a received file and verifies it, or counts the errors in the test pattern.
 ///
@@ -145,7 +146,10 @@ impl Arrivals {
             }),
         );
         if let pattern::PatternChecker { packets: packets @ 1.., missed, bit_errors, .. } = pattern {
-            let text = format!("{packets} packets arrived, with {bit_errors} wrong bits; {missed} lost between them");
+            let text = format!(
+                "{} arrived, with {bit_errors} wrong bits; {missed} lost between them",
+                numbers::count(*packets, "packet")
+            );
             summary.line(&receiver.label("Test pattern"), text);
         }
         for (count, what) in [

@@ -15,6 +15,7 @@ use crate::graph::Control;
 use crate::graph::prelude::*;
 use crate::io::spool::spool;
 use crate::protocol::arq::{ArqSender, FileStore, MAX_FILE_BYTES, pattern};
+use crate::report::numbers;
 
 /// Fills one receiver's frames with a file, or with a test pattern.
 ///
@@ -106,7 +107,8 @@ impl Block for PayloadSource {
         if acknowledged {
             summary.line(&label, format_args!("{path}: {length} bytes, acknowledged; {resent} were sent again"));
         } else if self.is_done {
-            summary.line(&label, format_args!("{path}: {length} bytes in {} frames", self.file_frames));
+            summary
+                .line(&label, format_args!("{path}: {length} bytes in {}", numbers::count(self.file_frames, "frame")));
         } else if sender.is_sent() {
             summary.warn(format_args!("{path}: the run ended before receiver {receiver} acknowledged the whole file"));
         } else {

@@ -108,7 +108,10 @@ impl OwnPolicy {
 
     pub fn warning(&self) -> Option<String> {
         let count = Some(self.refused).filter(|&count| count > 0)?;
-        Some(format!("{count} of the policy's requests broke the room's limits, and `equal` was asked for instead"))
+        Some(format!(
+            "{count} of the policy's requests broke the room's limits (an LED's swing, or [budget]'s `total_power` \
+             or `min_tone_power`), and `equal` was asked for instead"
+        ))
     }
 
     /// The header that says `request`, whatever its amplitudes.

@@ -132,7 +132,6 @@ fn error_lines(calibration: &Calibration, file: &RoomFile) -> Vec<ErrorLine> {
             calibration.geometric,
         ));
     }
-    lines
-        .push((if has_maps { "after, with residual maps" } else { "with maps (too little gain)" }, calibration.mapped));
+    lines.push((if has_maps { "after, with residual maps" } else { "with maps (no better)" }, calibration.mapped));
     lines
 }

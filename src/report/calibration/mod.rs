@@ -80,7 +80,8 @@ impl FittedRoom {
             remarks
                 .push(format!("On its mount, the photodiode leans by {}.", tilt(receiver.mounting, sure.mounting_deg)));
         }
-        for (is_kept, lead) in [(true, "Fitted beyond gains and orders"), (false, "Left as given, for too little gain")]
+        for (is_kept, lead) in
+            [(true, "Fitted beyond gains and orders"), (false, "Left as given, since they did not help")]
         {
             let listed = GROUPS.iter().filter(|known| self.groups.contains(&known.0) == is_kept);
             let is_found = |group| group == TermGroup::LedPositions && self.unplaced.len() == self.room.leds.len();

@@ -125,21 +125,21 @@ impl ReceiverTally {
     }
 
     fn data(&self) -> Option<String> {
-        let [slowest, fastest] = self.modes?.map(|mode| rate(mode.rate_bps()));
-        let rates = if slowest == fastest { slowest } else { format!("{slowest} to {fastest}") };
+        let rates = rate_range(self.modes?.map(|mode| mode.rate_bps()));
         let frames = Some(self.counts.payload_frames).filter(|&frames| frames > 0)?;
         let snr = self.snr_db.get().map_or_else(String::new, |snr_db| format!("; SNR {snr_db:.1} dB"));
         Some(format!("{} of {} delivered at {rates}{snr}", frames - self.counts.payload_failures, self.rows(frames)))
     }
 
     fn unmet_rate(&self) -> Option<String> {
-        let (asked, frames) = (rate(self.unmet_bps?), self.rows(self.planned_frames));
+        let (asked, frames) = (rate_range(self.unmet_bps?), self.rows(self.planned_frames));
         Some(format!("{asked} was out of reach in {} of {frames}; positioning went on", self.counts.infeasible_frames))
     }
 
     /// The outage as a simulation knows it, or else as the tones measure it.
     pub fn outage(&self) -> Option<String> {
-        let target = self.outage_target.map_or_else(String::new, |target| format!(" (target {})", percent(target)));
+        let which = if self.has_other_targets { "several targets, the last" } else { "target" };
+        let target = self.outage_target.map_or_else(String::new, |target| format!(" ({which} {})", percent(target)));
         let share = match self.judged_frames {
             0 => self
                 .misses
@@ -154,4 +154,9 @@ impl ReceiverTally {
         let parts: Vec<String> = share.map(|share| share + &target).into_iter().chain(unpromised).collect();
         (!parts.is_empty()).then(|| parts.join("; "))
     }
+}
+
+fn rate_range(rates_bps: [u32; 2]) -> String {
+    let [slowest, fastest] = rates_bps.map(rate);
+    if slowest == fastest { slowest } else { format!("{slowest} to {fastest}") }
 }

@@ -123,6 +123,21 @@ mod tests {
     }
 
     #[test]
+    fn wishes_that_changed_in_mid_run_are_not_all_taken_for_the_last() {
+        let asking = |(frame, asked_bps, outage_target)| Row {
+            decision: Some(Decision { asked_bps, feasible: Some(false), outage_target, ..Decision::default() }),
+            truth: Some(Truth { outage: Some(false), ..Truth::default() }),
+            ..row(frame)
+        };
+        let rows = [(0, 96_000, 0.01), (1, 32_000, 0.2)].map(asking).to_vec();
+        let text = run::<RunSummary>("", vec![rows]).unwrap().to_string();
+        assert!(
+            text.contains("32 kbit/s to 96 kbit/s was") && text.contains("several targets, the last 20 %"),
+            "{text}"
+        );
+    }
+
+    #[test]
     fn silence_around_a_run_is_not_loss_and_each_receiver_is_told_apart() {
         let mut clipped = lost_row(22);
         clipped.track.position.tones.fault = Some(Fault::Clipped);

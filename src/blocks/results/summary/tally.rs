@@ -72,14 +72,16 @@ pub(in super::super) struct ReceiverTally {
     pub(super) serving_led: Option<usize>,
     /// The slowest and the fastest mode that was sent to it.
     pub(super) modes: Option<[Mode; 2]>,
-    /// The last rate that was asked for and was not feasible.
-    pub(super) unmet_bps: Option<u32>,
+    /// The least and the most that was asked for and was not feasible.
+    pub(super) unmet_bps: Option<[u32; 2]>,
     pub(super) snr_db: Mean,
     clock_ppm: Option<f64>,
     /// The frames that could have been in outage, and those that the allocator planned from.
     pub(super) judged_frames: u64,
     pub(super) planned_frames: u64,
     pub(super) outage_target: Option<f64>,
+    /// The target was changed in mid-run.
+    pub(super) has_other_targets: bool,
     /// Whether each promised frame's tone was weaker than promised, as 0 or 1.
     pub(super) misses: Mean,
     /// The true gain over the promised one.
@@ -154,11 +156,13 @@ impl ReceiverTally {
         if let Some(decision) = &row.decision {
             self.counts.unpromised_frames += u64::from(decision.promised == Some(false));
             self.misses.add(decision.missed.map_or(f64::NAN, |missed| f64::from(u8::from(missed))));
-            self.outage_target = Some(decision.outage_target);
+            let last_target = self.outage_target.replace(decision.outage_target);
+            self.has_other_targets |= last_target.is_some_and(|target| target != decision.outage_target);
             self.planned_frames += u64::from(decision.feasible.is_some());
             if decision.feasible == Some(false) {
                 self.counts.infeasible_frames += 1;
-                self.unmet_bps = Some(decision.asked_bps);
+                let [least_bps, most_bps] = self.unmet_bps.unwrap_or([decision.asked_bps; 2]);
+                self.unmet_bps = Some([least_bps.min(decision.asked_bps), most_bps.max(decision.asked_bps)]);
             }
         }
     }
