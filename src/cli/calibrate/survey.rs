@@ -76,10 +76,10 @@ fn stray_warning(calibration: &Calibration) -> Option<String> {
     let strays: Vec<_> = misses.filter(|&(at_m, fix_m)| distance_m(at_m, fix_m) > far_m).collect();
     let &(at_m, fix_m) = strays.iter().max_by(|a, b| distance_m(a.0, a.1).total_cmp(&distance_m(b.0, b.1)))?;
     Some(format!(
-        "the row at {} has the readings of {}; check its position ({} so far off)",
+        "the row at {} has the readings of {}; check its position ({} in all)",
         coordinates(at_m),
         coordinates(fix_m),
-        count(strays.len() as u64, "row")
+        count(strays.len() as u64, "such row")
     ))
 }
 
