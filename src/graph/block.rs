@@ -12,7 +12,8 @@ use crate::Result;
 pub enum Progress {
     /// It read or wrote something.
     Advanced,
-    /// It needs more input, or room on an output.
+    /// It needs more input, or room on an output. A graph whose blocks all say this is deadlocked, so a block that
+    /// shares a queue with another thread must judge it by its ports.
     Waiting,
     /// It waits for the world outside the graph, such as a sound card, and time alone will help.
     Pending,

@@ -144,6 +144,21 @@ fn a_dropout_doubles_the_buffer_and_the_loop_goes_on() {
     assert!(cards.desk.rows("log.jsonl").iter().rev().take(10).any(|row| row["payload_ok"] == true), "{summary}");
 }
 
+/// A callback can drain the output's queue just after the block has found it full. Small buffers and runs that
+/// preempt each other make that likely, and with no loop there is no delay to give way and hide it.
+#[test]
+#[ignore = "needs gcc and libasound2-dev"]
+fn a_callback_in_the_middle_of_a_step_is_not_taken_for_a_deadlock() {
+    let cards = MockCards::new();
+    let transmitter = std::fs::read_to_string(project("flowgraphs/transmit.toml")).unwrap();
+    cards.desk.write("play.toml", transmitter.replace("wav_sink", "soundcard"));
+    let play = || cards.desk.command("run play.toml --output-device s16 --buffer 256 --seconds 4 --json");
+    let runs: Vec<Child> = (0..12).map(|_| cards.start(play())).collect();
+    for run in runs {
+        assert_eq!(finish(run, 0)["seconds"], 4.0);
+    }
+}
+
 #[test]
 #[ignore = "needs gcc and libasound2-dev"]
 fn a_hangup_ends_a_run_unless_it_is_under_nohup() {

@@ -216,8 +216,10 @@ fn a_guided_survey_is_taken_in_two_sittings_and_calibrates_the_room() {
         for (typed, at_m) in spots {
             bench.move_receiver(*at_m);
             writeln!(child.stdin.as_ref().unwrap(), "{typed}").unwrap();
-            let outcome = said.find(|line| line.contains("measured") && !line.contains("X,Y"));
-            assert_eq!(outcome.as_deref(), Some("  measured 4 LEDs"));
+            let Some(outcome) = said.find(|line| line.contains("measured") && !line.contains("X,Y")) else {
+                panic!("it ended at {at_m:?}: {:?}", child.wait_with_output());
+            };
+            assert_eq!(outcome, "  measured 4 LEDs");
         }
         writeln!(child.stdin.as_ref().unwrap(), "q").unwrap();
         result = finish(child, status);

@@ -121,13 +121,15 @@ impl Block for Soundcard {
             card.record(&mut slots[..count])
         });
         self.recorded += recorded as u64;
+        if recorded + played > 0 {
+            return Ok(Progress::Advanced);
+        }
+        // The devices' threads may have moved samples since `play` and `record`, so the card alone cannot say that
+        // the graph is in its way: the port must say so too.
+        let lacks_drive = self.drive.as_ref().is_some_and(|drive| drive.peek().is_empty()) && card.wants_drive();
+        let lacks_room = self.samples.free() == 0 && card.has_recorded();
         // Waiting, unlike Pending, has the loop send a frame at once with the feedback that it has.
-        let is_held_up = card.wants_drive() || (self.samples.free() == 0 && card.has_recorded());
-        Ok(if recorded + played > 0 || is_held_up {
-            Progress::of(recorded + played > 0, false)
-        } else {
-            Progress::Pending
-        })
+        Ok(if lacks_drive || lacks_room { Progress::Waiting } else { Progress::Pending })
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
