@@ -57,13 +57,15 @@ impl Node {
         }
     }
 
-    fn waits_for(&self) -> Option<String> {
+    fn waits_for(&self) -> String {
         let name = &self.name;
         if let Some(link) = self.outputs().find(|link| link.edge.is_full()) {
-            return Some(format!("`{name}` waits for room on `{}`", link.port.name));
+            return format!("`{name}` waits for room on `{}`", link.port.name);
         }
-        let link = self.links.iter().find(|link| link.port.is_input && link.edge.is_empty_for(link.reader))?;
-        Some(format!("`{name}` waits for {} on `{}`", link.port.item, link.port.name))
+        match self.links.iter().find(|link| link.port.is_input && link.edge.is_empty_for(link.reader)) {
+            Some(link) => format!("`{name}` waits for {} on `{}`", link.port.item, link.port.name),
+            None => format!("`{name}` waits, though no input is empty and no output is full"),
+        }
     }
 }
 
@@ -265,7 +267,7 @@ impl Graph {
     }
 
     fn stall(&self) -> Error {
-        let waits: Vec<String> = self.nodes.iter().filter(|node| !node.finished).filter_map(Node::waits_for).collect();
+        let waits: Vec<String> = self.nodes.iter().filter(|node| !node.finished).map(Node::waits_for).collect();
         Error::failed(format!("the flowgraph cannot advance: {}", waits.join("; ")))
     }
 }

@@ -133,3 +133,33 @@ fn a_complaint_that_starts_with_a_name_in_backticks_is_about_that_parameter() {
     let harness = Harness::new::<SlowUplink>("controller = ''\ndelay_frames = 2", &Context::default(), 1);
     assert_eq!(harness.run().unwrap_err().parameter(), Some("controller"));
 }
+
+/// A tracker that never reads its input.
+struct Stuck(#[expect(dead_code)] Input<Position>, #[expect(dead_code)] Output<Track>);
+
+impl BlockType for Stuck {
+    const NAME: &'static str = "tracker";
+    const PORTS: &'static [Port] = Still::PORTS;
+    type Params = NoParams;
+
+    fn new(_: NoParams, setup: &mut Setup) -> Result<Self> {
+        Ok(Self(setup.input("in")?, setup.output("out")?))
+    }
+}
+
+impl Block for Stuck {
+    fn step(&mut self) -> Result<Progress> {
+        Ok(Progress::Waiting)
+    }
+}
+
+#[test]
+fn a_deadlock_names_the_block_that_waits_for_nothing_and_what_the_others_wait_for() -> Result<()> {
+    let registry = vlpc::blocks::registry().with::<Stuck>();
+    let context = Context::default().with(RoomFile::load("desk")?);
+    let said = vlpc::blocks::built_in_flowgraph("simulate")?.build(&registry, &context)?.run().unwrap_err().to_string();
+    assert!(said.contains("`tracker` waits, though no input is empty and no output is full"), "{said}");
+    assert!(said.contains("`position` waits for room on `out`"), "{said}");
+    assert!(said.contains("`allocator` waits for tracks on `tracks`"), "{said}");
+    Ok(())
+}
