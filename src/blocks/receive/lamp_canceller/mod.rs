@@ -87,9 +87,9 @@ impl Block for LampCancellerBlock {
                 canceller.process(&samples[done..end], &mut slots[done..end]);
                 done = end;
                 let on_tones: PerLed<f64> = canceller.uncancelled_at_tones().iter().copied().collect();
-                let lamps_hz: Vec<f64> = canceller.lit_lamps_hz().iter().map(|hz| hz.round()).collect();
-                if on_tones != last_record.on_tones || lamps_hz != last_record.lamps_hz {
-                    *last_record = Interference { time_s: canceller.time_s(), on_tones, lamps_hz };
+                let lamps_hz = canceller.lit_lamps_hz().iter().map(|hz| hz.round());
+                if on_tones != last_record.on_tones || !lamps_hz.clone().eq(last_record.lamps_hz.iter().copied()) {
+                    *last_record = Interference { time_s: canceller.time_s(), on_tones, lamps_hz: lamps_hz.collect() };
                     interference.push(last_record.clone());
                 }
             }
