@@ -186,11 +186,7 @@ fn last_pass<S: Simd, const RADIX: usize>(simd: S, twiddles: &[Row], rows: &mut 
         }
         short_dft(&mut values);
         for leg in 0..RADIX {
-            let (Split { re, im }, twiddle) = (values[leg], twiddles[leg].load(simd));
-            block[leg].store(Split {
-                re: re.mul_sub(twiddle.re, im * twiddle.im),
-                im: im.mul_add(twiddle.re, re * twiddle.im),
-            });
+            block[leg].store(values[leg].times_each(twiddles[leg].load(simd)));
         }
     }
 }

@@ -32,6 +32,18 @@ impl<V: Copy> Split<V> {
         }
     }
 
+    /// The product in each lane.
+    #[inline(always)]
+    pub fn times_each<S: Simd>(self, factors: Self) -> Self
+    where
+        V: SimdFloat<S, Element = f32>,
+    {
+        Self {
+            re: self.re.mul_sub(factors.re, self.im * factors.im),
+            im: self.im.mul_add(factors.re, self.re * factors.im),
+        }
+    }
+
     #[inline(always)]
     fn scaled<S: Simd>(self, weight: f32) -> Self
     where

@@ -10,7 +10,7 @@ use rustfft::{FftDirection, FftPlanner};
 use super::complex::LANES;
 use super::four_step::FourStepFft;
 use super::split_complex::twiddle;
-use super::vector::{conjugator, level, load_complex, multiply_complex, store_complex};
+use super::vector::{LINE, conjugator, lanes, level, load_complex, multiply_complex, store_complex};
 
 #[derive(Clone)]
 enum Method {
@@ -38,7 +38,8 @@ impl ComplexFft {
     }
 
     fn fastest(length: usize, direction: FftDirection) -> Self {
-        match has_whole_line_registers().then(|| FourStepFft::new(length)).flatten() {
+        // rustfft uses vectors of up to eight lanes, so only wider ones are sure to beat it.
+        match (lanes() == LINE).then(|| FourStepFft::new(length)).flatten() {
             Some(fft) => Self(Method::FourStep { fft, is_inverse: direction == FftDirection::Inverse }),
             None => Self::general(length, direction),
         }
@@ -50,14 +51,6 @@ impl ComplexFft {
             Method::General { fft, scratch } => fft.process_with_scratch(values, scratch),
         }
     }
-}
-
-/// rustfft uses vectors of up to eight lanes, so only wider ones are sure to beat it.
-fn has_whole_line_registers() -> bool {
-    fn lanes<S: Simd>(_: S) -> usize {
-        S::f32s::LEN
-    }
-    dispatch!(level(), simd => lanes(simd)) == 2 * LANES
 }
 
 /// The FFT of real samples. The even and the odd ones are the two parts of a complex transform Z of half the length.

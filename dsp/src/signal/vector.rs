@@ -19,6 +19,14 @@ pub(crate) fn level() -> Level {
     Level::new()
 }
 
+/// The lanes of that instruction set's vectors.
+pub(super) fn lanes() -> usize {
+    fn of<S: Simd>(_: S) -> usize {
+        S::f32s::LEN
+    }
+    dispatch!(level(), simd => of(simd))
+}
+
 /// The name of the vector instructions that the kernels use on this CPU.
 pub fn instruction_set() -> &'static str {
     match level() {

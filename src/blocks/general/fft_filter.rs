@@ -6,7 +6,7 @@ use crate::dsp::signal::FftFilter;
 use crate::graph::prelude::*;
 
 /// Gives what `fir_filter` gives, but for rounding, and is faster with many taps. It works on blocks of
-/// 6 to 14 times the number of taps, so it suits neither a loop nor a live link.
+/// 6 to 12 times the number of taps, so it suits neither a loop nor a live link.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Params {
