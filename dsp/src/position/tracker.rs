@@ -1,6 +1,6 @@
 //! An interacting multiple model (IMM) tracker: a Kalman filter for each of rest, constant velocity and turns.
 
-use nalgebra::{Matrix3, Matrix6, Vector3, Vector6};
+use nalgebra::{Matrix3, Matrix6, SMatrix, Vector3, Vector6};
 
 use super::Fix;
 use crate::optics::Point;
@@ -110,8 +110,7 @@ impl Motion {
     }
 
     fn spread(&self, seconds: f64) -> Matrix6<f64> {
-        let advance = advance(seconds);
-        advance * self.covariance * advance.transpose()
+        advanced(self.covariance, seconds)
     }
 }
 
@@ -176,9 +175,8 @@ impl ImmState {
         let turns = state.fixed_rows::<2>(3).norm_squared() / TURN_INTERVAL_S;
         let process_noise_density = if mode == RESTING { 0.0 } else { ACCELERATION_DENSITY[CRUISING] + turns };
         if coast_s > 0.0 {
-            let advance = advance(coast_s);
-            state = advance * state;
-            covariance = advance * covariance * advance.transpose() + acceleration(process_noise_density, coast_s);
+            state = advance(state, coast_s);
+            covariance = advanced(covariance, coast_s) + acceleration(process_noise_density, coast_s);
         }
         let mut position = covariance.fixed_view_mut::<3, 3>(0, 0);
         position += self.lasting_error;
@@ -192,11 +190,17 @@ impl ImmState {
     }
 }
 
-/// The transition of position and velocity over this time.
-fn advance(seconds: f64) -> Matrix6<f64> {
-    let mut transition = Matrix6::identity();
-    transition.fixed_view_mut::<3, 3>(0, 3).fill_diagonal(seconds);
-    transition
+/// The transition over this time, applied to each column of positions and velocities.
+fn advance<const COLUMNS: usize>(mut states: SMatrix<f64, 6, COLUMNS>, seconds: f64) -> SMatrix<f64, 6, COLUMNS> {
+    let steps = states.fixed_rows::<3>(3) * seconds;
+    let mut positions = states.fixed_rows_mut::<3>(0);
+    positions += steps;
+    states
+}
+
+/// A covariance after that transition.
+fn advanced(covariance: Matrix6<f64>, seconds: f64) -> Matrix6<f64> {
+    advance(advance(covariance, seconds).transpose(), seconds)
 }
 
 /// The covariance that white acceleration of this density adds over this time.
@@ -253,10 +257,8 @@ impl ModeFilter {
             self.covariance.fixed_view_mut::<3, 3>(0, 0).copy_from(&position);
             self.state.fixed_rows_mut::<3>(3).fill(0.0);
         } else {
-            let advance = advance(seconds);
-            self.state = advance * self.state;
-            self.covariance =
-                advance * self.covariance * advance.transpose() + acceleration(ACCELERATION_DENSITY[mode], seconds);
+            self.state = advance(self.state, seconds);
+            self.covariance = advanced(self.covariance, seconds) + acceleration(ACCELERATION_DENSITY[mode], seconds);
         }
     }
 

@@ -1,6 +1,7 @@
 //! A least-squares problem that takes on unknowns one at a time, while they cost little.
 
-use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
 
 use crate::signal::level;
 
@@ -78,26 +79,23 @@ pub(super) fn beyond(basis: &[Vec<f64>], mut vector: Vec<f64>) -> Vec<f64> {
 
 /// Σ a b.
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    dispatch!(level(), _ => dot_in_lanes(a, b))
-}
-
-/// Eight running sums let it vectorise.
-#[inline(always)]
-fn dot_in_lanes(a: &[f64], b: &[f64]) -> f64 {
     let ((a_lines, a_tail), (b_lines, b_tail)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a_lines.iter().zip(b_lines) {
-        for lane in 0..8 {
-            sums[lane] += a[lane] * b[lane];
+    let lines = dispatch!(level(), simd => {
+        // The sums take turns, so that no addition waits for the last.
+        let mut sums = [f64x8::splat(simd, 0.0); 2];
+        for (a, b) in a_lines.iter().zip(b_lines) {
+            sums = [sums[1], sums[0] + f64x8::from_slice(simd, a) * f64x8::from_slice(simd, b)];
         }
-    }
-    let fours: [f64; 4] = std::array::from_fn(|lane| sums[lane] + sums[lane + 4]);
-    (fours[0] + fours[2]) + (fours[1] + fours[3]) + a_tail.iter().zip(b_tail).map(|(a, b)| a * b).sum::<f64>()
+        (sums[0] + sums[1]).reduce_sum()
+    });
+    lines + a_tail.iter().zip(b_tail).map(|(a, b)| a * b).sum::<f64>()
 }
 
-/// `from` -= `weight` × `vector`.
+/// `from` -= `weight` × `vector`, which is as long.
 pub(super) fn subtract(from: &mut [f64], weight: f64, vector: &[f64]) {
-    dispatch!(level(), _ => for (value, term) in from.iter_mut().zip(vector) {
-        *value -= weight * term;
+    let ((lines, tail), (terms, tail_terms)) = (from.as_chunks_mut::<8>(), vector.as_chunks::<8>());
+    dispatch!(level(), simd => for (line, terms) in lines.iter_mut().zip(terms) {
+        (f64x8::from_slice(simd, line) - f64x8::from_slice(simd, terms) * weight).store_slice(line);
     });
+    tail.iter_mut().zip(tail_terms).for_each(|(value, term)| *value -= weight * term);
 }

@@ -126,11 +126,12 @@ impl FrameSync {
         let Some(sequenced) = self.sequencer.next(&reception) else { return };
         for (number, time_s) in sequenced.lost_frames() {
             let mut lost = self.blank(number, time_s, Some(Fault::Slip));
+            lost.samples.clear();
             lost.samples.resize(self.synchroniser.samples().len(), 0.0);
             self.queue.push_back(lost);
         }
         let mut frame = self.blank(sequenced.number, reception.time_s, fault(&reception));
-        frame.samples.extend_from_slice(self.synchroniser.samples());
+        self.synchroniser.swap_samples(&mut frame.samples);
         frame.clock_ppm = reception.clock_ppm;
         frame.shows_slip = sequenced.shows_slip;
         if let Some(decoded) = reception.reading {
@@ -143,9 +144,9 @@ impl FrameSync {
         self.queue.push_back(frame);
     }
 
+    /// A record with no symbols, whose samples are whatever its buffer last held.
     fn blank(&mut self, number: u64, time_s: f64, fault: Option<Fault>) -> Frame {
-        let Frame { mut samples, mut symbols, .. } = self.spare.pop().unwrap_or_default();
-        samples.clear();
+        let Frame { samples, mut symbols, .. } = self.spare.pop().unwrap_or_default();
         symbols.clear();
         Frame { number, time_s, fault, samples, symbols, ..Frame::default() }
     }

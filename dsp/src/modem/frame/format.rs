@@ -5,10 +5,11 @@ use std::sync::Arc;
 use arrayvec::ArrayVec;
 use num_complex::Complex32;
 
-use super::convolutional::{self, ViterbiDecoder};
+use super::convolutional::{self, InverseEncoder, ViterbiDecoder};
 use super::header::{TONE_STEPS, data_amplitude, data_step, tone_amplitude, tone_step};
 use super::layout::{KNOWN_AMPLITUDE, MOST_HEADER_SYMBOLS, SymbolLayout, pilots, qpsk, shared_symbols, whitening};
 use super::{FRAME_NUMBERS, FRAME_SYMBOLS, Header, MAX_DRIVEN_LEDS, Mode};
+use crate::modem::bits::pack;
 use crate::modem::{Shaping, Waveform};
 use crate::optics::Room;
 
@@ -45,10 +46,25 @@ pub(crate) struct Codewords {
 }
 
 /// The buffers that reading headers needs.
-#[derive(Default)]
 pub(crate) struct HeaderDecoder {
     viterbi: ViterbiDecoder,
+    inverse: Option<InverseEncoder>,
     soft: Vec<f32>,
+}
+
+/// Whether a header's symbols may be wrong.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum SymbolErrors {
+    /// They are all but sure to be right, so the checksum is guard enough.
+    Unlikely,
+    Possible,
+}
+
+impl HeaderDecoder {
+    pub fn new(format: &FrameFormat) -> Self {
+        let inverse = InverseEncoder::new(format.message_bits() + CHECK_BITS);
+        Self { viterbi: ViterbiDecoder::default(), inverse, soft: Vec::new() }
+    }
 }
 
 impl FrameFormat {
@@ -181,6 +197,7 @@ impl FrameFormat {
         &self,
         layout: &SymbolLayout,
         frame_symbols: &[Complex32],
+        errors: SymbolErrors,
         decoder: &mut HeaderDecoder,
     ) -> Option<(u16, Header)> {
         decoder.soft.resize(2 * layout.header.len(), 0.0);
@@ -191,7 +208,10 @@ impl FrameFormat {
             *value *= if mask { -1.0 } else { 1.0 };
         }
         let mut bits: Bits = std::iter::repeat_n(false, self.message_bits() + CHECK_BITS).collect();
-        decoder.viterbi.decode(&decoder.soft, &mut bits);
+        match &decoder.inverse {
+            Some(inverse) if errors == SymbolErrors::Unlikely => inverse.invert(&decoder.soft, &mut bits),
+            _ => decoder.viterbi.decode(&decoder.soft, &mut bits),
+        }
         let (number, header) = (checksum(&bits) == 0).then(|| self.parse(&bits))??;
         (self.header_symbols(header.mode) == layout.header.len()).then_some((number, header))
     }
@@ -235,7 +255,14 @@ fn push_field(bits: &mut Bits, value: u32, width: usize) {
 /// CRC-16 with the polynomial 0x1021, from 0xffff, over a message that is not whole bytes.
 fn checksum(bits: &[bool]) -> u32 {
     let step = |crc: u16, &bit: &bool| if (crc >> 15 == 1) != bit { crc << 1 ^ 0x1021 } else { crc << 1 };
-    u32::from(bits.iter().fold(0xffff, step))
+    // Eight steps at once: the quotient is fed back through the polynomial's terms x¹², x⁵ and 1.
+    let byte_step = |crc: u16, byte: &[bool; 8]| {
+        let top = crc >> 8 ^ pack(&byte.map(u8::from)) as u16;
+        let quotient = top ^ top >> 4;
+        crc << 8 ^ quotient << 12 ^ quotient << 5 ^ quotient
+    };
+    let (bytes, rest) = bits.as_chunks();
+    u32::from(rest.iter().fold(bytes.iter().fold(0xffff, byte_step), step))
 }
 
 #[cfg(test)]
@@ -287,8 +314,11 @@ mod tests {
                 prop_assert!(header.serving_led != Some(0) && header.tone_amplitudes.iter().all(|&tone| tone <= 1.0));
                 let mut frame_symbols = [Complex32::ZERO; FRAME_SYMBOLS];
                 format.write_header(number.into(), &header, &mut frame_symbols);
-                let read = format.read_header(format.layout(header.mode), &frame_symbols, &mut HeaderDecoder::default());
-                prop_assert_eq!(read, Some((number, header)));
+                for errors in [SymbolErrors::Unlikely, SymbolErrors::Possible] {
+                    let layout = format.layout(header.mode);
+                    let read = format.read_header(layout, &frame_symbols, errors, &mut HeaderDecoder::new(&format));
+                    prop_assert_eq!(read, Some((number, header.clone())));
+                }
             }
         }
     }

@@ -8,7 +8,7 @@ mod mode;
 
 #[doc(hidden)]
 pub use format::FrameFormat;
-pub(crate) use format::{Codewords, HeaderDecoder};
+pub(crate) use format::{Codewords, HeaderDecoder, SymbolErrors};
 pub use header::Header;
 pub(crate) use layout::{KNOWN_AMPLITUDE, SymbolLayout};
 pub use mode::Mode;

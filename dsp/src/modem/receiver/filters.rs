@@ -44,7 +44,7 @@ impl FilterBank {
             to_symbols: ComplexFft::inverse(symbols),
             leakage: LeakageCanceller::new(waveform, &[]),
             weights,
-            outputs: vec![vec![Complex32::ZERO; symbols]; VARIANTS],
+            outputs: (0..VARIANTS).map(|_| Vec::with_capacity(symbols)).collect(),
             ready: 0,
         }
     }
@@ -64,6 +64,7 @@ impl FilterBank {
     pub fn output(&mut self, variant: usize) -> &[Complex32] {
         while self.ready <= variant {
             let (output, weights) = (&mut self.outputs[self.ready], &self.weights[self.ready]);
+            output.resize(self.waveform.frame_symbols(), Complex32::ZERO);
             let band = &self.bins[self.waveform.band_bins()];
             dispatch!(level(), _ => fold(band, weights, output));
             self.to_symbols.apply(output);
@@ -84,11 +85,16 @@ impl FilterBank {
 fn fold(band: &[Complex32], weights: &[f32], folded: &mut [Complex32]) {
     let (symbols, edge) = (folded.len(), band.len() / 2);
     let (below, above) = band.split_at(edge);
-    for (slot, (bin, weight)) in folded.iter_mut().zip(above.iter().zip(&weights[edge..])) {
+    let (rising, falling) = folded.split_at_mut(edge);
+    for (slot, (bin, weight)) in rising.iter_mut().zip(above.iter().zip(&weights[edge..])) {
         *slot = bin * weight;
     }
-    folded[edge..].fill(Complex32::ZERO);
-    for (sum, (bin, weight)) in folded[symbols - edge..].iter_mut().zip(below.iter().zip(weights)) {
+    // The two sides overlap in the roll-off.
+    let overlap = 2 * edge - symbols;
+    for (sum, (bin, weight)) in rising[edge - overlap..].iter_mut().zip(below.iter().zip(weights)) {
         *sum += bin * weight;
+    }
+    for (slot, (bin, weight)) in falling.iter_mut().zip(below[overlap..].iter().zip(&weights[overlap..])) {
+        *slot = bin * weight;
     }
 }

@@ -4,6 +4,7 @@ mod clock;
 mod coarse_rate;
 mod equaliser;
 mod filters;
+mod gram_schmidt;
 mod leakage;
 mod reader;
 mod search;

@@ -9,7 +9,7 @@ use super::clock::TimingEstimate;
 use super::equaliser::Equaliser;
 use super::filters::FilterBank;
 use super::slip;
-use crate::modem::frame::{FrameFormat, Header, HeaderDecoder, KNOWN_AMPLITUDE, SymbolLayout};
+use crate::modem::frame::{FrameFormat, Header, HeaderDecoder, KNOWN_AMPLITUDE, SymbolErrors, SymbolLayout};
 use crate::signal::level;
 
 /// No header can be read where the pilots leave more of their power as error than this.
@@ -57,7 +57,7 @@ impl FrameReader {
             format: format.clone(),
             bank: FilterBank::new(format.waveform()),
             equaliser: Equaliser::new(symbols, std::iter::empty()),
-            decoder: HeaderDecoder::default(),
+            decoder: HeaderDecoder::new(format),
             likely_layout: 0,
             sent: format.pilots_alone(),
             known: Vec::with_capacity(symbols),
@@ -113,8 +113,8 @@ impl FrameReader {
     /// Equalises by the pilots, no better than the header needs, and reads it.
     fn find_header(&mut self) -> Option<(u16, Header)> {
         if self.equaliser.fit_gain(&mut self.bank, self.format.pilots()) < CLEAN_ERROR_SHARE {
-            let layout = &self.format.layouts()[self.likely_layout];
-            if let Some(found) = self.format.read_header(layout, self.equaliser.output(), &mut self.decoder) {
+            let (layout, symbols) = (&self.format.layouts()[self.likely_layout], self.equaliser.output());
+            if let Some(found) = self.format.read_header(layout, symbols, SymbolErrors::Unlikely, &mut self.decoder) {
                 return Some(found);
             }
         }
@@ -127,10 +127,10 @@ impl FrameReader {
     /// A header does not say how long it is.
     fn try_each_layout(&mut self) -> Option<(u16, Header)> {
         let layouts: &[SymbolLayout] = self.format.layouts();
-        let (index, found) =
-            (0..layouts.len()).map(|turn| (self.likely_layout + turn) % layouts.len()).find_map(|index| {
-                Some((index, self.format.read_header(&layouts[index], self.equaliser.output(), &mut self.decoder)?))
-            })?;
+        let symbols = self.equaliser.output();
+        let mut read = |layout| self.format.read_header(layout, symbols, SymbolErrors::Possible, &mut self.decoder);
+        let mut indices = (0..layouts.len()).map(|turn| (self.likely_layout + turn) % layouts.len());
+        let (index, found) = indices.find_map(|index| Some((index, read(&layouts[index])?)))?;
         self.likely_layout = index;
         Some(found)
     }

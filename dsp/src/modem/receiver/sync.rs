@@ -141,6 +141,13 @@ impl Synchroniser {
         &self.frame
     }
 
+    /// Exchanges those samples for another buffer, which spares a copy. [`Self::samples`] means nothing until the next reception.
+    #[doc(hidden)]
+    pub fn swap_samples(&mut self, buffer: &mut Vec<f32>) {
+        buffer.resize(self.frame.len(), 0.0);
+        std::mem::swap(&mut self.frame, buffer);
+    }
+
     /// The equalised payload of the last reception, if it had a reading with a mode.
     pub fn payload(&self) -> &[Complex32] {
         &self.payload

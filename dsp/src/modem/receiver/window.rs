@@ -75,16 +75,30 @@ impl InputWindow {
     pub fn read(&mut self, start: f64, ratio: f64, out: &mut [f32]) -> Option<SampleDamage> {
         let indices = self.indices(start, start + ratio * out.len() as f64);
         let held = |index: i64| (index - self.first).clamp(0, self.samples.len() as i64) as usize;
+        let samples = &self.samples[held(indices.start)..held(indices.end)];
+        let (length, from) = ((indices.end - indices.start) as usize, start * self.scale - indices.start as f64);
+        if samples.len() == length && is_sound(samples) {
+            self.interpolator.read(samples, from, ratio * self.scale, out);
+            return None;
+        }
         self.clean.clear();
         self.clean.resize((self.first - indices.start).max(0) as usize, 0.0);
-        self.clean.extend_from_slice(&self.samples[held(indices.start)..held(indices.end)]);
-        self.clean.resize((indices.end - indices.start) as usize, 0.0);
+        self.clean.extend_from_slice(samples);
+        self.clean.resize(length, 0.0);
         // The interpolator reaches into the frames on each side, and what is wrong there is theirs.
         let own = |position: f64| ((position * self.scale).round() as i64 - indices.start) as usize;
         let damage = sanitise(&mut self.clean, own(start)..own(start + ratio * out.len() as f64));
-        self.interpolator.read(&self.clean, start * self.scale - indices.start as f64, ratio * self.scale, out);
+        self.interpolator.read(&self.clean, from, ratio * self.scale, out);
         damage
     }
+}
+
+/// Whether [`sanitise`] would find nothing, which spares a copy.
+fn is_sound(samples: &[f32]) -> bool {
+    let peak = peak_magnitude(samples);
+    peak <= ABSURD
+        && range_without_spikes(samples, max_crest_factor(MAX_DRIVEN_LEDS)).is_none()
+        && !ClipDetector::FRAME.is_clipped_with_peak(samples, peak)
 }
 
 /// Blanks the samples that are not finite or are spikes, and says what was wrong with the `own` ones.
