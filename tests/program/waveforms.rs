@@ -151,7 +151,9 @@ fn the_papers_link_works_through_an_independent_channel_and_with_an_oscilloscope
     let (summary, drive_s) =
         through_laboratory(&desk, 2_500_000, &told(46.8), "--at 1.1 1.2 --swing-db 48 --diffuse --ppm 20");
     println!("200 Mbit/s: {summary}");
-    assert!(drive_s < 0.12 && summary["fixes"].as_u64() > Some(125));
+    assert!(drive_s < 0.12 && summary["fixes"].as_u64() > Some(78));
+    let bias_m = (number(&summary["mean_position_m"][0]) - 1.1).hypot(number(&summary["mean_position_m"][1]) - 1.2);
+    assert!(bias_m.hypot(number(&summary["scatter_m"])) < 1.15 * number(&summary["crlb_rmse_m"]));
     let scope =
         "--at 1.1 1.2 --swing-db 48 --diffuse --ppm -50 --sample-rate 250000000 --bits 8 --plays 2 --start 0.37";
     through_laboratory(&desk, 200_000, &told(45.0), scope);

@@ -8,9 +8,12 @@ use super::pulse::edge_bins;
 
 /// A frame is this many samples times a number with no prime factor above 5, which makes its transforms fast.
 const FRAME_STEP: usize = 48;
-/// The usual frame is the longest within both of these.
+/// The usual frame lasts at most this.
 const USUAL_FRAME_S: f64 = 0.05;
-const USUAL_FRAME_SAMPLES: f64 = 48_000.0;
+/// At high rates it lasts this, within these numbers of samples. A shorter one has higher tones, which a diffuse path
+/// weakens unequally, and a longer one does not fit in a core's cache.
+const FAST_FRAME_S: f64 = 0.005;
+const FAST_FRAME_SAMPLES: [f64; 2] = [48_000.0, 76_800.0];
 /// No frame is longer than either of these.
 const LONGEST_FRAME_S: f64 = 1.0;
 const LONGEST_FRAME_SAMPLES: f64 = 384_000.0;
@@ -66,7 +69,8 @@ impl WaveformDesign {
         if !(0.0 < low_hz && low_hz < high_hz && high_hz <= USUAL_BAND[1] * rate_hz * (1.0 + SLACK)) {
             return Err(WaveformError::Band(USUAL_BAND[1] * rate_hz));
         }
-        let usual = frame_within((USUAL_FRAME_S * rate_hz).min(USUAL_FRAME_SAMPLES));
+        let fast_samples = (FAST_FRAME_S * rate_hz).clamp(FAST_FRAME_SAMPLES[0], FAST_FRAME_SAMPLES[1]);
+        let usual = frame_within((USUAL_FRAME_S * rate_hz).min(fast_samples));
         let longest = frame_within((LONGEST_FRAME_S * rate_hz).min(LONGEST_FRAME_SAMPLES));
         let Some(frame_s) = self.frame_s else {
             let multiples = (1..).filter(|&times| is_smooth(times)).map(|times| times * usual);
@@ -137,10 +141,11 @@ mod tests {
             (44_100.0, None, None, [2160, 704, 547, 1]),
             (48_000.0, None, None, [2400, 800, 600, 1]),
             (192_000.0, None, None, [9600, 3200, 2400, 1]),
-            (60e6, None, None, [48_000, 16_000, 12_000, 1]),
+            (12e6, None, None, [60_000, 20_000, 15_000, 1]),
+            (60e6, None, None, [76_800, 25_600, 19_200, 1]),
             (48_000.0, Some([3000.0, 9000.0]), None, [7200, 800, 900, 3]),
             (48_000.0, None, Some(0.2), [9600, 3200, 2400, 4]),
-            (60e6, Some([2e5, 12e6]), None, [48_000, 8384, 4880, 1]),
+            (60e6, Some([2e5, 12e6]), None, [76_800, 13_424, 7808, 1]),
         ] {
             let found = WaveformDesign { sample_rate_hz, data_band_hz, frame_s }.waveform().unwrap();
             assert_eq!([found.frame_samples, found.frame_symbols, found.carrier_bin, found.tone_step_bins], expected);

@@ -24,7 +24,7 @@ const CASES: [(Path, &str, Option<f64>); 5] = [
 /// The loop settles in this many frames, which are not counted.
 const SETTLING_FRAMES: usize = 6;
 /// A run counts one frame for this many of the study's samples, within these bounds.
-const SAMPLES_PER_FRAME: usize = 80;
+const SAMPLES_PER_FRAME: usize = 125;
 const FRAMES: [usize; 2] = [2, 2000];
 
 #[derive(Serialize)]
@@ -46,7 +46,7 @@ pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
         CASES.into_iter().progress().map(|case| run_case(case, frames, study.seed)).collect::<Result<Vec<_>>>()?;
     results.page.heading("The link on samples");
     results.page.paragraph(&format!(
-        "The closed loop with 6 LEDs at 20 MBd, on simulated samples at 60 MHz, over {frames} frames of 0.8 ms. The signal \
+        "The closed loop with 6 LEDs at 20 MBd, on simulated samples at 60 MHz, over {frames} frames of 1.28 ms. The signal \
          takes 22.5 MHz, where the paper has 20. The bound is the paper's at the same data power: it counts late light as \
          noise, where this receiver equalises it, and it has no pilots, no pulse shape and no peaks between symbols."
     ));
