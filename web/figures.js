@@ -61,11 +61,15 @@ function delivered({ payloads: { frames, failures }, frames_lost }) {
   return { value: percent(Math.floor((1000 * (frames - failures)) / frames) / 1000), note };
 }
 
-/** @param {View} view */
-export function drawWarnings({ receivers }) {
+/**
+ * @param {View} view
+ * @param {string} [error] What made the run fail.
+ */
+export function drawWarnings({ receivers }, error) {
   const texts = receivers.flatMap(({ number, warnings }) =>
     warnings.map((warning) => (receivers.length > 1 ? `Receiver ${number}: ${warning}` : warning)),
   );
+  if (error) texts.unshift(`Error: ${error}`);
   const items = texts.length > 0 ? texts.map((text) => html("li", "", text)) : [html("li", "clear", "No warnings.")];
   const list = find("warnings", HTMLElement);
   // A screen reader speaks every change.

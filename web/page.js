@@ -28,6 +28,8 @@ export class Page {
   #pointerX = null;
   /** Why no more views come, if that is so. @type {string | null} */
   #stopped = null;
+  /** What made the run fail. @type {string | undefined} */
+  #error;
   #isDrawDue = false;
 
   /** @param {Room} room */
@@ -58,9 +60,13 @@ export class Page {
     this.redraw();
   }
 
-  /** @param {string} reason */
-  stop(reason) {
+  /**
+   * @param {string} reason
+   * @param {string} [error]
+   */
+  stop(reason, error) {
     this.#stopped = reason;
+    this.#error = error;
     this.redraw();
   }
 
@@ -92,7 +98,7 @@ export class Page {
     const isRunning = this.#stopped === null;
     this.#drawHeader(view, chosen);
     drawFigures(chosen);
-    drawWarnings(view);
+    drawWarnings(view, this.#error);
     this.#power.draw(chosen);
 
     show("controls", Object.keys(chosen.settings).length > 0);
@@ -114,7 +120,7 @@ export class Page {
   #drawHeader({ time_s, receivers }, chosen) {
     write("clock", `${time_s.toFixed(time_s < 10 ? 2 : 1)} s`);
     const warnings = receivers.flatMap((receiver) => receiver.warnings).length;
-    if (this.#stopped) showState(this.#stopped, "");
+    if (this.#stopped) showState(this.#stopped, this.#error ? "warning" : "");
     else if (!chosen.has_signal) showState("No signal", "warning");
     else if (warnings > 0) showState(count(warnings, "warning"), "warning");
     else showState("Running", "good");

@@ -185,6 +185,7 @@ impl Graph {
         let mut summary = Summary::default();
         if let Stage::Running(started) = std::mem::replace(&mut self.stage, Stage::Ended) {
             for node in &mut self.nodes[..started] {
+                summary.failure = outcome.as_ref().err().map(Error::to_string);
                 outcome = outcome.and(node.block.finish(&mut summary).map_err(|error| node.blame(error)));
             }
         }

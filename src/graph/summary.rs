@@ -14,6 +14,8 @@ pub struct Summary {
     headlines: usize,
     warnings: Vec<String>,
     shortfall: Option<String>,
+    /// The error that has ended the run, for the blocks that are finished after it.
+    pub(crate) failure: Option<String>,
 }
 
 impl Summary {

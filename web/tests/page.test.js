@@ -88,6 +88,14 @@ test("two receivers show together on a phone, and each has its own settings", as
   assert.ok(changed.every((row) => row.receiver === 2));
 });
 
+test("a run that fails says why", async () => {
+  const lines = Array.from({ length: 60000 }, (_, index) => (index === 50000 ? "<b>" : Math.sin(index).toFixed(3)));
+  writeFileSync(join(run.folder, "bad.txt"), lines.join("\n"));
+  await run.start(browser, ["replay", "bad.txt", "--room", "desk", "--sample-rate", "48000"]);
+  await run.sees("#state", /failed/);
+  await run.sees("#warnings", /bad.txt.*line 50001: `<b>`/);
+});
+
 test("a replay has no controls, keeps its last picture, and shows a file's name as text", async () => {
   const room = "<img src=x onerror=alert(1)>.toml";
   writeFileSync(join(run.folder, room), readFileSync(join(PROJECT, "flowgraphs/rooms/desk.toml")));

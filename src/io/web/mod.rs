@@ -8,6 +8,7 @@ mod routes;
 mod streams;
 
 use std::net::{Ipv4Addr, TcpListener};
+use std::sync::{Arc, OnceLock};
 use std::thread::JoinHandle;
 
 use hyper::body::Bytes;
@@ -38,6 +39,7 @@ pub(crate) struct Server {
     requests: mpsc::Receiver<SettingsRequest>,
     /// `None` once it is closing.
     senders: Option<Senders>,
+    failure: Arc<OnceLock<String>>,
     thread: Option<JoinHandle<()>>,
 }
 
@@ -62,9 +64,11 @@ impl Server {
         let (rows, row_feed) = broadcast::channel(ROW_BACKLOG);
         let (view, view_feed) = watch::channel(Bytes::new());
         let (settings, requests) = mpsc::channel(SETTINGS_BACKLOG);
-        let site = Site { assets, settings, feeds: Feeds::new(event("room", room), row_feed, view_feed) };
+        let failure = Arc::default();
+        let feeds = Feeds::new(event("room", room), row_feed, view_feed, Arc::clone(&failure));
+        let site = Site { assets, settings, feeds };
         let thread = std::thread::spawn(move || runtime.block_on(connections::serve(listener, site)));
-        Ok(Self { port, requests, senders: Some(Senders { rows, view }), thread: Some(thread) })
+        Ok(Self { port, requests, senders: Some(Senders { rows, view }), failure, thread: Some(thread) })
     }
 
     pub fn port(&self) -> u16 {
@@ -91,6 +95,13 @@ impl Server {
     pub fn show(&self, view: &impl Serialize) {
         if let Some(senders) = &self.senders {
             senders.view.send_replace(event("", view));
+        }
+    }
+
+    /// Ends every stream, and tells its client why the run failed, if it did.
+    pub fn end(self, failure: Option<String>) {
+        if let Some(failure) = failure {
+            self.failure.set(failure).ok();
         }
     }
 

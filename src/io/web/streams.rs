@@ -1,6 +1,6 @@
 //! Server-sent events: every row for programs, and the newest view for pages.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use http_body_util::channel::{Channel, Sender};
@@ -29,6 +29,8 @@ pub(super) struct Feeds {
     room: Bytes,
     rows: broadcast::Receiver<Bytes>,
     views: watch::Receiver<Bytes>,
+    /// Why the run failed, which is set before the feeds close.
+    failure: Arc<OnceLock<String>>,
     places: Arc<Semaphore>,
 }
 
@@ -44,8 +46,13 @@ pub(super) fn event(name: &str, data: &impl Serialize) -> Bytes {
 }
 
 impl Feeds {
-    pub fn new(room: Bytes, rows: broadcast::Receiver<Bytes>, views: watch::Receiver<Bytes>) -> Self {
-        Self { room, rows, views, places: Arc::new(Semaphore::new(MAX_STREAMS)) }
+    pub fn new(
+        room: Bytes,
+        rows: broadcast::Receiver<Bytes>,
+        views: watch::Receiver<Bytes>,
+        failure: Arc<OnceLock<String>>,
+    ) -> Self {
+        Self { room, rows, views, failure, places: Arc::new(Semaphore::new(MAX_STREAMS)) }
     }
 
     /// The body of a new stream; `None` if there are too many. `hang_up` is told when its client stalls.
@@ -60,8 +67,9 @@ impl Feeds {
             }
         };
         let (sender, body) = Channel::new(1);
+        let failure = self.failure.clone();
         tokio::spawn(async move {
-            if forward(first, subscription, sender).await.is_none() {
+            if forward(first, subscription, &failure, sender).await.is_none() {
                 hang_up.notify_one();
             }
             drop(place);
@@ -71,13 +79,19 @@ impl Feeds {
 }
 
 /// Sends events to the end of the run; `None` if the client went or stalled before that.
-async fn forward(first: Bytes, mut subscription: Subscription, mut sender: Sender<Bytes>) -> Option<()> {
+async fn forward(
+    first: Bytes,
+    mut subscription: Subscription,
+    failure: &OnceLock<String>,
+    mut sender: Sender<Bytes>,
+) -> Option<()> {
     let mut send = async |event| timeout(STALL_TIMEOUT, sender.send_data(event)).await.ok()?.ok();
     send(first).await?;
     while let Some(event) = subscription.next().await {
         send(event).await?;
     }
-    send(event("end", &json!({}))).await
+    let end = failure.get().map_or_else(|| json!({}), |error| json!({"error": error}));
+    send(event("end", &end)).await
 }
 
 impl Subscription {

@@ -135,9 +135,10 @@ impl Block for Web {
         Ok(if is_holding && !moved { Progress::Pending } else { Progress::of(moved, self.inputs.have_ended()) })
     }
 
-    fn finish(&mut self, _: &mut Summary) -> Result<()> {
+    fn finish(&mut self, summary: &mut Summary) -> Result<()> {
         if let Some(mut serving) = self.serving.take() {
             serving.show(&self.file, &self.link.live_params, Instant::now());
+            serving.server.end(summary.failure.clone());
         }
         Ok(())
     }
