@@ -1,5 +1,7 @@
 //! The columns that give an attitude: a tilt, Euler angles or a quaternion.
 
+use std::f64::consts::{FRAC_PI_2, TAU};
+
 use crate::dsp::optics::{Attitude, Tilt};
 use crate::io::table::Table;
 use crate::{Error, Result};
@@ -111,6 +113,10 @@ impl RowAttitudes {
             let text = "there is no column `tilt_azimuth_deg`, so every tilt is taken to be towards +x";
             read.warnings.push(table.header_error(text).to_string());
         }
+        if tilts_look_like_radians(table) {
+            let text = "`tilt_deg` and `tilt_azimuth_deg` look like radians; if they are, end their names in `_rad`";
+            read.warnings.push(table.header_error(text).to_string());
+        }
         Ok(read)
     }
 
@@ -146,6 +152,15 @@ impl RowAttitudes {
         };
         Ok(Self { rows, warnings })
     }
+}
+
+/// A receiver that is all but level leans every way, so its azimuths in degrees do not keep within 2π.
+fn tilts_look_like_radians(table: &Table) -> bool {
+    let angles = |name| table.numbers(name).unwrap_or_default().into_iter().flatten().collect::<Vec<f64>>();
+    let (tilts, azimuths) = (angles("tilt_deg"), angles("tilt_azimuth_deg"));
+    let are_within = |angles: &[f64], limit: f64| angles.iter().all(|angle| angle.abs() <= limit);
+    let is_any_turned = tilts.iter().any(|&tilt| tilt != 0.0) && !are_within(&azimuths, 1.0);
+    is_any_turned && are_within(&tilts, FRAC_PI_2) && are_within(&azimuths, 1.01 * TAU)
 }
 
 fn agree(some: &[Option<Attitude>], others: &[Option<Attitude>]) -> bool {
@@ -185,6 +200,8 @@ mod tests {
             read("roll,pitch,yaw", "1,2,3").unwrap().warnings[0].starts_with("t.csv:1: the column `roll` is ignored")
         );
         assert!(read("tilt_deg,azimuth_deg", "10,90").unwrap().warnings[0].contains("no column `tilt_azimuth_deg`"));
+        assert!(read("tilt_deg,tilt_azimuth_deg", "0.26,4.71").unwrap().warnings[0].contains("look like radians"));
+        assert!(read("tilt_deg,tilt_azimuth_deg", "0.26,270").unwrap().warnings.is_empty());
         assert!(read("tilt_deg", "0").unwrap().warnings.is_empty());
         let refusal = |columns, cells| read(columns, cells).err().unwrap().to_string();
         assert!(refusal("qw,qx,qy,qz", "0,0,0,0").starts_with("t.csv:2: `qw`, `qx`, `qy`, `qz` must make"));
