@@ -11,6 +11,8 @@ pub(super) struct TextLayout {
     pub notation: Notation,
     /// The line of the first sample.
     pub first_line: u64,
+    /// The line before it, if that is a row of samples which is cut short or spoilt.
+    pub damaged_line: Option<u64>,
     /// The cells that are channels, in rising order.
     pub columns: Vec<usize>,
     /// The most cells that a row of samples has been seen to fill.
@@ -53,10 +55,14 @@ impl TextLayout {
         };
         let Some(first) = table.iter().position(|(_, cells)| is_samples(cells)) else { return Ok(None) };
 
-        let (header, rows) = table.split_at(first);
+        let (mut header, rows) = table.split_at(first);
+        let damaged_line = header.last().filter(|(_, cells)| is_damaged(cells, &columns)).map(|&(line, _)| line);
+        if damaged_line.is_some() {
+            header = &header[..first - 1];
+        }
         // NumPy's `savetxt` writes the names as a remark.
         let names = remark.map(unmarked).filter(|(_, cells)| header.is_empty() && cells.len() == width);
-        let header = names.as_ref().map_or(&header[first.saturating_sub(2)..], std::slice::from_ref);
+        let header = names.as_ref().map_or(&header[header.len().saturating_sub(2)..], std::slice::from_ref);
         let (mut time_columns, mut channels) = (Vec::new(), Vec::new());
         for column in 0..width {
             // Counters and clocks come before the channels, unless the header puts a time elsewhere.
@@ -70,9 +76,18 @@ impl TextLayout {
             }
         }
         let time_column = time_columns.into_iter().max_by_key(|time_column| time_column.kind);
-        let layout = Self { separator, notation, first_line: table[first].0, columns: channels, width, time_column };
+        let first_line = table[first].0;
+        let layout = Self { separator, notation, first_line, damaged_line, columns: channels, width, time_column };
         Ok(Some(layout).filter(|layout| !layout.columns.is_empty()))
     }
+}
+
+/// Whether a row starts as a number does, and has numbers in all of several `columns` but one. No heading does.
+fn is_damaged(cells: &[String], columns: &[usize]) -> bool {
+    let is_number = |&&column: &&usize| cells.get(column).is_some_and(|cell| Notation::is_number(cell));
+    let start = cells.first().map_or("", |cell| cell.trim_start_matches(['-', '+', '.']));
+    let starts_with_digit = start.starts_with(|first: char| first.is_ascii_digit());
+    starts_with_digit && columns.len() > 1 && columns.iter().filter(is_number).count() == columns.len() - 1
 }
 
 /// A remark's cells, without its mark.

@@ -78,6 +78,7 @@ impl RowSource for RowReader {
         let gaps = self.empty_lines.filter(|&(_, count)| 2 * count < self.filled_lines).map(|(first, count)| {
             format!("line {first} is empty, and was passed over ({count} in all); write NaN for a missing sample")
         });
-        gaps.into_iter().chain(self.flaw.clone()).reduce(|first, second| format!("{first}; {second}"))
+        let damaged = self.layout.damaged_line.map(|line| format!("line {line} is no whole row, and was left out"));
+        damaged.into_iter().chain(gaps).chain(self.flaw.clone()).reduce(|first, second| format!("{first}; {second}"))
     }
 }

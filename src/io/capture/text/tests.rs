@@ -35,6 +35,17 @@ fn the_rate_comes_from_a_setting_or_from_times_with_a_unit() {
 }
 
 #[test]
+fn a_damaged_first_row_is_named_and_does_not_hide_the_headings() {
+    let rows: String = (1..400).map(|index| format!("{:.4},{}\n", 5e-4 * index as f64, SAMPLES[index % 4])).collect();
+    for first in ["0.0000,abc", "0.0x00,0.5", "0.0000"] {
+        let capture = open(format!("time_s,pd\n{first}\n{rows}").as_bytes(), NOTHING).unwrap();
+        assert_eq!(capture.about.sample_rate_hz, 2e3);
+        let (samples, warning) = drain(capture).unwrap();
+        assert!(samples.len() == 399 && warning.contains("line 2 is no whole row"), "{first}");
+    }
+}
+
+#[test]
 fn a_given_rate_overrules_a_setting_with_a_warning() {
     let capture = open(WITH_RATES[2].as_bytes(), AT_1_KHZ).unwrap();
     assert_eq!(capture.about.sample_rate_hz, 1e3);
