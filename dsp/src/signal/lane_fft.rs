@@ -17,6 +17,10 @@ use super::vector::Aligned;
 type Row<const N: usize> = [[f32; N]; 2];
 /// A row in registers.
 type Vector<S> = Split<<S as Simd>::f32s>;
+type Pair<S> = [Vector<S>; 2];
+
+/// The stages across the widest vector's lanes, but for the last, which has no twiddles.
+const TWIDDLED_STAGES: usize = 3;
 
 /// Calls `$method` with the lanes of the vectors of `S` as its constant.
 macro_rules! with_lanes {
@@ -38,7 +42,7 @@ pub(super) struct LaneFft {
     ends_in_pairs: bool,
     /// For each row, the twiddles between the two transforms.
     between: Aligned,
-    /// A row of twiddles for each stage across the lanes but the last, which has none.
+    /// A row of twiddles for each stage across the lanes, narrowest first.
     across: Aligned,
 }
 
@@ -50,7 +54,7 @@ impl LaneFft {
         let blocks = std::iter::successors(Some(rows), |block| Some(block / 4)).take_while(|&block| block > 4);
         let passes: Vec<Vec<_>> = blocks.map(twiddles).collect();
         let between = table(rows, lanes, |row, lane| twiddle(frequency_at(&passes, row) * lane, rows * lanes));
-        let across = table(twiddled_stages(lanes), lanes, |stage, lane| twiddle(lane >> (stage + 1), lanes >> stage));
+        let across = table(TWIDDLED_STAGES, lanes, |stage, lane| twiddle(lane % (2 << stage), 4 << stage));
         Self { passes, ends_in_pairs: rows.ilog2() % 2 == 1, between, across }
     }
 
@@ -74,7 +78,7 @@ impl LaneFft {
         for twiddles in &self.passes[1..] {
             pass::<S, N, false>(simd, twiddles, rows);
         }
-        let across = &as_rows::<N>(&self.across)[..twiddled_stages(N)];
+        let across = &as_rows::<N>(&self.across).as_chunks().0[0];
         for (block, between) in rows.as_chunks_mut().0.iter_mut().zip(as_rows::<N>(&self.between).as_chunks().0) {
             let columns = self.shortest_pass::<S>(load_four(simd, block.each_ref()));
             let [a, b, c, d] = products(simd, columns, between);
@@ -92,7 +96,7 @@ impl LaneFft {
         out: [Split<&mut [f32]>; 3],
     ) {
         let rows = as_rows_mut::<N>(spectrum);
-        let across = &as_rows::<N>(&self.across)[..twiddled_stages(N)];
+        let across = &as_rows::<N>(&self.across).as_chunks().0[0];
         let factors = as_rows::<N>(other).as_chunks().0.iter().zip(as_rows::<N>(&self.between).as_chunks().0);
         for (block, (other, between)) in rows.as_chunks_mut().0.iter_mut().zip(factors) {
             let [a, b, c, d] = swap_parts::<S>(products(simd, load_four(simd, block.each_ref()), other));
@@ -110,10 +114,6 @@ impl LaneFft {
     fn shortest_pass<S: Simd>(&self, [a, b, c, d]: [Vector<S>; 4]) -> [Vector<S>; 4] {
         if self.ends_in_pairs { [a + b, a - b, c + d, c - d] } else { dft_4([a, b, c, d]) }
     }
-}
-
-const fn twiddled_stages(lanes: usize) -> usize {
-    lanes.ilog2() as usize - 1
 }
 
 /// Rows with the `value` of each row and lane.
@@ -189,38 +189,64 @@ fn last_pass<S: Simd, const N: usize>(
     }
 }
 
-/// Pease's FFT of two rows. Each perfect shuffle brings the lanes that a stage pairs into the two vectors.
+/// The FFT of each of two rows, by stages that pair the lanes 8, 4, 2 and 1 apart.
 #[inline(always)]
-fn across_lanes<S: Simd, const N: usize>(simd: S, mut pair: [Vector<S>; 2], twiddles: &[Row<N>]) -> [Vector<S>; 2] {
-    for [re, im] in twiddles {
-        let [front, back] = shuffled::<S>(pair);
-        pair = [front + back, (front - back).times_each(load(simd, re, im))];
-    }
-    let [front, back] = shuffled::<S>(pair);
+fn across_lanes<S: Simd, const N: usize>(simd: S, pair: Pair<S>, twiddles: &[Row<N>; TWIDDLED_STAGES]) -> Pair<S> {
+    let pair = stage::<S, N, 8>(simd, pair, &twiddles[2]);
+    let pair = stage::<S, N, 4>(simd, pair, &twiddles[1]);
+    let pair = stage::<S, N, 2>(simd, pair, &twiddles[0]);
+    let [front, back] = exchanged::<S, 1>(simd, pair);
     [front + back, front - back]
 }
 
 /// Its steps in reverse, which undo it for rows whose parts are swapped.
 #[inline(always)]
-fn back_across_lanes<S: Simd, const N: usize>(simd: S, [a, b]: [Vector<S>; 2], twiddles: &[Row<N>]) -> [Vector<S>; 2] {
-    let mut pair = unshuffled::<S>([a + b, a - b]);
-    for [re, im] in twiddles.iter().rev() {
-        let (a, b) = (pair[0], pair[1].times_each(load(simd, re, im)));
-        pair = unshuffled::<S>([a + b, a - b]);
+fn back_across_lanes<S: Simd, const N: usize>(
+    simd: S,
+    [a, b]: Pair<S>,
+    twiddles: &[Row<N>; TWIDDLED_STAGES],
+) -> Pair<S> {
+    let pair = exchanged::<S, 1>(simd, [a + b, a - b]);
+    let pair = stage_back::<S, N, 2>(simd, pair, &twiddles[0]);
+    let pair = stage_back::<S, N, 4>(simd, pair, &twiddles[1]);
+    stage_back::<S, N, 8>(simd, pair, &twiddles[2])
+}
+
+#[inline(always)]
+fn stage<S: Simd, const N: usize, const SPAN: usize>(simd: S, pair: Pair<S>, [re, im]: &Row<N>) -> Pair<S> {
+    if SPAN >= N {
+        return pair;
     }
-    pair
+    let [front, back] = exchanged::<S, SPAN>(simd, pair);
+    [front + back, (front - back).times_each(load(simd, re, im))]
 }
 
 #[inline(always)]
-fn shuffled<S: Simd>([a, b]: [Vector<S>; 2]) -> [Vector<S>; 2] {
-    let (re, im) = (a.re.interleave(b.re), a.im.interleave(b.im));
-    [Split { re: re.0, im: im.0 }, Split { re: re.1, im: im.1 }]
+fn stage_back<S: Simd, const N: usize, const SPAN: usize>(simd: S, [a, b]: Pair<S>, [re, im]: &Row<N>) -> Pair<S> {
+    if SPAN >= N {
+        return [a, b];
+    }
+    let b = b.times_each(load(simd, re, im));
+    exchanged::<S, SPAN>(simd, [a + b, a - b])
 }
 
+/// Brings the lanes that are `SPAN` apart in either row into the same lane of two vectors, or takes them back.
 #[inline(always)]
-fn unshuffled<S: Simd>([a, b]: [Vector<S>; 2]) -> [Vector<S>; 2] {
-    let (re, im) = (a.re.deinterleave(b.re), a.im.deinterleave(b.im));
-    [Split { re: re.0, im: im.0 }, Split { re: re.1, im: im.1 }]
+fn exchanged<S: Simd, const SPAN: usize>(simd: S, [a, b]: Pair<S>) -> Pair<S> {
+    [
+        Split { re: alternate::<S, SPAN>(simd, a.re, b.re, 0), im: alternate::<S, SPAN>(simd, a.im, b.im, 0) },
+        Split { re: alternate::<S, SPAN>(simd, a.re, b.re, SPAN), im: alternate::<S, SPAN>(simd, a.im, b.im, SPAN) },
+    ]
+}
+
+/// Every other run of `SPAN` lanes from `first` on, of `a` and `b` in turn. The compiler makes this one shuffle or two.
+#[inline(always)]
+fn alternate<S: Simd, const SPAN: usize>(simd: S, a: S::f32s, b: S::f32s, first: usize) -> S::f32s {
+    S::f32s::from_fn(
+        simd,
+        #[inline(always)]
+        |lane| if lane & SPAN == 0 { a[lane + first] } else { b[lane - SPAN + first] },
+    )
 }
 
 #[inline(always)]
