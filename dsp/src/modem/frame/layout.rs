@@ -95,8 +95,9 @@ impl SymbolLayout {
     ) -> Self {
         let place = |index| shared[(2 * index + 1) * shared.len() / (2 * header_symbols)];
         let header: Vec<usize> = (0..header_symbols).map(place).collect();
+        let mut ahead = header.iter().peekable();
         let mut payload: Vec<usize> =
-            shared.iter().copied().filter(|index| header.binary_search(index).is_err()).collect();
+            shared.iter().filter(|index| ahead.next_if_eq(index).is_none()).copied().collect();
         payload.truncate(payload.len() / codewords * codewords);
         let mut known: Vec<usize> = pilots.iter().map(|pilot| pilot.0).chain(header.iter().copied()).collect();
         known.sort_unstable();

@@ -4,9 +4,8 @@ use arrayvec::ArrayVec;
 use num_complex::Complex32;
 
 use super::coarse_rate::coherent_symbols;
-use crate::modem::carrier::Upconverter;
 use crate::modem::frame::{FRAME_SYMBOLS, FrameFormat};
-use crate::modem::pulse::PulseShaper;
+use crate::modem::pulse::band_response;
 use crate::signal::ComplexFft;
 
 /// In format 1, a peak is worth reading when its power is this many times the mean; noise does it once in ten searches.
@@ -16,7 +15,8 @@ const SEPARATION: f64 = 8.0;
 
 pub(super) struct PilotCorrelator {
     fft: ComplexFft,
-    /// The conjugate spectrum of the pilots' analytic signal.
+    lowest_bin: usize,
+    /// The conjugate spectrum of the pilots in the data band, which starts at that bin.
     template: Vec<Complex32>,
     work: Vec<Complex32>,
     threshold: f32,
@@ -29,22 +29,17 @@ impl PilotCorrelator {
         let span = 2 * waveform.frame_samples();
         let mut symbols = format.pilots_alone();
         symbols[coherent_symbols(waveform)..].fill(Complex32::ZERO);
-        let mut shaper = PulseShaper::new(symbols.len());
-        let (mut envelope, mut samples) = (shaper.make_envelope(), vec![0.0; span]);
-        shaper.shape(&symbols, &mut envelope);
-        Upconverter::new(waveform).convert(&mut envelope, &mut samples[..span / 2]);
-        let mut template: Vec<Complex32> = samples.iter().map(Complex32::from).collect();
-        let mut fft = ComplexFft::forward(span);
-        fft.apply(&mut template);
-        for (bin, value) in template.iter_mut().enumerate() {
-            let is_in_band = bin.abs_diff(2 * waveform.carrier_bin) < 2 * waveform.edge_bins();
-            *value = if is_in_band { value.conj() } else { Complex32::ZERO };
-        }
+        // Two frames have twice the bins of one, and the spectrum of symbols repeats at the symbol rate.
+        symbols.resize(2 * waveform.frame_symbols(), Complex32::ZERO);
+        ComplexFft::forward(symbols.len()).apply(&mut symbols);
+        let edge = 2 * waveform.edge_bins();
+        let bins = symbols.iter().cycle().skip(symbols.len() - edge);
         Self {
-            fft,
-            template,
+            fft: ComplexFft::forward(span),
+            lowest_bin: 2 * waveform.carrier_bin - edge,
+            template: bins.zip(band_response(symbols.len())).map(|(bin, gain)| bin.conj() * gain).collect(),
             work: vec![Complex32::ZERO; span],
-            threshold: THRESHOLD + (symbols.len() as f32 / FRAME_SYMBOLS as f32).ln(),
+            threshold: THRESHOLD + (waveform.frame_symbols() as f32 / FRAME_SYMBOLS as f32).ln(),
             separation: (SEPARATION * waveform.symbol_stretch()).round() as usize,
         }
     }
@@ -54,7 +49,11 @@ impl PilotCorrelator {
         self.work.iter_mut().zip(samples).for_each(|(work, &sample)| *work = sample.into());
         self.fft.apply(&mut self.work);
         // The forward transform of the conjugate has the magnitudes of the inverse one, and saves a second plan.
-        self.work.iter_mut().zip(&self.template).for_each(|(work, template)| *work = (*work * template).conj());
+        let (below, rest) = self.work.split_at_mut(self.lowest_bin);
+        let (band, above) = rest.split_at_mut(self.template.len());
+        band.iter_mut().zip(&self.template).for_each(|(bin, template)| *bin = (*bin * template).conj());
+        below.fill(Complex32::ZERO);
+        above.fill(Complex32::ZERO);
         self.fft.apply(&mut self.work);
 
         let (span, frame_samples) = (self.work.len(), self.work.len() / 2);
