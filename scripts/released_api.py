@@ -21,6 +21,8 @@ ROOT = Path(__file__).resolve().parent.parent
 CRATES = {"vlpc_dsp": "vlpc::dsp", "vlpc": "vlpc"}
 # Traits that stable Rust cannot name.
 UNSTABLE_TRAITS = {"Freeze", "StructuralPartialEq", "UnsafeUnpin", "TrivialClone"}
+# Other crates cannot name its traits. The example in its documentation guards its functions.
+SEALED_MODULE = "vlpc::graph::zip::"
 # Items of other crates whose defining module is private.
 PUBLIC_NAMES = {
     "ArrayVec": "arrayvec::ArrayVec",
@@ -66,10 +68,10 @@ class Crate:
             use = entry["inner"].get("use")
             name = use["name"] if use else entry["name"]
             item = self.index.get(str(use["id"])) if use else entry
-            if item and "module" in item["inner"]:
-                yield from self.exports(item, f"{path}::{name}")
-            else:
+            if not item or "module" not in item["inner"]:
                 yield f"{path}::{name}", item
+            elif not item["inner"]["module"]["is_stripped"]:
+                yield from self.exports(item, f"{path}::{name}")
 
     def items(self, ids: list[int]) -> list[Json]:
         return [self.index[str(item)] for item in ids if str(item) in self.index]
@@ -134,6 +136,9 @@ class Crate:
                 return f"({''.join(self.type(part) + ',' for part in value)})"
             case "impl_trait":
                 return f"impl {self.bounds(value)}"
+            case "dyn_trait":
+                parts = [self.path(bound["trait"]) for bound in value["traits"]] + [value["lifetime"]]
+                return f"(dyn {' + '.join(filter(None, parts))})"
             case "qualified_path":
                 return f"{self.type(value['self_type'])}::{value['name']}"
         raise NotImplementedError(kind)
@@ -149,8 +154,10 @@ class Crate:
         return declared
 
     def caller(self, path: str, item: Json, outer_parameters: list[str]) -> str:
-        """A function with the item's signature that calls it."""
+        """A function with the item's signature that calls it. Nothing, if that has a trait that is sealed."""
         function = item["inner"]["function"]
+        if any(SEALED_MODULE in parameter for parameter in self.parameters(function["generics"])):
+            return ""
         inputs = function["sig"]["inputs"]
         borrows_self = bool(inputs) and inputs[0][0] == "self" and "borrowed_ref" in inputs[0][1]
         own_lifetime = "'this" if borrows_self else ""
@@ -238,7 +245,7 @@ class Crate:
 
     def uses(self, path: str, item: Json | None) -> Iterator[str]:
         yield f"use {path} as _;"
-        if item is None:
+        if item is None or self.public_paths[self.definition(item["id"])] != path:
             return
         ((kind, inner),) = item["inner"].items()
         if kind == "function":
@@ -270,7 +277,9 @@ def main() -> None:
     for name, prefix in CRATES.items():
         crate = Crate(json.loads((folder / f"{name}.json").read_text()), public_paths)
         exports = sorted(crate.exports(crate.root, prefix), key=lambda export: export[0])
-        public_paths |= {crate.definition(item["id"]): path for path, item in exports if item}
+        # An item that is exported twice goes by its shorter path.
+        longest_first = sorted(exports, key=lambda export: -len(export[0]))
+        public_paths |= {crate.definition(item["id"]): path for path, item in longest_first if item}
         for path, item in exports:
             print(f"const _: () = {{ {' '.join(crate.uses(path, item))} }};\n")
 

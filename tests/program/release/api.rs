@@ -705,21 +705,94 @@ const _: () = {
 };
 
 const _: () = {
+    use vlpc::dsp::optics::Attitude as _;
+    fn shape(value: &vlpc::dsp::optics::Attitude) {
+        match value {
+            vlpc::dsp::optics::Attitude { .. } => {}
+        }
+    }
+    fn from_tilt(a0: vlpc::dsp::optics::Tilt) -> vlpc::dsp::optics::Attitude {
+        <vlpc::dsp::optics::Attitude>::from_tilt(a0)
+    }
+    fn from_euler_deg(a0: f64, a1: f64, a2: f64) -> vlpc::dsp::optics::Attitude {
+        <vlpc::dsp::optics::Attitude>::from_euler_deg(a0, a1, a2)
+    }
+    fn from_quaternion(a0: [f64; 4]) -> std::option::Option<vlpc::dsp::optics::Attitude> {
+        <vlpc::dsp::optics::Attitude>::from_quaternion(a0)
+    }
+    fn turn<'this>(a0: &'this vlpc::dsp::optics::Attitude, a1: [f64; 3]) -> [f64; 3] {
+        <vlpc::dsp::optics::Attitude>::turn(a0, a1)
+    }
+    fn traits()
+    where
+        vlpc::dsp::optics::Attitude: std::clone::Clone,
+        vlpc::dsp::optics::Attitude: std::cmp::PartialEq,
+        vlpc::dsp::optics::Attitude: std::fmt::Debug,
+        vlpc::dsp::optics::Attitude: std::marker::Copy,
+        vlpc::dsp::optics::Attitude: std::marker::Send,
+        vlpc::dsp::optics::Attitude: std::marker::Sync,
+        vlpc::dsp::optics::Attitude: std::marker::Unpin,
+        vlpc::dsp::optics::Attitude: std::panic::RefUnwindSafe,
+        vlpc::dsp::optics::Attitude: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::optics::Beam as _;
+    fn shape(value: &vlpc::dsp::optics::Beam) {
+        match value {
+            vlpc::dsp::optics::Beam { .. } => {}
+        }
+    }
+    fn through(a0: impl std::iter::IntoIterator<Item = (f64, f64)>) -> std::option::Option<vlpc::dsp::optics::Beam> {
+        <vlpc::dsp::optics::Beam>::through(a0)
+    }
+    fn of_lamp(a0: &[(f64, f64)]) -> std::option::Option<(f64, vlpc::dsp::optics::Beam)> {
+        <vlpc::dsp::optics::Beam>::of_lamp(a0)
+    }
+    fn points<'this>(a0: &'this vlpc::dsp::optics::Beam) -> impl std::iter::Iterator<Item = (f64, f64)> + 'this {
+        <vlpc::dsp::optics::Beam>::points(a0)
+    }
+    fn factor<'this>(a0: &'this vlpc::dsp::optics::Beam, a1: f64) -> f64 {
+        <vlpc::dsp::optics::Beam>::factor(a0, a1)
+    }
+    fn traits()
+    where
+        vlpc::dsp::optics::Beam: std::clone::Clone,
+        vlpc::dsp::optics::Beam: std::cmp::PartialEq,
+        vlpc::dsp::optics::Beam: std::fmt::Debug,
+        vlpc::dsp::optics::Beam: std::marker::Send,
+        vlpc::dsp::optics::Beam: std::marker::Sync,
+        vlpc::dsp::optics::Beam: std::marker::Unpin,
+        vlpc::dsp::optics::Beam: std::panic::RefUnwindSafe,
+        vlpc::dsp::optics::Beam: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     use vlpc::dsp::optics::Led as _;
     fn shape(value: &vlpc::dsp::optics::Led) {
         match value {
             vlpc::dsp::optics::Led {
                 position_m: f_position_m,
+                axis: f_axis,
                 gain: f_gain,
+                leakage: f_leakage,
                 lambertian_order: f_lambertian_order,
+                beam: f_beam,
                 tone_hz: f_tone_hz,
                 beacon: f_beacon,
                 residual_map: f_residual_map,
                 ..
             } => {
                 let _: &vlpc::dsp::optics::Point = f_position_m;
+                let _: &[f64; 3] = f_axis;
                 let _: &f64 = f_gain;
+                let _: &f64 = f_leakage;
                 let _: &f64 = f_lambertian_order;
+                let _: &std::option::Option<vlpc::dsp::optics::Beam> = f_beam;
                 let _: &std::option::Option<f64> = f_tone_hz;
                 let _: &bool = f_beacon;
                 let _: &std::option::Option<vlpc::dsp::optics::ResidualMap> = f_residual_map;
@@ -837,6 +910,8 @@ const _: () = {
                 area_m2: f_area_m2,
                 fov_half_angle_deg: f_fov_half_angle_deg,
                 normal: f_normal,
+                mounting: f_mounting,
+                lambertian_order: f_lambertian_order,
                 solve_height: f_solve_height,
                 solve_gain: f_solve_gain,
                 rss_floor: f_rss_floor,
@@ -847,6 +922,8 @@ const _: () = {
                 let _: &f64 = f_area_m2;
                 let _: &f64 = f_fov_half_angle_deg;
                 let _: &[f64; 3] = f_normal;
+                let _: &[f64; 3] = f_mounting;
+                let _: &f64 = f_lambertian_order;
                 let _: &bool = f_solve_height;
                 let _: &bool = f_solve_gain;
                 let _: &std::option::Option<f64> = f_rss_floor;
@@ -856,6 +933,12 @@ const _: () = {
     }
     fn new(a0: f64, a1: f64, a2: f64) -> vlpc::dsp::optics::Receiver {
         <vlpc::dsp::optics::Receiver>::new(a0, a1, a2)
+    }
+    fn normal_in<'this>(
+        a0: &'this vlpc::dsp::optics::Receiver,
+        a1: std::option::Option<vlpc::dsp::optics::Attitude>,
+    ) -> [f64; 3] {
+        <vlpc::dsp::optics::Receiver>::normal_in(a0, a1)
     }
     fn traits()
     where
@@ -980,6 +1063,41 @@ const _: () = {
 };
 
 const _: () = {
+    use vlpc::dsp::optics::Tilt as _;
+    fn shape(value: &vlpc::dsp::optics::Tilt) {
+        match value {
+            vlpc::dsp::optics::Tilt { angle_deg: f_angle_deg, azimuth_deg: f_azimuth_deg } => {
+                let _: &f64 = f_angle_deg;
+                let _: &f64 = f_azimuth_deg;
+            }
+        }
+    }
+    fn of(a0: [f64; 3]) -> vlpc::dsp::optics::Tilt {
+        <vlpc::dsp::optics::Tilt>::of(a0)
+    }
+    fn upward(a0: vlpc::dsp::optics::Tilt) -> [f64; 3] {
+        <vlpc::dsp::optics::Tilt>::upward(a0)
+    }
+    fn downward(a0: vlpc::dsp::optics::Tilt) -> [f64; 3] {
+        <vlpc::dsp::optics::Tilt>::downward(a0)
+    }
+    fn traits()
+    where
+        vlpc::dsp::optics::Tilt: std::clone::Clone,
+        vlpc::dsp::optics::Tilt: std::cmp::PartialEq,
+        vlpc::dsp::optics::Tilt: std::default::Default,
+        vlpc::dsp::optics::Tilt: std::fmt::Debug,
+        vlpc::dsp::optics::Tilt: std::marker::Copy,
+        vlpc::dsp::optics::Tilt: std::marker::Send,
+        vlpc::dsp::optics::Tilt: std::marker::Sync,
+        vlpc::dsp::optics::Tilt: std::marker::Unpin,
+        vlpc::dsp::optics::Tilt: std::panic::RefUnwindSafe,
+        vlpc::dsp::optics::Tilt: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     use vlpc::dsp::position::Accuracy as _;
     fn shape(value: &vlpc::dsp::position::Accuracy) {
         match value {
@@ -1025,9 +1143,13 @@ const _: () = {
                 before: f_before,
                 is_rescaled: f_is_rescaled,
                 lambertian: f_lambertian,
+                geometric: f_geometric,
                 mapped: f_mapped,
                 after: f_after,
                 position_error_m: f_position_error_m,
+                is_walk: f_is_walk,
+                groups: f_groups,
+                precision: f_precision,
                 ..
             } => {
                 let _: &vlpc::dsp::optics::Room = f_room;
@@ -1037,9 +1159,13 @@ const _: () = {
                 let _: &std::option::Option<vlpc::dsp::position::Accuracy> = f_before;
                 let _: &bool = f_is_rescaled;
                 let _: &vlpc::dsp::position::Accuracy = f_lambertian;
+                let _: &std::option::Option<vlpc::dsp::position::Accuracy> = f_geometric;
                 let _: &std::option::Option<vlpc::dsp::position::Accuracy> = f_mapped;
                 let _: &vlpc::dsp::position::Accuracy = f_after;
                 let _: &f64 = f_position_error_m;
+                let _: &bool = f_is_walk;
+                let _: &std::vec::Vec<vlpc::dsp::position::TermGroup> = f_groups;
+                let _: &vlpc::dsp::position::Precision = f_precision;
             }
         }
     }
@@ -1048,6 +1174,14 @@ const _: () = {
         a1: &[vlpc::dsp::position::SurveyPoint],
     ) -> std::result::Result<vlpc::dsp::position::Calibration, vlpc::dsp::position::CalibrationError> {
         <vlpc::dsp::position::Calibration>::new(a0, a1)
+    }
+    fn placing(
+        a0: &vlpc::dsp::optics::Room,
+        a1: &[vlpc::dsp::position::SurveyPoint],
+        a2: vlpc::dsp::optics::LedSet,
+        a3: &(dyn std::ops::Fn(f64)),
+    ) -> std::result::Result<vlpc::dsp::position::Calibration, vlpc::dsp::position::CalibrationError> {
+        <vlpc::dsp::position::Calibration>::placing(a0, a1, a2, a3)
     }
     fn traits()
     where
@@ -1071,6 +1205,12 @@ const _: () = {
             }
             vlpc::dsp::position::CalibrationError::TooFewReadings {} => {}
             vlpc::dsp::position::CalibrationError::Misfit {} => {}
+            vlpc::dsp::position::CalibrationError::LedNotFound { 0: f_0 } => {
+                let _: &usize = f_0;
+            }
+            vlpc::dsp::position::CalibrationError::NoSpareReadings {} => {}
+            vlpc::dsp::position::CalibrationError::WalkTooShort {} => {}
+            vlpc::dsp::position::CalibrationError::WalkMisfit {} => {}
             _ => {}
         }
     }
@@ -1140,6 +1280,68 @@ const _: () = {
 };
 
 const _: () = {
+    use vlpc::dsp::position::LedPrecision as _;
+    fn shape(value: &vlpc::dsp::position::LedPrecision) {
+        match value {
+            vlpc::dsp::position::LedPrecision {
+                level: f_level,
+                order: f_order,
+                tilt_deg: f_tilt_deg,
+                position_m: f_position_m,
+                ..
+            } => {
+                let _: &f64 = f_level;
+                let _: &f64 = f_order;
+                let _: &f64 = f_tilt_deg;
+                let _: &f64 = f_position_m;
+            }
+        }
+    }
+    fn traits()
+    where
+        vlpc::dsp::position::LedPrecision: std::clone::Clone,
+        vlpc::dsp::position::LedPrecision: std::cmp::PartialEq,
+        vlpc::dsp::position::LedPrecision: std::fmt::Debug,
+        vlpc::dsp::position::LedPrecision: std::marker::Copy,
+        vlpc::dsp::position::LedPrecision: std::marker::Send,
+        vlpc::dsp::position::LedPrecision: std::marker::Sync,
+        vlpc::dsp::position::LedPrecision: std::marker::Unpin,
+        vlpc::dsp::position::LedPrecision: std::panic::RefUnwindSafe,
+        vlpc::dsp::position::LedPrecision: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::position::Located as _;
+    fn shape(value: &vlpc::dsp::position::Located) {
+        match value {
+            vlpc::dsp::position::Located { fix: f_fix, aided: f_aided, .. } => {
+                let _: &std::result::Result<vlpc::dsp::position::Fix, vlpc::dsp::position::NoFix> = f_fix;
+                let _: &std::option::Option<vlpc::dsp::position::Fix> = f_aided;
+            }
+        }
+    }
+    fn for_tracker<'this>(
+        a0: &'this vlpc::dsp::position::Located,
+    ) -> std::option::Option<&'this vlpc::dsp::position::Fix> {
+        <vlpc::dsp::position::Located>::for_tracker(a0)
+    }
+    fn traits()
+    where
+        vlpc::dsp::position::Located: std::clone::Clone,
+        vlpc::dsp::position::Located: std::cmp::PartialEq,
+        vlpc::dsp::position::Located: std::fmt::Debug,
+        vlpc::dsp::position::Located: std::marker::Send,
+        vlpc::dsp::position::Located: std::marker::Sync,
+        vlpc::dsp::position::Located: std::marker::Unpin,
+        vlpc::dsp::position::Located: std::panic::RefUnwindSafe,
+        vlpc::dsp::position::Located: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     use vlpc::dsp::position::Locator as _;
     fn shape(value: &vlpc::dsp::position::Locator) {
         match value {
@@ -1148,6 +1350,12 @@ const _: () = {
     }
     fn new(a0: &vlpc::dsp::optics::Room) -> vlpc::dsp::position::Locator {
         <vlpc::dsp::position::Locator>::new(a0)
+    }
+    fn set_normal<'this>(a0: &'this mut vlpc::dsp::position::Locator, a1: [f64; 3]) {
+        <vlpc::dsp::position::Locator>::set_normal(a0, a1)
+    }
+    fn room<'this>(a0: &'this vlpc::dsp::position::Locator) -> &'this vlpc::dsp::optics::Room {
+        <vlpc::dsp::position::Locator>::room(a0)
     }
     fn locate<'this>(
         a0: &'this vlpc::dsp::position::Locator,
@@ -1160,6 +1368,13 @@ const _: () = {
         a1: &[vlpc::dsp::position::Reading],
     ) -> std::result::Result<vlpc::dsp::position::Fix, vlpc::dsp::position::NoFix> {
         <vlpc::dsp::position::Locator>::follow(a0, a1)
+    }
+    fn follow_at<'this>(
+        a0: &'this mut vlpc::dsp::position::Locator,
+        a1: f64,
+        a2: &[vlpc::dsp::position::Reading],
+    ) -> vlpc::dsp::position::Located {
+        <vlpc::dsp::position::Locator>::follow_at(a0, a1, a2)
     }
     fn traits()
     where
@@ -1216,6 +1431,8 @@ const _: () = {
             vlpc::dsp::position::NoFix::LedsInLine {} => {}
             vlpc::dsp::position::NoFix::Ambiguous {} => {}
             vlpc::dsp::position::NoFix::Misfit {} => {}
+            vlpc::dsp::position::NoFix::UnknownLevel {} => {}
+            vlpc::dsp::position::NoFix::Shaded {} => {}
             _ => {}
         }
     }
@@ -1237,6 +1454,38 @@ const _: () = {
         vlpc::dsp::position::NoFix: std::marker::Unpin,
         vlpc::dsp::position::NoFix: std::panic::RefUnwindSafe,
         vlpc::dsp::position::NoFix: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::position::Precision as _;
+    fn shape(value: &vlpc::dsp::position::Precision) {
+        match value {
+            vlpc::dsp::position::Precision {
+                leds: f_leds,
+                photodiode_order: f_photodiode_order,
+                resting_tilt_deg: f_resting_tilt_deg,
+                mounting_deg: f_mounting_deg,
+                ..
+            } => {
+                let _: &std::vec::Vec<vlpc::dsp::position::LedPrecision> = f_leds;
+                let _: &f64 = f_photodiode_order;
+                let _: &f64 = f_resting_tilt_deg;
+                let _: &f64 = f_mounting_deg;
+            }
+        }
+    }
+    fn traits()
+    where
+        vlpc::dsp::position::Precision: std::clone::Clone,
+        vlpc::dsp::position::Precision: std::cmp::PartialEq,
+        vlpc::dsp::position::Precision: std::fmt::Debug,
+        vlpc::dsp::position::Precision: std::marker::Send,
+        vlpc::dsp::position::Precision: std::marker::Sync,
+        vlpc::dsp::position::Precision: std::marker::Unpin,
+        vlpc::dsp::position::Precision: std::panic::RefUnwindSafe,
+        vlpc::dsp::position::Precision: std::panic::UnwindSafe,
     {
     }
 };
@@ -1285,9 +1534,10 @@ const _: () = {
     use vlpc::dsp::position::SurveyPoint as _;
     fn shape(value: &vlpc::dsp::position::SurveyPoint) {
         match value {
-            vlpc::dsp::position::SurveyPoint { at_m: f_at_m, readings: f_readings, .. } => {
+            vlpc::dsp::position::SurveyPoint { at_m: f_at_m, readings: f_readings, attitude: f_attitude, .. } => {
                 let _: &vlpc::dsp::optics::Point = f_at_m;
                 let _: &std::vec::Vec<vlpc::dsp::position::Reading> = f_readings;
+                let _: &std::option::Option<vlpc::dsp::optics::Attitude> = f_attitude;
             }
         }
     }
@@ -1307,6 +1557,34 @@ const _: () = {
         vlpc::dsp::position::SurveyPoint: std::marker::Unpin,
         vlpc::dsp::position::SurveyPoint: std::panic::RefUnwindSafe,
         vlpc::dsp::position::SurveyPoint: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::position::TermGroup as _;
+    fn shape(value: &vlpc::dsp::position::TermGroup) {
+        match value {
+            vlpc::dsp::position::TermGroup::PhotodiodeOrder {} => {}
+            vlpc::dsp::position::TermGroup::Mounting {} => {}
+            vlpc::dsp::position::TermGroup::LedTilts {} => {}
+            vlpc::dsp::position::TermGroup::LedPositions {} => {}
+            vlpc::dsp::position::TermGroup::Beam {} => {}
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        vlpc::dsp::position::TermGroup: std::clone::Clone,
+        vlpc::dsp::position::TermGroup: std::cmp::Eq,
+        vlpc::dsp::position::TermGroup: std::cmp::PartialEq,
+        vlpc::dsp::position::TermGroup: std::fmt::Debug,
+        vlpc::dsp::position::TermGroup: std::marker::Copy,
+        vlpc::dsp::position::TermGroup: std::marker::Send,
+        vlpc::dsp::position::TermGroup: std::marker::Sync,
+        vlpc::dsp::position::TermGroup: std::marker::Unpin,
+        vlpc::dsp::position::TermGroup: std::panic::RefUnwindSafe,
+        vlpc::dsp::position::TermGroup: std::panic::UnwindSafe,
     {
     }
 };
@@ -1337,6 +1615,52 @@ const _: () = {
         vlpc::dsp::position::Tracker: std::marker::Unpin,
         vlpc::dsp::position::Tracker: std::panic::RefUnwindSafe,
         vlpc::dsp::position::Tracker: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::position::WalkCalibration as _;
+    fn shape(value: &vlpc::dsp::position::WalkCalibration) {
+        match value {
+            vlpc::dsp::position::WalkCalibration {
+                room: f_room,
+                path: f_path,
+                unvisited: f_unvisited,
+                led_errors: f_led_errors,
+                covered_share: f_covered_share,
+                position_error_m: f_position_error_m,
+                groups: f_groups,
+                precision: f_precision,
+                ..
+            } => {
+                let _: &vlpc::dsp::optics::Room = f_room;
+                let _: &std::vec::Vec<vlpc::dsp::position::SurveyPoint> = f_path;
+                let _: &vlpc::dsp::optics::LedSet = f_unvisited;
+                let _: &std::vec::Vec<f64> = f_led_errors;
+                let _: &f64 = f_covered_share;
+                let _: &f64 = f_position_error_m;
+                let _: &std::vec::Vec<vlpc::dsp::position::TermGroup> = f_groups;
+                let _: &vlpc::dsp::position::Precision = f_precision;
+            }
+        }
+    }
+    fn new(
+        a0: &vlpc::dsp::optics::Room,
+        a1: &[vlpc::dsp::position::SurveyPoint],
+        a2: &(dyn std::ops::Fn(f64)),
+    ) -> std::result::Result<vlpc::dsp::position::WalkCalibration, vlpc::dsp::position::CalibrationError> {
+        <vlpc::dsp::position::WalkCalibration>::new(a0, a1, a2)
+    }
+    fn traits()
+    where
+        vlpc::dsp::position::WalkCalibration: std::clone::Clone,
+        vlpc::dsp::position::WalkCalibration: std::fmt::Debug,
+        vlpc::dsp::position::WalkCalibration: std::marker::Send,
+        vlpc::dsp::position::WalkCalibration: std::marker::Sync,
+        vlpc::dsp::position::WalkCalibration: std::marker::Unpin,
+        vlpc::dsp::position::WalkCalibration: std::panic::RefUnwindSafe,
+        vlpc::dsp::position::WalkCalibration: std::panic::UnwindSafe,
     {
     }
 };
@@ -1397,6 +1721,8 @@ const _: () = {
         vlpc::dsp::signal::FftFilter: std::marker::Send,
         vlpc::dsp::signal::FftFilter: std::marker::Sync,
         vlpc::dsp::signal::FftFilter: std::marker::Unpin,
+        vlpc::dsp::signal::FftFilter: std::panic::RefUnwindSafe,
+        vlpc::dsp::signal::FftFilter: std::panic::UnwindSafe,
     {
     }
 };
@@ -1662,6 +1988,9 @@ const _: () = {
     fn bad_input(a0: impl std::fmt::Display) -> vlpc::Error {
         <vlpc::Error>::bad_input(a0)
     }
+    fn bad_parameter(a0: &str, a1: impl std::fmt::Display) -> vlpc::Error {
+        <vlpc::Error>::bad_parameter(a0, a1)
+    }
     fn unmet(a0: impl std::fmt::Display) -> vlpc::Error {
         <vlpc::Error>::unmet(a0)
     }
@@ -1670,6 +1999,12 @@ const _: () = {
     }
     fn at(a0: vlpc::Error, a1: impl std::fmt::Display) -> vlpc::Error {
         <vlpc::Error>::at(a0, a1)
+    }
+    fn parameter<'this>(a0: &'this vlpc::Error) -> std::option::Option<&'this str> {
+        <vlpc::Error>::parameter(a0)
+    }
+    fn file<'this>(a0: &'this vlpc::Error) -> std::option::Option<&'this std::path::Path> {
+        <vlpc::Error>::file(a0)
     }
     fn kind<'this>(a0: &'this vlpc::Error) -> vlpc::ErrorKind {
         <vlpc::Error>::kind(a0)
@@ -1723,6 +2058,58 @@ const _: () = {
     use vlpc::Result as _;
     fn alias<T, E>(value: vlpc::Result<T, E>) -> std::result::Result<T, E> {
         value
+    }
+};
+
+const _: () = {
+    use vlpc::blocks::LinkState as _;
+    fn shape(value: &vlpc::blocks::LinkState) {
+        match value {
+            vlpc::blocks::LinkState { .. } => {}
+        }
+    }
+    fn of(a0: &vlpc::graph::Setup<'_>) -> std::rc::Rc<vlpc::blocks::LinkState> {
+        <vlpc::blocks::LinkState>::of(a0)
+    }
+    fn loop_delay_frames<'this>(a0: &'this vlpc::blocks::LinkState) -> std::option::Option<u64> {
+        <vlpc::blocks::LinkState>::loop_delay_frames(a0)
+    }
+    fn set_loop_delay_frames<'this>(a0: &'this vlpc::blocks::LinkState, a1: u64) {
+        <vlpc::blocks::LinkState>::set_loop_delay_frames(a0, a1)
+    }
+    fn last_frame_received<'this>(a0: &'this vlpc::blocks::LinkState) -> std::option::Option<u64> {
+        <vlpc::blocks::LinkState>::last_frame_received(a0)
+    }
+    fn set_last_frame_received<'this>(a0: &'this vlpc::blocks::LinkState, a1: u64) {
+        <vlpc::blocks::LinkState>::set_last_frame_received(a0, a1)
+    }
+    fn is_paced<'this>(a0: &'this vlpc::blocks::LinkState) -> bool {
+        <vlpc::blocks::LinkState>::is_paced(a0)
+    }
+    fn set_paced<'this>(a0: &'this vlpc::blocks::LinkState) {
+        <vlpc::blocks::LinkState>::set_paced(a0)
+    }
+    fn files_left<'this>(a0: &'this vlpc::blocks::LinkState) -> usize {
+        <vlpc::blocks::LinkState>::files_left(a0)
+    }
+    fn begin_file<'this>(a0: &'this vlpc::blocks::LinkState) {
+        <vlpc::blocks::LinkState>::begin_file(a0)
+    }
+    fn end_file<'this>(a0: &'this vlpc::blocks::LinkState) {
+        <vlpc::blocks::LinkState>::end_file(a0)
+    }
+    fn traits()
+    where
+        vlpc::blocks::LinkState: std::default::Default,
+        vlpc::blocks::LinkState: std::marker::Unpin,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::blocks::built_in_flowgraph as _;
+    fn built_in_flowgraph(a0: &str) -> vlpc::Result<vlpc::graph::Flowgraph> {
+        vlpc::blocks::built_in_flowgraph(a0)
     }
 };
 
@@ -1783,12 +2170,18 @@ const _: () = {
                 granted: f_granted,
                 feasible: f_feasible,
                 outage_target: f_outage_target,
+                promised: f_promised,
+                least_gain: f_least_gain,
+                missed: f_missed,
                 ..
             } => {
                 let _: &u32 = f_asked_bps;
                 let _: &std::option::Option<vlpc::dsp::modem::frame::Mode> = f_granted;
                 let _: &std::option::Option<bool> = f_feasible;
                 let _: &f64 = f_outage_target;
+                let _: &std::option::Option<bool> = f_promised;
+                let _: &std::option::Option<f64> = f_least_gain;
+                let _: &std::option::Option<bool> = f_missed;
             }
         }
     }
@@ -1850,6 +2243,7 @@ const _: () = {
             vlpc::blocks::records::Fault::Slip {} => {}
             vlpc::blocks::records::Fault::Clipped {} => {}
             vlpc::blocks::records::Fault::NotFinite {} => {}
+            vlpc::blocks::records::Fault::Spike {} => {}
             _ => {}
         }
     }
@@ -1952,6 +2346,38 @@ const _: () = {
 };
 
 const _: () = {
+    use vlpc::blocks::records::Interference as _;
+    fn shape(value: &vlpc::blocks::records::Interference) {
+        match value {
+            vlpc::blocks::records::Interference {
+                time_s: f_time_s,
+                on_tones: f_on_tones,
+                lamps_hz: f_lamps_hz,
+                ..
+            } => {
+                let _: &f64 = f_time_s;
+                let _: &vlpc::dsp::optics::PerLed<f64> = f_on_tones;
+                let _: &std::vec::Vec<f64> = f_lamps_hz;
+            }
+        }
+    }
+    fn traits()
+    where
+        vlpc::blocks::records::Interference: std::clone::Clone,
+        vlpc::blocks::records::Interference: std::cmp::PartialEq,
+        vlpc::blocks::records::Interference: std::default::Default,
+        vlpc::blocks::records::Interference: std::fmt::Debug,
+        vlpc::blocks::records::Interference: std::marker::Send,
+        vlpc::blocks::records::Interference: std::marker::Sync,
+        vlpc::blocks::records::Interference: std::marker::Unpin,
+        vlpc::blocks::records::Interference: std::panic::RefUnwindSafe,
+        vlpc::blocks::records::Interference: std::panic::UnwindSafe,
+        vlpc::blocks::records::Interference: vlpc::graph::Item,
+    {
+    }
+};
+
+const _: () = {
     use vlpc::blocks::records::Packet as _;
     fn shape(value: &vlpc::blocks::records::Packet) {
         match value {
@@ -2016,13 +2442,17 @@ const _: () = {
         match value {
             vlpc::blocks::records::Position {
                 tones: f_tones,
+                attitude: f_attitude,
                 fix: f_fix,
+                aided: f_aided,
                 crlb_rmse_m: f_crlb_rmse_m,
                 strongest_led: f_strongest_led,
                 ..
             } => {
                 let _: &vlpc::blocks::records::Tones = f_tones;
+                let _: &std::option::Option<vlpc::dsp::optics::Attitude> = f_attitude;
                 let _: &std::result::Result<vlpc::dsp::position::Fix, vlpc::dsp::position::NoFix> = f_fix;
+                let _: &std::option::Option<vlpc::dsp::position::Fix> = f_aided;
                 let _: &std::option::Option<f64> = f_crlb_rmse_m;
                 let _: &std::option::Option<usize> = f_strongest_led;
             }
@@ -2112,6 +2542,7 @@ const _: () = {
     }
     fn traits()
     where
+        vlpc::blocks::records::Row: serde::Serialize,
         vlpc::blocks::records::Row: std::clone::Clone,
         vlpc::blocks::records::Row: std::default::Default,
         vlpc::blocks::records::Row: std::fmt::Debug,
@@ -2245,10 +2676,19 @@ const _: () = {
     use vlpc::blocks::records::Truth as _;
     fn shape(value: &vlpc::blocks::records::Truth) {
         match value {
-            vlpc::blocks::records::Truth { frame: f_frame, at_m: f_at_m, outage: f_outage, .. } => {
+            vlpc::blocks::records::Truth {
+                frame: f_frame,
+                at_m: f_at_m,
+                outage: f_outage,
+                true_gain: f_true_gain,
+                least_gain: f_least_gain,
+                ..
+            } => {
                 let _: &u64 = f_frame;
                 let _: &vlpc::dsp::optics::Point = f_at_m;
                 let _: &std::option::Option<bool> = f_outage;
+                let _: &std::option::Option<f64> = f_true_gain;
+                let _: &std::option::Option<f64> = f_least_gain;
             }
         }
     }
@@ -2372,6 +2812,35 @@ const _: () = {
 };
 
 const _: () = {
+    use vlpc::graph::BufferedOutput as _;
+    fn shape<T>(value: &vlpc::graph::BufferedOutput<T>) {
+        match value {
+            vlpc::graph::BufferedOutput { .. } => {}
+        }
+    }
+    fn new<T: vlpc::graph::Item>(a0: vlpc::graph::Output<T>, a1: usize) -> vlpc::graph::BufferedOutput<T> {
+        <vlpc::graph::BufferedOutput<T>>::new(a0, a1)
+    }
+    fn send<'this, T: vlpc::graph::Item>(a0: &'this mut vlpc::graph::BufferedOutput<T>) -> bool {
+        <vlpc::graph::BufferedOutput<T>>::send(a0)
+    }
+    fn is_empty<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::BufferedOutput<T>) -> bool {
+        <vlpc::graph::BufferedOutput<T>>::is_empty(a0)
+    }
+    fn refill<'this, T: vlpc::graph::Item>(
+        a0: &'this mut vlpc::graph::BufferedOutput<T>,
+        a1: usize,
+    ) -> &'this mut std::vec::Vec<T> {
+        <vlpc::graph::BufferedOutput<T>>::refill(a0, a1)
+    }
+    fn traits()
+    where
+        vlpc::graph::BufferedOutput<f32>: std::marker::Unpin,
+    {
+    }
+};
+
+const _: () = {
     use vlpc::graph::Context as _;
     fn shape(value: &vlpc::graph::Context) {
         match value {
@@ -2474,6 +2943,13 @@ const _: () = {
     fn set<'this>(a0: &'this mut vlpc::graph::Flowgraph, a1: &str) -> vlpc::Result<()> {
         <vlpc::graph::Flowgraph>::set(a0, a1)
     }
+    fn replace_with_inlet<'this>(
+        a0: &'this mut vlpc::graph::Flowgraph,
+        a1: &str,
+        a2: vlpc::graph::Format,
+    ) -> vlpc::Result<&'this mut vlpc::graph::Flowgraph> {
+        <vlpc::graph::Flowgraph>::replace_with_inlet(a0, a1, a2)
+    }
     fn traits()
     where
         vlpc::graph::Flowgraph: std::clone::Clone,
@@ -2523,11 +2999,23 @@ const _: () = {
             vlpc::graph::Graph { .. } => {}
         }
     }
+    fn push<'this>(a0: &'this mut vlpc::graph::Graph, a1: &str, a2: &[f32]) -> vlpc::Result<()> {
+        <vlpc::graph::Graph>::push(a0, a1, a2)
+    }
     fn run<'this>(a0: &'this mut vlpc::graph::Graph) -> vlpc::Result<vlpc::graph::Summary> {
         <vlpc::graph::Graph>::run(a0)
     }
+    fn step<'this>(a0: &'this mut vlpc::graph::Graph) -> vlpc::Result<vlpc::graph::Progress> {
+        <vlpc::graph::Graph>::step(a0)
+    }
     fn times<'this>(a0: &'this vlpc::graph::Graph) -> std::vec::Vec<vlpc::graph::BlockTime> {
         <vlpc::graph::Graph>::times(a0)
+    }
+    fn tap<'this, T: vlpc::graph::Item>(
+        a0: &'this mut vlpc::graph::Graph,
+        a1: &str,
+    ) -> vlpc::Result<vlpc::graph::Tap<T>> {
+        <vlpc::graph::Graph>::tap::<T>(a0, a1)
     }
     fn traits()
     where
@@ -2860,6 +3348,128 @@ const _: () = {
         vlpc::graph::Summary: std::panic::UnwindSafe,
     {
     }
+};
+
+const _: () = {
+    use vlpc::graph::Tap as _;
+    fn shape<T>(value: &vlpc::graph::Tap<T>) {
+        match value {
+            vlpc::graph::Tap { .. } => {}
+        }
+    }
+    fn take<'this, T>(a0: &'this vlpc::graph::Tap<T>) -> std::vec::Vec<T> {
+        <vlpc::graph::Tap<T>>::take(a0)
+    }
+    fn traits()
+    where
+        vlpc::graph::Tap<f32>: std::marker::Unpin,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::graph::Zip as _;
+    fn shape<I>(value: &vlpc::graph::Zip<I>) {
+        match value {
+            vlpc::graph::Zip { .. } => {}
+        }
+    }
+    fn traits()
+    where
+        vlpc::graph::Zip<f32>: std::marker::Send,
+        vlpc::graph::Zip<f32>: std::marker::Sync,
+        vlpc::graph::Zip<f32>: std::marker::Unpin,
+        vlpc::graph::Zip<f32>: std::panic::RefUnwindSafe,
+        vlpc::graph::Zip<f32>: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::graph::prelude::Block as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::BlockType as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::BufferedOutput as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::Deserialize as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::Deserialize as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::Error as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::Format as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::Input as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::Item as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::JsonSchema as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::JsonSchema as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::Output as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::Port as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::Progress as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::Result as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::Setup as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::Summary as _;
+};
+
+const _: () = {
+    use vlpc::graph::prelude::within as _;
+    fn within<T: std::cmp::PartialOrd + std::fmt::Display + std::fmt::Debug>(
+        a0: &str,
+        a1: T,
+        a2: std::ops::RangeInclusive<T>,
+    ) -> vlpc::Result<T> {
+        vlpc::graph::prelude::within::<T>(a0, a1, a2)
+    }
+};
+
+const _: () = {
+    use vlpc::graph::prelude::zip as _;
+};
+
+const _: () = {
+    use vlpc::graph::zip as _;
 };
 
 const _: () = {
