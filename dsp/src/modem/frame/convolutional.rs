@@ -94,7 +94,8 @@ fn next_state(state: u8, coded: bool) -> u8 {
         }
         parities
     };
-    ((state << 1) % STATES as u8 | u8::from(coded)) ^ (PARITIES >> state & 1) as u8
+    let bit = u8::from(coded) ^ (PARITIES >> state & 1) as u8;
+    (state << 1 | bit) % STATES as u8
 }
 
 /// A Viterbi decoder, which keeps its buffers between blocks.
