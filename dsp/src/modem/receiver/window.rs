@@ -77,7 +77,7 @@ impl InputWindow {
         let held = |index: i64| (index - self.first).clamp(0, self.samples.len() as i64) as usize;
         let samples = &self.samples[held(indices.start)..held(indices.end)];
         let (length, from) = ((indices.end - indices.start) as usize, start * self.scale - indices.start as f64);
-        if samples.len() == length && is_sound(samples) {
+        if samples.len() == length && is_undamaged(samples) {
             self.interpolator.read(samples, from, ratio * self.scale, out);
             return None;
         }
@@ -94,7 +94,7 @@ impl InputWindow {
 }
 
 /// Whether [`sanitise`] would find nothing, which spares a copy.
-fn is_sound(samples: &[f32]) -> bool {
+fn is_undamaged(samples: &[f32]) -> bool {
     let peak = peak_magnitude(samples);
     peak <= ABSURD
         && range_without_spikes(samples, max_crest_factor(MAX_DRIVEN_LEDS)).is_none()
