@@ -11,6 +11,8 @@ pub mod allocation;
 pub mod channel;
 #[doc(hidden)]
 pub mod control;
+#[doc(hidden)]
+pub mod interference;
 pub mod modem;
 pub mod optics;
 pub mod position;

@@ -6,8 +6,8 @@ use std::f64::consts::SQRT_2;
 
 use super::background::SteadyLine;
 use super::findings::{Finding, Kind};
+use crate::interference::LampReport;
 use crate::optics::Room;
-use crate::signal::interference::LampReport;
 use crate::tones::{plan, plan_clear_of};
 
 /// The receiver cannot cancel a line this near to a tone.

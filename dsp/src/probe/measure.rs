@@ -8,8 +8,8 @@ use super::reader::{ProbeReader, SineReading};
 use super::signal::{CHIRP_S, MARGIN_S, PART_S, ProbePart, SLOT_S};
 use super::timing::{self, ProbeTiming};
 use super::{LampReading, LinkRate, Probe, ProbeError, median};
+use crate::interference::LampReport;
 use crate::optics::Response;
-use crate::signal::interference::LampReport;
 use crate::signal::{ClipDetector, amplitude_db, amplitude_ratio};
 
 /// A response is 0 dB here, in the middle of the tones.

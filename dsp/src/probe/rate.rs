@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::reader::ProbeReader;
 use super::{LedReading, Probe, ProbeResult};
 use crate::control::DriveLimits;
+use crate::interference::LampReport;
 use crate::modem::frame::{FrameFormat, Header, Mode};
 use crate::modem::{LinkRequirement, Shaping, Waveform, WaveformDesign, requirement};
 use crate::optics::Room;
-use crate::signal::interference::LampReport;
 use crate::signal::{power_db, power_ratio};
 
 /// The data's Nyquist band is judged in this many parts.

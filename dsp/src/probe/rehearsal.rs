@@ -11,8 +11,8 @@ use super::background::Periodogram;
 use super::rate::{BANDS, band_hz};
 use super::reader::ProbeReader;
 use super::{LedReading, Probe};
+use crate::interference::{LampReport, remove_lamps};
 use crate::signal::Noise;
-use crate::signal::interference::{LampReport, remove_lamps};
 use crate::tones::wanted_signal;
 
 /// The share of its swing that each tone is given.

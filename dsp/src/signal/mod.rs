@@ -13,8 +13,6 @@ mod fft_filter;
 mod fir;
 mod flat_tops;
 mod four_step;
-#[doc(hidden)]
-pub mod interference;
 mod interpolator;
 mod lane_fft;
 mod noise;
@@ -27,7 +25,7 @@ mod spectrum;
 mod spike;
 mod split_complex;
 #[cfg(test)]
-mod testing;
+pub(crate) mod testing;
 mod tone_bank;
 mod transform;
 mod vector;

@@ -2,8 +2,8 @@
 
 use super::plan::plan;
 use super::warnings;
+use crate::interference::{FrameBand, ProtectedTone, WantedSignal};
 use crate::optics::{PerLed, Room};
-use crate::signal::interference::{FrameBand, ProtectedTone, WantedSignal};
 
 /// A tone this far from every line is measured well, though the lamp drifts.
 const CLEARANCE_HZ: f64 = 15.0;

@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use crate::blocks::records::ReceiverNumber;
+use crate::dsp::interference::{LampReport, LineOnTone};
 use crate::dsp::optics::Room;
-use crate::dsp::signal::interference::{LampReport, LineOnTone};
 use crate::dsp::tones::{plan, plan_clear_of};
 use crate::graph::Summary;
 use crate::report::numbers::significant;

@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use crate::blocks::link_config;
 use crate::blocks::records::{Interference, ReceiverNumber};
+use crate::dsp::interference::LampCanceller;
 use crate::dsp::optics::PerLed;
-use crate::dsp::signal::interference::LampCanceller;
 use crate::dsp::tones::wanted_signal;
 use crate::graph::prelude::*;
 use crate::io::RoomFile;

@@ -1,9 +1,9 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
-use super::super::testing::noise;
 use super::*;
 use crate::signal::ClipDetector;
+use crate::signal::testing::noise;
 
 const RATE_HZ: f64 = 48_000.0;
 const TONES_HZ: [f64; 4] = [1280.0, 1480.0, 1820.0, 2080.0];
