@@ -7,6 +7,7 @@
 //! the program's own workings, and may change.
 
 pub mod allocation;
+pub mod calibration;
 #[doc(hidden)]
 pub mod channel;
 #[doc(hidden)]

@@ -73,7 +73,7 @@ impl Locator {
     }
 
     /// The same position, sooner, with a covariance that may leave out unlikely explanations.
-    pub(super) fn locate_roughly(&self, readings: &[Reading]) -> Result<Fix, NoFix> {
+    pub(crate) fn locate_roughly(&self, readings: &[Reading]) -> Result<Fix, NoFix> {
         self.locate_within(readings, Reach::Ties)
     }
 

@@ -1,7 +1,6 @@
-//! From tone readings to a position: least squares, calibration and tracking.
+//! From tone readings to a position: least squares and tracking.
 
 mod accuracy;
-mod calibration;
 mod evidence;
 mod fix;
 mod history;
@@ -10,28 +9,28 @@ mod lingering_doubt;
 mod locator;
 mod posterior;
 mod prior;
-mod problem;
+pub(crate) mod problem;
 mod reading;
-mod residuals;
-mod search;
+pub(crate) mod residuals;
+pub(crate) mod search;
 mod selector;
 mod shadows;
 mod smoother;
 mod table_noise;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod tilt;
 mod tracker;
 mod verdict;
 
-pub use accuracy::Accuracy;
-#[doc(hidden)]
-pub use accuracy::distance_m;
-pub use calibration::{
+pub use crate::calibration::{
     Calibration, CalibrationError, LedPrecision, Precision, SurveyPoint, TermGroup, WalkCalibration,
 };
 #[doc(hidden)]
-pub use calibration::{PointCheck, SurveyAxes, SurveyFinding, audit_survey, survey_spots};
+pub use crate::calibration::{PointCheck, SurveyAxes, SurveyFinding, audit_survey, survey_spots};
+pub use accuracy::Accuracy;
+#[doc(hidden)]
+pub use accuracy::distance_m;
 pub use fix::{Fix, NoFix};
 pub use locator::{Located, Locator};
 pub use reading::Reading;

@@ -11,7 +11,7 @@ use super::{NoFix, Reading};
 use crate::optics::{LedSet, PerLed, Point, Room};
 
 /// No reading is trusted beyond this share, which keeps weights finite where there is no noise.
-pub(super) const LEAST_ERROR: f64 = 1e-6;
+pub(crate) const LEAST_ERROR: f64 = 1e-6;
 /// The loss leaves its parabola at this many standard deviations of noise, which is Gaussian...
 const NOISE_KNEE: f64 = 8.0;
 /// ...and at this many of model error, which has long tails.
@@ -30,20 +30,20 @@ const LAST_STEP_SIGMAS: f64 = 0.03;
 const MAX_STEPS: usize = 60;
 
 /// The unknowns: x, y, z, and ln k for the common gain k.
-pub(super) type Unknowns = Vector4<f64>;
+pub(crate) type Unknowns = Vector4<f64>;
 
-pub(super) fn position(unknowns: &Unknowns) -> Point {
+pub(crate) fn position(unknowns: &Unknowns) -> Point {
     [unknowns.x, unknowns.y, unknowns.z]
 }
 
 /// The root below which a reading is faint, for an LED that would give `model_root` if it were in view.
-pub(super) fn faint_root(model_root: f64) -> f64 {
+pub(crate) fn faint_root(model_root: f64) -> f64 {
     (FAINT_SHARE.sqrt() * model_root).clamp(CROSSTALK_SHARE.sqrt(), FAINT_SHARE)
 }
 
 /// What a fit takes the common gain k to be.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Level {
+pub(crate) enum Level {
     /// ln k is near this. The error that all LEDs share (dirt, temperature) adds one LED's model error to `variance`.
     Known { log_gain: f64, variance: f64 },
     /// Anything.
@@ -57,7 +57,7 @@ impl Level {
 
 /// A Gaussian prior on the position, from where the receiver was before.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Anchor {
+pub(crate) struct Anchor {
     pub at_m: Vector3<f64>,
     /// The inverse of its covariance, with 1 for a height that is known.
     pub information: Matrix3<f64>,
@@ -65,7 +65,7 @@ pub(super) struct Anchor {
 
 /// One reading, as a square root and in units of the strongest.
 #[derive(Clone, Copy)]
-pub(super) struct Observation {
+pub(crate) struct Observation {
     pub led: usize,
     pub root: f64,
     noise_variance: f64,
@@ -80,7 +80,7 @@ impl Observation {
 
 /// The fit at one value of the unknowns.
 #[derive(Clone)]
-pub(super) struct Solution {
+pub(crate) struct Solution {
     pub unknowns: Unknowns,
     /// The robust loss, which is χ² while residuals are small.
     pub cost: f64,
@@ -91,7 +91,7 @@ pub(super) struct Solution {
 }
 
 /// The readings that take part in a fit, and what is assumed beside them.
-pub(super) struct FitProblem<'a> {
+pub(crate) struct FitProblem<'a> {
     pub room: &'a Room,
     pub terms: PerLed<Observation>,
     pub level: Level,

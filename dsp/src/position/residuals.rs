@@ -4,7 +4,7 @@ use super::problem::{FitProblem, LEAST_ERROR, Level, Observation, Solution, Unkn
 use crate::optics::PerLed;
 
 /// Readings that need more model error than this fit no position.
-pub(super) const MOST_GAIN_ERROR: f64 = 0.5;
+pub(crate) const MOST_GAIN_ERROR: f64 = 0.5;
 
 /// One squared residual, and the variance that it has with no model error.
 #[derive(Clone, Copy)]
@@ -14,7 +14,7 @@ struct Square {
 }
 
 /// What a solution leaves unexplained.
-pub(super) struct Residuals {
+pub(crate) struct Residuals {
     /// One for each term that binds.
     squares: PerLed<Square>,
     /// That of the common gain, against the level that was assumed.
@@ -96,7 +96,7 @@ impl Residuals {
 }
 
 /// A solution at the model error that its own residuals bear out.
-pub(super) struct SettledFit {
+pub(crate) struct SettledFit {
     pub solution: Solution,
     pub residuals: Residuals,
     pub gain_error: f64,

@@ -16,10 +16,10 @@ const DEPTHS: [f64; 3] = [1.0, 0.4, 2.0];
 const SAME_POSITION: f64 = 0.02;
 
 /// The distinct local minima, best first.
-pub(super) type Minima = ArrayVec<Solution, { RING_RADII.len() * STARTS_PER_RING * DEPTHS.len() }>;
+pub(crate) type Minima = ArrayVec<Solution, { RING_RADII.len() * STARTS_PER_RING * DEPTHS.len() }>;
 
 /// Positions to start from, on rings around the LED with the strongest reading.
-pub(super) fn ring_starts(problem: &FitProblem) -> impl Iterator<Item = Point> + use<> {
+pub(crate) fn ring_starts(problem: &FitProblem) -> impl Iterator<Item = Point> + use<> {
     let strongest = problem.seen().max_by(|a, b| a.root.total_cmp(&b.root)).map_or(0, |term| term.led);
     let [x, y, z] = problem.room.leds[strongest].position_m;
     let height_m = problem.room.receiver.height_m;
@@ -35,7 +35,7 @@ pub(super) fn ring_starts(problem: &FitProblem) -> impl Iterator<Item = Point> +
 }
 
 /// The minima that these starts lead to.
-pub(super) fn minima(problem: &FitProblem, starts: impl Iterator<Item = Point>, gain_error: f64) -> Minima {
+pub(crate) fn minima(problem: &FitProblem, starts: impl Iterator<Item = Point>, gain_error: f64) -> Minima {
     let same_m = SAME_POSITION * problem.room.led_height_m();
     let mut found = Minima::new();
     for start in starts.take(found.capacity()) {

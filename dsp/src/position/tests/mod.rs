@@ -2,7 +2,6 @@
 
 mod faults;
 mod fits;
-mod surveys;
 mod tracks;
 
 use rand::SeedableRng;

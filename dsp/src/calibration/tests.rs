@@ -1,5 +1,6 @@
-use super::*;
-use crate::position::{Accuracy, Calibration, CalibrationError, Locator, SurveyPoint};
+use crate::optics::{Point, Room};
+use crate::position::tests::*;
+use crate::position::{Accuracy, Calibration, CalibrationError, Locator, Reading, SurveyPoint, distance_m};
 
 /// The hall as it really is: in another unit, and with beams that its plan does not know.
 fn true_hall(unit: f64) -> Room {

@@ -17,12 +17,15 @@ mod skyline;
 mod source_fit;
 mod spots;
 mod start;
+#[cfg(test)]
+mod tests;
 mod trial;
 mod walk;
 
-use super::{Accuracy, Reading};
 use crate::optics::{Attitude, LedSet, Point, Room};
+use crate::position::{Accuracy, Reading};
 use crate::signal::quantile;
+#[doc(hidden)]
 pub use audit::{SurveyAxes, SurveyFinding, audit_survey};
 pub use error::CalibrationError;
 use folds::Folds;
@@ -31,6 +34,7 @@ pub use precision::{LedPrecision, Precision};
 pub use priors::TermGroup;
 use sample::SurveySample;
 use selection::Selection;
+#[doc(hidden)]
 pub use spots::survey_spots;
 use trial::{CrossValidation, Search};
 pub use walk::WalkCalibration;
@@ -93,6 +97,7 @@ pub struct Calibration {
 
 /// Where a point of a survey was found by rooms that were not fitted to it.
 #[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
 pub struct PointCheck {
     /// Where it was.
     pub at_m: Point,
