@@ -2,6 +2,7 @@
 //!
 //! | To | Use | Example |
 //! |---|---|---|
+//! | Do what a command does: run, transmit, replay, locate, calibrate, allocate or set up | [`jobs`], [`io`] | `examples/calibrate_and_replay.rs` |
 //! | Split power between tones and data | [`dsp::allocation`] | `examples/allocate.rs` |
 //! | Build and run a flowgraph in code | [`graph::Flowgraph`], [`blocks::registry`] | `examples/flowgraph.rs` |
 //! | Push samples from memory through a receiver, and take its rows | [`graph::Graph::push`], [`graph::Graph::tap`] | `examples/push_samples.rs` |
@@ -13,8 +14,10 @@ pub mod cli;
 mod error;
 pub mod graph;
 pub mod io;
+pub mod jobs;
 mod protocol;
 mod report;
 
+pub use cli::run_program;
 pub use error::{Error, ErrorKind, Result};
 pub use vlpc_dsp as dsp;

@@ -3,30 +3,47 @@
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use vlpc::cli::embed::{AllocationCase, AllocationMethod, allocate_each};
+use serde::Deserialize;
+use vlpc::dsp::allocation::{Headroom, Scheme, Solver};
+use vlpc::jobs::{Allocate, Case, Goal};
 
 use crate::columns::Columns;
-use crate::error::raise;
 use crate::room::Room;
 use crate::values::from_python;
 use crate::worker;
 
-/// Each row of `cases` is x, y, the rate and the outage. Gives the columns, and what was assumed.
+/// What all the allocations have in common.
+#[derive(Deserialize)]
+struct Method {
+    scheme: Scheme,
+    headroom: Headroom,
+    solver: Solver,
+    noise_rms: Option<f64>,
+    max_crlb_m: Option<f64>,
+}
+
+/// Each row of `cases` is x, y, the rate and the outage. Gives the columns, and what the user should know.
 #[pyfunction]
 pub fn allocate<'py>(
     py: Python<'py>,
     room: &Room,
     cases: PyReadonlyArray2<f64>,
     method: &Bound<PyAny>,
-) -> PyResult<(Bound<'py, PyDict>, Option<String>)> {
-    let file = room.0.placed().map_err(raise)?;
-    let method: AllocationMethod = from_python(method)?;
-    let case = |&[x_m, y_m, rate_bps, outage]: &[f64; 4]| AllocationCase { at_m: [x_m, y_m], rate_bps, outage };
-    let cases: Vec<AllocationCase> = cases.as_slice()?.as_chunks().0.iter().map(case).collect();
-    let (columns, assumption) = worker::run(py, move |control| {
+) -> PyResult<(Bound<'py, PyDict>, Vec<String>)> {
+    let file = room.0.clone();
+    let method: Method = from_python(method)?;
+    let cases: Vec<[f64; 4]> = cases.as_slice()?.as_chunks().0.to_vec();
+    let (columns, warnings) = worker::run(py, move |monitor| {
+        let job = Allocate::new(&file, method.noise_rms)?.monitor(monitor);
+        let job = job.scheme(method.scheme).headroom(method.headroom).solver(method.solver);
+        let case = |[x_m, y_m, rate_bps, outage]: [f64; 4]| {
+            let misplaced = || vlpc::Error::bad_parameter("max_crlb_m", "needs a `rate_bps` of \"max\"");
+            Ok(Case::new([x_m, y_m], Goal::new(rate_bps, method.max_crlb_m).ok_or_else(misplaced)?).outage(outage))
+        };
+        let answers = job.run(&cases.into_iter().map(case).collect::<vlpc::Result<Vec<_>>>()?)?;
         let mut columns = Columns::new(file.room.leds.len());
-        let assumption = allocate_each(&file, &method, &cases, control, |row| columns.push(row))?;
-        Ok((columns, assumption))
+        answers.iter().for_each(|answer| columns.push(answer));
+        Ok((columns, job.assumption().map(String::from).into_iter().chain(job.warnings().to_vec()).collect()))
     })?;
-    Ok((columns.into_dict(py)?, assumption))
+    Ok((columns.into_dict(py)?, warnings))
 }

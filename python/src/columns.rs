@@ -3,8 +3,9 @@
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat, PyString};
-use serde_json::Value;
-use vlpc::cli::embed::PER_LED_FIELDS;
+use serde::Serialize;
+use serde_json::{Value, json};
+use vlpc::blocks::records::LogRow;
 
 /// The fields that hold a word. They are named here, so that a column's type does not depend on its rows.
 const TEXT_FIELDS: [&str; 5] = ["no_fix", "fault", "changes", "limit", "solver"];
@@ -37,7 +38,8 @@ impl Columns {
         self.fields = names.map(|name| (name.clone(), Column::new(name, self.leds))).collect();
     }
 
-    pub fn push(&mut self, row: Value) {
+    pub fn push(&mut self, row: &impl Serialize) {
+        let row = json!(row);
         if self.fields.is_empty() {
             self.name_after(&row);
         }
@@ -66,7 +68,7 @@ impl Columns {
 
 impl Column {
     fn new(name: &str, leds: usize) -> Self {
-        if PER_LED_FIELDS.contains(&name) {
+        if LogRow::PER_LED_FIELDS.contains(&name) {
             Self::PerLed(vec![Vec::new(); leds])
         } else if TEXT_FIELDS.contains(&name) {
             Self::Texts(Vec::new())

@@ -6,13 +6,17 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use vlpc::cli::embed::{Estimator, Hooks, Policy, Session, SessionSpec};
+use vlpc::blocks::records::Row;
+use vlpc::jobs::kind;
 
 use crate::columns::Columns;
 use crate::error::Error;
 use crate::room::Room;
+use crate::spec::Spec;
 use crate::values::{from_python, to_python};
 use crate::worker::{Errand, Worker};
+
+type Session = vlpc::jobs::Session<kind::Any>;
 
 /// A flowgraph that has been built. `methods` is a dict of the user's "policy" and "estimator", or `None` for each.
 #[pyclass(module = "vlpc._native")]
@@ -27,19 +31,20 @@ pub struct Job {
 impl Job {
     #[new]
     fn new(py: Python, spec: &Bound<PyAny>, room: Option<&Room>, methods: &Bound<PyAny>) -> PyResult<Self> {
-        let spec: SessionSpec = from_python(spec)?;
+        let spec: Spec = from_python(spec)?;
         let room = room.map(|room| room.0.clone());
         let errands = unbounded();
         let hook = |name| PyResult::Ok((!methods.get_item(name)?.is_none()).then(|| Hook(name, errands.0.clone())));
         let policy = hook("policy")?;
         let estimator = hook("estimator")?;
-        let mut worker = Worker::<Option<Session>>::spawn()?;
-        worker.control = worker.call(py, None, move |state| {
-            let hooks = Hooks {
-                policy: policy.map(|hook| Policy(Box::new(move |input| hook.ask(input)))),
-                estimator: estimator.map(|hook| Estimator(Box::new(move |input| hook.ask(input)))),
-            };
-            Ok(state.insert(Session::new(&spec, room.as_ref(), hooks)?).control())
+        let worker = Worker::<Option<Session>>::spawn()?;
+        let monitor = worker.monitor();
+        worker.call(py, None, move |state| {
+            let job = room.iter().fold(spec.into_job()?, |job, room| job.room(room)).monitor(monitor);
+            let job = policy.into_iter().fold(job, |job, hook| job.policy(move |input| hook.ask(input)));
+            let job = estimator.into_iter().fold(job, |job, hook| job.estimator(move |input| hook.ask(input)));
+            *state = Some(job.start()?);
+            Ok(())
         })?;
         Ok(Self { worker: Some(worker), errands })
     }
@@ -55,8 +60,8 @@ impl Job {
         let worker = self.take_worker()?;
         let columns = worker.call(py, Some((&self.errands.1, methods)), move |state| {
             let session = state.as_mut().ok_or_else(ended)?;
-            let mut columns = empty_columns(session)?;
-            session.push(&samples, |row| columns.push(row))?;
+            let mut columns = empty_columns(session);
+            session.push(&samples)?.iter().for_each(|row| columns.push(row));
             Ok(columns)
         })?;
         self.worker = Some(worker);
@@ -70,9 +75,9 @@ impl Job {
         let worker = self.take_worker()?;
         let (columns, (summary, samples)) = worker.call(py, Some((&self.errands.1, methods)), |state| {
             let session = state.take().ok_or_else(ended)?;
-            let mut columns = empty_columns(&session)?;
-            let outcome = session.finish(|row| columns.push(row))?;
-            Ok((columns, outcome))
+            let mut columns = empty_columns(&session);
+            let outcome = session.finish_with(|row| columns.push(&row))?;
+            Ok((columns, (outcome.summary().clone(), outcome.samples())))
         })?;
         let outcome = PyDict::new(py);
         outcome.set_item("log", columns.into_dict(py)?)?;
@@ -98,10 +103,12 @@ fn ended() -> vlpc::Error {
     vlpc::Error::failed("the receiver has finished, failed or been interrupted; make a new one")
 }
 
-fn empty_columns(session: &Session) -> vlpc::Result<Columns> {
-    let mut columns = Columns::new(session.leds());
-    session.blank_row()?.iter().for_each(|row| columns.name_after(row));
-    Ok(columns)
+fn empty_columns(session: &Session) -> Columns {
+    let mut columns = Columns::new(session.room().map_or(0, |file| file.room.leds.len()));
+    if session.has_rows() {
+        columns.name_after(&serde_json::json!(Row::default()));
+    }
+    columns
 }
 
 /// The worker's way to the user's function of this name.

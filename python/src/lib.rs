@@ -1,10 +1,11 @@
-//! The native part of the Python package `vlpc`: it converts values, and calls [`vlpc::cli::embed`].
+//! The native part of the Python package `vlpc`: it converts values, and calls [`vlpc::jobs`].
 
 mod allocate;
 mod columns;
 mod error;
 mod job;
 mod room;
+mod spec;
 mod tables;
 mod values;
 mod worker;
@@ -18,7 +19,7 @@ use pyo3::prelude::*;
 #[pyfunction]
 fn main(py: Python, arguments: Vec<OsString>) -> u8 {
     py.detach(|| {
-        let status = vlpc::cli::embed::main(arguments);
+        let status = vlpc::run_program(arguments, &vlpc::blocks::registry());
         // Python's exit does not flush Rust's buffer.
         let _ = std::io::stdout().flush();
         status

@@ -1,11 +1,12 @@
 //! A room file that has been read and checked.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
-use vlpc::cli::embed::SharedRoom;
 use vlpc::dsp::optics::Point;
+use vlpc::io::RoomFile;
 
 use crate::error::{InputError, raise};
 use crate::values::{from_python, to_python};
@@ -13,18 +14,18 @@ use crate::worker;
 
 /// What `vlpc.Room` holds.
 #[pyclass(frozen, module = "vlpc._native")]
-pub struct Room(pub SharedRoom);
+pub struct Room(pub Arc<RoomFile>);
 
 #[pymethods]
 impl Room {
     #[staticmethod]
     fn load(py: Python, path: PathBuf) -> PyResult<Self> {
-        worker::run(py, move |_| SharedRoom::load(&path)).map(Self)
+        worker::run(py, move |_| RoomFile::load_unplaced(path)).map(|file| Self(file.into()))
     }
 
     #[staticmethod]
     fn parse(name: &str, text: &str) -> PyResult<Self> {
-        SharedRoom::parse(name, text).map(Self).map_err(raise)
+        RoomFile::parse_unplaced(name, text).map(|file| Self(file.into())).map_err(raise)
     }
 
     #[staticmethod]
@@ -37,40 +38,46 @@ impl Room {
         to_python(py, &tables)
     }
 
+    fn save(&self, path: PathBuf) -> PyResult<()> {
+        self.0.save(path).map_err(raise)
+    }
+
     fn name(&self) -> &str {
-        self.0.name()
+        &self.0.name
     }
 
     fn text(&self) -> PyResult<String> {
-        self.0.text().map_err(raise)
+        self.0.to_toml().map_err(raise)
     }
 
     fn led_positions_m(&self) -> Vec<Point> {
-        self.0.led_positions_m()
+        let position_m =
+            |led: usize| if self.0.unplaced().contains(led) { [f64::NAN; 3] } else { self.0.room.leds[led].position_m };
+        (0..self.0.room.leds.len()).map(position_m).collect()
     }
 
     fn tones_hz(&self) -> Vec<f64> {
-        vlpc::dsp::tones::plan(self.0.room()).to_vec()
+        vlpc::dsp::tones::plan(&self.0.room).to_vec()
     }
 
     fn height_m(&self) -> f64 {
-        self.0.room().receiver.height_m
+        self.0.room.receiver.height_m
     }
 
     fn sample_rate_hz(&self) -> f64 {
-        self.0.room().waveform.sample_rate_hz()
+        self.0.room.waveform.sample_rate_hz()
     }
 
     fn frame_samples(&self) -> usize {
-        self.0.room().waveform.frame_samples()
+        self.0.room.waveform.frame_samples()
     }
 
     /// The gain of each LED at each row of x, y and z, row after row.
     fn gains<'py>(&self, py: Python<'py>, points_m: PyReadonlyArray2<f64>) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        let room = self.0.placed().map_err(raise)?.room;
+        self.0.check_placed().map_err(raise)?;
         let points_m: Vec<Point> = points_m.as_slice()?.as_chunks().0.to_vec();
         let gains = py.detach(|| {
-            let room = &room;
+            let room = &self.0.room;
             let gains_at = |at_m: Point| (0..room.leds.len()).map(move |led| room.gain(led, at_m));
             points_m.into_iter().flat_map(gains_at).collect::<Vec<_>>()
         });

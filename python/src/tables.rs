@@ -2,30 +2,59 @@
 
 use std::path::PathBuf;
 
-use numpy::PyReadonlyArray1;
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use vlpc::cli::embed::{self, TableInput};
+use vlpc::io::Cells;
+use vlpc::jobs::{Calibrate, Locate};
 
 use crate::columns::Columns;
 use crate::room::Room;
-use crate::values::to_python;
+use crate::values::{to_json, to_python};
 use crate::worker;
 
 /// The attributes of `vlpc._tables.Table`.
 #[derive(FromPyObject)]
 pub struct Table<'py> {
     path: Option<PathBuf>,
-    headings: Vec<String>,
-    numbers: PyReadonlyArray1<'py, f64>,
+    named: Vec<(String, Column<'py>)>,
     columns: Option<String>,
+    variable: Option<String>,
     attitude: Option<PathBuf>,
 }
 
+#[derive(FromPyObject)]
+enum Column<'py> {
+    Numbers(PyReadonlyArray1<'py, f64>),
+    Matrix(PyReadonlyArray2<'py, f64>),
+    Values(Vec<Bound<'py, PyAny>>),
+}
+
+impl Column<'_> {
+    fn cells(&self) -> PyResult<Cells> {
+        Ok(match self {
+            Self::Numbers(numbers) => Cells::Numbers(numbers.as_array().to_vec()),
+            Self::Matrix(matrix) => {
+                Cells::Matrix(matrix.as_array().columns().into_iter().map(|column| column.to_vec()).collect())
+            }
+            Self::Values(values) => {
+                Cells::Values(values.iter().map(|value| to_json(value, 0)).collect::<PyResult<_>>()?)
+            }
+        })
+    }
+}
+
 impl Table<'_> {
-    fn into_input(self) -> PyResult<TableInput> {
-        let Self { path, headings, numbers, columns, attitude } = self;
-        Ok(TableInput { path, headings, numbers: numbers.as_slice()?.to_vec(), columns, attitude })
+    /// What opens it, on a thread that may wait for a pipe.
+    fn opener(&self) -> PyResult<impl FnOnce() -> vlpc::Result<vlpc::io::Table> + use<>> {
+        let cells = |(name, column): &(String, Column)| Ok((name.clone(), column.cells()?));
+        let named = self.named.iter().map(cells).collect::<PyResult<Vec<_>>>()?;
+        let (path, columns, variable) = (self.path.clone(), self.columns.clone(), self.variable.clone());
+        Ok(move || {
+            let table = path.map_or_else(|| Ok(vlpc::io::Table::of_columns(named)), vlpc::io::Table::open)?;
+            let table = variable.iter().fold(table, |table, variable| table.with_variable(variable));
+            columns.iter().try_fold(table, |table, names| table.with_columns(names))
+        })
     }
 }
 
@@ -37,12 +66,14 @@ pub fn locate<'py>(
     room: &Room,
     smooth: bool,
 ) -> PyResult<(Bound<'py, PyDict>, Bound<'py, PyAny>, String)> {
-    let table = table.into_input()?;
-    let room = room.0.clone();
-    let (columns, summary) = worker::run(py, move |control| {
-        let mut columns = Columns::new(room.room().leds.len());
-        let summary = embed::locate(table, &room, smooth, control, |row| columns.push(row))?;
-        Ok((columns, summary))
+    let (open, file) = (table.opener()?, room.0.clone());
+    let attitude = table.attitude;
+    let (columns, summary) = worker::run(py, move |monitor| {
+        let job = Locate::new(open()?, &file).smooth(smooth).monitor(monitor);
+        let job = attitude.iter().fold(job, |job, path| job.with_file("attitude", path));
+        let mut columns = Columns::new(file.room.leds.len());
+        let outcome = job.start()?.finish_with(|row| columns.push(&row))?;
+        Ok((columns, outcome.summary().clone()))
     })?;
     Ok((columns.into_dict(py)?, to_python(py, &summary.fields().clone().into())?, summary.to_string()))
 }
@@ -55,8 +86,11 @@ pub fn calibrate<'py>(
     room: &Room,
     unlabelled: bool,
 ) -> PyResult<(Room, Bound<'py, PyAny>, String)> {
-    let table = table.into_input()?;
-    let room = room.0.clone();
-    let (calibrated, summary, text) = worker::run(py, move |_| embed::calibrate(table, &room, unlabelled))?;
-    Ok((Room(calibrated), to_python(py, &summary)?, text))
+    let (open, file) = (table.opener()?, room.0.clone());
+    let attitude = table.attitude;
+    let calibrated = worker::run(py, move |monitor| {
+        let job = if unlabelled { Calibrate::unlabelled(open()?, &file) } else { Calibrate::new(open()?, &file) };
+        attitude.iter().fold(job, Calibrate::attitude).monitor(monitor).run()
+    })?;
+    Ok((Room(calibrated.room().clone().into()), to_python(py, &calibrated.fields())?, calibrated.to_string()))
 }

@@ -45,6 +45,25 @@ fn to_toml(object: &Bound<PyAny>, depth: usize) -> PyResult<toml::Value> {
     }
 }
 
+/// A table's cell. NaN is empty, and what has no other form is its text.
+pub fn to_json(object: &Bound<PyAny>, depth: usize) -> PyResult<Value> {
+    let inner = |object: &Bound<PyAny>| to_json(object, depth + 1);
+    if depth > MAX_DEPTH {
+        Err(InputError::new_err("a value is nested too deeply"))
+    } else if object.is_none() {
+        Ok(Value::Null)
+    } else if object.is_instance_of::<PyList>() || object.is_instance_of::<PyTuple>() {
+        object.try_iter()?.map(|item| inner(&item?)).collect()
+    } else if let Ok(dict) = object.cast::<PyDict>() {
+        dict.iter().map(|(key, value)| Ok((key.to_string(), inner(&value)?))).collect()
+    } else if let Some(method) = object.getattr_opt("tolist")? {
+        inner(&method.call0()?)
+    } else {
+        let number = object.extract::<f64>().ok().filter(|number| !number.is_infinite());
+        Ok(number.map_or_else(|| object.to_string().into(), Value::from))
+    }
+}
+
 /// The value as dicts, lists and scalars.
 pub fn to_python<'py>(py: Python<'py>, value: &Value) -> PyResult<Bound<'py, PyAny>> {
     match value {

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender, bounded, never, select, unbounded};
 use pyo3::prelude::*;
 use vlpc::graph::Control;
+use vlpc::jobs::Monitor;
 
 use crate::error::{Error, raise};
 
@@ -30,7 +31,7 @@ pub type Errands<'a, 'py> = (&'a Receiver<Errand>, &'a Bound<'py, PyAny>);
 pub struct Worker<State> {
     tasks: Sender<Task<State>>,
     /// What an exception stops.
-    pub control: Control,
+    control: Control,
 }
 
 enum Event<T> {
@@ -47,6 +48,12 @@ impl<State: Default + 'static> Worker<State> {
             queue.iter().for_each(|task| task(&mut state));
         })?;
         Ok(Self { tasks, control: Control::default() })
+    }
+
+    /// Cancels a job once an exception has been raised.
+    pub fn monitor(&self) -> Monitor {
+        let control = self.control.clone();
+        Monitor::default().cancel_when(move || control.is_stopping())
     }
 
     /// Does `task` on the thread, and its errands on this one. An exception here stops it.
@@ -78,14 +85,14 @@ impl<State: Default + 'static> Worker<State> {
     }
 }
 
-/// Does one piece of `work` on a thread of its own. It should end early once its control is stopped.
+/// Does one piece of `work` on a thread of its own. Its monitor cancels it after an exception.
 pub fn run<T: Send + 'static>(
     py: Python,
-    work: impl FnOnce(&Control) -> vlpc::Result<T> + Send + 'static,
+    work: impl FnOnce(Monitor) -> vlpc::Result<T> + Send + 'static,
 ) -> PyResult<T> {
     let worker = Worker::<()>::spawn()?;
-    let control = worker.control.clone();
-    worker.call(py, None, move |()| work(&control))
+    let monitor = worker.monitor();
+    worker.call(py, None, move |()| work(monitor))
 }
 
 fn next_event<T>(done: &Receiver<T>, asked: &Receiver<Errand>) -> Event<Option<T>> {

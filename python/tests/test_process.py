@@ -2,6 +2,7 @@
 
 import _thread
 import doctest
+import os
 import pickle
 import re
 import runpy
@@ -96,3 +97,33 @@ def test_the_manuals_code_runs():
     Path("manual.py").write_text("".join(block for block in blocks if "dask" not in block), "utf-8")
     names = runpy.run_path("manual.py")
     assert len(blocks) > 5 and isinstance(names["result"], vlpc.Result)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_receiver_refuses_a_forked_process_and_goes_on_in_its_own(simulated):
+    receiver = vlpc.Receiver("desk", sample_rate_hz=48000)
+    child = os.fork()
+    if child == 0:
+        try:
+            receiver.push(simulated.samples)
+        except vlpc.Error as error:
+            del receiver
+            os._exit(0 if "fork" in str(error) and len(vlpc.run(frames=3).log["x_m"]) == 3 else 1)
+        finally:
+            os._exit(2)
+    assert os.waitpid(child, 0)[1] == 0
+    assert len(receiver.push(simulated.samples)["x_m"]) > 15
+
+
+def test_a_receiver_refuses_a_second_thread_while_it_is_busy(simulated):
+    refusals = []
+    with ThreadPoolExecutor(1) as other:
+
+        def push_from_the_other_thread(tones):
+            refusals.append(other.submit(receiver.push, simulated.samples).exception())
+            return tones.proposal
+
+        receiver = vlpc.Receiver("desk", sample_rate_hz=48000, estimator=push_from_the_other_thread)
+        rows = len(receiver.push(simulated.samples)["x_m"])
+    assert len(refusals) == rows > 15 and all("in use" in str(refusal) for refusal in refusals)

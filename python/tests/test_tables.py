@@ -1,10 +1,15 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow.csv
 import pytest
 
 import vlpc
 
 DESK = vlpc.Room("desk")
+FAULTS = Path(__file__).parents[2] / "tests/data/faults"
 LEVELS = [1.2, 0.8, 1.0, 0.9]
 
 
@@ -37,6 +42,24 @@ def test_every_form_of_a_table_gives_the_commands_rows(grid_m, command, assert_s
         result = vlpc.locate(form, DESK, columns=columns)
         assert_same_rows(result.log, "log.csv")
         assert {name: result.summary[name] for name in summary} == summary
+
+
+READERS = [pd.read_csv, pl.read_csv, pl.scan_csv, pyarrow.csv.read_csv]
+
+
+@pytest.mark.parametrize("read", READERS)
+def test_a_data_frame_keeps_its_names_and_its_bad_cell(read):
+    folder = FAULTS / "python-tables"
+    expected = vlpc.locate(folder / "reordered.csv", folder / "room.toml").log
+    assert vlpc.locate(read(folder / "reordered.csv"), folder / "room.toml").log["x_m"] == pytest.approx(expected["x_m"])
+    with pytest.raises(vlpc.InputError, match=r"row 4: `ERR` in column `Roll \(deg\)` is not a number"):
+        vlpc.locate(read(folder / "bad-cell.csv"), folder / "room.toml")
+
+
+@pytest.mark.parametrize("read", [pl.read_ndjson, lambda path: pd.read_json(path, lines=True)])
+def test_lists_and_structures_are_flattened_as_a_files_are(read):
+    folder = FAULTS / "attitude-nested-json"
+    assert vlpc.locate(read(folder / "walk.jsonl"), folder / "room.toml").summary["p95_error_m"] < 1e-3
 
 
 def test_bare_readings_are_located():
@@ -86,8 +109,8 @@ def test_a_walk_calibrates_with_no_positions():
         (-np.ones((2, 4)), {}, "not decibels"),
         (np.full((2, 4), np.inf), {}, "row 1: `inf` in column `rss1` is not finite"),
         ({"rss": np.ones((2, 4)), "x_m": [1]}, {}, "differ in length"),
-        ({"rss": np.ones((2, 4)), "x_m": ["1,5", "2"]}, {}, "`x_m` must hold real numbers"),
-        ({"rss": np.ones((2, 4)), "time_s": np.zeros(2, "datetime64[ns]")}, {}, "`time_s` must hold real numbers"),
+        ({"rss": np.ones((2, 4)), "x_m": ["left", "2"], "y_m": [1, 2]}, {}, "`left` in column `x_m` is not a number"),
+        ({"rss": np.ones((2, 4)), "time_s": np.zeros(2, "datetime64[ns]")}, {}, "in column `time_s` is not a number"),
     ],
 )
 def test_a_bad_table_is_named(table, options, message):

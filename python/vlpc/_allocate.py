@@ -61,7 +61,7 @@ def allocate(
         "noise_rms": noise_rms,
         "max_crlb_m": max_crlb_m,
     }
-    columns, assumption = _native.allocate(native_room(room), np.ascontiguousarray(cases.reshape(-1, 4)), method)
-    warn([assumption] if assumption else [])
+    columns, warnings = _native.allocate(native_room(room), np.ascontiguousarray(cases.reshape(-1, 4)), method)
+    warn(warnings)
     columns["feasible"] = columns["feasible"].astype(bool)
     return Log({name: column.reshape(cases.shape[:-1])[()] for name, column in columns.items()})

@@ -2,10 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from ._results import Result
+from typing import Any
 
 
 class Error(Exception):
@@ -17,9 +14,9 @@ class InputError(Error, ValueError):
 
 
 class UnmetError(Error):
-    """A run ended without what was asked of it, such as a whole file. `result` is what it did give."""
+    """A run ended without what was asked of it, such as a whole file. `result` is the `Result` it did give."""
 
-    result: "Result | None" = None
+    result: Any = None
 
 
 class RunWarning(UserWarning):

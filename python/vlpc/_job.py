@@ -1,7 +1,9 @@
 """One run of a flowgraph, from its parameters to its result."""
 
-from collections.abc import Mapping
-from contextlib import suppress
+import os
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any
@@ -52,24 +54,40 @@ class Job:
         fields = vars(spec) | {"settings": dict(spec.settings or {})}
         self._methods = native_methods(policy, estimator)
         self._native = _native.Job(fields, None if room is None else native_room(room), self._methods)
+        self._process = os.getpid()
+        self._in_use = threading.Lock()
+
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        """The flowgraph lives on a thread of this process, and takes its samples in one order."""
+        if os.getpid() != self._process:
+            raise Error("a receiver does not survive a fork; make it in the process that uses it")
+        if not self._in_use.acquire(blocking=False):
+            raise Error("the receiver is in use by another call; give each thread its own, or have them take turns")
+        try:
+            yield
+        finally:
+            self._in_use.release()
 
     def push(self, samples: NDArray[Any]) -> Log:
         """Give the inlet samples, with time on the first axis, and take the rows that they complete."""
         starts = range(0, max(len(samples), 1), PIECE_SAMPLES)
         pieces = (full_scale(samples[start : start + PIECE_SAMPLES]).ravel() for start in starts)
-        try:
-            logs = [self._native.push(np.require(piece, requirements="A"), self._methods) for piece in pieces]
-        except KeyboardInterrupt:
-            # Between two pieces the flowgraph is still open, and would go on after a gap.
-            with suppress(Error):
-                self._native.finish(self._methods)
-            raise
+        with self._alone():
+            try:
+                logs = [self._native.push(np.require(piece, requirements="A"), self._methods) for piece in pieces]
+            except KeyboardInterrupt:
+                # Between two pieces the flowgraph is still open, and would go on after a gap.
+                with suppress(Error):
+                    self._native.finish(self._methods)
+                raise
         return Log.join(logs)
 
     def finish(self, samples: NDArray[Any] | None = None) -> Result:
         """Give the inlet these last samples, if there are any, and run to the end."""
         earlier = [] if samples is None else [self.push(samples)]
-        outcome = self._native.finish(self._methods)
+        with self._alone():
+            outcome = self._native.finish(self._methods)
         shortfall = outcome.pop("shortfall")
         log = _in_order_of_time(Log.join([*earlier, outcome.pop("log")]))
         result = Result(log, **outcome)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -50,7 +49,7 @@ class Room:
 
     def save(self, path: FilePath) -> None:
         """Write it as a room file."""
-        Path(path).write_bytes(self.to_toml().encode())
+        self._native.save(path)
 
     @property
     def name(self) -> str:

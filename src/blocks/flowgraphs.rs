@@ -12,6 +12,7 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("transmit", include_str!("../../flowgraphs/transmit.toml")),
     ("replay", include_str!("../../flowgraphs/replay.toml")),
     ("replay-tones", include_str!("../../flowgraphs/replay-tones.toml")),
+    ("locate", include_str!("../../flowgraphs/locate.toml")),
     ("controller", include_str!("../../flowgraphs/controller.toml")),
     ("room", include_str!("../../flowgraphs/room.toml")),
     ("receiver", include_str!("../../flowgraphs/receiver.toml")),

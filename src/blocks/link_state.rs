@@ -17,7 +17,7 @@ use crate::io::capture::CaptureTap;
 /// | Loop delay | `uplink` | `allocator`, which plans that far ahead |
 /// | Last frame received | `sync` | `soundcard`, which times its round trip and stops on the last frame |
 /// | Files left | Each `payload_source` | The last of them, which ends the run |
-/// | Paced | `soundcard`, `throttle`, and `wav_source` on a pipe | `web`, which otherwise sets the pace itself |
+/// | Paced | `soundcard`, `throttle`, and `wav_source` or `table_source` on a pipe | `web`, which otherwise sets the pace itself |
 /// | Parameters that change in mid-run | `web` | `allocator` and `room`, which take them; `collect`, which logs them |
 #[derive(Default)]
 pub struct LinkState {
@@ -25,6 +25,8 @@ pub struct LinkState {
     last_frame_received: Cell<Option<u64>>,
     files_left: Cell<usize>,
     is_paced: Cell<bool>,
+    /// The flag that makes a block need each row's time, for `table_source` to check.
+    pub(super) needs_times: Cell<Option<&'static str>>,
     pub(super) live_params: Rc<LiveParams>,
     /// A sample of every channel of the first `wav_source`, from which `summary` explains a run with no signal.
     pub(crate) capture_tap: RefCell<Option<CaptureTap>>,
@@ -33,8 +35,7 @@ pub struct LinkState {
 impl LinkState {
     /// The state of the graph that a block is being built into.
     pub fn of(setup: &Setup) -> Rc<Self> {
-        // A program that pushes the samples itself gives the graph its state.
-        setup.shared::<Rc<Self>>().map_or_else(|| setup.common(), Rc::unwrap_or_clone)
+        setup.common()
     }
 
     /// How many frames after a frame its feedback acts, if any block has said.

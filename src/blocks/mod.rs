@@ -3,6 +3,7 @@
 mod audio;
 pub(crate) mod flowgraphs;
 mod general;
+mod given;
 mod link;
 mod link_config;
 mod link_state;
@@ -13,10 +14,11 @@ mod results;
 mod simulate;
 mod transmit;
 
-pub(crate) use audio::DamageCount;
 pub use flowgraphs::built_in_flowgraph;
+pub(crate) use given::Given;
 pub use link_config::room;
 pub use link_state::LinkState;
+pub use receive::{Estimate, EstimatorInput, PolicyInput, PolicyRequest};
 
 use crate::graph::Registry;
 

@@ -1,7 +1,6 @@
 //! The flags that choose a sound card, which `run` and `calibrate` share.
 
-use super::job::Job;
-use crate::Result;
+use crate::jobs::Run;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Sound cards")]
@@ -21,10 +20,10 @@ pub(super) struct CardFlags {
 }
 
 impl CardFlags {
-    pub fn apply(&self, job: &mut Job) -> Result<()> {
-        job.flag("--output-device", "output_device", self.output_device.as_ref())?;
-        job.flag("--input-device", "input_device", self.input_device.as_ref())?;
-        job.flag("--channel", "channel", self.channel)?;
-        job.flag("--buffer", "buffer", self.buffer)
+    pub fn apply(&self, job: Run) -> Run {
+        job.with_some("output_device", self.output_device.as_ref())
+            .with_some("input_device", self.input_device.as_ref())
+            .with_some("channel", self.channel)
+            .with_some("buffer", self.buffer)
     }
 }

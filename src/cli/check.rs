@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::flowgraphs::FlowgraphSource;
-use super::job::{Job, Tuning};
+use super::launch::Tuning;
 use super::output::{Console, note};
 use crate::Result;
 use crate::dsp::tones;
 use crate::graph::{Drawing, Registry};
+use crate::io::RoomFile;
+use crate::jobs::Run;
 
 /// Check a flowgraph and its room without running it, or draw it
 #[derive(clap::Args)]
@@ -31,16 +32,18 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result<()> {
-    let mut job = Job::new(FlowgraphSource::load(&args.flowgraph)?, args.room.as_deref(), registry)?;
-    job.tune(&args.tuning)?;
-    job.ignore_standard_input();
-    let order: Vec<String> = job.build()?.times().into_iter().map(|time| time.block).collect();
-    let drawing = args.draw.map(|drawing| job.flowgraph().draw(registry, drawing)).transpose()?;
+    let job = Run::load(&args.flowgraph)?;
+    let room = args.room.as_ref().map(RoomFile::load).transpose()?;
+    let job = args.tuning.apply(job.if_some(room.as_ref(), Run::room), registry);
+    // The graph would wait for a capture on standard input as it is built.
+    let built = job.build_with(|flowgraph| flowgraph.unset_where("capture", "-"))?;
+    let order: Vec<String> = built.graph.times().into_iter().map(|time| time.block).collect();
+    let drawing = args.draw.map(|drawing| built.flowgraph.draw(registry, drawing)).transpose()?;
 
     let mut text =
         format!("{} is sound. Its blocks run in this order:\n  {}\n", args.flowgraph.display(), order.join(", "));
     let (mut tones_hz, mut warnings) = (Vec::new(), Vec::new());
-    if let Some(file) = &job.room {
+    if let Some(file) = &built.room {
         tones_hz = tones::plan(&file.room).to_vec();
         let listed: Vec<String> = tones_hz.iter().map(f64::to_string).collect();
         text += &format!("The tones in {} are {} Hz.", file.name, listed.join(", "));

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
+use super::file_flags::CaptureFlags;
 use super::output::{Console, note};
 use crate::Result;
-use crate::io::capture::{Capture, CaptureAnalyser, ChannelReport, Headerless};
+use crate::io::capture::{Capture, CaptureAnalyser, ChannelReport};
 use crate::report::numbers::level;
 
 /// How many of a channel's tones are printed, and how many are given under `--json`.
@@ -25,11 +26,11 @@ pub(super) struct Args {
     /// WAV, FLAC, NumPy, MATLAB, SigMF, LabVIEW, raw PCM, or samples in text; - is standard input
     capture: PathBuf,
     #[command(flatten)]
-    headerless: Headerless,
+    flags: CaptureFlags,
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
-    let mut capture = Capture::open(&args.capture, args.headerless.clone())?;
+    let mut capture = Capture::open_with(&args.capture, &args.flags.options())?;
     let mut analyser = CaptureAnalyser::thorough(&capture.about);
     let mut samples = Vec::new();
     while capture.read(&mut samples)? {
@@ -38,7 +39,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let channels = analyser.finish();
     let (about, (frames, _)) = (&capture.about, analyser.frames());
     let duration_s = frames as f64 / about.sample_rate_hz;
-    let warnings: Vec<String> = capture.rate_warning().into_iter().chain(capture.warning()).collect();
+    let warnings = capture.warnings();
     warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
 
     let each = |field: fn(&ChannelReport) -> Value| channels.iter().map(field).collect::<Vec<_>>();

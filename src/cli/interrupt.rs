@@ -1,27 +1,26 @@
 //! Turns Ctrl-C, SIGTERM and a closed terminal into a request to stop, so that the drive fades and files are closed.
 
+use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::graph::Control;
+use super::output::note;
 
 /// One interrupt can come as two signals, as from `timeout`. A later one means "end at once".
 const GRACE: Duration = Duration::from_secs(1);
+/// After a signal, a program that has made no progress for this long is stuck on an output that nothing reads.
+const STALL: Duration = Duration::from_secs(2);
+const POLL: Duration = Duration::from_millis(50);
 /// The status of a program that Ctrl-C has ended.
 const INTERRUPTED: i32 = 130;
 
-static RUNNING: Mutex<Vec<Control>> = Mutex::new(Vec::new());
 static SIGNALLED: AtomicBool = AtomicBool::new(false);
+static HAS_ADVANCED: AtomicBool = AtomicBool::new(false);
 
-/// Makes a signal stop the graph of `control`.
-pub(super) fn stop_on_signal(control: &Control) {
+/// From now on a signal only asks the program to stop.
+pub(super) fn install() {
     static HANDLER: Once = Once::new();
     HANDLER.call_once(install_handlers);
-    running().push(control.clone());
-    if is_signalled() {
-        control.stop();
-    }
 }
 
 /// Whether the user has asked the program to stop.
@@ -29,13 +28,29 @@ pub(super) fn is_signalled() -> bool {
     SIGNALLED.load(SeqCst)
 }
 
-fn running() -> MutexGuard<'static, Vec<Control>> {
-    RUNNING.lock().unwrap_or_else(PoisonError::into_inner)
+/// Says that the work still advances, so that it may drain after a signal.
+pub(super) fn postpone_exit() {
+    HAS_ADVANCED.store(true, SeqCst);
 }
 
-fn stop_all() {
-    SIGNALLED.store(true, SeqCst);
-    running().iter().for_each(Control::stop);
+fn request_stop() {
+    if !SIGNALLED.swap(true, SeqCst) {
+        std::thread::spawn(exit_once_stalled);
+    }
+}
+
+fn exit_once_stalled() {
+    let mut advanced = Instant::now();
+    while advanced.elapsed() < STALL {
+        std::thread::sleep(POLL);
+        if HAS_ADVANCED.swap(false, SeqCst) {
+            advanced = Instant::now();
+        }
+    }
+    // Standard error may be the output that is stalled.
+    std::thread::spawn(|| note("error: interrupted while an output was stalled; what waited for it is not written"));
+    std::thread::sleep(POLL);
+    std::process::exit(INTERRUPTED);
 }
 
 fn install_interrupt_handler() {
@@ -45,7 +60,7 @@ fn install_interrupt_handler() {
         if first.get_or_insert_with(Instant::now).elapsed() > GRACE {
             std::process::exit(INTERRUPTED);
         }
-        stop_all();
+        request_stop();
     });
 }
 
@@ -79,7 +94,7 @@ fn install_handlers() {
     extern "system" fn on_console_event(event: u32) -> BOOL {
         let is_closing = ![CTRL_C_EVENT, CTRL_BREAK_EVENT].contains(&event);
         if is_closing {
-            stop_all();
+            request_stop();
             std::thread::sleep(CLOSING);
         }
         is_closing.into()

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::job::Job;
 use super::position::parse_position;
 use crate::Result;
 use crate::dsp::allocation::Scheme;
+use crate::jobs::Job;
+use crate::jobs::kind::Kind;
 
 #[derive(clap::Args)]
 pub(super) struct LinkFlags {
@@ -47,21 +48,23 @@ pub(super) fn parse_rate(text: &str) -> Result<f64, &'static str> {
 }
 
 impl LinkFlags {
-    pub fn apply(&self, job: &mut Job) -> Result<()> {
+    pub fn apply<K: Kind>(&self, job: Job<K>) -> Result<Job<K>> {
         if self.send.is_some() && (self.rate == Some(0.0) || self.scheme == Some(Scheme::Equal)) {
             return Err(crate::Error::bad_input("a rate of 0, and the scheme `equal`, carry no data").at("--send"));
         }
-        job.length(self.frames, self.seconds, self.send.is_some())?;
-        job.flag("--at", "at_m", self.at)?;
-        job.flag("--noise", "noise_rms", self.noise)?;
-        match self.rate {
-            Some(f64::INFINITY) => job.flag("--rate", "rate_bps", Some("max"))?,
-            rate_bps => job.flag("--rate", "rate_bps", rate_bps)?,
-        }
-        job.flag("--max-crlb", "max_crlb_m", self.max_crlb)?;
-        job.flag("--scheme", "scheme", self.scheme)?;
-        job.flag("--outage", "outage", self.outage)?;
-        job.flag("--seed", "seed", self.seed)?;
-        job.file_flag("--send", "send", self.send.as_deref())
+        let job = match self.rate {
+            Some(f64::INFINITY) => job.with("rate_bps", "max"),
+            rate_bps => job.with_some("rate_bps", rate_bps),
+        };
+        Ok(job
+            .if_some(self.frames, Job::frames)
+            .if_some(self.seconds, Job::seconds)
+            .with_some("at_m", self.at)
+            .with_some("noise_rms", self.noise)
+            .with_some("max_crlb_m", self.max_crlb)
+            .with_some("scheme", self.scheme)
+            .with_some("outage", self.outage)
+            .with_some("seed", self.seed)
+            .with_some_file("send", self.send.as_ref()))
     }
 }

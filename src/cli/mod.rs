@@ -9,13 +9,12 @@ mod check;
 mod completions;
 mod consent;
 mod devices;
-#[doc(hidden)]
-pub mod embed;
-mod flowgraphs;
+mod file_flags;
+mod guided_survey;
 mod info;
 mod init;
 mod interrupt;
-mod job;
+mod launch;
 mod link_flags;
 mod locate;
 mod modes;
@@ -24,11 +23,9 @@ mod paper;
 mod position;
 mod progress;
 mod prompt;
-mod readings;
 mod replay;
 mod run;
 mod setup;
-mod table_flags;
 mod transmit;
 mod web_flag;
 
@@ -79,8 +76,9 @@ pub fn main(registry: &Registry) -> ExitCode {
     run_program(std::env::args_os().collect(), registry).into()
 }
 
-/// Gives the exit status.
-fn run_program(arguments: Vec<OsString>, registry: &Registry) -> u8 {
+/// Runs the `vlpc` program on these arguments, of which the first is its name, and gives its exit status. It is for a
+/// host that has its own `main`, as Python does.
+pub fn run_program(arguments: Vec<OsString>, registry: &Registry) -> u8 {
     let cli = Cli::try_parse_from(&arguments).unwrap_or_else(|error| {
         if error.use_stderr() && arguments.iter().any(|argument| argument == "--json") {
             let text = error.to_string();
@@ -105,7 +103,7 @@ fn run_program(arguments: Vec<OsString>, registry: &Registry) -> u8 {
 fn dispatch(command: Option<Command>, registry: &Registry, console: &Console) -> Result<()> {
     match command {
         Some(Command::Calibrate(args)) => calibrate::run(&args, registry, console),
-        Some(Command::Locate(args)) => locate::run(&args, console),
+        Some(Command::Locate(args)) => locate::run(&args, registry, console),
         Some(Command::Run(args)) => run::run(&args, registry, console, ""),
         Some(Command::Transmit(args)) => transmit::run(&args, registry, console),
         Some(Command::Replay(args)) => replay::run(&args, registry, console),

@@ -1,63 +1,57 @@
 //! A progress bar on standard error, for a job that takes a while.
 
-use std::io::IsTerminal;
-use std::time::Duration;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
-use crossbeam_channel::{RecvTimeoutError, bounded};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::graph::Control;
+use crate::jobs::{Progress, Stage};
 
 /// A job that ends sooner than this shows no bar.
 const FIRST_AFTER: Duration = Duration::from_millis(500);
-const EVERY: Duration = Duration::from_millis(100);
+const SPIN_INTERVAL: Duration = Duration::from_millis(100);
 
-/// Does `work`, while a terminal is shown how far the graph of `control` has got.
-pub(super) fn while_showing<T>(control: Option<&Control>, work: impl FnOnce() -> T) -> T {
-    let Some(control) = control.filter(|_| std::io::stderr().is_terminal()) else { return work() };
-    let (working, done) = bounded::<()>(0);
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            let (bar, mut wait) = (ProgressBar::no_length(), FIRST_AFTER);
-            while done.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-                draw(&bar, control);
-                wait = EVERY;
+/// It is drawn only on a terminal, and is cleared when it is dropped.
+pub(super) struct Bar(ProgressBar);
+
+impl Bar {
+    pub fn new(is_shown: bool) -> Self {
+        Self(if is_shown { ProgressBar::no_length() } else { ProgressBar::hidden() })
+    }
+
+    /// What a job is to call as it advances.
+    pub fn callback(&self) -> impl Fn(Progress) + Send + Sync + use<> {
+        let (bar, started, shown) = (self.0.clone(), Instant::now(), Mutex::new(None));
+        move |Progress { stage, done, total, .. }| {
+            // A check says no more until it is done.
+            if bar.is_hidden() || (started.elapsed() < FIRST_AFTER && stage != Stage::Checking) {
+                return;
             }
-            bar.finish_and_clear();
-        });
-        let _working = working;
-        work()
-    })
+            let template = template(stage, total.is_some());
+            if shown.lock().unwrap_or_else(PoisonError::into_inner).replace(template) != Some(template) {
+                bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+                bar.enable_steady_tick(SPIN_INTERVAL);
+            }
+            let steps = if stage == Stage::Fitting { 100.0 } else { 1.0 };
+            bar.set_length((steps * total.unwrap_or(0.0)).ceil() as u64);
+            bar.set_position((steps * done) as u64);
+        }
+    }
 }
 
-fn draw(bar: &ProgressBar, control: &Control) {
-    let template = match control.total_s() {
-        Some(_) => "{bar:40} {pos} of {len} s of signal, {eta} left",
-        None => "{spinner} {pos} s of signal; Ctrl-C ends the run",
-    };
-    bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
-    bar.update(|state| {
-        state.set_len(control.total_s().unwrap_or(0.0).ceil() as u64);
-        state.set_pos(control.done_s() as u64);
-    });
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
 }
 
-/// Does `work`, which cannot tell how far it has got, while a terminal is shown that it goes on.
-pub(super) fn while_waiting<T>(message: &'static str, work: impl FnOnce() -> T) -> T {
-    let spinner = ProgressBar::new_spinner().with_message(message);
-    spinner.enable_steady_tick(EVERY);
-    let result = work();
-    spinner.finish_and_clear();
-    result
-}
-
-/// Does `work`, which tells the share of it that is done, while a terminal is shown that.
-pub(super) fn with_bar<T>(message: &'static str, work: impl FnOnce(&dyn Fn(f64)) -> T) -> T {
-    let style =
-        ProgressStyle::with_template("{msg} {bar:40} {percent} %").unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = ProgressBar::new(100).with_style(style).with_message(message);
-    bar.tick();
-    let result = work(&|share| bar.set_position((100.0 * share) as u64));
-    bar.finish_and_clear();
-    result
+fn template(stage: Stage, has_total: bool) -> &'static str {
+    match (stage, has_total) {
+        (Stage::Signal, true) => "{bar:40} {pos} of {len} s of signal, {eta} left",
+        (Stage::Signal, false) => "{spinner} {pos} s of signal; Ctrl-C ends the run",
+        (Stage::Rows, true) => "{bar:40} {pos} of {len} rows, {eta} left",
+        (Stage::Rows, false) => "{spinner} {pos} rows; Ctrl-C ends the run",
+        (Stage::Checking, _) => "{spinner} Checking the survey",
+        (Stage::Fitting, _) => "Fitting the room {bar:40} {percent} %",
+    }
 }

@@ -7,14 +7,14 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
-use super::flowgraphs::FlowgraphSource;
+use super::file_flags::CaptureFlags;
 use super::interrupt;
-use super::job::{Job, JobOutcome, Tuning};
+use super::launch::{Report, Tuning};
 use super::output::{Console, note};
 use super::web_flag::WebFlag;
 use crate::graph::Registry;
 use crate::io::RoomFile;
-use crate::io::capture::Headerless;
+use crate::jobs::Replay;
 use crate::{Error, ErrorKind, Result};
 
 /// Find the positions and the data in captures
@@ -63,7 +63,7 @@ pub(super) struct Args {
     #[command(flatten)]
     web: WebFlag,
     #[command(flatten)]
-    headerless: Headerless,
+    capture: CaptureFlags,
     #[command(flatten)]
     tuning: Tuning,
 }
@@ -79,7 +79,7 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
     if args.attitude.is_some() {
         return Err(Error::bad_input("an attitude belongs to one capture; replay them one at a time").at("--attitude"));
     }
-    if args.web.is_given() {
+    if args.web.port.is_some() {
         return Err(Error::bad_input("the page shows one capture; replay them one at a time").at("--web"));
     }
     RoomFile::load(&args.room)?;
@@ -87,28 +87,27 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
 }
 
 impl Args {
-    fn replay(&self, index: usize, registry: &Registry, console: &Console) -> Result<JobOutcome> {
-        let source = FlowgraphSource::built_in(if self.tones_only { "replay-tones" } else { "replay" })?;
-        let mut job = Job::new(source, Some(&self.room), registry)?;
-        job.inputs.extend(self.captures.iter().cloned());
-        job.file_flag("", "capture", Some(&self.captures[index]))?;
-        job.flag("--channel", "channel", self.channel)?;
-        job.flag("--window", "window_s", self.window)?;
-        job.flag("--hop", "hop_s", self.hop)?;
-        job.file_flag("--attitude", "attitude", self.attitude.as_deref())?;
-        job.flag("--smooth", "smooth", self.smooth.then_some(true))?;
-        job.flag("--receiver", "receiver", self.receiver)?;
-        self.web.apply(&mut job)?;
-        job.headerless(&self.headerless)?;
-        for (key, path) in [("receive", &self.receive), ("log", &self.log), ("report", &self.report)] {
-            job.file_flag(&format!("--{key}"), key, path.as_ref().map(|path| self.output_of(index, path)).as_deref())?;
-        }
-        job.tune(&self.tuning)?;
+    fn replay(&self, index: usize, registry: &Registry, console: &Console) -> Result<Report> {
+        let output = |path: &Option<PathBuf>| path.as_ref().map(|path| self.output_of(index, path));
+        let job = Replay::in_room(&RoomFile::load(&self.room)?)
+            .tones_only(self.tones_only)
+            .sparing(&self.captures)
+            .capture_file(&self.captures[index], &self.capture.options())
+            .smooth(self.smooth)
+            .if_some(self.web.port, Replay::web)
+            .with_some("channel", self.channel)
+            .with_some("window_s", self.window)
+            .with_some("hop_s", self.hop)
+            .with_some("receiver", self.receiver)
+            .with_some_file("attitude", self.attitude.as_ref())
+            .with_some_file("receive", output(&self.receive))
+            .with_some_file("log", output(&self.log))
+            .with_some_file("report", output(&self.report));
         let named = |error: Error| match error.kind() {
             ErrorKind::BadInput => naming(&self.captures[index], error),
             _ => error,
         };
-        job.run(console, self.captures.len() == 1).map_err(named)
+        self.tuning.launch(self.tuning.apply(job, registry), console, self.captures.len() == 1).map_err(named)
     }
 
     /// Of several captures, each has its name put before the extension, and its number if that is shared.
@@ -126,7 +125,7 @@ impl Args {
 }
 
 /// Replays every capture, as many at a time as there are cores. The results keep the captures' order.
-fn replay_all(args: &Args, registry: &Registry, console: &Console) -> Vec<Result<JobOutcome>> {
+fn replay_all(args: &Args, registry: &Registry, console: &Console) -> Vec<Result<Report>> {
     let (count, next) = (args.captures.len(), AtomicUsize::new(0));
     let (bar, (sender, results)) = (ProgressBar::new(count as u64), crossbeam_channel::unbounded());
     std::thread::scope(|scope| {
@@ -150,7 +149,7 @@ fn replay_all(args: &Args, registry: &Registry, console: &Console) -> Vec<Result
 }
 
 /// Prints every result, and fails as the first capture to fail did.
-fn print_all(captures: &[PathBuf], outcomes: Vec<Result<JobOutcome>>, console: &Console) -> Result<()> {
+fn print_all(captures: &[PathBuf], outcomes: Vec<Result<Report>>, console: &Console) -> Result<()> {
     let (mut values, mut text, mut errors) = (Vec::new(), String::new(), Vec::new());
     for (path, outcome) in captures.iter().zip(outcomes) {
         let capture = path.display();

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use super::card_flags::CardFlags;
-use super::flowgraphs::FlowgraphSource;
-use super::job::{Job, Tuning};
+use super::launch::Tuning;
 use super::link_flags::LinkFlags;
 use super::output::Console;
 use super::web_flag::WebFlag;
 use crate::graph::Registry;
+use crate::io::RoomFile;
+use crate::jobs::Run;
 use crate::{Error, Result};
 
 const DEFAULT: &str = "simulate";
@@ -68,34 +69,25 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, registry: &Registry, console: &Console, advice: &str) -> Result<()> {
-    let source = args.flowgraph.as_deref().map_or_else(|| FlowgraphSource::built_in(DEFAULT), FlowgraphSource::load)?;
-    let is_built_in = source.path.is_none();
-    let mut job = Job::new(source, args.room.as_deref(), registry)?;
-    args.web.apply(&mut job)?;
-    if args.web.is_given() {
-        // The page takes the place of the terminal's view, which would hide its address.
-        job.flowgraph_mut().unset_all("live");
-        if is_built_in && args.link.send.is_none() {
-            job.run_until_stopped();
-        }
-    }
-    args.link.apply(&mut job)?;
-    job.flag("--receiver", "receiver", args.receiver)?;
-    job.file_flag("--receive", "receive", args.receive.as_deref())?;
-    job.file_flag("--record", "record", args.record.as_deref())?;
-    job.file_flag("--log", "log", args.log.as_deref())?;
-    job.file_flag("--report", "report", args.report.as_deref())?;
-    job.flag("--live", "live", args.live.then_some(true))?;
+    let job = args.flowgraph.as_ref().map_or_else(|| Run::built_in(DEFAULT), Run::load)?;
+    let room = args.room.as_ref().map(RoomFile::load).transpose()?;
+    let mut job = args
+        .link
+        .apply(job.if_some(room.as_ref(), Run::room))?
+        .if_some(args.web.port, Run::web)
+        .with_some("receiver", args.receiver)
+        .with_some("live", args.live.then_some(true))
+        .with_some_file("receive", args.receive.as_ref())
+        .with_some_file("record", args.record.as_ref())
+        .with_some_file("log", args.log.as_ref())
+        .with_some_file("report", args.report.as_ref());
     if let Some(path) = &args.attitude {
         if path.as_os_str() == "-" && args.link.send.as_ref() == Some(path) {
             return Err(Error::bad_input("standard input cannot hold both it and the file to send").at("--attitude"));
         }
         let is_stream = path.as_os_str() == "-" || (path.exists() && !path.is_file());
-        job.file_flag("--attitude", if is_stream { "attitude_stream" } else { "attitude" }, Some(path))?;
+        job = job.with_file(if is_stream { "attitude_stream" } else { "attitude" }, path);
     }
-    args.card.apply(&mut job)?;
-    job.tune(&args.tuning)?;
-    // The live view has the terminal to itself.
-    let shows_progress = !job.flowgraph().is_switched_on("live");
-    job.run(console, shows_progress)?.print(console, advice)
+    let job = args.tuning.apply(args.card.apply(job), registry);
+    args.tuning.launch(job, console, true)?.print(console, advice)
 }

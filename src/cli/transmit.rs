@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::flowgraphs::FlowgraphSource;
-use super::job::{Job, Tuning};
+use super::launch::{Tuning, flag_of};
 use super::link_flags::LinkFlags;
 use super::output::Console;
 use crate::Result;
 use crate::graph::Registry;
+use crate::io::RoomFile;
+use crate::jobs::Transmit;
 
 /// Write the LEDs' drive to a WAV file, allocated for a receiver at a known position
 #[derive(clap::Args)]
@@ -29,9 +30,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result<()> {
-    let mut job = Job::new(FlowgraphSource::built_in("transmit")?, args.room.as_deref(), registry)?;
-    args.link.apply(&mut job)?;
-    job.file_flag("", "record", Some(&args.drive))?;
-    job.tune(&args.tuning)?;
-    job.run(console, true)?.print(console, "")
+    let room = args.room.as_ref().map_or_else(|| RoomFile::built_in("desk"), RoomFile::load)?;
+    let job = args.link.apply(Transmit::new(&room).keep_samples(false))?.with_file("record", &args.drive);
+    let label_of = |parameter: &str| if parameter == "record" { String::new() } else { flag_of(parameter) };
+    args.tuning.launch(args.tuning.apply(job, registry).labelled(label_of), console, true)?.print(console, "")
 }

@@ -8,13 +8,20 @@ use serde::{Deserialize, Serialize};
 /// A little-endian sample format that a user can name.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum SampleFormat {
+#[non_exhaustive]
+pub enum SampleFormat {
+    /// Unsigned 8-bit integers
     U8,
+    /// Signed 16-bit integers
     S16,
+    /// Signed 24-bit integers, in three bytes
     S24,
+    /// Signed 32-bit integers
     S32,
+    /// 32-bit floats
     #[default]
     F32,
+    /// 64-bit floats
     F64,
 }
 

@@ -128,7 +128,7 @@ impl Recording {
         let Some(meta_path) = &output.meta_path else {
             return Self::framed(&output.data_path, output.samples, Framing::Archive(ArchiveFraming::new(output)));
         };
-        std::fs::write(meta_path, &output.metadata).map_err(|cause| Error::writing(meta_path.display(), &cause))?;
+        super::whole_file::write(meta_path, &output.metadata)?;
         Self::framed(&output.data_path, output.samples, Framing::Bare)
     }
 

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::plot::Plot;
-use crate::{Error, Result};
+use crate::Result;
 
 const STYLE: &str = "\
 body{font:16px/1.5 system-ui,sans-serif;color:#1b1f24;background:#fff;max-width:84rem;margin:2rem auto;padding:0 1rem}
@@ -73,7 +73,7 @@ impl Page {
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
-        std::fs::write(path, self.html()).map_err(|cause| Error::writing(path.display(), &cause))
+        crate::io::whole_file::write(path, self.html())
     }
 }
 

@@ -3,10 +3,6 @@
 mod axis;
 mod draw;
 
-use std::path::Path;
-
-use crate::{Error, Result};
-
 /// How a series is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Mark {
@@ -133,15 +129,6 @@ impl Plot {
     pub fn rule_y(mut self, y: f64) -> Self {
         self.rules.push((1, y));
         self
-    }
-
-    /// The plot as an SVG element, which is also a whole file.
-    pub fn svg(&self) -> Result<String> {
-        draw::svg(self).map_err(|cause| Error::failed(format!("cannot draw \"{}\": {cause}", self.title)))
-    }
-
-    pub fn save(&self, path: &Path) -> Result<()> {
-        std::fs::write(path, self.svg()?).map_err(|cause| Error::writing(path.display(), &cause))
     }
 }
 

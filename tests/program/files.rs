@@ -171,8 +171,7 @@ fn a_closed_pipe_that_cuts_a_received_file_short_is_told_of() {
 #[test]
 fn a_height_under_another_name_is_not_ignored() {
     let desk = Desk::new();
-    desk.write("survey.csv", "x_m,y_m,z (cm),rss1,rss2,rss3,rss4\n0.5,0.5,20,0.1,0.1,0.1,0.1\n");
-    assert!(
-        desk.stderr("calibrate survey.csv --room desk --out out.toml", 2).contains("survey.csv:1: the column `z_cm`")
-    );
+    desk.write("survey.csv", "x_m,y_m,height,rss1,rss2,rss3,rss4\n0.5,0.5,20,0.1,0.1,0.1,0.1\n");
+    let error = desk.stderr("calibrate survey.csv --room desk --out out.toml", 2);
+    assert!(error.contains("survey.csv:1: the column `height`"), "{error}");
 }

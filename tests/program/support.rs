@@ -15,6 +15,15 @@ impl Desk {
         Self(TempDir::new().unwrap())
     }
 
+    /// A folder with the files of this case in `tests/data/faults`.
+    pub fn with_fault(case: &str) -> Self {
+        let desk = Self::new();
+        for file in project("tests/data/faults").join(case).read_dir().unwrap().map(Result::unwrap) {
+            desk.copy(file.path(), file.file_name().to_str().unwrap());
+        }
+        desk
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

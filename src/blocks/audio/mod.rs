@@ -7,8 +7,6 @@ mod wav_source;
 #[cfg(test)]
 mod wav_tests;
 
-pub(crate) use wav_source::DamageCount;
-
 use crate::graph::Registry;
 
 pub(super) fn register(registry: Registry) -> Registry {

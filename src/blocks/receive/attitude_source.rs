@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::blocks::link_state::LinkState;
 use crate::blocks::records::Tones;
 use crate::dsp::optics::Attitude;
 use crate::graph::prelude::*;
@@ -37,6 +38,7 @@ impl AttitudeSource {
                     .about_parameter("attitude_stream"));
             }
         };
+        LinkState::of(setup).needs_times.set(Some("--attitude"));
         Ok(Some(Self { supply, asked: 0, missed: 0 }))
     }
 
@@ -49,6 +51,7 @@ impl AttitudeSource {
     /// The mean attitude while these tones were measured.
     pub fn during(&mut self, tones: &Tones) -> Option<Attitude> {
         let attitude = match &mut self.supply {
+            _ if tones.known_time_s().is_none() => None,
             Supply::File(file) => file.track.over(tones.time_s, tones.positioning_time_s),
             Supply::Pending(_) => None,
             Supply::Stream(stream) => stream.over(tones.time_s, tones.positioning_time_s),

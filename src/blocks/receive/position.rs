@@ -72,10 +72,12 @@ impl Block for PositionFit {
         let mut outcome = Ok(());
         let progress = self.tones.map_into(&mut self.positions, |tones| {
             let readings = tones.readings(room.receiver.rss_floor);
-            let attitude = self.attitudes.as_mut().and_then(|source| source.during(tones));
+            let attitude = self.attitudes.as_mut().map_or(tones.attitude, |source| source.during(tones));
             self.locator.set_normal(room.receiver.normal_in(attitude));
             let (fix, aided) = if tones.fault.is_some() {
                 (Err(NoFix::FaultyFrame), None)
+            } else if tones.known_time_s().is_none() {
+                (self.locator.locate(&readings), None)
             } else {
                 let located = self.locator.follow_at(tones.time_s, &readings);
                 (located.fix, located.aided)

@@ -44,9 +44,10 @@ impl BlockType for TrackerBlock {
 impl Block for TrackerBlock {
     fn step(&mut self) -> Result<Progress> {
         self.positions.map_into(&mut self.tracks, |position| Track {
-            smoothed: self
-                .tracker
-                .update(position.tones.time_s, position.aided.as_ref().or(position.fix.as_ref().ok())),
+            smoothed: position
+                .tones
+                .known_time_s()
+                .and_then(|time_s| self.tracker.update(time_s, position.aided.as_ref().or(position.fix.as_ref().ok()))),
             position: position.clone(),
         })
     }

@@ -78,7 +78,7 @@ impl Item for Receipt {
 pub struct Truth {
     /// The transmitter's number for the frame.
     pub frame: u64,
-    /// Where the receiver was in the middle of it.
+    /// Where the receiver was in the middle of it. A table that gives no height has a z of NaN.
     pub at_m: Point,
     /// Whether the true gain was below the plan's least; `None` if it had no promised data for this receiver.
     pub outage: Option<bool>,

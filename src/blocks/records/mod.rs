@@ -6,7 +6,8 @@
 mod control;
 mod interference;
 mod link;
-mod log_entry;
+mod located_row;
+mod log_row;
 mod position;
 mod receiver;
 mod row;
@@ -15,6 +16,8 @@ mod signal;
 pub use control::{Decision, Tick};
 pub use interference::Interference;
 pub use link::{Delivery, Packet, Plan, Receipt, Truth};
+pub use located_row::LocatedRow;
+pub use log_row::LogRow;
 pub use position::{Choice, Position, Track};
 pub(crate) use receiver::ReceiverNumber;
 pub use row::Row;

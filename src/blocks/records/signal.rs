@@ -1,14 +1,14 @@
 //! Records of the received signal.
 
 use num_complex::Complex32;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::dsp::modem::frame::Header;
-use crate::dsp::optics::PerLed;
+use crate::dsp::optics::{Attitude, PerLed};
 use crate::graph::Item;
 
 /// Why a frame's samples cannot be trusted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Fault {
@@ -59,7 +59,7 @@ impl Item for Frame {
 pub struct Tones {
     /// The number of the frame or window.
     pub frame: u64,
-    /// Its middle, from the start of the input.
+    /// Its middle, from the start of the input; NaN for a table's row that has no time.
     pub time_s: f64,
     /// What the frame was sent with; `None` for fixed tones, and when the header was not read.
     pub header: Option<Header>,
@@ -75,6 +75,14 @@ pub struct Tones {
     pub noise_density: f64,
     /// T_p: the window over its equivalent noise bandwidth in bins.
     pub positioning_time_s: f64,
+    /// Which way the receiver faced, where a table's row says so itself.
+    pub(crate) attitude: Option<Attitude>,
+}
+
+impl Tones {
+    pub(crate) fn known_time_s(&self) -> Option<f64> {
+        Some(self.time_s).filter(|time_s| !time_s.is_nan())
+    }
 }
 
 impl Item for Tones {

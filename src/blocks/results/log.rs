@@ -2,9 +2,11 @@
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use crate::blocks::link_config;
-use crate::blocks::records::Row;
+use crate::blocks::link_state::LinkState;
+use crate::blocks::records::{LocatedRow, LogRow, Row};
 use crate::graph::prelude::*;
 use crate::io::table::{RowEncoder, TableFile, TableFormat, TableWriter};
 use crate::io::writer_thread::{Backlog, WriterThread};
@@ -21,10 +23,25 @@ const BACKLOG: Backlog = Backlog { batch: 1 << 17, capacity: 1 << 20 };
 pub(super) struct Params {
     /// The file: .jsonl for JSON Lines, .csv for a table, or `-` for JSON Lines on standard output.
     log: Option<PathBuf>,
+    /// Which fields a row has.
+    #[serde(default)]
+    fields: Fields,
+}
+
+#[derive(Clone, Copy, Default, Deserialize, serde::Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+enum Fields {
+    /// Those of a frame or a window.
+    #[default]
+    Frame,
+    /// Those of `locate`, for the rows of a table.
+    Table,
 }
 
 pub(super) struct Log {
     path: Option<PathBuf>,
+    fields: Fields,
+    link: Rc<LinkState>,
     rows: Vec<Input<Row>>,
     /// Each receiver's rows that wait for their turn.
     waiting: Vec<VecDeque<Row>>,
@@ -54,6 +71,8 @@ impl BlockType for Log {
         let rows = setup.inputs(super::ROWS.name)?;
         Ok(Self {
             path: params.log,
+            fields: params.fields,
+            link: LinkState::of(setup),
             waiting: vec![VecDeque::new(); rows.len()],
             rows,
             leds: file.room.leds.len(),
@@ -67,9 +86,12 @@ impl BlockType for Log {
 impl Block for Log {
     fn start(&mut self) -> Result<()> {
         let Some(path) = &self.path else { return Ok(()) };
-        let table =
-            Row::PER_LED_FIELDS.iter().fold(TableWriter::create(path)?, |table, key| table.with_list(key, self.leds));
-        self.writer = Some(LogWriter { encoder: table.encoder, thread: WriterThread::spawn(table.file, BACKLOG)? });
+        let table = LogRow::PER_LED_FIELDS
+            .iter()
+            .fold(TableWriter::create(path)?, |table, key| table.with_list(key, self.leds));
+        // Whoever follows a live run gets each row at once.
+        let backlog = if self.link.is_paced() { Backlog { batch: 1, ..BACKLOG } } else { BACKLOG };
+        self.writer = Some(LogWriter { encoder: table.encoder, thread: WriterThread::spawn(table.file, backlog)? });
         Ok(())
     }
 
@@ -112,7 +134,11 @@ impl Log {
         let earliest = queues.min_by(|a, b| a[0].tones().time_s.total_cmp(&b[0].tones().time_s));
         let (Some(waiting), Some(writer)) = (earliest, &mut self.writer) else { return Ok(false) };
         waiting[0].peak_power = Some(self.peak_power);
-        writer.thread.send(writer.encoder.encode(&waiting[0])?.iter().copied());
+        let line = match self.fields {
+            Fields::Frame => writer.encoder.encode(&waiting[0])?,
+            Fields::Table => writer.encoder.encode(&LocatedRow::from(&waiting[0]))?,
+        };
+        writer.thread.send(line.iter().copied());
         waiting.pop_front();
         self.written += 1;
         Ok(true)

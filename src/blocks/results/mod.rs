@@ -5,6 +5,7 @@ mod log;
 mod report;
 mod smoother;
 mod summary;
+mod table_summary;
 #[cfg(test)]
 mod testing;
 mod view;
@@ -23,6 +24,7 @@ const SAMPLES: Port =
 
 pub(super) fn register(registry: Registry) -> Registry {
     let registry = registry.with::<collect::Collect>().with::<log::Log>().with::<report::Report>();
+    let registry = registry.with::<table_summary::TableSummary>();
     registry.with::<smoother::Smoother>().with::<summary::RunSummary>().with::<view::View>().with::<web::Web>()
 }
 

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use crate::blocks::link_config;
+use crate::blocks::link_state::LinkState;
 use crate::blocks::records::Row;
 use crate::dsp::position::{TrackPoint, smooth_track};
 use crate::graph::prelude::*;
@@ -44,6 +45,9 @@ impl BlockType for Smoother {
 
     fn new(Params { smooth }: Params, setup: &mut Setup) -> Result<Self> {
         let (input, output) = (setup.input("in")?, setup.output("out")?);
+        if smooth {
+            LinkState::of(setup).needs_times.set(Some("--smooth"));
+        }
         Ok(Self { input, output, is_on: smooth, file: link_config::room(setup)?, held: VecDeque::new(), ready: 0 })
     }
 }
@@ -77,9 +81,10 @@ impl Smoother {
             normal: room.receiver.normal_in(row.track.position.attitude),
             motion: row.track.smoothed.clone(),
         };
-        let mut points: Vec<_> = self.held.iter().map(point).collect();
+        let is_timed = |row: &Row| row.tones().known_time_s().is_some();
+        let mut points: Vec<_> = self.held.iter().filter(|row| is_timed(row)).map(point).collect();
         smooth_track(room, HOLD_S, &mut points);
-        for (row, point) in self.held.iter_mut().zip(points).take(count) {
+        for (row, point) in self.held.iter_mut().take(count).filter(|row| is_timed(row)).zip(points) {
             row.track.smoothed = point.motion;
         }
         self.ready = count;

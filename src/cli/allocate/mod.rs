@@ -1,10 +1,8 @@
 //! `vlpc allocate`: the powers for one position and rate, or a sweep of either.
 
 mod answer;
-mod cases;
 mod sweep;
 
-use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::ArgGroup;
@@ -12,21 +10,16 @@ use clap::ArgGroup;
 use super::link_flags::parse_rate;
 use super::output::{Console, note};
 use super::position::parse_position;
-use crate::dsp::allocation::{Budget, Headroom, Problem, Scheme, Solver};
-use crate::report::check_ending;
-use crate::report::page::Page;
-
+use super::progress::Bar;
+use crate::dsp::allocation::{Headroom, Scheme, Solver};
 use crate::io::RoomFile;
 use crate::io::table::TableFormat;
+use crate::jobs::allocate::POSITIVE;
+use crate::jobs::{Allocate, Case, Goal, Monitor};
+use crate::report::check_ending;
+use crate::report::page::Page;
 use crate::{Error, Result};
-use answer::{Answer, Goal};
-pub use cases::{AllocationCase, AllocationMethod, allocate_each};
 use sweep::{Rates, Sweep};
-
-/// The noise that is assumed when neither the room nor `--noise` gives any.
-const USUAL_NOISE_RMS: f64 = 1e-3;
-/// The numbers above 0 whose squares are still safe to compute with.
-const POSITIVE: Range<f64> = 1e-30..1e30;
 
 /// Split the power between tones and data at one position, or map what a room can do
 #[derive(clap::Args)]
@@ -100,30 +93,34 @@ fn parse_area(text: &str) -> Result<[[f64; 2]; 2], String> {
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let file = RoomFile::load(&args.room)?;
     check_outputs(args, console)?;
-    let (budget, assumption) = budget(&file, args.noise);
-    assumption.iter().for_each(|assumption| note(format_args!("note: {assumption}")));
-    let mut problem = Problem::new(&file.room, budget, file.room.point(args.at.unwrap_or_default()));
-    problem.scheme = args.scheme;
-    problem.outage = args.outage;
-    problem.headroom = args.headroom;
-    problem.solver = args.solver;
+    let job = Allocate::new(&file, args.noise)?.scheme(args.scheme).headroom(args.headroom).solver(args.solver);
+    job.assumption().iter().for_each(|assumption| note(format_args!("note: {assumption}")));
+    job.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
     let goal = Goal::new(args.rate, args.max_crlb);
     let goal = goal.ok_or_else(|| Error::bad_input("it needs --rate max").at("--max-crlb"))?;
     if args.scheme == Scheme::Equal && (args.rate > 0.0 || args.rates.is_some()) {
         note("note: `equal` gives the data no power, whatever the rate");
     }
 
-    let sweep = match (args.rates, args.grid) {
-        (Some(rates), _) => Sweep::over_rates(&problem, rates)?,
-        (_, Some(step_m)) => Sweep::over_floor(&problem, goal, step_m, args.area)?,
+    let case = Case::new(args.at.unwrap_or_default(), goal).outage(args.outage);
+    let mut problem = job.problem;
+    problem.at_m = file.room.point(case.at_m);
+    problem.outage = case.outage;
+    let cases = match (args.rates, args.grid) {
+        (Some(rates), _) => sweep::over_rates(case, rates)?,
+        (_, Some(step_m)) => sweep::over_floor(case, &file.room, step_m, args.area)?,
         _ => {
-            let answer = Answer::new(&problem, goal)?;
+            let answer = job.solve(&case)?;
             if let Some(path) = &args.log {
                 answer::write_table(path, [&answer], file.room.leds.len())?;
             }
-            return answer.print(&problem, args.rounds, console);
+            return answer::print(&answer, &problem, args.rounds, console);
         }
     };
+    let bar = Bar::new(true);
+    let answers = job.monitor(Monitor::default().on_progress(bar.callback())).run(&cases)?;
+    drop(bar);
+    let sweep = Sweep { problem, step_m: args.grid, goal: cases[0].goal, answers };
     if let Some(path) = &args.log {
         answer::write_table(path, &sweep.answers, file.room.leds.len())?;
     }
@@ -146,32 +143,4 @@ fn check_outputs(args: &Args, console: &Console) -> Result<()> {
     }
     args.log.as_deref().map(TableFormat::of).transpose()?;
     console.check_files([&args.room], outputs())
-}
-
-/// The room's budget, with a sound card's figures for whatever it leaves out, and a note on what was assumed.
-fn budget(file: &RoomFile, noise_rms: Option<f64>) -> (Budget, Option<String>) {
-    let card =
-        Budget::sampled(file.room.waveform, file.room.driven_leds().count(), noise_rms.unwrap_or(USUAL_NOISE_RMS));
-    let mut defaults = card;
-    let mut assumption = None;
-
-    let gives_noise = file.gives_budget_key("tone_noise") && file.gives_budget_key("data_noise");
-    if gives_noise {
-        // Such a budget is not a sound card's, and its powers may be on any scale.
-        defaults.min_tone_power = 0.0;
-        let missing = file.missing_budget_keys();
-        let assumed: Vec<_> =
-            missing.into_iter().filter(|key| !matches!(*key, "position_error_m" | "min_tone_power")).collect();
-        if !assumed.is_empty() {
-            assumption = Some(format!("{} leaves out {}; taking a sound card's", file.name, assumed.join(", ")));
-        }
-    } else if noise_rms.is_none() {
-        assumption =
-            Some(format!("{} does not give both noise figures; assuming --noise {USUAL_NOISE_RMS}", file.name));
-    }
-    let mut budget = file.budget(defaults);
-    if noise_rms.is_some() {
-        (budget.tone_noise, budget.data_noise) = (card.tone_noise, card.data_noise);
-    }
-    (budget, assumption)
 }

@@ -2,17 +2,16 @@
 
 use std::str::FromStr;
 
-use indicatif::ProgressIterator;
 use serde_json::json;
 
-use super::answer::{Answer, Goal};
 use crate::cli::output::Console;
 use crate::dsp::allocation::Problem;
 use crate::dsp::optics::Room;
+use crate::jobs::{Answer, Case, Goal};
 use crate::report::numbers::{figure, rate, rate_at_most, rate_unit};
 use crate::report::page::Page;
 use crate::report::plot::{HeatMap, Plot, Series};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 /// The most allocations in a sweep: a 25 m square in steps of 5 cm.
 const MAX_POINTS: f64 = 260_000.0;
@@ -53,45 +52,37 @@ fn within_limit(points: f64, flag: &str) -> Result<usize> {
     Err(Error::bad_input(format!("{flag} asks for more than {MAX_POINTS} allocations; take larger steps")))
 }
 
+/// `case` at each of the rates.
+pub(super) fn over_rates(case: Case, Rates { from_bps, to_bps, step_bps }: Rates) -> Result<Vec<Case>> {
+    let count = within_limit(points_in(to_bps - from_bps, step_bps), "--rates")?;
+    Ok((0..count).map(|index| Case { goal: Goal::RateBps(from_bps + index as f64 * step_bps), ..case }).collect())
+}
+
+/// `case` at each point of a grid.
+pub(super) fn over_floor(case: Case, room: &Room, step_m: f64, area: Option<[[f64; 2]; 2]>) -> Result<Vec<Case>> {
+    let [one, other] = area.unwrap_or_else(|| usual_area(room, step_m));
+    let [columns, rows] = [0, 1].map(|axis| points_in((one[axis] - other[axis]).abs(), step_m));
+    let (count, columns) = (within_limit(columns * rows, "--grid")?, columns as usize);
+    // Rounding to a nanometre keeps 0.30000000000000004 out of the table.
+    let position =
+        |axis: usize, index: usize| ((one[axis].min(other[axis]) + index as f64 * step_m) * 1e9).round() / 1e9;
+    Ok((0..count)
+        .map(|index| Case { at_m: [position(0, index % columns), position(1, index / columns)], ..case })
+        .collect())
+}
+
 /// The answers of a sweep.
 pub(super) struct Sweep<'a> {
-    problem: Problem<'a>,
+    pub problem: Problem<'a>,
     /// The grid's step; `None` for a sweep of the rate.
-    step_m: Option<f64>,
+    pub step_m: Option<f64>,
     /// What the first answer is for, and on a grid all of them.
-    goal: Goal,
+    pub goal: Goal,
     /// At least one.
     pub answers: Vec<Answer>,
 }
 
-impl<'a> Sweep<'a> {
-    pub fn over_rates(problem: &Problem<'a>, Rates { from_bps, to_bps, step_bps }: Rates) -> Result<Self> {
-        let count = within_limit(points_in(to_bps - from_bps, step_bps), "--rates")?;
-        let answers =
-            (0..count).progress().map(|index| solve(problem, Goal::RateBps(from_bps + index as f64 * step_bps)));
-        Ok(Self {
-            problem: *problem,
-            step_m: None,
-            goal: Goal::RateBps(from_bps),
-            answers: answers.collect::<Result<_>>()?,
-        })
-    }
-
-    pub fn over_floor(problem: &Problem<'a>, goal: Goal, step_m: f64, area: Option<[[f64; 2]; 2]>) -> Result<Self> {
-        let [one, other] = area.unwrap_or_else(|| usual_area(problem.room, step_m));
-        let [columns, rows] = [0, 1].map(|axis| points_in((one[axis] - other[axis]).abs(), step_m));
-        let (count, columns) = (within_limit(columns * rows, "--grid")?, columns as usize);
-        // Rounding to a nanometre keeps 0.30000000000000004 out of the table.
-        let position =
-            |axis: usize, index: usize| ((one[axis].min(other[axis]) + index as f64 * step_m) * 1e9).round() / 1e9;
-        let answers = (0..count).progress().map(|index| {
-            let mut problem = *problem;
-            problem.at_m = problem.room.point([position(0, index % columns), position(1, index / columns)]);
-            solve(&problem, goal)
-        });
-        Ok(Self { problem: *problem, step_m: Some(step_m), goal, answers: answers.collect::<Result<_>>()? })
-    }
-
+impl Sweep<'_> {
     fn feasible_points(&self) -> usize {
         self.answers.iter().filter(|answer| answer.feasible).count()
     }
@@ -170,15 +161,6 @@ impl<'a> Sweep<'a> {
         self.plots().iter().try_for_each(|plot| page.plot(plot, ""))?;
         Ok(page)
     }
-}
-
-/// Solves one point of a sweep, and names it if the solver fails there.
-pub(super) fn solve(problem: &Problem, goal: Goal) -> Result<Answer> {
-    let [x_m, y_m, _] = problem.at_m;
-    Answer::new(problem, goal).map_err(|error| match error.kind() {
-        ErrorKind::Failed => error.at(format_args!("at ({x_m}, {y_m}) and {goal}")),
-        _ => error,
-    })
 }
 
 fn crlb_mm(answer: &Answer) -> Option<f64> {

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use crate::Result;
-use crate::cli::flowgraphs::FlowgraphSource;
 use crate::dsp::optics::Room;
 use crate::dsp::tones;
 use crate::graph::{Context, Flowgraph, Registry};
 use crate::io::RoomFile;
+use crate::jobs::flowgraph::FlowgraphSource;
 
 /// The RMS of the noise under fixed tones, as a fraction of the strongest.
 const NOISE: f64 = 0.01;

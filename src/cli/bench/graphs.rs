@@ -5,14 +5,15 @@ use std::path::Path;
 
 use tempfile::TempDir;
 
+use super::args::Args;
 use super::captures::Content;
 use super::cases::Case;
 use super::measurement::{Detail, Measurement};
 use super::profile::Profile;
-use super::{Args, feed, wiring};
-use crate::cli::flowgraphs::FlowgraphSource;
+use super::{feed, wiring};
 use crate::graph::{BlockInfo, Context, Flowgraph, Registry};
 use crate::io::RoomFile;
+use crate::jobs::flowgraph::FlowgraphSource;
 use crate::{Error, Result};
 
 /// The built-in flowgraphs of the link that need no device or network. Its blocks are measured in them.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Effort;
+use super::args::Effort;
 use super::measurement::{Detail, Measurement, Run, Share};
 use crate::graph::{BlockTime, Context, Flowgraph, Registry};
 use crate::{Error, Result};

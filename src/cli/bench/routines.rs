@@ -6,7 +6,7 @@ use std::time::Duration;
 use cpu_time::ThreadTime;
 use num_complex::Complex32;
 
-use super::Effort;
+use super::args::Effort;
 use super::measurement::{Detail, Measurement, Run};
 use crate::dsp::allocation::{Demand, Headroom, Problem, Scheme};
 use crate::dsp::modem::frame::{FrameFormat, Mode};

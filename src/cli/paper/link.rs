@@ -3,7 +3,7 @@
 use indicatif::ProgressIterator;
 use serde::Serialize;
 
-use super::Results;
+use super::results::Results;
 use super::study::{AT_M, Path, Study};
 use crate::blocks::records::Row;
 use crate::blocks::{built_in_flowgraph, registry};

@@ -4,19 +4,19 @@ mod link;
 mod moving;
 mod outage;
 mod position;
+mod results;
 mod study;
 mod tradeoff;
 
 use std::path::PathBuf;
 
-use serde::Serialize;
 use serde_json::json;
 
 use super::output::Console;
-use crate::io::table::TableWriter;
 use crate::report::page::Page;
 use crate::report::plot::{Plot, Series};
 use crate::{Error, Result};
+use results::Results;
 use study::{AT_M, Study};
 
 /// Run the experiments of the paper that vlpc is built on, into tables, plots and a page
@@ -78,50 +78,4 @@ fn introduce(study: &Study, results: &mut Results) -> Result<()> {
         results.plot(&format!("layout-{}", file.room.leds.len()), &plot)?;
     }
     Ok(())
-}
-
-/// The folder of results, and the page that shows them.
-struct Results {
-    folder: PathBuf,
-    page: Page,
-    files: Vec<String>,
-}
-
-impl Results {
-    fn path(&mut self, name: String) -> PathBuf {
-        let path = self.folder.join(&name);
-        self.files.push(name);
-        path
-    }
-
-    /// Saves a plot and puts it on the page.
-    fn plot(&mut self, stem: &str, plot: &Plot) -> Result<()> {
-        let name = format!("{stem}.svg");
-        self.page.plot(plot, &name)?;
-        plot.save(&self.path(name))
-    }
-
-    fn table(&mut self, stem: &str, rows: impl IntoIterator<Item = impl Serialize>) -> Result<()> {
-        let mut table = TableWriter::create(&self.path(format!("{stem}.csv")))?;
-        rows.into_iter().try_for_each(|row| table.write(&row))?;
-        table.flush()
-    }
-
-    /// Saves distributions as their quantiles. Each comes with the fields that name it, and its values in order.
-    fn distributions<'a>(
-        &mut self,
-        stem: &str,
-        quantity: &str,
-        all: impl IntoIterator<Item = (serde_json::Value, &'a [f64])>,
-    ) -> Result<()> {
-        let rows = all.into_iter().flat_map(|(names, sorted)| {
-            (0..=500).map(move |step| {
-                let (mut row, probability) = (names.clone(), f64::from(step) / 500.0);
-                row["probability"] = probability.into();
-                row[quantity] = study::quantile(sorted, probability).into();
-                row
-            })
-        });
-        self.table(stem, rows)
-    }
 }

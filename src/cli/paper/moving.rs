@@ -3,7 +3,7 @@
 use indicatif::ProgressIterator;
 use serde::Serialize;
 
-use super::Results;
+use super::results::Results;
 use super::study::Study;
 use crate::Result;
 use crate::blocks::{built_in_flowgraph, registry};

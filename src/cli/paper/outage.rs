@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::Results;
+use super::results::Results;
 use super::study::{Design, OUTAGES, Path, RATE_BPS, ROBUST, Study, quantile, sorted};
 use crate::dsp::allocation::{self, ErrorLaw, RateBound};
 use crate::dsp::optics::Fisher;

@@ -5,7 +5,7 @@ use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 
-use super::Results;
+use super::results::Results;
 use super::study::{Design, OUTAGES, Path, RATE_BPS, Study, quantile, sorted};
 use crate::dsp::position::{Locator, Reading};
 use crate::report::plot::{Plot, Series};

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::Results;
+use super::results::Results;
 use super::study::{Design, OUTAGES, Study};
 use crate::dsp::allocation::Error::Infeasible;
 use crate::report::plot::{Plot, Series};

@@ -6,6 +6,7 @@
 
 use super::store::Packing;
 use super::{Array, Content, Element, ElementKind, Extent, MAX_ARRAYS, Store, Unpacked, add_array};
+use crate::io::heading::field_name;
 use crate::io::text::excerpt;
 use crate::{Error, Result};
 
@@ -21,6 +22,8 @@ const LOGICAL_FLAG: u32 = 0x200;
 const COMPLEX_FLAG: u32 = 0x800;
 /// How deeply structures are entered.
 const MAX_DEPTH: usize = 8;
+/// The longest array of structures that is entered: enough for an instrument's channels, and not for a structure a row.
+const MAX_STRUCTURES: u64 = 16;
 /// The largest element that is read whole: a name or a shape, and the names of a structure's fields.
 const MAX_SMALL_BYTES: usize = 512;
 const MAX_FIELD_NAMES_BYTES: usize = 64 * MAX_ARRAYS;
@@ -130,7 +133,8 @@ impl Parser {
         let (extent, content) = (self.extent.clone(), Content::Other(other_class(flags)));
         let mut array = Array { name, shape, is_column_major: true, content, scalar: None, extent, start: 0 };
 
-        if class == STRUCTURE && array.items() == 1 && depth < MAX_DEPTH && self.fields(&array.name, depth, arrays)? {
+        let is_entered = class == STRUCTURE && (1..=MAX_STRUCTURES).contains(&array.items()) && depth < MAX_DEPTH;
+        if is_entered && self.fields(&array, depth, arrays)? {
             return Ok(end);
         }
         if let Some(class) = numeric_class(class).filter(|_| flags & LOGICAL_FLAG == 0) {
@@ -155,15 +159,18 @@ impl Parser {
         array.read_scalar(&mut self.reader)
     }
 
-    /// Lists the fields of a structure, and says whether it has any.
-    fn fields(&mut self, parent: &str, depth: usize, arrays: &mut Vec<Array>) -> Result<bool> {
+    /// Lists the fields of a structure or an array of them, and says whether it has any.
+    fn fields(&mut self, array: &Array, depth: usize, arrays: &mut Vec<Array>) -> Result<bool> {
         let name_bytes = *self.integers()?.first().ok_or_else(damaged)? as usize;
         let names = self.data(MAX_FIELD_NAMES_BYTES)?;
         let mut end = self.reader.position();
-        for name in names.chunks(name_bytes.max(1)) {
-            // A field's data are skipped only on the way to the next, so those of the last are not unpacked.
-            self.reader.skip(end.checked_sub(self.reader.position()).ok_or_else(damaged)?)?;
-            end = self.matrix(Some(format!("{parent}.{}", name_of(name))), depth + 1, arrays)?;
+        for number in 1..=array.items() {
+            let parent = if array.items() == 1 { array.name.clone() } else { format!("{}({number})", array.name) };
+            for name in names.chunks(name_bytes.max(1)) {
+                // A field's data are skipped only on the way to the next, so those of the last are not unpacked.
+                self.reader.skip(end.checked_sub(self.reader.position()).ok_or_else(damaged)?)?;
+                end = self.matrix(Some(field_name(&parent, &name_of(name))), depth + 1, arrays)?;
+            }
         }
         Ok(!names.is_empty())
     }

@@ -1,179 +1,136 @@
-//! The columns that give an attitude: a tilt, Euler angles or a quaternion.
+//! The attitude of each row of a table.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use crate::dsp::optics::{Attitude, Tilt};
-use crate::io::table::Table;
+use super::form::{FORMS, Form, Kind, UP};
+use crate::dsp::optics::Attitude;
+use crate::io::table::Sheet;
 use crate::{Error, Result};
 
-pub(super) const FORMS: &str = "an attitude is `tilt_deg` and `tilt_azimuth_deg`; or `roll_deg`, `pitch_deg` and \
-                                `yaw_deg`; or a quaternion `qw`, `qx`, `qy` and `qz`";
-/// What a quaternion's w, x, y and z may follow. ROS writes the last two.
-const QUATERNION_STEMS: [&str; 5] = ["q", "quat_", "quaternion_", "orientation_", "field_orientation_"];
-/// Columns that look like part of an attitude.
-const LOOKALIKES: [&str; 12] = [
-    "tilt",
-    "tilt_azimuth_deg",
-    "tilt_azimuth_rad",
-    "roll",
-    "roll_deg",
-    "roll_rad",
-    "pitch",
-    "pitch_deg",
-    "pitch_rad",
-    "qw",
-    "qx",
-    "q1",
-];
+/// What the columns of an attitude are like.
+const PARTS: [&str; 8] = ["tilt_deg", "roll_deg", "pitch_deg", "yaw_deg", "qw", "q_w", "quat", "quaternion"];
 /// Two forms agree if their axes are within this angle.
 const AGREEMENT_DEG: f64 = 1.0;
-const UP: [f64; 3] = [0.0, 0.0, 1.0];
 
-/// One way of giving an attitude, and the names of its columns.
-pub(super) struct Form {
-    pub columns: Vec<String>,
-    kind: Kind,
-    /// Degrees in the unit of its angles.
-    unit_deg: f64,
+/// A row's attitude, or what is wrong with it.
+type Found = Result<Attitude, Lack>;
+
+#[derive(Clone)]
+enum Lack {
+    EmptyCell,
+    Fault(String),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Tilt,
-    Euler,
-    Quaternion,
-}
-
-impl Form {
-    /// Every form, from the one that says most.
-    pub fn all() -> Vec<Self> {
-        let mut forms = Vec::new();
-        let mut add = |kind, unit_deg, columns: &[String]| forms.push(Self { columns: columns.into(), kind, unit_deg });
-        for stem in QUATERNION_STEMS {
-            add(Kind::Quaternion, 1.0, &["w", "x", "y", "z"].map(|part| format!("{stem}{part}")));
-        }
-        add(Kind::Quaternion, 1.0, &[0, 1, 2, 3].map(|part| format!("q{part}")));
-        let angles: [(Kind, &[&str]); 3] = [
-            (Kind::Euler, &["roll", "pitch", "yaw"]),
-            (Kind::Tilt, &["tilt", "tilt_azimuth"]),
-            (Kind::Tilt, &["tilt"]),
-        ];
-        for (kind, stems) in angles {
-            for (unit, unit_deg) in [("deg", 1.0), ("rad", 1f64.to_degrees())] {
-                add(kind, unit_deg, &stems.iter().map(|stem| format!("{stem}_{unit}")).collect::<Vec<_>>());
-            }
-        }
-        forms
-    }
-
-    fn is_in(&self, table: &Table) -> bool {
-        self.columns.iter().all(|name| table.has(name))
-    }
-
-    /// Each row's attitude; `None` where one of its cells is empty.
-    fn read(&self, table: &Table) -> Result<Vec<Option<Attitude>>> {
-        let columns = self.columns.iter().map(|name| table.numbers(name)).collect::<Result<Vec<_>>>()?;
-        let of_row = |row: usize| {
-            let values: Option<Vec<f64>> = columns.iter().map(|column| column[row]).collect();
-            let attitude = values.map(|values| self.attitude(&values)).transpose();
-            attitude.map_err(|cause| Error::bad_input(cause).at(table.location(row)))
+/// What was measured; `None` where a row gives none. Whatever is left out or assumed is added to the sheet's doubts,
+/// with `consequence` for a row. With `is_sample`, these rows speak for the table, which is refused if most are faulty.
+pub(crate) fn read(sheet: &mut Sheet, consequence: &str, is_sample: bool) -> Result<Vec<Option<Attitude>>> {
+    let Some(rows) = read_best_form(sheet)? else {
+        sheet.warn_of_lookalikes(&PARTS, FORMS);
+        return Ok(vec![None; sheet.rows()]);
+    };
+    let is_faulty = |found: &&Found| matches!(found, Err(Lack::Fault(_)));
+    let is_wrong_form = is_sample && rows.iter().filter(is_faulty).count() > rows.iter().flatten().count();
+    for (row, found) in rows.iter().enumerate() {
+        let cause = match found {
+            Ok(_) => continue,
+            Err(Lack::Fault(fault)) if is_wrong_form => return Err(Error::bad_input(fault).at(sheet.location(row))),
+            Err(Lack::Fault(fault)) => fault,
+            Err(Lack::EmptyCell) => "a cell of the attitude is empty",
         };
-        (0..table.rows()).map(of_row).collect()
+        sheet.doubts.about_row(sheet.location(row), format!("{cause}; {consequence}"));
     }
-
-    fn attitude(&self, values: &[f64]) -> Result<Attitude, String> {
-        let names = || format!("`{}`", self.columns.join("`, `"));
-        let degrees = |index: usize| values.get(index).map_or(0.0, |angle| angle * self.unit_deg);
-        let attitude = match self.kind {
-            Kind::Tilt => Attitude::from_tilt(Tilt { angle_deg: degrees(0), azimuth_deg: degrees(1) }),
-            Kind::Euler => Attitude::from_euler_deg(degrees(0), degrees(1), degrees(2)),
-            Kind::Quaternion => Attitude::from_quaternion(std::array::from_fn(|part| values[part]))
-                .ok_or_else(|| format!("{} must make a quaternion of length 1", names()))?,
-        };
-        if attitude.turn(UP)[2] > 1e-9 {
-            return Ok(attitude);
-        }
-        Err(format!("by {} the photodiode faces away from the ceiling; a tilt must be under 90°, with z up", names()))
+    let has_direction = Form::all_in(&sheet.headings).iter().any(|form| form.columns.len() > 1);
+    if !has_direction && rows.iter().flatten().any(|attitude| attitude.turn(UP)[2] < 1.0) {
+        let text = "there is no column `tilt_azimuth_deg`, so every tilt is taken to be towards +x";
+        sheet.doubts.about_table(sheet.header_location(), text);
     }
+    if is_sample && tilts_look_like_radians(sheet) {
+        let text = "`tilt_deg` and `tilt_azimuth_deg` look like radians; if they are, end their names in `_rad`";
+        sheet.doubts.about_table(sheet.header_location(), text);
+    }
+    Ok(rows.into_iter().map(Result::ok).collect())
 }
 
-/// The attitude of each row of a table.
-pub(crate) struct RowAttitudes {
-    /// `None` where the row gives none.
-    pub rows: Vec<Option<Attitude>>,
-    pub warnings: Vec<String>,
+/// What is to be simulated; `None` if the table has no attitude. A row or a column that would be ignored is refused.
+pub(crate) fn read_for_simulation(sheet: &mut Sheet) -> Result<Option<Vec<Attitude>>> {
+    sheet.doubts = Default::default();
+    let rows = read_best_form(sheet)?;
+    if rows.is_none() {
+        sheet.warn_of_lookalikes(&PARTS, FORMS);
+    }
+    if let Some(warning) = sheet.doubts.warnings().first() {
+        return Err(Error::bad_input(warning));
+    }
+    let whole = |(row, found): (usize, Found)| match found {
+        Ok(attitude) => Ok(attitude),
+        Err(Lack::Fault(fault)) => Err(Error::bad_input(fault).at(sheet.location(row))),
+        Err(Lack::EmptyCell) => {
+            Err(Error::bad_input("the attitude needs its numbers in every row").at(sheet.location(row)))
+        }
+    };
+    rows.map(|rows| rows.into_iter().enumerate().map(whole).collect()).transpose()
 }
 
-impl RowAttitudes {
-    /// What was measured, with a warning of whatever is ignored or assumed.
-    pub fn read(table: &Table) -> Result<Self> {
-        let mut read = Self::read_best_form(table)?;
-        let has_direction = Form::all().iter().any(|form| form.columns.len() > 1 && form.is_in(table));
-        if !has_direction && read.rows.iter().flatten().any(|attitude| attitude.turn(UP)[2] < 1.0) {
-            let text = "there is no column `tilt_azimuth_deg`, so every tilt is taken to be towards +x";
-            read.warnings.push(table.header_error(text).to_string());
-        }
-        if tilts_look_like_radians(table) {
-            let text = "`tilt_deg` and `tilt_azimuth_deg` look like radians; if they are, end their names in `_rad`";
-            read.warnings.push(table.header_error(text).to_string());
-        }
-        Ok(read)
-    }
+/// A whole rotation is preferred, since it also turns a photodiode that is mounted askew. Where tilt columns
+/// contradict it, it is in other axes than the room's, and they are taken.
+fn read_best_form(sheet: &mut Sheet) -> Result<Option<Vec<Found>>> {
+    let (tilts, rotations): (Vec<Form>, Vec<Form>) =
+        Form::all_in(&sheet.headings).into_iter().partition(|form| form.kind == Kind::Tilt);
+    let (tilt, rotation) = match (tilts.first(), rotations.first()) {
+        (None, None) => return Ok(None),
+        (Some(form), None) | (None, Some(form)) => return read_form(sheet, form).map(Some),
+        (Some(tilt), Some(rotation)) => (tilt, rotation),
+    };
+    let tilts = read_form(sheet, tilt)?;
+    let Some(rotations) = read_form(sheet, rotation).ok().filter(|rotations| agree(rotations, &tilts)) else {
+        let [taken, ignored] = [tilt, rotation].map(|form| form.names(&sheet.headings));
+        sheet
+            .doubts
+            .about_table(sheet.header_location(), format!("the columns {ignored} contradict {taken}, and are ignored"));
+        return Ok(Some(tilts));
+    };
+    Ok(Some(rotations.into_iter().zip(tilts).map(|(rotation, tilt)| rotation.or(tilt)).collect()))
+}
 
-    /// What is to be simulated. A column that would be ignored is refused.
-    pub fn read_for_simulation(table: &Table) -> Result<Vec<Option<Attitude>>> {
-        let Self { rows, warnings } = Self::read_best_form(table)?;
-        warnings.first().map_or(Ok(rows), |warning| Err(Error::bad_input(warning)))
-    }
-
-    /// A whole rotation is preferred, since it also turns a photodiode that is mounted askew. Where tilt columns
-    /// contradict it, it is in other axes than the room's, and they are taken.
-    fn read_best_form(table: &Table) -> Result<Self> {
-        let forms = Form::all().into_iter().filter(|form| form.is_in(table));
-        let (tilts, rotations): (Vec<Form>, Vec<Form>) = forms.partition(|form| form.kind == Kind::Tilt);
-        let warning = |text: String| vec![table.header_error(text).to_string()];
-        let (rows, warnings) = match (tilts.first(), rotations.first()) {
-            (None, None) => {
-                let ignored = LOOKALIKES.iter().find(|name| table.has(name));
-                let warnings = ignored.map(|name| warning(format!("the column `{name}` is ignored; {FORMS}")));
-                (vec![None; table.rows()], warnings.unwrap_or_default())
-            }
-            (Some(form), None) | (None, Some(form)) => (form.read(table)?, Vec::new()),
-            (Some(tilt), Some(rotation)) => {
-                let tilts = tilt.read(table)?;
-                match rotation.read(table).ok().filter(|rotations| agree(rotations, &tilts)) {
-                    Some(rotations) => (rotations.into_iter().zip(tilts).map(|(a, b)| a.or(b)).collect(), Vec::new()),
-                    None => {
-                        let (taken, ignored) = (&tilt.columns[0], rotation.columns.join("`, `"));
-                        (tilts, warning(format!("the columns `{ignored}` contradict `{taken}`, and are ignored")))
-                    }
-                }
-            }
-        };
-        Ok(Self { rows, warnings })
-    }
+fn read_form(sheet: &Sheet, form: &Form) -> Result<Vec<Found>> {
+    let columns =
+        form.columns.iter().map(|&(index, name)| sheet.numbers_at(index, name)).collect::<Result<Vec<_>>>()?;
+    let of_row = |row: usize| {
+        let values: Option<Vec<f64>> = columns.iter().map(|column| column[row]).collect();
+        form.attitude(&values.ok_or(Lack::EmptyCell)?, &sheet.headings).map_err(Lack::Fault)
+    };
+    Ok((0..sheet.rows()).map(of_row).collect())
 }
 
 /// A receiver that is all but level leans every way, so its azimuths in degrees do not keep within 2π.
-fn tilts_look_like_radians(table: &Table) -> bool {
-    let angles = |name| table.numbers(name).unwrap_or_default().into_iter().flatten().collect::<Vec<f64>>();
+fn tilts_look_like_radians(sheet: &Sheet) -> bool {
+    let angles = |name| sheet.numbers(name).unwrap_or_default().into_iter().flatten().collect::<Vec<f64>>();
     let (tilts, azimuths) = (angles("tilt_deg"), angles("tilt_azimuth_deg"));
     let are_within = |angles: &[f64], limit: f64| angles.iter().all(|angle| angle.abs() <= limit);
     let is_any_turned = tilts.iter().any(|&tilt| tilt != 0.0) && !are_within(&azimuths, 1.0);
     is_any_turned && are_within(&tilts, FRAC_PI_2) && are_within(&azimuths, 1.01 * TAU)
 }
 
-fn agree(some: &[Option<Attitude>], others: &[Option<Attitude>]) -> bool {
-    let cosine = |(a, b): (Attitude, Attitude)| a.turn(UP).iter().zip(b.turn(UP)).map(|(a, b)| a * b).sum::<f64>();
-    some.iter().zip(others).filter_map(|(a, b)| a.zip(*b)).all(|pair| cosine(pair) > AGREEMENT_DEG.to_radians().cos())
+/// A rotation that faces the floor beside a sound tilt contradicts it too.
+fn agree(rotations: &[Found], tilts: &[Found]) -> bool {
+    let cosine = |a: &Attitude, b: &Attitude| a.turn(UP).iter().zip(b.turn(UP)).map(|(a, b)| a * b).sum::<f64>();
+    rotations.iter().zip(tilts).all(|pair| match pair {
+        (Ok(rotation), Ok(tilt)) => cosine(rotation, tilt) > AGREEMENT_DEG.to_radians().cos(),
+        (Err(Lack::Fault(_)), Ok(_)) => false,
+        _ => true,
+    })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::dsp::optics::Tilt;
+    use crate::io::table::{Subject, Table};
 
-    fn read(columns: &str, cells: &str) -> Result<RowAttitudes> {
-        RowAttitudes::read(&Table::of_text("t.csv", &format!("time_s,{columns}\n0,{cells}\n"), "time_s")?)
+    /// The attitudes of rows under these columns, and the warnings.
+    fn found(columns: &str, rows: &str) -> Result<(Vec<Option<Attitude>>, Vec<String>)> {
+        let mut sheet = Table::of_text("t.csv", format!("{columns}\n{rows}\n")).sheet(Subject::Other(|_| true))?;
+        Ok((read(&mut sheet, "it is left out", true)?, sheet.doubts.warnings()))
     }
 
     #[test]
@@ -182,29 +139,48 @@ mod tests {
             ("tilt_deg,tilt_azimuth_deg", "20,90", 0),
             ("Tilt (rad),Tilt azimuth (rad)", "-0.349066,-1.570796", 0),
             ("yaw_deg,pitch_deg,roll_deg", "90,20,0", 0),
-            ("roll_rad,pitch_rad,yaw_rad", "-0.349066,0,0", 0),
-            ("orientation.x,orientation.y,orientation.z,orientation.w", "-0.173648,0,0,0.984808", 0),
+            ("Yaw [°],Pitch (degrees),Roll (radians)", "90,20,0", 0),
+            ("imu.roll_rad,imu.pitch_rad,imu.yaw_rad", "-0.349066,0,0", 0),
+            (
+                "pose.orientation.x,pose.orientation.y,pose.orientation.z,pose.orientation.w",
+                "-0.173648,0,0,0.984808",
+                0,
+            ),
+            ("x,y,z,w", "-0.173648,0,0,0.984808", 0),
+            (
+                "motionQuaternionX(R),motionQuaternionY(R),motionQuaternionZ(R),motionQuaternionW(R)",
+                "-0.173648,0,0,0.984808",
+                0,
+            ),
             ("q0,q1,q2,q3", "0.984808,-0.173648,0,0", 0),
+            ("Quat_q0,Quat_q1,Quat_q2,Quat_q3", "0.984808,-0.173648,0,0", 0),
             ("tilt_deg,tilt_azimuth_deg,roll_deg,pitch_deg,yaw_deg", "20,90,180,0,0", 1),
         ] {
-            let found = read(columns, cells).unwrap();
-            let Tilt { angle_deg, azimuth_deg } = Tilt::of(found.rows[0].unwrap().turn(UP));
+            let (rows, said) = found(columns, cells).unwrap();
+            let Tilt { angle_deg, azimuth_deg } = Tilt::of(rows[0].expect(columns).turn(UP));
             assert!((angle_deg - 20.0).abs() < 1e-3 && (azimuth_deg - 90.0).abs() < 1e-3, "{columns}");
-            assert_eq!(found.warnings.len(), warnings);
+            assert_eq!(said.len(), warnings);
         }
     }
 
     #[test]
     fn what_makes_no_attitude_is_named() {
-        assert!(
-            read("roll,pitch,yaw", "1,2,3").unwrap().warnings[0].starts_with("t.csv:1: the column `roll` is ignored")
-        );
-        assert!(read("tilt_deg,azimuth_deg", "10,90").unwrap().warnings[0].contains("no column `tilt_azimuth_deg`"));
-        assert!(read("tilt_deg,tilt_azimuth_deg", "0.26,4.71").unwrap().warnings[0].contains("look like radians"));
-        assert!(read("tilt_deg,tilt_azimuth_deg", "0.26,270").unwrap().warnings.is_empty());
-        assert!(read("tilt_deg", "0").unwrap().warnings.is_empty());
-        let refusal = |columns, cells| read(columns, cells).err().unwrap().to_string();
+        let said = |columns, rows| found(columns, rows).unwrap().1.join("\n");
+        assert!(said("roll,pitch,yaw", "1,2,3").starts_with("t.csv:1: the columns `roll`, `pitch`, `yaw` are ignored"));
+        assert!(said("Euler_X (deg),Euler_Y (deg)", "1,2").contains("`Euler_X (deg)`, `Euler_Y (deg)` are ignored"));
+        assert!(said("tilt_deg,azimuth_deg", "10,90").contains("no column `tilt_azimuth_deg`"));
+        assert!(said("tilt_deg,tilt_azimuth_deg", "0.26,4.71").contains("look like radians"));
+        assert_eq!(said("tilt_deg,tilt_azimuth_deg", "0.26,270") + &said("tilt_deg", "0"), "");
+        let refusal = |columns, cells| found(columns, cells).err().unwrap().to_string();
         assert!(refusal("qw,qx,qy,qz", "0,0,0,0").starts_with("t.csv:2: `qw`, `qx`, `qy`, `qz` must make"));
         assert!(refusal("tilt_deg", "120").starts_with("t.csv:2: by `tilt_deg` the photodiode faces away"));
+    }
+
+    #[test]
+    fn a_few_bad_rows_cost_only_themselves() {
+        let (rows, said) = found("qw,qx,qy,qz", "1,0,0,0\n0,0,0,0\n1,0,0,0\n1,0,,0\n1,,0,0").unwrap();
+        assert_eq!(rows.iter().map(Option::is_some).collect::<Vec<_>>(), [true, false, true, false, false]);
+        assert!(said[0].starts_with("t.csv:3: `qw`, `qx`, `qy`, `qz` must make") && said[0].ends_with("(1 in all)"));
+        assert_eq!(said[1], "t.csv:5: a cell of the attitude is empty; it is left out (2 in all)");
     }
 }

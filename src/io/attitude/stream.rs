@@ -8,10 +8,11 @@ use std::time::Instant;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
-use super::HOLD_S;
-use super::columns::{FORMS, Form, RowAttitudes};
+use super::columns;
+use super::file::HOLD_S;
+use super::form::{FORMS, Form};
 use crate::dsp::optics::{Attitude, AttitudeTrack};
-use crate::io::table::Table;
+use crate::io::table::{Subject, Table, is_header};
 use crate::io::text::{self, Decoded, excerpt, unreadable};
 use crate::{Error, Result};
 
@@ -90,7 +91,6 @@ impl AttitudeStream {
 /// header.
 fn forward(name: &str, source: impl Read, sender: &Sender<Arrival>) -> Result<()> {
     let mut source = BufReader::new(Decoded::new(source));
-    let keys: Vec<String> = Form::all().into_iter().map(|form| form.columns[0].clone()).collect();
     let mut header = String::new();
     for number in 1u64.. {
         let mut line = String::new();
@@ -99,7 +99,7 @@ fn forward(name: &str, source: impl Read, sender: &Sender<Arrival>) -> Result<()
             break;
         }
         let is_json = line.starts_with('{');
-        if !is_json && keys.iter().any(|key| Table::is_header(&line, key)) {
+        if !is_json && is_header(&line, Form::is_among) {
             header = line;
             continue;
         }
@@ -107,8 +107,8 @@ fn forward(name: &str, source: impl Read, sender: &Sender<Arrival>) -> Result<()
             continue;
         }
         let text = if is_json { line.clone() } else { format!("{header}{line}") };
-        let table = keys.iter().find_map(|key| Table::of_text(name, &text, key).ok());
-        let attitude = table.and_then(|table| RowAttitudes::read(&table).ok()?.rows[0]);
+        let sheet = Table::of_text(name, text).sheet(Subject::Other(Form::is_among));
+        let attitude = sheet.and_then(|mut sheet| columns::read(&mut sheet, "", true)).ok().and_then(|rows| rows[0]);
         let arrival = attitude.map(|attitude| (Instant::now(), attitude)).ok_or_else(|| {
             let message =
                 format!("the row `{}` is left out; under a header that names them, {FORMS}", excerpt(line.trim()));

@@ -6,7 +6,7 @@ use flate2::Compression;
 use flate2::write::ZlibEncoder;
 
 use super::tests::{AT_1_KHZ, NOTHING, drain, read};
-use super::{Capture, Headerless};
+use super::{Capture, CaptureOptions};
 use crate::io::fuzz;
 
 fn stored(folder: &str, name: &str) -> Vec<u8> {
@@ -21,7 +21,7 @@ fn npy(descr: &str, shape: &str, data: &[u8]) -> Vec<u8> {
 #[test]
 fn of_two_signals_the_user_chooses_one() {
     let file = stored("refused", "two_signals.npz");
-    let named = |name: &str| read(&file, Headerless { variable: Some(name.to_owned()), ..NOTHING });
+    let named = |name: &str| read(&file, CaptureOptions { variable: Some(name.to_owned()), ..NOTHING });
     assert!(named("left").unwrap().0.into_iter().eq(named("right").unwrap().0.into_iter().rev()));
     assert!(named("middle").unwrap_err().to_string().contains("no variable `middle`, only `left` (24), `right` (24)"));
 }
@@ -75,7 +75,7 @@ fn sigmf_segments_keep_their_place_in_the_stream() {
         "captures": [{"core:sample_start": 0, "core:header_bytes": 2}, {"core:sample_start": 2, "core:global_index": 5}]}"#;
     std::fs::write(folder.path().join("r.sigmf-meta"), metadata).unwrap();
     std::fs::write(folder.path().join("r.sigmf-data"), [9, 9, 64, 32, 16, 9]).unwrap();
-    let (samples, warning) = drain(Capture::open(&folder.path().join("r"), NOTHING).unwrap()).unwrap();
+    let (samples, warning) = drain(Capture::open(folder.path().join("r")).unwrap()).unwrap();
     assert_eq!(format!("{samples:?}"), "[0.5, 0.25, NaN, NaN, NaN, 0.125]");
     assert!(warning.contains("3 samples were lost before sample 2"), "{warning}");
 }

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use proptest::prelude::*;
 
+use super::Capture;
 use super::tests::{AT_1_KHZ, NOTHING, TEXTS, fixture, mono, open};
 use super::text::tests::{LABELLED, ON_ONE_LINE, WITH_RATES, labview_files};
-use super::{Capture, Headerless};
 use crate::Result;
 use crate::io::{SampleFormat, fuzz};
 
@@ -61,7 +61,7 @@ fn check_sigmf_pair(folder: &Path, metadata: &[u8]) {
     let path = folder.join("f.sigmf-meta");
     std::fs::write(&path, metadata).unwrap();
     std::fs::write(folder.join("f.sigmf-data"), [7; 64]).unwrap();
-    check(|| Capture::open(&path, Headerless::default()), path.to_str().unwrap());
+    check(|| Capture::open(&path), path.to_str().unwrap());
 }
 
 proptest! {

@@ -1,6 +1,6 @@
 //! Interleaved PCM with no header, as `arecord -t raw` and `sox -t raw` write it.
 
-use super::{Bytes, CaptureDecoder, CaptureInfo, Headerless, Opened, check_shape, flac, wav_header};
+use super::{Bytes, CaptureDecoder, CaptureInfo, CaptureOptions, Opened, check_shape, flac, wav_header};
 use crate::io::SampleFormat;
 use crate::io::array::ArrayFormat;
 use crate::io::other_formats::OtherFormat;
@@ -51,7 +51,7 @@ struct Raw {
 }
 
 /// Reads nothing yet, since whatever feeds a pipe may be waiting for this program's own output.
-pub(super) fn open(bytes: Bytes, size: Option<u64>, format: SampleFormat, given: &Headerless) -> Result<Opened> {
+pub(super) fn open(bytes: Bytes, size: Option<u64>, format: SampleFormat, given: &CaptureOptions) -> Result<Opened> {
     let rate_hz = given.sample_rate_hz.ok_or_else(|| Error::bad_input("raw PCM needs its rate; give --sample-rate"))?;
     let frames = Frames { bytes, coding: format.coding(), channels: given.raw_channels.unwrap_or(1) };
     check_shape(rate_hz, frames.channels)?;

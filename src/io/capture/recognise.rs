@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Bytes, Headerless, Opened, array, check_shape, flac, raw, sigmf, text, wav, wav_header};
+use super::{Bytes, CaptureOptions, Opened, array, check_shape, flac, raw, sigmf, text, wav, wav_header};
 use crate::io::array::{ArrayFormat, Store};
 use crate::io::other_formats::OtherFormat;
 use crate::{Error, Result};
@@ -25,14 +25,10 @@ impl Origin<'_> {
     }
 }
 
-pub(super) fn recognise(mut bytes: Bytes, origin: Origin, given: &Headerless) -> Result<Opened> {
+pub(super) fn recognise(mut bytes: Bytes, origin: Origin, given: &CaptureOptions) -> Result<Opened> {
     let (given_hz, wanted) = (given.sample_rate_hz, given.variable.as_deref());
-    let refuse_variable = || match wanted {
-        Some(_) => Err(Error::bad_input("it has no variables to choose from; leave out --variable")),
-        None => Ok(()),
-    };
     if let Some(format) = given.raw_format {
-        refuse_variable()?;
+        given.refuse_variable().and(given.refuse_columns())?;
         return raw::open(bytes, origin.size, format, given);
     }
     skip_id3_tag(&mut bytes)?;
@@ -41,7 +37,7 @@ pub(super) fn recognise(mut bytes: Bytes, origin: Origin, given: &Headerless) ->
         return Err(Error::bad_input("it is empty"));
     }
     if wav_header::is_wav(start) || start.starts_with(flac::MARK) {
-        refuse_variable()?;
+        given.refuse_variable().and(given.refuse_columns())?;
         let opened = if wav_header::is_wav(start) { wav::open(bytes, origin.size)? } else { flac::open(bytes)? };
         return check_header(opened, given_hz);
     }
@@ -53,21 +49,23 @@ pub(super) fn recognise(mut bytes: Bytes, origin: Origin, given: &Headerless) ->
         if format == ArrayFormat::Npz
             && let Some(opened) = sigmf::open_zip(&store, wanted, given_hz)?
         {
-            return Ok(opened);
+            return given.refuse_columns().and(Ok(opened));
         }
-        return array::open(format, &store, wanted, given_hz);
+        return array::open(format, &store, given);
     }
     if sigmf::is_tar(start) {
+        given.refuse_columns()?;
         return sigmf::open_tar(&origin.store(bytes)?, wanted, given_hz);
     }
     if let Some(format) = OtherFormat::of(start) {
         return Err(format.refusal());
     }
-    refuse_variable()?;
+    given.refuse_variable()?;
     if sigmf::is_metadata(start) || origin.path.is_some_and(sigmf::is_named_metadata) {
+        given.refuse_columns()?;
         return sigmf::open_pair(bytes, origin.path, given_hz);
     }
-    text::open(bytes, given_hz)
+    text::open(bytes, given)
 }
 
 /// The header of an audio file is not overruled.

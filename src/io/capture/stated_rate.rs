@@ -1,6 +1,6 @@
 //! A sample rate that a file states beside its samples, as a rate or as an interval, and the names that it goes by.
 
-use crate::io::table::plain;
+use crate::io::heading::{Unit, plain};
 
 /// Rates that differ by less than this share agree: two crystals do.
 pub(super) const CLOCK_TOLERANCE: f64 = 1e-4;
@@ -72,7 +72,7 @@ impl RateKey {
                 ("khz", false) => 1e3,
                 ("mhz", false) => 1e6,
                 ("ghz", false) => 1e9,
-                (unit, true) => super::timing::unit_s(unit)?,
+                (unit, true) => Unit::of(unit)?.seconds()?,
                 _ => return None,
             };
             Some(Self { rank, is_interval, unit })

@@ -1,12 +1,13 @@
 use std::io::Cursor;
 
 use super::*;
+use crate::io::SampleFormat;
 use crate::io::recording::{Recording, RecordingFormat};
 
-pub(super) const NOTHING: Headerless =
-    Headerless { sample_rate_hz: None, raw_format: None, raw_channels: None, variable: None };
-pub(super) const AT_1_KHZ: Headerless =
-    Headerless { sample_rate_hz: Some(1e3), raw_format: None, raw_channels: None, variable: None };
+pub(super) const NOTHING: CaptureOptions =
+    CaptureOptions { sample_rate_hz: None, raw_format: None, raw_channels: None, variable: None, columns: None };
+pub(super) const AT_1_KHZ: CaptureOptions =
+    CaptureOptions { sample_rate_hz: Some(1e3), raw_format: None, raw_channels: None, variable: None, columns: None };
 
 pub(super) fn fixture(name: &str) -> Vec<u8> {
     std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/wav").join(name)).unwrap()
@@ -21,17 +22,17 @@ pub(super) fn drain(mut capture: Capture) -> Result<(Vec<f32>, String)> {
     Ok((all, capture.warning().unwrap_or_default()))
 }
 
-pub(super) fn open(file: &[u8], given: Headerless) -> Result<Capture> {
+pub(super) fn open(file: &[u8], given: CaptureOptions) -> Result<Capture> {
     Capture::new("f", Cursor::new(file.to_vec()), Some(file.len() as u64), given)
 }
 
 /// The samples of a file, and its warning.
-pub(super) fn read(file: &[u8], given: Headerless) -> Result<(Vec<f32>, String)> {
+pub(super) fn read(file: &[u8], given: CaptureOptions) -> Result<(Vec<f32>, String)> {
     drain(open(file, given)?)
 }
 
 fn wav(file: &[u8]) -> (Vec<f32>, String) {
-    read(file, Headerless::default()).unwrap()
+    read(file, CaptureOptions::default()).unwrap()
 }
 
 pub(super) fn mono(samples: SampleFormat) -> RecordingFormat {
@@ -52,7 +53,7 @@ fn every_dialect_gives_the_waveform_of_the_floats_through_a_slow_pipe() {
     let (exact, _) = wav(&fixture("sox_f32.wav"));
     for row in String::from_utf8(fixture("expected.csv")).unwrap().lines().skip(1) {
         let name = row.split(',').next().unwrap();
-        let capture = Capture::new(name, Trickle(Cursor::new(fixture(name))), None, Headerless::default()).unwrap();
+        let capture = Capture::new(name, Trickle(Cursor::new(fixture(name))), None, CaptureOptions::default()).unwrap();
         let channels = capture.about.channels;
         let (samples, warning) = drain(capture).unwrap();
         let tolerance = if name.contains("law") || name.contains("u8") { 0.02 } else { 2e-4 };
@@ -95,7 +96,7 @@ fn twenty_four_bits_are_found_at_either_end_of_32_under_either_header() {
 fn what_cannot_be_read_is_refused_with_its_cause() {
     let whole = fixture("sox_s16.wav");
     let patched = |offset: usize, bytes: &[u8]| [&whole[..offset], bytes, &whole[offset + bytes.len()..]].concat();
-    let raw = Headerless { raw_format: Some(SampleFormat::S16), ..AT_1_KHZ };
+    let raw = CaptureOptions { raw_format: Some(SampleFormat::S16), ..AT_1_KHZ };
     for (file, given, cause) in [
         (Vec::new(), NOTHING, "it is empty"),
         (whole[..30].to_vec(), NOTHING, "ends inside its header"),
@@ -158,9 +159,10 @@ fn a_recording_reads_back_in_every_format_even_if_it_is_never_closed() {
     let samples = [0.5, -1.0, 0.0, 0.25, -0.125, 0.75, 0.5, 0.0, -0.5];
     for format in [U8, S16, S24, S32, F32, F64] {
         for (channels, is_raw) in [(1, false), (3, false), (3, true)] {
-            let raw = Headerless { raw_format: Some(format), raw_channels: Some(channels), ..AT_1_KHZ };
-            let read_back =
-                || drain(Capture::open(&path, if is_raw { raw.clone() } else { Headerless::default() }).unwrap());
+            let raw = CaptureOptions { raw_format: Some(format), raw_channels: Some(channels), ..AT_1_KHZ };
+            let read_back = || {
+                drain(Capture::open_with(&path, &if is_raw { raw.clone() } else { CaptureOptions::default() }).unwrap())
+            };
             let mut recording = Recording::create(&path, RecordingFormat { channels, is_raw, ..mono(format) }).unwrap();
             samples.chunks(3).for_each(|frames| recording.write(frames).unwrap());
             assert_eq!(read_back().unwrap(), (samples.to_vec(), String::new()));

@@ -1,7 +1,7 @@
 //! EULUMDAT: one field a line, in a fixed order.
 
+use super::intensities::{IntensityTable, plane_weights};
 use super::numbers::Numbers;
-use super::{IntensityTable, plane_weights};
 use crate::Result;
 
 /// Lines 8 to 25 name and size the lamp. Each set of lamps then has six lines, and ten direct ratios follow.

@@ -1,7 +1,7 @@
 //! IES LM-63, from 1986 to 2019: free text, a `TILT=` line, and then numbers with any line breaks.
 
+use super::intensities::{IntensityTable, plane_weights};
 use super::numbers::Numbers;
-use super::{IntensityTable, plane_weights};
 use crate::Result;
 
 /// The photometric type whose polar axis is the vertical.

@@ -4,6 +4,7 @@
 
 mod eulumdat;
 mod ies;
+mod intensities;
 mod numbers;
 #[cfg(test)]
 mod tests;
@@ -12,6 +13,7 @@ use std::path::Path;
 
 use crate::dsp::optics::Beam;
 use crate::{Error, Result};
+use intensities::{IntensityTable, Plane};
 
 /// Planes are compared where the mean intensity is at least this share of its peak.
 const STRONG_SHARE: f64 = 0.25;
@@ -23,19 +25,6 @@ pub(crate) struct LampBeam {
     pub beam: Beam,
     /// How far one plane strays from the mean at most, as a share of the mean's peak.
     pub asymmetry: f64,
-}
-
-/// The intensities of a file, in any unit.
-struct IntensityTable {
-    /// γ, rising.
-    angles_deg: Vec<f64>,
-    planes: Vec<Plane>,
-}
-
-struct Plane {
-    /// How much of the circle it stands for, in any unit.
-    weight: f64,
-    intensities: Vec<f64>,
 }
 
 impl LampBeam {
@@ -68,16 +57,4 @@ impl IntensityTable {
         };
         Ok(LampBeam { lambertian_order, beam, asymmetry: self.planes.iter().map(strays).fold(0.0, f64::max) })
     }
-}
-
-/// The trapezium rule's weights for planes at these rising angles. Those of a `whole_circle` join up again.
-fn plane_weights(planes_deg: &[f64], whole_circle: bool) -> Vec<f64> {
-    let last = planes_deg.len() - 1;
-    let closing_deg = if whole_circle { (360.0 + planes_deg[0] - planes_deg[last]).max(0.0) } else { 0.0 };
-    let weight = |index: usize| {
-        let before_deg = if index == 0 { closing_deg } else { planes_deg[index] - planes_deg[index - 1] };
-        let after_deg = if index == last { closing_deg } else { planes_deg[index + 1] - planes_deg[index] };
-        if last == 0 { 1.0 } else { before_deg + after_deg }
-    };
-    (0..=last).map(weight).collect()
 }

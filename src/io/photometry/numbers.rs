@@ -1,6 +1,6 @@
 //! The numbers of a photometric file in turn, with complaints that name the line.
 
-use super::Plane;
+use super::intensities::Plane;
 use crate::io::text::excerpt;
 use crate::{Error, Result};
 

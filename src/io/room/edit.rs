@@ -6,6 +6,7 @@ use std::path::Path;
 use toml_edit::{DocumentMut, Item, TableLike, Value};
 
 use super::RoomFile;
+use crate::io::whole_file;
 use crate::{Error, Result};
 
 /// A table of a room file.
@@ -30,13 +31,20 @@ impl RoomFile {
         Ok(edit)
     }
 
-    /// Writes the file to `path`; `-` is standard output.
-    pub(crate) fn save(&self, path: &Path) -> Result<()> {
-        let written = match path == Path::new("-") {
-            true => std::io::stdout().write_all(self.text.as_bytes()),
-            false => std::fs::write(path, &self.text),
-        };
-        written.map_err(|cause| Error::writing(path.display(), &cause))
+    /// Its TOML, with tables in the place of beam files.
+    pub fn to_toml(&self) -> Result<String> {
+        Ok(self.edit()?.text())
+    }
+
+    /// Writes it to `path`, whole or not at all; `-` is standard output.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let (path, text) = (path.as_ref(), self.to_toml()?);
+        if path == Path::new("-") {
+            return std::io::stdout()
+                .write_all(text.as_bytes())
+                .map_err(|cause| Error::writing(path.display(), &cause));
+        }
+        whole_file::write(path, text)
     }
 }
 

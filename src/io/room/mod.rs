@@ -60,11 +60,12 @@ pub struct RoomFile {
 impl RoomFile {
     /// Reads a file or, when there is no such file, the built-in room of that name, such as `desk`.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::load_unplaced(path.as_ref())?.placed()
+        Self::load_unplaced(path)?.placed()
     }
 
     /// The same for a survey, which can find the LEDs that have no `position_m`.
-    pub(crate) fn load_unplaced(path: &Path) -> Result<Self> {
+    pub fn load_unplaced(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
         let name = path.display().to_string();
         if !path.exists() || path.is_dir() {
             let folder = || Error::bad_input("it is a folder; name the room file in it").at(&name);
@@ -75,11 +76,20 @@ impl RoomFile {
     }
 
     /// Refuses a room that has an LED with no position.
-    pub(crate) fn placed(self) -> Result<Self> {
-        let Some(led) = self.unplaced.iter().next() else { return Ok(self) };
+    pub fn check_placed(&self) -> Result<()> {
+        let Some(led) = self.unplaced.iter().next() else { return Ok(()) };
         let message =
             format!("LED {} needs `position_m`; measure it, or let `vlpc calibrate` find it from a survey", led + 1);
         Err(Error::bad_input(message).at(self.led_location(led)))
+    }
+
+    fn placed(self) -> Result<Self> {
+        self.check_placed().and(Ok(self))
+    }
+
+    /// The LEDs that have no `position_m`.
+    pub fn unplaced(&self) -> LedSet {
+        self.unplaced
     }
 
     /// The room of this name inside the program, whatever files there are. `desk.toml` is not such a name: whoever
@@ -96,10 +106,15 @@ impl RoomFile {
     /// Reads the text of a room file; `name` stands for the file in messages. A `beam_file` is looked for from the
     /// current folder.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        Self::read(name, text, Path::new(""))?.placed()
+        Self::parse_unplaced(name, text)?.placed()
     }
 
-    /// The same with LEDs that may have no position, and beam files that lie in `folder`.
+    /// The same for a survey, as [`Self::load_unplaced`] is.
+    pub fn parse_unplaced(name: &str, text: &str) -> Result<Self> {
+        Self::read(name, text, Path::new(""))
+    }
+
+    /// The same with beam files that lie in `folder`.
     pub(crate) fn read(name: &str, text: &str, folder: &Path) -> Result<Self> {
         if text.trim().is_empty() {
             return Err(Error::bad_input("it is empty").at(format_args!("{name}:1")));

@@ -2,9 +2,11 @@
 
 use std::str::FromStr;
 
-use super::header::{Column, plain};
+use crate::io::heading::{Heading, plain};
 use crate::{Error, Result};
 
+/// The remedy for a table whose columns are not known.
+pub(super) const NAME_THE_COLUMNS: &str = "name the columns in order, as in --columns x_m,y_m,-,rss1,...";
 const SKIP: &str = "-";
 const ELLIPSES: [&str; 2] = ["...", "…"];
 /// The most columns that an ellipsis stands for.
@@ -29,7 +31,7 @@ impl FromStr for ColumnNames {
 
 impl ColumnNames {
     /// An ellipsis counts on from the name before it: to the name after it if that is of its run, or else to `leds`.
-    pub(super) fn columns(&self, leds: usize) -> Result<Vec<Column>> {
+    pub(in crate::io) fn headings(&self, leds: usize) -> Result<Vec<Heading>> {
         let mut names: Vec<String> = Vec::new();
         for (index, name) in self.0.iter().enumerate() {
             if !ELLIPSES.contains(&name.as_str()) {
@@ -42,13 +44,13 @@ impl ColumnNames {
             let end = next.filter(|(next_stem, _)| *next_stem == stem).map_or(leds + 1, |(_, number)| number);
             names.extend((first..end).skip(1).take(MAX_RUN).map(|number| format!("{stem}{number}")));
         }
-        let columns: Vec<Column> = names.iter().map(|name| Column::new(name)).collect();
-        for (index, column) in columns.iter().enumerate() {
-            if !column.name.is_empty() && columns[..index].iter().any(|earlier| earlier.name == column.name) {
-                return Err(refusal(&format!("names `{}` twice", column.heading)));
+        let headings: Vec<Heading> = names.iter().map(|name| Heading::new(name)).collect();
+        for (index, heading) in headings.iter().enumerate() {
+            if !heading.name.is_empty() && headings[..index].iter().any(|earlier| earlier.name == heading.name) {
+                return Err(refusal(&format!("names `{}` twice", heading.written)));
             }
         }
-        Ok(columns)
+        Ok(headings)
     }
 }
 
@@ -57,7 +59,7 @@ fn refusal(complaint: &str) -> Error {
 }
 
 /// The error for names that are more or fewer than the columns.
-pub(super) fn miscount(names: usize, found: &str) -> Error {
+pub(in crate::io) fn miscount(names: usize, found: &str) -> Error {
     refusal(&format!("names {names} columns, but {found}; name each in order, with {SKIP} for one to skip"))
 }
 

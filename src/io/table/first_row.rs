@@ -1,9 +1,10 @@
 //! Finds where the rows start in a table whose columns the user has named, under a header or none.
 
 use super::column_names::miscount;
-use super::header::{Column, MAX_TITLE_LINES, TableHeader};
+use super::header::{MAX_TITLE_LINES, TableHeader};
 use super::number::{Notation, is_missing};
 use super::rows::{Rows, SEPARATORS};
+use crate::io::heading::Heading;
 use crate::{Error, Result};
 
 /// A row among the first of a table.
@@ -45,8 +46,8 @@ impl SampledRow {
     }
 }
 
-/// The header that `columns` make, in the place of any lines above the first row of numbers.
-pub(super) fn header_of(text: &str, columns: Vec<Column>) -> Result<TableHeader<'_>> {
+/// The header that `headings` make, in the place of any lines above the first row of numbers.
+pub(super) fn header_of(text: &str, headings: Vec<Heading>) -> Result<TableHeader<'_>> {
     let samples = SEPARATORS.into_iter().map(|separator| (separator, sample(text, separator)));
     let numbers = |rows: &[SampledRow]| rows.iter().map(SampledRow::numbers).sum::<usize>();
     // Of equals this takes the first, which is the least likely to be part of a cell.
@@ -57,16 +58,16 @@ pub(super) fn header_of(text: &str, columns: Vec<Column>) -> Result<TableHeader<
     // Titles come first, so the second half of the rows with numbers is taken to be data.
     let body: Vec<&SampledRow> = rows.iter().filter(|row| row.numbers() > 0).collect();
     let body = &body[body.len() / 2..];
-    check_width(body, columns.len())?;
+    check_width(body, headings.len())?;
     let is_numeric = |column: usize| 2 * body.iter().filter(|row| row.has_number(column)).count() >= body.len();
-    let is_used = |&column: &usize| !columns[column].name.is_empty() && is_numeric(column);
-    let used: Vec<usize> = (0..columns.len()).filter(is_used).collect();
+    let is_used = |&column: &usize| !headings[column].name.is_empty() && is_numeric(column);
+    let used: Vec<usize> = (0..headings.len()).filter(is_used).collect();
     let first = rows.iter().position(|row| row.is_data(&used)).ok_or_else(no_numbers)?;
 
     let line = rows[first].line - 1;
     let title_bytes: usize = text.split_inclusive('\n').take(line).map(str::len).sum();
     let replaced = rows[..first].last().map(|row| row.cells.clone());
-    Ok(TableHeader { line, separator, columns, replaced, is_given: true, body: &text[title_bytes..] })
+    Ok(TableHeader { line, separator, headings, replaced, is_given: true, body: &text[title_bytes..] })
 }
 
 /// The first rows but for remarks, as far as they can be split at `separator`.

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::header::Column;
+use crate::io::heading::Heading;
 
 /// What is numbered and is never a reading: a log's own lists, and a quaternion.
-const OTHER_STEMS: [&str; 6] = ["tonepower", "leftout", "q", "quat", "quaternion", "unnamed"];
+const OTHER_STEMS: [&str; 5] = ["tonepower", "leftout", "quat", "quaternion", "unnamed"];
 
 /// Columns whose names differ only in a number, which counts up from 0 or 1.
 pub(super) struct NumberedRun {
@@ -16,13 +16,14 @@ pub(super) struct NumberedRun {
 }
 
 impl NumberedRun {
-    pub fn all(columns: &[Column]) -> Vec<Self> {
+    pub fn all(columns: &[Heading]) -> Vec<Self> {
         // Bare numbers are names only beside those of a position. Anywhere else they are data.
         let has_position = columns.iter().any(|column| ["x", "xm"].contains(&column.name.as_str()));
         let mut groups = BTreeMap::<(&str, &str), Vec<(usize, usize)>>::new();
         for (index, column) in columns.iter().enumerate() {
             if let Some((stem, number, suffix)) = split(&column.name)
                 && !OTHER_STEMS.contains(&stem)
+                && !stem.ends_with('q')
                 && (has_position || !stem.is_empty())
             {
                 groups.entry((stem, suffix)).or_default().push((number, index));
@@ -38,10 +39,10 @@ impl NumberedRun {
     }
 
     /// As in `` `L1` to `L11` ``.
-    pub fn describe(&self, columns: &[Column]) -> String {
+    pub fn describe(&self, columns: &[Heading]) -> String {
         match self.indices[..] {
-            [first, .., last] => format!("`{}` to `{}`", columns[first].heading, columns[last].heading),
-            _ => format!("`{}`", columns[self.indices[0]].heading),
+            [first, .., last] => format!("`{}` to `{}`", columns[first].written, columns[last].written),
+            _ => format!("`{}`", columns[self.indices[0]].written),
         }
     }
 }

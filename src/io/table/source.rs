@@ -1,58 +1,91 @@
-//! The bytes of a table, from a file or from standard input.
+//! A table that has been opened but not read.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::Result;
-use crate::io::array::{ArrayFormat, Store};
-use crate::io::other_formats::OtherFormat;
-use crate::io::text::{self, unreadable};
+use super::column_names::ColumnNames;
+use super::values::Cells;
+use crate::io::text;
+use crate::{Error, Result};
 
-const MAX_MIB: u64 = 128;
-
-pub(super) struct TableSource {
-    /// What stands for it in messages.
-    pub name: String,
-    /// The first bytes, which tell the format.
-    start: Vec<u8>,
-    rest: Box<dyn Read>,
+/// A survey or a table of readings: CSV and the like, JSON Lines, a NumPy or MATLAB file, or columns in memory.
+///
+/// Nothing is read until a job takes it, or [`crate::io::Readings::new`] does.
+pub struct Table {
+    pub(super) name: String,
+    path: Option<PathBuf>,
+    pub(super) content: TableContent,
+    pub(super) names: Option<ColumnNames>,
+    pub(super) variable: Option<String>,
 }
 
-/// What a table's file holds.
 pub(super) enum TableContent {
-    Text(String),
-    Arrays(ArrayFormat, Store),
+    /// All of it is read before any row is given.
+    File(Box<dyn Read + Send>),
+    /// Rows are given as they come.
+    Pipe(Box<dyn Read + Send>),
+    Memory(Vec<(String, Cells)>),
 }
 
-impl TableSource {
-    pub fn open(path: &Path) -> Result<Self> {
-        if path == Path::new("-") {
-            return Self::new("standard input", std::io::stdin());
-        }
-        Self::new(&path.display().to_string(), text::open(path)?)
+impl Table {
+    /// Opens a file, a pipe or a serial port; `-` is standard input.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let table = if path == Path::new("-") {
+            Self::new("standard input", TableContent::Pipe(Box::new(std::io::stdin())))
+        } else {
+            let file = Box::new(text::open(path)?);
+            let content = if path.is_file() { TableContent::File(file) } else { TableContent::Pipe(file) };
+            Self::new(&path.display().to_string(), content)
+        };
+        Ok(Self { path: Some(path.to_owned()), ..table })
     }
 
-    pub fn new(name: &str, mut source: impl Read + 'static) -> Result<Self> {
-        let mut start = Vec::new();
-        let outcome = (&mut source).take(ArrayFormat::MARK_BYTES as u64).read_to_end(&mut start);
-        outcome.map_err(|cause| unreadable(cause).at(name))?;
-        match OtherFormat::marked(&start) {
-            Some(format) => Err(format.refusal().at(name)),
-            None => Ok(Self { name: name.to_owned(), start, rest: Box::new(source) }),
-        }
+    /// A table in memory, with a name for each column.
+    pub fn of_columns(columns: impl IntoIterator<Item = (String, Cells)>) -> Self {
+        Self::new("the table", TableContent::Memory(columns.into_iter().collect()))
     }
 
-    pub fn text(self) -> Result<String> {
-        text::read_all(self.start.chain(self.rest), MAX_MIB).map_err(|error| error.at(&self.name))
+    /// A table in a text; `name` stands for it in messages.
+    pub(crate) fn of_text(name: &str, text: impl Into<Vec<u8>>) -> Self {
+        Self::new(name, TableContent::File(Box::new(std::io::Cursor::new(text.into()))))
     }
 
-    pub fn content(self) -> Result<TableContent> {
-        let Some(format) = ArrayFormat::of(&self.start) else { return self.text().map(TableContent::Text) };
-        let store = Store::of_pipe(self.start.chain(self.rest).take((MAX_MIB << 20) + 1));
-        let store = store.map_err(|error| error.at(&self.name))?;
-        if store.size() > MAX_MIB << 20 {
-            return Err(text::too_large(MAX_MIB).at(&self.name));
+    pub(super) fn new(name: &str, content: TableContent) -> Self {
+        Self { name: name.to_owned(), path: None, content, names: None, variable: None }
+    }
+
+    /// Names its columns in order, in the place of any header: `x_m,y_m,-,rss1,...`, where `-` skips a column and
+    /// `...` counts on.
+    pub fn with_columns(self, names: &str) -> Result<Self> {
+        let names = names.parse().map_err(|cause| Error::bad_input(cause).in_parameter("columns"))?;
+        Ok(self.with_names(Some(names)))
+    }
+
+    pub(crate) fn with_names(self, names: Option<ColumnNames>) -> Self {
+        Self { names, ..self }
+    }
+
+    /// Chooses the matrix or the structure that is the table, in a NumPy or MATLAB file that has several.
+    #[must_use]
+    pub fn with_variable(self, variable: &str) -> Self {
+        Self { variable: Some(variable.to_owned()), ..self }
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// Whether reading it may have to wait.
+    pub(crate) fn is_live(&self) -> bool {
+        matches!(self.content, TableContent::Pipe(_))
+    }
+
+    /// Has a pipe read to its end before any row is given.
+    pub(crate) fn read_whole(self) -> Self {
+        match self.content {
+            TableContent::Pipe(source) => Self { content: TableContent::File(source), ..self },
+            _ => self,
         }
-        Ok(TableContent::Arrays(format, store))
     }
 }

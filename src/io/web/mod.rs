@@ -3,6 +3,7 @@
 //! No call here waits for a client. What a client has no time for is dropped, and never queued without bound.
 
 mod connections;
+mod exchange;
 mod guard;
 mod routes;
 mod streams;
@@ -14,24 +15,17 @@ use std::thread::JoinHandle;
 use hyper::body::Bytes;
 use serde::Serialize;
 use serde_json::{Map, Value};
-use tokio::sync::{broadcast, mpsc, oneshot, watch};
+use tokio::sync::{broadcast, mpsc, watch};
 
 use crate::{Error, Result};
+pub(crate) use exchange::Asset;
+use exchange::SettingsRequest;
 use routes::Site;
 use streams::{Feeds, event};
 
 /// The rows that a client may fall behind by: nearly a minute of frames.
 const ROW_BACKLOG: usize = 1024;
 const SETTINGS_BACKLOG: usize = 32;
-
-/// A file of the page: its path, and its text.
-pub(crate) type Asset = (&'static str, &'static str);
-
-/// A client's request to change settings. An empty one only reads them.
-pub(crate) struct SettingsRequest {
-    change: Map<String, Value>,
-    answer: oneshot::Sender<Result<Value>>,
-}
 
 /// A running server. Dropping it ends every stream, and frees the port.
 pub(crate) struct Server {

@@ -11,8 +11,9 @@ use serde_json::{Map, Value, json};
 use tokio::sync::{Notify, mpsc, oneshot};
 use tokio::time::timeout;
 
+use super::exchange::{Asset, SettingsRequest};
+use super::guard;
 use super::streams::{EventBody, Feed, Feeds, MAX_STREAMS};
-use super::{Asset, SettingsRequest, guard};
 
 /// How long a request's head, its body and the run's answer may each take.
 pub(super) const REQUEST_TIMEOUT: Duration = Duration::from_secs(5);

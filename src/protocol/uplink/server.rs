@@ -3,54 +3,12 @@
 //! A report counts only if it names this run and a recent frame that is newer than its receiver's
 //! last. So no recording of one is of use later, and a receiver may restart with no state at all.
 
-use std::fmt::{self, Display};
 use std::num::NonZeroU64;
 
-use serde::Serialize;
-
 use super::message::Message;
-use super::{Feedback, Key};
+use super::{Feedback, Key, Refusal};
 use crate::dsp::control::DriveLimits;
 use crate::dsp::modem::frame::FRAME_NUMBERS;
-
-/// Why a message was ignored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Refusal {
-    Malformed,
-    WrongKey,
-    UnknownReceiver,
-    OtherRun,
-    Stale,
-    Repeated,
-    OverLimits,
-}
-
-impl Refusal {
-    pub const ALL: [Self; 7] = [
-        Self::Malformed,
-        Self::WrongKey,
-        Self::UnknownReceiver,
-        Self::OtherRun,
-        Self::Stale,
-        Self::Repeated,
-        Self::OverLimits,
-    ];
-}
-
-impl Display for Refusal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Malformed => "malformed",
-            Self::WrongKey => "with a wrong key",
-            Self::UnknownReceiver => "from an unknown receiver",
-            Self::OtherRun => "not of this run",
-            Self::Stale => "stale",
-            Self::Repeated => "repeated",
-            Self::OverLimits => "outside the room's limits",
-        })
-    }
-}
 
 /// The frames that one receiver has reported on.
 #[derive(Clone, Copy, Default)]

@@ -1,6 +1,6 @@
 //! The floor from above, in characters: x to the right and y upwards, to the same scale.
 
-use super::Status;
+use super::status::Status;
 
 /// A character is about twice as high as it is wide.
 const CELL_ASPECT: f64 = 2.0;

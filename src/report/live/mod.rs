@@ -5,6 +5,7 @@
 
 mod map;
 mod screen;
+mod status;
 
 use std::io::{IsTerminal, Write};
 use std::time::{Duration, Instant};
@@ -12,41 +13,14 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 use terminal_size::{Height, Width};
 
+pub(crate) use status::{LedStatus, Status};
+
 /// How often a screen is drawn, by the clock on the wall.
 const REDRAW: Duration = Duration::from_millis(100);
 /// How often a plain line is written, in seconds of signal.
 const LINE_EVERY_S: f64 = 1.0;
 /// How long the end of a run waits for a terminal that takes nothing.
 const CLOSING: Duration = Duration::from_millis(300);
-
-/// What the view shows at one moment.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Status {
-    pub title: String,
-    pub time_s: f64,
-    pub leds: Vec<LedStatus>,
-    /// Where each receiver is, if that is known.
-    pub receivers_m: Vec<Option<[f64; 2]>>,
-    /// A label and a few words, for each thing that is not drawn.
-    pub facts: Vec<(String, String)>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct LedStatus {
-    pub at_m: [f64; 2],
-    pub is_serving: bool,
-    /// The peak of its tone at the input; NaN when there is no reading.
-    pub level: f64,
-    /// The shares of its swing that its tone and the data take; `None` for a beacon.
-    pub swing: Option<[f64; 2]>,
-}
-
-impl Status {
-    fn line(&self) -> String {
-        let facts: Vec<String> = self.facts.iter().map(|(label, text)| format!("{label}: {text}")).collect();
-        format!("{:6.1} s  {}\n", self.time_s, facts.join(" | "))
-    }
-}
 
 /// A running view. Dropping it gives the terminal back.
 pub(crate) struct LiveView {

@@ -1,6 +1,7 @@
 //! Lays out a status for a terminal of any size: the map beside the LEDs, and the facts below.
 
-use super::{LedStatus, Status, map};
+use super::map;
+use super::status::{LedStatus, Status};
 
 /// The level at which a tone's bar is empty.
 const FLOOR_DB: f64 = -80.0;

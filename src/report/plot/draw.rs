@@ -1,5 +1,7 @@
 //! Draws a plot with plotters.
 
+use std::path::Path;
+
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
@@ -7,6 +9,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
 use super::{HeatMap, Mark, Plot, Series};
+use crate::Error;
 
 type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -58,7 +61,18 @@ fn write(area: &Area, text: &str, pixels: i32, at: (i32, i32)) -> Drawn {
     area.draw_text(&printable(text), &font(pixels).pos(Pos::new(HPos::Left, VPos::Center)), at)
 }
 
-pub(super) fn svg(plot: &Plot) -> Drawn<String> {
+impl Plot {
+    /// The plot as an SVG element, which is also a whole file.
+    pub fn svg(&self) -> crate::Result<String> {
+        svg(self).map_err(|cause| Error::failed(format!("cannot draw \"{}\": {cause}", self.title)))
+    }
+
+    pub fn save(&self, path: &Path) -> crate::Result<()> {
+        crate::io::whole_file::write(path, self.svg()?)
+    }
+}
+
+fn svg(plot: &Plot) -> Drawn<String> {
     let mut svg = String::new();
     let (width, height) = fine(SIZE[0], SIZE[1]);
     draw(plot, &SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area())?;

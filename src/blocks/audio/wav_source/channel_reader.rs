@@ -6,9 +6,10 @@ use std::rc::Rc;
 
 use super::crosstalk_gate::CrosstalkGate;
 use super::damage::DamageCount;
-use super::supply::{Arrival, Supply};
+use super::supply::{Arrival, Origin, Supply};
 use crate::blocks::link_state::LinkState;
-use crate::io::capture::{Capture, CaptureAnalyser, CaptureInfo, CaptureTap};
+use crate::graph::Progress;
+use crate::io::capture::{CaptureAnalyser, CaptureInfo, CaptureTap};
 use crate::{Error, Result};
 
 /// One channel of a capture, or the channels of a drive, on the way out.
@@ -32,8 +33,8 @@ pub(super) struct ChannelReader {
 
 impl ChannelReader {
     /// A reader of `width` channels from `channel` on, which counts from 1.
-    pub fn new(capture: Capture, path: PathBuf, channel: usize, width: usize) -> Result<Self> {
-        let (name, about) = (capture.name.clone(), capture.about.clone());
+    pub fn new(supply: Supply, origin: Origin, channel: usize, width: usize) -> Result<Self> {
+        let Origin { name, path, about, rate_warning } = origin;
         if !(1..=about.channels).contains(&channel) {
             let has =
                 if about.channels == 1 { "only channel 1".into() } else { format!("channels 1 to {}", about.channels) };
@@ -50,8 +51,8 @@ impl ChannelReader {
             name,
             about,
             channels: channel - 1..channel - 1 + width,
-            capture_warnings: capture.rate_warning().into_iter().collect(),
-            supply: Supply::new(capture),
+            capture_warnings: rate_warning.into_iter().collect(),
+            supply,
             tapped: None,
             gate: None,
             path,
@@ -87,8 +88,13 @@ impl ChannelReader {
     pub fn prime(&mut self) -> Result<()> {
         match self.supply {
             Supply::File(_) => self.refill().map(drop),
-            Supply::Live { .. } => Ok(()),
+            _ => Ok(()),
         }
+    }
+
+    /// What it means to have nothing to give: time may bring a pipe's samples, but not a port's.
+    pub fn idleness(&self) -> Progress {
+        if matches!(self.supply, Supply::Port(_)) { Progress::Waiting } else { Progress::Pending }
     }
 
     pub fn has_ended(&self) -> bool {

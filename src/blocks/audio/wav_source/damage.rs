@@ -7,7 +7,7 @@ use crate::io::capture::CaptureInfo;
 const BLOCK_SAMPLES: usize = 8192;
 
 #[derive(Default)]
-pub(crate) struct DamageCount {
+pub(super) struct DamageCount {
     samples: u64,
     at_full_scale: u64,
     on_flat_tops: u64,

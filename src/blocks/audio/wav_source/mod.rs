@@ -7,15 +7,16 @@ mod supply;
 
 use std::path::PathBuf;
 
+use crate::blocks::given::Given;
 use crate::blocks::link_config::{self, waveform};
 use crate::blocks::link_state::LinkState;
 use crate::dsp::tones::plan;
 use crate::graph::Control;
 use crate::graph::prelude::*;
-use crate::io::capture::{Capture, Headerless};
+use crate::io::capture::{Capture, CaptureOptions};
 use crate::io::{RoomFile, SampleFormat};
 use channel_reader::ChannelReader;
-pub(crate) use damage::DamageCount;
+use supply::Supply;
 
 /// Reads one channel of a capture, at the capture's own rate.
 ///
@@ -38,6 +39,8 @@ pub(super) struct Params {
     raw_channels: Option<usize>,
     /// The array to read, of several in a .npz or .mat file.
     variable: Option<String>,
+    /// Names for the columns of a text or an array, in order, as in "time_s,-,pd".
+    columns: Option<String>,
     /// Give NaN while the channel holds only a faint copy of the room's tones on another channel.
     mute_crosstalk: bool,
 }
@@ -52,8 +55,20 @@ impl Default for Params {
             raw_format: None,
             raw_channels: None,
             variable: None,
+            columns: None,
             mute_crosstalk: true,
         }
+    }
+}
+
+impl Params {
+    fn open(self) -> Result<Option<Capture>> {
+        let Self { capture, sample_rate_hz, raw_format, raw_channels, variable, columns, .. } = self;
+        if raw_channels.is_some() && raw_format.is_none() {
+            return Err(Error::bad_parameter("raw_channels", "is for raw PCM, so give `raw_format` too"));
+        }
+        let options = CaptureOptions { sample_rate_hz, raw_format, raw_channels, variable, columns };
+        capture.map(|path| Capture::open_with(path, &options)).transpose()
     }
 }
 
@@ -68,43 +83,48 @@ pub(super) struct WavSource {
 
 impl BlockType for WavSource {
     const NAME: &'static str = "wav_source";
-    const PORTS: &'static [Port] = &[Port::output::<f32>("out", "The chosen channel.")];
+    const PORTS: &'static [Port] = &[
+        Port::input::<f32>("in", "Samples from a program, in the place of a file.").optional(),
+        Port::output::<f32>("out", "The chosen channel."),
+    ];
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
-        let Params { capture, channel, drive, sample_rate_hz, raw_format, raw_channels, variable, mute_crosstalk } =
-            params;
-        if raw_channels.is_some() && raw_format.is_none() {
-            return Err(Error::bad_parameter("raw_channels", "is for raw PCM, so give `raw_format` too"));
-        }
+        let Params { channel, drive, mute_crosstalk, .. } = params;
         let width = if drive { link_config::room(setup)?.room.driven_leds().count().max(1) } else { 1 };
         let (mut reader, mut channel_warning) = (None, None);
         let mut notes = Vec::new();
-        if let Some(path) = capture {
-            setup.reads_file(&path);
-            let about_capture = |error: Error| error.about_file(&path);
-            let headerless = Headerless { sample_rate_hz, raw_format, raw_channels, variable };
-            let mut capture = Capture::open(&path, headerless).map_err(about_capture)?;
-            capture.other_files.iter().for_each(|file| setup.reads_file(file));
-            notes = std::mem::take(&mut capture.notes);
-            if capture.is_live {
-                LinkState::of(setup).set_paced();
+        let supply = match (setup.optional_input("in")?, params.open()?.or_else(|| Given::take(setup))) {
+            (Some(_), Some(_)) => return Err(Error::bad_parameter("capture", "cannot go with samples on the input")),
+            (Some(input), None) => Some(Supply::of_port(input)),
+            (None, Some(mut capture)) => {
+                capture.other_files.iter().chain([&capture.path]).for_each(|file| setup.reads_file(file));
+                notes = std::mem::take(&mut capture.notes);
+                if capture.is_live {
+                    LinkState::of(setup).set_paced();
+                }
+                Some(Supply::of_capture(capture))
             }
+            (None, None) => None,
+        };
+        if let Some((supply, mut origin)) = supply {
             // A drive is meant to reach full scale.
-            capture.about.clip_level.take_if(|_| drive);
-            let (name, channels) = (&capture.name, capture.about.channels);
+            origin.about.clip_level.take_if(|_| drive);
+            let (name, channels) = (&origin.name, origin.about.channels);
             if drive && channel == 1 && channels > width {
                 channel_warning =
                     Some(format!("{name}: only {width} of its {channels} channels drive LEDs; is it for this room?"));
             }
-            let mut opened = ChannelReader::new(capture, path.clone(), channel, width).map_err(about_capture)?;
+            let path = origin.path.clone();
+            let mut opened =
+                ChannelReader::new(supply, origin, channel, width).map_err(|error| error.about_file(&path))?;
             if let Some(file) = setup.shared::<RoomFile>().filter(|_| !drive) {
                 opened.expect_light(LinkState::of(setup));
                 if mute_crosstalk {
                     opened.mute_crosstalk(&plan(&file.room));
                 }
             }
-            opened.prime().map_err(about_capture)?;
+            opened.prime()?;
             reader = Some(opened);
         }
         let rate_hz = reader.as_ref().map_or(waveform(setup).sample_rate_hz(), |reader| reader.about.sample_rate_hz);
@@ -131,7 +151,7 @@ impl Block for WavSource {
         let count = self.output.write(|slots| reader.read(slots).map_err(|error| outcome = Err(error)).unwrap_or(0));
         let seconds = |frames: u64| frames as f64 / reader.about.sample_rate_hz;
         self.control.report(seconds(reader.frames_sent()), reader.about.frames.map(seconds));
-        outcome.map(|()| if count > 0 || reader.has_ended() { Progress::Advanced } else { Progress::Pending })
+        outcome.map(|()| if count > 0 || reader.has_ended() { Progress::Advanced } else { reader.idleness() })
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {

@@ -1,10 +1,12 @@
-//! Blocks of samples from a file, or from a thread that waits on a pipe.
+//! Blocks of samples from a file, from a thread that waits on a pipe, or from the block's input.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 
-use crate::io::capture::Capture;
+use crate::graph::Input;
+use crate::io::capture::{Capture, CaptureInfo};
 use crate::{Error, Result};
 
 /// How long a step waits for a pipe: enough that a fast one never puts the schedule to sleep.
@@ -19,8 +21,17 @@ pub(super) enum Arrival {
     },
 }
 
+/// What a supply's samples are.
+pub(super) struct Origin {
+    pub name: String,
+    pub path: PathBuf,
+    pub about: CaptureInfo,
+    pub rate_warning: Option<String>,
+}
+
 pub(super) enum Supply {
-    File(Capture),
+    File(Box<Capture>),
+    Port(Input<f32>),
     /// A thread does the reading, so that a silent pipe cannot keep the graph from stopping.
     Live {
         arrivals: Receiver<Result<Arrival>>,
@@ -36,10 +47,20 @@ fn next_from(capture: &mut Capture, mut buffer: Vec<f32>) -> Result<Arrival> {
 }
 
 impl Supply {
-    pub fn new(mut capture: Capture) -> Self {
-        if !capture.is_live {
-            return Self::File(capture);
-        }
+    pub fn of_port(input: Input<f32>) -> (Self, Origin) {
+        let (sample_rate_hz, channels) = (input.format().sample_rate_hz, input.format().channels);
+        let about =
+            CaptureInfo { format: "array".to_owned(), sample_rate_hz, channels, frames: None, clip_level: None };
+        (Self::Port(input), Origin { name: "the array".to_owned(), path: PathBuf::new(), about, rate_warning: None })
+    }
+
+    pub fn of_capture(capture: Capture) -> (Self, Origin) {
+        let (name, path, about) = (capture.name.clone(), capture.path.clone(), capture.about.clone());
+        let origin = Origin { name, path, about, rate_warning: capture.rate_warning() };
+        (if capture.is_live { Self::on_thread(capture) } else { Self::File(Box::new(capture)) }, origin)
+    }
+
+    fn on_thread(mut capture: Capture) -> Self {
         let ((sender, arrivals), (spares, returned)) = (bounded(8), bounded(16));
         std::thread::spawn(move || {
             loop {
@@ -59,9 +80,16 @@ impl Supply {
     }
 
     /// Trades a used buffer for what comes next, if that has come.
-    pub fn next(&mut self, used: Vec<f32>) -> Result<Option<Arrival>> {
+    pub fn next(&mut self, mut used: Vec<f32>) -> Result<Option<Arrival>> {
         match self {
             Self::File(capture) => next_from(capture, used).map(Some),
+            Self::Port(input) if input.has_ended() => Ok(Some(Arrival::End { warning: None, filled_frames: 0 })),
+            Self::Port(input) => {
+                used.clear();
+                used.extend_from_slice(&input.peek());
+                input.consume(used.len());
+                Ok((!used.is_empty()).then_some(Arrival::Samples(used)))
+            }
             Self::Live { arrivals, spares } => {
                 if used.capacity() > 0 {
                     spares.try_send(used).ok();

@@ -2,7 +2,7 @@
 
 use crossbeam_channel::{Receiver, Sender, TryRecvError, unbounded};
 
-use super::decode;
+use super::decode::decode;
 use crate::blocks::records::{Delivery, Frame};
 use crate::dsp::modem::CodecCache;
 use crate::graph::prelude::*;

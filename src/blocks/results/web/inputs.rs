@@ -40,6 +40,11 @@ impl Inputs {
         Progress::of(moved, self.have_ended())
     }
 
+    /// The time of the next row, where rows come with no samples and so on a clock that may start anywhere.
+    pub fn first_row_s(&self) -> Option<f64> {
+        self.rows.first().filter(|_| self.samples.is_empty())?.peek().first()?.tones().known_time_s()
+    }
+
     /// The time of the newest row or sample that has come.
     pub fn ready_s(&self) -> f64 {
         let rows = self.rows.iter().filter_map(|rows| Some(rows.peek().last()?.tones().time_s));

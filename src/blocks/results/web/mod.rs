@@ -122,6 +122,9 @@ impl Block for Web {
         let Some(serving) = &mut self.serving else { return Ok(self.inputs.discard()) };
         let (params, now) = (&self.link.live_params, Instant::now());
         serving.server.answer_requests(|change| change_settings(params, &mut serving.panels, change));
+        if let Some((pace, first_s)) = serving.pace.as_mut().zip(self.inputs.first_row_s()) {
+            pace.start_at(first_s);
+        }
         // After Ctrl-C the rest drains at once.
         let due_s = if self.control.is_stopping() { f64::INFINITY } else { serving.due_s(now, self.inputs.ready_s()) };
         let moved = self.inputs.pass_until(due_s, serving);

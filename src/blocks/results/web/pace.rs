@@ -10,11 +10,19 @@ pub(super) struct Pace {
     /// The time on the wall that has not been counted yet.
     uncounted_s: f64,
     signal_s: f64,
+    has_origin: bool,
 }
 
 impl Pace {
     pub fn new(speed: f64) -> Self {
-        Self { speed, uncounted_s: 0.0, signal_s: 0.0 }
+        Self { speed, uncounted_s: 0.0, signal_s: 0.0, has_origin: false }
+    }
+
+    /// The first call says when the signal starts.
+    pub fn start_at(&mut self, first_s: f64) {
+        if !std::mem::replace(&mut self.has_origin, true) {
+            self.signal_s = first_s;
+        }
     }
 
     /// The time of the signal that is due, `elapsed_s` after it was last asked. The graph has got to `ready_s`.

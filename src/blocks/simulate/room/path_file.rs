@@ -5,13 +5,14 @@ use std::path::Path;
 use super::params::FURTHEST_M;
 use crate::dsp::channel::{Pose, TimedPath};
 use crate::dsp::optics::Room;
-use crate::io::attitude::RowAttitudes;
-use crate::io::table::Table;
+use crate::io::attitude;
+use crate::io::table::{Subject, Table};
 use crate::{Error, Result};
 
 /// Reads `time_s`, `x_m` and `y_m`, and `z_m` and an attitude where the table has them.
 pub(super) fn read(path: &Path, room: &Room) -> Result<TimedPath> {
-    let table = Table::read(path, "time_s")?;
+    let has_x = Subject::Other(|headings| headings.iter().any(|heading| heading.words == ["x"]));
+    let mut table = Table::open(path)?.sheet(has_x)?;
     let filled = |name: &str| -> Result<Vec<f64>> {
         let cell = |(row, value): (usize, Option<f64>)| {
             let missing = || Error::bad_input(format!("`{name}` needs a number in every row")).at(table.location(row));
@@ -21,8 +22,7 @@ pub(super) fn read(path: &Path, room: &Room) -> Result<TimedPath> {
     };
     let (times_s, x_m, y_m) = (filled("time_s")?, filled("x_m")?, filled("y_m")?);
     let z_m = table.has("z_m").then(|| filled("z_m")).transpose()?;
-    let attitudes = RowAttitudes::read_for_simulation(&table)?;
-    let has_attitude = attitudes.iter().any(Option::is_some);
+    let attitudes = attitude::read_for_simulation(&mut table)?;
     let top_m = room.leds.iter().map(|led| led.position_m[2]).fold(f64::INFINITY, f64::min);
     let pose = |row: usize| {
         let refuse = |message: String| Err(Error::bad_input(message).at(table.location(row)));
@@ -36,10 +36,8 @@ pub(super) fn read(path: &Path, room: &Room) -> Result<TimedPath> {
         if at_m.iter().any(|axis_m| axis_m.abs() > FURTHEST_M) {
             return refuse(format!("the position is over {FURTHEST_M:e} m from the origin"));
         }
-        if has_attitude && attitudes[row].is_none() {
-            return refuse("the attitude needs its numbers in every row".to_owned());
-        }
-        Ok((times_s[row], Pose { at_m, normal: room.receiver.normal_in(attitudes[row]) }))
+        let attitude = attitudes.as_ref().map(|attitudes| attitudes[row]);
+        Ok((times_s[row], Pose { at_m, normal: room.receiver.normal_in(attitude) }))
     };
     let poses = (0..table.rows()).map(pose).collect::<Result<_>>()?;
     TimedPath::new(poses).ok_or_else(|| table.header_error("the path has no rows"))

@@ -2,44 +2,41 @@
 
 mod choice;
 
-use super::Opened;
+use super::form::{CaptureOptions, Opened};
 use super::scale::Scale;
-use super::timing::{self, RowSource, RowsInfo, TimeColumn, TimeKind};
-use crate::Result;
-use crate::io::array::{Array, ArrayFormat, Axis, ColumnReader, Element, ElementKind, Store};
+use super::timing::{self, ColumnRoles, RowSource, RowsInfo, TimeColumn, TimeKind};
+use crate::io::array::{ArrayFormat, Axis, ColumnReader, Element, ElementKind, Store, listing};
+use crate::io::heading::Heading;
+use crate::{Error, Result};
+use choice::JUDGED_ROWS;
 
-/// How many rows, and how many vectors with a likely name, are looked at for the times.
-const JUDGED_ROWS: usize = 400;
-const JUDGED_VECTORS: usize = 4;
-
-pub(super) fn open(format: ArrayFormat, store: &Store, wanted: Option<&str>, given_hz: Option<f64>) -> Result<Opened> {
+pub(super) fn open(format: ArrayFormat, store: &Store, given: &CaptureOptions) -> Result<Opened> {
+    let (wanted, given_hz) = (given.variable.as_deref(), given.sample_rate_hz);
     let arrays = format.list(store)?;
-    let samples = choice::samples(&arrays, wanted)?;
+    let chosen = choice::samples(&arrays, wanted)?;
+    let samples = chosen[0];
     let mut columns = ColumnReader::new(samples, Axis::Longest)?;
+    for channel in &chosen[1..] {
+        columns = columns.join(ColumnReader::new(channel, Axis::Longest)?)?;
+    }
     let width = columns.width();
-    let mut channels: Vec<usize> = (0..width).collect();
     let mut times = None;
-    for vector in choice::times(&arrays, samples).into_iter().take(JUDGED_VECTORS) {
-        if let Some(column) = vector_of_times(vector, width)? {
-            columns = columns.join(ColumnReader::new(vector, Axis::Longest)?)?;
-            times = Some((column, vector.label()));
-            break;
-        }
+    if let Some((vector, column)) = choice::times(&arrays, &chosen, width) {
+        columns = columns.join(ColumnReader::new(vector, Axis::Longest)?)?;
+        times = Some((column, vector.label()));
     }
     let mut block = Vec::new();
     columns.read(&mut block)?;
-    if times.is_none() {
-        times = column_of_times(&columns, &block);
-        channels.retain(|&channel| times.as_ref().is_none_or(|(column, _)| column.index != channel));
-    }
+    let ColumnRoles { channels, time } = roles(&columns, width, &block, given, times.is_none())?;
+    times = times.or(time.map(|column| (column, column_label(&columns, column.index))));
 
     let classes: Vec<Element> = columns.fields().map(|field| field.class).collect();
     let stated_rate = choice::stated_rate(&arrays, samples);
     let mut notes = Vec::new();
     if wanted.is_none() && arrays.len() > 1 {
-        notes.push(format!("the samples are {samples}; --variable chooses another"));
+        notes.push(format!("the samples are {}; --variable chooses another", listing(chosen.iter().copied())));
     }
-    if let Some((_, name)) = times.as_ref().filter(|_| channels.len() < width) {
+    if let Some((_, name)) = times.as_ref().filter(|(column, _)| column.index < width) {
         notes.push(format!("{name} counts up, so it is taken for the times and is not a channel"));
     }
     if let Some((column, name)) = &mut times
@@ -58,6 +55,14 @@ pub(super) fn open(format: ArrayFormat, store: &Store, wanted: Option<&str>, giv
     if clip_level.is_some() {
         notes.push("its integers are read as fractions of full scale, as in a WAV file".to_owned());
     }
+    let unused = choice::unused_scalars(&arrays, samples);
+    if class.kind != ElementKind::Float && !unused.is_empty() {
+        let names: Vec<String> = unused.iter().map(|array| array.label()).collect();
+        notes.push(format!(
+            "its integers are not scaled by {}; if they should be, save them as floats",
+            names.join(", ")
+        ));
+    }
     let variable = if samples.name.is_empty() { String::new() } else { format!(", {}", samples.label()) };
     let time_index = times.as_ref().map(|(column, _)| column.index);
     let info = RowsInfo {
@@ -68,33 +73,41 @@ pub(super) fn open(format: ArrayFormat, store: &Store, wanted: Option<&str>, giv
         times,
         stated_rate,
     };
-    let rows = ArrayRows { width: columns.width(), columns, channels, time_index, block, used: 0, rows_read: 0 };
+    let unread = samples.flaw();
+    let rows =
+        ArrayRows { width: columns.width(), columns, channels, time_index, block, used: 0, rows_read: 0, unread };
     let mut opened = timing::open(rows, info, given_hz)?;
     opened.notes.splice(..0, notes);
     Ok(opened)
 }
 
-/// A vector's first numbers show whether it holds times. It is to be joined as the column of this `index`.
-fn vector_of_times(vector: &Array, index: usize) -> Result<Option<TimeColumn>> {
-    let mut reader = ColumnReader::new(vector, Axis::Longest)?;
-    let mut values = Vec::new();
-    reader.read(&mut values)?;
-    values.truncate(JUDGED_ROWS);
-    Ok(TimeColumn::of_numbers(index, &[vector.own_name()], &values, true).filter(|_| reader.width() == 1))
+/// Sorts the first `width` columns, whose first rows are in `block`.
+fn roles(
+    columns: &ColumnReader,
+    width: usize,
+    block: &[f64],
+    given: &CaptureOptions,
+    may_have_times: bool,
+) -> Result<ColumnRoles> {
+    let own: Vec<Heading> = columns.fields().map(|field| Heading::new(&field.name)).collect();
+    let recognise = |index: usize, given: Option<&Heading>, is_expected: bool| {
+        let values: Vec<f64> = block.iter().skip(index).step_by(own.len()).take(JUDGED_ROWS).copied().collect();
+        let heading = std::slice::from_ref(given.unwrap_or(&own[index]));
+        let is_open = may_have_times && width > 1 && !values.is_empty();
+        TimeColumn::of_numbers(index, heading, &values, is_expected).filter(|_| is_open)
+    };
+    let roles = ColumnRoles::new(width, &Vec::from_iter(0..width), given.headings()?.as_deref(), recognise)?;
+    if roles.channels.is_empty() {
+        return Err(Error::bad_input("no column holds samples; name the columns with --columns"));
+    }
+    Ok(roles)
 }
 
-/// The column that holds times, as its name or its place and its first numbers show, and its name in messages.
-fn column_of_times(columns: &ColumnReader, block: &[f64]) -> Option<(TimeColumn, String)> {
-    let width = columns.width();
-    let mut fields = columns.fields().enumerate().filter(|_| width > 1 && !block.is_empty());
-    fields.find_map(|(index, field)| {
-        let values: Vec<f64> = block[index..].iter().step_by(width).take(JUDGED_ROWS).copied().collect();
-        let column = TimeColumn::of_numbers(index, &[&field.name], &values, index == 0)?;
-        Some((
-            column,
-            if field.name.is_empty() { format!("column {}", index + 1) } else { format!("`{}`", field.name) },
-        ))
-    })
+fn column_label(columns: &ColumnReader, index: usize) -> String {
+    match columns.fields().nth(index).filter(|field| !field.name.is_empty()) {
+        Some(field) => format!("`{}`", field.name),
+        None => format!("column {}", index + 1),
+    }
 }
 
 struct ArrayRows {
@@ -107,6 +120,8 @@ struct ArrayRows {
     block: Vec<f64>,
     used: usize,
     rows_read: u64,
+    /// What the file has beyond the array.
+    unread: Option<String>,
 }
 
 impl RowSource for ArrayRows {
@@ -139,6 +154,7 @@ impl RowSource for ArrayRows {
 
     fn flaw(&self) -> Option<String> {
         let rows = self.columns.rows();
-        self.columns.is_cut_short().then(|| format!("it is cut short of the {rows} samples that its header gives"))
+        let cut = || format!("it is cut short of the {rows} samples that its header gives");
+        self.columns.is_cut_short().then(cut).or_else(|| self.unread.clone())
     }
 }

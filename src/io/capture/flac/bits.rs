@@ -24,6 +24,8 @@ const CRC_TABLE: [u16; 256] = {
 pub(super) enum Fault {
     Ended,
     Damaged,
+    /// Another file, or a frame at another rate, has been joined on.
+    Joined,
     Unreadable(Box<Error>),
 }
 

@@ -1,9 +1,13 @@
 //! A FLAC frame: a header, a subframe for each channel, and a CRC of them all.
 
 use super::bits::{BitReader, Fault};
-use super::{StreamInfo, subframe};
+use super::stream_info::{MARK, StreamInfo};
+use super::subframe;
 
 const SYNC_CODE: u64 = 0x7FFC;
+/// The rates that a frame's codes 1 to 11 stand for.
+const CODED_RATES_HZ: [u64; 11] =
+    [88_200, 176_400, 192_000, 8000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 96_000];
 
 /// Which of two channels is coded as their difference, the side.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,8 +53,10 @@ pub(super) fn read(reader: &mut BitReader, info: StreamInfo, planar: &mut Vec<i6
 
 /// The length of the block, and how its channels are coded. A frame must be of the stream's own shape.
 fn read_header(reader: &mut BitReader, info: StreamInfo) -> Result<(usize, Decorrelation), Fault> {
-    if reader.unsigned(16)? >> 1 != SYNC_CODE {
-        return Err(Fault::Damaged);
+    match reader.unsigned(16)? {
+        start if start >> 1 == SYNC_CODE => {}
+        start if MARK.starts_with(&(start as u16).to_be_bytes()) => return Err(Fault::Joined),
+        _ => return Err(Fault::Damaged),
     }
     let length_code = reader.unsigned(4)?;
     let rate_code = reader.unsigned(4)?;
@@ -76,12 +82,18 @@ fn read_header(reader: &mut BitReader, info: StreamInfo) -> Result<(usize, Decor
         7 => reader.unsigned(16)? + 1,
         _ => 1 << length_code,
     };
-    let rate_bits = match rate_code {
-        12 => 8,
-        13 | 14 => 16,
-        _ => 0,
+    let rate_hz = match rate_code {
+        0 => info.sample_rate_hz.into(),
+        1..=11 => CODED_RATES_HZ[rate_code as usize - 1],
+        12 => 1000 * reader.unsigned(8)?,
+        13 => reader.unsigned(16)?,
+        14 => 10 * reader.unsigned(16)?,
+        _ => return Err(Fault::Damaged),
     };
+    if rate_hz != u64::from(info.sample_rate_hz) {
+        return Err(Fault::Joined);
+    }
     // The frame's CRC-16 covers the header too, so the header's own CRC-8 is passed over.
-    reader.unsigned(rate_bits + 8)?;
+    reader.unsigned(8)?;
     Ok((frames as usize, decorrelation))
 }

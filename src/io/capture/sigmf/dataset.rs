@@ -37,7 +37,7 @@ pub(super) struct Dataset {
     gap: Option<String>,
     unfilled_gap: Option<String>,
     joint: Option<String>,
-    ending: Option<String>,
+    pub ending: Option<String>,
     block: Vec<u8>,
 }
 

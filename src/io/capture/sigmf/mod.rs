@@ -18,6 +18,7 @@ use metadata::Metadata;
 
 /// How many members of an archive are looked at.
 const MAX_MEMBERS: usize = 2000;
+const TAR_BLOCK_BYTES: u64 = 512;
 /// How much of a file's start tells an archive.
 pub(super) const TAR_MARK_BYTES: usize = 263;
 
@@ -59,7 +60,7 @@ pub(super) fn open_pair(source: impl Read, path: Option<&Path>, given_hz: Option
     if !data_path.is_file() {
         return Err(Error::bad_input(format!("its samples should be in {}, which is missing", data_path.display())));
     }
-    let opened = open(&metadata, &Store::of_file(text::open(&data_path)?)?.whole(), given_hz)?;
+    let opened = open(&metadata, &Store::of_file(text::open(&data_path)?)?.whole(), given_hz, false)?;
     Ok(Opened { other_files: vec![path.to_owned(), data_path], ..opened })
 }
 
@@ -67,14 +68,31 @@ pub(super) fn open_pair(source: impl Read, path: Option<&Path>, given_hz: Option
 pub(super) fn open_tar(store: &Store, wanted: Option<&str>, given_hz: Option<f64>) -> Result<Opened> {
     let mut archive = tar::Archive::new(store.reader());
     let mut members = Vec::new();
+    let mut is_cut = false;
+    let mut last_start = 0;
     for entry in archive.entries_with_seek().map_err(unreadable)?.take(MAX_MEMBERS) {
-        let entry = entry.map_err(|_| Error::bad_input("the archive is damaged or cut short"))?;
+        let Ok(entry) = entry else {
+            is_cut = true;
+            break;
+        };
         let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
         if entry.header().entry_type().is_file() {
-            members.push((name, store.extent(entry.raw_file_position(), entry.size())));
+            last_start = entry.raw_file_position();
+            let extent = store.extent(last_start, entry.size());
+            is_cut |= extent.length() < entry.size();
+            members.push((name, extent));
         }
     }
-    open_members(&members, wanted, given_hz)
+    // A recorder that was stopped by a full disk leaves samples, and no zeros, after the length that it last wrote.
+    if let Some((_, last)) = members.last_mut().filter(|(name, _)| is_cut && name.ends_with(DATA_EXTENSION)) {
+        let beyond =
+            store.extent(last_start + last.length(), TAR_BLOCK_BYTES).open().read_up_to(TAR_BLOCK_BYTES as usize)?;
+        if beyond.iter().any(|&byte| byte != 0) {
+            *last = store.extent(last_start, store.size());
+        }
+    }
+    let opened = open_members(&members, wanted, given_hz, is_cut);
+    opened.map_err(|error| if is_cut { error.at("the archive is damaged or cut short") } else { error })
 }
 
 /// The same for a ZIP archive; `None` if it holds no recording.
@@ -84,10 +102,15 @@ pub(super) fn open_zip(store: &Store, wanted: Option<&str>, given_hz: Option<f64
         return Ok(None);
     }
     members.extend(zip_members(store, DATA_EXTENSION)?);
-    open_members(&members, wanted, given_hz).map(Some)
+    open_members(&members, wanted, given_hz, false).map(Some)
 }
 
-fn open_members(members: &[(String, Extent)], wanted: Option<&str>, given_hz: Option<f64>) -> Result<Opened> {
+fn open_members(
+    members: &[(String, Extent)],
+    wanted: Option<&str>,
+    given_hz: Option<f64>,
+    is_cut: bool,
+) -> Result<Opened> {
     let own_name = |stem: &str| stem.rsplit('/').next().unwrap_or_default().trim_end_matches('.').to_owned();
     let recordings = members.iter().filter_map(|(name, extent)| Some((name.strip_suffix(META_EXTENSION)?, extent)));
     // The tar of macOS adds a hidden member for each file's attributes.
@@ -106,17 +129,18 @@ fn open_members(members: &[(String, Extent)], wanted: Option<&str>, given_hz: Op
     let Some((_, data_extent)) = members.iter().find(|(name, _)| *name == data_name) else {
         return Err(Error::bad_input(format!("the archive lacks its samples, `{}`", excerpt(&data_name))));
     };
-    open(&metadata, &data_extent.to_plain()?, given_hz)
+    open(&metadata, &data_extent.to_plain()?, given_hz, is_cut)
 }
 
-fn open(metadata: &Metadata, data: &Extent, given_hz: Option<f64>) -> Result<Opened> {
+fn open(metadata: &Metadata, data: &Extent, given_hz: Option<f64>, is_cut: bool) -> Result<Opened> {
     let element = metadata.element()?;
     let stated = metadata.sample_rate_hz().map(|rate_hz| StatedRate::exact(rate_hz, "`core:sample_rate`"));
     let missing = || Error::bad_input("its metadata have no `core:sample_rate`; give --sample-rate");
     let sample_rate_hz = given_hz.or(metadata.sample_rate_hz()).ok_or_else(missing)?;
     let channels = metadata.channels();
     check_shape(sample_rate_hz, channels)?;
-    let dataset = Dataset::new(data, element, metadata)?;
+    let mut dataset = Dataset::new(data, element, metadata)?;
+    dataset.ending = is_cut.then(|| "the archive is cut short".to_owned());
     let about = CaptureInfo {
         format: format!("SigMF, {element}"),
         sample_rate_hz,

@@ -1,10 +1,11 @@
 //! `label:value` pairs, as microcontrollers print them for a serial plotter. Each label is a channel, or the time.
 
-use super::TextStream;
 use super::lines::Lines;
+use super::lines::TextStream;
 use crate::Result;
 use crate::io::capture::MAX_CHANNELS;
 use crate::io::capture::timing::{RowSource, RowsInfo, TimeColumn};
+use crate::io::heading::Heading;
 use crate::io::table::Notation;
 use crate::io::text::excerpt;
 
@@ -132,7 +133,7 @@ impl Labels {
 fn clock_of(names: &[String], rows: &[&PairLine]) -> Option<Clock> {
     let by_label = names.iter().enumerate().filter(|_| names.len() > 1).find_map(|(index, name)| {
         let values: Vec<f64> = rows.iter().filter_map(|row| row.value(name)).collect();
-        TimeColumn::of_numbers(index, &[name], &values, index == 0)
+        TimeColumn::of_numbers(index, &[Heading::new(name)], &values, index == 0)
     });
     let stamps: Vec<&str> = rows.iter().map(|row| row.stamp.unwrap_or_default()).collect();
     let by_stamp = || TimeColumn::recognise(0, &[], &stamps, &Notation::default(), false).map(Clock::Stamp);

@@ -1,7 +1,8 @@
 //! The layout of samples in text, from its first lines: the separator, and which columns are channels.
 
-use crate::io::capture::MAX_CHANNELS;
-use crate::io::capture::timing::TimeColumn;
+use crate::io::capture::form::MAX_CHANNELS;
+use crate::io::capture::timing::{ColumnRoles, TimeColumn};
+use crate::io::heading::Heading;
 use crate::io::table::{Notation, Rows, SEPARATORS, is_missing};
 use crate::io::text::excerpt;
 use crate::{Error, Result};
@@ -21,7 +22,7 @@ pub(super) struct TextLayout {
 }
 
 impl TextLayout {
-    pub fn of(start: &str) -> Result<Option<Self>> {
+    pub fn of(start: &str, given: Option<&[Heading]>) -> Result<Option<Self>> {
         let separator = separator_of(start)?;
         let mut notation = Notation::new(separator);
         let mut rows = Rows::new(start.as_bytes(), separator);
@@ -63,19 +64,13 @@ impl TextLayout {
         // NumPy's `savetxt` writes the names as a remark.
         let names = remark.map(unmarked).filter(|(_, cells)| header.is_empty() && cells.len() == width);
         let header = names.as_ref().map_or(&header[header.len().saturating_sub(2)..], std::slice::from_ref);
-        let (mut time_columns, mut channels) = (Vec::new(), Vec::new());
-        for column in 0..width {
-            // Counters and clocks come before the channels, unless the header puts a time elsewhere.
-            let is_leading = channels.is_empty() && Some(&column) != columns.last();
+        let recognise = |column: usize, given: Option<&Heading>, is_expected: bool| {
             // A row of units may follow the row of names.
-            let headings = cells_of(header, column);
-            match TimeColumn::recognise(column, &headings, &cells_of(rows, column), &notation, is_leading) {
-                Some(time_column) => time_columns.push(time_column),
-                None if columns.contains(&column) => channels.push(column),
-                None => {}
-            }
-        }
-        let time_column = time_columns.into_iter().max_by_key(|time_column| time_column.kind);
+            let own = || cells_of(header, column).into_iter().map(Heading::new).collect();
+            let headings: Vec<Heading> = given.map_or_else(own, |given| vec![given.clone()]);
+            TimeColumn::recognise(column, &headings, &cells_of(rows, column), &notation, is_expected)
+        };
+        let ColumnRoles { channels, time: time_column } = ColumnRoles::new(width, &columns, given, recognise)?;
         let first_line = table[first].0;
         let layout = Self { separator, notation, first_line, damaged_line, columns: channels, width, time_column };
         Ok(Some(layout).filter(|layout| !layout.columns.is_empty()))

@@ -1,12 +1,16 @@
 //! Reads text a line at a time, for the layouts that have no quoting.
 
 use std::fmt::Display;
-use std::io::{BufRead, Read};
+use std::io::{BufRead, BufReader, Chain, Cursor, Read};
 
-use crate::io::text::unreadable;
+use crate::io::capture::bytes::Bytes;
+use crate::io::text::{Decoded, unreadable};
 use crate::{Error, Result};
 
 const MAX_LINE_BYTES: u64 = 1 << 20;
+
+/// The lines that the layout was judged from, and then the rest.
+pub(super) type TextStream = Chain<Cursor<String>, BufReader<Decoded<Bytes>>>;
 
 pub(super) struct Lines<R> {
     text: R,

@@ -10,11 +10,11 @@ mod settings;
 #[cfg(test)]
 pub(super) mod tests;
 
-use std::io::{BufRead, BufReader, Chain, Cursor, Read};
+use std::io::{BufRead, BufReader, Cursor, Read};
 
-use super::bytes::LOOKAHEAD;
+use super::bytes::{Bytes, LOOKAHEAD};
+use super::form::{CaptureOptions, Opened};
 use super::timing::{self, RowsInfo};
-use super::{Bytes, Opened};
 use crate::io::text::Decoded;
 use crate::{Error, Result};
 use labelled::{LabelledRows, Labels};
@@ -25,10 +25,8 @@ use row_reader::RowReader;
 /// How many lines the layout is judged from.
 const JUDGED_LINES: usize = 400;
 
-/// The lines that the layout was judged from, and then the rest.
-type TextStream = Chain<Cursor<String>, BufReader<Decoded<Bytes>>>;
-
-pub(super) fn open(bytes: Bytes, given_hz: Option<f64>) -> Result<Opened> {
+pub(super) fn open(bytes: Bytes, given: &CaptureOptions) -> Result<Opened> {
+    let given_hz = given.sample_rate_hz;
     let mut rest = BufReader::new(Decoded::new(bytes));
     let mut start = String::new();
     let mut judged = (&mut rest).take(16 * LOOKAHEAD as u64);
@@ -40,19 +38,22 @@ pub(super) fn open(bytes: Bytes, given_hz: Option<f64>) -> Result<Opened> {
     }
     let text = Cursor::new(start.clone()).chain(rest);
     if lvm::is_lvm(&start) {
+        given.refuse_columns()?;
         return lvm::open(&start, text, given_hz);
     }
     if let Some(labels) = Labels::of(&start) {
+        given.refuse_columns()?;
         let info = RowsInfo { stated_rate: settings::stated_rate(&start, labels.first_line), ..labels.info() };
         return timing::open(LabelledRows::new(text, labels), info, given_hz);
     }
     if let Some(line) = LongLine::of(&start) {
+        given.refuse_columns()?;
         let info = RowsInfo::of_text(format!("text, all on line {}", line.number), 1);
         let info = RowsInfo { stated_rate: settings::stated_rate(&start, line.number), ..info };
         return timing::open(OneLine::new(text, line)?, info, given_hz);
     }
     let no_samples = || Error::bad_input("it is text, but no column holds samples; put a number on each line");
-    let layout = TextLayout::of(&start)?.ok_or_else(no_samples)?;
+    let layout = TextLayout::of(&start, given.headings()?.as_deref())?.ok_or_else(no_samples)?;
     let columns: Vec<String> = layout.columns.iter().map(|column| (column + 1).to_string()).collect();
     let format = format!("text, column {} from line {}", columns.join(" and "), layout.first_line);
     let info = RowsInfo {

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, Read};
 
-use super::TextStream;
+use super::lines::TextStream;
 use crate::Result;
 use crate::io::capture::MAX_CHANNELS;
 use crate::io::capture::timing::RowSource;

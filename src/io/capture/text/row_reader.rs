@@ -1,7 +1,7 @@
 //! Reads samples in text a row at a time.
 
-use super::TextStream;
 use super::layout::TextLayout;
+use super::lines::TextStream;
 use crate::Result;
 use crate::io::capture::timing::RowSource;
 use crate::io::table::{Notation, Rows, is_missing};

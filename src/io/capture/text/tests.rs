@@ -1,11 +1,11 @@
 //! Rates in settings, `label:value` lines, samples on one line, and LabVIEW's files.
 
-use crate::io::capture::Headerless;
+use crate::io::capture::CaptureOptions;
 use crate::io::capture::tests::{AT_1_KHZ, NOTHING, drain, open, read};
 
 const SAMPLES: [f32; 4] = [0.5, -0.25, 1.0, 2.0];
 
-fn refusal(text: &str, given: Headerless) -> String {
+fn refusal(text: &str, given: CaptureOptions) -> String {
     read(text.as_bytes(), given).unwrap_err().to_string()
 }
 
@@ -60,7 +60,7 @@ fn an_interval_of_six_decimals_is_doubted_where_a_usual_rate_rounds_to_it() {
         let capture = open(format!("Delta_X\t{interval}\n0.5\n1\n2\n0\n").as_bytes(), NOTHING).unwrap();
         assert_eq!((capture.about.sample_rate_hz, capture.rate_warning().is_some()), (rate_hz, is_doubted));
     }
-    let given = Headerless { sample_rate_hz: Some(51_200.0), ..NOTHING };
+    let given = CaptureOptions { sample_rate_hz: Some(51_200.0), ..NOTHING };
     assert_eq!(open(b"Delta_X\t0.000020\n0.5\n1\n2\n0\n", given).unwrap().rate_warning(), None);
 }
 

@@ -1,60 +1,24 @@
 //! The rate and the gaps of a capture that comes in rows, from its times, its settings and the user.
 
 mod gap_detector;
+mod row_source;
 mod sample_rate;
 #[cfg(test)]
 mod tests;
 mod time_column;
 mod timed_rows;
 
+use super::form::{CaptureDecoder, CaptureInfo, Opened, check_shape};
 use super::stated_rate::StatedRate;
-use super::{CaptureDecoder, CaptureInfo, Opened, check_shape};
 use crate::{Error, Result};
+pub(super) use row_source::{RowSource, RowsInfo};
 use sample_rate::{MeasuredRate, unit_name};
-pub(super) use time_column::{TimeColumn, TimeKind, time_of_day_s, unit_s};
+pub(super) use time_column::{ColumnRoles, TimeColumn, TimeKind, is_ramp, time_of_day_s};
 pub(super) use timed_rows::MOST_FILLED_SAMPLES;
 use timed_rows::{Lookahead, TimedRows};
 
 /// A rate that the times give less well than this share is worth a warning.
 const ROUGH_UNCERTAINTY: f64 = 1e-3;
-
-/// Samples in rows, which may have time stamps.
-pub(super) trait RowSource: Send {
-    /// Puts the samples of one row in the empty `samples`; none at the end. With no stamps it may give several rows.
-    fn read(&mut self, samples: &mut Vec<f32>) -> Result<()>;
-
-    /// The number of the line or row that was read last.
-    fn line(&self) -> u64;
-
-    /// What that number counts.
-    fn line_word(&self) -> &'static str {
-        "line"
-    }
-
-    /// The time stamp of the row that was read last, if it has one.
-    fn time(&self) -> Option<f64>;
-
-    /// What was wrong with the rows.
-    fn flaw(&self) -> Option<String>;
-}
-
-/// What the start of a capture in rows shows.
-pub(super) struct RowsInfo {
-    pub format: String,
-    pub channels: usize,
-    pub frames: Option<u64>,
-    pub clip_level: Option<f32>,
-    /// The column of times, and its name in messages.
-    pub times: Option<(TimeColumn, String)>,
-    pub stated_rate: Option<StatedRate>,
-}
-
-impl RowsInfo {
-    /// Samples in text, whose length and full scale are unknown.
-    pub fn of_text(format: String, channels: usize) -> Self {
-        Self { format, channels, frames: None, clip_level: None, times: None, stated_rate: None }
-    }
-}
 
 /// The rate to read a capture at, and what to say of it.
 struct ChosenRate {

@@ -3,7 +3,7 @@
 use super::gap_detector::{Continuity, GapDetector, Stamp, highest, lowest};
 use super::time_column::{TimeColumn, TimeKind};
 use crate::dsp::signal::quantile;
-use crate::io::capture::SAMPLE_RATES_HZ;
+use crate::io::capture::form::SAMPLE_RATES_HZ;
 use crate::io::capture::stated_rate::{CLOCK_TOLERANCE, roundest};
 
 /// Times that give the rate less well than this share are not gone by.

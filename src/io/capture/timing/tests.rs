@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use crate::dsp::signal::Noise;
-use crate::io::capture::{Capture, Headerless};
+use crate::io::capture::{Capture, CaptureOptions};
 
 const SAMPLES: usize = 6000;
 
@@ -22,7 +22,7 @@ fn value(index: usize) -> f32 {
 fn read(header: &str, given_hz: f64, stamp: &dyn Fn(usize) -> String, kept: impl Fn(usize) -> bool) -> Read {
     let rows = (0..SAMPLES).filter(|&index| kept(index)).map(|index| format!("{},{:.1}\n", stamp(index), value(index)));
     let text = header.to_owned() + &rows.collect::<String>();
-    let given = Headerless { sample_rate_hz: Some(given_hz), ..Headerless::default() };
+    let given = CaptureOptions { sample_rate_hz: Some(given_hz), ..CaptureOptions::default() };
     let mut capture = Capture::new("f", Cursor::new(text), None, given).unwrap();
     assert_eq!(capture.about.channels, 1, "{header} {}", stamp(1));
     let (mut samples, mut block) = (Vec::new(), Vec::new());

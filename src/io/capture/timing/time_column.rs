@@ -1,16 +1,50 @@
 //! Tells a column of times from a channel, and reads its cells.
 
-use crate::io::table::Notation;
+use crate::Result;
+use crate::io::heading::{Heading, Unit};
+use crate::io::table::{Notation, miscount};
 
 const DAY_S: f64 = 86_400.0;
+/// The units that times with none may be in.
+const USUAL_UNITS_S: [f64; 4] = [1.0, 1e-3, 1e-6, 1e-9];
 
-/// The words in a heading that give the unit of time, and that unit in seconds.
-const UNITS: [(&[&str], f64); 4] = [
-    (&["s", "sec", "secs", "second", "seconds"], 1.0),
-    (&["ms", "msec", "millis", "millisecond", "milliseconds"], 1e-3),
-    (&["us", "µs", "μs", "usec", "micros", "microsecond", "microseconds"], 1e-6),
-    (&["ns", "nsec", "nanos", "nanosecond", "nanoseconds"], 1e-9),
-];
+/// Which of a capture's columns are channels, and which gives the time.
+pub(in crate::io::capture) struct ColumnRoles {
+    pub channels: Vec<usize>,
+    pub time: Option<TimeColumn>,
+}
+
+impl ColumnRoles {
+    /// Sorts `width` columns, of which those in `numeric` may be channels. `recognise` tells a time from a column's
+    /// index, the heading that was `given` for it, and whether a time is to be expected there.
+    pub fn new(
+        width: usize,
+        numeric: &[usize],
+        given: Option<&[Heading]>,
+        recognise: impl Fn(usize, Option<&Heading>, bool) -> Option<TimeColumn>,
+    ) -> Result<Self> {
+        if let Some(given) = given.filter(|given| given.len() != width) {
+            return Err(miscount(given.len(), &format!("it has {width}")));
+        }
+        let mut channels = Vec::new();
+        let mut times = Vec::new();
+        for column in 0..width {
+            let heading = given.map(|given| &given[column]);
+            let is_expected = match heading {
+                Some(heading) if heading.name.is_empty() => continue,
+                Some(heading) => heading.names_time(),
+                // Counters and clocks come before the channels, unless a heading puts a time elsewhere.
+                None => channels.is_empty() && Some(&column) != numeric.last(),
+            };
+            match recognise(column, heading, is_expected) {
+                Some(time) => times.push(time),
+                None if numeric.contains(&column) => channels.push(column),
+                None => {}
+            }
+        }
+        Ok(Self { channels, time: times.into_iter().max_by_key(|time| time.kind) })
+    }
+}
 
 /// What a column counts. Of several columns, the last kind here says most about the samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,7 +70,7 @@ impl TimeColumn {
     /// The column with these headings and first cells, if it is one. `is_leading` says that no channel is before it.
     pub fn recognise(
         index: usize,
-        headings: &[&str],
+        headings: &[Heading],
         cells: &[&str],
         notation: &Notation,
         is_leading: bool,
@@ -53,14 +87,10 @@ impl TimeColumn {
     }
 
     /// The same for a column of numbers.
-    pub fn of_numbers(index: usize, headings: &[&str], values: &[f64], is_leading: bool) -> Option<Self> {
-        let heading = headings.join(" ").to_lowercase();
-        let words: Vec<&str> = heading.split(|c: char| !c.is_alphabetic()).collect();
+    pub fn of_numbers(index: usize, headings: &[Heading], values: &[f64], is_leading: bool) -> Option<Self> {
         // The row above the last may be a title or a setting, so its units do not count.
-        let last_heading = headings.last().map(|heading| heading.to_lowercase()).unwrap_or_default();
-        let unit_s = last_heading.split(|c: char| !c.is_alphabetic()).find_map(unit_s);
-        let says_time = words.iter().any(|word| word.starts_with("time") || word.ends_with("time"));
-        let is_named = says_time || (is_leading && (unit_s.is_some() || words.contains(&"t")));
+        let unit_s = headings.last().and_then(Heading::known_unit).and_then(Unit::seconds);
+        let is_named = headings.iter().any(|heading| heading.says_time() || (is_leading && heading.names_time()));
 
         let steps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let count = |test: fn(f64) -> bool| steps.iter().filter(|&&step| test(step)).count();
@@ -75,7 +105,7 @@ impl TimeColumn {
 
     /// The units that its times may be in, the heading's first.
     pub fn possible_units_s(&self) -> impl Iterator<Item = f64> + use<> {
-        self.unit_s.into_iter().chain(UNITS.map(|(_, unit_s)| unit_s))
+        self.unit_s.into_iter().chain(USUAL_UNITS_S)
     }
 
     pub fn parse(&self, cell: &str, notation: &Notation) -> Option<f64> {
@@ -98,19 +128,14 @@ impl TimeColumn {
     }
 }
 
-/// The seconds in a unit of time, whose name is in lower case.
-pub(in crate::io::capture) fn unit_s(word: &str) -> Option<f64> {
-    UNITS.iter().find(|(names, _)| names.contains(&word)).map(|&(_, unit_s)| unit_s)
-}
-
 /// The seconds in a cell that has its own unit, such as `12.5 ms`.
 fn quantity_s(cell: &str, notation: &Notation) -> Option<f64> {
     let number = cell.trim_end_matches(char::is_alphabetic);
-    Some(unit_s(&cell[number.len()..])? * notation.parse(number.trim_end()).ok()?)
+    Some(Unit::of(&cell[number.len()..])?.seconds()? * notation.parse(number.trim_end()).ok()?)
 }
 
 /// Whether values follow a rising line, as times do whose jitter is more than their step.
-fn is_ramp(values: &[f64]) -> bool {
+pub(in crate::io::capture) fn is_ramp(values: &[f64]) -> bool {
     let [first, .., last] = *values else { return false };
     let step = (last - first) / (values.len() - 1) as f64;
     let is_near = |(index, value): (usize, &f64)| (value - first - index as f64 * step).abs() < 0.1 * (last - first);

@@ -2,12 +2,12 @@
 
 use std::collections::VecDeque;
 
-use super::RowSource;
 use super::gap_detector::{Continuity, GapDetector, NeedsStamps, Stamp};
+use super::row_source::RowSource;
 use super::sample_rate::{MeasuredRate, PeriodEstimate, TimeBase};
 use super::time_column::{TimeColumn, TimeKind};
 use crate::Result;
-use crate::io::capture::CaptureDecoder;
+use crate::io::capture::form::CaptureDecoder;
 
 /// The rate is judged from this many stamps, or from this long a signal if that has fewer.
 const JUDGED_STAMPS: usize = 2048;

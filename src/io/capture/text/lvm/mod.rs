@@ -7,8 +7,8 @@ mod header;
 
 use std::io::BufRead;
 
-use super::TextStream;
 use super::lines::Lines;
+use super::lines::TextStream;
 use crate::io::capture::Opened;
 use crate::io::capture::timing::{self, RowSource, RowsInfo, TimeColumn, TimeKind};
 use crate::io::text::excerpt;

@@ -1,0 +1,189 @@
+//! What a calibration has found, as text, as JSON and as a page.
+
+use std::fmt::{self, Display, Write};
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::Result;
+use crate::dsp::optics::{LedSet, Tilt};
+use crate::dsp::position::Accuracy;
+use crate::io::RoomFile;
+use crate::report::calibration::{FittedRoom, group_key};
+use crate::report::numbers::error_figures;
+use crate::report::page::Page;
+
+/// An LED whose readings stray by more than this share, even when calibrated, is worth a look.
+const SUSPECT_ERROR: f64 = 0.15;
+
+/// A model's label, and its error at the points that were checked; `None` if it gave no fix.
+pub(super) type ErrorLine = (&'static str, Option<Accuracy>);
+
+/// What a calibration has found. It prints as the command's summary.
+pub struct Calibrated {
+    room: RoomFile,
+    fit: Fit,
+    notes: Vec<String>,
+}
+
+impl Calibrated {
+    pub(super) fn new(mut fit: Fit, given: &RoomFile, notes: Vec<String>) -> Result<Self> {
+        fit.warnings.extend(fit.led_warnings());
+        let room = given.calibrated(&fit.fitted.room, fit.position_error_m, &format!("{} (calibrated)", given.name))?;
+        Ok(Self { room, fit, notes })
+    }
+
+    /// The fitted room, to use or to [save](RoomFile::save).
+    pub fn room(&self) -> &RoomFile {
+        &self.room
+    }
+
+    /// The standard deviation of a fix on each axis, which the room's budget has too.
+    pub fn position_error_m(&self) -> f64 {
+        self.fit.position_error_m
+    }
+
+    /// What is doubtful about the readings or the fit.
+    pub fn warnings(&self) -> &[String] {
+        &self.fit.warnings
+    }
+
+    /// The fields that the command gives under `--json`.
+    pub fn fields(&self) -> Value {
+        let mut value = self.fit.value();
+        value["notes"] = self.notes.clone().into();
+        value
+    }
+
+    /// Writes a page of plots: the error over the floor, each LED's beam, and the error before and after.
+    pub fn save_report(&self, path: impl AsRef<Path>) -> Result<()> {
+        Page::check_name(path.as_ref())?;
+        self.fit.page()?.save(path.as_ref())
+    }
+}
+
+impl Display for Calibrated {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.fit.findings_text())
+    }
+}
+
+/// A fit to either kind of readings.
+pub(super) struct Fit {
+    /// What stands for the readings in messages.
+    pub source_name: String,
+    pub fitted: FittedRoom,
+    /// The LEDs that a warning has already named as poorly known.
+    pub unfitted: LedSet,
+    pub position_error_m: f64,
+    /// What the `errors` are of.
+    pub heading: String,
+    pub errors: Vec<ErrorLine>,
+    /// The JSON fields of this kind of calibration.
+    pub fields: Value,
+    pub warnings: Vec<String>,
+}
+
+impl Fit {
+    fn led_warnings(&self) -> Vec<String> {
+        let errors = self.fitted.led_errors.iter().enumerate();
+        let suspects = errors.filter(|&(led, &error)| error > SUSPECT_ERROR && !self.unfitted.contains(led));
+        let warning = |(led, error): (usize, &f64)| {
+            let (number, percent) = (led + 1, error * 100.0);
+            format!(
+                "LED {number} is still off by {percent:.0} %; check its `position_m`, and that `rss{number}` is its column"
+            )
+        };
+        suspects.map(warning).collect()
+    }
+
+    fn value(&self) -> Value {
+        let FittedRoom { room, precision, .. } = &self.fitted;
+        let of_led = |index: usize| {
+            let (led, sure) = (&room.leds[index], &precision.leds[index]);
+            let tilt = Tilt::of(led.axis);
+            json!({
+                "gain": led.gain,
+                "lambertian_order": led.lambertian_order,
+                "error": self.fitted.led_errors[index],
+                "position_m": led.position_m,
+                "tilt_deg": tilt.angle_deg,
+                "tilt_azimuth_deg": tilt.azimuth_deg,
+                "standard_errors": {
+                    "level": sure.level,
+                    "lambertian_order": sure.order,
+                    "position_m": sure.position_m,
+                    "tilt_deg": sure.tilt_deg,
+                },
+            })
+        };
+        let [resting, mounting] = [room.receiver.normal, room.receiver.mounting].map(Tilt::of);
+        let mut value = json!({
+            "points": self.fitted.rows.len(),
+            "leds": (0..room.leds.len()).map(of_led).collect::<Value>(),
+            "receiver": {
+                "lambertian_order": room.receiver.lambertian_order,
+                "tilt_deg": resting.angle_deg,
+                "tilt_azimuth_deg": resting.azimuth_deg,
+                "mounting_tilt_deg": mounting.angle_deg,
+                "mounting_azimuth_deg": mounting.azimuth_deg,
+                "standard_errors": {
+                    "lambertian_order": precision.photodiode_order,
+                    "tilt_deg": precision.resting_tilt_deg,
+                    "mounting_tilt_deg": precision.mounting_deg,
+                },
+            },
+            "terms": self.fitted.groups.iter().copied().map(group_key).collect::<Value>(),
+            "residual_map": room.leds.iter().any(|led| led.residual_map.is_some()),
+            "gain_error": room.gain_error,
+            "position_error_m": self.position_error_m,
+            "warnings": self.warnings,
+        });
+        for (key, own) in self.fields.as_object().into_iter().flatten() {
+            value[key] = own.clone();
+        }
+        value
+    }
+
+    fn findings_text(&self) -> String {
+        let table = self.fitted.led_table();
+        let width = |column: usize| table.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+        let mut text = String::new();
+        for row in &table {
+            let cells = row.iter().enumerate().map(|(column, cell)| format!("{cell:>0$}", width(column)));
+            let _ = writeln!(text, "{}", cells.collect::<Vec<_>>().join("  "));
+        }
+        let _ = writeln!(text, "\n{}\n\n{}", self.fitted.remarks().join("\n"), self.heading);
+        for [label, figures] in self.error_table() {
+            let _ = writeln!(text, "  {label:28}  {figures}");
+        }
+        text
+    }
+
+    fn page(&self) -> Result<Page> {
+        let mut page = Page::new(&format!("Calibration from {}", self.source_name));
+        self.warnings.iter().for_each(|warning| page.paragraph(&format!("Warning: {warning}.")));
+        page.paragraph(&format!("{}.", self.heading));
+        page.table(&[], self.error_table());
+        page.heading("Over the floor");
+        self.fitted.floor_figures().iter().try_for_each(|(plot, caption)| page.plot(plot, caption))?;
+        page.heading("What was fitted");
+        let table = self.fitted.led_table();
+        page.table(&table[0].iter().map(String::as_str).collect::<Vec<_>>(), &table[1..]);
+        self.fitted.remarks().iter().for_each(|remark| page.paragraph(remark));
+        page.heading("Beams");
+        self.fitted.beam_figures().iter().try_for_each(|(plot, caption)| page.plot(plot, caption))?;
+        Ok(page)
+    }
+
+    fn error_table(&self) -> Vec<[String; 2]> {
+        let points = self.fitted.checks.len();
+        let describe = |accuracy: &Accuracy| error_figures(accuracy.median_m, accuracy.p95_m, accuracy.rms_m);
+        let told = |accuracy: &Option<Accuracy>| match accuracy {
+            Some(accuracy) if accuracy.fixes == points => describe(accuracy),
+            Some(accuracy) => format!("{}; {} with no fix", describe(accuracy), points - accuracy.fixes),
+            None => "no fix".to_owned(),
+        };
+        self.errors.iter().map(|(label, accuracy)| [(*label).to_owned(), told(accuracy)]).collect()
+    }
+}

@@ -1,0 +1,26 @@
+//! What the commands do, as values in and values out. Nothing here prints, asks the user, or handles a signal.
+//!
+//! ```
+//! use vlpc::io::{Capture, RoomFile};
+//! use vlpc::jobs::Replay;
+//!
+//! let room = RoomFile::load("desk")?;
+//! let outcome = Replay::new(Capture::open("samples/hello.wav")?, &room).smooth(true).run()?;
+//! assert!(outcome.rows().iter().any(|row| row.x_m.is_some()));
+//! # Ok::<(), vlpc::Error>(())
+//! ```
+//!
+//! [`Run`], [`Transmit`], [`Replay`] and [`Locate`] are flowgraphs, and share the methods of [`Job`]. A [`Monitor`]
+//! follows or cancels any job.
+
+pub(crate) mod allocate;
+pub(crate) mod calibrate;
+pub(crate) mod flowgraph;
+mod monitor;
+pub(crate) mod setup;
+
+pub use allocate::{Allocate, Answer, Case, Goal};
+pub use calibrate::{Calibrate, Calibrated};
+pub use flowgraph::{Job, Locate, Outcome, Replay, Run, Session, Transmit, kind};
+pub use monitor::{Monitor, Progress, Stage};
+pub use setup::{Setup, SetupOutcome};
