@@ -305,21 +305,26 @@ fn a_lost_device_ends_the_run_within_two_seconds_with_one_message() {
     assert!(bench.desk.rows("log.jsonl").len() > 10);
 }
 
-/// Removes the LEDs' sink in mid-run, while a loudspeaker's exists and the input goes on. Gives what `vlpc` said, and
-/// the seconds of drive that the loudspeaker got.
-fn remove_the_leds_sink(bench: &Bench, output_device: &str) -> (String, f64) {
-    // The form factor makes it the server's first choice once the LEDs are gone.
+/// Adds a loudspeaker. Its form factor makes it the server's first choice once the LEDs are gone.
+fn add_speakers(bench: &Bench) {
     bench.pactl(
         "load-module module-null-sink sink_name=speakers norewinds=1 sink_properties=device.form_factor=speaker",
     );
+}
+
+/// Unloads the modules with these arguments in mid-run. Gives what `vlpc` said, and the seconds of drive that the
+/// loudspeaker got.
+fn unplug(bench: &Bench, devices: &str, modules: &[&str]) -> (String, f64) {
     let mut listener = bench.client("parec -d speakers.monitor --raw --format=float32le --rate=48000 --channels=2");
     let heard = std::fs::File::create(bench.desk.path("speakers.raw")).unwrap();
     let mut listener = listener.arg("--latency-msec=20").stdout(heard).spawn().unwrap();
-    let child = bench.spawn_until_locked(&format!("{RUN} --seconds 30 --output-device {output_device}"));
+    let child = bench.spawn_until_locked(&format!("{RUN} --seconds 30 {devices}"));
 
-    let modules = bench.pactl("list short modules");
-    let leds_module = modules.lines().find(|module| module.contains("sink_name=leds ")).unwrap();
-    bench.pactl(&format!("unload-module {}", leds_module.split('\t').next().unwrap()));
+    let loaded = bench.pactl("list short modules");
+    for argument in modules {
+        let module = loaded.lines().find(|module| module.contains(argument)).unwrap();
+        bench.pactl(&format!("unload-module {}", module.split('\t').next().unwrap()));
+    }
     let said = finish(child, 1)["error"].to_string();
     sleep(Duration::from_millis(300));
     listener.kill().unwrap();
@@ -343,11 +348,27 @@ fn a_stream_that_moves_to_a_loudspeaker_ends_the_run() {
         bench.has_pactl = has_pactl;
         let any_sink = b"pcm.any_sink { type pulse; hint.show on }\n";
         bench.desk.write("card/asound.conf", [&bench.desk.read("card/asound.conf")[..], any_sink].concat());
-        let (said, driven_s) = remove_the_leds_sink(&bench, output_device);
+        add_speakers(&bench);
+        let (said, driven_s) = unplug(&bench, &format!("--output-device {output_device}"), &["sink_name=leds "]);
         println!("{output_device}, pactl {has_pactl}: the loudspeaker got {driven_s:.2} s");
         assert!(said.contains(cause), "{said}");
-        assert!(driven_s > 0.0 && driven_s <= 2.0, "{driven_s} s");
+        assert!(driven_s > 0.0 && driven_s <= 1.5, "{driven_s} s");
     }
+}
+
+#[test]
+#[ignore = "needs pulseaudio"]
+fn an_unplugged_card_ends_the_run_though_a_microphone_hears_the_loudspeakers() {
+    let bench = Bench::new(4, 4, &[("VCARD_REMIX", "yes")]);
+    bench.desk.write("card/asound.conf", "pcm.default { type pulse; hint.show on }\n");
+    add_speakers(&bench);
+    bench.pactl(
+        "load-module module-remap-source source_name=mic master=speakers.monitor channels=1 channel_map=mono \
+         master_channel_map=front-left",
+    );
+    let devices = "--output-device default --input-device default";
+    let (said, driven_s) = unplug(&bench, devices, &["sink_name=leds ", "source_name=photodiode"]);
+    assert!(said.contains("the sound server moved the") && driven_s <= 1.5, "{driven_s} s: {said}");
 }
 
 #[test]

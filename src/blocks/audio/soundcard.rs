@@ -24,8 +24,6 @@ pub(super) struct Soundcard {
     waveform: Waveform,
     link: Rc<LinkState>,
     round_trip: RoundTrip,
-    /// The newest frame that had been heard at the last step.
-    heard: Option<u64>,
 }
 
 impl BlockType for Soundcard {
@@ -69,7 +67,6 @@ impl BlockType for Soundcard {
                 waveform,
                 link,
                 round_trip: RoundTrip::new(waveform),
-                heard: None,
             }),
         }
     }
@@ -86,9 +83,6 @@ impl Block for Soundcard {
     fn step(&mut self) -> Result<Progress> {
         let Some(card) = &mut self.card else { return Ok(Progress::Finished) };
         let (rate_hz, heard) = (f64::from(self.settings.input_rate_hz()), self.link.last_frame_received());
-        if std::mem::replace(&mut self.heard, heard) != heard {
-            card.hear_drive();
-        }
         card.check()?;
         let (mut played, mut most) = (0, usize::MAX);
         let is_done = match &mut self.drive {

@@ -4,8 +4,8 @@ use std::ffi::{CString, c_int};
 
 use alsa::pcm::{Format, PCM};
 
-use super::Direction;
 use super::capabilities::{Backend, NativeConfigs, USUAL_RATES_HZ};
+use super::direction::Direction;
 
 /// `SND_PCM_NONBLOCK`, `SND_PCM_NO_AUTO_RESAMPLE`, `SND_PCM_NO_AUTO_CHANNELS` and `SND_PCM_NO_AUTO_FORMAT`.
 const WITHOUT_CONVERSIONS: c_int = 0x1 | 0x1_0000 | 0x2_0000 | 0x4_0000;

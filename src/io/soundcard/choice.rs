@@ -1,8 +1,8 @@
 //! Chooses how to open a device: its rate, channels, format and buffer.
 
-use super::Direction;
 use super::capabilities::{Backend, Capabilities, ConfigRange, FORMATS};
-use super::settings::Request;
+use super::direction::Direction;
+use super::request::Request;
 use super::stream::StreamShape;
 use crate::{Error, Result};
 

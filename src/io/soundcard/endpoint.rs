@@ -6,10 +6,11 @@ use serde::Serialize;
 
 use super::callback::Callback;
 use super::capabilities::{Backend, Capabilities, Offer};
+use super::direction::Direction;
 use super::host::{Device, Hosts};
-use super::settings::Request;
+use super::request::Request;
 use super::stream::{DeviceStream, StreamShape};
-use super::{Direction, choice, naming, priority};
+use super::{choice, naming, priority};
 use crate::{Error, ErrorKind, Result};
 
 /// The id that means the system's default on every host.

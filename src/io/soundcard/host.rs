@@ -3,11 +3,11 @@
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, FromSample, I24, SizedSample, StreamConfig, SupportedBufferSize, U24};
 
-use super::Direction;
 #[cfg(target_os = "linux")]
 use super::alsa_pcm::{self, capture_messages};
 use super::callback::Callback;
 use super::capabilities::{Capabilities, ConfigRange, FORMATS};
+use super::direction::Direction;
 use super::naming::Listing;
 use super::stream::{StreamEvent, StreamShape};
 use crate::{Error, Result};

@@ -10,6 +10,7 @@ mod callback;
 #[cfg_attr(not(all(feature = "soundcard", target_os = "linux")), allow(dead_code, reason = "only ALSA has every kind"))]
 mod capabilities;
 mod choice;
+mod direction;
 mod endpoint;
 #[cfg_attr(not(feature = "soundcard"), path = "no_host.rs")]
 mod host;
@@ -20,6 +21,7 @@ mod player;
 mod priority;
 mod pulse_route;
 mod ramp;
+mod request;
 mod reserve;
 mod route_watch;
 mod settings;
@@ -28,14 +30,13 @@ mod stream;
 mod tests;
 
 use std::cell::Cell;
-use std::fmt::{self, Display};
 use std::rc::Rc;
-use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
 use crate::Result;
 use crate::dsp::modem::Waveform;
+use direction::Direction;
 use endpoint::Endpoint;
 pub(crate) use endpoint::{DeviceInfo, devices};
 use input::PhotodiodeInput;
@@ -48,19 +49,6 @@ use stream::DeviceStream;
 
 /// How long the light may take to come back, beyond the buffers that are known of.
 pub(crate) const LONGEST_TAIL_S: f64 = 3.0;
-
-/// Which way samples go.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Direction {
-    Output,
-    Input,
-}
-
-impl Display for Direction {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::Output { "output" } else { "input" })
-    }
-}
 
 /// What is done with the input, which decides whether latency matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,11 +124,6 @@ impl Card {
         self.output.iter_mut().for_each(DriveOutput::end);
     }
 
-    /// Says that the drive has just been heard at the input. While it is not, the devices are checked on.
-    pub fn hear_drive(&mut self) {
-        self.watches.iter_mut().for_each(|watch| watch.hear(Instant::now()));
-    }
-
     /// Whether recorded samples are waiting.
     pub fn has_recorded(&self) -> bool {
         self.input.as_ref().is_some_and(PhotodiodeInput::has_recorded)
@@ -166,10 +149,9 @@ impl Card {
     /// Fails if a device has been lost or a stream has moved, and doubles buffers that have proved too small.
     /// Call it every few milliseconds.
     pub fn check(&mut self) -> Result<()> {
+        self.watches.iter().try_for_each(RouteWatch::check).inspect_err(|_| self.mute())?;
         self.output.as_mut().map_or(Ok(()), DriveOutput::check)?;
         self.input.as_mut().map_or(Ok(()), PhotodiodeInput::check)?;
-        let input_burst = Duration::from_secs_f64(self.input.as_ref().map_or(0.0, |input| input.stream.buffered_s()));
-        self.watches.iter_mut().try_for_each(|watch| watch.check(Instant::now(), input_burst))?;
         let is_ending = self.output.as_ref().is_some_and(DriveOutput::is_ending);
         if !is_ending && self.streams().any(DeviceStream::needs_larger_buffer) {
             self.enlarge_buffers()?;
@@ -198,6 +180,10 @@ impl Card {
     pub fn describe(&self) -> impl Iterator<Item = (&'static str, String)> {
         let label = |stream: &DeviceStream| if stream.direction == Direction::Output { "Output" } else { "Input" };
         self.streams().map(move |stream| (label(stream), stream.to_string()))
+    }
+
+    fn mute(&self) {
+        self.output.iter().for_each(|output| output.player.mute());
     }
 
     fn streams(&self) -> impl Iterator<Item = &DeviceStream> {

@@ -1,6 +1,6 @@
 //! Finds a device by part of its name.
 
-use super::Direction;
+use super::direction::Direction;
 use crate::error::suggest;
 use crate::{Error, Result};
 

@@ -1,8 +1,8 @@
 //! Stands in for `host` in a build without the feature `soundcard`: it says how to get one with it.
 
-use super::Direction;
 use super::callback::Callback;
 use super::capabilities::Capabilities;
+use super::direction::Direction;
 use super::naming::Listing;
 use super::stream::{StreamEvent, StreamShape};
 use crate::{Error, Result};

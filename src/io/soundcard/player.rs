@@ -83,6 +83,11 @@ impl Player {
         }
     }
 
+    /// Fades out at once, whatever is queued.
+    pub fn mute(&self) {
+        self.orders.is_muted.store(true, Ordering::Release);
+    }
+
     /// Whether the drive has ended, and the device has taken all of it.
     pub fn is_spent(&self) -> bool {
         self.has_ended() && self.ring.is_empty()
@@ -120,7 +125,7 @@ impl Player {
 impl Drop for Player {
     /// Closing a device throws away what it holds, so wait until the fade has been through it.
     fn drop(&mut self) {
-        self.orders.is_muted.store(true, Ordering::Release);
+        self.mute();
         let wait_s = 1.5 * self.stream.buffered_s() + FADE_S;
         let from = if self.is_spent() { self.sounding_at } else { self.stream.frames() };
         let silent_at = from + self.stream.frames_in(wait_s) as u64;

@@ -3,9 +3,12 @@
 //! ALSA's plug-ins for them do not say. `pactl` comes with both servers, and saves linking to either.
 
 use std::collections::BTreeSet;
-use std::process::{Command, Stdio};
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
 
-use super::Direction;
+use crossbeam_channel::Sender;
+
+use super::direction::Direction;
 
 /// The names of the sinks or sources. One that only remaps another is named with its master, since that can change under it.
 pub(super) type Route = BTreeSet<String>;
@@ -25,8 +28,44 @@ pub(super) fn destination<'a>(before: &'a Route, now: &'a Route) -> Option<&'a S
     now.difference(before).next().filter(|_| !before.is_subset(now))
 }
 
+/// The server's reports of changes to its devices and streams, for as long as this lives.
+pub(super) struct Subscription(Child);
+
+impl Subscription {
+    /// Sends a prompt after each report; `None` if there is no `pactl`.
+    pub fn start(prompts: Sender<()>) -> Option<Self> {
+        let mut child = pactl().arg("subscribe").stdout(Stdio::piped()).spawn().ok()?;
+        let reports = BufReader::new(child.stdout.take()?).lines().map_while(Result::ok);
+        std::thread::spawn(move || {
+            for _ in reports.filter(|report| may_be_move(report)) {
+                // A prompt that is already waiting serves for this report too.
+                let _ = prompts.try_send(());
+            }
+        });
+        Some(Self(child))
+    }
+}
+
+impl Drop for Subscription {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+/// Each look at the route is a client that comes and goes, which must not prompt another.
+fn may_be_move(report: &str) -> bool {
+    report.contains(" on sink") || report.contains(" on source")
+}
+
+fn pactl() -> Command {
+    let mut command = Command::new("pactl");
+    command.env("LC_ALL", "C").stdin(Stdio::null()).stderr(Stdio::null());
+    command
+}
+
 fn list(kind: &str) -> Option<String> {
-    let output = Command::new("pactl").args(["list", kind]).env("LC_ALL", "C").stdin(Stdio::null()).output().ok()?;
+    let output = pactl().args(["list", kind]).output().ok()?;
     output.status.success().then(|| String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
@@ -59,6 +98,12 @@ mod tests {
              Sink #3\n\tName: remapped\n\tProperties:\n\t\tdevice.master_device = \"{master}\"\n"
         );
         parse(&[stream(12, 4000), stream(sink, 400)].join("\n"), &sinks, "Sink", 400)
+    }
+
+    #[test]
+    fn a_change_to_a_stream_prompts_a_look_and_a_look_prompts_none() {
+        assert!(may_be_move("Event 'change' on sink-input #9") && may_be_move("Event 'remove' on source #2"));
+        assert!(!may_be_move("Event 'new' on client #31"));
     }
 
     #[test]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::Direction;
+use super::direction::Direction;
 use crate::{Error, Result};
 
 /// A running device that moves no samples for this long is lost. Errors cannot tell: they pour in
