@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use serde::Serialize;
 
-use super::Solver;
+use super::choices::Solver;
 use crate::optics::PerLed;
 
 /// Powers that have been checked against every constraint.
@@ -17,7 +17,7 @@ pub struct Allocation {
     pub data_power: f64,
     /// i*: the LED that sends the data.
     pub serving_led: usize,
-    /// √(Tr J⁻¹). Only `equal`, which never refuses a geometry, can make it infinite.
+    /// The root of the trace of J⁻¹ over x and y. Only `equal`, which never refuses a geometry, can make it infinite.
     pub crlb_rmse_m: f64,
     /// The serving LED's gain at the edge of the scheme's margin; 0 when no demand was planned for. The demand is met
     /// down to this gain, and further if `least_data_power` gave the data more than it needs.
@@ -90,7 +90,9 @@ pub enum Error {
     #[error("the highest feasible rate is {:.0} bit/s, limited by {}", .0.rate_bps.floor(), .0.limit)]
     Infeasible(HighestDemand),
     /// No tone powers bound the position error.
-    #[error("the position cannot be found here: too few LEDs are in view, or they are in a line with the receiver")]
+    #[error(
+        "the position cannot be found here: too few LEDs are in view for its unknowns, or they are in a line with the receiver"
+    )]
     Singular,
     /// A figure in the problem makes no sense; the message starts with its name.
     #[error("{0}")]

@@ -1,13 +1,15 @@
 //! A primal-dual interior-point method for the allocation problem.
 //!
 //! The variables are the tone powers and then s = √P_c. The objective and the demand see the tones only through the
-//! three entries of J, so one evaluation on [`Jet`]s gives their whole gradient and Hessian. Both are taken as
+//! three entries of a 2x2 matrix, so one evaluation on [`Jet`]s gives their whole gradient and Hessian. Both are taken as
 //! logarithms, which keeps them convex and frees them of the problem's units. Every iterate is strictly feasible.
 
 use std::array::from_fn;
 
-use super::Headroom;
+use super::choices::Headroom;
+use super::information::Information;
 use super::jet::{Jet, Real, dot};
+use super::joint::Projection;
 use super::ldl::{self, Matrix};
 use super::matrix::Symmetric;
 use super::model::{Model, Powers};
@@ -113,6 +115,15 @@ struct Coupled<const N: usize> {
     curvature: f64,
 }
 
+/// The derivatives over the tones of what depends on J.
+struct Derivatives<const N: usize> {
+    objective: [f64; N],
+    /// The gradient of the demand's shortfall, if it is a constraint.
+    excess: Option<[f64; N]>,
+    /// The Hessian of the Lagrangian.
+    hessian: Matrix<N>,
+}
+
 /// A problem in `N` variables: the tones, then padding, then s.
 ///
 /// Padding rests at 0 between bounds of ±1. Those bounds, like a coupled constraint that the problem lacks, keep
@@ -122,7 +133,7 @@ struct Padded<'a, const N: usize> {
     goal: Goal,
     lower: [f64; N],
     upper: [f64; N],
-    /// What a unit of each variable adds to each entry of J.
+    /// What a unit of each variable adds to each entry of a J over x and y alone.
     information: [[f64; N]; 3],
     /// The constraints that are not padding.
     count: f64,
@@ -136,12 +147,16 @@ impl<'a, const N: usize> Padded<'a, N> {
         let has_demand = matches!(goal, Goal::Sharpen { shortfall: Some(_) });
         let coupled = 1 + 2 * usize::from(model.serving.is_some()) + usize::from(has_demand);
         let bounds = |tone: f64, padding: f64, s: f64| Self::vector(|i| if i < tones { tone } else { padding }, s);
+        let planar = match &model.information {
+            Information::Planar(planar) => &planar.tones[..],
+            Information::Joint(_) => &[],
+        };
         Self {
             model,
             goal,
             lower: bounds(model.floor, -1.0, amplitude[0]),
             upper: bounds(model.ceiling, 1.0, amplitude[1]),
-            information: from_fn(|entry| from_fn(|i| model.information.get(i).map_or(0.0, |each| each.0[entry]))),
+            information: from_fn(|entry| from_fn(|i| planar.get(i).map_or(0.0, |each| each.0[entry]))),
             count: (2 * (tones + 1) + coupled) as f64,
         }
     }
@@ -207,13 +222,53 @@ impl<'a, const N: usize> Padded<'a, N> {
     }
 
     #[inline(always)]
-    fn fisher(&self, x: &[f64; N]) -> Symmetric {
-        Symmetric(from_fn(|entry| self.model.beacons.0[entry] + inner(x, &self.information[entry])))
+    fn planar_fisher(&self, beacons: Symmetric, x: &[f64; N]) -> Symmetric {
+        Symmetric(from_fn(|entry| beacons.0[entry] + inner(x, &self.information[entry])))
     }
 
+    /// [`through_bound`] at `x`.
     #[inline(always)]
-    fn information_of(&self, variable: usize) -> [f64; 3] {
-        from_fn(|entry| self.information[entry][variable])
+    fn values(&self, x: &[f64; N], rounding: f64) -> (f64, Option<f64>) {
+        let [horizontal, towards_led] = match &self.model.information {
+            Information::Planar(planar) => [self.planar_fisher(planar.beacons, x).inverse(); 2],
+            Information::Joint(joint) => {
+                let covariance = joint.covariance(x);
+                [joint.horizontal.of(&covariance), joint.towards_led.of(&covariance)]
+            }
+        };
+        through_bound(self.model, self.goal, horizontal, towards_led, rounding)
+    }
+
+    /// Their derivatives, where the demand's multiplier is `dual`.
+    #[inline(always)]
+    fn derivatives(&self, x: &[f64; N], dual: f64, rounding: f64) -> Derivatives<N> {
+        let mut hessian = [[0.0; N]; N];
+        match &self.model.information {
+            Information::Planar(planar) => {
+                let bound = Symmetric(Jet::variables(self.planar_fisher(planar.beacons, x).0)).inverse();
+                let (objective, excess) = through_bound(self.model, self.goal, bound, bound, rounding);
+                let lagrangian = excess.map_or(objective, |excess| objective + excess * dual);
+                let [xx, xy, yy] = &self.information;
+                for (i, row) in hessian.iter_mut().enumerate().take(planar.tones.len()) {
+                    let bent = lagrangian.bend([xx[i], xy[i], yy[i]]);
+                    *row = from_fn(|j| dot(bent, [xx[j], xy[j], yy[j]]));
+                }
+                let gradient = |function: Jet| from_fn(|i| function.slope([xx[i], xy[i], yy[i]]));
+                Derivatives { objective: gradient(objective), excess: excess.map(gradient), hessian }
+            }
+            Information::Joint(joint) => {
+                let covariance = joint.covariance(x);
+                let [horizontal, towards_led] = [&joint.horizontal, &joint.towards_led];
+                let variables = |projection: &Projection| Symmetric(Jet::variables(projection.of(&covariance).0));
+                let (objective, excess) =
+                    through_bound(self.model, self.goal, variables(horizontal), variables(towards_led), rounding);
+                let of_objective = if let Goal::Reach { .. } = self.goal { towards_led } else { horizontal };
+                let objective = joint.differentiate(&objective, of_objective, &covariance, 1.0, &mut hessian);
+                let excess =
+                    excess.map(|excess| joint.differentiate(&excess, towards_led, &covariance, dual, &mut hessian));
+                Derivatives { objective, excess, hessian }
+            }
+        }
     }
 
     /// `None` outside the feasible set.
@@ -235,7 +290,7 @@ impl<'a, const N: usize> Padded<'a, N> {
         if !is_inside {
             return None;
         }
-        let (mut objective, excess) = through_fisher(model, self.goal, self.fisher(&x), rounding);
+        let (mut objective, excess) = self.values(&x, rounding);
         if let Goal::Reach { .. } = self.goal {
             objective -= 2.0 * s.ln();
         }
@@ -247,7 +302,7 @@ impl<'a, const N: usize> Padded<'a, N> {
 
     /// The coupled constraints, in the order of their slacks.
     #[inline(always)]
-    fn coupled(&self, s: f64, excess: Option<&Jet>) -> [Coupled<N>; COUPLED] {
+    fn coupled(&self, s: f64, excess: Option<&[f64; N]>) -> [Coupled<N>; COUPLED] {
         let (model, limits) = (self.model, &self.model.limits);
         let mut rows = [Coupled { gradient: [0.0; N], curvature: 0.0 }; COUPLED];
         let is_tone = |i: usize| f64::from(i < model.leds.len());
@@ -264,7 +319,7 @@ impl<'a, const N: usize> Padded<'a, N> {
             };
         }
         if let Some(excess) = excess {
-            let gradient = Self::vector(|i| -excess.slope(self.information_of(i)), 2.0 / s);
+            let gradient = Self::vector(|i| -excess[i], 2.0 / s);
             rows[DEMAND] = Coupled { gradient, curvature: -2.0 / (s * s) };
         }
         rows
@@ -272,21 +327,13 @@ impl<'a, const N: usize> Padded<'a, N> {
 
     fn newton(&self, here: &Evaluation<N>, duals: &PerConstraint<N>, mu: f64, rounding: f64) -> Option<Step<N>> {
         let (s, last) = (here.x[Self::S], Self::S);
-        let fisher = Symmetric(Jet::variables(self.fisher(&here.x).0));
-        let (objective, excess) = through_fisher(self.model, self.goal, fisher, rounding);
-        let lagrangian = excess.map_or(objective, |excess| objective + excess * duals.coupled[DEMAND]);
+        let Derivatives { objective, excess, hessian: mut matrix } =
+            self.derivatives(&here.x, duals.coupled[DEMAND], rounding);
         let coupled = self.coupled(s, excess.as_ref());
         let over = PerConstraint::zip([&here.slacks], |[slack]| 1.0 / slack);
 
-        let mut descent: [f64; N] =
-            from_fn(|i| mu * (over.lower[i] - over.upper[i]) - objective.slope(self.information_of(i)));
-        let mut matrix: Matrix<N> = [[0.0; N]; N];
-        let [xx, xy, yy] = &self.information;
+        let mut descent: [f64; N] = from_fn(|i| mu * (over.lower[i] - over.upper[i]) - objective[i]);
         for (i, row) in matrix.iter_mut().enumerate() {
-            if i < self.model.leds.len() {
-                let bent = lagrangian.bend(self.information_of(i));
-                *row = from_fn(|j| dot(bent, [xx[j], xy[j], yy[j]]));
-            }
             row[i] += duals.lower[i] * over.lower[i] + duals.upper[i] * over.upper[i];
         }
         if let Goal::Reach { .. } = self.goal {
@@ -329,12 +376,18 @@ impl<'a, const N: usize> Padded<'a, N> {
 }
 
 /// The part of the objective that depends on J, and that of the demand's shortfall if it is a constraint.
-fn through_fisher<T: Real>(model: &Model, goal: Goal, fisher: Symmetric<T>, rounding: f64) -> (T, Option<T>) {
-    let bound = fisher.inverse();
+#[inline(always)]
+fn through_bound<T: Real>(
+    model: &Model,
+    goal: Goal,
+    horizontal: Symmetric<T>,
+    towards_led: Symmetric<T>,
+    rounding: f64,
+) -> (T, Option<T>) {
     match goal {
-        Goal::Reach { .. } => (model.ln_backoff(bound, rounding), None),
+        Goal::Reach { .. } => (model.ln_backoff(towards_led, rounding), None),
         Goal::Sharpen { shortfall } => {
-            (bound.trace().ln(), shortfall.map(|most| model.ln_backoff(bound, rounding) + -most))
+            (horizontal.trace().ln(), shortfall.map(|most| model.ln_backoff(towards_led, rounding) + -most))
         }
     }
 }

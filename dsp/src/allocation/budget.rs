@@ -1,6 +1,7 @@
 //! The power limits and noise figures that an allocation works within.
 
-use super::{Error, Headroom};
+use super::answer::Error;
+use super::choices::Headroom;
 use crate::modem::Waveform;
 
 /// The `[budget]` table of a room file, with every key filled in.

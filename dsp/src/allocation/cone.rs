@@ -5,7 +5,7 @@ use std::ops::{Add, Mul, Sub};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
-use super::Error;
+use super::answer::Error;
 
 /// A constant plus a weighted sum of variables.
 #[derive(Clone, Debug, Default)]
@@ -72,6 +72,12 @@ impl Program {
     pub fn nonnegative(&mut self, value: Affine) {
         self.rows.push(value);
         self.cones.push(SupportedConeT::NonnegativeConeT(1));
+    }
+
+    /// Requires `value` = 0.
+    pub fn zero(&mut self, value: Affine) {
+        self.rows.push(value);
+        self.cones.push(SupportedConeT::ZeroConeT(1));
     }
 
     /// Requires a symmetric 2x2 matrix to be positive semidefinite: xx + yy ≥ ‖(xx - yy, 2 xy)‖.

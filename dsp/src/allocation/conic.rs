@@ -4,14 +4,20 @@
 //! replaced by its tangent at the last answer, which errs on the safe side, until the answers stop moving.
 
 use std::array::from_fn;
+use std::f64::consts::FRAC_PI_4;
 use std::ops::RangeInclusive;
 
+use nalgebra::Vector4;
+
+use super::answer::Error;
+use super::choices::Headroom;
 use super::cone::{Affine, Program};
+use super::information::{Information, PlanarInformation};
 use super::jet::{Jet, dot};
+use super::joint::{JointInformation, Projection};
 use super::margin::Margin;
 use super::matrix::Symmetric;
 use super::model::{DEMAND_TOLERANCE, Method, Model, Powers};
-use super::{Error, Headroom};
 
 const MAX_PROGRAMS: u32 = 200;
 
@@ -86,7 +92,7 @@ fn repeat(
 /// not on the safe side: for the Gaussian quantile, and in Algorithm 1.
 #[derive(Default)]
 pub(super) struct Damper {
-    /// How far the last answer lay from its start, in J.
+    /// How far the last answer lay from its start, in Σ⁻¹.
     last_pull: [f64; 3],
     /// The share of the way that was not gone.
     held_back: f64,
@@ -94,7 +100,8 @@ pub(super) struct Damper {
 
 impl Damper {
     pub fn advance(&mut self, model: &Model, last: &mut Powers, next: &Powers) {
-        let (from, to) = (model.fisher(&last.tones).0, model.fisher(&next.tones).0);
+        let information = |powers: &Powers| model.information.covariance(&powers.tones).inverse().0;
+        let (from, to) = (information(last), information(next));
         let sizes = [from[0], (from[0] * from[2]).sqrt(), from[2]];
         let pull = from_fn(|k| (to[k] - from[k]) / sizes[k]);
         // If each pull is `ratio` times the last, this share lands on the fixed point.
@@ -115,12 +122,9 @@ pub(super) struct Step<'a> {
     tones: Vec<Affine>,
     /// P_c over its last value.
     pub data: Affine,
-    last_data: f64,
-    /// J, and J⁻¹ at the last answer.
-    pub fisher: [Affine; 3],
-    last_bound: Symmetric,
-    /// D: the diagonal scaling that gives D J D a unit diagonal at the last answer.
-    scale: [f64; 2],
+    last: Powers,
+    /// The Σ of J at the last answer.
+    pub last_bound: Symmetric,
 }
 
 impl<'a> Step<'a> {
@@ -151,13 +155,7 @@ impl<'a> Step<'a> {
             };
             at_most(&data * taken + tones[serving].clone(), limits.swing_beside(last.data) + taken);
         }
-        let fisher = from_fn(|k| {
-            let terms = tones.iter().zip(&model.information).map(|(tone, each)| tone * each.0[k]);
-            terms.fold(Affine::from(model.beacons.0[k]), |sum, term| sum + term)
-        });
-        let last_fisher = model.fisher(&last.tones);
-        let scale = [last_fisher.0[0], last_fisher.0[2]].map(|entry| entry.sqrt().recip());
-        Self { model, program, tones, data, last_data: last.data, fisher, last_bound: last_fisher.inverse(), scale }
+        Self { model, program, tones, data, last: last.clone(), last_bound: model.information.covariance(&last.tones) }
     }
 
     pub fn minimise(&self, objective: &Affine) -> Result<Powers, Error> {
@@ -166,48 +164,123 @@ impl<'a> Step<'a> {
 
     pub fn powers(&self, solution: &[f64]) -> Powers {
         let tones = self.tones.iter().map(|tone| tone.at(solution).max(self.model.floor)).collect();
-        Powers { tones, data: self.last_data * self.data.at(solution).max(1e-6) }
+        Powers { tones, data: self.last.data * self.data.at(solution).max(1e-6) }
     }
 
-    /// Tr J⁻¹ over its last value, from above.
+    /// The bound in x and y over its last value, from above.
     pub fn crlb(&mut self) -> Affine {
-        let trace = self.variance_along([1.0, 0.0]) + self.variance_along([0.0, 1.0]);
-        &trace * self.last_bound.trace().recip()
+        let trace = match &self.model.information {
+            Information::Planar(_) => self.trace(),
+            Information::Joint(joint) => {
+                let [x, y, _] = &joint.horizontal.0;
+                self.joint_variance(joint, x) + self.joint_variance(joint, y)
+            }
+        };
+        &trace * self.model.crlb_m2(&self.last.tones).recip()
+    }
+
+    /// How far Σ has fallen since the last answer, to first order.
+    pub fn fall(&self) -> [Affine; 3] {
+        let mut sum: [Affine; 3] = Default::default();
+        for (index, (tone, &last)) in self.tones.iter().zip(&self.last.tones).enumerate() {
+            let (rise, each) = (tone.clone() - last, self.model.information.fall(&self.last.tones, index));
+            sum = from_fn(|k| &rise * each.0[k] + std::mem::take(&mut sum[k]));
+        }
+        sum
+    }
+
+    /// Tr Σ from above.
+    fn trace(&mut self) -> Affine {
+        self.variance_along([1.0, 0.0]) + self.variance_along([0.0, 1.0])
+    }
+
+    /// vᵀ Σ v from above.
+    fn variance_along(&mut self, vector: [f64; 2]) -> Affine {
+        match &self.model.information {
+            // It is at most t exactly when J ⪰ v vᵀ / t.
+            Information::Planar(planar) => {
+                let (size, outer) = self.scaled_direction(planar, vector);
+                let weight = self.program.variable();
+                self.require_information(planar, &[(weight.clone(), outer)]);
+                &self.program.above_reciprocal(weight) * size
+            }
+            Information::Joint(joint) => {
+                let Projection([first, second, third]) = &joint.towards_led;
+                self.joint_variance(joint, &(vector[0] * first + vector[1] * second))
+                    + self.joint_variance(joint, &(vector[1] * third))
+            }
+        }
+    }
+
+    /// λ from above.
+    fn largest_variance(&mut self) -> Affine {
+        let extra = self.model.extra;
+        let largest = &self.program.variable() * self.last_bound.trace() + extra.eigen()[0].0;
+        match &self.model.information {
+            // J⁻¹ + Σ_extra ⪯ λI exactly when J ⪰ (λI - Σ_extra)⁻¹.
+            Information::Planar(planar) => {
+                let parts = extra.eigen().map(|(value, vector)| {
+                    let (size, outer) = self.scaled_direction(planar, vector);
+                    (self.program.above_reciprocal(&(largest.clone() - value) * size.recip()), outer)
+                });
+                self.require_information(planar, &parts);
+            }
+            // That inequality is larger than a cone here, so λ bounds the variance along the last answer's own
+            // axes and between them. That is exact once the answers stop moving.
+            Information::Joint(_) => {
+                let [x, y] = self.last_bound.plus(1.0, extra).eigen()[0].1;
+                for eighth in 0..4 {
+                    let (sin, cos) = (y.atan2(x) + f64::from(eighth) * FRAC_PI_4).sin_cos();
+                    let slack = largest.clone() - self.variance_along([cos, sin]) - extra.along([cos, sin]).0[0];
+                    self.program.nonnegative(&slack * self.last_bound.trace().recip());
+                }
+            }
+        }
+        largest
+    }
+
+    /// D: the diagonal scaling that gives D J D a unit diagonal at the last answer.
+    fn scale(&self, planar: &PlanarInformation) -> [f64; 2] {
+        let [xx, _, yy] = planar.matrix(&self.last.tones).0;
+        [xx, yy].map(|entry| entry.sqrt().recip())
     }
 
     /// ‖D v‖², and the outer product of D v made a unit vector.
-    fn scaled_direction(&self, vector: [f64; 2]) -> (f64, Symmetric) {
-        let outer = Symmetric::outer(from_fn(|axis| vector[axis] * self.scale[axis]));
+    fn scaled_direction(&self, planar: &PlanarInformation, vector: [f64; 2]) -> (f64, Symmetric) {
+        let scale = self.scale(planar);
+        let outer = Symmetric::outer(from_fn(|axis| vector[axis] * scale[axis]));
         (outer.trace(), outer.scaled(outer.trace().recip()))
     }
 
     /// Requires D J D ⪰ Σ weight · outer.
-    fn require_information(&mut self, parts: &[(Affine, Symmetric)]) {
-        let scales = Symmetric::outer(self.scale).0;
+    fn require_information(&mut self, planar: &PlanarInformation, parts: &[(Affine, Symmetric)]) {
+        let scales = Symmetric::outer(self.scale(planar)).0;
         let spare = from_fn(|k| {
-            parts.iter().fold(&self.fisher[k] * scales[k], |rest, (weight, outer)| rest - weight * outer.0[k])
+            let terms = self.tones.iter().zip(&planar.tones).map(|(tone, each)| tone * each.0[k]);
+            let entry = terms.fold(Affine::from(planar.beacons.0[k]), |sum, term| sum + term);
+            parts.iter().fold(&entry * scales[k], |rest, (weight, outer)| rest - weight * outer.0[k])
         });
         self.program.semidefinite(spare);
     }
 
-    /// vᵀ J⁻¹ v from above: it is at most t exactly when J ⪰ v vᵀ / t.
-    fn variance_along(&mut self, vector: [f64; 2]) -> Affine {
-        let (size, outer) = self.scaled_direction(vector);
-        let weight = self.program.variable();
-        self.require_information(&[(weight.clone(), outer)]);
-        &self.program.above_reciprocal(weight) * size
-    }
-
-    /// λ from above: J⁻¹ + Σ_extra ⪯ λI exactly when J ⪰ (λI - Σ_extra)⁻¹.
-    fn largest_variance(&mut self) -> Affine {
-        let extra = self.model.extra.eigen();
-        let largest = &self.program.variable() * self.last_bound.trace() + extra[0].0;
-        let parts = extra.map(|(value, vector)| {
-            let (size, outer) = self.scaled_direction(vector);
-            (self.program.above_reciprocal(&(largest.clone() - value) * size.recip()), outer)
-        });
-        self.require_information(&parts);
-        largest
+    /// vᵀ J⁻¹ v from above. By the Gauss-Markov theorem it is the least Σ y_i² / P_i with Σ y_i w_i = v.
+    fn joint_variance(&mut self, joint: &JointInformation, vector: &Vector4<f64>) -> Affine {
+        let last = vector.dot(&(joint.covariance(&self.last.tones) * vector));
+        if last == 0.0 {
+            return Affine::default();
+        }
+        let ceiling = self.model.ceiling;
+        let tones = joint.tones.iter().zip(&self.tones).map(|(w, power)| (w * ceiling.sqrt(), power * ceiling.recip()));
+        let mut unmet: [Affine; 4] = from_fn(|axis| (vector[axis] / last.sqrt()).into());
+        let mut sum = Affine::default();
+        for (w, power) in tones.chain(joint.fixed.iter().map(|&w| (w, 1.0.into()))) {
+            let (weight, cost) = (self.program.variable(), self.program.variable());
+            unmet = from_fn(|axis| std::mem::take(&mut unmet[axis]) - &weight * w[axis]);
+            self.program.semidefinite([cost.clone(), weight, power]);
+            sum = sum + cost;
+        }
+        unmet.into_iter().for_each(|rest| self.program.zero(rest));
+        &sum * last
     }
 
     /// How much q has risen since the last answer.
@@ -216,7 +289,7 @@ impl<'a> Step<'a> {
         if let Margin::Bernstein { spread, tail } = model.margin {
             let largest = last.plus(1.0, model.extra).eigen()[0].0;
             let slope = spread + tail + spread * model.offset_m / (2.0 * largest.sqrt());
-            return &(self.crlb() - 1.0) * last.trace() + &(self.largest_variance() - largest) * slope;
+            return self.trace() - last.trace() + &(self.largest_variance() - largest) * slope;
         }
         let [xx, xy, yy] = model.margin_m2(Symmetric(Jet::variables(last.0)), 0.0).gradient;
         let mut rise = Affine::default();
@@ -226,9 +299,8 @@ impl<'a> Step<'a> {
                 rise = rise + &(self.variance_along(vector) - before) * slope;
             } else {
                 // -vᵀ J⁻¹ v is concave in J, so here too the tangent is on the safe side.
-                let [xx, xy, yy] = Symmetric::outer(last.times(vector)).0;
-                let [jxx, jxy, jyy] = &self.fisher;
-                rise = rise - &(jxx * xx + jxy * (2.0 * xy) + jyy * yy - before) * slope;
+                let ([xx, xy, yy], [of_xx, of_xy, of_yy]) = (Symmetric::outer(vector).0, &self.fall());
+                rise = rise - &(of_xx * xx + of_xy * (2.0 * xy) + of_yy * yy) * slope;
             }
         }
         rise

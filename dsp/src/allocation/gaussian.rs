@@ -8,9 +8,7 @@ use std::cell::Cell;
 use std::f64::consts::{LN_2, PI};
 use std::sync::LazyLock;
 
-use super::Scheme;
 use super::jet::Real;
-use super::margin::Margin;
 use super::matrix::Symmetric;
 
 /// Rays over half a turn; each stands for its opposite too.
@@ -135,8 +133,14 @@ fn coefficients<T: Real>(covariance: Symmetric<T>, offset_m: f64) -> [T; 4] {
     [xx + xy * xy * over_xx, xy * determinant.sqrt() * over_xx, determinant * over_xx, xx.sqrt() * offset_m]
 }
 
-/// The 1 - `outage` quantile.
-pub(super) fn quantile<T: Real>(covariance: Symmetric<T>, offset_m: f64, outage: f64, start: &WarmStart) -> T {
+/// The 1 - `outage` quantile, which is known to be under `high`.
+pub(super) fn quantile<T: Real>(
+    covariance: Symmetric<T>,
+    offset_m: f64,
+    outage: f64,
+    high: f64,
+    start: &WarmStart,
+) -> T {
     let plain = covariance.value();
     let eta = -outage.ln();
     let coefficients = coefficients(covariance, offset_m);
@@ -145,7 +149,6 @@ pub(super) fn quantile<T: Real>(covariance: Symmetric<T>, offset_m: f64, outage:
     // Near the quantile of a normal law, which is the answer far from the LED.
     let deviations = (2.0 * (eta - LN_2)).sqrt() * (1.0 - 0.75 / (1.0 + 0.5 * eta));
     let guess = plain.trace() * eta + 2.0 * offset_m * plain.0[0].sqrt() * deviations;
-    let high = Margin::new(Scheme::Bernstein, outage).at(plain, offset_m, 0.0);
     let q = excess.solve(outage, guess * start.0.get().unwrap_or(1.0), high);
     start.0.set(Some(q / guess).filter(|ratio| ratio.is_normal()));
     if !T::HAS_DERIVATIVES {

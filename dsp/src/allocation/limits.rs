@@ -1,6 +1,8 @@
 //! What the serving LED's tone and the data leave for each other.
 
-use super::{Budget, Headroom, Limit};
+use super::answer::Limit;
+use super::budget::Budget;
+use super::choices::Headroom;
 
 /// The serving LED's electrical and optical limits.
 #[derive(Clone, Copy, Debug)]

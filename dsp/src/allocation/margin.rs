@@ -1,10 +1,10 @@
 //! q: how much further away, in squared metres, each scheme takes the serving LED to be.
 //!
-//! Covariances here are in axes whose first lies along d, the horizontal offset from the serving LED.
+//! Covariances here are in axes whose first lies along d, the offset from the serving LED.
 
 use std::f64::consts::SQRT_2;
 
-use super::Scheme;
+use super::choices::Scheme;
 use super::gaussian::{self, WarmStart};
 use super::jet::Real;
 use super::matrix::Symmetric;
@@ -63,7 +63,10 @@ impl Margin {
                 trace + largest * (spread + tail) + largest.sqrt() * (spread * offset_m)
             }
             Self::Cvar { outage } => worst_case_cvar(covariance, offset_m, outage),
-            Self::Gaussian { outage } => gaussian::quantile(covariance, offset_m, outage, start),
+            Self::Gaussian { outage } => {
+                let bound_m2 = Self::new(Scheme::Bernstein, outage).at(covariance.value(), offset_m, 0.0);
+                gaussian::quantile(covariance, offset_m, outage, bound_m2, start)
+            }
         }
     }
 }

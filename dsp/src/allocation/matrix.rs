@@ -1,5 +1,7 @@
 //! Symmetric 2x2 matrices: information and covariance over x and y.
 
+use std::ops::Add;
+
 use super::jet::Real;
 
 /// The entries xx, xy and yy.
@@ -65,6 +67,13 @@ impl Symmetric {
     pub fn times(self, [x, y]: [f64; 2]) -> [f64; 2] {
         let [xx, xy, yy] = self.0;
         [xx * x + xy * y, xy * x + yy * y]
+    }
+
+    /// A X A, where this is A and `inner` holds the entries of a symmetric X, which `scale` multiplies by a number.
+    pub fn sandwich<T: Add<Output = T>>(self, inner: &[T; 3], scale: impl Fn(&T, f64) -> T) -> [T; 3] {
+        let ([a, b, c], [xx, xy, yy]) = (self.0, inner);
+        [[a * a, 2.0 * a * b, b * b], [a * b, a * c + b * b, b * c], [b * b, 2.0 * b * c, c * c]]
+            .map(|[of_xx, of_xy, of_yy]| scale(xx, of_xx) + scale(xy, of_xy) + scale(yy, of_yy))
     }
 
     /// A power of a positive definite matrix.

@@ -25,7 +25,9 @@ mod choices;
 mod cone;
 mod conic;
 mod gaussian;
+mod information;
 mod jet;
+mod joint;
 mod laws;
 mod ldl;
 mod limits;
@@ -36,6 +38,7 @@ mod problem;
 mod rate;
 mod sca;
 mod search;
+mod solve;
 mod structured;
 #[cfg(test)]
 mod tests;

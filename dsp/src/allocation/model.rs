@@ -2,13 +2,15 @@
 
 use std::ops::RangeInclusive;
 
+use super::answer::{Error, Limit};
 use super::gaussian::WarmStart;
+use super::information::{Aim, Geometry, Information};
 use super::jet::Real;
 use super::limits::ServingLimits;
 use super::margin::Margin;
-use super::matrix::{Symmetric, vector_along};
-use super::{Error, Limit, Problem};
-use crate::optics::{BEACON_MEAN_SQUARE, Fisher, PerLed};
+use super::matrix::Symmetric;
+use super::problem::Problem;
+use crate::optics::PerLed;
 
 /// The share of the demand that an answer may fall short by: a few times the solvers' tolerance.
 pub(super) const DEMAND_TOLERANCE: f64 = 5e-7;
@@ -21,16 +23,11 @@ pub(super) struct Powers {
     pub data: f64,
 }
 
-/// Matrices are in the principal axes of J at equal powers. There the determinant of a nearly singular J, from LEDs
-/// nearly in a line, does not cancel.
 #[derive(Clone, Debug)]
 pub(super) struct Model {
     /// The LED of each tone that says something about the position. The others stay at `floor`.
     pub leds: PerLed<usize>,
-    /// What a unit of each tone's power adds to J.
-    pub information: PerLed<Symmetric>,
-    /// What the beacons add to J.
-    pub beacons: Symmetric,
+    pub information: Information,
     /// Σ_extra.
     pub extra: Symmetric,
     /// The serving LED's place among the tones, if its tone is one of them.
@@ -58,49 +55,25 @@ pub(super) struct Model {
 
 impl Model {
     pub fn new(problem: &Problem, serving_led: usize) -> Result<Self, Error> {
-        let Problem { room, budget, at_m, .. } = *problem;
-        let weight = budget.positioning_time_s / budget.tone_noise;
+        let mut aim = Aim::new(problem, serving_led);
+        let model = Self::aimed(problem, serving_led, &aim)?;
+        if !problem.room.receiver.solve_height || model.margin == Margin::None {
+            return Ok(model);
+        }
+        aim.lean(model.margin_m2(model.information.covariance(&model.spread(0.0, 0.8).tones), 0.0));
+        Self::aimed(problem, serving_led, &aim)
+    }
+
+    fn aimed(problem: &Problem, serving_led: usize, aim: &Aim) -> Result<Self, Error> {
+        let Problem { room, budget, .. } = *problem;
         let ceiling = budget.max_tone_power().min(budget.total_power);
-        let slopes: PerLed<(usize, [f64; 2])> = (0..room.leds.len())
-            .filter(|&led| problem.sees(led))
-            .map(|led| (led, room.gain_and_gradient(led, at_m).1))
-            .map(|(led, [dx, dy, _])| (led, [dx, dy]))
-            .filter(|(_, slope)| *slope != [0.0; 2])
-            .collect();
-
-        let mut fullest = Fisher::default();
-        for &(led, slope) in &slopes {
-            let mean_square = if room.leds[led].beacon { BEACON_MEAN_SQUARE } else { budget.tone_variance * ceiling };
-            fullest.add(slope, weight * mean_square);
-        }
-        fullest.covariance_m2().ok_or(Error::Singular)?;
-        let axis = Symmetric::from_rows(fullest.matrix()).eigen()[0].1;
-
-        let (mut leds, mut information, mut beacons) = (PerLed::new(), PerLed::new(), Symmetric::default());
-        for &(led, slope) in &slopes {
-            let outer = Symmetric::outer(vector_along(slope, axis));
-            if room.leds[led].beacon {
-                beacons = beacons.plus(weight * BEACON_MEAN_SQUARE, outer);
-            } else {
-                leds.push(led);
-                information.push(outer.scaled(weight * budget.tone_variance));
-            }
-        }
-
-        let serving = &room.leds[serving_led];
-        let distance_m2: f64 = serving.position_m.iter().zip(at_m).map(|(v, u)| (u - v).powi(2)).sum();
-        let exponent = room.distance_exponent(serving_led, at_m);
-        // In a plain room ∇g = -(m + 3) g d / r². Taking d from ∇g lets the margin follow tilts, a beam or a map.
-        let (gain, [dx, dy, _]) = room.gain_and_gradient(serving_led, at_m);
-        let steepness = dx.hypot(dy);
-        let sloped = steepness > 0.0 && gain > 0.0;
+        let Geometry { leds, information, extra, bearing } = Geometry::new(problem, serving_led, aim, ceiling)?;
         let idle = room.driven_leds().count() - leds.len();
         Ok(Self {
             serving: leds.iter().position(|&led| led == serving_led),
             leds,
             information,
-            beacons,
-            extra: problem.extra_covariance().along(axis),
+            extra,
             limits: ServingLimits::new(&budget, problem.headroom),
             floor: budget.min_tone_power,
             ceiling,
@@ -108,31 +81,26 @@ impl Model {
             least_data: problem.least_data_power,
             margin: Margin::new(problem.scheme, problem.outage),
             warm_start: WarmStart::default(),
-            bearing: if sloped { vector_along([-dx / steepness, -dy / steepness], axis) } else { [1.0, 0.0] },
-            offset_m: if sloped { steepness * distance_m2 / (exponent * gain) } else { 0.0 },
-            distance_m2,
-            exponent,
-            gain,
+            bearing,
+            offset_m: aim.offset_m.norm(),
+            distance_m2: aim.distance_m2,
+            exponent: aim.exponent,
+            gain: aim.gain,
         })
     }
 
-    /// J for these tone powers.
-    pub fn fisher(&self, tones: &[f64]) -> Symmetric {
-        tones.iter().zip(&self.information).fold(self.beacons, |sum, (&power, &each)| sum.plus(power, each))
-    }
-
-    /// Tr J⁻¹.
+    /// The bound on the squared error in x and y: Tr J⁻¹ in the paper.
     pub fn crlb_m2(&self, tones: &[f64]) -> f64 {
-        self.fisher(tones).inverse().trace()
+        self.information.crlb_m2(tones)
     }
 
-    /// q, given J⁻¹; see [`Margin::at`] for `rounding`.
+    /// q, given the Σ of J; see [`Margin::at`] for `rounding`.
     #[inline(always)]
     pub fn margin_m2<T: Real>(&self, bound: Symmetric<T>, rounding: f64) -> T {
         self.margin.near(bound.plus(1.0, self.extra).along(self.bearing), self.offset_m, rounding, &self.warm_start)
     }
 
-    /// The logarithm of the factor by which the margin raises the data power, given J⁻¹.
+    /// The logarithm of the factor by which the margin raises the data power, given the Σ of J.
     #[inline(always)]
     pub fn ln_backoff<T: Real>(&self, bound: Symmetric<T>, rounding: f64) -> T {
         (self.margin_m2(bound, rounding) * (1.0 / self.distance_m2) + 1.0).ln() * self.exponent
@@ -140,7 +108,7 @@ impl Model {
 
     /// The factor by which the margin raises the data power, for these tone powers.
     pub fn backoff(&self, tones: &[f64]) -> f64 {
-        self.ln_backoff(self.fisher(tones).inverse(), 0.0).exp()
+        self.ln_backoff(self.information.covariance(tones), 0.0).exp()
     }
 
     /// What the data power is worth once the margin is taken off: the demand that it meets, over g².

@@ -2,7 +2,8 @@
 
 use std::f64::consts::{LN_2, TAU};
 
-use super::{Budget, Error};
+use super::answer::Error;
+use super::budget::Budget;
 use crate::modem::Abg;
 use crate::optics::DiffusePath;
 

@@ -9,11 +9,10 @@ use std::array::from_fn;
 
 use nalgebra::Matrix3;
 
+use super::answer::{Error, Round};
 use super::cone::Affine;
 use super::conic::{Damper, Step};
-use super::matrix::Symmetric;
 use super::model::{DEMAND_TOLERANCE, Model, Powers};
-use super::{Error, Round};
 
 const MAX_ROUNDS: usize = 100;
 const MAX_CUTS: usize = 100;
@@ -51,13 +50,12 @@ pub(super) fn run(
 fn solve_round(model: &Model, last: &Powers, needed: f64, outage: f64) -> Result<(Powers, usize), Error> {
     let mut step = Step::new(model, last, model.data_range(0.0));
     let objective = step.crlb();
-    let last_fisher = model.fisher(&last.tones);
-    let covariance = last_fisher.inverse().plus(1.0, model.extra);
+    let covariance = step.last_bound.plus(1.0, model.extra);
 
     // B ≈ B₀ - J₀⁻¹ ΔJ J₀⁻¹ and B^½ ≈ B₀^½ + ½ B₀^-¼ ΔB B₀^-¼, which are the paper's when Σ_extra is 0.
-    let fall = sandwich(last_fisher.inverse(), &from_fn(|k| step.fisher[k].clone() - last_fisher.0[k]));
+    let fall = step.fall();
     let [bxx, bxy, byy] = from_fn(|k| Affine::from(covariance.0[k]) - fall[k].clone());
-    let (root, root_fall) = (covariance.power(0.5), sandwich(covariance.power(-0.25), &fall));
+    let (root, root_fall) = (covariance.power(0.5), covariance.power(-0.25).sandwich(&fall, |entry, by| entry * by));
     let [rxx, rxy, ryy] = from_fn(|k| Affine::from(root.0[k]) - &root_fall[k] * 0.5);
     let [dx, dy] = model.bearing.map(|part| part * model.offset_m);
     let (bx, by) = (&rxx * dx + &rxy * dy, &rxy * dx + &ryy * dy);
@@ -82,13 +80,6 @@ fn solve_round(model: &Model, last: &Powers, needed: f64, outage: f64) -> Result
         }
     }
     Err(Error::SolverFailed("the cuts of Algorithm 1 did not converge"))
-}
-
-/// A X A, for symmetric A and X.
-fn sandwich(outer: Symmetric, [xx, xy, yy]: &[Affine; 3]) -> [Affine; 3] {
-    let [a, b, c] = outer.0;
-    [[a * a, 2.0 * a * b, b * b], [a * b, a * c + b * b, b * c], [b * b, 2.0 * b * c, c * c]]
-        .map(|[of_xx, of_xy, of_yy]| xx * of_xx + xy * of_xy + yy * of_yy)
 }
 
 /// The X with 0 ⪯ X ⪯ I and X₃₃ = p that makes Tr(X Q) largest.

@@ -1,8 +1,9 @@
 //! The search for powers that meet a demand at all, which comes before the search for the best of them.
 
+use super::answer::Error;
+use super::choices::Headroom;
 use super::margin::Margin;
 use super::model::{DEMAND_TOLERANCE, Method, Model, Powers};
-use super::{Error, Headroom};
 
 /// Where the search ended.
 pub(super) enum Start {
@@ -35,10 +36,7 @@ pub(super) fn strongest(model: &Model, method: &dyn Method, enough: f64) -> Resu
     let (least, most) = model.data_range(0.0).into_inner();
     if most <= 0.0 || model.margin == Margin::None {
         // The very last of the power cannot go to the data if the tones would then give no position.
-        let leaves_position = |data: &f64| {
-            let fisher = model.fisher(&model.spread(*data, 1.0).tones);
-            fisher.determinant() > 1e-6 * fisher.0[0] * fisher.0[2]
-        };
+        let leaves_position = |data: &f64| model.information.is_regular(&model.spread(*data, 1.0).tones);
         let data = [0.0, 1e-6, 1e-4, 1e-2].map(|kept| most * (1.0 - kept)).into_iter().find(leaves_position);
         return Ok(Powers { tones: model.quietest(), data: data.unwrap_or(most).max(least) });
     }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::Error;
+use super::answer::Error;
 use super::barrier::{Barrier, Goal};
 use super::margin::Margin;
 use super::model::{Method, Model, Powers};

@@ -1,7 +1,11 @@
 //! The allocation's promises, on random rooms and by Monte Carlo.
 
+use nalgebra::{Matrix3, Vector3};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
 use crate::optics::{DiffusePath, Fisher, Led, Receiver, Room};
@@ -189,6 +193,67 @@ fn gaussian_meets_its_outage_with_tilt_a_narrow_beam_and_extra_error() {
     problem.extra_covariance_m2 = [[2e-4, 1e-4], [1e-4, 1e-4]];
     let measured = outage(&problem, ErrorLaw::Gaussian, 200_000);
     assert!((measured - 0.05).abs() < 0.003, "{measured}");
+}
+
+/// The share of errors in x, y and z, drawn from the whole bound, that leave the gain under the least planned for.
+fn outage_in_space(problem: &Problem, count: usize) -> f64 {
+    let allocation = problem.solve().unwrap();
+    let covariance = Matrix3::from(fisher(problem, &allocation).position_covariance_m2().unwrap());
+    let mut eigen = covariance.symmetric_eigen();
+    eigen.eigenvalues.apply(|variance| *variance = variance.max(0.0).sqrt());
+    let (root, mut random) = (eigen.recompose(), Xoshiro256PlusPlus::seed_from_u64(7));
+    let is_lost = |_: &usize| {
+        let at_m = Vector3::from(problem.at_m) + root * Vector3::from_fn(|_, _| random.sample(StandardNormal));
+        problem.room.gain(allocation.serving_led, at_m.into()) < allocation.least_gain
+    };
+    (0..count).filter(is_lost).count() as f64 / count as f64
+}
+
+#[test]
+fn the_promise_holds_where_the_height_or_the_gain_is_unknown() {
+    let six = [&SQUARE[..], &[[1.25, 0.8], [1.0, 1.9]]].concat();
+    for (places, at, order, solve_height, solve_gain) in [
+        (&SQUARE[..], [1.1, 1.2], 1.0, true, false),
+        (&SQUARE, [1.1, 1.2], 3.0, true, false),
+        (&SQUARE, [1.1, 1.2], 1.0, false, true),
+        (&six, [1.25, 0.8], 1.0, true, false),
+        (&six, [1.1, 1.2], 1.0, true, true),
+    ] {
+        let mut room = room(places);
+        room.receiver = Receiver { solve_height, solve_gain, ..room.receiver };
+        room.leds.iter_mut().for_each(|led| led.lambertian_order = order);
+        let [gaussian, bernstein, cvar] = [Scheme::Gaussian, Scheme::Bernstein, Scheme::Cvar].map(|scheme| {
+            let problem = Problem { demand: Demand::RateBps(1e8), ..problem(&room, at, scheme) };
+            assert!(checked_crlb(&problem).is_finite());
+            outage_in_space(&problem, 100_000)
+        });
+        assert!(
+            (0.005..0.012).contains(&gaussian) && bernstein < 0.01 && cvar < 0.01,
+            "{at:?}: {gaussian}, {bernstein}, {cvar}"
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(config(20))]
+
+    #[test]
+    fn the_solvers_agree_where_the_height_or_the_gain_is_unknown(
+        (mut room, budget, at) in scenes(),
+        (solve_height, solve_gain) in prop::sample::select(vec![(true, false), (false, true), (true, true)]),
+        scheme in prop::sample::select(vec![Scheme::Perfect, Scheme::Bernstein, Scheme::Cvar, Scheme::CvarSca, Scheme::Gaussian]),
+        share in 0.01..0.9,
+    ) {
+        room.receiver = Receiver { solve_height, solve_gain, ..room.receiver };
+        let mut own = Problem { budget, ..problem(&room, at, scheme) };
+        prop_assume!(own.highest_demand() != Err(Error::Singular));
+        own.demand = Demand::ReceivedPower(share * own.highest_demand().unwrap().received_power);
+        let other = Problem { solver: Solver::Clarabel, ..own };
+        own.scheme = if scheme == Scheme::CvarSca { Scheme::Cvar } else { scheme };
+        prop_assert_eq!(own.solve().unwrap().solver, Solver::Structured);
+        let ratio = checked_crlb(&own) / checked_crlb(&other);
+        prop_assert!((ratio - 1.0).abs() < 1e-3, "{ratio}");
+    }
 }
 
 #[test]

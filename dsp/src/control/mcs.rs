@@ -1,15 +1,12 @@
 //! MCS selection: the fastest mode whose required SNR a feasible allocation can give.
 
-use super::DriveLimits;
-use super::limits::LEAST_DATA_AMPLITUDE;
+use super::limits::{DriveLimits, LEAST_DATA_AMPLITUDE};
 use crate::allocation::{Allocation, Demand, Error, Headroom, Limit, Problem, Scheme, Solver};
 use crate::modem::frame::{Header, Mode};
 use crate::modem::{LinkRequirement, Waveform, requirement};
 use crate::optics::{LedSet, Point, Room};
 use crate::signal::power_ratio;
 
-/// No mode survives losing more of the gain than this leaves, and it keeps a demand finite.
-const LEAST_HEIGHT_RATIO: f64 = 1e-3;
 /// Spare power raises the data to at most this share of the swing. More would gain under 3 dB, and leave the
 /// serving LED's tone too weak beside a lamp, or to show a shadow.
 const MOST_SPARE_AMPLITUDE: f64 = 0.7;
@@ -65,16 +62,6 @@ impl LinkPolicy {
     pub fn asked_mode(&self, waveform: Waveform) -> Option<Mode> {
         waveform.mode_for(self.rate_bps).or_else(|| waveform.modes().next_back()).filter(|_| self.rate_bps > 0.0)
     }
-
-    /// How many standard deviations of one coordinate the scheme keeps in hand: Chernoff's bound
-    /// for Gaussian errors, and Cantelli's for any.
-    fn margin_sigmas(&self) -> f64 {
-        match self.scheme {
-            Scheme::Equal | Scheme::Perfect => 0.0,
-            Scheme::Bernstein | Scheme::BernsteinPaper | Scheme::Gaussian => (-2.0 * self.outage.ln()).sqrt(),
-            Scheme::Cvar | Scheme::CvarSca => (1.0 / self.outage - 1.0).sqrt(),
-        }
-    }
 }
 
 /// What is known of the receiver at the frame that an allocation is for.
@@ -84,7 +71,7 @@ pub struct ChannelState {
     pub at_m: Point,
     /// The covariance of that position's error, beyond the CRLB.
     pub covariance_m2: [[f64; 2]; 2],
-    /// The variance of its height's error; 0 for a known height.
+    /// The same for its height, where the room solves for that.
     pub height_variance_m2: f64,
     /// The mean square of the position's error that no tone power would remove.
     pub model_variance_m2: f64,
@@ -133,7 +120,7 @@ impl McsSelector<'_> {
         let mut highest_feasible_demand = f64::INFINITY;
         let mut limit = None;
         let symbol_rate_hz = self.room.waveform.symbol_rate_hz();
-        let gain_ratio = channel.gain_ratio * self.height_ratio(channel);
+        let gain_ratio = channel.gain_ratio;
         let asked = self.policy.asked_mode(self.room.waveform);
         let modes = self.room.waveform.modes().rev().map(Some).filter(|&mode| mode <= asked).chain([None]);
         for mode in modes.filter(|_| self.policy.scheme != Scheme::Equal) {
@@ -144,9 +131,15 @@ impl McsSelector<'_> {
             if demand > highest_feasible_demand {
                 continue;
             }
-            let problem =
+            let mut problem =
                 self.problem(channel, requirement.mean_power() * self.limits.format.frame_power(mode), demand);
-            match problem.solve() {
+            let mut outcome = problem.solve();
+            // Where the LEDs in view cannot find the height or the gain, the tracker still has them from before.
+            if matches!(outcome, Err(Error::Singular)) {
+                problem.is_aided = true;
+                outcome = problem.solve();
+            }
+            match outcome {
                 Ok(allocation) if mode.is_some() && allocation.crlb_rmse_m > self.policy.max_crlb_m => {}
                 Ok(allocation) => {
                     return self.round(&self.spend_spare(problem, allocation, channel), mode, gain_ratio, limit);
@@ -185,22 +178,6 @@ impl McsSelector<'_> {
         best
     }
 
-    /// The share of the serving LED's gain that is left at the worse end of the height's margin.
-    /// The problem itself is posed over x and y alone.
-    fn height_ratio(&self, channel: &ChannelState) -> f64 {
-        let ([x, y, z], room) = (channel.at_m, self.room);
-        let margin_m = self.policy.margin_sigmas() * channel.height_variance_m2.sqrt();
-        let model_gain = |led: &usize| room.gain(*led, channel.at_m);
-        let strongest = || room.strongest_driven(channel.at_m);
-        let Some(led) = channel.serving_led.or_else(strongest).filter(|led| margin_m > 0.0 && model_gain(led) > 0.0)
-        else {
-            return 1.0;
-        };
-        // No power makes up for leaving the field of view, so its edge is left out.
-        let gain = |z| room.gain_within(led, [x, y, z], 0.0).0;
-        (gain(z - margin_m).min(gain(z + margin_m)) / gain(z)).clamp(LEAST_HEIGHT_RATIO, 1.0)
-    }
-
     fn problem(&self, channel: &ChannelState, data_variance: f64, demand: f64) -> Problem<'_> {
         let mut budget = self.limits.budget;
         budget.data_variance = data_variance;
@@ -216,6 +193,7 @@ impl McsSelector<'_> {
             demand: Demand::ReceivedPower(demand),
             serving_led: channel.serving_led,
             extra_covariance_m2: channel.covariance_m2,
+            extra_height_variance_m2: channel.height_variance_m2,
             least_data_power: least_data.min(self.limits.equal().data_amplitude).powi(2),
             unseen_leds: channel.unseen_leds,
             ..Problem::new(self.room, budget, channel.at_m)

@@ -1,19 +1,45 @@
-//! The Fisher information that the tones carry about x and y, and the bound on the error that follows from it.
+//! The Fisher information that the tones carry about the room's unknowns, and the bound on the error that follows.
 
-use super::{Point, Room};
+use nalgebra::{Matrix4, Vector4};
+
+use super::room::{Point, Receiver, Room};
 
 /// The mean square of a sine of unit amplitude, which is what a beacon sends.
 pub(crate) const BEACON_MEAN_SQUARE: f64 = 0.5;
 
-/// Below this ratio of J's eigenvalues, rounding decides the weaker one.
-const SINGULAR_RATIO: f64 = 1e-13;
+/// Beyond this ratio of the best known direction's information to the worst's, rounding decides the worst.
+const SINGULAR_CONDITION: f64 = 1e13;
 
-/// J, in 1/m²: a symmetric 2x2 matrix over x and y.
+/// Which of the parameters x, y, z and ln ℓ a fit must find, besides the first two. ℓ is the gain that all LEDs share.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Unknowns {
+    pub height: bool,
+    pub common_gain: bool,
+}
+
+impl Unknowns {
+    pub fn of(receiver: &Receiver) -> Self {
+        Self { height: receiver.solve_height, common_gain: receiver.solve_gain }
+    }
+
+    /// 1 for each parameter that is unknown, and 0 for the others.
+    pub fn mask(self) -> Vector4<f64> {
+        Vector4::new(1.0, 1.0, self.height.into(), self.common_gain.into())
+    }
+
+    /// ∇g of an LED over the parameters, with 0 for those that are known.
+    pub fn gradient(self, room: &Room, led: usize, at: Point) -> Vector4<f64> {
+        let (gain, [dx, dy, dz]) = room.gain_and_gradient(led, at);
+        Vector4::new(dx, dy, dz, gain).component_mul(&self.mask())
+    }
+}
+
+/// J over x, y and, where the room solves for them, z and the logarithm of the gain that all LEDs share.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Fisher {
-    xx: f64,
-    xy: f64,
-    yy: f64,
+    unknowns: Unknowns,
+    /// The row and the column of a known parameter are 0.
+    information: Matrix4<f64>,
 }
 
 impl Fisher {
@@ -29,37 +55,51 @@ impl Fisher {
         noise_density: f64,
         positioning_time_s: f64,
     ) -> Self {
-        let mut sum = Self::default();
+        let unknowns = Unknowns::of(&room.receiver);
+        let mut sum = Self::empty(unknowns);
         for (index, (led, power)) in room.leds.iter().zip(tone_power).enumerate() {
             let mean_square = if led.beacon { BEACON_MEAN_SQUARE } else { tone_variance * power };
-            let [dx, dy, _] = room.gain_and_gradient(index, at).1;
-            sum.add([dx, dy], mean_square * positioning_time_s / noise_density);
+            sum.add(&unknowns.gradient(room, index, at), mean_square * positioning_time_s / noise_density);
         }
         sum
     }
 
+    pub(crate) fn empty(unknowns: Unknowns) -> Self {
+        Self { unknowns, information: Matrix4::zeros() }
+    }
+
     /// Adds `weight` ∇g ∇gᵀ.
-    pub(crate) fn add(&mut self, [dx, dy]: [f64; 2], weight: f64) {
-        self.xx += weight * dx * dx;
-        self.xy += weight * dx * dy;
-        self.yy += weight * dy * dy;
+    pub(crate) fn add(&mut self, gradient: &Vector4<f64>, weight: f64) {
+        self.information += weight * gradient * gradient.transpose();
     }
 
-    /// J by rows.
-    pub fn matrix(&self) -> [[f64; 2]; 2] {
-        [[self.xx, self.xy], [self.xy, self.yy]]
+    /// J by rows, over x, y, z and ln ℓ. The row and the column of a known parameter are 0.
+    pub fn matrix(&self) -> [[f64; 4]; 4] {
+        self.information.transpose().into()
     }
 
-    /// J⁻¹, the least covariance of an unbiased fix; `None` when the tones say nothing about some direction.
+    /// J with a 1 on the diagonal for each known parameter. That leaves the rest of its inverse as it is.
+    pub(crate) fn padded(&self) -> Matrix4<f64> {
+        self.information + Matrix4::from_diagonal(&self.unknowns.mask().map(|is_unknown| 1.0 - is_unknown))
+    }
+
+    /// The part of J⁻¹ over x, y and z: the least covariance of an unbiased fix. A known z has a variance of 0.
+    /// `None` when the tones cannot tell the unknowns apart.
+    pub fn position_covariance_m2(&self) -> Option<[[f64; 3]; 3]> {
+        let mask = self.unknowns.mask();
+        let inverse = self.padded().cholesky()?.inverse().component_mul(&(mask * mask.transpose()));
+        let covariance = inverse.fixed_view::<3, 3>(0, 0);
+        let condition = covariance.trace() * self.information.fixed_view::<3, 3>(0, 0).trace();
+        (condition < SINGULAR_CONDITION).then(|| covariance.into_owned().into())
+    }
+
+    /// The same over x and y.
     pub fn covariance_m2(&self) -> Option<[[f64; 2]; 2]> {
-        let trace = self.xx + self.yy;
-        let [xx, xy, yy] = [self.xx, self.xy, self.yy].map(|entry| entry / trace);
-        let determinant = xx * yy - xy * xy;
-        let scale = 1.0 / (determinant * trace);
-        (determinant > SINGULAR_RATIO).then_some([[yy * scale, -xy * scale], [-xy * scale, xx * scale]])
+        let [[xx, xy, _], [_, yy, _], _] = self.position_covariance_m2()?;
+        Some([[xx, xy], [xy, yy]])
     }
 
-    /// √(Tr J⁻¹); `None` when the tones say nothing about some direction.
+    /// The root of the bound on the squared error in x and y, which every other unknown widens.
     pub fn crlb_rmse_m(&self) -> Option<f64> {
         self.covariance_m2().map(|covariance| (covariance[0][0] + covariance[1][1]).sqrt())
     }
@@ -68,7 +108,7 @@ impl Fisher {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::optics::{Led, Receiver};
+    use crate::optics::Led;
 
     fn cross() -> Room {
         let leds = [[1.0, 0.0], [-1.0, 0.0], [0.0, 1.0], [0.0, -1.0]].map(|[x, y]| Led::at([x, y, 1.0]));
@@ -82,6 +122,22 @@ mod tests {
         let expected = f64::sqrt(1e-18 / (0.5 * 3.0 * 0.05)) / slope;
         let bound = Fisher::new(&cross(), [0.0; 3], &[3.0; 4], 0.5, 1e-18, 0.05).crlb_rmse_m().unwrap();
         assert!((bound / expected - 1.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn each_unknown_widens_the_bound_until_the_leds_cannot_tell_them_apart() {
+        let leds = [[0.5, 0.5], [2.0, 0.5], [0.5, 2.0], [2.0, 2.0]].map(|[x, y]| Led::at([x, y, 2.5]));
+        let bound_m = |solve_height, solve_gain| {
+            let room =
+                Room::new(leds.to_vec(), Receiver { solve_height, solve_gain, ..Receiver::new(1.5, 1e-4, 60.0) });
+            Fisher::new(&room, [1.1, 1.2, 1.5], &[75.0; 4], 1.0 / 300.0, 1e-22, 1e-7).crlb_rmse_m()
+        };
+        // From finite differences of the gain, in NumPy.
+        assert!((bound_m(false, false).unwrap() - 4.374_494e-3).abs() < 1e-9);
+        assert!((bound_m(true, false).unwrap() - 7.547_067e-3).abs() < 1e-9);
+        assert!(bound_m(false, true) > bound_m(false, false));
+        // The squared distances to a rectangle's corners are tied, so four such LEDs give only three figures.
+        assert_eq!(bound_m(true, true), None);
     }
 
     #[test]

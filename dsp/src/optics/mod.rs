@@ -16,9 +16,9 @@ pub use attitude_track::AttitudeTrack;
 pub use beam::Beam;
 #[doc(hidden)]
 pub use diffuse::DiffusePath;
-pub(crate) use fisher::BEACON_MEAN_SQUARE;
 #[doc(hidden)]
 pub use fisher::Fisher;
+pub(crate) use fisher::{BEACON_MEAN_SQUARE, Unknowns};
 pub use led_set::LedSet;
 pub use residual_map::{MapGrid, ResidualMap};
 pub use response::Response;
