@@ -35,7 +35,9 @@ function position({ at_m, fix, true_m }) {
 function dataRate({ link, has_frames, hand_overs }) {
   if (!link) return { value: "–", note: has_frames ? "No frame is heard" : "Fixed tones carry no data" };
   if (link.rate_bps === 0) return { value: "No data", note: "Tones and headers alone" };
-  return { value: rate(link.rate_bps), note: `From LED ${link.serving_led}, after ${count(hand_overs, "hand-over")}` };
+  const source = `From LED ${link.serving_led}, after ${count(hand_overs, "hand-over")}`;
+  const turns = link.turn_frames > 1 ? `; ${rate(link.rate_bps)} in 1 frame of ${link.turn_frames}` : "";
+  return { value: rate(link.rate_bps / link.turn_frames), note: source + turns };
 }
 
 /**
@@ -54,11 +56,12 @@ function outage({ outage: { frames, misses }, settings: { outage: target } }) {
  * @param {Receiver} receiver
  * @returns {Figure}
  */
-function delivered({ payloads: { frames, failures }, frames_lost }) {
-  if (frames === 0) return { value: "–", note: "No payload yet" };
-  const note = `Of ${frames.toLocaleString("en")} heard; ${count(frames_lost, "frame")} lost`;
+function delivered({ payloads: { frames, failures, lost }, frames_lost }) {
+  const due = frames + lost;
+  if (due === 0) return { value: "–", note: "No payload yet" };
+  const note = `${count(frames_lost, "frame")} lost, ${failures} failed; of ${due.toLocaleString("en")} with data`;
   // Rounded down, so that 100 % means all.
-  return { value: percent(Math.floor((1000 * (frames - failures)) / frames) / 1000), note };
+  return { value: percent(Math.floor((1000 * (frames - failures)) / due) / 1000), note };
 }
 
 /**

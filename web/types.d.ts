@@ -36,7 +36,8 @@ interface Receiver {
   spectrum: Spectrum | null;
   lamps_hz: number[];
   outage: { frames: number; misses: number };
-  payloads: { frames: number; failures: number };
+  /** Those that were heard, those of them that failed, and those that were due and never came. */
+  payloads: { frames: number; failures: number; lost: number };
   frames_lost: number;
   hand_overs: number;
   warnings: string[];
@@ -45,6 +46,8 @@ interface Receiver {
 
 /** What the receiver's last own frame was sent with. Amplitudes are shares of the swing. */
 interface Link {
+  /** In TDMA, the receiver has one frame in this many. */
+  turn_frames: number;
   rate_bps: number;
   serving_led: number | null;
   snr_db: number | null;

@@ -52,6 +52,11 @@ def test_a_request_past_the_limits_is_never_sent(change):
     assert (log["rate_bps"] == 0).all() and (log["tone_power"] == log["tone_power"][0]).all()
 
 
+def test_a_refusal_names_the_limit_that_was_broken():
+    with pytest.warns(vlpc.RunWarning, match="`data_amplitude` is 0.001, under the"):
+        vlpc.run(**RUN | {"frames": 6}, policy=lambda _: vlpc.Request([0.5] * 4, 0.001, 1, 4000))
+
+
 def test_the_rooms_budget_binds_a_policy():
     room = vlpc.Room.from_dict(vlpc.Room("desk").to_dict() | {"budget": {"total_power": 1.5}})
     with pytest.warns(vlpc.RunWarning, match="broke the room's limits"):

@@ -46,7 +46,7 @@ def run(
         frames: End after this many frames.
         seconds: End after this long.
         at_m: The x and y at which the receiver rests.
-        noise_rms: White noise in the receiver's samples, as a fraction of full scale.
+        noise_rms: White noise in the receiver's samples, as a fraction of full scale; if None, the room's or 1e-3.
         rate_bps: The payload's rate; 0 for tones alone, or "max" for the fastest that keeps the outage target.
         max_crlb_m: Use only rates that leave the root of the CRLB at most this.
         scheme: How the link is protected against position error, as for `allocate`.
@@ -115,7 +115,8 @@ def transmit(
     """Make the LEDs' drive for a receiver at a known position, as `vlpc transmit` does.
 
     The result's `samples` have a column for each driven LED, as shares of its swing. The arguments are those of `run`.
-    Unless told otherwise, it sends 10 s of test pattern at 32 kbit/s to the middle of the LEDs, in noise of 1e-3.
+    Unless told otherwise, it sends 10 s of test pattern at 32 kbit/s to the middle of the LEDs, in the room's noise
+    or 1e-3.
     """
     spec = Spec(
         "transmit",

@@ -25,6 +25,11 @@ pub(super) fn waveform(setup: &Setup) -> Waveform {
     setup.shared::<RoomFile>().map(|file| file.room.waveform).unwrap_or_default()
 }
 
+/// Counts a block's working memory, which grows with the length of a frame, against the graph's limit.
+pub(super) fn reserve_for_frame(setup: &Setup, bytes_per_sample: usize) -> Result<()> {
+    setup.reserve(waveform(setup).frame_samples() * bytes_per_sample)
+}
+
 /// The settings that both ends of the link work out from a room that frames can be sent in.
 pub(super) struct LinkConfig {
     pub file: Rc<RoomFile>,

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::live_params::LiveParams;
 use crate::graph::Setup;
 use crate::io::capture::CaptureTap;
+use crate::protocol::arq::Stall;
 
 /// What the blocks of one graph tell each other outside their connections.
 ///
@@ -15,13 +16,18 @@ use crate::io::capture::CaptureTap;
 /// | Value | Set by | Read by |
 /// |---|---|---|
 /// | Loop delay | `uplink` | `allocator`, which plans that far ahead |
+/// | Patience, and how many receivers there are | `scheduler`, `uplink` | `allocator`, which tells from them which unread frames were its own |
 /// | Last frame received | `sync` | `soundcard`, which times its round trip and stops on the last frame |
 /// | Files left | Each `payload_source` | The last of them, which ends the run |
 /// | Paced | `soundcard`, `throttle`, and `wav_source` or `table_source` on a pipe | `web`, which otherwise sets the pace itself |
+/// | Why each receiver made no progress | `scheduler`, when it gives up | Each `payload_source` with a file left, which reports it |
 /// | Parameters that change in mid-run | `web` | `allocator` and `room`, which take them; `collect`, which logs them |
 #[derive(Default)]
 pub struct LinkState {
     loop_delay_frames: Cell<Option<u64>>,
+    pub(super) patience_frames: Cell<Option<u64>>,
+    pub(super) receivers: Cell<Option<u64>>,
+    pub(super) stalls: RefCell<Vec<Stall>>,
     last_frame_received: Cell<Option<u64>>,
     files_left: Cell<usize>,
     is_paced: Cell<bool>,

@@ -19,7 +19,7 @@ pub(super) struct LinkFlags {
     /// Where the receiver rests, in metres
     #[arg(long, value_name = "X,Y", value_parser = parse_position, allow_hyphen_values = true)]
     at: Option<[f64; 2]>,
-    /// The RMS of white noise in the receiver's samples, as a fraction of full scale
+    /// The RMS of white noise in the receiver's samples, as a fraction of full scale [default: the room's, or 1e-3]
     #[arg(long, value_name = "RMS", allow_negative_numbers = true)]
     noise: Option<f64>,
     /// Payload bits a second, as `vlpc modes` lists them; 0 for tones alone, or max for the fastest that keeps the outage target

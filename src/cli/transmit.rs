@@ -16,7 +16,7 @@ use crate::jobs::Transmit;
   vlpc transmit drive.wav --room desk --at 0.3,0.4 --noise 1e-3 --rate 48000 --send notes.txt
   vlpc transmit - --room desk --at 0.3,0.4 --noise 1e-3 --rate 16000 --frames 200 | aplay
 
-Unless told otherwise, it sends 10 s of test pattern at 32 kbit/s to the middle of the LEDs, in noise of 1e-3.")]
+Unless told otherwise, it sends 10 s of test pattern at 32 kbit/s to the middle of the LEDs, in the room's noise or 1e-3.")]
 pub(super) struct Args {
     /// The file to write, with a channel for each driven LED; - is standard output
     drive: PathBuf,

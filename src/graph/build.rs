@@ -41,7 +41,7 @@ impl Flowgraph {
         for &index in &wiring.order {
             let (spec, kind) = (&self.blocks[index], wiring.kinds[index]);
             let links = std::mem::take(&mut links[index]);
-            let mut setup = Setup { links: &links, context, chunk: self.chunk, files: &mut files };
+            let mut setup = Setup { name: &spec.name, links: &links, context, chunk: self.chunk, files: &mut files };
             let block = construct(spec, kind, &mut setup)?;
             nodes.push(Node::new(&spec.name, kind.name, block, links));
         }

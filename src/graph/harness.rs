@@ -71,7 +71,7 @@ impl Harness {
     }
 
     fn with_setup<R>(&self, links: &[Link], build: impl FnOnce(&mut Setup) -> R) -> R {
-        build(&mut Setup { links, context: &self.context, chunk: self.chunk, files: &mut Files::default() })
+        build(&mut Setup { name: "", links, context: &self.context, chunk: self.chunk, files: &mut Files::default() })
     }
 }
 

@@ -14,6 +14,9 @@ use crate::{Error, Result};
 
 /// How many per-frame records a connection holds.
 const RECORD_CAPACITY: usize = 64;
+/// A connection of large records holds about this much, but never fewer records than the second figure.
+const LARGE_RECORDS_BYTES: usize = 8 << 20;
+const LEAST_RECORD_CAPACITY: usize = 8;
 const MAX_BUFFER_BYTES: usize = 1 << 30;
 
 /// The size of the buffers that a graph has been given so far.
@@ -99,6 +102,7 @@ impl Link {
 
 /// A block's view of the graph that it is being built into.
 pub struct Setup<'a> {
+    pub(super) name: &'a str,
     pub(super) links: &'a [Link],
     pub(super) context: &'a Context,
     pub(super) chunk: usize,
@@ -106,6 +110,11 @@ pub struct Setup<'a> {
 }
 
 impl Setup<'_> {
+    /// What the flowgraph calls the block.
+    pub(crate) fn block_name(&self) -> &str {
+        self.name
+    }
+
     /// Takes a required input.
     pub fn input<T: Item>(&self, name: &str) -> Result<Input<T>> {
         self.inputs(name)?.pop().ok_or_else(|| undeclared::<T>(name))
@@ -146,12 +155,22 @@ impl Setup<'_> {
 
     /// Takes an output of samples, and tells its readers their format.
     pub fn sampled_output<T: Item>(&self, name: &str, format: Format) -> Result<Output<T>> {
+        self.allocate(name, format, if T::IS_BULK { self.chunk } else { RECORD_CAPACITY })
+    }
+
+    /// Takes an output of records that each own up to `owned_bytes` besides themselves, such as a frame's samples.
+    pub(crate) fn large_output<T: Item>(&self, name: &str, owned_bytes: usize) -> Result<Output<T>> {
+        let length = (LARGE_RECORDS_BYTES / owned_bytes.max(1)).clamp(LEAST_RECORD_CAPACITY, RECORD_CAPACITY);
+        self.reserve(length * owned_bytes)?;
+        self.allocate(name, Format::RECORDS, length)
+    }
+
+    fn allocate<T: Item>(&self, name: &str, format: Format, length: usize) -> Result<Output<T>> {
         let link = self.links.iter().find(|link| !link.port.is_input && link.port.name == name);
         let queue = link.ok_or_else(|| undeclared::<T>(name))?.typed()?;
         if format.channels == 0 {
             return Err(Error::bad_input(format!("output `{name}` would have no channels")));
         }
-        let length = if T::IS_BULK { self.chunk } else { RECORD_CAPACITY };
         self.reserve(format.channels.saturating_mul(length * size_of::<T>()))?;
         queue.borrow_mut().allocate(format, length * format.channels);
         Ok(Output { queue })
@@ -163,13 +182,13 @@ impl Setup<'_> {
         link.and_then(|link| link.typed::<T>().ok()).is_some_and(|queue| queue.borrow().has_readers())
     }
 
-    /// Counts memory that the block holds against the graph's limit.
+    /// Counts memory that the block holds against the graph's limit. Call it before taking that memory.
     pub(crate) fn reserve(&self, bytes: usize) -> Result<()> {
         let BufferBytes(total) = &*self.common();
         total.set(total.get().saturating_add(bytes));
         if total.get() > MAX_BUFFER_BYTES {
-            let message =
-                "the flowgraph's buffers would pass 1 GiB; lower its chunk, or shorten its delays and filters";
+            let message = "the flowgraph's buffers would pass 1 GiB; lower its chunk or its copies, or shorten its delays, \
+                 its filters or the room's `frame_s`";
             return Err(Error::bad_input(message));
         }
         Ok(())

@@ -113,6 +113,6 @@ fn a_feasible_rate_is_granted_from_the_first_allocation() {
 #[test]
 fn a_simulation_with_too_little_light_says_so() {
     let desk = Desk::new();
-    assert!(desk.stderr("run --frames 3 --room paper-4", 0).contains("raise the LEDs' `gain`"));
+    assert!(desk.stderr("run --frames 3 --room paper-4 --noise 1e-3", 0).contains("raise the LEDs' `gain`"));
     assert!(desk.stderr("run --frames 3 --at 50,50", 0).contains("saw no LED"));
 }

@@ -23,7 +23,7 @@ fn a_broken_flowgraph_exits_with_2_and_names_the_place() {
     let desk = Desk::new();
     let cases = [
         ("[blocks.tracker]", "[blocks.tracker]\ntype = \"trakcer\"", "[blocks.tracker]", "did you mean `tracker`"),
-        ("noise_rms =", "noise_rsm =", "noise_rsm", "did you mean `noise_rms`"),
+        ("[blocks.room]", "[blocks.room]\nnoise_rsm = 1e-3", "noise_rsm", "did you mean `noise_rms`"),
         ("outage = 0.01", "outage = nan", "outage = nan", "must be finite"),
         ("outage = 0.01", "outage = \"low\"", "outage = \"low\"", "invalid type"),
         (

@@ -7,6 +7,8 @@ mod closed_loop;
 mod commands;
 mod drive;
 mod embedding;
+mod endings;
+mod figures;
 mod files;
 mod fixed_tones;
 mod flowgraphs;

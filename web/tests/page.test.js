@@ -74,7 +74,8 @@ test("a receiver that has never heard a frame says so, and a click brings it und
 
 test("two receivers show together on a phone, and each has its own settings", async () => {
   const page = await run.start(browser, ["run", "two-receivers"], { viewport: { width: 360, height: 740 } });
-  await run.sees("#data-rate", /32 kbit/);
+  await run.sees("#data-rate", /^16 kbit/);
+  await run.sees("#data-rate-note", /32 kbit.s in 1 frame of 2/);
   await run.sees(".receiver.other text", /^2: ±/);
   await page.getByRole("button", { name: "Receiver 2", exact: true }).click();
   await run.sees("#outage-note", /Target 5 %/);

@@ -12,6 +12,64 @@ pub(super) const LEAST_DATA_AMPLITUDE: f64 = 1.0 / 30.0;
 /// Room for rounding error in a sum that is meant to reach a limit.
 const SLACK: f64 = 1.0 + 1e-6;
 
+/// The limit that a request breaks. Amplitudes are shares of the swing, and LEDs are indexed from 0.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Breach {
+    /// It names a receiver that no header can, or has no tone for some LED.
+    #[error("it does not fit a header of this room's frames")]
+    Malformed,
+    /// Its mode and shaping are none that this room's frames carry.
+    #[error("this room's frames have no space for its rate")]
+    Mode,
+    /// The serving LED is a beacon, or is not in the room.
+    #[error("LED {} has no channel, and so cannot serve", .led + 1)]
+    ServingLed {
+        /// That LED.
+        led: usize,
+    },
+    /// A header would round the data's amplitude up, past what was checked.
+    #[error("`data_amplitude` is {amplitude}, under the {least:.5} that is the least a header can announce")]
+    WeakData {
+        /// What was asked for.
+        amplitude: f64,
+        /// The limit.
+        least: f64,
+    },
+    /// A tone is under `min_tone_power`.
+    #[error("LED {}'s tone is {amplitude}, under the {least:.5} that [budget]'s `min_tone_power` asks for", .led + 1)]
+    WeakTone {
+        /// Its LED.
+        led: usize,
+        /// What was asked for.
+        amplitude: f64,
+        /// The limit.
+        least: f64,
+    },
+    /// An LED would be driven past full scale.
+    #[error("LED {}'s tone and data add up to {amplitude:.5} of its swing, which ends at 1", .led + 1)]
+    Swing {
+        /// That LED.
+        led: usize,
+        /// Its tone and data together.
+        amplitude: f64,
+    },
+    /// An LED's mean square would pass `max_electrical`.
+    #[error("LED {} would take {share:.5} times the power that [budget]'s `max_electrical` leaves", .led + 1)]
+    Electrical {
+        /// That LED.
+        led: usize,
+        /// Its signals' mean square over the limit.
+        share: f64,
+    },
+    /// The powers together would pass `total_power`.
+    #[error("its powers add up to {share:.5} times [budget]'s `total_power`")]
+    TotalPower {
+        /// Their sum over the limit.
+        share: f64,
+    },
+}
+
 /// A room's power limits, as they bear on a frame's header.
 #[derive(Clone, Debug)]
 pub struct DriveLimits {
@@ -63,23 +121,64 @@ impl DriveLimits {
         &self.equal
     }
 
-    /// Whether a frame can be sent with `header`, and keeps every limit. NaN keeps none.
+    /// Whether a frame can be sent with `header`, and keeps every limit.
     pub fn allows(&self, header: &Header) -> bool {
-        let (driven, data) = (self.format.driven_leds(), header.data_amplitude);
-        let Some(requirement) = requirement(&self.format, header.mode, header.shaping) else { return false };
+        self.check(header).is_ok()
+    }
+
+    /// The first limit that `header` breaks. NaN keeps none.
+    pub fn check(&self, header: &Header) -> Result<(), Breach> {
+        let require = |holds: bool, breach: Breach| if holds { Ok(()) } else { Err(breach) };
+        let driven = self.format.driven_leds();
+        let has_every_tone = driven.iter().all(|&led| led < header.tone_amplitudes.len());
+        require(header.receiver < MAX_RECEIVERS && has_every_tone, Breach::Malformed)?;
+        if let Some(led) = header.serving_led {
+            require(driven.contains(&led), Breach::ServingLed { led })?;
+        }
+        let requirement = requirement(&self.format, header.mode, header.shaping).ok_or(Breach::Mode)?;
         let data_variance = requirement.mean_power() * self.format.frame_power(header.mode);
-        let is_well_formed = header.receiver < MAX_RECEIVERS
-            && header.serving_led.is_none_or(|led| driven.contains(&led))
-            && driven.iter().all(|&led| led < header.tone_amplitudes.len())
-            // Less would be rounded up, past what was checked.
-            && data * SLACK >= Header::least_data_amplitude();
-        let amplitudes = |&led: &usize| (header.tone_amplitudes[led], if header.sends_data(led) { data } else { 0.0 });
-        let fits = |(tone, data): (f64, f64)| {
-            tone * SLACK >= self.budget.min_tone_power.sqrt()
-                && tone + data <= SLACK
-                && tone * tone / 2.0 + data * data * data_variance <= self.budget.electrical_headroom() * SLACK
+        let (amplitude, least) = (header.data_amplitude, Header::least_data_amplitude());
+        require(amplitude * SLACK >= least, Breach::WeakData { amplitude, least })?;
+
+        let mut total = 0.0;
+        for &led in driven {
+            let (tone, least) = (header.tone_amplitudes[led], self.budget.min_tone_power.sqrt());
+            let data = if header.sends_data(led) { header.data_amplitude } else { 0.0 };
+            require(tone * SLACK >= least, Breach::WeakTone { led, amplitude: tone, least })?;
+            require(tone + data <= SLACK, Breach::Swing { led, amplitude: tone + data })?;
+            let share = (tone * tone / 2.0 + data * data * data_variance) / self.budget.electrical_headroom();
+            require(share <= SLACK, Breach::Electrical { led, share })?;
+            total += tone * tone + data * data;
+        }
+        let share = total / self.budget.total_power;
+        require(share <= SLACK, Breach::TotalPower { share })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::optics::{Led, Receiver};
+
+    #[test]
+    fn each_limit_is_told_from_the_others() {
+        let leds = [[0.0, 0.0, 1.0], [1.0, 0.0, 1.0], [0.0, 1.0, 1.0], [1.0, 1.0, 1.0]].map(Led::at);
+        let room = Room::new(leds.to_vec(), Receiver::new(0.0, 0.7, 70.0));
+        let mut budget = Budget::sound_card(4, 1e-3);
+        budget.max_electrical = 1.45;
+        let limits = DriveLimits::new(&room, &FrameFormat::new(&room).unwrap(), &budget).unwrap();
+        let check = |tone: f64, data_amplitude: f64, led: usize| {
+            let tone_amplitudes = [tone; 4].into_iter().collect();
+            limits.check(&Header { tone_amplitudes, data_amplitude, serving_led: Some(led), ..limits.equal().clone() })
         };
-        let total = || driven.iter().map(amplitudes).map(|(tone, data)| tone * tone + data * data).sum::<f64>();
-        is_well_formed && driven.iter().map(amplitudes).all(fits) && total() <= self.budget.total_power * SLACK
+        assert_eq!(check(0.5, 0.5, 0), Ok(()));
+        assert_eq!(check(0.5, Header::least_data_amplitude(), 0), Ok(()));
+        assert_eq!(check(0.5, 0.5, 4), Err(Breach::ServingLed { led: 4 }));
+        assert!(matches!(check(0.5, 0.001, 0), Err(Breach::WeakData { .. })));
+        assert!(matches!(check(0.5, f64::NAN, 0), Err(Breach::WeakData { .. })));
+        assert!(matches!(check(0.05, 0.5, 0), Err(Breach::WeakTone { led: 0, .. })));
+        assert!(matches!(check(0.6, 0.5, 2), Err(Breach::Swing { led: 2, .. })));
+        assert!(matches!(check(0.96, 0.02, 2), Err(Breach::Electrical { led: 0, .. })));
+        assert!(matches!(check(0.9, 0.05, 2), Err(Breach::TotalPower { .. })));
     }
 }

@@ -3,10 +3,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::limits::DriveLimits;
 use super::margin::{Forecast, GainPromise, MarginLearner};
+use super::mcs::{ChannelState, Grant, LinkPolicy, McsSelector};
 use super::noise::NoiseEstimator;
 use super::requests::{self, Request, RequestLog};
-use super::{ChannelState, DriveLimits, Grant, LinkPolicy, McsSelector};
+use super::turns::{Owner, Schedule, TurnCounter};
 use crate::allocation::{Error, Scheme};
 use crate::modem::frame::{Header, Mode};
 use crate::optics::{Attitude, Point, Room};
@@ -88,8 +90,19 @@ pub struct Adaptation {
 pub struct SentPlan {
     /// `None` if it was sent with no promise.
     pub least_gain: Option<f64>,
-    /// Whether its tone was weaker than had been promised, by more than the tone's own noise.
+    /// Whether its tone was weaker than had been promised, by more than the tone's own noise. Where no tone could be
+    /// measured, whether its payload failed to arrive. `None` if it had no promise.
     pub is_miss: Option<bool>,
+    /// Not even its header came.
+    pub is_lost: bool,
+}
+
+impl SentPlan {
+    /// For a frame that its payload alone speaks for.
+    fn unmeasured(request: &Request, payload_ok: Option<bool>, is_lost: bool) -> Self {
+        let is_miss = request.least_gain.and(payload_ok).map(|arrived| !arrived);
+        Self { least_gain: request.least_gain, is_miss, is_lost }
+    }
 }
 
 /// One receiver's link adaptation.
@@ -104,6 +117,7 @@ pub struct LinkAdapter {
     /// `None` where the margin is the paper's.
     margin: Option<MarginLearner>,
     requests: RequestLog,
+    turns: TurnCounter,
     model_variance_m2: f64,
     cut_tones: u64,
     failures: u64,
@@ -122,6 +136,7 @@ impl LinkAdapter {
             options,
             noise: NoiseEstimator::default(),
             requests: RequestLog::new(),
+            turns: TurnCounter::default(),
             model_variance_m2: 0.0,
             cut_tones: 0,
             failures: 0,
@@ -129,16 +144,17 @@ impl LinkAdapter {
         }
     }
 
-    /// Takes in a frame, and plans the one that will be sent `delay_frames` after it. Without a delay it finds one
-    /// from the headers.
-    pub fn update(&mut self, frame: &FrameObservation, delay_frames: Option<u64>) -> Adaptation {
+    /// Takes in a frame, and plans the one that will be sent a delay after it.
+    pub fn update(&mut self, frame: &FrameObservation, schedule: &Schedule) -> Adaptation {
+        let delay_frames = schedule.delay_frames;
         self.room.receiver.normal = self.resting_normal;
         self.room.receiver.normal = self.room.receiver.normal_in(frame.attitude);
         self.estimate_noise(frame);
         if delay_frames.is_none() && self.is_own(frame.header) {
             self.requests.learn_delay(frame.frame, frame.header);
         }
-        let horizon_frames = delay_frames.unwrap_or(self.requests.found_delay_frames());
+        let horizon_frames = self.delay_frames(schedule);
+        self.lost_request(frame.frame, Some(frame.header), schedule);
         let sent = self.review(frame, horizon_frames);
         if let Some(fix) = frame.fix {
             self.model_variance_m2 =
@@ -163,8 +179,39 @@ impl LinkAdapter {
             requests::mark(&mut adaptation.request, frame.frame, self.limits.format().driven_leds(), least_tone);
         }
         let (header, least_gain) = (adaptation.request.clone(), adaptation.least_gain);
-        self.requests.add(Request { frame: frame.frame, header, least_gain, forecast, promise });
+        let least_measured_gain = least_gain.map(|gain| promise.map_or(gain, |promise| promise.least_measured_gain));
+        self.requests.add(Request { frame: frame.frame, header, least_gain, least_measured_gain, forecast, promise });
         adaptation
+    }
+
+    /// Takes in a frame that gave no tones, with its header if that was read. It gives what had been planned for the
+    /// frame, if it had a payload for this receiver. `payload_ok` then stands for its promise.
+    ///
+    /// The margin does not learn from it: a header outlasts its payload by many decibels, so what takes it is a
+    /// shadow or a dropout, which no margin is meant to cover.
+    pub fn pass_over(
+        &mut self,
+        frame: u64,
+        header: Option<&Header>,
+        payload_ok: Option<bool>,
+        schedule: &Schedule,
+    ) -> Option<SentPlan> {
+        if let Some(request) = self.lost_request(frame, header, schedule) {
+            return request.header.mode.map(|_| SentPlan::unmeasured(request, Some(false), true));
+        }
+        let header = header.filter(|header| self.is_own(header) && header.mode.is_some())?;
+        let request = self.requests.behind(frame, header, self.delay_frames(schedule))?;
+        Some(SentPlan::unmeasured(request, payload_ok, false))
+    }
+
+    /// Says that the caller has asked for something else in the place of the last [`Adaptation::request`].
+    pub fn replace_request(&mut self, header: &Header, least_gain: Option<f64>) {
+        let Some(request) = self.requests.newest_mut() else { return };
+        request.header.clone_from(header);
+        request.header.round_down();
+        if request.least_gain != least_gain {
+            (request.least_gain, request.least_measured_gain) = (least_gain, least_gain);
+        }
     }
 
     /// The loop's delay, as the headers show it to an adapter that is given none.
@@ -204,7 +251,18 @@ impl LinkAdapter {
     }
 
     fn is_own(&self, header: &Header) -> bool {
-        header.receiver == self.options.receiver && header.serving_led.is_some()
+        Owner::of(Some(header), self.options.receiver) == Owner::Own
+    }
+
+    fn delay_frames(&self, schedule: &Schedule) -> u64 {
+        schedule.delay_frames.unwrap_or(self.requests.found_delay_frames())
+    }
+
+    /// Counts a frame in the rotation. If it was this receiver's turn and never came, gives the request that it answered.
+    fn lost_request(&mut self, frame: u64, header: Option<&Header>, schedule: &Schedule) -> Option<&Request> {
+        let request = self.requests.in_force_at(frame, self.delay_frames(schedule));
+        let is_lost = self.turns.is_lost_turn(header, self.options.receiver, request, schedule);
+        request.filter(|_| is_lost)
     }
 
     /// Sets a frame against what was planned for it, and learns from the difference.
@@ -218,13 +276,11 @@ impl LinkAdapter {
         {
             margin.observe(forecast, request.promise.as_ref(), gain, variance, delay_frames);
         }
-        let Request { least_gain, promise, .. } = used.filter(|_| frame.header.mode.is_some())?;
-        let threshold = least_gain.map(|least_gain| promise.map_or(least_gain, |promise| promise.least_measured_gain));
+        let request = used.filter(|_| frame.header.mode.is_some())?;
         let gain = frame.header.serving_led.and_then(measured).map(|(gain, _)| gain).filter(|gain| gain.is_finite());
-        Some(SentPlan {
-            least_gain: *least_gain,
-            is_miss: gain.zip(threshold).map(|(gain, threshold)| gain < threshold),
-        })
+        let is_weak = gain.zip(request.least_measured_gain).map(|(gain, least)| gain < least);
+        let plan = SentPlan::unmeasured(request, frame.payload_ok, false);
+        Some(SentPlan { is_miss: is_weak.or(plan.is_miss), ..plan })
     }
 
     /// The serving LED, and its gain when the allocation will act.
@@ -274,11 +330,20 @@ impl LinkAdapter {
         if is_usable && let Some(snr_db) = frame.snr_db {
             let error_variance = power_ratio(-snr_db);
             let white_density = 2.0 * frame.tone_noise;
-            self.noise.observe(self.limits.format(), frame.header, frame.gains, error_variance, white_density);
+            let senders = self.limits.format().driven_leds().iter().filter(|&&led| frame.header.sends_data(led));
+            let gain = senders.map(|&led| self.measured_or_model_gain(frame, led)).sum();
+            self.noise.observe(self.limits.format(), frame.header, gain, error_variance, white_density);
         }
         if let Some(arrived) = frame.payload_ok {
             self.noise.observe_payload(arrived);
         }
+    }
+
+    /// An LED's gain in this frame; NaN if nothing tells it. In strong noise the data can take the serving LED's whole
+    /// swing, and without the model's gain to stand in for its tone, that noise would never be seen to end.
+    fn measured_or_model_gain(&self, frame: &FrameObservation, led: usize) -> f64 {
+        let measured = frame.gains.get(led).copied().filter(|gain| !gain.is_nan());
+        measured.or_else(|| Some(self.room.gain(led, frame.motion?.at_m))).unwrap_or(f64::NAN)
     }
 
     /// The channel `horizon_s` after the frame; `None` without a position or a serving LED.
@@ -289,9 +354,8 @@ impl LinkAdapter {
             PlanningBasis::Fix => (frame.fix?.at_m, [[0.0; 2]; 2]),
         };
         let height_variance_m2 = match self.options.basis {
-            _ if !self.room.receiver.solve_height => 0.0,
-            PlanningBasis::Prediction => frame.motion?.height_variance_m2(horizon_s),
-            PlanningBasis::Fix => frame.fix?.noise_covariance_m2[2][2],
+            PlanningBasis::Prediction if self.room.receiver.solve_height => frame.motion?.height_variance_m2(horizon_s),
+            _ => 0.0,
         };
         let corrects_gain = self.options.correct_gain || self.margin.is_some();
         let gain_ratio = if corrects_gain { self.measured_over_model(frame, led) } else { None };

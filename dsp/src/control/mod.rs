@@ -15,8 +15,10 @@ mod requests;
 mod tdma;
 #[cfg(test)]
 mod tests;
+mod turns;
 
-pub use limits::DriveLimits;
+pub use limits::{Breach, DriveLimits};
 pub use link_adaptation::{Adaptation, FrameObservation, LinkAdapter, PlanningBasis, PlanningOptions, SentPlan};
 pub use mcs::{ChannelState, Grant, LinkPolicy, McsSelector};
 pub use tdma::TdmaScheduler;
+pub use turns::{Schedule, TurnSpacing};

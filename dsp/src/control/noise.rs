@@ -4,7 +4,7 @@
 
 use crate::modem::frame::{FrameFormat, Header};
 use crate::modem::requirement;
-use crate::signal::power_ratio;
+use crate::signal::{power_db, power_ratio};
 
 /// One frame's reading has about this relative standard deviation: a hundred symbols' worth.
 const READING_ERROR: f64 = 0.1;
@@ -27,17 +27,17 @@ pub(super) struct NoiseEstimator {
     density: f64,
     frames: f64,
     back_off_db: f64,
+    /// The mean reading in dB, which one click hardly moves, and its highest while there has been a back-off.
+    level_db: Option<f64>,
+    highest_level_db: f64,
 }
 
 impl NoiseEstimator {
-    /// Takes in a frame that arrived with these gains, and with `noise_variance` on its symbols.
+    /// Takes in a frame that arrived with this `gain` from the LEDs that sent it, and with `noise_variance` on its symbols.
     /// `white` is the density that the noise at the tones would give the data band.
-    pub fn observe(&mut self, format: &FrameFormat, header: &Header, gains: &[f64], noise_variance: f64, white: f64) {
+    pub fn observe(&mut self, format: &FrameFormat, header: &Header, gain: f64, noise_variance: f64, white: f64) {
         let Some(requirement) = requirement(format, header.mode, header.shaping) else { return };
-        let senders = format.driven_leds().iter().filter(|&&led| header.sends_data(led));
-        let gain: f64 = senders.filter_map(|&led| gains.get(led)).sum();
-        // With no tone there is no gain to refer the noise to.
-        if gain.is_nan() {
+        if !gain.is_normal() {
             return;
         }
         let signal =
@@ -50,7 +50,22 @@ impl NoiseEstimator {
             let is_steady = (self.density / CHANGE..self.density * CHANGE).contains(&density);
             self.frames = if is_steady { (self.frames + 1.0).min(MEMORY_FRAMES) } else { 1.0 };
             self.density += (density - self.density) / self.frames;
+            self.follow_level(power_db(density));
         }
+    }
+
+    /// A back-off belongs to the noise that it was earned in. It is dropped once that noise has fallen by more than
+    /// any back-off could make up for, as when a lamp goes off.
+    fn follow_level(&mut self, reading_db: f64) {
+        if self.level_db.is_none() {
+            self.highest_level_db = reading_db;
+        }
+        let level_db = self.level_db.get_or_insert(reading_db);
+        *level_db += (reading_db - *level_db) / MEMORY_FRAMES;
+        if *level_db < self.highest_level_db - MAX_BACK_OFF_DB {
+            self.back_off_db = 0.0;
+        }
+        self.highest_level_db = if self.back_off_db > 0.0 { self.highest_level_db.max(*level_db) } else { *level_db };
     }
 
     /// Takes in whether a payload arrived. Losses that the SNR does not explain, as from clicks or

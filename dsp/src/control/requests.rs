@@ -19,11 +19,13 @@ const LEAST_SCORE: f64 = 0.5;
 const MARK_BITS: usize = 3;
 
 /// What was asked for after one frame.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Request {
     pub frame: u64,
     pub header: Header,
     pub least_gain: Option<f64>,
+    /// A frame whose tone measures less than this has missed its promise.
+    pub least_measured_gain: Option<f64>,
     /// The LED whose gain was forecast, and the forecast.
     pub forecast: Option<(usize, Forecast)>,
     pub promise: Option<GainPromise>,
@@ -46,6 +48,10 @@ impl RequestLog {
     pub fn add(&mut self, request: Request) {
         self.requests.truncate(MOST_LAG_FRAMES - 1);
         self.requests.push_front(request);
+    }
+
+    pub fn newest_mut(&mut self) -> Option<&mut Request> {
+        self.requests.front_mut()
     }
 
     /// The loop's delay, as the headers so far show it.
@@ -72,6 +78,11 @@ impl RequestLog {
         let earlier = self.requests.iter().rev().filter(|request| request.frame < frame);
         let repeated = earlier.filter(|request| is_same(&request.header, header));
         repeated.min_by_key(|request| (frame - request.frame).abs_diff(delay_frames))
+    }
+
+    /// The newest request that can have reached the transmitter in time for this frame.
+    pub fn in_force_at(&self, frame: u64, delay_frames: u64) -> Option<&Request> {
+        self.requests.iter().find(|request| request.frame + delay_frames <= frame)
     }
 
     /// The request that was made for this frame, whether or not it was used.

@@ -102,7 +102,9 @@ impl Loop {
                 motion: motion.as_ref(),
                 serving_led,
             };
-            let adaptation = adapter.update(&observation, self.is_delay_known.then_some(self.delay_frames as u64));
+            let delay_frames = self.is_delay_known.then_some(self.delay_frames as u64);
+            let adaptation =
+                adapter.update(&observation, &Schedule { delay_frames, patience_frames: 5, receivers: None });
             assert!(limits.allows(&adaptation.request));
             if frame >= LEFT_OUT_FRAMES
                 && let Some(led) = header.serving_led.filter(|_| header.mode.is_some())

@@ -85,7 +85,10 @@ impl Block for PayloadSink {
 
 impl Arrivals {
     fn take(&mut self, delivery: &Delivery) -> Result<()> {
-        self.counts.failed_frames += u64::from(delivery.payload_ok == Some(false));
+        if delivery.payload_ok == Some(false) {
+            self.counts.failed_frames += 1;
+            self.pattern.fail();
+        }
         if delivery.payload_ok != Some(true) {
             return Ok(());
         }
@@ -97,6 +100,7 @@ impl Arrivals {
             }
             Some(PacketContents::File(segment)) => {
                 self.counts.delivered_bytes += segment.bytes.len() as u64;
+                self.pattern.disown_failures();
                 self.add(&segment)?;
             }
             None => self.counts.unknown_packets += 1,
@@ -145,11 +149,9 @@ impl Arrivals {
                 "file": file,
             }),
         );
-        if let pattern::PatternChecker { packets: packets @ 1.., missed, bit_errors, .. } = pattern {
-            let text = format!(
-                "{} arrived, with {bit_errors} wrong bits; {missed} lost between them",
-                numbers::count(*packets, "packet")
-            );
+        if let pattern::PatternChecker { packets: packets @ 1.., lost, bit_errors, .. } = pattern {
+            let sent = numbers::count(packets + lost, "packet");
+            let text = format!("{lost} of {sent} lost; {bit_errors} wrong bits in the {packets} that arrived");
             summary.line(&receiver.label("Test pattern"), text);
         }
         for (count, what) in [
@@ -220,7 +222,11 @@ mod tests {
     fn it_counts_the_patterns_wrong_bits_and_missed_packets() {
         let mut deliveries = [0, 1, 4, 5].map(|number| delivery(|packet| pattern::fill(packet, 9, 0, number)));
         deliveries[2].bytes[50] ^= 0b1011;
-        let counts = run("", deliveries.to_vec()).fields()["payloads"][0]["pattern"].clone();
-        assert_eq!(counts, json!({"packets": 4, "missed": 2, "bit_errors": 3}));
+        let failed = || Delivery { payload_ok: Some(false), ..Delivery::default() };
+        let mut deliveries = deliveries.to_vec();
+        // Before the first, in the gap, and after the last.
+        [4, 2, 0].into_iter().for_each(|place| deliveries.insert(place, failed()));
+        let counts = run("", deliveries).fields()["payloads"][0]["pattern"].clone();
+        assert_eq!(counts, json!({"packets": 4, "missed": 2, "lost": 4, "bit_errors": 3}));
     }
 }

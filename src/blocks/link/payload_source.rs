@@ -109,6 +109,8 @@ impl Block for PayloadSource {
         } else if self.is_done {
             summary
                 .line(&label, format_args!("{path}: {length} bytes in {}", numbers::count(self.file_frames, "frame")));
+        } else if let Some(stall) = self.link.stalls.borrow().get(receiver.index()) {
+            summary.fall_short(format_args!("{path} has not reached receiver {receiver}: {stall}"));
         } else if sender.is_sent() {
             summary.warn(format_args!("{path}: the run ended before receiver {receiver} acknowledged the whole file"));
         } else {

@@ -47,7 +47,8 @@ impl BlockType for Uplink {
         within("delay_frames", delay_frames, 2..=60)?;
         let link = LinkState::of(setup);
         link.set_loop_delay_frames(delay_frames);
-        let receivers = setup.inputs("feedback")?.into_iter().map(|input| (input, None)).collect();
+        let receivers: Vec<_> = setup.inputs("feedback")?.into_iter().map(|input| (input, None)).collect();
+        link.receivers.set(Some(receivers.len() as u64));
         Ok(Self { receivers, ticks: setup.output("ticks")?, delay_frames, link, next_frame: 0, due: Vec::new() })
     }
 }

@@ -8,11 +8,14 @@ use super::own_policy::OwnPolicy;
 use crate::blocks::link_config::{LinkConfig, check_policy, rate_or_max};
 use crate::blocks::link_state::LinkState;
 use crate::blocks::live_params::Changes;
-use crate::blocks::records::{Choice, Decision, Delivery, Feedback, Receipt, ReceiverNumber, Track};
+use crate::blocks::records::{Choice, Decision, Delivery, Fault, Feedback, Receipt, ReceiverNumber, Track};
 use crate::dsp::allocation::{Headroom, Scheme, Solver};
-use crate::dsp::control::{FrameObservation, LinkAdapter, LinkPolicy, PlanningBasis, PlanningOptions};
+use crate::dsp::control::{FrameObservation, LinkAdapter, LinkPolicy, PlanningBasis, PlanningOptions, Schedule};
 use crate::dsp::modem::LinkRequirement;
 use crate::graph::prelude::*;
+
+/// The `patience_frames` of the flowgraph `controller`, which is the usual transmitter in another program.
+const REMOTE_PATIENCE_FRAMES: u64 = 10;
 
 /// Link adaptation: finds the mode, and the tone powers with the least position error that keep the data
 /// rate, for where the tracker expects the receiver when they will act.
@@ -51,6 +54,9 @@ pub(super) struct Params {
     /// How many frames ahead to plan for. Without it, the delay of the flowgraph's `uplink`, or else the one that the
     /// frames' headers show.
     horizon_frames: Option<u16>,
+    /// The transmitter's `patience_frames`: for so many turns after its last request, a frame that never comes counts
+    /// as lost. Without it, that of the flowgraph's `scheduler`, or else that of `controller`.
+    lapse_frames: Option<u64>,
     /// The receiver that it plans for.
     receiver: ReceiverNumber,
 }
@@ -70,6 +76,7 @@ impl Default for Params {
             spare_error_share: 0.0,
             correct_gain: false,
             horizon_frames: None,
+            lapse_frames: None,
             receiver: ReceiverNumber::default(),
         }
     }
@@ -96,6 +103,7 @@ pub(super) struct Allocator {
     own_policy: Option<OwnPolicy>,
     link: Rc<LinkState>,
     horizon_frames: Option<u64>,
+    lapse_frames: Option<u64>,
     receiver: usize,
 }
 
@@ -145,6 +153,7 @@ impl BlockType for Allocator {
             own_policy: OwnPolicy::new(setup, &config, receiver)?,
             link,
             horizon_frames: params.horizon_frames.map(u64::from),
+            lapse_frames: params.lapse_frames,
             receiver,
         })
     }
@@ -152,7 +161,11 @@ impl BlockType for Allocator {
 
 impl Block for Allocator {
     fn step(&mut self) -> Result<Progress> {
-        let horizon_frames = self.horizon_frames.or(self.link.loop_delay_frames());
+        let schedule = Schedule {
+            delay_frames: self.horizon_frames.or(self.link.loop_delay_frames()),
+            patience_frames: self.lapse_frames.or(self.link.patience_frames.get()).unwrap_or(REMOTE_PATIENCE_FRAMES),
+            receivers: self.link.receivers.get(),
+        };
         let inputs = (&mut self.tracks, &mut self.choices, &mut self.deliveries, &mut self.receipts);
         let outputs = (&mut self.feedback, &mut self.decisions);
         let mut outcome = Ok(());
@@ -161,9 +174,10 @@ impl Block for Allocator {
                 self.adapter.set_policy(policy);
             }
             let adaptation = observation(track, choice, delivery).map(|frame| {
-                let mut adaptation = self.adapter.update(&frame, horizon_frames);
+                let mut adaptation = self.adapter.update(&frame, &schedule);
                 if let Some(policy) = self.own_policy.as_mut().filter(|_| outcome.is_ok()) {
                     outcome = policy.revise(&frame, track.position.tones.time_s, &mut adaptation);
+                    self.adapter.replace_request(&adaptation.request, adaptation.least_gain);
                 }
                 adaptation
             });
@@ -177,7 +191,15 @@ impl Block for Allocator {
                 gains: tones.gains.clone(),
                 ack: receipt.map(|receipt| receipt.ack.clone()),
             };
-            let sent = adaptation.and_then(|adaptation| adaptation.sent);
+            let sent = match adaptation {
+                Some(adaptation) => adaptation.sent,
+                None => {
+                    // A payload that outlives a slip shows that it was no slip but a step in the gain: a shadow's edge.
+                    let is_steady = tones.fault != Some(Fault::Slip);
+                    let payload_ok = delivery.payload_ok.map(|arrived| arrived && is_steady);
+                    self.adapter.pass_over(tones.frame, tones.header.as_ref(), payload_ok, &schedule)
+                }
+            };
             let decision = Decision {
                 asked_bps: self.adapter.least_rate_bps().ceil() as u32,
                 granted: adaptation.and_then(|adaptation| adaptation.request.mode),
@@ -186,6 +208,7 @@ impl Block for Allocator {
                 promised: sent.map(|sent| sent.least_gain.is_some()),
                 least_gain: sent.and_then(|sent| sent.least_gain),
                 missed: sent.and_then(|sent| sent.is_miss),
+                payload_lost: sent.is_some_and(|sent| sent.is_lost),
             };
             (feedback, decision)
         });

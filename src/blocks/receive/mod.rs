@@ -1,5 +1,6 @@
 //! The receiver: from samples to frames, tones, positions and the next allocation.
 
+mod acquisition_watch;
 mod allocator;
 mod attitude_source;
 mod demodulator;

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use serde::Serialize;
 
 use crate::blocks::link_config::LinkConfig;
+use crate::blocks::refusals::Refusals;
 use crate::dsp::control::{Adaptation, DriveLimits, FrameObservation};
 use crate::dsp::modem::Shaping;
 use crate::dsp::modem::frame::{Header, Mode};
@@ -64,14 +65,20 @@ pub(super) struct OwnPolicy {
     file: Rc<RoomFile>,
     limits: DriveLimits,
     receiver: usize,
-    refused: u64,
+    refusals: Refusals,
 }
 
 impl OwnPolicy {
     /// `None` if the graph has no policy.
     pub fn new(setup: &Setup, config: &LinkConfig, receiver: usize) -> Result<Option<Self>> {
         let Some(policy) = setup.shared() else { return Ok(None) };
-        Ok(Some(Self { policy, file: config.file.clone(), limits: config.limits()?, receiver, refused: 0 }))
+        Ok(Some(Self {
+            policy,
+            file: config.file.clone(),
+            limits: config.limits()?,
+            receiver,
+            refusals: Refusals::default(),
+        }))
     }
 
     /// Puts the policy's request in the place of the allocator's, or `equal` if it breaks a limit.
@@ -95,11 +102,10 @@ impl OwnPolicy {
         let Some(request) = (self.policy.0)(&input)? else { return Ok(()) };
         let header = self.header(&request).map_err(|error| error.at("the policy's request"))?;
         adaptation.feasible = None;
-        if self.limits.allows(&header) {
+        if self.refusals.admits(&self.limits, &header) {
             adaptation.least_gain = header.mode.and(request.least_gain);
             adaptation.request = header;
         } else {
-            self.refused += 1;
             adaptation.least_gain = None;
             adaptation.request = self.limits.equal().clone();
         }
@@ -107,10 +113,9 @@ impl OwnPolicy {
     }
 
     pub fn warning(&self) -> Option<String> {
-        let count = Some(self.refused).filter(|&count| count > 0)?;
+        let (count, breach) = self.refusals.first()?;
         Some(format!(
-            "{count} of the policy's requests broke the room's limits (an LED's swing, or [budget]'s `total_power` \
-             or `min_tone_power`), and `equal` was asked for instead"
+            "{count} of the policy's requests broke the room's limits, and `equal` was asked for instead; in the first, {breach}"
         ))
     }
 

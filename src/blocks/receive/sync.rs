@@ -3,8 +3,11 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use num_complex::Complex32;
+
+use super::acquisition_watch::AcquisitionWatch;
 use super::tone_lines::ToneLines;
-use crate::blocks::link_config::LinkConfig;
+use crate::blocks::link_config::{LinkConfig, reserve_for_frame};
 use crate::blocks::link_state::LinkState;
 use crate::blocks::records::{Fault, Frame};
 use crate::dsp::modem::{FrameSequencer, Reception, SampleDamage, Synchroniser};
@@ -13,6 +16,10 @@ use crate::report::numbers::frequency;
 
 /// The most lost frames that `trim` holds back.
 const MAX_HELD_FRAMES: usize = 100;
+/// The synchroniser's measured peak, for each sample of a frame: mostly its filter bank and equaliser.
+const BYTES_PER_SAMPLE: usize = 320;
+/// What cancelling a harmonic of a beacon adds to that, at most.
+const BYTES_PER_SAMPLE_AND_LINE: usize = 8;
 
 /// Frame synchronisation: detects frames, recovers the transmitter's clock, decodes each header and
 /// equalises the payload.
@@ -40,6 +47,8 @@ pub(super) struct FrameSync {
     spare: Vec<Frame>,
     sequencer: FrameSequencer,
     link: Rc<LinkState>,
+    acquisition: AcquisitionWatch,
+    name: String,
 }
 
 impl BlockType for FrameSync {
@@ -54,8 +63,17 @@ impl BlockType for FrameSync {
         let (config, samples) = (LinkConfig::new(setup)?, setup.mono_input::<f32>("samples")?);
         let tone_lines = ToneLines::new(&config);
         let rate_hz = samples.format().sample_rate_hz;
+        let waveform = config.format.waveform();
+        let frame_bytes =
+            waveform.frame_samples() * size_of::<f32>() + waveform.frame_symbols() * size_of::<Complex32>();
+        // The input waits at its own rate, for a search over two frames and a clean copy of them.
+        let window_bytes =
+            4.0 * (rate_hz.min(waveform.most_capture_rate_hz()) * waveform.frame_s()) * size_of::<f32>() as f64;
+        let held_bytes = if params.trim { MAX_HELD_FRAMES * waveform.frame_samples() * size_of::<f32>() } else { 0 };
+        setup.reserve(held_bytes + window_bytes as usize)?;
+        reserve_for_frame(setup, BYTES_PER_SAMPLE + BYTES_PER_SAMPLE_AND_LINE * tone_lines.beacon_harmonics())?;
+        let frames = setup.large_output("frames", frame_bytes)?;
         let synchroniser = Synchroniser::new(&config.format, rate_hz, &tone_lines.harmonics_hz()).ok_or_else(|| {
-            let waveform = config.format.waveform();
             let [least, most] = [waveform.least_capture_rate_hz(), waveform.most_capture_rate_hz()].map(frequency);
             Error::bad_input(format!(
                 "the samples are at {rate_hz} Hz, and this room's frames need {least} to {most}; \
@@ -63,8 +81,10 @@ impl BlockType for FrameSync {
             ))
         })?;
         Ok(Self {
+            acquisition: AcquisitionWatch::new(config.file, rate_hz),
+            name: setup.block_name().to_owned(),
             samples,
-            frames: setup.output("frames")?,
+            frames,
             synchroniser,
             tone_lines,
             trim: params.trim,
@@ -94,18 +114,39 @@ impl Block for FrameSync {
             moved = true;
         }
     }
+
+    fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        let finder = if self.name == Self::NAME { String::new() } else { format!(" by `{}`", self.name) };
+        if let Some(cause) = self.acquisition.why_unsettled() {
+            summary.warn(format_args!("frames were not followed{finder}: {cause}"));
+        }
+        // `summary` explains a capture with no frames, since it has seen every channel.
+        if self.link.capture_tap.borrow().is_none()
+            && let Some(cause) = self.acquisition.why_no_frames()
+        {
+            summary.warn(format_args!("no frames were found{finder}: {cause}"));
+        }
+        Ok(())
+    }
 }
 
 impl FrameSync {
     fn feed(&mut self) -> bool {
         let count = self.samples.peek().len().min(self.synchroniser.missing());
         self.synchroniser.push(&self.samples.peek()[..count]);
+        self.acquisition.add_samples(&self.samples.peek()[..count]);
         self.samples.consume(count);
         count > 0
     }
 
     fn send(&mut self) -> bool {
         let Some(mut frame) = (self.frames.free() > 0).then(|| self.queue.pop_front()).flatten() else { return false };
+        if frame.samples.is_empty() {
+            // A frame that was lost with its samples gets its silence only now, so that a long gap takes no memory.
+            frame.samples = self.spare.pop().unwrap_or_default().samples;
+            frame.samples.clear();
+            frame.samples.resize(self.synchroniser.samples().len(), 0.0);
+        }
         self.frames.write(|slots| {
             std::mem::swap(&mut slots[0], &mut frame);
             1
@@ -125,10 +166,7 @@ impl FrameSync {
     fn accept(&mut self, reception: Reception) {
         let Some(sequenced) = self.sequencer.next(&reception) else { return };
         for (number, time_s) in sequenced.lost_frames() {
-            let mut lost = self.blank(number, time_s, Some(Fault::Slip));
-            lost.samples.clear();
-            lost.samples.resize(self.synchroniser.samples().len(), 0.0);
-            self.queue.push_back(lost);
+            self.queue.push_back(Frame { number, time_s, fault: Some(Fault::Slip), ..Frame::default() });
         }
         let mut frame = self.blank(sequenced.number, reception.time_s, fault(&reception));
         self.synchroniser.swap_samples(&mut frame.samples);
@@ -140,6 +178,7 @@ impl FrameSync {
             frame.header = Some(decoded.header);
             frame.noise_variance = Some(decoded.noise_variance);
         }
+        self.acquisition.add_frame(&frame);
         self.held = if self.trim && frame.header.is_none() { (self.held + 1).min(MAX_HELD_FRAMES) } else { 0 };
         self.queue.push_back(frame);
     }

@@ -7,6 +7,9 @@ use crate::dsp::optics::PerLed;
 use crate::dsp::tones::Demux;
 use crate::graph::prelude::*;
 
+/// Its measured peak of memory, for each sample of a frame.
+const BYTES_PER_SAMPLE: usize = 32;
+
 /// Measures each LED's tone in a frame, and the noise around it.
 ///
 /// Each amplitude over the one that the header announces is that LED's gain. A faulty frame gives no reading.
@@ -34,6 +37,7 @@ impl BlockType for ToneDemux {
 
     fn new(_: Params, setup: &mut Setup) -> Result<Self> {
         let file = link_config::room(setup)?;
+        link_config::reserve_for_frame(setup, BYTES_PER_SAMPLE)?;
         let demux =
             Demux::new(&file.room).map_err(|error| Error::bad_input(error).at(file.led_location(error.led())))?;
         Ok(Self {

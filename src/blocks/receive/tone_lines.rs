@@ -37,6 +37,11 @@ impl ToneLines {
         self.tones_hz.iter().enumerate().flat_map(harmonics).collect()
     }
 
+    /// How many of those are the beacons'.
+    pub fn beacon_harmonics(&self) -> usize {
+        self.beacons.iter().count() * BEACON_HARMONICS as usize
+    }
+
     /// Measures the beacons in a frame's samples, and says whether one has moved.
     pub fn follow(&mut self, frame: &[f32]) -> bool {
         let Some(demux) = &mut self.demux else { return false };

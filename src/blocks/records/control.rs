@@ -21,8 +21,11 @@ pub struct Decision {
     pub promised: Option<bool>,
     /// The least gain that had been promised for it.
     pub least_gain: Option<f64>,
-    /// Whether its tone was weaker than that, by more than the tone's own noise.
+    /// Whether its tone was weaker than that, by more than the tone's own noise. Where no tone could be measured,
+    /// whether its payload failed to arrive.
     pub missed: Option<bool>,
+    /// A payload was due in it, and not even its header came.
+    pub payload_lost: bool,
 }
 
 impl Item for Decision {

@@ -99,12 +99,14 @@ impl ViewState {
             }
         };
         let facts = match &self.receivers[..] {
-            [(tally, row)] => [("Position", position(tally, row)), ("Data", data(row)), ("Frames", frames(tally))]
-                .into_iter()
-                .chain(tally.outage().map(|outage| ("Outage", outage)))
-                .filter(|(label, _)| *label == "Position" || tally.has_frames)
-                .map(|(label, text)| (label.to_owned(), text))
-                .collect(),
+            [(tally, row)] => {
+                [("Position", position(tally, row)), ("Data", data(tally, row)), ("Frames", frames(tally))]
+                    .into_iter()
+                    .chain(tally.outage().map(|outage| ("Outage", outage)))
+                    .filter(|(label, _)| *label == "Position" || tally.has_frames)
+                    .map(|(label, text)| (label.to_owned(), text))
+                    .collect()
+            }
             several => {
                 let fact = |(tally, row): &(ReceiverTally, Row)| {
                     (format!("Receiver {}", tally.receiver + 1), format!("{}; {}", position(tally, row), frames(tally)))
@@ -137,9 +139,18 @@ fn position(tally: &ReceiverTally, row: &Row) -> String {
     }
 }
 
-fn data(row: &Row) -> String {
+fn data(tally: &ReceiverTally, row: &Row) -> String {
     let Some(header) = row.header() else { return "no frame is heard".to_owned() };
-    let mut text = header.mode.map_or("none".to_owned(), |mode| rate(mode.rate_bps()));
+    let mut text = header.mode.map_or("none".to_owned(), |mode| match tally.turn_frames() {
+        turn @ 2.. if header.receiver == row.receiver => {
+            format!(
+                "{} ({} in 1 frame of {turn})",
+                rate(f64::from(mode.rate_bps()) / turn as f64),
+                rate(mode.rate_bps())
+            )
+        }
+        _ => rate(mode.rate_bps()),
+    });
     text.extend(header.serving_led.filter(|_| header.mode.is_some()).map(|led| format!(" on LED {}", led + 1)));
     text.extend(row.snr_db.map(|snr_db| format!(", SNR {snr_db:.0} dB")));
     let data_power = header.data_amplitude.powi(2);
@@ -176,6 +187,19 @@ mod tests {
         assert!(facts[0].starts_with("(0.700, 0.400, 0.000) m ± "), "{facts:?}");
         assert_eq!(facts[1..], [data, "2 read, 2 lost, 0 with bad data, 1 dropout"]);
         assert_eq!((status.leds[0].swing, status.leds[1].swing), (Some([0.5, 0.25]), Some([0.5, 0.0])));
+    }
+
+    #[test]
+    fn a_receiver_that_takes_turns_is_shown_the_rate_that_it_gets() {
+        let mut tally = ReceiverTally::new(0, Default::default());
+        let mut rows: Vec<Row> = (0..5).map(row).collect();
+        for (turn, row) in rows.iter_mut().enumerate() {
+            let header = row.track.position.tones.header.as_mut().unwrap();
+            (header.receiver, header.mode) = (turn % 2, Mode::for_rate(32_000.0));
+            row.payload_ok = (turn % 2 == 0).then_some(true);
+            tally.add(row);
+        }
+        assert!(data(&tally, &rows[4]).starts_with("16 kbit/s (32 kbit/s in 1 frame of 2)"));
     }
 
     #[test]

@@ -1,9 +1,12 @@
 //! The data band.
 
-use crate::blocks::link_config::LinkConfig;
+use crate::blocks::link_config::{LinkConfig, reserve_for_frame};
 use crate::blocks::records::{Packet, Plan};
 use crate::dsp::modem;
 use crate::graph::prelude::*;
+
+/// Its measured peak of memory, for each sample of a frame.
+const BYTES_PER_SAMPLE: usize = 112;
 
 /// Turns each frame's header and packet into QAM in the data band, with a peak of 1 and a reduced PAPR.
 ///
@@ -31,6 +34,7 @@ impl BlockType for ModulatorBlock {
 
     fn new(_: Params, setup: &mut Setup) -> Result<Self> {
         let config = LinkConfig::new(setup)?;
+        reserve_for_frame(setup, BYTES_PER_SAMPLE)?;
         let frame_samples = config.format.waveform().frame_samples();
         Ok(Self {
             frame_samples,

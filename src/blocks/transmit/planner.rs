@@ -1,6 +1,7 @@
 //! Stands in for the receiver when there is no feedback.
 
 use crate::blocks::link_config::{LinkConfig, check_policy, rate_or_max};
+use crate::blocks::noise_level::{NoiseLevel, USUAL_NOISE_RMS};
 use crate::blocks::records::{Feedback, Tick};
 use crate::dsp::allocation::{Budget, Scheme};
 use crate::dsp::control::{ChannelState, Grant, LinkPolicy, McsSelector};
@@ -20,8 +21,10 @@ const FURTHEST_M: f64 = 1e5;
 pub(super) struct Params {
     /// The receiver's [x, y]. Without it, the middle of the LEDs.
     at_m: Option<Vec<f64>>,
-    /// The RMS of white noise that its samples would have at the waveform's rate.
-    noise_rms: f64,
+    /// The RMS of white noise that its samples would have at the waveform's rate. In a room whose `[budget]` gives
+    /// the noise, its default is that.
+    #[schemars(extend("default" = USUAL_NOISE_RMS))]
+    noise_rms: Option<f64>,
     /// Payload bits a second, after all overhead; 0 for none, and "max" for the fastest. The slowest mode that carries
     /// it is used.
     #[serde(deserialize_with = "rate_or_max")]
@@ -43,7 +46,7 @@ impl Default for Params {
         let (scheme, margin_db) = (Scheme::default(), LinkRequirement::MARGIN_DB);
         Self {
             at_m: None,
-            noise_rms: 1e-3,
+            noise_rms: None,
             rate_bps: 32_000.0,
             max_crlb_m: None,
             scheme,
@@ -60,6 +63,7 @@ pub(super) struct Planner {
     lead_in_frames: u64,
     /// The power of a signal that takes an LED's whole swing.
     peak_power: f64,
+    noise_warning: Option<String>,
     next_frame: u64,
 }
 
@@ -73,7 +77,6 @@ impl BlockType for Planner {
         let max_crlb_m = params.max_crlb_m.unwrap_or(f64::INFINITY);
         let policy = LinkPolicy { margin_db, max_crlb_m, ..LinkPolicy::new(rate_bps, scheme, outage) };
         check_policy(&policy)?;
-        within("noise_rms", noise_rms, 0.0..=10.0)?;
         if scheme == Scheme::Equal && rate_bps > 0.0 {
             return Err(Error::bad_parameter("scheme", "\"equal\" sends no data; choose another, or a rate of 0"));
         }
@@ -85,6 +88,8 @@ impl BlockType for Planner {
         for axis_m in at_m {
             within("at_m", axis_m, -FURTHEST_M..=FURTHEST_M)?;
         }
+        let noise = NoiseLevel::new(noise_rms, &config.file, room.waveform.sample_rate_hz())?;
+        let noise_rms = within("noise_rms", noise.rms, 0.0..=10.0)?;
         let assumed = Budget::sampled(room.waveform, config.format.driven_leds().len(), noise_rms.max(1e-9));
         let conditions = ChannelState {
             at_m: room.point(at_m),
@@ -109,7 +114,14 @@ impl BlockType for Planner {
             return Err(error.about_parameter("rate_bps"));
         }
         let peak_power = config.file.power_limits().peak_power();
-        Ok(Self { ticks: setup.output("ticks")?, grant, lead_in_frames, peak_power, next_frame: 0 })
+        Ok(Self {
+            ticks: setup.output("ticks")?,
+            grant,
+            lead_in_frames,
+            peak_power,
+            noise_warning: noise.warning,
+            next_frame: 0,
+        })
     }
 }
 
@@ -131,6 +143,7 @@ impl Block for Planner {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        self.noise_warning.iter().for_each(|warning| summary.warn(warning));
         let header = &self.grant.header;
         let power = |amplitude: &f64| amplitude * amplitude * self.peak_power;
         let (led, rate_bps) = (header.serving_led.map(|led| led + 1), header.mode.map_or(0, |mode| mode.rate_bps()));

@@ -1,18 +1,30 @@
 //! Decides what each frame is sent with.
 
+use std::rc::Rc;
+
 use crate::blocks::link_config::LinkConfig;
-use crate::blocks::records::{Ack, Feedback, Plan, Tick};
+use crate::blocks::link_state::LinkState;
+use crate::blocks::records::{Plan, Tick};
+use crate::blocks::refusals::Refusals;
 use crate::dsp::control::{DriveLimits, TdmaScheduler};
 use crate::dsp::modem::Waveform;
 use crate::dsp::modem::frame::{Header, MAX_RECEIVERS};
 use crate::graph::Control;
 use crate::graph::prelude::*;
+use crate::protocol::arq::TransferWatch;
+use crate::report::numbers::figure;
+
+/// A file is given up after this many round trips with no progress. A link that delivers one payload in five
+/// goes that long without one less than once in a million times.
+const GIVE_UP_ROUND_TRIPS: u64 = 64;
+/// The loop's delay while nothing has shown it: the longest that `uplink` allows.
+const UNKNOWN_DELAY_FRAMES: u64 = 60;
 
 /// Round-robin TDMA: gives each frame to a receiver in turn, with the allocation that it last asked for.
 ///
 /// A request that breaks the room's limits is ignored. While no receiver is heard from, frames are
 /// sent as `equal`. With neither `frames` nor `seconds` the run goes on until it is stopped, or until
-/// a file has been sent.
+/// its files have been sent or have made no progress for 64 round trips.
 #[derive(Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Params {
@@ -20,7 +32,7 @@ pub(super) struct Params {
     frames: Option<u64>,
     /// End after this long.
     seconds: Option<f64>,
-    /// End when no payload could be sent for this long.
+    /// End after this long with no progress: no more of a file acknowledged or, where none is awaited, no payload sent.
     give_up_s: Option<f64>,
     /// The timeout: a receiver's request lapses after this many of its own frames without a new one.
     patience_frames: u64,
@@ -40,7 +52,7 @@ impl Default for Params {
 struct Client {
     request: Option<Header>,
     least_gain: Option<f64>,
-    ack: Option<Ack>,
+    transfer: TransferWatch,
 }
 
 pub(super) struct Scheduler {
@@ -54,8 +66,14 @@ pub(super) struct Scheduler {
     clients: [Client; MAX_RECEIVERS],
     tdma: TdmaScheduler,
     planned: u64,
+    /// The frames since the last progress.
     idle_frames: u64,
-    refused: u64,
+    /// The age of the newest request when it came, and the most that a receiver then waits for its turn.
+    delay_frames: Option<u64>,
+    turn_frames: u64,
+    has_given_up: bool,
+    refusals: Refusals,
+    link: Rc<LinkState>,
 }
 
 impl BlockType for Scheduler {
@@ -76,6 +94,8 @@ impl BlockType for Scheduler {
         if params.frames == Some(0) {
             return Err(Error::bad_parameter("frames", "must be at least 1"));
         }
+        let link = LinkState::of(setup);
+        link.patience_frames.set(Some(params.patience_frames));
         Ok(Self {
             ticks: setup.input("ticks")?,
             plans: setup.output("plans")?,
@@ -91,7 +111,11 @@ impl BlockType for Scheduler {
             ),
             planned: 0,
             idle_frames: 0,
-            refused: 0,
+            delay_frames: None,
+            turn_frames: 1,
+            has_given_up: false,
+            refusals: Refusals::default(),
+            link,
         })
     }
 }
@@ -105,9 +129,11 @@ impl Block for Scheduler {
     fn step(&mut self) -> Result<Progress> {
         let before = self.planned;
         while !self.is_done() && self.plans.free() > 0 && !self.ticks.peek().is_empty() {
+            self.idle_frames += 1;
+            self.take_feedback();
             let plan = self.plan();
             self.ticks.consume(1);
-            self.idle_frames = if plan.header.mode.is_some() { 0 } else { self.idle_frames + 1 };
+            self.watch_progress(&plan);
             self.planned += 1;
             self.plans.push(plan);
         }
@@ -115,65 +141,84 @@ impl Block for Scheduler {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        if self.has_given_up() {
-            summary.fall_short(format_args!(
-                "gave up, as no payload could be sent for {} s",
-                self.waveform.duration_s(self.idle_frames)
-            ));
+        if self.has_given_up {
+            let lack = if self.link.files_left() > 0 { "progress" } else { "payload that could be sent" };
+            let idle_s = figure(self.waveform.duration_s(self.idle_frames));
+            summary.fall_short(format_args!("gave up after {idle_s} s with no {lack}"));
         }
-        if self.refused > 0 {
-            summary.warn(format_args!("{} requests were ignored, as they broke the room's limits", self.refused));
+        if let Some((count, breach)) = self.refusals.first() {
+            summary.warn(format_args!(
+                "{count} requests were ignored, as they broke the room's limits; in the first, {breach}"
+            ));
         }
         Ok(())
     }
 }
 
 impl Scheduler {
-    fn has_given_up(&self) -> bool {
-        self.give_up_frames.is_some_and(|limit| self.idle_frames >= limit)
+    fn is_done(&self) -> bool {
+        self.frames == Some(self.planned) || self.has_given_up || self.control.is_stopping()
     }
 
-    fn is_done(&self) -> bool {
-        self.frames == Some(self.planned) || self.has_given_up() || self.control.is_stopping()
+    /// Takes in the next tick's feedback, but for any whose request is not allowed.
+    fn take_feedback(&mut self) {
+        let ticks = self.ticks.peek();
+        let Tick { frame, feedback, receivers, .. } = &ticks[0];
+        self.turn_frames = (*receivers).max(1) as u64;
+        for feedback in feedback {
+            let Some(client) = self.clients.get_mut(feedback.receiver) else { continue };
+            if let Some(request) = &feedback.request {
+                if !self.refusals.admits(&self.limits, request) {
+                    continue;
+                }
+                let request = client.request.insert(request.clone());
+                request.receiver = feedback.receiver;
+                request.round_down();
+                client.least_gain = feedback.least_gain;
+                client.transfer.hear_request(*frame);
+                self.delay_frames = frame.checked_sub(feedback.frame);
+                self.tdma.renew(feedback.receiver);
+            }
+            if feedback.ack.as_ref().is_some_and(|ack| client.transfer.acknowledge(ack)) {
+                self.idle_frames = 0;
+            }
+        }
     }
 
     fn plan(&mut self) -> Plan {
-        let ticks = self.ticks.peek();
-        let Tick { frame, feedback, open_loop, receivers } = &ticks[0];
-        for feedback in feedback {
-            let client = self.clients.get_mut(feedback.receiver);
-            if !client.is_some_and(|client| client.accept(feedback, &self.limits)) {
-                self.refused += 1;
-            } else if feedback.request.is_some() {
-                self.tdma.renew(feedback.receiver);
-            }
-        }
-        let turn = self.tdma.next(*receivers);
+        let Tick { frame, open_loop, receivers, .. } = self.ticks.peek()[0];
+        let turn = self.tdma.next(receivers);
         let client = &self.clients[turn.unwrap_or(0)];
         let request = client.request.as_ref().filter(|_| turn.is_some());
         Plan {
-            frame: *frame,
+            frame,
             header: request.unwrap_or(self.limits.equal()).clone(),
             least_gain: request.and(client.least_gain),
-            ack: client.ack.clone(),
-            open_loop: *open_loop,
+            ack: client.transfer.ack().cloned(),
+            open_loop,
         }
     }
-}
 
-impl Client {
-    /// Takes in feedback, unless its request is not allowed.
-    fn accept(&mut self, feedback: &Feedback, limits: &DriveLimits) -> bool {
-        if let Some(request) = &feedback.request {
-            if !limits.allows(request) {
-                return false;
+    /// Counts a plan, and gives up once there has been no progress for too long.
+    fn watch_progress(&mut self, plan: &Plan) {
+        if plan.header.mode.is_some() {
+            self.clients[plan.header.receiver].transfer.count_payload();
+            let awaits_acknowledgement = self.link.files_left() > 0 && !plan.open_loop;
+            if !awaits_acknowledgement {
+                self.idle_frames = 0;
             }
-            let request = self.request.insert(request.clone());
-            request.receiver = feedback.receiver;
-            request.round_down();
-            self.least_gain = feedback.least_gain;
         }
-        self.ack = feedback.ack.clone().or(self.ack.take());
-        true
+        if self.most_idle_frames().is_some_and(|most| self.idle_frames >= most) {
+            self.has_given_up = true;
+            let stalls = self.clients.iter().map(|client| client.transfer.stall(plan.frame, self.idle_frames));
+            self.link.stalls.replace(stalls.collect());
+        }
+    }
+
+    /// `None` for a run that has a length of its own, or no file to end it.
+    fn most_idle_frames(&self) -> Option<u64> {
+        let delay_frames = self.delay_frames.or(self.link.loop_delay_frames()).unwrap_or(UNKNOWN_DELAY_FRAMES);
+        let ends_with_files = self.frames.is_none() && self.link.files_left() > 0;
+        self.give_up_frames.or(ends_with_files.then_some(GIVE_UP_ROUND_TRIPS * (delay_frames + self.turn_frames)))
     }
 }

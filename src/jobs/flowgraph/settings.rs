@@ -85,10 +85,7 @@ impl Editor<'_> {
         if !has_length && !sends_file {
             return Ok(());
         }
-        let was_bounded = self.remove_length();
-        if was_bounded && !has_length {
-            self.flowgraph.fill_all(self.registry, "give_up_s", &10.0.into(), &self.settings.label("send"));
-        }
+        self.remove_length();
         if let Some(frames) = frames {
             let too_many = |cause| Error::bad_input(cause).at(self.settings.label("frames"));
             self.set("frames", toml::Value::try_from(frames).map_err(too_many)?)?;
@@ -96,9 +93,9 @@ impl Editor<'_> {
         seconds.map_or(Ok(()), |seconds| self.set("seconds", seconds.into()))
     }
 
-    /// Says whether it had one.
-    fn remove_length(&mut self) -> bool {
-        self.flowgraph.unset_all("frames") | self.flowgraph.unset_all("seconds")
+    fn remove_length(&mut self) {
+        self.flowgraph.unset_all("frames");
+        self.flowgraph.unset_all("seconds");
     }
 
     fn serve_page(&mut self, port: u16) -> Result<()> {

@@ -5,6 +5,7 @@
 mod ack;
 mod packet;
 pub(crate) mod pattern;
+mod progress;
 mod ranges;
 mod reassembly;
 mod sender;
@@ -12,6 +13,7 @@ mod store;
 
 pub use ack::Ack;
 pub(crate) use packet::{PacketContents, Segment};
+pub(crate) use progress::{Stall, TransferWatch};
 pub(crate) use reassembly::Reassembler;
 pub(crate) use sender::ArqSender;
 pub(crate) use store::FileStore;

@@ -21,13 +21,29 @@ pub(crate) struct PatternChecker {
     pub packets: u64,
     /// Packets that were sent between those, and did not arrive.
     pub missed: u64,
+    /// Those, and the packets that failed before the first or after the last.
+    pub lost: u64,
     /// Wrong bits in the packets that arrived.
     pub bit_errors: u64,
     #[serde(skip)]
     last: Option<(u32, u32)>,
+    /// The failures since the last packet, which the next one's number will count too.
+    #[serde(skip)]
+    recent_failures: u64,
 }
 
 impl PatternChecker {
+    /// Counts a packet that failed its checksum.
+    pub fn fail(&mut self) {
+        self.lost += 1;
+        self.recent_failures += 1;
+    }
+
+    /// Says that the recent failures were of something else, such as a file.
+    pub fn disown_failures(&mut self) {
+        self.lost -= std::mem::take(&mut self.recent_failures);
+    }
+
     pub fn check(&mut self, id: u32, number: u32, payload: &[u8]) {
         self.packets += 1;
         let (whole, rest) = payload.as_chunks();
@@ -38,9 +54,12 @@ impl PatternChecker {
         for (got, sent) in rest.iter().zip(words.flat_map(u64::to_le_bytes)) {
             self.bit_errors += u64::from((got ^ sent).count_ones());
         }
+        let failures = std::mem::take(&mut self.recent_failures);
         // A number that goes back is a transmitter that has started again.
         if let Some((_, last)) = self.last.replace((id, number)).filter(|&(last_id, _)| last_id == id) {
-            self.missed += u64::from(number.saturating_sub(last).saturating_sub(1));
+            let gap = u64::from(number.saturating_sub(last).saturating_sub(1));
+            self.missed += gap;
+            self.lost += gap.saturating_sub(failures);
         }
     }
 }

@@ -3,6 +3,8 @@
 mod decode;
 mod worker;
 
+use num_complex::Complex32;
+
 use crate::blocks::link_config::LinkConfig;
 use crate::blocks::records::{Delivery, Frame, ReceiverNumber};
 use crate::dsp::modem::CodecCache;
@@ -40,8 +42,9 @@ impl BlockType for Demodulator {
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
-        let (frames, deliveries) = (setup.input("frames")?, setup.output("deliveries")?);
         let (format, receiver) = (LinkConfig::new(setup)?.format, params.receiver.index());
+        let symbol_bytes = format.waveform().frame_symbols() * size_of::<Complex32>();
+        let (frames, deliveries) = (setup.input("frames")?, setup.large_output("deliveries", symbol_bytes)?);
         let is_parallel = params.parallel && format.waveform().frame_symbols() >= LEAST_PARALLEL_SYMBOLS;
         let thread = is_parallel.then(|| DecoderThread::spawn(CodecCache::new(&format), receiver));
         Ok(Self { frames, deliveries, receiver, codecs: CodecCache::new(&format), thread })

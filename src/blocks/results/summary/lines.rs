@@ -1,6 +1,6 @@
 //! A tally, in words.
 
-use super::ReceiverTally;
+use super::tally::{Counts, ReceiverTally};
 use crate::dsp::optics::Point;
 use crate::dsp::position::NoFix;
 use crate::report::numbers::{coordinates, count, length, percent, rate};
@@ -124,11 +124,25 @@ impl ReceiverTally {
         })
     }
 
+    /// What was lost, and then the rate that is left.
     fn data(&self) -> Option<String> {
-        let rates = rate_range(self.modes?.map(|mode| mode.rate_bps()));
-        let frames = Some(self.counts.payload_frames).filter(|&frames| frames > 0)?;
-        let snr = self.snr_db.get().map_or_else(String::new, |snr_db| format!("; SNR {snr_db:.1} dB"));
-        Some(format!("{} of {} delivered at {rates}{snr}", frames - self.counts.payload_failures, self.rows(frames)))
+        let Counts { payload_frames, payload_failures, payloads_lost, frames_lost, .. } = self.counts;
+        let due = Some(payload_frames + payloads_lost).filter(|&frames| frames > 0)?;
+        let mut parts = Vec::new();
+        if payloads_lost + payload_failures > 0 {
+            let (lost, due) = (payloads_lost + payload_failures, self.rows(due));
+            parts.push(format!("{lost} of {due} lost ({payloads_lost} never came, {payload_failures} failed)"));
+        }
+        let mut delivered = format!("{} of {}", payload_frames - payload_failures, self.rows(due));
+        if !self.is_in_loop() && frames_lost > 0 {
+            parts.insert(0, format!("{} never came, with any data in them", self.rows(frames_lost)));
+            delivered += " heard were";
+        }
+        let got = rate(self.delivered_bps()?);
+        let modes = self.modes.map(|modes| format!(" at {}", rate_range(modes.map(|mode| mode.rate_bps()))));
+        parts.push(format!("{got} over the run: {delivered} delivered{}", modes.unwrap_or_default()));
+        parts.extend(self.snr_db.get().map(|snr_db| format!("SNR {snr_db:.1} dB")));
+        Some(parts.join("; "))
     }
 
     fn unmet_rate(&self) -> Option<String> {
@@ -142,9 +156,8 @@ impl ReceiverTally {
         let target = self.outage_target.map_or_else(String::new, |target| format!(" ({which} {})", percent(target)));
         let share = match self.judged_frames {
             0 => self
-                .misses
-                .get()
-                .map(|share| format!("{} of {}, as measured", percent(share), self.rows(self.misses.count as u64))),
+                .measured_outage()
+                .map(|share| format!("{} of {}, as measured", percent(share), self.rows(self.counts.promised_frames))),
             frames => {
                 Some(format!("{} of {}", percent(self.counts.outage_frames as f64 / frames as f64), self.rows(frames)))
             }

@@ -1,13 +1,13 @@
 //! The few lines that sum up a run.
 
 mod lines;
-mod no_signal;
 mod tally;
 
 use std::rc::Rc;
 
 use crate::blocks::link_config::waveform;
 use crate::blocks::link_state::LinkState;
+use crate::blocks::no_signal;
 use crate::blocks::records::Row;
 use crate::dsp::position::NoFix;
 use crate::graph::prelude::*;

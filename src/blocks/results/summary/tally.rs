@@ -4,6 +4,7 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use crate::blocks::records::{Fault, Row};
+use crate::dsp::control::TurnSpacing;
 use crate::dsp::modem::Waveform;
 use crate::dsp::modem::frame::{FRAME_NUMBERS, Header, Mode};
 use crate::dsp::optics::Point;
@@ -24,7 +25,12 @@ pub(in super::super) struct Counts {
     pub hand_overs: u64,
     pub payload_frames: u64,
     pub payload_failures: u64,
+    /// Payloads that were due in frames whose header never came.
+    pub payloads_lost: u64,
     pub outage_frames: u64,
+    /// The frames whose promise the receiver could judge, and those that missed it.
+    pub promised_frames: u64,
+    pub missed_frames: u64,
     pub infeasible_frames: u64,
     pub unpromised_frames: u64,
 }
@@ -32,7 +38,7 @@ pub(in super::super) struct Counts {
 /// A running mean, and the sum of squares about it, by Welford's method.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Mean {
-    pub count: f64,
+    count: f64,
     mean: f64,
     squares: f64,
 }
@@ -82,8 +88,9 @@ pub(in super::super) struct ReceiverTally {
     pub(super) outage_target: Option<f64>,
     /// The target was changed in mid-run.
     pub(super) has_other_targets: bool,
-    /// Whether each promised frame's tone was weaker than promised, as 0 or 1.
-    pub(super) misses: Mean,
+    /// The sum of the rates of the frames whose payload arrived.
+    delivered_rates_bps: f64,
+    turn_spacing: TurnSpacing,
     /// The true gain over the promised one.
     spare_gain_db: Mean,
 }
@@ -141,7 +148,10 @@ impl ReceiverTally {
 
     fn add_link(&mut self, row: &Row) {
         self.clock_ppm = row.clock_ppm.or(self.clock_ppm);
+        self.turn_spacing.observe(row.header(), self.receiver);
         if let Some(ok) = row.payload_ok {
+            let mode = row.header().and_then(|header| header.mode).filter(|_| ok);
+            self.delivered_rates_bps += f64::from(mode.map_or(0, Mode::rate_bps));
             self.counts.payload_frames += 1;
             self.counts.payload_failures += u64::from(!ok);
             self.snr_db.add(row.snr_db.unwrap_or(f64::NAN));
@@ -155,7 +165,9 @@ impl ReceiverTally {
         }
         if let Some(decision) = &row.decision {
             self.counts.unpromised_frames += u64::from(decision.promised == Some(false));
-            self.misses.add(decision.missed.map_or(f64::NAN, |missed| f64::from(u8::from(missed))));
+            self.counts.payloads_lost += u64::from(decision.payload_lost);
+            self.counts.promised_frames += u64::from(decision.missed.is_some());
+            self.counts.missed_frames += u64::from(decision.missed == Some(true));
             let last_target = self.outage_target.replace(decision.outage_target);
             self.has_other_targets |= last_target.is_some_and(|target| target != decision.outage_target);
             self.planned_frames += u64::from(decision.feasible.is_some());
@@ -165,6 +177,29 @@ impl ReceiverTally {
                 self.unmet_bps = Some([least_bps.min(decision.asked_bps), most_bps.max(decision.asked_bps)]);
             }
         }
+    }
+
+    /// Whether it asks for its frames, and so knows which of the unread ones had data for it.
+    pub(super) fn is_in_loop(&self) -> bool {
+        self.outage_target.is_some()
+    }
+
+    /// It has one frame in this many. A single gap between its payloads is taken for a loss, and not for a rotation.
+    pub fn turn_frames(&self) -> u64 {
+        self.turn_spacing.frames().filter(|_| self.counts.payload_frames > 2).unwrap_or(1)
+    }
+
+    /// The share of the promised frames that missed their promise, as the receiver can tell.
+    pub(super) fn measured_outage(&self) -> Option<f64> {
+        let Counts { promised_frames, missed_frames, .. } = self.counts;
+        (promised_frames > 0).then(|| missed_frames as f64 / promised_frames as f64)
+    }
+
+    /// The payload that arrived, over all the time since the first header. A recording ends at its last header.
+    pub(super) fn delivered_bps(&self) -> Option<f64> {
+        let unread_at_end = if self.is_in_loop() { self.unread[1] } else { 0 };
+        let frames = self.counts.frames_read + self.counts.frames_lost + unread_at_end;
+        (frames > 0).then(|| self.delivered_rates_bps / frames as f64)
     }
 
     /// The root of the mean CRLB over the fixes.
@@ -187,7 +222,8 @@ impl ReceiverTally {
             "scatter_m": self.centre_and_scatter_m().map(|(_, scatter)| scatter),
             "last_position_m": self.ends_m.map(|[_, last]| last),
             "outage": (self.judged_frames > 0).then(|| self.counts.outage_frames as f64 / self.judged_frames as f64),
-            "measured_outage": self.misses.get(),
+            "measured_outage": self.measured_outage(),
+            "delivered_bps": self.delivered_bps(),
             "spare_gain_db": self.spare_gain_db.get(),
             "outage_target": self.outage_target,
             "snr_db": self.snr_db.get(),

@@ -88,7 +88,7 @@ impl Panel {
             let space = MAX_SYMBOLS - self.symbols.len();
             self.symbols.extend(symbols.take(space).map(|symbol| [symbol.re, symbol.im].map(rounded)));
         }
-        // A simulation knows the outage. Otherwise the tones measure it.
+        // A simulation knows the outage. Otherwise the receiver measures it.
         let missed = match &row.truth {
             Some(truth) => truth.outage,
             None => row.decision.as_ref().and_then(|decision| decision.missed),
@@ -147,7 +147,7 @@ impl Panel {
             "spectrum": spectrum,
             "lamps_hz": lamps_hz,
             "outage": {"frames": self.outage.frames, "misses": self.outage.misses},
-            "payloads": {"frames": counts.payload_frames, "failures": counts.payload_failures},
+            "payloads": {"frames": counts.payload_frames, "failures": counts.payload_failures, "lost": counts.payloads_lost},
             "frames_lost": counts.frames_lost,
             "hand_overs": counts.hand_overs,
             "warnings": warnings,
@@ -162,6 +162,7 @@ impl Panel {
         let (row, header) = own.or_else(|| frames().next())?;
         Some(json!({
             "rate_bps": own.and(header.mode).map_or(0, Mode::rate_bps),
+            "turn_frames": self.tally.turn_frames(),
             "serving_led": header.serving_led.map(|led| led + 1),
             "snr_db": row.snr_db,
             "tone_amplitudes": header.tone_amplitudes[..],

@@ -100,6 +100,9 @@ impl Recent<'_> {
             };
             warnings.push(format!("{} cannot be promised here. {instead}.", rate(asked_bps)));
         }
+        if decisions().any(|decision| decision.payload_lost) {
+            warnings.push("Some frames with data never come.".to_owned());
+        }
         if self.0.iter().any(|row| row.payload_ok == Some(false)) {
             warnings.push("Some payloads fail their checksum.".to_owned());
         }

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::params::{field, position};
+use super::ranges::{field, position};
 use crate::dsp::channel::{Channel, PwmLamp, Shadow};
 use crate::error::within;
 use crate::{Error, Result};

@@ -3,6 +3,7 @@
 mod conditions;
 mod params;
 mod path_file;
+mod ranges;
 
 use crate::blocks::link_config;
 use crate::blocks::link_state::LinkState;
@@ -20,6 +21,8 @@ use params::Params;
 const LEAST_LIGHT_OVER_NOISE: f64 = 4.0;
 /// Gains that add up to more than this surely clip.
 const MOST_LIGHT: f64 = 2.0;
+/// Its measured peak of memory, for each sample that it handles at once.
+const BYTES_PER_SAMPLE: usize = 24;
 
 pub(super) struct SimulatedRoom {
     drive: Input<f32>,
@@ -37,6 +40,7 @@ pub(super) struct SimulatedRoom {
     left_in_frame: usize,
     is_flushed: bool,
     noise_rms: f64,
+    noise_warning: Option<String>,
     /// The most that all the LEDs' gains have added up to.
     most_light: f64,
 }
@@ -64,11 +68,13 @@ impl BlockType for SimulatedRoom {
             )));
         }
         params.path.iter().for_each(|path| setup.reads_file(path));
-        let channel = params.channel(&file.room)?;
+        setup.reserve(params.most_samples(waveform)? * BYTES_PER_SAMPLE)?;
+        let noise = params.noise(&file)?;
+        let channel = params.channel(&file.room, noise.rms)?;
         let (receiver, all_leds) = (params.receiver.index(), file.room.leds.len());
         let check = move |conditions: ConditionParams| conditions.check(all_leds);
         Ok(Self {
-            changes: LinkState::of(setup).live_params.declare(receiver, params.condition_params(), check),
+            changes: LinkState::of(setup).live_params.declare(receiver, params.condition_params(noise.rms), check),
             drive,
             plans: setup.optional_input("plans")?,
             samples: BufferedOutput::new(
@@ -83,7 +89,8 @@ impl BlockType for SimulatedRoom {
             frames: 0,
             left_in_frame: 0,
             is_flushed: false,
-            noise_rms: params.noise_rms,
+            noise_rms: noise.rms,
+            noise_warning: noise.warning,
             most_light: 0.0,
         })
     }
@@ -99,6 +106,7 @@ impl Block for SimulatedRoom {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        self.noise_warning.iter().for_each(|warning| summary.warn(warning));
         let (light, noise_rms) = (self.most_light, self.noise_rms);
         if self.frames > 0 && light == 0.0 {
             summary.warn("the simulated receiver saw no LED; check --at, and the room's `fov_half_angle_deg`");

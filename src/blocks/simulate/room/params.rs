@@ -1,6 +1,5 @@
 //! The simulated room's parameters, and the channel that they describe.
 
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use schemars::JsonSchema;
@@ -8,6 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::conditions::{Blocked, ConditionParams, Lamp};
 use super::path_file;
+use super::ranges::{FURTHEST_M, field, position};
+use crate::blocks::noise_level::{NoiseLevel, USUAL_NOISE_RMS};
 use crate::blocks::records::ReceiverNumber;
 use crate::dsp::channel::{Area, Channel, Impairments, Scene, TimedPath, Walk, Wobble};
 use crate::dsp::modem::Waveform;
@@ -15,10 +16,9 @@ use crate::dsp::modem::frame::SAMPLE_RATE_HZ;
 use crate::dsp::optics::{DiffusePath, Room};
 use crate::dsp::signal::amplitude_ratio;
 use crate::error::within;
+use crate::io::RoomFile;
 use crate::{Error, Result};
 
-/// No position is further than this from the origin: the Earth, in any surveyor's coordinates.
-pub(super) const FURTHEST_M: f64 = 1e8;
 const MOST_DELAY_SAMPLES: f64 = 1e7;
 
 /// Simulates the room and the receiver's electronics, from the LEDs' drive to recorded samples.
@@ -41,8 +41,9 @@ pub(in crate::blocks) struct Params {
     speed_m_s: f64,
     /// Its true height, if that is not the room file's.
     height_m: Option<f64>,
-    /// The RMS of white noise in the samples.
-    pub noise_rms: f64,
+    /// The RMS of white noise in the samples. In a room whose `[budget]` gives the noise, its default is that.
+    #[schemars(extend("default" = USUAL_NOISE_RMS))]
+    noise_rms: Option<f64>,
     /// Chooses the noise, the gain errors, and a random walk or wobble.
     seed: u64,
     /// The receiver that this is. Each has its own noise, and starts its walk under another LED.
@@ -125,7 +126,7 @@ impl Default for Params {
             wobble_deg: 0.0,
             speed_m_s: 0.2,
             height_m: None,
-            noise_rms: 1e-3,
+            noise_rms: None,
             seed: 1,
             receiver: ReceiverNumber::default(),
             delay_s: 0.005,
@@ -150,20 +151,30 @@ impl Default for Params {
 }
 
 impl Params {
-    pub fn channel(&self, room: &Room) -> Result<Channel> {
+    pub fn channel(&self, room: &Room, noise_rms: f64) -> Result<Channel> {
         let scene = self.scene(room.clone())?;
         let mut channel = Channel::new(scene, room.waveform.sample_rate_hz(), &self.impairments(room.waveform)?);
-        self.condition_params().check(room.leds.len())?.apply(&mut channel, 0.0);
+        self.condition_params(noise_rms).check(room.leds.len())?.apply(&mut channel, 0.0);
         Ok(channel)
     }
 
-    pub(super) fn condition_params(&self) -> ConditionParams {
+    pub(super) fn condition_params(&self, noise_rms: f64) -> ConditionParams {
         ConditionParams {
             at_m: None,
             blocked: self.blocked.clone().unwrap_or_default(),
             lamps: self.lamps.clone().unwrap_or_default(),
-            noise_rms: self.noise_rms,
+            noise_rms,
         }
+    }
+
+    pub(super) fn noise(&self, file: &RoomFile) -> Result<NoiseLevel> {
+        NoiseLevel::new(self.noise_rms, file, self.recorder_rate_hz(file.room.waveform))
+    }
+
+    /// The most samples that the channel handles at once: a frame and the delay before it, at the faster of its rates.
+    pub(super) fn most_samples(&self, waveform: Waveform) -> Result<usize> {
+        let delay_s = self.impairments(waveform)?.delay_s;
+        Ok(((delay_s + waveform.frame_s()) * self.recorder_rate_hz(waveform).max(waveform.sample_rate_hz())) as usize)
     }
 
     pub fn recorder_rate_hz(&self, waveform: Waveform) -> f64 {
@@ -253,19 +264,4 @@ impl DiffuseTail {
         path.decay_s = field("diffuse_path", "decay_s", self.decay_s.unwrap_or(path.decay_s), 1e-12..=1e-6)?;
         Ok(path)
     }
-}
-
-/// Checks one field of an entry in the list `name`.
-pub(super) fn field(name: &str, key: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
-    if range.contains(&value) {
-        return Ok(value);
-    }
-    Err(Error::bad_parameter(name, format!("needs a {key} from {} to {}, not {value:?}", range.start(), range.end())))
-}
-
-pub(super) fn position(name: &str, given: &[f64]) -> Result<[f64; 2]> {
-    let &[x_m, y_m] = given else {
-        return Err(Error::bad_parameter(name, format!("takes a position as [x, y], not {given:?}")));
-    };
-    Ok([within(name, x_m, -FURTHEST_M..=FURTHEST_M)?, within(name, y_m, -FURTHEST_M..=FURTHEST_M)?])
 }

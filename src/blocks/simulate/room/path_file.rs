@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::params::FURTHEST_M;
+use super::ranges::FURTHEST_M;
 use crate::dsp::channel::{Pose, TimedPath};
 use crate::dsp::optics::Room;
 use crate::io::attitude;

@@ -1,4 +1,4 @@
-//! Says why a capture gave no frame and no fix.
+//! Says why a signal gave no frame and no fix.
 
 use crate::dsp::signal::{Crosstalk, Peak, power_db};
 use crate::dsp::tones;
@@ -10,6 +10,11 @@ const ENOUGH: usize = 3;
 
 /// What the frequencies are multiplied by when a capture is labelled with the wrong one of the usual rates.
 const WRONG_RATES: [f64; 4] = [48.0 / 44.1, 44.1 / 48.0, 2.0, 0.5];
+
+/// A clock that is further off than this is at the limit of what `sync` follows. Beyond the second figure, the
+/// sample rate is another one.
+pub(super) const FOLLOWED_OFFSET: f64 = 1.4e-3;
+const MOST_CLOCK_OFFSET: f64 = 0.03;
 
 /// The likeliest cause, and what to try. `channel` counts from 0.
 pub(super) fn explain(analyser: &mut CaptureAnalyser, channel: usize, room: &RoomFile, tones_only: bool) -> String {
@@ -38,6 +43,8 @@ pub(super) fn explain(analyser: &mut CaptureAnalyser, channel: usize, room: &Roo
     }
     let duration_s = frames as f64 / rate_hz;
     let highest_hz = wanted.iter().copied().fold(0.0, f64::max);
+    let seeks_frames = !tones_only && rate_hz >= waveform.least_capture_rate_hz();
+    let wrong_clock = wrong_clock(&report.tones, &wanted, rate_hz).filter(|_| seeks_frames);
     if 2 * report.not_finite > measured {
         format!("channel {number} is mostly NaN or infinite; check the program that wrote it")
     } else if report.not_finite > 0 && report.tones.is_empty() {
@@ -49,12 +56,18 @@ pub(super) fn explain(analyser: &mut CaptureAnalyser, channel: usize, room: &Roo
         format!("channel {number} is clipped in {percent} % of its samples; turn the input gain or the LEDs down")
     } else if duration_s < 2.0 * waveform.frame_s() {
         format!("the capture lasts only {duration_s:.3} s; record for longer")
+    } else if let Some(wrong_clock) = wrong_clock {
+        format!("{wrong_clock}. If the tones are fixed, try --tones-only")
     } else if heard >= ENOUGH && tones_only {
         format!("channel {number} {}; check --window, and the room's positions and gains", has(heard))
     } else if heard >= ENOUGH && rate_hz < waveform.least_capture_rate_hz() {
         format!("channel {number} {}, but frames do not fit in {rate_hz} Hz; try --tones-only", has(heard))
     } else if heard >= ENOUGH {
-        format!("channel {number} {}, but no frames; if the tones are fixed, try --tones-only", has(heard))
+        format!(
+            "channel {number} {}, but no frames; if the tones are fixed, try --tones-only. Otherwise the data band \
+             is lost in noise, or too high for the LEDs or the receiver",
+            has(heard)
+        )
     } else if let Some(ratio) = WRONG_RATES.iter().find(|&&ratio| count_heard(&report.tones, &wanted, ratio) >= ENOUGH)
     {
         let true_hz = rate_hz / ratio;
@@ -78,6 +91,21 @@ pub(super) fn explain(analyser: &mut CaptureAnalyser, channel: usize, room: &Roo
     }
 }
 
+/// What to say if the tones of the first channel show a clock that `sync` cannot follow.
+pub(super) fn explain_clock(analyser: &mut CaptureAnalyser, room: &RoomFile) -> Option<String> {
+    wrong_clock(&analyser.finish()[0].tones, &tones::plan(&room.room), analyser.about().sample_rate_hz)
+}
+
+fn wrong_clock(peaks: &[Peak], wanted: &[f64], rate_hz: f64) -> Option<String> {
+    let offset = clock_offset(peaks, wanted).filter(|offset| offset.abs() > FOLLOWED_OFFSET)?;
+    Some(format!(
+        "the tones show a recorder's clock that is about {:+.0} ppm from the transmitter's, which is too far to \
+         follow; the true sample rate may be {:.0} Hz",
+        1e6 * offset,
+        rate_hz * (1.0 + offset)
+    ))
+}
+
 /// A muted input still flickers by a code or two of 16 bits.
 fn is_silent(report: &ChannelReport) -> bool {
     report.swing == 0.0 || (report.swing < 1e-4 && report.tones.is_empty())
@@ -86,6 +114,17 @@ fn is_silent(report: &ChannelReport) -> bool {
 /// How many of the `wanted` tones, times `ratio`, are among the peaks, within a clock's error.
 fn count_heard(peaks: &[Peak], wanted: &[f64], ratio: f64) -> usize {
     wanted.iter().filter_map(|&hz| peak_at(peaks, hz * ratio)).count()
+}
+
+/// How fast the recorder's clock runs, if one offset puts enough of the `wanted` tones on peaks. Of those that place
+/// the most tones it is the least, since evenly spaced tones also fit each other's places.
+fn clock_offset(peaks: &[Peak], wanted: &[f64]) -> Option<f64> {
+    let ratios = wanted.iter().flat_map(|hz| peaks.iter().map(move |peak| peak.hz / hz));
+    let fits = ratios.filter(|ratio| (ratio - 1.0).abs() < MOST_CLOCK_OFFSET);
+    let fits = fits.map(|ratio| (count_heard(peaks, wanted, ratio), ratio));
+    let (count, ratio) = fits.max_by(|a, b| a.0.cmp(&b.0).then((b.1 - 1.0).abs().total_cmp(&(a.1 - 1.0).abs())))?;
+    let offsets = wanted.iter().filter_map(|hz| Some(hz / peak_at(peaks, hz * ratio)?.hz - 1.0));
+    (count >= ENOUGH).then(|| offsets.sum::<f64>() / count as f64)
 }
 
 fn peak_at(peaks: &[Peak], hz: f64) -> Option<&Peak> {
@@ -130,7 +169,9 @@ mod tests {
     fn each_cause_is_told_from_the_others() {
         let desk = tones::plan(&RoomFile::load("desk").unwrap().room);
         let slow: Vec<f64> = desk.iter().map(|hz| hz * 48.0 / 44.1).collect();
+        let fast_clock: Vec<f64> = desk.iter().map(|hz| hz / 1.005).collect();
         for (said, expected) in [
+            (said(&[&fast_clock], 0.1), "ppm from the transmitter's"),
             (
                 said(&[&[], &desk], 0.1),
                 "channel 2 has 4 of the 4 tones of desk, but channel 1 is silent; try --channel 2",
