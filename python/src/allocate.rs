@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use serde::Deserialize;
 use vlpc::dsp::allocation::{Headroom, Scheme, Solver};
-use vlpc::jobs::{Allocate, Case, Goal};
+use vlpc::jobs::{Allocate, Answer, Case, Goal};
 
 use crate::columns::Columns;
 use crate::room::Room;
@@ -43,7 +43,8 @@ pub fn allocate<'py>(
         let answers = job.run(&cases.into_iter().map(case).collect::<vlpc::Result<Vec<_>>>()?)?;
         let mut columns = Columns::new(file.room.leds.len());
         answers.iter().for_each(|answer| columns.push(answer));
-        Ok((columns, job.assumption().map(String::from).into_iter().chain(job.warnings().to_vec()).collect()))
+        let of_room = job.assumption().map(String::from).into_iter().chain(job.warnings().to_vec());
+        Ok((columns, of_room.chain(Answer::warning(&answers)).collect()))
     })?;
     Ok((columns.into_dict(py)?, warnings))
 }

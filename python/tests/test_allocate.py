@@ -8,6 +8,7 @@ def test_one_position_gives_the_commands_answer(command):
     expected = command("allocate --room paper-4 --at 1.15,1.15 --scheme cvar --rate 2e8")
     answer = vlpc.allocate("paper-4", (1.15, 1.15), scheme="cvar", rate_bps=2e8)
     assert answer["tone_power"].tolist() == expected.pop("tone_power")
+    assert expected.pop("no_fix") is None and np.isnan(answer["no_fix"])
     assert {name: answer[name] for name in expected} == expected
 
 
@@ -25,6 +26,12 @@ def test_positions_and_outages_are_broadcast():
     assert answers["tone_power"].shape == (2, 2, 3, 4)
     np.testing.assert_array_equal(answers["x_m"][1], grid_m[..., 0])
     assert (answers["rate_bps"][0] < answers["rate_bps"][1]).all()
+
+
+def test_a_feasible_position_with_no_fix_is_told():
+    with pytest.warns(vlpc.RunWarning, match="could get no fix at"):
+        answers = vlpc.allocate("desk", [(0.3, 0.4), (-1.9, 0.2)], rate_bps=8000, noise_rms=1e-3)
+    assert answers["feasible"].all() and answers["no_fix"][1] == "too_few_leds"
 
 
 def test_an_assumed_noise_is_told():

@@ -28,6 +28,7 @@ def allocate(
 
     The positions, `rate_bps` and `outage` are broadcast against each other, and every column has their common shape:
     for one of each, a column is a scalar. Where there is no allocation, `feasible` is False and the powers are NaN.
+    Where a receiver could get no fix, `no_fix` says why, and a feasible answer there gives a warning.
 
     Args:
         room: A room, a path, or the name of a built-in room.

@@ -21,6 +21,7 @@ pub use flowgraphs::built_in_flowgraph;
 pub(crate) use given::Given;
 pub use link_config::room;
 pub use link_state::LinkState;
+pub(crate) use noise_level::USUAL_NOISE_RMS;
 pub use receive::{Estimate, EstimatorInput, PolicyInput, PolicyRequest};
 
 use crate::graph::Registry;

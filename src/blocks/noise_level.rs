@@ -5,7 +5,7 @@ use crate::io::RoomFile;
 use crate::{Error, Result};
 
 /// A decent sound card's, for a room whose `[budget]` gives none.
-pub(super) const USUAL_NOISE_RMS: f64 = 1e-3;
+pub(crate) const USUAL_NOISE_RMS: f64 = 1e-3;
 /// White noise has a one-sided density of twice its two-sided one, but the paper gives both the same figure. Budgets
 /// within this of white are taken as white.
 const WHITE_WITHIN_DB: f64 = 3.1;

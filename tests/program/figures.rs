@@ -105,6 +105,29 @@ fn an_unknown_height_or_gain_widens_the_bound_in_the_log_and_in_an_allocation() 
 }
 
 #[test]
+fn an_allocation_says_where_a_receiver_could_get_no_fix() {
+    let desk = Desk::new();
+    let wide = room("paper-6");
+    let field_of_view = wide.lines().find(|line| line.starts_with("fov_half_angle_deg")).unwrap();
+    desk.write("room.toml", wide.replace(field_of_view, "fov_half_angle_deg = 40"));
+    let two_in_view = "allocate --room room.toml --at 1.1,1.2 --rate 1e8";
+    let answer = desk.json(two_in_view);
+    assert!(answer["feasible"] == true && answer["no_fix"] == "too_few_leds", "{answer}");
+    assert!(desk.stderr(two_in_view, 0).contains("no fix at (1.1, 1.2), where too few LEDs are seen"));
+    assert_eq!(desk.stderr("allocate --room paper-6 --at 1.1,1.2 --rate 1e8", 0), "");
+
+    let map = desk.json("allocate --rate 8000 --grid 0.7 --area -2.6,0.2:-0.5,0.9 --plot map.svg");
+    let rows = map["rows"].as_array().unwrap();
+    assert!(map["covered_points"].as_u64() < map["feasible_points"].as_u64(), "{map}");
+    assert!(String::from_utf8_lossy(&desk.read("map.svg")).contains("no fix"));
+    for row in rows {
+        let run = format!("run --at {},{} --scheme equal --frames 3 --log log.jsonl", row["x_m"], row["y_m"]);
+        desk.run(&run, 0);
+        assert_eq!(desk.rows("log.jsonl")[2]["no_fix"], row["no_fix"], "{run}");
+    }
+}
+
+#[test]
 fn a_simulation_has_the_noise_of_its_budget_unless_another_is_given() {
     let desk = Desk::new();
     let density = |budget: &str, flags: &str| {

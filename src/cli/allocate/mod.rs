@@ -15,7 +15,7 @@ use crate::dsp::allocation::{Headroom, Scheme, Solver};
 use crate::io::RoomFile;
 use crate::io::table::TableFormat;
 use crate::jobs::allocate::POSITIVE;
-use crate::jobs::{Allocate, Case, Goal, Monitor};
+use crate::jobs::{Allocate, Answer, Case, Goal, Monitor};
 use crate::report::check_ending;
 use crate::report::page::Page;
 use crate::{Error, Result};
@@ -111,6 +111,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         (_, Some(step_m)) => sweep::over_floor(case, &file.room, step_m, args.area)?,
         _ => {
             let answer = job.solve(&case)?;
+            warn_of_no_fix(std::slice::from_ref(&answer));
             if let Some(path) = &args.log {
                 answer::write_table(path, [&answer], file.room.leds.len())?;
             }
@@ -120,6 +121,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let bar = Bar::new(true);
     let answers = job.monitor(Monitor::default().on_progress(bar.callback())).run(&cases)?;
     drop(bar);
+    warn_of_no_fix(&answers);
     let sweep = Sweep { problem, step_m: args.grid, goal: cases[0].goal, answers };
     if let Some(path) = &args.log {
         answer::write_table(path, &sweep.answers, file.room.leds.len())?;
@@ -131,6 +133,10 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         sweep.page(&file.name)?.save(path)?;
     }
     sweep.print(console)
+}
+
+fn warn_of_no_fix(answers: &[Answer]) {
+    Answer::warning(answers).iter().for_each(|warning| note(format_args!("warning: {warning}")));
 }
 
 /// Refuses, before any work, an output that could not or should not be written.

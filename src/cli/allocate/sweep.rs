@@ -87,9 +87,13 @@ impl Sweep<'_> {
         self.answers.iter().filter(|answer| answer.feasible).count()
     }
 
+    /// The answers that are feasible, and where a receiver could get a fix as well.
+    fn covered(&self) -> impl Iterator<Item = &Answer> {
+        self.answers.iter().filter(|answer| answer.feasible && answer.no_fix.is_none())
+    }
+
     pub fn print(&self, console: &Console) -> Result<()> {
-        let value =
-            json!({"points": self.answers.len(), "feasible_points": self.feasible_points(), "rows": self.answers});
+        let value = json!({"points": self.answers.len(), "feasible_points": self.feasible_points(), "covered_points": self.covered().count(), "rows": self.answers});
         console
             .print(&value, || if self.step_m.is_some() { self.summary() } else { self.rates_table() + &self.summary() })
     }
@@ -109,9 +113,14 @@ impl Sweep<'_> {
             let (x_m, y_m, most) = (first.x_m, first.y_m, rate_at_most(first.max_rate_bps));
             return format!("At ({x_m}, {y_m}), {feasible} of {points} rates are feasible; the limit is {most}.");
         }
-        let share = 100.0 * feasible as f64 / points as f64;
-        let mut text = format!("{} is feasible at {feasible} of {points} positions ({share:.1} %).", self.goal);
-        let mut bounds: Vec<f64> = self.answers.iter().filter_map(crlb_mm).collect();
+        let share = |count: usize| format!("{:.1} %", 100.0 * count as f64 / points as f64);
+        let mut text = format!("{} is feasible at {feasible} of {points} positions ({})", self.goal, share(feasible));
+        let covered = self.covered().count();
+        if covered < feasible {
+            text += &format!(", but a receiver could get a fix at only {covered} of them ({} of all)", share(covered));
+        }
+        text.push('.');
+        let mut bounds: Vec<f64> = self.covered().filter_map(crlb_mm).collect();
         bounds.sort_by(f64::total_cmp);
         if let Some(&worst) = bounds.last() {
             let (median, worst) = (figure(bounds[bounds.len() / 2]), figure(worst));
@@ -142,8 +151,11 @@ impl Sweep<'_> {
             let cell = |answer: &Answer| ([answer.x_m, answer.y_m], value(answer).unwrap_or(f64::NAN));
             let cells = self.answers.iter().map(cell).collect();
             let leds = self.problem.room.leds.iter().map(|led| [led.position_m[0], led.position_m[1]]);
+            let unfixed = self.answers.iter().filter(|answer| answer.no_fix.is_some() && value(answer).is_some());
+            let unfixed: Vec<_> = unfixed.map(|answer| [answer.x_m, answer.y_m]).collect();
             Plot::new(title(what), "x (m)", "y (m)")
                 .over(HeatMap { label: label.to_owned(), gap_label: gap_label.to_owned(), cell: [step_m; 2], cells })
+                .with_all((!unfixed.is_empty()).then(|| Series::dots("no fix", unfixed).colour(3)))
                 .with(Series::rings("LED", leds).colour(1))
                 .equal_axes()
         };

@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 use serde::Serialize;
 
 use crate::dsp::allocation::{self, Demand, Limit, Problem, Round, Scheme, Solver};
+use crate::dsp::position::NoFix;
 use crate::report::numbers::rate;
 use crate::{Error, Result};
 
@@ -77,12 +78,28 @@ pub struct Answer {
     pub solver: Option<Solver>,
     /// P_p of each LED.
     pub tone_power: Option<Vec<f64>>,
+    /// Why a receiver could get no fix here. The paper's problem takes the position as given, so it may still be feasible.
+    pub no_fix: Option<NoFix>,
     /// The rounds of `cvar-sca`.
     #[serde(skip)]
     pub rounds: Vec<Round>,
 }
 
 impl Answer {
+    /// What to tell the user if any of these is feasible where a receiver could get no fix.
+    pub fn warning(answers: &[Self]) -> Option<String> {
+        let feasible = || answers.iter().filter(|answer| answer.feasible);
+        let (first, reason) = feasible().find_map(|answer| Some((answer, answer.no_fix?)))?;
+        let place = format!("({}, {})", first.x_m, first.y_m);
+        let unfixed = || feasible().filter(|answer| answer.no_fix.is_some());
+        let cases = if unfixed().all(|answer| (answer.x_m, answer.y_m) == (first.x_m, first.y_m)) {
+            format!("at {place},")
+        } else {
+            format!("in {} of the {} feasible cases, such as at {place},", unfixed().count(), feasible().count())
+        };
+        Some(format!("a receiver could get no fix {cases} where {reason}; a loop that starts there sends no data"))
+    }
+
     /// Solves `problem` for this goal. Only bad input and a solver's failure are errors.
     pub(super) fn new(problem: &Problem, goal: Goal) -> Result<Self> {
         match goal {

@@ -1,10 +1,8 @@
 //! The budget that a room's allocations are made under.
 
+use crate::blocks::USUAL_NOISE_RMS;
 use crate::dsp::allocation::Budget;
 use crate::io::RoomFile;
-
-/// The noise that is assumed when neither the room nor the caller gives any.
-const USUAL_NOISE_RMS: f64 = 1e-3;
 
 /// The room's budget, with a sound card's figures for whatever it leaves out, and a note on what was assumed.
 pub(super) fn of(file: &RoomFile, noise_rms: Option<f64>) -> (Budget, Option<String>) {

@@ -2,11 +2,13 @@
 
 mod answer;
 mod budget;
+mod coverage;
 
 use std::ops::Range;
 
 use super::monitor::{Monitor, Stage};
 use crate::dsp::allocation::{Headroom, Problem, Scheme, Solver};
+use crate::dsp::position::{Locator, NoFix};
 use crate::io::RoomFile;
 use crate::{Error, ErrorKind, Result};
 pub use answer::{Answer, Goal};
@@ -45,6 +47,7 @@ pub struct Allocate<'a> {
     /// What all the cases have in common.
     pub(crate) problem: Problem<'a>,
     file: &'a RoomFile,
+    locator: Locator,
     assumption: Option<String>,
     monitor: Monitor,
 }
@@ -57,7 +60,7 @@ impl<'a> Allocate<'a> {
         check_positive("noise_rms", noise_rms)?;
         let (budget, assumption) = budget::of(room, noise_rms);
         let problem = Problem::new(&room.room, budget, room.room.point([0.0; 2]));
-        Ok(Self { problem, file: room, assumption, monitor: Monitor::default() })
+        Ok(Self { problem, file: room, locator: Locator::new(&room.room), assumption, monitor: Monitor::default() })
     }
 
     /// How the link is protected against the position's error.
@@ -96,23 +99,40 @@ impl<'a> Allocate<'a> {
     /// An answer for each case. One that is infeasible is an answer too: only bad input and a solver's failure are
     /// errors.
     pub fn run(&self, cases: &[Case]) -> Result<Vec<Answer>> {
-        let solve = |(index, case): (usize, &Case)| {
-            self.monitor.check()?;
-            self.monitor.tell(Stage::Rows, index as f64, Some(cases.len() as f64));
-            self.solve(case)
-        };
-        cases.iter().enumerate().map(solve).collect()
+        let mut answers = Vec::with_capacity(cases.len());
+        for at_one_place in cases.chunk_by(|one, next| one.at_m == next.at_m) {
+            let no_fix = self.no_fix(&at_one_place[0])?;
+            for case in at_one_place {
+                self.monitor.check()?;
+                self.monitor.tell(Stage::Rows, answers.len() as f64, Some(cases.len() as f64));
+                answers.push(Answer { no_fix, ..self.allocate(case)? });
+            }
+        }
+        Ok(answers)
     }
 
     /// The answer for one case.
-    pub fn solve(&self, &Case { at_m, goal, outage }: &Case) -> Result<Answer> {
+    pub fn solve(&self, case: &Case) -> Result<Answer> {
+        Ok(Answer { no_fix: self.no_fix(case)?, ..self.allocate(case)? })
+    }
+
+    fn problem_of(&self, case: &Case) -> Problem<'a> {
+        let mut problem = self.problem;
+        problem.at_m = problem.room.point(case.at_m);
+        problem.outage = case.outage;
+        problem
+    }
+
+    fn no_fix(&self, case: &Case) -> Result<Option<NoFix>> {
+        coverage::no_fix(&self.locator, &self.problem_of(case))
+    }
+
+    fn allocate(&self, case: &Case) -> Result<Answer> {
+        let Case { at_m, goal, .. } = *case;
         if let Goal::FastestWithin { max_crlb_m } = goal {
             check_positive("max_crlb_m", Some(max_crlb_m))?;
         }
-        let mut problem = self.problem;
-        problem.at_m = problem.room.point(at_m);
-        problem.outage = outage;
-        Answer::new(&problem, goal).map_err(|error| match error.kind() {
+        Answer::new(&self.problem_of(case), goal).map_err(|error| match error.kind() {
             ErrorKind::Failed => error.at(format_args!("at ({}, {}) and {goal}", at_m[0], at_m[1])),
             _ => error,
         })
