@@ -1,23 +1,22 @@
 //! A long finite impulse response filter, by fast convolution.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
+use num_complex::Complex32;
 
-use super::lane_fft::LaneFft;
-use super::split_complex::Split;
-use super::vector::{Aligned, lanes, level};
+use super::transform::ComplexFft;
+use super::vector::{level, load_complex, multiply_complex, store_complex};
 
 /// The filter of [`super::Fir`] by overlap-save, which is faster from about 100 taps on.
 ///
 /// The taps are real, so two stretches of input pass through each transform, as its real and imaginary parts.
 #[derive(Clone)]
 pub struct FftFilter {
-    /// The instruction set whose vectors the tables are laid out for.
-    level: Level,
-    fft: LaneFft,
-    response: Aligned,
+    to_bins: ComplexFft,
+    to_samples: ComplexFft,
+    response: Vec<Complex32>,
     /// The last inputs: a quarter of a transform.
-    history: Aligned,
-    spectrum: Aligned,
+    history: Vec<f32>,
+    values: Vec<Complex32>,
 }
 
 impl FftFilter {
@@ -28,14 +27,17 @@ impl FftFilter {
     pub fn new(taps: &[f32]) -> Self {
         assert!(!taps.is_empty(), "a filter needs a tap");
         let length = (4 * taps.len()).next_power_of_two().max(256);
-        let fft = LaneFft::new(length / lanes(), lanes());
-        let history = Aligned::zeros(length / 4);
-        let scaled = Aligned::from_fn(length / 4, |lag| taps.get(lag).map_or(0.0, |tap| tap / length as f32));
-        let silence = Split { re: &*history, im: &*history };
-        let quarters = [Split { re: &*scaled, ..silence }, silence, silence, silence];
-        let mut response = Aligned::zeros(2 * length);
-        dispatch!(level(), simd => fft.forward(simd, quarters, &mut response));
-        Self { level: level(), fft, response, history, spectrum: Aligned::zeros(2 * length) }
+        let scaled = |lag: usize| taps.get(lag).map_or(Complex32::ZERO, |tap| (tap / length as f32).into());
+        let mut response: Vec<Complex32> = (0..length).map(scaled).collect();
+        let mut to_bins = ComplexFft::forward(length);
+        to_bins.apply(&mut response);
+        Self {
+            to_bins,
+            to_samples: ComplexFft::inverse(length),
+            response,
+            history: vec![0.0; length / 4],
+            values: vec![Complex32::ZERO; length],
+        }
     }
 
     /// How many samples [`Self::process`] takes at a time.
@@ -49,18 +51,30 @@ impl FftFilter {
     /// Unless both slices are [`Self::block_len`] long.
     pub fn process(&mut self, input: &[f32], out: &mut [f32]) {
         assert_eq!((input.len(), out.len()), (self.block_len(), self.block_len()), "block length");
-        let sixth_len = self.history.len();
-        let sixth = |index: usize| &input[index * sixth_len..][..sixth_len];
-        let real = [&self.history, sixth(0), sixth(1), sixth(2)];
-        let quarters = std::array::from_fn(|index| Split { re: real[index], im: sixth(index + 2) });
-        let mut sixths = out.chunks_exact_mut(sixth_len);
-        let [a, b, c, d, e, f] = std::array::from_fn(|_| sixths.next().unwrap_or_default());
-        let slots = [Split { re: a, im: d }, Split { re: b, im: e }, Split { re: c, im: f }];
-        dispatch!(self.level, simd => {
-            self.fft.forward(simd, quarters, &mut self.spectrum);
-            self.fft.invert_product(simd, &mut self.spectrum, &self.response, slots);
+        let (overlap, half) = (self.history.len(), input.len() / 2);
+        let (early, late) = self.values.split_at_mut(overlap);
+        interleave(&self.history, &input[half - overlap..half], early);
+        interleave(&input[..half], &input[half..], late);
+        self.history.copy_from_slice(&input[input.len() - overlap..]);
+
+        self.to_bins.apply(&mut self.values);
+        dispatch!(level(), simd => {
+            for (bins, response) in self.values.as_chunks_mut().0.iter_mut().zip(self.response.as_chunks().0) {
+                store_complex(multiply_complex(load_complex(simd, bins), load_complex(simd, response)), bins);
+            }
         });
-        self.history.copy_from_slice(sixth(5));
+        self.to_samples.apply(&mut self.values);
+
+        let (first, second) = out.split_at_mut(half);
+        for ((real, imaginary), value) in first.iter_mut().zip(second).zip(&self.values[overlap..]) {
+            (*real, *imaginary) = (value.re, value.im);
+        }
+    }
+}
+
+fn interleave(real: &[f32], imaginary: &[f32], values: &mut [Complex32]) {
+    for ((value, &re), &im) in values.iter_mut().zip(real).zip(imaginary) {
+        *value = Complex32::new(re, im);
     }
 }
 

@@ -14,7 +14,6 @@ mod fir;
 mod flat_tops;
 mod four_step;
 mod interpolator;
-mod lane_fft;
 mod noise;
 mod oscillator;
 mod peak;
@@ -58,7 +57,9 @@ pub use resampler::Resampler;
 pub use spectrum::{Peak, Spectrum};
 pub(crate) use spike::{max_crest_factor, range_without_spikes};
 pub use tone_bank::ToneBank;
-pub(crate) use transform::{ComplexFft, RealFft};
+#[doc(hidden)]
+pub use transform::ComplexFft;
+pub(crate) use transform::RealFft;
 #[doc(hidden)]
 pub use vector::{idle_multiply_adds, instruction_set};
 pub(crate) use vector::{level, load_complex};

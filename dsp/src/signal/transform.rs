@@ -1,5 +1,6 @@
 //! Complex and real FFTs of one length, each with its own scratch space.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use fearless_simd::prelude::*;
@@ -22,17 +23,28 @@ enum Method {
 #[derive(Clone)]
 pub struct ComplexFft(Method);
 
+// rustfft's plans never change, though its trait does not say so.
+impl UnwindSafe for ComplexFft {}
+impl RefUnwindSafe for ComplexFft {}
+
 impl ComplexFft {
+    /// The fastest forward transform on this CPU.
     pub fn forward(length: usize) -> Self {
         Self::fastest(length, FftDirection::Forward)
     }
 
+    /// The fastest inverse one.
     pub fn inverse(length: usize) -> Self {
         Self::fastest(length, FftDirection::Inverse)
     }
 
+    /// rustfft's forward transform, which a benchmark sets beside the fastest.
+    pub fn reference(length: usize) -> Self {
+        Self::general(length, FftDirection::Forward)
+    }
+
     /// Always rustfft's, for results whose last bits must stay as they are.
-    pub fn general(length: usize, direction: FftDirection) -> Self {
+    pub(crate) fn general(length: usize, direction: FftDirection) -> Self {
         let fft = FftPlanner::new().plan_fft(length, direction);
         Self(Method::General { scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()], fft })
     }
@@ -45,6 +57,7 @@ impl ComplexFft {
         }
     }
 
+    /// Transforms as many values as its length.
     pub fn apply(&mut self, values: &mut [Complex32]) {
         match &mut self.0 {
             Method::FourStep { fft, is_inverse } => fft.apply(values, *is_inverse),

@@ -14,6 +14,7 @@ mod target;
 mod wiring;
 
 use super::output::{Console, note};
+use crate::dsp::signal::ComplexFft;
 use crate::graph::Registry;
 use crate::{Error, Result};
 pub(super) use args::Args;
@@ -61,6 +62,8 @@ fn measure(target: Benchmark, graphs: &mut Graphs, args: &Args) -> Result<Measur
         }
         Benchmark::Case(case) => graphs.case(case),
         Benchmark::Decoder => routines::decoder(args.effort),
+        Benchmark::Transform => routines::transform(ComplexFft::forward, args.effort),
+        Benchmark::ReferenceTransform => routines::transform(ComplexFft::reference, args.effort),
         Benchmark::MultiplyAddLimit => routines::multiply_add_limit(args.effort),
         Benchmark::Allocator(scheme) => routines::allocator(scheme, args.effort),
     }

@@ -1,4 +1,4 @@
-//! Times what is not a stream: the allocation schemes, the decoder, and the core's own limit.
+//! Times what is not a stream: the allocation schemes, the decoder, the transform, and the core's own limit.
 
 use std::hint::black_box;
 use std::time::Duration;
@@ -11,7 +11,7 @@ use super::measurement::{Detail, Measurement, Run};
 use crate::dsp::allocation::{Demand, Headroom, Problem, Scheme};
 use crate::dsp::modem::frame::{FrameFormat, Mode};
 use crate::dsp::modem::{Codec, LinkRequirement, RequirementRow, Shaping};
-use crate::dsp::signal::{Noise, idle_multiply_adds, power_ratio};
+use crate::dsp::signal::{ComplexFft, Noise, idle_multiply_adds, power_ratio};
 use crate::io::RoomFile;
 use crate::{Error, Result};
 
@@ -58,6 +58,20 @@ pub(super) fn decoder(effort: Effort) -> Result<Measurement> {
         Ok(bits.sum())
     })?;
     Ok(Measurement::new(&runs, "bits"))
+}
+
+/// The points of the transform that is timed: the samples of a frame at 48 kHz.
+const TRANSFORM_POINTS: usize = 2400;
+
+/// Transforms a frame's worth of points again and again, with the FFT that `plan` makes.
+pub(super) fn transform(plan: fn(usize) -> ComplexFft, effort: Effort) -> Result<Measurement> {
+    const BATCH: usize = 100;
+    let (mut fft, mut values) = (plan(TRANSFORM_POINTS), vec![Complex32::ZERO; TRANSFORM_POINTS]);
+    let (runs, _) = time(effort, || {
+        (0..BATCH).for_each(|_| fft.apply(black_box(&mut values)));
+        Ok(BATCH * TRANSFORM_POINTS)
+    })?;
+    Ok(Measurement::new(&runs, "samples"))
 }
 
 /// How many multiply-adds the core can do, with the instructions that the kernels use.

@@ -14,6 +14,8 @@ use crate::{Error, Result};
 pub(super) enum Benchmark<'a> {
     Case(&'static Case),
     MultiplyAddLimit,
+    Transform,
+    ReferenceTransform,
     Decoder,
     Allocator(Scheme),
     Block(&'a BlockInfo),
@@ -24,7 +26,12 @@ pub(super) enum Benchmark<'a> {
 impl<'a> Benchmark<'a> {
     /// What is measured when no name is given.
     pub fn all(registry: &'a Registry) -> Vec<Self> {
-        let cases = CASES.iter().map(Self::Case).chain([Self::MultiplyAddLimit, Self::Decoder]);
+        let cases = CASES.iter().map(Self::Case).chain([
+            Self::MultiplyAddLimit,
+            Self::Decoder,
+            Self::Transform,
+            Self::ReferenceTransform,
+        ]);
         let allocators = Scheme::ALL.iter().copied().map(Self::Allocator);
         let flowgraphs = LINK.iter().copied().map(Self::Flowgraph);
         cases.chain(allocators).chain(registry.blocks().map(Self::Block)).chain(flowgraphs).collect()
@@ -46,6 +53,8 @@ impl<'a> Benchmark<'a> {
     pub fn name(&self) -> String {
         match self {
             Self::Case(case) => case.name.to_owned(),
+            Self::Transform => "transform_2400".to_owned(),
+            Self::ReferenceTransform => "transform_2400_rustfft".to_owned(),
             Self::MultiplyAddLimit => "multiply_add_limit".to_owned(),
             Self::Decoder => "decode_80k".to_owned(),
             Self::Allocator(scheme) => format!("allocate_{}", scheme.name().replace('-', "_")),
