@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::frame::{FRAME_SAMPLES, FRAME_SYMBOLS, Mode, RAMP_SAMPLES, SAMPLE_RATE_HZ};
+use super::frame::{FRAME_SAMPLES, FRAME_SYMBOLS, RAMP_SAMPLES, SAMPLE_RATE_HZ};
 
 /// A capture needs this many times the top of the data band, to hold a filter's transition above it too.
 /// In format 1 it admits 44.1 kHz, even on a slow clock.
@@ -37,16 +37,6 @@ impl Waveform {
     /// The version of its frame format.
     pub const fn version(&self) -> u32 {
         self.version
-    }
-
-    /// Its modes, slowest first. A room's header may leave no space for the fastest.
-    pub fn modes(&self) -> impl DoubleEndedIterator<Item = Mode> + Clone + use<> {
-        Mode::of(*self)
-    }
-
-    /// The slowest of them that carries `rate_bps`, if any does.
-    pub fn mode_for(&self, rate_bps: f64) -> Option<Mode> {
-        self.modes().find(|mode| f64::from(mode.rate_bps()) >= rate_bps)
     }
 
     /// The rate that the drive is made at. A device at another rate is resampled.

@@ -1,6 +1,6 @@
 //! The levels and tones of each channel of a capture.
 
-use super::CaptureInfo;
+use super::form::CaptureInfo;
 use crate::dsp::signal::{Peak, Spectrum, count_flat_tops};
 
 /// The most samples, over all channels, that one window of the spectrum holds.

@@ -1,6 +1,8 @@
 //! Interleaved PCM with no header, as `arecord -t raw` and `sox -t raw` write it.
 
-use super::{Bytes, CaptureDecoder, CaptureInfo, CaptureOptions, Opened, check_shape, flac, wav_header};
+use super::bytes::Bytes;
+use super::form::{CaptureDecoder, CaptureInfo, CaptureOptions, Opened, check_shape};
+use super::{flac, wav_header};
 use crate::io::SampleFormat;
 use crate::io::array::ArrayFormat;
 use crate::io::other_formats::OtherFormat;

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use super::{Bytes, CaptureOptions, Opened, array, check_shape, flac, raw, sigmf, text, wav, wav_header};
+use super::bytes::Bytes;
+use super::form::{CaptureOptions, Opened, check_shape};
+use super::{array, flac, raw, sigmf, text, wav, wav_header};
 use crate::io::array::{ArrayFormat, Store};
 use crate::io::other_formats::OtherFormat;
 use crate::{Error, Result};

@@ -1,8 +1,9 @@
 //! The samples of a WAV file. They end where the audio does, whatever length the header gives.
 
+use super::bytes::Bytes;
+use super::form::{CaptureDecoder, Opened};
 use super::raw::Frames;
 use super::wav_header::{Container, WavHeader, could_be_chunk, is_known_chunk, is_wav};
-use super::{Bytes, CaptureDecoder, Opened};
 use crate::Result;
 use crate::io::pcm::{Coding, Law};
 

@@ -1,6 +1,7 @@
 //! The chunks in front of the samples of a WAV file, in its RIFF, RIFX, RF64 and Wave64 forms.
 
-use super::{Bytes, check_shape};
+use super::bytes::Bytes;
+use super::form::check_shape;
 use crate::io::pcm::{Coding, Law};
 use crate::{Error, Result};
 

@@ -19,11 +19,10 @@ use crate::signal::level;
 use attempts::{Attempts, BATCH};
 use axis::{MAX_LABEL_BITS, PamAxis, PamGrid};
 use ldpc::{LdpcCode, LdpcDecoder};
-use plan::ATTEMPT_BITS;
 pub(super) use plan::CodingPlan;
+use plan::{ATTEMPT_BITS, CRC_BYTES};
 use scrambler::{scramble, seed};
 
-const CRC_BYTES: usize = 4;
 const MAX_ITERATIONS: usize = 50;
 
 /// Sends packets of one size in one number of symbols: CRC, scrambling, shaping and an LDPC code.

@@ -3,11 +3,11 @@
 use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
-use super::CRC_BYTES;
 use super::ldpc::LdpcCode;
 use crate::modem::Shaping;
 use crate::modem::shaping::{Amplitudes, DistributionMatcher};
 
+pub(super) const CRC_BYTES: usize = 4;
 /// Fewer symbols leave too short a code, and more would not fit in one word of it.
 const SYMBOLS: RangeInclusive<usize> = 64..=1100;
 /// The most bits that an axis carries.

@@ -16,13 +16,25 @@ pub struct Mode {
     index: u8,
 }
 
+impl Waveform {
+    /// Its modes, slowest first. A room's header may leave no space for the fastest.
+    pub fn modes(&self) -> impl DoubleEndedIterator<Item = Mode> + Clone + use<> {
+        Mode::of(*self)
+    }
+
+    /// The slowest of them that carries `rate_bps`, if any does.
+    pub fn mode_for(&self, rate_bps: f64) -> Option<Mode> {
+        self.modes().find(|mode| f64::from(mode.rate_bps()) >= rate_bps)
+    }
+}
+
 impl Mode {
     /// Every mode of frame format 1, slowest first.
     pub fn all() -> impl DoubleEndedIterator<Item = Self> + Clone {
         Self::of(Waveform::FORMAT_1)
     }
 
-    pub(in crate::modem) fn of(waveform: Waveform) -> impl DoubleEndedIterator<Item = Self> + Clone {
+    fn of(waveform: Waveform) -> impl DoubleEndedIterator<Item = Self> + Clone {
         let is_first = waveform.version() == 1;
         let count = if is_first { FORMAT_1_QUARTERS.len() as u8 } else { MOST_QUARTERS };
         (0..count).map(move |index| {

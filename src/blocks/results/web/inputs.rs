@@ -1,6 +1,6 @@
 //! The block's inputs, which it reads only as far as is due.
 
-use super::Serving;
+use super::serving::Serving;
 use crate::blocks::records::{Interference, Row};
 use crate::blocks::results::{ROWS, drain_each, samples_inputs};
 use crate::graph::prelude::*;

@@ -3,6 +3,7 @@
 mod inputs;
 mod pace;
 mod panel;
+mod serving;
 mod warnings;
 
 use std::io::{IsTerminal, Write};
@@ -24,11 +25,10 @@ use crate::report::web::{ASSETS, LiveAnalyser};
 use inputs::Inputs;
 use pace::Pace;
 use panel::{Panel, describe_room};
+use serving::Serving;
 
 /// How often pages get a new view.
 const VIEW_INTERVAL: Duration = Duration::from_millis(40);
-/// An input that has given nothing for this long has stopped.
-const INPUT_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// Serves a live page on 127.0.0.1, with controls, and the rows as an event stream.
 ///
@@ -57,21 +57,6 @@ pub(super) struct Web {
     link: Rc<LinkState>,
     control: Control,
     serving: Option<Serving>,
-}
-
-struct Serving {
-    server: Server,
-    /// One for each input of rows, and one for each of samples.
-    panels: Vec<Panel>,
-    analysers: Vec<LiveAnalyser>,
-    /// `None` where something else sets the pace.
-    pace: Option<Pace>,
-    awaits_client: bool,
-    /// The time of the newest row or sample.
-    shown_s: f64,
-    last_step: Instant,
-    last_input: Instant,
-    last_view: Instant,
 }
 
 impl BlockType for Web {
@@ -144,34 +129,6 @@ impl Block for Web {
             serving.server.end(summary.failure.clone());
         }
         Ok(())
-    }
-}
-
-impl Serving {
-    /// The time of the signal that may be shown by now.
-    fn due_s(&mut self, now: Instant, ready_s: f64) -> f64 {
-        let elapsed = now - std::mem::replace(&mut self.last_step, now);
-        self.awaits_client &= !self.server.has_viewers() && !self.server.has_row_readers();
-        match &mut self.pace {
-            _ if self.awaits_client => f64::NEG_INFINITY,
-            Some(pace) => pace.advance(elapsed.as_secs_f64(), ready_s.max(self.shown_s)),
-            None => f64::INFINITY,
-        }
-    }
-
-    fn show(&mut self, file: &RoomFile, params: &LiveParams, now: Instant) {
-        self.last_view = now;
-        if !self.server.has_viewers() {
-            return;
-        }
-        let has_input = now - self.last_input < INPUT_TIMEOUT || self.analysers.is_empty();
-        let mut spectra = self.analysers.iter_mut().map(|analyser| analyser.measure().filter(|_| has_input));
-        let view = |panel: &mut Panel| {
-            let settings = params.values(panel.receiver());
-            panel.view(&file.room, spectra.next().flatten(), settings, has_input.then_some(self.shown_s))
-        };
-        let receivers: Vec<Value> = self.panels.iter_mut().map(view).collect();
-        self.server.show(&json!({"time_s": self.shown_s, "receivers": receivers}));
     }
 }
 

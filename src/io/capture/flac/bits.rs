@@ -1,7 +1,7 @@
 //! Reads a FLAC frame by the bit, the most significant first, and keeps its CRC-16.
 
 use crate::Error;
-use crate::io::capture::Bytes;
+use crate::io::capture::bytes::Bytes;
 
 /// The remainders of x^16 + x^15 + x^2 + 1, for each byte.
 const CRC_TABLE: [u16; 256] = {

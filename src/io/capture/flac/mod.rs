@@ -8,7 +8,8 @@ mod frame;
 mod stream_info;
 mod subframe;
 
-use super::{Bytes, CaptureDecoder, CaptureInfo, Opened};
+use super::bytes::Bytes;
+use super::form::{CaptureDecoder, CaptureInfo, Opened};
 use crate::Result;
 use crate::io::pcm::{Coding, Law};
 use bits::{BitReader, Fault};

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::metadata::Metadata;
 use crate::io::array::{Element, Extent, Unpacked};
-use crate::io::capture::CaptureDecoder;
+use crate::io::capture::form::CaptureDecoder;
 use crate::io::capture::scale::Scale;
 use crate::io::capture::timing::MOST_FILLED_SAMPLES;
 use crate::{Error, Result};

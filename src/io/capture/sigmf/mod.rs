@@ -7,8 +7,8 @@ use std::ffi::OsString;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use super::form::{CaptureInfo, Opened, check_shape};
 use super::stated_rate::StatedRate;
-use super::{CaptureInfo, Opened, check_shape};
 use crate::io::array::{Extent, Store, zip_members};
 use crate::io::sigmf::{DATA_EXTENSION, META_EXTENSION};
 use crate::io::text::{self, excerpt, unreadable};

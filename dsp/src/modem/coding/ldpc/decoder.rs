@@ -6,13 +6,9 @@
 use fearless_simd::{Level, dispatch};
 
 use super::layers::Layers;
-use super::rules::{BoxPlus, MinSum};
+use super::rules::{BoxPlus, LLR_LIMIT, MinSum};
 use super::{LdpcCode, MESSAGE_COLUMNS};
 
-/// The unit of a log-likelihood ratio (LLR), ln(P(0) / P(1)).
-pub const LLR_PER_NAT: f64 = 32.0;
-/// The largest LLR that the channel or a check may give. A column's 23 checks cannot overflow.
-pub const LLR_LIMIT: i16 = 600;
 /// The LLR of a bit that is known to be 0, which no checks can outvote in practice.
 const KNOWN_ZERO: i16 = 8000;
 /// Min-sum is given up after this many iterations.
@@ -98,6 +94,7 @@ mod tests {
     use rand_distr::StandardNormal;
     use rand_xoshiro::Xoshiro256PlusPlus;
 
+    use super::super::LLR_PER_NAT;
     use super::super::tests::random_word;
     use super::*;
 

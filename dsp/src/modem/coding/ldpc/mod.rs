@@ -9,7 +9,8 @@ mod rules;
 
 use std::ops::Range;
 
-pub(super) use decoder::{LLR_LIMIT, LLR_PER_NAT, LdpcDecoder};
+pub(super) use decoder::LdpcDecoder;
+pub(super) use rules::{LLR_LIMIT, LLR_PER_NAT};
 
 /// Table 5.3.2-3 of the standard: a row, a column, and its shift in each set of lifting sizes.
 const BASE_GRAPH: &str = include_str!("base_graph_2.csv");

@@ -4,7 +4,10 @@ use std::fmt::Debug;
 
 use fearless_simd::prelude::*;
 
-use super::{LLR_LIMIT, LLR_PER_NAT};
+/// The unit of a log-likelihood ratio (LLR), ln(P(0) / P(1)).
+pub const LLR_PER_NAT: f64 = 32.0;
+/// The largest LLR that the channel or a check may give. A column's 23 checks cannot overflow.
+pub const LLR_LIMIT: i16 = 600;
 
 /// A check-node rule. The least reliable bit gets a message of its own. The others, for which it matters little,
 /// share one magnitude, which takes in all the bits.

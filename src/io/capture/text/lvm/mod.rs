@@ -9,7 +9,7 @@ use std::io::BufRead;
 
 use super::lines::Lines;
 use super::lines::TextStream;
-use crate::io::capture::Opened;
+use crate::io::capture::form::Opened;
 use crate::io::capture::timing::{self, RowSource, RowsInfo, TimeColumn, TimeKind};
 use crate::io::text::excerpt;
 use crate::{Error, Result};
