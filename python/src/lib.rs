@@ -4,6 +4,7 @@ mod allocate;
 mod columns;
 mod error;
 mod job;
+mod model;
 mod room;
 mod spec;
 mod tables;
@@ -32,6 +33,7 @@ fn native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<job::Job>()?;
     module.add_class::<room::Room>()?;
     module.add_function(wrap_pyfunction!(allocate::allocate, module)?)?;
+    module.add_function(wrap_pyfunction!(model::evaluate, module)?)?;
     module.add_function(wrap_pyfunction!(tables::calibrate, module)?)?;
     module.add_function(wrap_pyfunction!(tables::locate, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use vlpc::dsp::optics::Point;
 use vlpc::io::RoomFile;
@@ -72,15 +71,13 @@ impl Room {
         self.0.room.waveform.frame_samples()
     }
 
-    /// The gain of each LED at each row of x, y and z, row after row.
-    fn gains<'py>(&self, py: Python<'py>, points_m: PyReadonlyArray2<f64>) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        self.0.check_placed().map_err(raise)?;
-        let points_m: Vec<Point> = points_m.as_slice()?.as_chunks().0.to_vec();
-        let gains = py.detach(|| {
-            let room = &self.0.room;
-            let gains_at = |at_m: Point| (0..room.leds.len()).map(move |led| room.gain(led, at_m));
-            points_m.into_iter().flat_map(gains_at).collect::<Vec<_>>()
-        });
-        Ok(gains.into_pyarray(py))
+    /// Whether each LED is a beacon.
+    fn beacons(&self) -> Vec<bool> {
+        self.0.room.leds.iter().map(|led| led.beacon).collect()
+    }
+
+    /// Whether x, y, z and the common gain are unknown.
+    fn unknowns(&self) -> [bool; 4] {
+        [true, true, self.0.room.receiver.solve_height, self.0.room.receiver.solve_gain]
     }
 }

@@ -69,7 +69,7 @@ def test_the_receiver_gives_the_same_rows_however_the_samples_are_cut(simulated)
 def test_an_array_with_no_signal_earns_a_warning(value):
     with pytest.warns(vlpc.RunWarning):
         result = vlpc.replay(np.full(24000, value), "desk", sample_rate_hz=48000)
-    assert result.summary["fixes"] == 0 and result.summary["warnings"][0].startswith("no signal found")
+    assert result.summary["fixes"] == 0 and result.summary["warnings"][-1].startswith("no signal found")
 
 
 def test_a_wrong_sample_rate_is_found_out(simulated):

@@ -12,6 +12,7 @@ from ._allocate import allocate
 from ._errors import Error, InputError, RunWarning, UnmetError
 from ._flowgraphs import Receiver, replay, run, transmit
 from ._methods import Estimate, Observation, Request, Tones
+from ._model import crlb, fisher, outage, rate_bound
 from ._native import VERSION
 from ._results import Calibration, Log, Result
 from ._room import Room
@@ -34,7 +35,11 @@ __all__ = [
     "UnmetError",
     "allocate",
     "calibrate",
+    "crlb",
+    "fisher",
     "locate",
+    "outage",
+    "rate_bound",
     "replay",
     "run",
     "transmit",

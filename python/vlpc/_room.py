@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Floats, points
-from ._errors import InputError
+from ._arrays import Floats
+from ._cases import gains_and_gradients
 
 FilePath = str | PathLike[str]
 
@@ -81,16 +81,17 @@ class Room:
         """The length of a frame at that rate."""
         return self._native.frame_samples()
 
-    def gains(self, at_m: ArrayLike) -> Floats:
+    def gains(self, at_m: ArrayLike, *, attitude_deg: ArrayLike | None = None) -> Floats:
         """Each LED's gain: the input that its whole swing gives at a position.
 
-        The last axis of `at_m` holds x, y and perhaps z, and that of the result holds the LEDs.
+        The last axis of `at_m` holds x, y and perhaps z, and that of the result holds the LEDs. That of `attitude_deg`
+        holds roll, pitch and yaw, for R = Rz(yaw) Ry(pitch) Rx(roll); without it the receiver has the room's tilt.
         """
-        points_m = points("at_m", at_m, self.height_m)
-        if not np.isfinite(points_m).all():
-            raise InputError("`at_m` must be finite")
-        gains = self._native.gains(np.ascontiguousarray(points_m.reshape(-1, 3)))
-        return gains.reshape(*points_m.shape[:-1], len(self._native.led_positions_m()))
+        return gains_and_gradients(self._native, at_m, attitude_deg)[..., 0].copy()
+
+    def gain_gradients(self, at_m: ArrayLike, *, attitude_deg: ArrayLike | None = None) -> Floats:
+        """The gradient of each of `gains`, with x, y and z on a further axis."""
+        return gains_and_gradients(self._native, at_m, attitude_deg)[..., 1:].copy()
 
     def __reduce__(self) -> tuple[Callable[[str, str], "Room"], tuple[str, str]]:
         return Room.from_toml, (self.to_toml(), self.name)

@@ -85,14 +85,14 @@ def calibrate(
         unlabelled: The table is a walk all over the floor, and needs no positions.
         attitude: A file of the receiver's attitude over `time_s`.
     """
-    fitted, summary, text = _native.calibrate(_table(survey, columns, variable, attitude), native_room(room), unlabelled)
+    fitted, summary, text = _native.calibrate(
+        _table(survey, columns, variable, attitude), native_room(room), unlabelled
+    )
     warn(summary["warnings"])
     return Calibration(Room._holding(fitted), summary, text)
 
 
-def _table(
-    source: Any, columns: str | Sequence[str] | None, variable: str | None, attitude: FilePath | None
-) -> Table:
+def _table(source: Any, columns: str | Sequence[str] | None, variable: str | None, attitude: FilePath | None) -> Table:
     names = columns if columns is None or isinstance(columns, str) else ",".join(columns)
     if isinstance(source, str | PathLike):
         return Table(source, [], names, variable, attitude)
@@ -107,7 +107,7 @@ def _named_cells(source: Any) -> list[tuple[Any, Cells]]:
     if isinstance(frame, nw.LazyFrame):
         frame = frame.collect()
     if isinstance(frame, nw.DataFrame):
-        return [(series.name, _cells_of_series(series)) for series in frame.iter_columns()]
+        return [(name, _cells_of_series(frame[name])) for name in frame.columns]
     if isinstance(source, Columns):
         return [(name, _cells(name, values)) for name, values in source.items()]
     if isinstance(source, np.ndarray) and source.dtype.names:

@@ -11,16 +11,19 @@
 //! ```
 //!
 //! [`Run`], [`Transmit`], [`Replay`] and [`Locate`] are flowgraphs, and share the methods of [`Job`]. A [`Monitor`]
-//! follows or cancels any job.
+//! follows or cancels any job. A [`Model`] scores powers of the caller's own.
 
 pub(crate) mod allocate;
 pub(crate) mod calibrate;
 pub(crate) mod flowgraph;
+mod model;
 mod monitor;
 pub(crate) mod setup;
 
+pub use crate::blocks::receive::{Estimate, EstimatorInput, PolicyInput, PolicyRequest};
 pub use allocate::{Allocate, Answer, Case, Goal};
 pub use calibrate::{Calibrate, Calibrated};
 pub use flowgraph::{Job, Locate, Outcome, Replay, Run, Session, Transmit, kind};
+pub use model::Model;
 pub use monitor::{Monitor, Progress, Stage};
 pub use setup::{Setup, SetupOutcome};

@@ -76,7 +76,8 @@ impl Monitor {
         }
     }
 
-    pub(super) fn is_cancelled(&self) -> bool {
+    /// Asks its callback, for work of the caller's own that it should also stop.
+    pub fn is_cancelled(&self) -> bool {
         self.is_cancelled.as_ref().is_some_and(|callback| callback())
     }
 

@@ -4,11 +4,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use serde_json::json;
-use vlpc::dsp::allocation::Scheme;
+use vlpc::dsp::allocation::{Headroom, Scheme};
 use vlpc::dsp::position::Locator;
 use vlpc::graph::Format;
 use vlpc::io::{Capture, Cells, Readings, RoomFile, Table};
-use vlpc::jobs::{Allocate, Calibrate, Case, Goal, Locate, Monitor, Replay, Run, Setup, Transmit};
+use vlpc::jobs::{Allocate, Calibrate, Case, Estimate, Goal, Locate, Model, Monitor, Replay, Run, Setup, Transmit};
 
 use crate::support::{Desk, project};
 
@@ -98,4 +98,33 @@ fn a_set_up_measures_a_capture_and_no_job_drives_the_default_output_unasked() {
 
     assert!(job.play(None).err().unwrap().to_string().contains("may be a loudspeaker"));
     assert!(Run::built_in("soundcard").unwrap().run().unwrap_err().to_string().contains("may be a loudspeaker"));
+}
+
+#[test]
+fn a_model_scores_each_scheme_as_the_paper_does() {
+    let room = RoomFile::load("paper-4").unwrap();
+    let (model, at_m) = (Model::new(&room, None).unwrap(), [1.15, 1.15]);
+    for (scheme, expected) in [(Scheme::Perfect, 0.5), (Scheme::Gaussian, 0.01), (Scheme::BernsteinPaper, 0.0156)] {
+        let job = Allocate::new(&room, None).unwrap().scheme(scheme).headroom(Headroom::PowerSum);
+        let answer = job.solve(&Case::new(at_m, Goal::RateBps(200e6))).unwrap();
+        let (at_m, tones, mut data) = (room.room.point(at_m), answer.tone_power.unwrap(), [0.0; 4]);
+        data[answer.serving_led.unwrap() - 1] = answer.data_power.unwrap();
+        let outage = model.outage(at_m, &tones, &data, 200e6).unwrap().unwrap();
+        assert!((outage / expected - 1.0).abs() < 0.02, "{scheme:?}: {outage}");
+        assert!((model.crlb_rmse_m(at_m, &tones).unwrap() / answer.crlb_rmse_m.unwrap() - 1.0).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn a_rust_policy_and_estimator_steer_the_loop() {
+    let covariance_m2 = [[1e-4, 0.0, 0.0], [0.0, 1e-4, 0.0], [0.0; 3]];
+    let job = Run::built_in("simulate").unwrap().frames(30).with("at_m", [0.3, 0.4]);
+    let job = job.estimator(move |tones| Ok(Some(Estimate::new([0.25, 0.5, tones.height_m], covariance_m2))));
+    let job = job.policy(|frame| {
+        let mut request = frame.proposal.clone();
+        request.rate_bps = request.rate_bps.min(4000.0);
+        Ok(Some(request))
+    });
+    let last = json!(job.run().unwrap().rows().last());
+    assert_eq!((&last["x_m"], &last["rate_bps"]), (&json!(0.25), &json!(4000)));
 }

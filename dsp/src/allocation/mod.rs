@@ -34,6 +34,7 @@ mod limits;
 mod margin;
 mod matrix;
 mod model;
+mod outage;
 mod problem;
 mod rate;
 mod sca;
@@ -48,5 +49,6 @@ pub use budget::Budget;
 pub use choices::{Headroom, Scheme, Solver, UnknownName};
 #[doc(hidden)]
 pub use laws::ErrorLaw;
+pub use outage::gaussian_outage;
 pub use problem::{Demand, Problem};
 pub use rate::RateBound;

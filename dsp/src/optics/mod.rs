@@ -16,7 +16,6 @@ pub use attitude_track::AttitudeTrack;
 pub use beam::Beam;
 #[doc(hidden)]
 pub use diffuse::DiffusePath;
-#[doc(hidden)]
 pub use fisher::Fisher;
 pub(crate) use fisher::{BEACON_MEAN_SQUARE, Unknowns};
 pub use led_set::LedSet;

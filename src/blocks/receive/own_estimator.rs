@@ -14,22 +14,41 @@ type EstimatorFn = dyn Fn(&EstimatorInput) -> Result<Option<Estimate>>;
 
 /// The tones of one frame or window, and the built-in fix.
 #[derive(Serialize)]
+#[non_exhaustive]
 pub struct EstimatorInput<'a> {
-    frame: u64,
-    time_s: f64,
-    rss: &'a [f64],
-    gains: &'a [f64],
-    gain_variances: &'a [f64],
-    normal: [f64; 3],
-    height_m: f64,
-    proposal: Option<Estimate>,
+    /// The number of the frame, window or row.
+    pub frame: u64,
+    /// Its middle.
+    pub time_s: f64,
+    /// The peak amplitude of each LED's tone.
+    pub rss: &'a [f64],
+    /// Each of those over the amplitude sent; NaN where none was.
+    pub gains: &'a [f64],
+    /// The variance that noise gives each gain.
+    pub gain_variances: &'a [f64],
+    /// The photodiode's axis.
+    pub normal: [f64; 3],
+    /// The receiver's height in the room file.
+    pub height_m: f64,
+    /// The built-in fix.
+    pub proposal: Option<Estimate>,
 }
 
 /// A position, and the covariance of its error.
-#[derive(Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[non_exhaustive]
 pub struct Estimate {
-    position_m: Point,
-    covariance_m2: [[f64; 3]; 3],
+    /// x, y and z.
+    pub position_m: Point,
+    /// The covariance of their errors.
+    pub covariance_m2: [[f64; 3]; 3],
+}
+
+impl Estimate {
+    /// A position whose error has this covariance.
+    pub fn new(position_m: Point, covariance_m2: [[f64; 3]; 3]) -> Self {
+        Self { position_m, covariance_m2 }
+    }
 }
 
 impl Estimator {

@@ -20,31 +20,52 @@ type PolicyFn = dyn Fn(&PolicyInput) -> Result<Option<PolicyRequest>>;
 
 /// What a receiver knows after one frame. LEDs and receivers count from 1.
 #[derive(Serialize)]
+#[non_exhaustive]
 pub struct PolicyInput<'a> {
-    receiver: usize,
-    frame: u64,
-    time_s: f64,
-    gains: &'a [f64],
-    gain_variances: &'a [f64],
-    noise_density: f64,
-    snr_db: Option<f64>,
-    payload_ok: Option<bool>,
-    position_m: Option<Point>,
-    track_m: Option<Point>,
-    velocity_m_s: Option<[f64; 3]>,
-    serving_led: Option<usize>,
-    sent: PolicyRequest,
-    proposal: PolicyRequest,
+    /// Which receiver this is.
+    pub receiver: usize,
+    /// The number of the frame.
+    pub frame: u64,
+    /// Its middle.
+    pub time_s: f64,
+    /// Each LED's measured gain; NaN where its tone was not sent.
+    pub gains: &'a [f64],
+    /// The variance that noise gives each gain.
+    pub gain_variances: &'a [f64],
+    /// σ_p²: the two-sided noise density around the tones.
+    pub noise_density: f64,
+    /// The SNR of its symbols.
+    pub snr_db: Option<f64>,
+    /// Whether its payload passed its check, if it had one.
+    pub payload_ok: Option<bool>,
+    /// Its own fix.
+    pub position_m: Option<Point>,
+    /// The track's position.
+    pub track_m: Option<Point>,
+    /// The track's velocity.
+    pub velocity_m_s: Option<[f64; 3]>,
+    /// The LED that the built-in allocator would have send the data.
+    pub serving_led: Option<usize>,
+    /// What the frame was sent with.
+    pub sent: PolicyRequest,
+    /// The built-in allocator's request.
+    pub proposal: PolicyRequest,
 }
 
 /// What a frame is to be sent with. Amplitudes are shares of the swing, and LEDs count from 1.
-#[derive(Deserialize, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[non_exhaustive]
 pub struct PolicyRequest {
-    tone_amplitudes: Vec<f64>,
-    data_amplitude: f64,
-    serving_led: Option<usize>,
-    rate_bps: f64,
-    least_gain: Option<f64>,
+    /// The peak of each LED's tone.
+    pub tone_amplitudes: Vec<f64>,
+    /// The peak of the data.
+    pub data_amplitude: f64,
+    /// The LED that sends the data.
+    pub serving_led: Option<usize>,
+    /// The payload rate, or 0 for none.
+    pub rate_bps: f64,
+    /// The gain down to which the rate is promised, for counting outages.
+    pub least_gain: Option<f64>,
 }
 
 impl PolicyRequest {

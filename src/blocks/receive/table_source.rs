@@ -122,7 +122,9 @@ impl Block for TableSource {
                 let (sender, arrivals) = bounded(WAITING_ROWS);
                 let file = RoomFile::clone(&self.file);
                 std::thread::spawn(move || {
-                    forward(table, &file, needs_times, &sender).or_else(|error| sender.send(Err(error)))
+                    if let Err(error) = forward(table, &file, needs_times, &sender) {
+                        sender.send(Err(error)).ok();
+                    }
                 });
                 Supply::Live(arrivals)
             }

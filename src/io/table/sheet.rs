@@ -146,7 +146,7 @@ impl Sheet {
     /// The numbers of the column of this index, in the unit of the name `column`.
     pub(in crate::io) fn numbers_at(&self, index: usize, column: &str) -> Result<Vec<Option<f64>>> {
         let (heading, wanted) = (&self.headings[index], Heading::new(column));
-        let shown = if heading.is_renamed || heading.name != wanted.name { &heading.written } else { column };
+        let shown = &heading.written;
         let factor = heading.factor_to(&wanted).ok_or_else(|| {
             let unit = excerpt(&heading.unit);
             self.header_error(format!("`{shown}` is given in `{unit}`; convert it to its name's unit"))
