@@ -20,4 +20,8 @@ pub mod position;
 #[doc(hidden)]
 pub mod probe;
 pub mod signal;
+#[doc(hidden)]
+pub mod spectrum;
 pub mod tones;
+#[doc(hidden)]
+pub mod wiring;

@@ -1,6 +1,8 @@
 //! Says why a signal gave no frame and no fix.
 
-use crate::dsp::signal::{Crosstalk, Peak, power_db};
+use crate::dsp::signal::power_db;
+use crate::dsp::spectrum::sources::tolerance;
+use crate::dsp::spectrum::{Crosstalk, Line};
 use crate::dsp::tones;
 use crate::io::RoomFile;
 use crate::io::capture::{CaptureAnalyser, ChannelReport};
@@ -96,7 +98,7 @@ pub(super) fn explain_clock(analyser: &mut CaptureAnalyser, room: &RoomFile) -> 
     wrong_clock(&analyser.finish()[0].tones, &tones::plan(&room.room), analyser.about().sample_rate_hz)
 }
 
-fn wrong_clock(peaks: &[Peak], wanted: &[f64], rate_hz: f64) -> Option<String> {
+fn wrong_clock(peaks: &[Line], wanted: &[f64], rate_hz: f64) -> Option<String> {
     let offset = clock_offset(peaks, wanted).filter(|offset| offset.abs() > FOLLOWED_OFFSET)?;
     Some(format!(
         "the tones show a recorder's clock that is about {:+.0} ppm from the transmitter's, which is too far to \
@@ -112,13 +114,13 @@ fn is_silent(report: &ChannelReport) -> bool {
 }
 
 /// How many of the `wanted` tones, times `ratio`, are among the peaks, within a clock's error.
-fn count_heard(peaks: &[Peak], wanted: &[f64], ratio: f64) -> usize {
+fn count_heard(peaks: &[Line], wanted: &[f64], ratio: f64) -> usize {
     wanted.iter().filter_map(|&hz| peak_at(peaks, hz * ratio)).count()
 }
 
 /// How fast the recorder's clock runs, if one offset puts enough of the `wanted` tones on peaks. Of those that place
 /// the most tones it is the least, since evenly spaced tones also fit each other's places.
-fn clock_offset(peaks: &[Peak], wanted: &[f64]) -> Option<f64> {
+fn clock_offset(peaks: &[Line], wanted: &[f64]) -> Option<f64> {
     let ratios = wanted.iter().flat_map(|hz| peaks.iter().map(move |peak| peak.hz / hz));
     let fits = ratios.filter(|ratio| (ratio - 1.0).abs() < MOST_CLOCK_OFFSET);
     let fits = fits.map(|ratio| (count_heard(peaks, wanted, ratio), ratio));
@@ -127,12 +129,12 @@ fn clock_offset(peaks: &[Peak], wanted: &[f64]) -> Option<f64> {
     (count >= ENOUGH).then(|| offsets.sum::<f64>() / count as f64)
 }
 
-fn peak_at(peaks: &[Peak], hz: f64) -> Option<&Peak> {
-    peaks.iter().find(|peak| (peak.hz - hz).abs() <= 1.0 + 1e-3 * hz)
+fn peak_at(peaks: &[Line], hz: f64) -> Option<&Line> {
+    peaks.iter().find(|peak| (peak.hz - hz).abs() <= 1.0 + tolerance::TRANSMITTER * hz)
 }
 
 /// The sum of the squared amplitudes of the `wanted` tones.
-fn tone_power(peaks: &[Peak], wanted: &[f64]) -> f64 {
+fn tone_power(peaks: &[Line], wanted: &[f64]) -> f64 {
     wanted.iter().filter_map(|&hz| peak_at(peaks, hz)).map(|peak| peak.amplitude.powi(2)).sum()
 }
 

@@ -88,7 +88,7 @@ fn measure(args: &Args, job: Setup, console: &Console) -> Result<SetupOutcome> {
         let job = job.monitor(Monitor::default().on_note(|line| note(line)));
         return job.measure(open(path)?, args.covered.as_ref().map(open).transpose()?);
     }
-    if args.card.output_device.is_none() {
+    if args.card.output_device.is_none() && job.drives() {
         consent::ask_for_default_output(console, args.leakage)?;
     }
     job.monitor(interruptible(&Bar::new(false))).play_anywhere(args.leakage.then_some(&wait_for_cover))

@@ -34,6 +34,7 @@ mod second_receiver;
 mod setup;
 #[cfg(all(feature = "soundcard", target_os = "linux"))]
 mod soundcard;
+mod spectrum;
 mod stored;
 mod support;
 mod surveys;

@@ -2,17 +2,16 @@
 
 use arrayvec::ArrayVec;
 
-use super::alias_hz;
 use super::comb::RESOLUTION_BINS;
-use super::detection::{Detector, LOWEST_FUNDAMENTAL_HZ};
+use super::detection::{Detection, detect};
 use super::history::{History, is_usable};
 use super::lamp::{Lamp, WINDOW_HOPS};
-use super::periodogram::Periodogram;
 use super::report::{LampLog, LampReport};
 use super::tracking::Tracker;
-use super::wanted::WantedSignal;
 use super::wavetable::Series;
-use crate::signal::ClipDetector;
+use crate::signal::{ClipDetector, Window};
+use crate::spectrum::sources::LAMP_HZ;
+use crate::spectrum::{OwnSignal, Periodogram, alias_hz};
 
 const MAX_LAMPS: usize = 3;
 /// A hop lasts at least this long, within these limits.
@@ -24,7 +23,7 @@ const UPDATE_HOPS: u64 = WINDOW_HOPS as u64 / 4;
 const FIRST_SEARCH_HOPS: u64 = 2 * UPDATE_HOPS;
 const LAST_SEARCH_HOPS: u64 = 8 * UPDATE_HOPS;
 const LAST_SEARCH_HOPS_WITHOUT_FRAMES: u64 = 24 * UPDATE_HOPS;
-/// A lamp is reported once it has stayed locked for this many hops.
+/// A lamp is reported once it has been cancelled for this many hops.
 const CONFIRMING_HOPS: usize = 3 * WINDOW_HOPS / 2;
 /// Two fundamentals within this share of each other, or of a multiple, are one comb.
 const SAME_COMB: f64 = 100e-6;
@@ -37,20 +36,18 @@ const LEAST_RAIL_SAMPLES: usize = 512;
 
 /// Finds up to three lamps in a stream of samples, and subtracts them.
 ///
-/// It has no delay, and its output does not depend on how the input is cut up. While no lamp is locked the output is
-/// the input, bit for bit. Samples that are at full scale or not finite pass unchanged, and so does a whole stretch
+/// It has no delay, and its output does not depend on how the input is cut up. Until a lamp's prediction has passed
+/// its test the output is the input, bit for bit. Samples that are at full scale or not finite pass unchanged, and so does a whole stretch
 /// that is clipped at any level, so that what follows can still tell.
 pub struct LampCanceller {
-    wanted: WantedSignal,
+    own: OwnSignal,
     hop: usize,
     /// The samples so far.
     position: u64,
     history: History,
-    /// The first `locked` are in use.
-    lamps: [Lamp; MAX_LAMPS],
-    locked: usize,
+    /// Those that are locked, whether on trial or not.
+    lamps: Vec<Lamp>,
     tracker: Tracker,
-    detector: Detector,
     series: Series,
     /// The window, less the lamps, and its spectrum.
     residual: Vec<f32>,
@@ -70,32 +67,33 @@ pub struct LampCanceller {
 }
 
 impl LampCanceller {
-    /// A canceller for samples at this rate, which leaves `wanted` alone.
-    pub fn new(sample_rate_hz: f64, wanted: WantedSignal) -> Self {
+    /// Above this sample rate a lamp has too many lines to follow, and is left to a [`super::LampWatcher`].
+    pub const MOST_RATE_HZ: f64 = 1.6e6;
+
+    /// A canceller for samples at this rate, which leaves our `own` signal alone.
+    pub fn new(sample_rate_hz: f64, own: OwnSignal) -> Self {
         let hop = ((HOP_S * sample_rate_hz) as usize).clamp(*HOP_SAMPLES.start(), *HOP_SAMPLES.end());
         let hop = hop.next_power_of_two();
         let window = WINDOW_HOPS * hop;
-        let can_hold_lamps = sample_rate_hz > 2.0 * LOWEST_FUNDAMENTAL_HZ;
+        let can_hold_lamps = sample_rate_hz > 2.0 * LAMP_HZ.start();
         Self {
-            tracker: Tracker::new(hop, MAX_LAMPS, sample_rate_hz, &wanted.tones),
-            uncancelled: vec![0.0; wanted.tones.len()],
-            wanted,
+            tracker: Tracker::new(hop, MAX_LAMPS, sample_rate_hz, &own.tones),
+            uncancelled: vec![0.0; own.tones.len()],
+            own,
             hop,
             position: 0,
             history: History::new(window),
-            lamps: std::array::from_fn(|_| Lamp::new(sample_rate_hz, hop)),
-            locked: 0,
-            detector: Detector::new(),
+            lamps: Vec::new(),
             series: Series::new(),
             residual: vec![0.0; window],
-            spectrum: Periodogram::new(window, sample_rate_hz),
+            spectrum: Periodogram::new(Window::Hann, window, sample_rate_hz),
             next_search_hop: if can_hold_lamps { WINDOW_HOPS as u64 } else { u64::MAX },
             search_interval_hops: FIRST_SEARCH_HOPS,
             found_locked_comb: false,
             extremes: [0.0; 2],
             is_clipped: false,
             lit_hz: ArrayVec::new(),
-            log: LampLog::new(),
+            log: LampLog::default(),
         }
     }
 
@@ -110,11 +108,11 @@ impl LampCanceller {
             let until_update = self.samples_until_update();
             let count = until_update.min(input.len() - done);
             let input = &input[done..][..count];
-            if self.locked > 0 {
-                self.cancel(input, &mut output[done..][..count]);
-            } else {
+            if self.lamps.is_empty() {
                 // Only the window before the next search will be read.
                 self.history.push(&input[until_update.saturating_sub(self.residual.len()).min(count)..]);
+            } else {
+                self.cancel(input, &mut output[done..][..count]);
             }
             done += count;
             self.position += count as u64;
@@ -127,13 +125,13 @@ impl LampCanceller {
     /// How many more samples pass before [`Self::uncancelled_at_tones`] can change.
     pub fn samples_until_update(&self) -> usize {
         let hop = self.hop as u64;
-        let next_hop = if self.locked > 0 { self.position / hop + 1 } else { self.next_search_hop };
+        let next_hop = if self.lamps.is_empty() { self.next_search_hop } else { self.position / hop + 1 };
         usize::try_from(next_hop.saturating_mul(hop) - self.position).unwrap_or(usize::MAX)
     }
 
     /// The time of the next sample, from the start of the input.
     pub fn time_s(&self) -> f64 {
-        self.position as f64 / self.spectrum.sample_rate_hz
+        self.position as f64 / self.spectrum.sample_rate_hz()
     }
 
     /// For each tone, the amplitude that may now be left of the lines on or beside it.
@@ -143,7 +141,7 @@ impl LampCanceller {
 
     /// Every lamp so far, up to 16.
     pub fn lamps_found(&self) -> &[LampReport] {
-        &self.log.0
+        self.log.reports()
     }
 
     /// The fundamentals of the lamps that are being cancelled.
@@ -154,13 +152,12 @@ impl LampCanceller {
     /// Cancels within one hop.
     fn cancel(&mut self, input: &[f32], output: &mut [f32]) {
         self.history.push(input);
-        if self.is_clipped {
+        let earned = || self.lamps.iter().filter(|lamp| lamp.cancelled_hops().is_some());
+        if self.is_clipped || earned().next().is_none() {
             return;
         }
         let first = (self.position % self.hop as u64) as usize;
-        for lamp in &self.lamps[..self.locked] {
-            lamp.cancel(first, output);
-        }
+        earned().for_each(|lamp| lamp.cancel(first, output));
         for (&sample, cleaned) in input.iter().zip(output) {
             if sample.abs() > NEAR_FULL_SCALE || cleaned.abs() > NEAR_FULL_SCALE || sample.is_nan() {
                 *cleaned = self.keep_damage(sample, *cleaned);
@@ -189,9 +186,9 @@ impl LampCanceller {
     /// Runs at the end of each hop while a lamp is locked, and otherwise only for a search.
     fn update(&mut self) {
         let now = self.position / self.hop as u64;
-        if self.locked > 0 {
-            self.lamps[..self.locked].iter_mut().for_each(Lamp::advance);
-            self.tracker.track(&self.history, &mut self.lamps[..self.locked]);
+        if !self.lamps.is_empty() {
+            self.lamps.iter_mut().for_each(Lamp::advance);
+            self.tracker.track(&self.history, &mut self.lamps);
             if self.drop_lamps(Lamp::is_lost) {
                 // The search needs a whole window from after the change.
                 self.next_search_hop = (now + WINDOW_HOPS as u64).next_multiple_of(UPDATE_HOPS);
@@ -201,52 +198,38 @@ impl LampCanceller {
         if !now.is_multiple_of(UPDATE_HOPS) {
             return;
         }
-        (0..self.locked).for_each(|index| self.learn(index));
+        (0..self.lamps.len()).for_each(|index| self.learn(index));
         self.drop_lamps(|lamp| lamp.rms() == 0.0);
         if now >= self.next_search_hop {
             self.search(now);
         }
-        self.is_clipped = self.locked > 0 && self.input_is_clipped();
+        let newest = self.history.newest((UPDATE_HOPS as usize * self.hop).max(LEAST_RAIL_SAMPLES));
+        self.is_clipped = !self.lamps.is_empty() && ClipDetector::TONES.is_clipped(newest);
         self.report();
-    }
-
-    fn input_is_clipped(&mut self) -> bool {
-        let newest = &mut self.residual[..(UPDATE_HOPS as usize * self.hop).max(LEAST_RAIL_SAMPLES)];
-        self.history.read(newest);
-        ClipDetector::TONES.is_clipped(newest)
     }
 
     /// Says whether there were any to drop.
     fn drop_lamps(&mut self, should_drop: impl Fn(&Lamp) -> bool) -> bool {
-        let before = self.locked;
-        for index in (0..before).rev() {
-            if should_drop(&self.lamps[index]) {
-                self.remove(index);
-            }
-        }
-        if self.locked == 0 {
+        let before = self.lamps.len();
+        self.lamps.retain(|lamp| !should_drop(lamp));
+        if self.lamps.is_empty() {
             self.uncancelled.fill(0.0);
             self.lit_hz.clear();
         }
-        self.locked < before
-    }
-
-    fn remove(&mut self, index: usize) {
-        self.lamps[index..].rotate_left(1);
-        self.locked -= 1;
+        self.lamps.len() < before
     }
 
     /// Such a comb is worth subtracting, but is no lamp to report.
-    fn is_residue(&self, comb: &Lamp) -> bool {
-        self.lamps[..self.locked].iter().any(|lamp| {
-            let distance_hz = alias_hz(comb.fundamental_hz(), lamp.fundamental_hz());
-            distance_hz < RESOLUTION_BINS * self.spectrum.bin_hz && comb.rms() < RESIDUE_SHARE * lamp.rms()
+    fn is_residue(&self, fundamental_hz: f64, rms: f64) -> bool {
+        self.lamps.iter().any(|lamp| {
+            let distance_hz = alias_hz(fundamental_hz, lamp.fundamental_hz());
+            distance_hz < RESOLUTION_BINS * self.spectrum.bin_hz() && rms < RESIDUE_SHARE * lamp.rms()
         })
     }
 
     fn measure_residual(&mut self) {
-        self.history.read(&mut self.residual);
-        for lamp in &self.lamps[..self.locked] {
+        self.residual.copy_from_slice(self.history.newest(self.spectrum.length()));
+        for lamp in &self.lamps {
             lamp.cancel_in_window(&mut self.residual);
         }
         self.spectrum.measure(&self.residual);
@@ -255,49 +238,50 @@ impl LampCanceller {
     /// Each lamp sees the others' newest waves (Gauss-Seidel), so a line that two share is not taken out twice.
     fn learn(&mut self, index: usize) {
         self.measure_residual();
-        let others = (0..self.locked).filter(|&other| other != index);
-        let others_hz: ArrayVec<f64, MAX_LAMPS> = others.map(|other| self.lamps[other].fundamental_hz()).collect();
-        self.lamps[index].learn(&self.residual, &self.spectrum, &self.wanted, &others_hz, &mut self.series);
+        self.lamps[index].learn(&self.residual, &self.spectrum, &self.own, &mut self.series);
     }
 
     fn search(&mut self, now: u64) {
         let found = self.detect();
-        let is_locked_comb = found.is_some_and(|hz| self.lamps[..self.locked].iter().any(|lamp| has_line_at(lamp, hz)));
+        let is_locked_comb = found.is_some_and(|found| {
+            self.lamps.iter().any(|lamp| is_multiple(found.fundamental_hz, lamp.fundamental_hz()))
+        });
         // A lamp that is dimmed leaves its own comb for a moment. If that lasts, the lock is a bad one.
         let must_relock = is_locked_comb && self.found_locked_comb;
         self.found_locked_comb = is_locked_comb && !must_relock;
         match found {
-            Some(hz) if must_relock => {
-                self.drop_lamps(|lamp| has_line_at(lamp, hz));
-                self.detect().into_iter().for_each(|hz| self.lock(hz));
+            Some(found) if must_relock => {
+                self.drop_lamps(|lamp| is_multiple(found.fundamental_hz, lamp.fundamental_hz()));
+                self.detect().into_iter().for_each(|found| self.lock(found));
             }
-            Some(hz) if !is_locked_comb => self.lock(hz),
+            Some(found) if !is_locked_comb => self.lock(found),
             _ => {}
         }
-        let longest = if self.wanted.frames.is_some() { LAST_SEARCH_HOPS } else { LAST_SEARCH_HOPS_WITHOUT_FRAMES };
+        let longest = if self.own.frames.is_some() { LAST_SEARCH_HOPS } else { LAST_SEARCH_HOPS_WITHOUT_FRAMES };
         let interval = if found.is_some() { FIRST_SEARCH_HOPS } else { self.search_interval_hops };
         self.next_search_hop = now + if self.found_locked_comb { WINDOW_HOPS as u64 } else { interval };
         self.search_interval_hops = (2 * interval).min(longest);
     }
 
-    fn detect(&mut self) -> Option<f64> {
+    fn detect(&mut self) -> Option<Detection> {
         self.measure_residual();
-        self.detector.detect(&self.spectrum, &self.wanted)
+        detect(&self.spectrum, &self.own)
     }
 
-    fn lock(&mut self, fundamental_hz: f64) {
+    fn lock(&mut self, found: Detection) {
         // A lamp at a multiple of this fundamental was only a part of its comb.
-        self.drop_lamps(|lamp| is_multiple(lamp.fundamental_hz(), fundamental_hz));
-        if self.locked == MAX_LAMPS {
-            let Some(residue) = (0..MAX_LAMPS).rfind(|&index| self.is_residue(&self.lamps[index])) else { return };
-            self.remove(residue);
+        self.drop_lamps(|lamp| is_multiple(lamp.fundamental_hz(), found.fundamental_hz));
+        if self.lamps.len() == MAX_LAMPS {
+            let is_spare = |lamp: &Lamp| self.is_residue(lamp.fundamental_hz(), lamp.rms());
+            let Some(spare) = self.lamps.iter().rposition(is_spare) else {
+                let span_s = self.time_s() - self.spectrum.bin_hz().recip()..self.time_s();
+                let is_lamp = !self.is_residue(found.fundamental_hz, found.rms);
+                return self.log.sight(is_lamp.then_some(found), span_s);
+            };
+            self.lamps.remove(spare);
         }
-        let index = self.locked;
-        self.locked += 1;
-        self.lamps[index].reset(fundamental_hz, &self.wanted);
-        // The first fit takes the lamp's own sidelobes for noise, so it is done twice.
-        self.learn(index);
-        self.lamps[index].doubt();
+        let index = self.lamps.len();
+        self.lamps.push(Lamp::new(&found, self.spectrum.sample_rate_hz(), self.hop, &self.own));
         self.learn(index);
         self.tracker.restart();
     }
@@ -306,13 +290,15 @@ impl LampCanceller {
         self.uncancelled.fill(0.0);
         self.lit_hz.clear();
         let now_s = self.time_s();
-        for (index, lamp) in self.lamps[..self.locked].iter().enumerate() {
-            lamp.add_uncancelled(&self.wanted, self.spectrum.bin_hz, &mut self.uncancelled);
-            let is_repeat = self.lamps[..index].iter().any(|older| has_line_at(older, lamp.fundamental_hz()));
-            if lamp.age >= CONFIRMING_HOPS && !is_repeat && !self.is_residue(lamp) {
-                let from_s = now_s - (lamp.age * self.hop) as f64 / self.spectrum.sample_rate_hz;
+        for (index, lamp) in self.lamps.iter().enumerate() {
+            let Some(hops) = lamp.cancelled_hops() else { continue };
+            lamp.add_uncancelled(&self.own, self.spectrum.bin_hz(), &mut self.uncancelled);
+            let is_repeat =
+                self.lamps[..index].iter().any(|older| is_multiple(lamp.fundamental_hz(), older.fundamental_hz()));
+            if hops >= CONFIRMING_HOPS && !is_repeat && !self.is_residue(lamp.fundamental_hz(), lamp.rms()) {
+                let from_s = now_s - (hops * self.hop) as f64 / self.spectrum.sample_rate_hz();
                 let mut reading = LampReport::new(lamp.fundamental_hz(), lamp.rms(), from_s, now_s);
-                lamp.lines_on_tones(&self.wanted, &self.spectrum).for_each(|line| reading.add_line(line));
+                lamp.lines_on_tones(&self.own, &self.spectrum).for_each(|line| reading.add_line(line));
                 self.log.record(&reading);
                 self.lit_hz.push(reading.fundamental_hz);
             }
@@ -320,8 +306,12 @@ impl LampCanceller {
     }
 }
 
-fn has_line_at(lamp: &Lamp, hz: f64) -> bool {
-    is_multiple(hz, lamp.fundamental_hz())
+/// Takes the lamps out of a whole recording, and tells of them. As in a stream, the first 0.25 s are only listened to,
+/// and a lamp is reported once it has lasted 0.6 s.
+pub fn remove_lamps(samples: &mut [f32], sample_rate_hz: f64, own: OwnSignal) -> Vec<LampReport> {
+    let (mut canceller, input) = (LampCanceller::new(sample_rate_hz, own), samples.to_vec());
+    canceller.process(&input, samples);
+    canceller.lamps_found().to_vec()
 }
 
 fn is_multiple(hz: f64, fundamental_hz: f64) -> bool {

@@ -8,10 +8,9 @@ use num_complex::{Complex32, Complex64};
 
 use super::interpolation::{LineEstimate, interpolate};
 use super::leakage::{Leak, Leakage};
-use super::periodogram::Periodogram;
-use super::wanted::WantedSignal;
 use super::wavetable::MAX_ORDER;
-use super::{PASS_BAND, alias_hz};
+use crate::spectrum::sources::CONVERTER_PASS_BAND;
+use crate::spectrum::{OwnSignal, Periodogram, alias_hz};
 
 /// Lines are followed up to this frequency or the sample rate, but at least to `LEAST_ORDER`.
 const TOP_HZ: f64 = 48e3;
@@ -32,8 +31,6 @@ const MEMORY: f64 = 60.0;
 const SMOOTHING: f64 = 0.25;
 /// A line has changed when its mean innovation has this many times the power of one measurement's noise.
 const CHANGE_RATIO: f64 = 2.5;
-/// The power of one of the frame's own lines, over that of the data around it in one window.
-const FRAME_LINE_RATIO: f64 = 0.3;
 /// A converter is taken to weaken aliases by this much, from the end of its transition band on.
 const STOP_BAND_DB: f64 = 45.0;
 
@@ -71,8 +68,6 @@ pub(super) struct Observation<'a> {
     pub correlations: &'a [Complex32],
     pub mean_square_gain: f64,
     pub mirror: Mirror,
-    /// The fundamentals of the other lamps that are locked.
-    pub others_hz: &'a [f64],
     /// The spectrum of the same residual.
     pub spectrum: &'a Periodogram,
 }
@@ -85,23 +80,12 @@ pub(super) struct Comb {
 }
 
 impl Comb {
-    pub fn new() -> Self {
-        Self { lines: Vec::with_capacity(MAX_ORDER + 1), leakage: Leakage::default(), order_sum: 0 }
-    }
-
-    pub fn reset(&mut self, fundamental_hz: f64, sample_rate_hz: f64, wanted: &WantedSignal) {
-        let data_hz = wanted.frames.iter().map(|band| *band.data_band_hz.end());
-        let highest_hz = wanted.tones.iter().map(|tone| tone.hz).chain(data_hz).fold(0.0, f64::max);
+    pub fn new(fundamental_hz: f64, sample_rate_hz: f64, own: &OwnSignal) -> Self {
+        let data_hz = own.frames.iter().map(|band| *band.data_band_hz.end());
+        let highest_hz = own.tones.iter().map(|tone| tone.hz).chain(data_hz).fold(0.0, f64::max);
         let top_hz = TOP_HZ.max(1.5 * highest_hz).min(sample_rate_hz);
-        self.lines.clear();
-        self.lines.resize(((top_hz / fundamental_hz) as usize).clamp(LEAST_ORDER, MAX_ORDER) + 1, Line::default());
-    }
-
-    /// Keeps the estimates, but lets the next measurements replace them.
-    pub fn doubt(&mut self) {
-        for line in &mut self.lines {
-            *line = Line { estimate: line.estimate, applied: line.applied, ..Line::default() };
-        }
+        let orders = ((top_hz / fundamental_hz) as usize).clamp(LEAST_ORDER, MAX_ORDER);
+        Self { lines: vec![Line::default(); orders + 1], leakage: Leakage::default(), order_sum: 0 }
     }
 
     /// The amplitudes to subtract, from the fundamental up.
@@ -129,27 +113,21 @@ impl Comb {
         amplitudes[usize::from(order > 2)]
     }
 
-    pub fn update(&mut self, seen: &Observation, wanted: &WantedSignal) {
+    pub fn update(&mut self, seen: &Observation, own: &OwnSignal) {
         if seen.mirror.order_sum != self.order_sum {
             self.order_sum = seen.mirror.order_sum;
             self.lines.iter_mut().for_each(|line| line.covariance = Complex64::ZERO);
         }
-        self.leakage.measure(seen.spectrum, wanted);
-        (1..self.lines.len()).for_each(|order| self.measure(order, seen, wanted));
+        self.leakage.measure(seen.spectrum, own);
+        (1..self.lines.len()).for_each(|order| self.measure(order, seen, own));
         (1..self.lines.len()).for_each(|order| self.predict(order, seen.mirror));
         (1..self.lines.len()).for_each(|order| self.correct(order, seen.mirror));
-        for (order, line) in self.lines.iter_mut().enumerate() {
-            let hz = alias_hz(order as f64 * seen.fundamental_hz, seen.spectrum.sample_rate_hz);
-            let is_on_frame_line = wanted.frames.as_ref().is_some_and(|band| {
-                let lowest_hz = if order % 2 == 0 { 2.0 } else { 1.0 } * seen.fundamental_hz;
-                band.data_band_hz.contains(&hz) && band.may_be_on_grid(lowest_hz, 0.0)
-            });
-            let frame_line_ratio = if is_on_frame_line { FRAME_LINE_RATIO } else { 0.0 };
-            let background = 2.0 * line.variance.min(line.floor) + frame_line_ratio * line.floor;
+        for line in &mut self.lines {
+            let background = 2.0 * line.variance.min(line.floor);
             let weight = 1.0 - (background / line.estimate.norm_sqr().max(f64::MIN_POSITIVE)).powi(2);
             line.applied = line.estimate * weight.max(0.0);
         }
-        let top_order = (PASS_BAND * seen.spectrum.sample_rate_hz / seen.fundamental_hz) as usize;
+        let top_order = (CONVERTER_PASS_BAND * seen.spectrum.sample_rate_hz() / seen.fundamental_hz) as usize;
         for order in 1..self.lines.len() {
             if self.lines[order].clearance_bins < NEAR_TONE_BINS {
                 self.settle_near_tone(order, top_order);
@@ -185,9 +163,9 @@ impl Comb {
         if other < self.lines.len() && other != order { other } else { 0 }
     }
 
-    fn measure(&mut self, order: usize, seen: &Observation, wanted: &WantedSignal) {
+    fn measure(&mut self, order: usize, seen: &Observation, own: &OwnSignal) {
         let spectrum = seen.spectrum;
-        let hz = alias_hz(order as f64 * seen.fundamental_hz, spectrum.sample_rate_hz);
+        let hz = alias_hz(order as f64 * seen.fundamental_hz, spectrum.sample_rate_hz());
         let Leak { power: leakage, clearance_bins } = self.leakage.at(hz);
         let correlation = seen.correlations[order];
         let residual = Complex64::new(correlation.re.into(), correlation.im.into()) / seen.mean_square_gain;
@@ -196,7 +174,7 @@ impl Comb {
         let is_swamped = clearance_bins < NEAR_TONE_BINS
             && measured.norm_sqr() < SWAMPED_RATIO * leakage
             && self.envelope(order).powi(2) < leakage;
-        let is_on_tone = wanted.tones.iter().any(|tone| is_on_tone(tone.clearance_hz(hz), spectrum));
+        let is_on_tone = own.tones.iter().any(|tone| is_on_tone(tone.clearance_hz(hz), spectrum));
         if is_on_tone || is_swamped || self.is_hidden(order, seen) {
             self.lines[order] = Line { clearance_bins, ..Line::default() };
             return;
@@ -213,15 +191,11 @@ impl Comb {
         line.measurement = Some((measured + mirrored, line.floor.max(floor / 2.0)));
     }
 
-    /// Whether a line beyond the mirror's reach lands on steady light or on a lower order, or one from the stop band
-    /// on another lamp's harmonic. That then stands for both.
+    /// Whether a line beyond the mirror's reach lands on steady light or on a lower order, which stands for both.
     fn is_hidden(&self, order: usize, seen: &Observation) -> bool {
-        let hz = |order: usize| alias_hz(order as f64 * seen.fundamental_hz, seen.spectrum.sample_rate_hz);
-        let collides = |lower: usize| (hz(lower) - hz(order)).abs() < RESOLUTION_BINS * seen.spectrum.bin_hz;
-        let is_in_stop_band = order as f64 * seen.fundamental_hz > (1.0 - PASS_BAND) * seen.spectrum.sample_rate_hz;
-        let is_on_other = |&other_hz: &f64| alias_hz(hz(order), other_hz) < RESOLUTION_BINS * seen.spectrum.bin_hz;
-        let is_on_own = order >= self.order_sum && (0..order).any(collides);
-        is_on_own || (is_in_stop_band && seen.others_hz.iter().any(is_on_other))
+        let hz = |order: usize| alias_hz(order as f64 * seen.fundamental_hz, seen.spectrum.sample_rate_hz());
+        let collides = |lower: usize| (hz(lower) - hz(order)).abs() < RESOLUTION_BINS * seen.spectrum.bin_hz();
+        order >= self.order_sum && (0..order).any(collides)
     }
 
     fn innovation(&self, order: usize, measured: Complex64, mirror: Mirror) -> Complex64 {
@@ -232,7 +206,7 @@ impl Comb {
     /// beat tells them apart. Too large a share would let it stand in for an error of phase.
     fn alias_share(&self, order: usize, mirror: Mirror) -> Option<f64> {
         let is_covered = (1..order).contains(&self.mirror_of(order)) && mirror.coupling.norm() > 0.3;
-        let into_transition = (order as f64 / self.order_sum as f64 - 0.5) / (0.5 - PASS_BAND);
+        let into_transition = (order as f64 / self.order_sum as f64 - 0.5) / (0.5 - CONVERTER_PASS_BAND);
         is_covered.then(|| 10f64.powf(-STOP_BAND_DB / 10.0 * into_transition.min(1.0)))
     }
 
@@ -291,5 +265,5 @@ impl Line {
 
 /// Whether a line with this clearance from a tone cannot be measured.
 pub(super) fn is_on_tone(clearance_hz: f64, spectrum: &Periodogram) -> bool {
-    clearance_hz < GUARD_BINS * spectrum.bin_hz
+    clearance_hz < GUARD_BINS * spectrum.bin_hz()
 }

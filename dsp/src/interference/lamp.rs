@@ -4,14 +4,12 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
-use super::alias_hz;
 use super::comb::{Comb, Mirror, NEAR_TONE_BINS, Observation, RESOLUTION_BINS, is_on_tone};
-use super::loop_filter::LoopFilter;
-use super::periodogram::Periodogram;
+use super::detection::{Detection, FALSE_ALARM};
+use super::loop_filter::{Errors, Estimate, LoopFilter};
 use super::report::LineOnTone;
-use super::tracking::{Errors, Estimate};
-use super::wanted::WantedSignal;
 use super::wavetable::{Series, Sweep, Wavetable, fixed_point};
+use crate::spectrum::{OwnSignal, Periodogram, alias_hz};
 
 /// The hops in the window that the comb is measured over.
 pub(super) const WINDOW_HOPS: usize = 40;
@@ -66,6 +64,17 @@ impl WeightedLoop {
     }
 }
 
+/// Whether a lamp's prediction has earned its subtraction.
+///
+/// The test is Wald's sequential one, on hops that came after the prediction was made. Its hypotheses are that the
+/// samples hold the whole wave, and that they hold only the share of it that our own signal can account for.
+/// The log-likelihood ratio is by how much more the first lowers the whitened residual.
+#[derive(Clone, Copy)]
+enum Standing {
+    OnTrial { own_share: f64, log_likelihood_ratio: f64 },
+    Earned { at_age: usize },
+}
+
 pub(super) struct Lamp {
     sample_rate_hz: f64,
     hop: usize,
@@ -76,51 +85,45 @@ pub(super) struct Lamp {
     phase: WeightedLoop,
     gain: WeightedLoop,
     knots: [Knot; WINDOW_HOPS + 1],
+    standing: Standing,
     evidence_of_loss: f64,
     comb: Comb,
     table: Wavetable,
     /// The hops since it was found.
-    pub age: usize,
+    age: usize,
 }
 
 impl Lamp {
-    pub fn new(sample_rate_hz: f64, hop: usize) -> Self {
+    /// A lamp that has just been found, with nothing known of its wave.
+    pub fn new(found: &Detection, sample_rate_hz: f64, hop: usize, own: &OwnSignal) -> Self {
         Self {
             sample_rate_hz,
             hop,
-            found_frequency: 0.0,
+            found_frequency: found.fundamental_hz / sample_rate_hz,
             steady_phase: 0,
-            phase: WeightedLoop::default(),
-            gain: WeightedLoop::default(),
+            phase: WeightedLoop::new(0.0, FIRST_PHASE_BANDWIDTH),
+            gain: WeightedLoop::new(1.0, FIRST_GAIN_BANDWIDTH),
             knots: [Knot { phase_cycles: 0.0, gain: 1.0 }; WINDOW_HOPS + 1],
+            standing: Standing::OnTrial { own_share: found.own_share, log_likelihood_ratio: 0.0 },
             evidence_of_loss: 0.0,
-            comb: Comb::new(),
+            comb: Comb::new(found.fundamental_hz, sample_rate_hz, own),
             table: Wavetable::new(),
             age: 0,
         }
     }
 
-    /// Starts again at this frequency, with nothing known of the wave.
-    pub fn reset(&mut self, fundamental_hz: f64, wanted: &WantedSignal) {
-        self.found_frequency = fundamental_hz / self.sample_rate_hz;
-        self.phase = WeightedLoop::new(0.0, FIRST_PHASE_BANDWIDTH);
-        self.gain = WeightedLoop::new(1.0, FIRST_GAIN_BANDWIDTH);
-        self.knots.fill(Knot { phase_cycles: 0.0, gain: 1.0 });
-        self.evidence_of_loss = 0.0;
-        self.comb.reset(fundamental_hz, self.sample_rate_hz, wanted);
-        self.table.clear();
-        self.age = 0;
+    /// The hops for which it has been subtracted; `None` while it is on trial.
+    pub fn cancelled_hops(&self) -> Option<usize> {
+        match self.standing {
+            Standing::OnTrial { .. } => None,
+            Standing::Earned { at_age } => Some(self.age - at_age),
+        }
     }
 
     /// The mean over the window.
     pub fn fundamental_hz(&self) -> f64 {
         let drift_cycles = self.knots[WINDOW_HOPS].phase_cycles - self.knots[0].phase_cycles;
         (self.found_frequency + drift_cycles / (WINDOW_HOPS * self.hop) as f64) * self.sample_rate_hz
-    }
-
-    /// The fundamental that it was found at.
-    pub fn cycles_per_sample(&self) -> f64 {
-        self.found_frequency
     }
 
     /// The RMS of what is subtracted.
@@ -135,29 +138,29 @@ impl Lamp {
     }
 
     /// Each line that is near a tone, with its order.
-    fn lines_near_tones(&self, wanted: &WantedSignal, bin_hz: f64) -> impl Iterator<Item = (usize, LineOnTone)> {
+    fn lines_near_tones(&self, own: &OwnSignal, bin_hz: f64) -> impl Iterator<Item = (usize, LineOnTone)> {
         let fundamental_hz = self.fundamental_hz();
         (1..=self.comb.amplitudes().len()).flat_map(move |order| {
             let hz = alias_hz(order as f64 * fundamental_hz, self.sample_rate_hz);
-            let is_near = move |&tone: &usize| wanted.tones[tone].clearance_hz(hz) < NEAR_TONE_BINS * bin_hz;
-            (0..wanted.tones.len()).filter(is_near).map(move |tone| {
+            let is_near = move |&tone: &usize| own.tones[tone].clearance_hz(hz) < NEAR_TONE_BINS * bin_hz;
+            (0..own.tones.len()).filter(is_near).map(move |tone| {
                 (order, LineOnTone { tone, hz, amplitude: self.gain.filter.value * self.comb.amplitude(order) })
             })
         })
     }
 
     /// The lines that cannot be measured, since they lie on a tone, and are strong enough to matter.
-    pub fn lines_on_tones(&self, wanted: &WantedSignal, spectrum: &Periodogram) -> impl Iterator<Item = LineOnTone> {
-        self.lines_near_tones(wanted, spectrum.bin_hz).map(|(_, line)| line).filter(|line| {
+    pub fn lines_on_tones(&self, own: &OwnSignal, spectrum: &Periodogram) -> impl Iterator<Item = LineOnTone> {
+        self.lines_near_tones(own, spectrum.bin_hz()).map(|(_, line)| line).filter(|line| {
             let negligible = NEGLIGIBLE_SHARE.powi(2) * spectrum.power_at(line.hz);
-            is_on_tone(wanted.tones[line.tone].clearance_hz(line.hz), spectrum)
+            is_on_tone(own.tones[line.tone].clearance_hz(line.hz), spectrum)
                 && line.amplitude.powi(2) > negligible + 10.0 * spectrum.floor_around(line.hz)
         })
     }
 
     /// Adds the amplitude that may be left of its lines to that at each tone.
-    pub fn add_uncancelled(&self, wanted: &WantedSignal, bin_hz: f64, at_tones: &mut [f64]) {
-        for (order, line) in self.lines_near_tones(wanted, bin_hz) {
+    pub fn add_uncancelled(&self, own: &OwnSignal, bin_hz: f64, at_tones: &mut [f64]) {
+        for (order, line) in self.lines_near_tones(own, bin_hz) {
             at_tones[line.tone] += self.gain.filter.value * self.comb.uncancelled(order);
         }
     }
@@ -173,8 +176,17 @@ impl Lamp {
     }
 
     pub fn correct(&mut self, errors: Errors) {
-        let ratio = -(errors.gain.value + 0.5) * errors.gain.information / errors.disturbance;
-        self.evidence_of_loss = (self.evidence_of_loss + ratio).max(0.0);
+        // The log-likelihood ratio of the whole wave to a share of it.
+        let ratio_to = |share: f64| {
+            (1.0 - share) * (errors.gain.value + (1.0 - share) / 2.0) * errors.gain.information / errors.disturbance
+        };
+        self.evidence_of_loss = (self.evidence_of_loss - ratio_to(0.0)).max(0.0);
+        if let Standing::OnTrial { own_share, log_likelihood_ratio } = &mut self.standing {
+            *log_likelihood_ratio += ratio_to(*own_share);
+            if *log_likelihood_ratio > -FALSE_ALARM.ln() {
+                self.standing = Standing::Earned { at_age: self.age };
+            }
+        }
         self.phase.correct(errors.phase_cycles, errors.disturbance);
         let gain_error = Estimate { value: errors.gain.value * self.gain.filter.value, ..errors.gain };
         self.gain.correct(gain_error, errors.disturbance);
@@ -198,23 +210,11 @@ impl Lamp {
         }
     }
 
-    /// Lets the next window replace the wave.
-    pub fn doubt(&mut self) {
-        self.comb.doubt();
-    }
-
-    /// Improves the wave from the window's `residual` and its `spectrum`, beside lamps at `others_hz`.
-    pub fn learn(
-        &mut self,
-        residual: &[f32],
-        spectrum: &Periodogram,
-        wanted: &WantedSignal,
-        others_hz: &[f64],
-        series: &mut Series,
-    ) {
+    /// Improves the wave from the window's `residual` and its `spectrum`.
+    pub fn learn(&mut self, residual: &[f32], spectrum: &Periodogram, own: &OwnSignal, series: &mut Series) {
         // The table is rebuilt below, so it can hold the folded residual meanwhile.
         self.table.clear();
-        let hops = residual.chunks(self.hop).zip(spectrum.window().chunks(self.hop));
+        let hops = residual.chunks(self.hop).zip(spectrum.weights().chunks(self.hop));
         for (knot, (samples, weights)) in hops.enumerate() {
             self.table.fold(self.past_sweep(knot), samples, weights);
         }
@@ -223,17 +223,16 @@ impl Lamp {
             mean_square_gain: self.window_mean(|knot| self.knots[knot].gain.powi(2).into()).re,
             mirror: self.mirror(spectrum),
             correlations: series.analyse(&mut self.table),
-            others_hz,
             spectrum,
         };
-        self.comb.update(&seen, wanted);
+        self.comb.update(&seen, own);
         series.synthesise(self.comb.amplitudes(), &mut self.table);
     }
 
     fn mirror(&self, spectrum: &Periodogram) -> Mirror {
         let order_sum = (self.sample_rate_hz / self.fundamental_hz()).round() as usize;
         let beat_hz = order_sum as f64 * self.fundamental_hz() - self.sample_rate_hz;
-        if beat_hz.abs() > RESOLUTION_BINS * spectrum.bin_hz {
+        if beat_hz.abs() > RESOLUTION_BINS * spectrum.bin_hz() {
             return Mirror { order_sum, coupling: Complex64::ZERO };
         }
         let coupling = self.window_mean(|knot| {

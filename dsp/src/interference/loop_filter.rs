@@ -17,6 +17,26 @@ const TOLERATED_CORRELATION: f64 = 0.02;
 const MEAN_WEIGHT: f64 = 1.0 / 8.0;
 const POWER_WEIGHT: f64 = 1.0 / 24.0;
 
+/// A least-squares estimate.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Estimate {
+    pub value: f64,
+    /// One over its variance.
+    pub information: f64,
+    /// Most of the regressor lies in bins that the tones reach.
+    pub is_among_tones: bool,
+}
+
+/// What one window says of one lamp.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Errors {
+    pub phase_cycles: Estimate,
+    /// As a share of the gain: -1 if the lamp is off.
+    pub gain: Estimate,
+    /// The power that these two leave, over the usual power; at least 1.
+    pub disturbance: f64,
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct LoopFilter {
     pub value: f64,

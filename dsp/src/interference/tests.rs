@@ -1,19 +1,25 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
 use super::*;
 use crate::signal::ClipDetector;
-use crate::signal::testing::noise;
+use crate::signal::testing::{noise, seeds};
+use crate::spectrum::sources::Tone;
+use crate::spectrum::{FrameBand, OwnSignal, alias_hz};
 
 const RATE_HZ: f64 = 48_000.0;
 const TONES_HZ: [f64; 4] = [1280.0, 1480.0, 1820.0, 2080.0];
 /// The RMS of the white noise that stands for the data.
 const DATA_RMS: f64 = 0.005;
 
-fn wanted(tones_hz: &[f64], is_fixed: bool) -> WantedSignal {
-    WantedSignal {
-        tones: tones_hz.iter().map(|&hz| ProtectedTone { hz, is_fixed }).collect(),
-        frames: (!is_fixed).then_some(FrameBand { frame_rate_hz: 20.0, data_band_hz: 3000.0..=21_000.0 }),
+fn own(tones_hz: &[f64], is_free: bool) -> OwnSignal {
+    OwnSignal {
+        tones: tones_hz.iter().map(|&hz| Tone { hz, is_free }).collect(),
+        frames: (!is_free).then_some(FrameBand { frame_rate_hz: 20.0, data_band_hz: 3000.0..=21_000.0 }),
     }
 }
 
@@ -61,7 +67,7 @@ fn cancel(mut canceller: LampCanceller, input: &[f32], chunk: usize) -> (Vec<f32
 
 fn cancel_in_link(input: &[f32]) -> (Vec<f32>, Vec<LampReport>) {
     let mut output = input.to_vec();
-    let lamps = remove_lamps(&mut output, RATE_HZ, wanted(&TONES_HZ, false));
+    let lamps = remove_lamps(&mut output, RATE_HZ, own(&TONES_HZ, false));
     (output, lamps)
 }
 
@@ -80,7 +86,18 @@ fn error_db(output: &[f32], clean: &[f32], seconds: Range<f64>) -> f64 {
 #[test]
 fn a_lamp_is_found_and_taken_out_at_any_frequency_and_duty() {
     let clean = link(2.0);
-    for (hz, duty) in [(151.0, 0.3), (490.0, 0.5), (1000.0, 0.2), (4000.0, 0.9), (13_333.0, 0.4), (26_100.0, 0.5)] {
+    for (hz, duty) in [
+        (50.0, 0.5),
+        (60.0, 0.3),
+        (73.3, 0.4),
+        (120.02, 0.4),
+        (151.0, 0.3),
+        (490.0, 0.5),
+        (1000.0, 0.2),
+        (4000.0, 0.9),
+        (13_333.0, 0.4),
+        (26_100.0, 0.5),
+    ] {
         let lamp = sampled(2.0, |time_s| pwm(hz, duty, time_s));
         let (output, lamps) = cancel_in_link(&sum(&clean, &lamp));
         let error_db = error_db(&output, &clean, 1.0..2.0);
@@ -90,6 +107,41 @@ fn a_lamp_is_found_and_taken_out_at_any_frequency_and_duty() {
         assert!((lamps[0].fundamental_hz - alias_hz(hz, RATE_HZ)).abs() < 0.02, "{lamps:?}");
         assert!((lamps[0].rms / rms - 1.0).abs() < 0.01, "{lamps:?}");
     }
+}
+
+/// A lamp at a common or a random rate, which may wander or be dimmed, behind a good converter or one that aliases.
+fn random_lamp(rng: &mut Xoshiro256PlusPlus) -> Vec<f32> {
+    let common_hz = *[200.0, 490.0, 1000.0, 1500.0, 2000.0, 4000.0, 8000.0, 20e3, 25e3].choose(rng).unwrap();
+    let nominal_hz = if rng.random() { common_hz } else { 100.0 * 300f64.powf(rng.random()) };
+    let hz = nominal_hz * (1.0 + rng.random_range(-1e-4..1e-4));
+    let (duty, level) = (rng.random_range(0.1..0.9), 10f64.powf(rng.random_range(-1.3..0.0)));
+    let (wander, dimmed_s) = (*[0.0, 0.0, 2e-4].choose(rng).unwrap(), rng.random_range(0.4..3.0));
+    let has_aliases = hz > 400.0 && hz < 10e3 && rng.random();
+    sampled(2.5, |time_s| {
+        let duty = if dimmed_s < time_s.min(0.9) { 0.7 * duty } else { duty };
+        let time_s = time_s + wander * time_s.sin();
+        // The mean light over one sample.
+        let light = |cycles: f64| cycles.floor() + (cycles.fract() / duty).min(1.0) - cycles;
+        let aliased = 0.1 * (light(hz * (time_s + 1.0 / RATE_HZ)) - light(hz * time_s)) * RATE_HZ / hz;
+        level * if has_aliases { aliased } else { pwm(hz, duty, time_s) }
+    })
+}
+
+#[test]
+fn random_lamps_are_taken_out_and_give_no_ghosts() {
+    let clean = link(2.5);
+    let mut errors_db = Vec::new();
+    for seed in seeds(16) {
+        let (mut rng, count) = (Xoshiro256PlusPlus::seed_from_u64(seed), 1 + usize::from(seed % 4 == 3));
+        let (output, lamps) =
+            cancel_in_link(&(0..count).fold(clean.clone(), |all, _| sum(&all, &random_lamp(&mut rng))));
+        errors_db.push(error_db(&output, &clean, 1.7..2.5));
+        assert!(lamps.len() <= count, "seed {seed}: {lamps:?}");
+    }
+    // Not all are: a faint one does no harm, and aliases from beyond the sample rate are not followed.
+    let mean_db = errors_db.iter().sum::<f64>() / errors_db.len() as f64;
+    println!("Lamps: a mean of {mean_db:.1} dB against the data is left");
+    assert!(mean_db < -5.0, "{errors_db:?}");
 }
 
 #[test]
@@ -145,7 +197,7 @@ fn a_line_on_a_tone_that_its_neighbours_do_not_give_is_left_and_its_size_is_told
     let line =
         |order: f64, time_s: f64| 0.06 / order * (TAU * order * TONES_HZ[2] / 3.0 * time_s + order.powi(3)).cos();
     let lamp = sampled(2.0, |time_s| (1..=12).map(|order| line(order.into(), time_s)).sum());
-    let mut canceller = LampCanceller::new(RATE_HZ, wanted(&TONES_HZ, false));
+    let mut canceller = LampCanceller::new(RATE_HZ, own(&TONES_HZ, false));
     let mut output = vec![0.0; lamp.len()];
     canceller.process(&sum(&clean, &lamp), &mut output);
     let expected = sum(&clean, &sampled(2.0, |time_s| line(3.0, time_s)));
@@ -176,7 +228,7 @@ fn square_beacons_that_are_off_their_frequency_are_no_lamps_and_hide_none() {
     let square = |hz: f64, time_s: f64| 0.02 * (TAU * hz * time_s).sin().signum();
     let beacons = sampled(3.0, |time_s| square(1321.3, time_s) + square(1681.7, time_s) + square(2330.4, time_s));
     let clean = sum(&beacons, &noise(4, 144_000).iter().map(|sample| 1e-3 * sample).collect::<Vec<f32>>());
-    let new = || LampCanceller::new(RATE_HZ, wanted(&nominal_hz, true));
+    let new = || LampCanceller::new(RATE_HZ, own(&nominal_hz, true));
     assert!(cancel(new(), &clean, 4096) == (clean.clone(), Vec::new()));
 
     let (output, lamps) = cancel(new(), &sum(&clean, &sampled(3.0, |time_s| pwm(487.0, 0.3, time_s))), 4096);
@@ -218,7 +270,7 @@ fn clipping_at_any_level_can_still_be_seen() {
 fn the_output_does_not_depend_on_how_the_input_is_cut() {
     let lamp = sampled(2.0, |time_s| if (0.5..1.7).contains(&time_s) { pwm(2203.0, 0.3, time_s) } else { 0.0 });
     let input = sum(&link(2.0), &lamp);
-    let cut = |chunk| cancel(LampCanceller::new(RATE_HZ, wanted(&TONES_HZ, false)), &input, chunk);
+    let cut = |chunk| cancel(LampCanceller::new(RATE_HZ, own(&TONES_HZ, false)), &input, chunk);
     let whole = cut(input.len());
     assert!(whole.1.len() == 1 && cut(1) == whole && cut(331) == whole);
 }
@@ -232,7 +284,7 @@ fn it_works_at_any_sample_rate() {
         };
         let clean = sum(&wave(450.0, 0.02), &noise(5, count).iter().map(|x| 1e-4 * x).collect::<Vec<f32>>());
         let input = sum(&clean, &wave(400.3, 0.1));
-        let (output, lamps) = cancel(LampCanceller::new(rate_hz, wanted(&[450.0], true)), &input, 1000);
+        let (output, lamps) = cancel(LampCanceller::new(rate_hz, own(&[450.0], true)), &input, 1000);
         if (2000.0..1e6).contains(&rate_hz) {
             let worst = output.iter().zip(&clean).skip(count / 2).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
             assert!(lamps.len() == 1 && worst < 4e-3, "{rate_hz} Hz: {worst}, {lamps:?}");

@@ -6,11 +6,12 @@
 
 use num_complex::Complex32;
 
-use super::PASS_BAND;
 use super::history::History;
 use super::lamp::Lamp;
-use super::periodogram::HannFft;
-use super::wanted::ProtectedTone;
+use super::loop_filter::{Errors, Estimate};
+use crate::signal::Window;
+use crate::spectrum::Periodogram;
+use crate::spectrum::sources::Tone;
 
 /// The hops over which the residual's spectrum is averaged.
 const AVERAGED_HOPS: usize = 32;
@@ -23,39 +24,13 @@ const MAX_TRUST: f32 = 10.0;
 /// A regressor lies among the tones when this share of its power does.
 const AMONG_TONES_SHARE: f32 = 0.85;
 
-/// A least-squares estimate.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Estimate {
-    pub value: f64,
-    /// One over its variance.
-    pub information: f64,
-    /// Most of the regressor lies in bins that the tones reach.
-    pub is_among_tones: bool,
-}
-
-/// What one window says of one lamp.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Errors {
-    pub phase_cycles: Estimate,
-    /// As a share of the gain: -1 if the lamp is off.
-    pub gain: Estimate,
-    /// The power that these two leave, over the usual power; at least 1.
-    pub disturbance: f64,
-}
-
-/// The spectra of a lamp's wave and of its slope.
-struct Regressors {
-    wave: Vec<Complex32>,
-    slope: Vec<Complex32>,
-}
-
 pub(super) struct Tracker {
-    fft: HannFft,
     residual: Vec<f32>,
     wave: Vec<f32>,
     slope: Vec<f32>,
-    residual_bins: Vec<Complex32>,
-    regressors: Vec<Regressors>,
+    spectrum: Periodogram,
+    /// For each lamp, the spectra of its wave and of its slope.
+    regressors: Vec<[Periodogram; 2]>,
     usual_powers: Vec<f32>,
     weights: Vec<f32>,
     averaged: usize,
@@ -64,21 +39,20 @@ pub(super) struct Tracker {
 }
 
 impl Tracker {
-    pub fn new(hop: usize, max_lamps: usize, sample_rate_hz: f64, tones: &[ProtectedTone]) -> Self {
+    pub fn new(hop: usize, max_lamps: usize, sample_rate_hz: f64, tones: &[Tone]) -> Self {
         let bin_hz = sample_rate_hz / (2 * hop) as f64;
         let has_tone = |&bin: &usize| tones.iter().any(|tone| tone.clearance_hz(bin as f64 * bin_hz) < 2.0 * bin_hz);
-        let fft = HannFft::new(2 * hop);
+        let spectrum = Periodogram::new(Window::Hann, 2 * hop, sample_rate_hz);
         Self {
             residual: vec![0.0; 2 * hop],
             wave: vec![0.0; 2 * hop],
             slope: vec![0.0; 2 * hop],
-            residual_bins: fft.make_bins(),
-            regressors: (0..max_lamps).map(|_| Regressors { wave: fft.make_bins(), slope: fft.make_bins() }).collect(),
+            regressors: vec![[spectrum.clone(), spectrum.clone()]; max_lamps],
             usual_powers: vec![0.0; hop + 1],
             weights: vec![0.0; hop + 1],
             averaged: 0,
             tone_bins: (0..=hop).filter(has_tone).collect(),
-            fft,
+            spectrum,
         }
     }
 
@@ -89,18 +63,18 @@ impl Tracker {
 
     /// Corrects each lamp's loops, at the end of a hop.
     pub fn track(&mut self, history: &History, lamps: &mut [Lamp]) {
-        history.read(&mut self.residual);
-        for (lamp, regressors) in lamps.iter().zip(&mut self.regressors) {
+        self.residual.copy_from_slice(history.newest(self.wave.len()));
+        for (lamp, [wave, slope]) in lamps.iter().zip(&mut self.regressors) {
             lamp.render_last_hops(&mut self.wave, &mut self.slope);
             self.residual.iter_mut().zip(&self.wave).for_each(|(residual, wave)| *residual -= wave);
-            self.fft.transform(&self.wave, &mut regressors.wave);
-            self.fft.transform(&self.slope, &mut regressors.slope);
+            wave.measure(&self.wave);
+            slope.measure(&self.slope);
         }
-        self.fft.transform(&self.residual, &mut self.residual_bins);
+        self.spectrum.measure(&self.residual);
         if self.averaged >= SETTLING_HOPS {
             self.set_weights();
             for (lamp, regressors) in lamps.iter_mut().zip(&self.regressors) {
-                lamp.correct(self.errors(regressors, self.trusted_bins(lamp)));
+                lamp.correct(self.errors(regressors));
             }
         }
         self.average();
@@ -118,26 +92,17 @@ impl Tracker {
         self.weights[0] = 0.0;
     }
 
-    /// A harmonic and an alias turn in opposite ways, so the bins where they may be confused are left out, unless
-    /// the lamp has little else.
-    fn trusted_bins(&self, lamp: &Lamp) -> usize {
-        let share = if lamp.cycles_per_sample() < 0.9 * PASS_BAND { 2.0 * PASS_BAND } else { 1.0 };
-        (share * self.weights.len() as f64) as usize
-    }
-
-    fn errors(&self, regressors: &Regressors, bins: usize) -> Errors {
-        let phase_cycles = self.fit(&regressors.slope[..bins]);
-        let gain = self.fit(&regressors.wave[..bins]);
+    fn errors(&self, [wave, slope]: &[Periodogram; 2]) -> Errors {
+        let (gain, phase_cycles) = (self.fit(wave.bins()), self.fit(slope.bins()));
         let explained: f64 = [phase_cycles, gain].iter().map(|fit| fit.value.powi(2) * fit.information).sum();
-        let left = self.inner_product(&self.residual_bins[..bins], &self.residual_bins) - explained;
-        Errors { phase_cycles, gain, disturbance: (left / bins as f64).max(1.0) }
+        let left = self.inner_product(self.spectrum.bins(), self.spectrum.bins()) - explained;
+        Errors { phase_cycles, gain, disturbance: (left / self.weights.len() as f64).max(1.0) }
     }
 
     fn fit(&self, regressor: &[Complex32]) -> Estimate {
         let information = self.inner_product(regressor, regressor);
-        let value = self.inner_product(regressor, &self.residual_bins) / information;
-        let among_tones: f32 =
-            self.tone_bins.iter().filter_map(|&bin| regressor.get(bin)).map(Complex32::norm_sqr).sum();
+        let value = self.inner_product(regressor, self.spectrum.bins()) / information;
+        let among_tones: f32 = self.tone_bins.iter().map(|&bin| regressor[bin].norm_sqr()).sum();
         let is_among_tones = among_tones > AMONG_TONES_SHARE * regressor.iter().map(Complex32::norm_sqr).sum::<f32>();
         if value.is_finite() { Estimate { value, information, is_among_tones } } else { Estimate::default() }
     }
@@ -150,7 +115,7 @@ impl Tracker {
     fn average(&mut self) {
         self.averaged = (self.averaged + 1).min(AVERAGED_HOPS);
         let is_settled = self.averaged > SETTLING_HOPS;
-        for (usual, bin) in self.usual_powers.iter_mut().zip(&self.residual_bins) {
+        for (usual, bin) in self.usual_powers.iter_mut().zip(self.spectrum.bins()) {
             let power = if is_settled && *usual > 0.0 { bin.norm_sqr().min(MAX_RISE * *usual) } else { bin.norm_sqr() };
             *usual = if self.averaged == 1 { power } else { *usual + (power - *usual) / self.averaged as f32 };
         }

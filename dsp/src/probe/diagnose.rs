@@ -6,7 +6,10 @@
 use super::findings::{Finding, Kind};
 use super::{LedReading, ProbeResult, median};
 use crate::optics::Room;
+use crate::position::Reading;
 use crate::signal::amplitude_db;
+use crate::tones::SEEN_SIGMAS;
+use crate::wiring::{channel_lists, floor_grid, likely_orders};
 
 const HIGH_DISTORTION: f64 = 0.03;
 const WEAK_DB: f64 = 20.0;
@@ -15,8 +18,8 @@ const STEEP_DB: f64 = 10.0;
 const SPREAD_DB: f64 = 2.0;
 /// Levels that agree this well come from the same LED.
 const SAME_DB: f64 = 0.05;
-/// The floor is searched on a grid with this many steps a side.
-const GRID_STEPS: u32 = 150;
+/// A beacon that is this far under what the other LEDs lead one to expect is some other line, such as a card's whine.
+const NO_BEACON_DB: f64 = -30.0;
 
 /// An LED's level in dB as it was heard, and as the room has it.
 #[derive(Clone, Copy)]
@@ -48,18 +51,23 @@ impl ProbeResult {
         findings.extend(self.lamp_notes(self.rate.filter(|_| is_linear)));
         findings.extend(self.tone_clashes(room));
         findings.extend(self.leakage_finding());
+        findings.extend(self.echo.map(|echo| Finding { echo: Some(echo), ..Finding::new(Kind::Echo, [], 0.0) }));
         findings.sort_by_key(|finding| !finding.is_fault());
         findings
     }
 
     fn led_findings(&self, room: &Room, at_m: Option<[f64; 2]>) -> Vec<Finding> {
         let is_in_view = |led: usize| at_m.is_none_or(|at_m| room.gain(led, room.point(at_m)) > 0.0);
+        let excess_db = |led: usize| Some(amplitude_db(self.channel_gain(led)? / room.gain(led, room.point(at_m?))));
+        let volume_db = median((0..room.leds.len()).filter(|&led| is_in_view(led)).filter_map(excess_db));
+        let is_heard =
+            |led: usize| self.leds[led].is_some() && excess_db(led).is_none_or(|db| db - volume_db > NO_BEACON_DB);
         let mut findings = Vec::new();
         for (index, (led, reading)) in room.leds.iter().zip(&self.leds).enumerate() {
-            let tone_hz = led.tone_hz.unwrap_or_default();
+            let tone_hz = self.tones_hz[index];
             let found = match reading {
                 _ if !is_in_view(index) => Some((Kind::OutOfView, 0.0)),
-                None if led.beacon => Some((Kind::SilentBeacon, tone_hz)),
+                _ if led.beacon && !is_heard(index) => Some((Kind::SilentBeacon, tone_hz)),
                 None => Some((Kind::Silent, 0.0)),
                 Some(reading) if led.beacon => {
                     ((reading.tone_hz - tone_hz).abs() > 1.0).then_some((Kind::BeaconOffTone, reading.tone_hz))
@@ -78,6 +86,8 @@ impl ProbeResult {
             .extend((self.clips_together || !clipping.is_empty()).then(|| Finding::new(Kind::Clipping, clipping, 0.0)));
         findings.extend((!inverted.is_empty()).then(|| Finding::new(Kind::Inverted, inverted, 0.0)));
         findings.extend((fall_db > STEEP_DB).then(|| Finding::new(Kind::RollOff, [], fall_db)));
+        // An echo moves the levels, so they say nothing of the wiring.
+        let is_linear = is_linear && self.echo.is_none();
         match at_m {
             Some(at_m) if is_linear => findings.extend(wiring(&self.levels(room, at_m))),
             None if is_linear => findings.extend(self.fit_anywhere(room)),
@@ -114,14 +124,15 @@ impl ProbeResult {
     /// Three levels fit some spot and volume whatever they are, so it takes four to find a misfit.
     fn fit_anywhere(&self, room: &Room) -> Option<Finding> {
         let heard = room.driven_leds().filter(|&led| self.leds[led].is_some()).count();
-        let steps = |axis: usize| {
-            let along = || room.leds.iter().map(move |led| led.position_m[axis]);
-            let (low, high) = (along().fold(f64::MAX, f64::min), along().fold(f64::MIN, f64::max));
-            (0..=GRID_STEPS).map(move |step| low + (high - low) * (2.0 * f64::from(step) / f64::from(GRID_STEPS) - 0.5))
-        };
-        let spots = steps(0).flat_map(|x_m| steps(1).map(move |y_m| self.levels(room, [x_m, y_m])));
+        let spots = floor_grid(room).map(|at_m| self.levels(room, at_m));
         let best_db = spots.filter(|levels| levels.len() == heard).map(|levels| misfit_db(&levels)).reduce(f64::min)?;
-        (heard >= 4 && best_db > SPREAD_DB).then(|| Finding::new(Kind::FitsNoSpot, [], best_db))
+        let variance = (self.least_level / SEEN_SIGMAS).powi(2);
+        let readings =
+            (0..room.leds.len()).map(|led| Reading::new(self.channel_gain(led).unwrap_or(0.0), variance, None));
+        (heard >= 4 && best_db > SPREAD_DB).then(|| Finding {
+            channel_lists: channel_lists(room, &likely_orders(room, &[readings.collect()])),
+            ..Finding::new(Kind::FitsNoSpot, [], best_db)
+        })
     }
 }
 

@@ -5,6 +5,8 @@ use std::fmt::{self, Display};
 use serde::Serialize;
 
 use super::{LampReading, LinkRate};
+use crate::spectrum::sources::tolerance;
+use crate::wiring::Echo;
 
 /// Something that the probe found wrong, or worth knowing. LEDs are indexed from 0, and printed from 1.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +22,9 @@ pub struct Finding {
     pub(super) lamp: Option<LampReading>,
     pub(super) rate: Option<LinkRate>,
     pub(super) clear_plan_hz: Option<Vec<f64>>,
+    pub(super) echo: Option<Echo>,
+    /// Orders of the output channels that would fit.
+    pub(super) channel_lists: Vec<String>,
 }
 
 /// The kinds of [`Finding`].
@@ -69,11 +74,22 @@ pub enum Kind {
     Leakage,
     /// Covering the photodiode made little difference.
     NotCovered,
+    /// The input holds a late copy of the signal.
+    Echo,
 }
 
 impl Finding {
     pub(super) fn new(kind: Kind, leds: impl Into<Vec<usize>>, size: f64) -> Self {
-        Self { kind, leds: leds.into(), size, lamp: None, rate: None, clear_plan_hz: None }
+        Self {
+            kind,
+            leds: leds.into(),
+            size,
+            lamp: None,
+            rate: None,
+            clear_plan_hz: None,
+            echo: None,
+            channel_lists: Vec::new(),
+        }
     }
 
     /// Whether positions or gains would be wrong, or no data would arrive, until it is mended.
@@ -81,7 +97,7 @@ impl Finding {
         use Kind::*;
         match self.kind {
             Silent | SilentBeacon | Swapped | Mixed | Clipping | AutomaticGain | Inverted | FitsNoSpot => true,
-            LampOnTone | Saturated | FullySaturated | NotCovered => true,
+            LampOnTone | Saturated | FullySaturated | NotCovered | Kind::Echo => true,
             Lamp => self.rate.is_some_and(|rate| rate.rate_bps == 0 && rate.rate_without_interference_bps > 0),
             _ => false,
         }
@@ -139,7 +155,20 @@ impl Display for Finding {
                 "{leds} is silent. Check its cable and driver, and that the photodiode can see it. A sound server \
                  can drop the last of 3 or 7 channels: open as many as the card has"
             ),
-            Kind::SilentBeacon => write!(f, "{leds}, a beacon, is silent, or is not within 15 Hz of {size} Hz"),
+            Kind::SilentBeacon => write!(
+                f,
+                "{leds}, a beacon, is silent, is not within {} % of {size} Hz, or cannot be told from another line there",
+                100.0 * tolerance::BEACON
+            ),
+            Kind::Echo => self.echo.iter().try_for_each(|echo| {
+                write!(f, "The input has {echo}, which changes each tone's level. {}", Echo::REMEDY)
+            }),
+            Kind::FitsNoSpot if !self.channel_lists.is_empty() => write!(
+                f,
+                "The levels fit no spot in the room, by {size:.1} dB, so channels may be swapped: they would fit with the \
+                 outputs in the order {}. Measure from a known spot to be sure",
+                self.channel_lists.join(" or ")
+            ),
             Kind::Swapped => write!(f, "Channels are swapped: the output of {from} has the level of {to}"),
             Kind::Mixed => write!(
                 f,

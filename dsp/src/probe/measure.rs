@@ -2,15 +2,18 @@
 
 use num_complex::Complex64;
 
-use super::background::{LEAST_NOISE, NOISE_BAND_HZ, SteadyLine};
+use super::background::{LEAST_NOISE, NOISE_BAND_HZ};
+use super::beacons::read_beacons;
 use super::lamps::ON_TONE_HZ;
 use super::reader::{ProbeReader, SineReading};
 use super::signal::{CHIRP_S, MARGIN_S, PART_S, ProbePart, SLOT_S};
 use super::timing::{self, ProbeTiming};
-use super::{LampReading, LinkRate, Probe, ProbeError, median};
+use super::{LedReading, Probe, ProbeError, ProbeResult, median};
 use crate::interference::LampReport;
 use crate::optics::Response;
 use crate::signal::{ClipDetector, amplitude_db, amplitude_ratio};
+use crate::spectrum::sources::DISTORTION;
+use crate::spectrum::{Line, alias_hz};
 
 /// A response is 0 dB here, in the middle of the tones.
 const REFERENCE_HZ: f64 = 2000.0;
@@ -22,66 +25,6 @@ const OVERLAP_ERROR: f64 = 0.1;
 const LOWEST_FLICKER_HZ: f64 = 90.0;
 /// What is this far under the strongest LED is crosstalk, and not light.
 const CROSSTALK: f64 = 1e-3;
-/// How far a beacon is looked for from its tone, in steps of a quarter of a hertz.
-const BEACON_SEARCH_STEPS: i32 = 60;
-
-/// What the probe showed.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ProbeResult {
-    /// Where the probe starts in the capture.
-    pub start_s: f64,
-    /// How fast the recorder's clock runs against the transmitter's.
-    pub clock_ppm: f64,
-    /// The RMS at the waveform's rate of white noise as dense as the noise in the band, without hum and beacons.
-    pub noise_rms: f64,
-    /// Whether the input clipped while all LEDs sent together.
-    pub clips_together: bool,
-    /// The mean response of the LEDs, in which the stronger count for more.
-    pub response: Response,
-    /// Each LED, in room order; `None` if it was not heard.
-    pub leds: Vec<Option<LedReading>>,
-    /// The periodic interference that a link would meet.
-    pub lamps: Vec<LampReading>,
-    /// What the link can carry; `None` if no driven LED was heard.
-    pub rate: Option<LinkRate>,
-    pub(super) tones_hz: Vec<f64>,
-    pub(super) is_driven: Vec<bool>,
-    /// The least `level` that stands clear of the noise.
-    pub(super) least_level: f64,
-    /// The strongest steady line on each LED's tone.
-    pub(super) lines_on_tones: Vec<Option<SteadyLine>>,
-    /// The second harmonic while all LEDs send together.
-    pub(super) chirp_distortion: f64,
-    /// The sidebands that the strongest flicker puts on the strongest tone, as a share of it.
-    pub(super) sidebands: f64,
-    pub(super) leakages: Vec<Option<f64>>,
-    /// The share of the strongest level that a cover left, if that was most of it.
-    pub(super) heard_when_covered: Option<f64>,
-}
-
-/// What the probe showed of one LED.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct LedReading {
-    /// The tone that it was heard at, on the transmitter's clock.
-    pub tone_hz: f64,
-    /// The peak of that tone at the input, for a drive of full scale; a beacon's as it is.
-    pub level: f64,
-    /// Harmonics 2 to 5 over the tone, at full swing; `None` for a beacon, and under a lamp's line.
-    pub distortion: Option<f64>,
-    /// How much less the gain is at full swing than at half.
-    pub compression_db: f64,
-    /// Whether the input clipped while it alone was driven.
-    pub clips: bool,
-    /// Whether its polarity is the opposite of the strongest LED's.
-    pub is_inverted: bool,
-    /// Its own response; `None` for a beacon.
-    pub response: Option<Response>,
-    pub(super) half_swing_distortion: f64,
-    /// `level` with its phase; `None` for a beacon, and under a lamp's line.
-    pub(super) phasor: Option<Complex64>,
-}
 
 /// An LED's comb.
 struct Comb {
@@ -89,13 +32,6 @@ struct Comb {
     lines: Vec<Option<Complex64>>,
     /// The level for a drive of full scale, which runs straight across the spoilt lines.
     levels: Response,
-}
-
-impl ProbeResult {
-    pub(super) fn strongest_driven(&self) -> Option<(usize, &LedReading)> {
-        let driven = (0..self.leds.len()).filter(|&led| self.is_driven[led]);
-        driven.filter_map(|led| Some((led, self.leds[led].as_ref()?))).max_by(|a, b| a.1.level.total_cmp(&b.1.level))
-    }
 }
 
 impl Probe {
@@ -108,17 +44,26 @@ impl Probe {
         let reader = ProbeReader::new(capture, timing);
         let combs: Vec<Comb> = (1..self.slots()).map(|slot| self.read_comb(&reader, slot)).collect();
         let mut leds: Vec<_> = (0..self.room.leds.len()).map(|led| self.read_led(&reader, led, &combs)).collect();
+        let beacons = read_beacons(&self.room, &reader);
+        for &(led, hz, level) in &beacons.heard {
+            leds[led] = Some(LedReading { tone_hz: (10.0 * hz).round() / 10.0, level, ..LedReading::default() });
+        }
         let strongest = leds.iter().flatten().map(|led| led.level).fold(0.0, f64::max);
         leds.iter_mut().for_each(|led| drop(led.take_if(|led| led.level < CROSSTALK * strongest)));
+        let clips_together = match self.channels() {
+            0 => ClipDetector::TONES.is_clipped(reader.silence()),
+            _ => ClipDetector::PROBE.is_clipped(reader.span(0.0, CHIRP_S)),
+        };
         let response = self.compare_combs(&combs, &mut leds);
         let mut result = ProbeResult {
             start_s: timing.first / sample_rate_hz - MARGIN_S,
             clock_ppm: (timing.rate_hz / sample_rate_hz - 1.0) * 1e6,
             noise_rms: reader.background.noise_rms * (self.waveform().sample_rate_hz() / sample_rate_hz).sqrt(),
-            clips_together: ClipDetector::PROBE.is_clipped(reader.span(0.0, CHIRP_S)),
+            clips_together,
             response,
             lamps: Vec::new(),
             rate: None,
+            echo: timing.echo,
             tones_hz: self.tones_hz.to_vec(),
             is_driven: self.room.leds.iter().map(|led| !led.beacon).collect(),
             least_level: 2.0 * reader.least_level / self.swing,
@@ -130,19 +75,24 @@ impl Probe {
             leds,
         };
         let (rate, lamps) = self.link_rate(&reader, &result);
+        let lamps = if self.channels() == 0 { beacons.lamps } else { lamps };
         result.rate = rate;
         result.lamps = self.name_lamps(&reader, &lamps, &result);
-        result.lines_on_tones = (0..result.leds.len()).map(|led| self.line_on_tone(&reader, &lamps, led)).collect();
+        result.lines_on_tones =
+            (0..result.leds.len()).map(|led| self.line_on_tone(&reader, &lamps, &result, led)).collect();
         result.sidebands = self.sidebands(&reader, &result).unwrap_or(0.0);
         Ok(result)
     }
 
     pub(super) fn find(&self, capture: &[f32], sample_rate_hz: f64) -> Result<ProbeTiming, ProbeError> {
-        if sample_rate_hz < self.room.waveform.least_capture_rate_hz() {
-            return Err(ProbeError::RateTooLow(sample_rate_hz));
-        }
         if !capture.iter().all(|sample| sample.is_finite()) {
             return Err(ProbeError::NotFinite);
+        }
+        if self.channels() == 0 {
+            return ProbeTiming::without_chirps(capture.len(), sample_rate_hz);
+        }
+        if sample_rate_hz < self.room.waveform.least_capture_rate_hz() {
+            return Err(ProbeError::RateTooLow(sample_rate_hz));
         }
         timing::find(capture, sample_rate_hz, self.slots())
     }
@@ -154,7 +104,7 @@ impl Probe {
 
     fn read_led(&self, reader: &ProbeReader, led: usize, combs: &[Comb]) -> Option<LedReading> {
         let tone_hz = self.tones_hz[led];
-        let Some(slot) = self.slot_of(led) else { return read_beacon(reader, tone_hz) };
+        let slot = self.slot_of(led)?;
         let clips = ClipDetector::PROBE.is_clipped(reader.span(slot as f64 * SLOT_S + CHIRP_S, 3.0 * PART_S));
         let half = reader.sine(slot, ProbePart::HalfSwing, tone_hz);
         if half.overlap > SPOILT_SHARE * half.phasor.norm() {
@@ -193,7 +143,7 @@ impl Probe {
             self.driven.iter().copied().zip(combs).filter(|&(led, _)| leds[led].is_some()).collect();
         let power = |comb: &Comb| self.comb_hz.iter().map(|&hz| comb.levels.at(hz).powi(2)).sum::<f64>();
         let Some((_, strongest)) = heard.iter().max_by(|a, b| power(a.1).total_cmp(&power(b.1))) else {
-            return Response::default();
+            return self.room.receiver.response.clone();
         };
         // Only low lines count, where drivers of the same polarity cannot differ much in phase.
         let low = self.comb_hz.partition_point(|&hz| hz < REFERENCE_HZ);
@@ -215,7 +165,13 @@ impl Probe {
     }
 
     /// A beacon is a steady line itself, so a line on it is known only from the rest of a lamp's comb.
-    fn line_on_tone(&self, reader: &ProbeReader, lamps: &[LampReport], led: usize) -> Option<SteadyLine> {
+    fn line_on_tone(
+        &self,
+        reader: &ProbeReader,
+        lamps: &[LampReport],
+        result: &ProbeResult,
+        led: usize,
+    ) -> Option<Line> {
         let tone_hz = self.tones_hz[led];
         if self.slot_of(led).is_some() {
             return reader
@@ -223,10 +179,11 @@ impl Probe {
                 .lines_near(tone_hz, ON_TONE_HZ)
                 .max_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
         }
-        let reach_hz = f64::from(BEACON_SEARCH_STEPS) / 4.0;
+        let tone_hz = result.leds[led].as_ref()?.tone_hz;
         let mut lines = lamps.iter().flat_map(|lamp| &lamp.on_tones);
-        let line = lines.find(|line| line.tone == led && (line.hz - tone_hz).abs() < reach_hz)?;
-        Some(SteadyLine { hz: line.hz, amplitude: line.amplitude })
+        let line =
+            lines.find(|line| line.tone == led && (line.hz - tone_hz).abs() < self.waveform().frame_rate_hz())?;
+        Some(Line::new(line.hz, line.amplitude))
     }
 
     /// Light adds, so only a receiver that is not linear mixes a lamp's flicker with a tone.
@@ -237,7 +194,7 @@ impl Probe {
         let flicker_hz = lines.max_by(|a, b| a.amplitude.total_cmp(&b.amplitude))?.hz;
         let sidebands_hz = [flicker_hz + reading.tone_hz, (flicker_hz - reading.tone_hz).abs()];
         let is_readable = |hz: &f64| {
-            let from_harmonic_hz = (hz - (hz / reading.tone_hz).round() * reading.tone_hz).abs();
+            let from_harmonic_hz = alias_hz(*hz, reading.tone_hz);
             *hz < NOISE_BAND_HZ[1] && from_harmonic_hz > LOWEST_FLICKER_HZ / 3.0
         };
         let peak = |hz: f64| reader.sine(slot, ProbePart::HalfSwing, hz).least_peak() - reader.least_level;
@@ -246,17 +203,10 @@ impl Probe {
     }
 }
 
-fn read_beacon(reader: &ProbeReader, tone_hz: f64) -> Option<LedReading> {
-    let steps = -BEACON_SEARCH_STEPS..=BEACON_SEARCH_STEPS;
-    let near_hz: Vec<f64> = steps.map(|step| tone_hz + f64::from(step) / 4.0).collect();
-    let found = near_hz.iter().zip(reader.levels(0, ProbePart::FullSwing, &near_hz));
-    let (&tone_hz, level) = found.max_by(|a, b| a.1.total_cmp(&b.1))?;
-    (level > reader.least_level).then(|| LedReading { tone_hz, level, ..LedReading::default() })
-}
-
 /// The root sum of squares of harmonics 2 to 5, as far as they are in the band and clear of noise and steady lines.
 fn harmonics(reader: &ProbeReader, slot: usize, part: ProbePart, tone_hz: f64) -> f64 {
-    let in_band_hz = (2..=5).map(|order| f64::from(order) * tone_hz).filter(|&hz| hz <= NOISE_BAND_HZ[1]);
+    let in_band_hz =
+        (2..=DISTORTION.worst_order).map(|order| f64::from(order) * tone_hz).filter(|&hz| hz <= NOISE_BAND_HZ[1]);
     let sines = in_band_hz.map(|hz| reader.sine(slot, part, hz));
     let clear = sines.filter(|sine| sine.least_peak() > reader.least_level + OVERLAP_ERROR * sine.overlap);
     clear.fold(0.0, |sum, sine| sum.hypot(sine.least_peak()))

@@ -4,9 +4,10 @@
 //! LED sends its tone at half swing, its tone at full swing, and a comb of lines across the band.
 //! All LEDs send a chirp before every slot and after the last, which times the capture even when
 //! some of them are not heard. The silent slot shows the noise and the lamps, whose lines are kept out of
-//! every other reading.
+//! every other reading. A room of nothing but beacons has only that slot, and no chirps.
 
 mod background;
+mod beacons;
 mod correlator;
 mod diagnose;
 mod findings;
@@ -16,6 +17,7 @@ mod measure;
 mod rate;
 mod reader;
 mod rehearsal;
+mod result;
 mod saturation;
 mod signal;
 #[cfg(test)]
@@ -23,10 +25,8 @@ mod tests;
 mod timing;
 
 pub use findings::{Finding, Kind};
-pub use lamps::LampReading;
 pub use leakage::Leakage;
-pub use measure::{LedReading, ProbeResult};
-pub use rate::LinkRate;
+pub use result::{LampReading, LedReading, LinkRate, ProbeResult};
 pub use signal::Probe;
 pub use timing::ProbeError;
 

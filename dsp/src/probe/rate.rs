@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::reader::ProbeReader;
-use super::{LedReading, Probe, ProbeResult};
+use super::{LedReading, LinkRate, Probe, ProbeResult};
 use crate::control::DriveLimits;
 use crate::interference::LampReport;
 use crate::modem::frame::{FrameFormat, Header, Mode};
@@ -24,24 +24,6 @@ const PRODUCTS_IN_BAND: f64 = 0.42;
 const CLEAR_GAIN: f64 = 1.1;
 /// Its band is at least this many of the parts.
 const LEAST_BANDS: usize = 2;
-
-/// What the strongest driven LED can carry to the spot of the measurement.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct LinkRate {
-    /// The LED that would send the data.
-    pub led: usize,
-    /// The fastest mode that has its required SNR and the allocator's margin; 0 if none has.
-    pub rate_bps: u32,
-    /// The same with the measured noise alone, as if the lamps did not flicker.
-    pub rate_without_interference_bps: u32,
-    /// The SINR of that mode, or of the slowest if there is none.
-    pub sinr_db: f64,
-    /// The RMS at the waveform's rate of the white noise that would give that SINR on a flat, linear channel.
-    pub equivalent_noise_rms: f64,
-    /// A waveform at the same sample rate that would carry clearly more, and how much.
-    pub advice: Option<(WaveformDesign, u32)>,
-}
 
 /// The edges of one of the [`BANDS`].
 pub(super) fn band_hz(waveform: Waveform, band: usize) -> [f64; 2] {

@@ -4,10 +4,11 @@ use std::f64::consts::TAU;
 
 use num_complex::{Complex32, Complex64};
 
-use super::background::{Background, SteadyLine, window};
+use super::background::{Background, WINDOW};
 use super::signal::{CHIRP_S, PART_S, ProbePart, SLOT_S};
 use super::timing::ProbeTiming;
 use crate::signal::ToneBank;
+use crate::spectrum::{Line, alias_hz};
 
 /// The middle of a part, which is read; the rest is for ramps, and for AC coupling to settle.
 const WINDOW_S: f64 = 0.25;
@@ -53,7 +54,7 @@ pub(super) struct ProbeReader<'a> {
 
 impl<'a> ProbeReader<'a> {
     pub fn new(capture: &'a [f32], timing: ProbeTiming) -> Self {
-        let window = window((WINDOW_S * timing.rate_hz) as usize);
+        let window = WINDOW.weights((WINDOW_S * timing.rate_hz) as usize);
         let background = Background::of(silence(capture, timing), timing.rate_hz);
         let weight_power: f64 = window.iter().map(|&weight| f64::from(weight).powi(2)).sum();
         let least_level = 4.8 * background.noise_rms * weight_power.sqrt() * scale(&window);
@@ -70,7 +71,7 @@ impl<'a> ProbeReader<'a> {
     }
 
     /// The peaks at these frequencies, steady lines included.
-    pub fn levels(&self, slot: usize, part: ProbePart, lines_hz: &[f64]) -> Vec<f64> {
+    fn levels(&self, slot: usize, part: ProbePart, lines_hz: &[f64]) -> Vec<f64> {
         let cycles: Vec<f64> = lines_hz.iter().map(|hz| hz / self.timing.rate_hz).collect();
         let mut sums = vec![Complex32::ZERO; cycles.len()];
         ToneBank::new(&cycles, &self.window).correlate(self.part(slot, part).0, &mut sums);
@@ -112,8 +113,8 @@ impl<'a> ProbeReader<'a> {
     /// The summed squares of the amplitudes that come with a full-swing tone, and are neither it nor its harmonics.
     pub fn spur_power(&self, slot: usize, tone_hz: f64) -> f64 {
         let lines = Background::of(self.part(slot, ProbePart::FullSwing).0, self.timing.rate_hz).lines;
-        let is_spur = |line: &&SteadyLine| {
-            let from_harmonic_hz = (line.hz - (line.hz / tone_hz).round() * tone_hz).abs();
+        let is_spur = |line: &&Line| {
+            let from_harmonic_hz = alias_hz(line.hz, tone_hz);
             let is_steady = self.background.lines_near(line.hz, LOBE_HZ + DRIFT * line.hz).next().is_some();
             from_harmonic_hz > 2.0 * LOBE_HZ && !is_steady
         };
@@ -121,7 +122,7 @@ impl<'a> ProbeReader<'a> {
     }
 
     /// Where a high line has drifted to by the time of a comb. The part before the comb shows that.
-    fn follow(&self, line: SteadyLine, slot: usize, part: ProbePart) -> SteadyLine {
+    fn follow(&self, line: Line, slot: usize, part: ProbePart) -> Line {
         if !matches!(part, ProbePart::Comb) || line.hz < DRIFTING_FROM_HZ {
             return line;
         }
@@ -129,7 +130,7 @@ impl<'a> ProbeReader<'a> {
         let tried_hz: Vec<f64> = (-DRIFT_STEPS..=DRIFT_STEPS).map(shifted_hz).collect();
         let levels = self.levels(slot, ProbePart::FullSwing, &tried_hz);
         let best = tried_hz.into_iter().zip(levels).max_by(|a, b| a.1.total_cmp(&b.1));
-        SteadyLine { hz: best.map_or(line.hz, |(hz, _)| hz), ..line }
+        Line { hz: best.map_or(line.hz, |(hz, _)| hz), ..line }
     }
 
     /// A step of Gram-Schmidt: `term`, less its projections on a `basis` that is orthogonal.

@@ -5,15 +5,15 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex32;
-use rustfft::FftPlanner;
 
-use super::background::Periodogram;
+use super::background::WINDOW;
 use super::rate::{BANDS, band_hz};
 use super::reader::ProbeReader;
 use super::{LedReading, Probe};
 use crate::interference::{LampReport, remove_lamps};
-use crate::signal::Noise;
-use crate::tones::wanted_signal;
+use crate::signal::{ComplexFft, Noise};
+use crate::spectrum::Periodogram;
+use crate::tones::own_signal;
 
 /// The share of its swing that each tone is given.
 const TONE_AMPLITUDE: f64 = 0.5;
@@ -41,16 +41,19 @@ impl Probe {
             }
         }
         let mut input: Vec<f32> = silence.iter().zip(&signal).map(|(silence, signal)| silence + signal).collect();
-        let lamps = remove_lamps(&mut input, rate_hz, wanted_signal(&self.room, true));
+        let lamps = remove_lamps(&mut input, rate_hz, own_signal(&self.room, true));
 
         let errors = input.iter().zip(&signal).map(|(cleaned, signal)| cleaned - signal);
         let judged: Vec<f32> = errors.skip(input.len() - (JUDGED_S * rate_hz) as usize).collect();
-        let spectrum = Periodogram::of(&judged, rate_hz);
+        let spectrum = Periodogram::of(WINDOW, &judged, rate_hz);
         let to_waveform = self.waveform().sample_rate_hz() / rate_hz;
         let noise = reader.background.noise_rms.powi(2);
         let allowance = if lamps.is_empty() { 1.0 } else { RESIDUE_ALLOWANCE };
         let disturbance = std::array::from_fn(|band| {
-            let heard = spectrum.mean_power(band_hz(self.waveform(), band));
+            let [low_hz, high_hz] = band_hz(self.waveform(), band);
+            let powers = &spectrum.powers()[spectrum.bins_across(&(low_hz..=high_hz))];
+            let heard =
+                spectrum.white_variance(powers.iter().copied().map(f64::from).sum::<f64>() / powers.len() as f64);
             to_waveform * (heard + (allowance - 1.0) * (heard - noise).max(0.0))
         });
         Rehearsal { lamps, disturbance }
@@ -67,7 +70,7 @@ impl Probe {
         for (bin, &[re, im]) in bins[low..high].iter_mut().zip(draws.as_chunks().0) {
             *bin = Complex32::new(re, im) * (rms / ((high - low) as f64).sqrt()) as f32;
         }
-        FftPlanner::new().plan_fft_inverse(size).process(&mut bins);
+        ComplexFft::inverse(size).apply(&mut bins);
         bins[..samples].iter().map(|value| value.re).collect()
     }
 }

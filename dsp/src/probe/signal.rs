@@ -5,12 +5,13 @@ use std::f64::consts::{PI, TAU};
 use crate::allocation::Budget;
 use crate::modem::Waveform;
 use crate::optics::{PerLed, Room};
+use crate::spectrum::alias_hz;
 use crate::tones;
 
 /// The silence before the first chirp and after the last.
 pub(super) const MARGIN_S: f64 = 0.1;
 pub(super) const CHIRP_S: f64 = 0.1;
-const CHIRP_HZ: [f64; 2] = [500.0, 12_500.0];
+pub(super) const CHIRP_HZ: [f64; 2] = [500.0, 12_500.0];
 /// The length of each of a slot's three parts.
 pub(super) const PART_S: f64 = (SLOT_S - CHIRP_S) / 3.0;
 /// From the start of one chirp to that of the next.
@@ -136,10 +137,9 @@ fn chirp_phase(time_s: f64) -> f64 {
 /// Lines at about equal ratios, clear of mains light and of the beacons' harmonics. All are odd
 /// multiples of 20 Hz, so the sums and differences that an LED's curve makes fall between them.
 fn comb_hz(room: &Room) -> Vec<f64> {
-    let from_harmonics = |hz: f64, of_hz: f64| (hz - (hz / of_hz).round() * of_hz).abs();
     let is_clear = |&hz: &f64| {
         let mut beacons_hz = room.leds.iter().filter(|led| led.beacon).filter_map(|led| led.tone_hz);
-        from_harmonics(hz, 100.0) > 0.0 && beacons_hz.all(|beacon_hz| from_harmonics(hz, beacon_hz) > 30.0 + hz / 200.0)
+        alias_hz(hz, 100.0) > 0.0 && beacons_hz.all(|beacon_hz| alias_hz(hz, beacon_hz) > 30.0 + hz / 200.0)
     };
     let top_hz = *room.waveform.data_band_hz().end();
     let mut lines: Vec<f64> = (0..COMB_LINES)

@@ -2,7 +2,8 @@
 
 use super::correlator::Correlator;
 use super::median;
-use super::signal::{CHIRP_S, SLOT_S, chirp, chirp_harmonic};
+use super::signal::{CHIRP_HZ, CHIRP_S, SLOT_S, chirp, chirp_harmonic};
+use crate::wiring::Echo;
 
 /// A chirp must stand this far above the median of the correlation, which noise does once in 10¹⁹.
 const ABOVE_MEDIAN: f64 = 8.0;
@@ -40,7 +41,7 @@ pub enum ProbeError {
          shade the receiver, or lower the amplifier's gain"
     )]
     NotHeard,
-    /// A covered capture ends before the probe could have.
+    /// A capture with no chirps ends before the probe could have.
     #[error("the capture lasts only {0:.1} s, which is less than the probe")]
     TooShort(f64),
     /// There are too few chirps, or too many.
@@ -76,9 +77,19 @@ pub(super) struct ProbeTiming {
     pub rate_hz: f64,
     /// The second harmonic of the chirps over their own amplitude; 0 if it is lost in the noise.
     pub chirp_distortion: f64,
+    pub echo: Option<Echo>,
 }
 
 impl ProbeTiming {
+    /// For a probe that drives no LED: its one slot is the middle of the capture.
+    pub fn without_chirps(samples: usize, rate_hz: f64) -> Result<Self, ProbeError> {
+        let duration_s = samples as f64 / rate_hz;
+        if duration_s < SLOT_S {
+            return Err(ProbeError::TooShort(duration_s));
+        }
+        Ok(Self { first: (duration_s - SLOT_S) / 2.0 * rate_hz, rate_hz, chirp_distortion: 0.0, echo: None })
+    }
+
     /// The sample that is `time_s` after the start of the first chirp.
     pub fn sample_at(&self, time_s: f64) -> f64 {
         self.first + time_s * self.rate_hz
@@ -104,7 +115,9 @@ pub(super) fn find(capture: &[f32], sample_rate_hz: f64, slots: usize) -> Result
     let harmonic_height = median_height(&harmonic, &chirps, (HARMONIC_SEARCH_S * sample_rate_hz) as usize);
     let is_distorted = harmonic_height > WEAKEST_ABOVE_MEDIAN * floor_of(&harmonic);
     let chirp_distortion = if is_distorted { harmonic_height / height } else { 0.0 };
-    Ok(ProbeTiming { first: chirps[0], rate_hz, chirp_distortion })
+    let silent_slot = &envelope[chirps[0].round() as usize..=chirps[1].round() as usize];
+    let echo = Echo::between_chirps(silent_slot, CHIRP_HZ[1] - CHIRP_HZ[0], rate_hz);
+    Ok(ProbeTiming { first: chirps[0], rate_hz, chirp_distortion, echo })
 }
 
 fn floor_of(envelope: &[f32]) -> f64 {

@@ -5,7 +5,6 @@
 
 mod clipping;
 pub(crate) mod complex;
-mod crosstalk;
 mod decibels;
 mod design;
 mod downconverter;
@@ -20,7 +19,6 @@ mod peak;
 mod projection;
 mod quantile;
 mod resampler;
-mod spectrum;
 mod spike;
 mod split_complex;
 #[cfg(test)]
@@ -32,8 +30,6 @@ mod windowed_fft;
 
 #[doc(hidden)]
 pub use clipping::{ClipDetector, is_at_full_scale};
-#[doc(hidden)]
-pub use crosstalk::{Crosstalk, CrosstalkDetector};
 #[doc(hidden)]
 pub use decibels::{amplitude_db, amplitude_ratio, power_db, power_ratio};
 pub use design::{Window, lowpass};
@@ -53,8 +49,6 @@ pub(crate) use projection::Projection;
 #[doc(hidden)]
 pub use quantile::{quantile, quantile_rank};
 pub use resampler::Resampler;
-#[doc(hidden)]
-pub use spectrum::{Peak, Spectrum};
 pub(crate) use spike::{max_crest_factor, range_without_spikes};
 pub use tone_bank::ToneBank;
 #[doc(hidden)]

@@ -91,3 +91,9 @@ pub fn assert_close(actual: &[f32], expected: impl IntoIterator<Item = f64>, tol
         assert!((f64::from(actual) - expected).abs() <= tolerance, "sample {index} is {actual}, not {expected}");
     }
 }
+
+/// This many seeds, unless `PROPTEST_CASES` asks for a longer run. That takes others, on which nothing was tuned.
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    let asked = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok());
+    asked.map_or(0..usual, |cases: u64| cases..2 * cases)
+}

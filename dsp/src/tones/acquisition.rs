@@ -1,28 +1,33 @@
 //! Frequency acquisition: decides which line in the spectrum is which LED's tone (data association).
 //!
-//! Each pair of a tone and a line has a score, the log-likelihood ratio against the line being a stray. The best
-//! assignment is taken. A tone that has another line in an assignment almost as good is ambiguous.
+//! The model: a tone is as likely to be dark as lit. If lit, it lies near where it was last seen, on a clock that all
+//! tones share, or near its nominal frequency. Other lines are spurs, which some source accounts for, or strays, which
+//! are the rarer the stronger they are. A tone whose line is in doubt under that model gives no reading.
 
 use std::ops::RangeInclusive;
 
-use super::assignment::best_assignment;
-use super::lines::{Line, LineFinder};
-use super::spurs::spur_amplitude;
+use super::association::{Pair, probabilities};
+use super::spurs::spur_amplitudes;
+use crate::signal::Window;
+use crate::spectrum::sources::tolerance;
+use crate::spectrum::{Line, Periodogram, nearest};
 
-/// An assignment must be e^this, or 20, times as likely as any other.
-const MARGIN: f64 = 3.0;
-/// The score of a line that is just strong enough to be found, and its rise with the logarithm of the amplitude.
-const BASE_SCORE: f64 = 5.0;
-const AMPLITUDE_WEIGHT: f64 = 2.5;
-/// What a line loses if something else could account for it.
-const SPUR_PENALTY: f64 = 11.0;
+/// The probability that noise gives a search a line, which must then still be likelier as a tone than as a stray.
+const FALSE_ALARM: f64 = 1e-3;
+/// An explanation that is less likely than this is passed over.
+const NEGLIGIBLE: f64 = 0.05;
+/// The prior probabilities that a clock is as good as a crystal, and that a tone is still on the clock that it was last
+/// seen on, or on the one that most others share.
+const ON_CRYSTAL: f64 = 0.9;
+const ON_KNOWN_CLOCK: f64 = 0.95;
+/// The prior probability that a tone's range holds a stray, and the power of its amplitude that this falls with. The
+/// second is tuned on a stray that has an eighth of a tone's amplitude and lies nearer to its nominal frequency.
+const STRAY: f64 = 0.005;
+const STRAY_SLOPE: f64 = 2.5;
+/// The odds of a spur that lies where a tone is expected. The tone may be under it, unless another line is likelier.
+const UNDER_SPUR_ODDS: f64 = 3.0;
 /// A line is a spur up to the first of these times the amplitude that one could have, and a tone from the second.
 const SPUR_RATIOS: [f64; 2] = [1.3, 2.0];
-/// Two crystals differ by up to this share, and a line that is so near its nominal frequency gains this.
-const CRYSTAL_TOLERANCE: f64 = 2e-4;
-const CRYSTAL_BONUS: f64 = 4.0;
-/// What a line loses if it is not where its tone was last seen.
-const JUMP_PENALTY: f64 = 3.0;
 /// A tone may drift by this share while it is not seen. Further off, it must have this share of its last amplitude.
 const UNSEEN_DRIFT: f64 = 0.003;
 pub(super) const LEAST_RETURN: f64 = 0.1;
@@ -32,9 +37,8 @@ const LEAST_SHARE: f64 = 0.005;
 const NEW_LINE_RATIO: f64 = 3.0;
 /// Frequencies within this many bins are the same.
 pub(super) const SAME_BINS: f64 = 0.25;
-/// A tone that breaks inside the window splits into lines this many bins from it, each with this share of the other.
+/// A tone that breaks inside the window splits into lines this many bins from it.
 pub(super) const SPLIT_BINS: f64 = 1.5;
-const SPLIT_SHARE: f64 = 0.25;
 /// A line within this many bins of a tone leaks into its reading.
 const MASKING_BINS: f64 = 2.5;
 
@@ -72,7 +76,7 @@ pub(super) enum Finding {
 
 /// Searches for tones, and remembers the lines that are none.
 pub(super) struct Acquisition {
-    finder: LineFinder,
+    spectrum: Periodogram,
     /// Lines that were there beside a tone, as they were first seen. They are not taken for it when it is shaded.
     strays: Vec<Line>,
 }
@@ -95,31 +99,40 @@ impl Prior {
     }
 
     fn may_be(&self, line: &Line) -> bool {
-        let slack_hz = if self.is_fixed() { 0.0 } else { 3.0 * line.deviation_hz };
-        (self.range_hz.start() - slack_hz..=self.range_hz.end() + slack_hz).contains(&line.hz)
+        let slack_hz = 3.0 * line.deviation_hz;
+        !self.is_fixed() && (self.range_hz.start() - slack_hz..=self.range_hz.end() + slack_hz).contains(&line.hz)
     }
 }
 
 impl Acquisition {
     pub fn new(sample_rate_hz: f64, length: usize) -> Self {
-        Self { finder: LineFinder::new(sample_rate_hz, length), strays: Vec::new() }
+        // Only lengths with small factors are transformed fast.
+        let length = (1..=length / 2).rfind(|&half| super::taper::is_smooth(half)).map_or(length, |half| 2 * half);
+        Self { spectrum: Periodogram::new(Window::Hann, length, sample_rate_hz), strays: Vec::new() }
     }
 
     /// Looks for every tone in `samples`.
     pub fn search(&mut self, samples: &[f32], priors: &[Prior]) -> Vec<Finding> {
         let candidates = self.candidates(samples, priors);
         let clock = common_clock(priors, &candidates);
-        let scores: Vec<Vec<f64>> =
-            (0..priors.len()).map(|tone| self.scores(tone, priors, &candidates, clock)).collect();
-        let (taken, total) = best_assignment(&scores);
-        let is_ambiguous = self.ambiguities(scores, &taken, total, &candidates);
+        let pairs: Vec<Pair> =
+            (0..priors.len()).flat_map(|tone| self.pairs(tone, priors, &candidates, clock)).collect();
+        let mut likely: Vec<(Pair, f64)> = pairs.iter().copied().zip(probabilities(&pairs)).collect();
+        likely.retain(|&(_, probability)| probability > NEGLIGIBLE);
+        likely.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let mut taken: Vec<Option<usize>> = vec![None; priors.len()];
+        for &(Pair { tone, line, .. }, _) in &likely {
+            if taken[tone].is_none() && !taken.contains(&Some(line)) {
+                taken[tone] = Some(line);
+            }
+        }
+        let is_ambiguous = self.ambiguities(&pairs, &likely, &taken, &candidates);
 
         let untaken = (0..candidates.len()).filter(|&index| !taken.contains(&Some(index)));
         let untaken: Vec<&Candidate> = untaken.map(|index| &candidates[index]).collect();
         let finding = |(tone, prior): (usize, &Prior)| match taken[tone].map(|index| &candidates[index].line) {
             _ if prior.is_fixed() => Finding::At(prior.nominal_hz),
             line if is_ambiguous[tone] => Finding::Ambiguous(line.map(|line| line.hz)),
-            Some(line) if self.is_split(prior, line, &untaken) => Finding::At(prior.expected_hz()),
             Some(line) => Finding::At(line.hz),
             None if prior.last_seen.is_none()
                 && untaken.iter().any(|other| other.is_borderline && prior.may_be(&other.line)) =>
@@ -137,7 +150,7 @@ impl Acquisition {
     }
 
     fn is_within(&self, bins: f64, a_hz: f64, b_hz: f64) -> bool {
-        (a_hz - b_hz).abs() < bins * self.finder.spectrum().bin_hz()
+        (a_hz - b_hz).abs() < bins * self.spectrum.bin_hz()
     }
 
     fn stray_at(&self, line: &Line) -> Option<&Line> {
@@ -145,56 +158,62 @@ impl Acquisition {
     }
 
     fn candidates(&mut self, samples: &[f32], priors: &[Prior]) -> Vec<Candidate> {
-        let slack_hz = 0.5 * SAME_BINS * self.finder.spectrum().bin_hz();
-        let seed = |prior: &Prior| match prior.is_fixed() {
-            true => Some(prior.range_hz.clone()),
-            false => prior.steady_hz.map(|hz| hz - slack_hz..=hz + slack_hz),
-        };
-        let seeds_hz: Vec<_> = priors.iter().filter_map(seed).collect();
+        self.spectrum.measure(&samples[(samples.len() - self.spectrum.length()) / 2..]);
+        let reach_hz = 0.5 * SAME_BINS * self.spectrum.bin_hz();
+        let steady = |prior: &Prior| prior.steady_hz.map(|hz| hz - reach_hz..=hz + reach_hz);
+        let seed = |prior: &Prior| if prior.is_fixed() { Some(prior.range_hz.clone()) } else { steady(prior) };
+        let seeds: Vec<_> = priors.iter().filter_map(seed).collect();
         let ranges_hz: Vec<_> = priors.iter().map(|prior| prior.range_hz.clone()).collect();
-        let lines = self.finder.find(samples, &ranges_hz, &seeds_hz);
+        let lines = self.spectrum.resolve(&ranges_hz, &seeds, FALSE_ALARM);
 
-        let in_range = lines.iter().filter(|line| priors.iter().any(|prior| prior.may_be(line)));
+        let is_fixed = |line: &Line| {
+            priors.iter().any(|prior| prior.is_fixed() && self.is_within(SAME_BINS, line.hz, prior.nominal_hz))
+        };
+        let in_range = lines.iter().filter(|line| is_fixed(line) || priors.iter().any(|prior| prior.may_be(line)));
         let least = LEAST_SHARE * in_range.map(|line| line.amplitude).fold(0.0, f64::max);
-        let candidate = |&line: &Line| {
+        let candidate = |(&line, spur_amplitude): (&Line, f64)| {
             let is_stray = self.stray_at(&line).is_some_and(|stray| line.amplitude < NEW_LINE_RATIO * stray.amplitude);
             let threshold = line.threshold.max(least);
-            let over_spur = line.amplitude / spur_amplitude(&self.finder, &line, &lines);
+            let over_spur = line.amplitude / spur_amplitude;
             let is_dismissed = is_stray || line.amplitude < threshold || over_spur < SPUR_RATIOS[0];
             let is_suspect = is_dismissed || over_spur < SPUR_RATIOS[1];
             Candidate { line: Line { threshold, ..line }, is_suspect, is_borderline: is_suspect && !is_dismissed }
         };
-        lines.iter().filter(|line| line.amplitude.is_finite() && line.amplitude > 0.0).map(candidate).collect()
+        lines
+            .iter()
+            .zip(spur_amplitudes(&self.spectrum, &lines))
+            .filter(|(line, _)| !is_fixed(line))
+            .map(candidate)
+            .collect()
     }
 
-    /// One tone's score with each candidate; 0 where it cannot be the tone.
-    fn scores(&self, tone: usize, priors: &[Prior], candidates: &[Candidate], clock: Option<f64>) -> Vec<f64> {
+    /// The candidates that one tone may have. `clock` is the ratio to their nominal frequencies that most tones share.
+    fn pairs(&self, tone: usize, priors: &[Prior], candidates: &[Candidate], clock: Option<f64>) -> Vec<Pair> {
         let prior = &priors[tone];
         let last_seen = prior.last_seen.filter(|seen| !self.is_outshone(seen, tone, priors, candidates));
-        let on_clock_hz = prior.nominal_hz * clock.unwrap_or(1.0);
-        let score = |Candidate { line, is_suspect, .. }: &Candidate| {
-            let is_at = |hz: f64| self.is_within(SAME_BINS, line.hz, hz);
-            let is_expected = is_at(prior.expected_hz()) || (clock.is_some() && is_at(on_clock_hz));
+        let known_hz = [clock.map(|clock| clock * prior.nominal_hz), last_seen.map(|seen| seen.hz)];
+        let odds = |Candidate { line, is_suspect, .. }: &Candidate| {
             let is_too_weak = last_seen.is_some_and(|seen| {
                 (line.hz / seen.hz - 1.0).abs() > UNSEEN_DRIFT
                     && line.amplitude < (LEAST_RETURN * seen.amplitude).max(prior.harmonic_amplitude)
             });
-            if !prior.may_be(line) || ((*is_suspect || is_too_weak) && !is_expected) {
-                return 0.0;
+            if *is_suspect || is_too_weak {
+                let mut expected_hz = [known_hz[0], Some(prior.expected_hz())].into_iter().flatten();
+                return expected_hz.any(|hz| self.is_within(SAME_BINS, line.hz, hz)).then_some(UNDER_SPUR_ODDS);
             }
-            let afresh = offset_score(line, prior.nominal_hz).max(offset_score(line, on_clock_hz));
-            let place = last_seen.map_or(afresh, |seen| offset_score(line, seen.hz).max(afresh - JUMP_PENALTY));
-            let strength = BASE_SCORE + AMPLITUDE_WEIGHT * (line.amplitude / line.threshold).max(1.0).ln();
-            let penalty = if *is_suspect && !prior.is_fixed() { SPUR_PENALTY } else { 0.0 };
-            (place + strength - penalty).max(1.0)
+            let mix =
+                |afresh: f64, hz: f64| ON_KNOWN_CLOCK * offset_density(line, hz) + (1.0 - ON_KNOWN_CLOCK) * afresh;
+            let density = known_hz.into_iter().flatten().fold(offset_density(line, prior.nominal_hz), mix);
+            Some(density / (STRAY * (line.threshold / line.amplitude).powf(STRAY_SLOPE)))
         };
-        candidates.iter().map(score).collect()
+        let in_range = candidates.iter().enumerate().filter(|(_, candidate)| prior.may_be(&candidate.line));
+        in_range.filter_map(|(line, candidate)| Some(Pair { tone, line, odds: odds(candidate)? })).collect()
     }
 
     /// Whether a new line that can be no other tone is far stronger than the one that was taken for this tone.
     fn is_outshone(&self, seen: &Sighting, tone: usize, priors: &[Prior], candidates: &[Candidate]) -> bool {
         let is_own =
-            |line: &Line| priors.iter().enumerate().all(|(other, prior)| prior.may_be(line) == (other == tone));
+            |line: &Line| priors[tone].may_be(line) && priors.iter().filter(|prior| prior.may_be(line)).count() == 1;
         let mut rivals = candidates.iter().filter(|rival| !rival.is_suspect && is_own(&rival.line));
         rivals.any(|rival| {
             !self.is_within(SPLIT_BINS, rival.line.hz, seen.hz)
@@ -202,38 +221,33 @@ impl Acquisition {
         })
     }
 
-    /// For each tone, whether an assignment that is almost as good as the best gives it another line.
+    /// For each tone, whether it may have another line than it has `taken`, or another tone may have that.
     fn ambiguities(
         &self,
-        mut scores: Vec<Vec<f64>>,
+        pairs: &[Pair],
+        likely: &[(Pair, f64)],
         taken: &[Option<usize>],
-        total: f64,
         candidates: &[Candidate],
     ) -> Vec<bool> {
         let mut is_ambiguous = vec![false; taken.len()];
-        for (tone, index) in taken.iter().enumerate().filter_map(|(tone, index)| Some((tone, (*index)?))) {
-            let score = std::mem::take(&mut scores[tone][index]);
-            let (others, other_total) = best_assignment(&scores);
-            scores[tone][index] = score;
-            let changed: Vec<usize> = (0..taken.len()).filter(|&tone| others[tone] != taken[tone]).collect();
-            let is_far =
-                |other: usize| !self.is_within(SPLIT_BINS, candidates[other].line.hz, candidates[index].line.hz);
-            let has_rival = changed.len() > 1 || others[tone].is_some_and(is_far);
-            if has_rival && total - other_total < MARGIN {
-                changed.into_iter().for_each(|tone| is_ambiguous[tone] = true);
+        let owner = |line: usize| taken.iter().position(|&taken| taken == Some(line));
+        for &(Pair { tone, line, .. }, _) in likely.iter().filter(|(pair, _)| taken[pair.tone] != Some(pair.line)) {
+            let is_far = |own: usize| !self.is_within(SPLIT_BINS, candidates[own].line.hz, candidates[line].line.hz);
+            is_ambiguous[tone] |= taken[tone].is_some_and(is_far) || owner(line).is_some();
+            owner(line).into_iter().for_each(|owner| is_ambiguous[owner] = true);
+        }
+        // Belief propagation is too sure of two tones that may have each other's lines.
+        let odds = |tone: usize, line: usize| {
+            pairs
+                .binary_search_by_key(&(tone, line), |pair| (pair.tone, pair.line))
+                .map_or(0.0, |index| pairs[index].odds)
+        };
+        for &Pair { tone, line, odds: crossed } in pairs {
+            if let Some((own, other)) = taken[tone].zip(owner(line)).filter(|&(own, _)| own != line) {
+                is_ambiguous[tone] |= crossed * odds(other, own) > NEGLIGIBLE * odds(tone, own) * odds(other, line);
             }
         }
         is_ambiguous
-    }
-
-    /// Whether `line` is only a part of a tone that broke inside the window, and has not moved.
-    fn is_split(&self, prior: &Prior, line: &Line, untaken: &[&Candidate]) -> bool {
-        let is_other_part = |other: &&Candidate| {
-            self.is_within(2.0 * SPLIT_BINS, other.line.hz, line.hz)
-                && other.line.amplitude > SPLIT_SHARE * line.amplitude
-        };
-        prior.last_seen.is_some_and(|seen| self.is_within(SPLIT_BINS, line.hz, seen.hz))
-            && untaken.iter().filter(|other| !other.is_suspect).any(is_other_part)
     }
 
     fn remember_strays(&mut self, untaken: &[&Candidate], priors: &[Prior], findings: &[Finding]) {
@@ -248,28 +262,29 @@ impl Acquisition {
     }
 }
 
-/// The log-likelihood ratio of a line's offset from `hz` against an even spread over ±2 %. Clocks come in every
-/// grade, so each decade of error is about as likely as the next.
-fn offset_score(line: &Line, hz: f64) -> f64 {
+/// The density of a line's offset from `hz`, over that of a stray, which may lie anywhere in a tone's range. Apart from
+/// crystals, clocks come in every grade, so each decade of error is as likely as the next.
+fn offset_density(line: &Line, hz: f64) -> f64 {
     let offset = (line.hz / hz - 1.0).abs();
-    let least = 0.5 * CRYSTAL_TOLERANCE + line.deviation_hz / hz;
-    let bonus = if offset < CRYSTAL_TOLERANCE + 2.0 * line.deviation_hz / hz { CRYSTAL_BONUS } else { 0.0 };
-    (0.004 / (offset + least)).ln() + bonus
+    let crystal = tolerance::CRYSTAL + 2.0 * line.deviation_hz / hz;
+    let of_crystal = if offset < crystal { crystal.recip() } else { 0.0 };
+    let of_others = ((offset + crystal) * (tolerance::BEACON / crystal).ln_1p()).recip();
+    tolerance::BEACON * (ON_CRYSTAL * of_crystal + (1.0 - ON_CRYSTAL) * of_others)
 }
 
 /// The ratio to their nominal frequencies that most lines share, if they do: one clock makes all the tones, or the
 /// recorder's is off.
 fn common_clock(priors: &[Prior], candidates: &[Candidate]) -> Option<f64> {
-    let lines = || candidates.iter().filter(|candidate| !candidate.is_suspect).map(|candidate| &candidate.line);
-    let votes = |ratio: f64| {
-        let is_at =
-            |line: &Line, hz: f64| (line.hz - hz).abs() < 2.0 * CRYSTAL_TOLERANCE * hz + 3.0 * line.deviation_hz;
-        priors.iter().filter(|prior| lines().any(|line| is_at(line, ratio * prior.nominal_hz))).count()
-    };
-    let ratios = priors.iter().flat_map(|prior| {
-        lines().filter(|line| prior.may_be(line) && !prior.is_fixed()).map(|line| line.hz / prior.nominal_hz)
-    });
+    let is_tone =
+        |candidate: &&Candidate| !candidate.is_suspect && priors.iter().any(|prior| prior.may_be(&candidate.line));
+    let lines: Vec<Line> = candidates.iter().filter(is_tone).map(|candidate| candidate.line).collect();
+    let has_line =
+        |hz: f64| nearest(&lines, hz).is_some_and(|index| lines[index].is_at(hz, tolerance::CRYSTAL * hz / 2.0));
+    let votes =
+        |ratio: f64| priors.iter().filter(|prior| !prior.is_fixed() && has_line(ratio * prior.nominal_hz)).count();
+    let ratios = priors
+        .iter()
+        .flat_map(|prior| lines.iter().filter(|line| prior.may_be(line)).map(|line| line.hz / prior.nominal_hz));
     let (count, ratio) = ratios.map(|ratio| (votes(ratio), ratio)).max_by_key(|&(count, _)| count)?;
-    let in_range = lines().filter(|line| priors.iter().any(|prior| prior.may_be(line))).count();
-    (count >= 2 && 3 * count > 2 * in_range && count > votes(1.0)).then_some(ratio)
+    (count >= 2 && 3 * count > 2 * lines.len() && count > votes(1.0)).then_some(ratio)
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::fit::FitLayout;
 use super::follower::ToneFollower;
-use super::spectrum::TaperedSpectrum;
+use super::taper::TaperedSpectrum;
 use super::{ToneError, ToneLevels, ToneReport, plan_for_frames};
 use crate::optics::{PerLed, Room};
 
@@ -43,7 +43,14 @@ impl Demux {
         let nominal_hz = plan_for_frames(room)?;
         let free = (0..room.leds.len()).filter(|&led| room.leds[led].beacon).collect();
         // So mild a taper lets mains light in from afar, so the bins below the planned tones are fitted too.
-        let layout = FitLayout { nominal_hz, reach_bins: REACH_BINS, extra_bins, weak_cost: WEAK_MAINS_COST, free };
+        let layout = FitLayout {
+            nominal_hz,
+            reach_bins: REACH_BINS,
+            extra_bins,
+            group_tones: usize::MAX,
+            weak_cost: WEAK_MAINS_COST,
+            free,
+        };
         Ok(Self { follower: ToneFollower::new(spectrum, layout), read })
     }
 

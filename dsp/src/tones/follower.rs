@@ -9,19 +9,18 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::acquisition::{Acquisition, LEAST_RETURN};
-use super::fit::{Estimate, FitLayout, ToneFit};
-use super::spectrum::TaperedSpectrum;
+use super::fit::{Estimate, FitLayout, ToneFit, Tuning};
+use super::taper::TaperedSpectrum;
 use super::track::{Doubt, SEEN_SIGMAS, ToneReport, Track, is_seen};
 use crate::optics::{LedSet, PerLed};
+use crate::spectrum::sources::tolerance;
 
-/// A tone is looked for within this share of its nominal frequency: 2 %, and room for the recorder's clock and drift.
-const CAPTURE_RANGE: f64 = 0.022;
+/// A tone is looked for within this share of its nominal frequency, which leaves room for the recorder's clock.
+const CAPTURE_RANGE: f64 = tolerance::BEACON + 2.0 * tolerance::TRANSMITTER;
 /// The most times that the loop pulls in one stretch.
 const MAX_PULLS: usize = 3;
 /// A bin calls for a search when it has grown by this factor since the last one.
 const GROWTH: f64 = 2.0;
-/// A bin that falls by this factor has lost what the last search saw in it.
-const FALL: f64 = 8.0;
 /// Motion leaves up to this share of a tone in the bins this near to it.
 const MOTION_SHARE: f64 = 0.5;
 const MOTION_BINS: f64 = 2.5;
@@ -57,7 +56,6 @@ pub(super) struct ToneFollower {
     wait: f64,
     /// The tones that were in doubt at any time in this window.
     unread: LedSet,
-    has_retuned: bool,
 }
 
 impl ToneFollower {
@@ -82,7 +80,6 @@ impl ToneFollower {
             waited: 1.0,
             wait: 1.0,
             unread: LedSet::default(),
-            has_retuned: false,
         }
     }
 
@@ -90,15 +87,9 @@ impl ToneFollower {
         &self.fit
     }
 
-    /// Whether the last [`Self::measure`] moved a tone.
-    pub fn has_retuned(&self) -> bool {
-        self.has_retuned
-    }
-
     /// Each tone as the z of Re z e^(jωt), with t = 0 in the middle; `None` if a sample is not finite.
     /// `novelty` is the share of the samples that no earlier call has seen.
     pub fn measure(&mut self, samples: &[f32], novelty: f64) -> Option<PerLed<Complex64>> {
-        self.has_retuned = false;
         self.fit.solve(samples)?;
         if self.tracks.iter().any(Track::is_free) {
             self.follow(samples, novelty)?;
@@ -142,11 +133,12 @@ impl ToneFollower {
         self.waited += novelty;
         let must_search = self.must_search(&estimates);
         if must_search {
-            self.search(samples, &mut estimates)?;
+            self.search(samples, &estimates);
+            self.retune(&mut estimates)?;
         }
         for _ in 0..MAX_PULLS {
             self.tracks.iter_mut().zip(&estimates).for_each(|(track, estimate)| track.pull(estimate, novelty));
-            if !self.retune(samples, &mut estimates)? {
+            if !self.retune(&mut estimates)? {
                 break;
             }
         }
@@ -154,11 +146,14 @@ impl ToneFollower {
             self.note_searched(&estimates);
         }
         self.tracks.iter_mut().zip(&estimates).for_each(|(track, estimate)| track.learn(estimate, novelty));
+        let left_out: PerLed<usize> =
+            self.fit.tunings().iter().filter(|tuning| !tuning.is_fitted).map(|tuning| tuning.tone).collect();
+        // The reading of a tone that hides one of those holds both.
+        let hides = |tone: usize, other: usize| self.is_there(other) && self.bins_apart(tone, other) < MERGED_BINS;
         let is_unread = |&tone: &usize| {
             self.unread.contains(tone)
                 || self.tracks[tone].doubt == Doubt::Ambiguous
-                || !self.fit.fitted().contains(tone)
-                || self.is_merged(tone)
+                || left_out.iter().any(|&other| other == tone || hides(tone, other))
         };
         self.unread = (0..self.tracks.len()).filter(is_unread).collect();
         Some(())
@@ -170,7 +165,7 @@ impl ToneFollower {
         estimates
     }
 
-    fn must_search(&mut self, estimates: &[Estimate]) -> bool {
+    fn must_search(&self, estimates: &[Estimate]) -> bool {
         let is_due = self.waited >= self.wait;
         let mut must_search = false;
         for (tone, estimate) in estimates.iter().enumerate() {
@@ -189,17 +184,14 @@ impl ToneFollower {
     }
 
     /// Looks in a tone's range for lines that are no tone of the fit.
-    fn watch(&mut self, tone: usize, estimate: &Estimate) -> StrongestLines {
-        let Watch { bins, searched } = &mut self.watches[tone];
+    fn watch(&self, tone: usize, estimate: &Estimate) -> StrongestLines {
+        let Watch { bins, searched } = &self.watches[tone];
         let tuned_bin = self.tracks[tone].tuned_hz / self.fit.spectrum().bin_hz();
         let noise = SEEN_SIGMAS * estimate.variance.sqrt();
         let mut strongest = StrongestLines::default();
         for (bin, searched) in bins.clone().zip(searched) {
             let share = if (bin as f64 - tuned_bin).abs() < MOTION_BINS { MOTION_SHARE } else { 0.5 * LEAST_RETURN };
-            let amplitude = self.fit.amplitude_beside_tones(bin);
-            if FALL * amplitude < *searched {
-                *searched = amplitude;
-            }
+            let amplitude = self.fit.power_beside_tones(bin).sqrt();
             if amplitude > noise.max(share * estimate.amplitude) {
                 strongest.any = strongest.any.max(amplitude);
                 if amplitude > GROWTH * *searched {
@@ -210,18 +202,7 @@ impl ToneFollower {
         strongest
     }
 
-    fn search(&mut self, samples: &[f32], estimates: &mut PerLed<Estimate>) -> Option<()> {
-        let before = estimates.clone();
-        let before_hz: PerLed<f64> = self.fit.tones_hz().iter().copied().collect();
-        self.acquire(samples, &before);
-        self.retune(samples, estimates)?;
-        for (tone, track) in self.tracks.iter_mut().enumerate() {
-            track.undo_if_worse(before_hz[tone], &before[tone], &estimates[tone]);
-        }
-        self.retune(samples, estimates).map(drop)
-    }
-
-    fn acquire(&mut self, samples: &[f32], estimates: &[Estimate]) {
+    fn search(&mut self, samples: &[f32], estimates: &[Estimate]) {
         let spectrum = self.fit.spectrum();
         let acquisition =
             self.acquisition.get_or_insert_with(|| Acquisition::new(spectrum.sample_rate_hz(), spectrum.length()));
@@ -241,7 +222,7 @@ impl ToneFollower {
     fn note_searched(&mut self, estimates: &[Estimate]) {
         for ((watch, track), estimate) in self.watches.iter_mut().zip(&mut self.tracks).zip(estimates) {
             for (bin, searched) in watch.bins.clone().zip(&mut watch.searched) {
-                *searched = self.fit.amplitude_beside_tones(bin);
+                *searched = self.fit.power_beside_tones(bin).sqrt();
             }
             if let Doubt::Masked(leak) = &mut track.doubt {
                 *leak = estimate.amplitude;
@@ -249,21 +230,21 @@ impl ToneFollower {
         }
     }
 
-    /// Fits `samples` again if a track has moved, and says whether one has.
-    fn retune(&mut self, samples: &[f32], estimates: &mut PerLed<Estimate>) -> Option<bool> {
-        let tones_hz: PerLed<f64> = self.tracks.iter().map(|track| track.tuned_hz).collect();
-        let is_tuned = tones_hz[..] == *self.fit.tones_hz();
-        if is_tuned && self.fit.fitted().len() == tones_hz.len() {
+    /// Fits the samples again if a track has moved, and says whether one has.
+    fn retune(&mut self, estimates: &mut PerLed<Estimate>) -> Option<bool> {
+        let is_settled = |(track, tuning): (&Track, &Tuning)| tuning.is_fitted && track.tuned_hz == tuning.hz;
+        if self.tracks.iter().zip(self.fit.tunings()).all(is_settled) {
             return Some(false);
         }
         let fitted = self.separable();
-        if is_tuned && fitted == self.fit.fitted() {
+        let tuning =
+            |(tone, track): (usize, &Track)| Tuning { tone, hz: track.tuned_hz, is_fitted: fitted.contains(tone) };
+        let tunings: PerLed<Tuning> = self.tracks.iter().enumerate().map(tuning).collect();
+        if tunings[..] == *self.fit.tunings() {
             return Some(false);
         }
-        self.fit.retune(&tones_hz, fitted);
-        self.fit.solve(samples)?;
+        self.fit.retune(tunings)?;
         *estimates = self.estimates();
-        self.has_retuned = true;
         Some(true)
     }
 
@@ -287,12 +268,5 @@ impl ToneFollower {
             }
         }
         fitted.into_iter().collect()
-    }
-
-    /// Whether a tone's reading holds another tone too.
-    fn is_merged(&self, tone: usize) -> bool {
-        let fitted = self.fit.fitted();
-        let mut hidden = (0..self.tracks.len()).filter(|&other| !fitted.contains(other) && self.is_there(other));
-        fitted.len() < self.tracks.len() && hidden.any(|other| self.bins_apart(tone, other) < MERGED_BINS)
     }
 }

@@ -5,17 +5,19 @@
 //! two others of the same LED, its references, can. Their mean r cancels it, and their difference
 //! says how far to trust that. A sine's references show nothing, so it is left alone.
 
+use std::collections::BTreeMap;
+
 use num_complex::Complex64;
 
-use super::fit::ToneFit;
-use super::nuisance::{MAINS_REACH_HZ, mains_light};
-use super::spectrum::{Parity, TaperedSpectrum};
-use crate::optics::PerLed;
+use super::fit::{ToneFit, Tuning};
+use super::taper::TaperedSpectrum;
+use super::track::SEEN_SIGMAS;
+use crate::optics::{LedSet, PerLed};
+use crate::spectrum::alias_hz;
+use crate::spectrum::sources::{MAINS_REACH_HZ, PULSES, mains_light};
 
-/// The highest harmonic that is cancelled.
-const MAX_ORDER: u32 = 15;
-/// The highest that may serve as a reference.
-const MAX_REFERENCE_ORDER: u32 = 21;
+/// The highest harmonic that may serve as a reference: three of its parity beyond those that are cancelled.
+const MAX_REFERENCE_ORDER: u32 = PULSES.strong_order + 6;
 /// A harmonic matters if a square wave's would add this share of its own tone to another.
 const LEAST_LEAK: f64 = 0.002;
 /// The bins on each side that a harmonic spreads over.
@@ -40,40 +42,35 @@ struct ReferenceHarmonic {
     ratio: Complex64,
 }
 
-/// A harmonic of tone `from` that leaks into tone `onto`.
-struct Collision {
+/// Harmonic `order` of tone `from` lands on tone `onto`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Landing {
     from: usize,
-    onto: usize,
     order: u32,
+    onto: usize,
+}
+
+/// How it leaks there, while the two tones are at these frequencies.
+struct Collision {
+    tones_hz: [f64; 2],
     leakage: [f64; 2],
     references: [ReferenceHarmonic; 2],
 }
 
-/// Every collision among a set of tones.
+/// Every collision of the harmonics of the tones in view.
 pub(super) struct Harmonics {
-    collisions: Vec<Collision>,
+    collisions: BTreeMap<Landing, Collision>,
+    /// What they were worked out for: the tunings, and the tones that have been seen since those last changed.
+    tunings: Vec<Tuning>,
+    in_view: LedSet,
     /// The amplitude of the harmonics that were last seen to land on each tone.
     amplitudes: PerLed<f64>,
 }
 
 impl Harmonics {
-    pub fn new(fit: &ToneFit) -> Self {
-        let (spectrum, tones_hz) = (fit.spectrum(), fit.tones_hz());
-        let mut collisions = Vec::new();
-        for (from, order) in (0..tones_hz.len()).flat_map(|from| (2..=MAX_ORDER).map(move |order| (from, order))) {
-            let hz = f64::from(order) * tones_hz[from];
-            let is_near = |onto: usize| bins_apart(spectrum, hz, tones_hz[onto]) < REACH_BINS as f64;
-            for onto in (0..tones_hz.len()).filter(|&onto| onto != from && is_near(onto)) {
-                let leakage = fit.leakage(hz, onto);
-                if leakage[0].abs() > LEAST_LEAK * f64::from(order)
-                    && let Some(orders) = choose_references(spectrum, tones_hz, from, order)
-                {
-                    let references = orders.map(|order| ReferenceHarmonic::new(spectrum, tones_hz[from], order));
-                    collisions.push(Collision { from, onto, order, leakage, references });
-                }
-            }
-        }
-        Self { collisions, amplitudes: tones_hz.iter().map(|_| 0.0).collect() }
+    pub fn new(tones: usize) -> Self {
+        let amplitudes = (0..tones).map(|_| 0.0).collect();
+        Self { collisions: BTreeMap::new(), tunings: Vec::new(), in_view: LedSet::default(), amplitudes }
     }
 
     /// The amplitude of the harmonics that the last [`Self::cancel`] found on each tone.
@@ -81,65 +78,102 @@ impl Harmonics {
         &self.amplitudes
     }
 
-    /// Follows the tones of a `fit` that has been retuned, and keeps what the references have shown.
-    pub fn retune(&mut self, fit: &ToneFit) {
-        let old = std::mem::replace(self, Self::new(fit));
-        for collision in &mut self.collisions {
-            let earlier =
-                old.collisions.iter().filter(|old| old.from == collision.from).flat_map(|old| &old.references);
-            for reference in &mut collision.references {
-                if let Some(earlier) = earlier.clone().find(|earlier| earlier.order == reference.order) {
-                    (reference.sum, reference.weight) = (earlier.sum, earlier.weight);
-                }
+    /// Follows the tones of `fit` as they move and come into view, and keeps what the references have shown.
+    fn follow(&mut self, fit: &ToneFit) {
+        let (spectrum, tunings) = (fit.spectrum(), fit.tunings());
+        let is_seen = |&tone: &usize| fit.phasor(tone).norm_sqr() > SEEN_SIGMAS.powi(2) * fit.variance(tone);
+        let has_moved = self.tunings != tunings;
+        let in_view: LedSet =
+            (0..tunings.len()).filter(|tone| is_seen(tone) || (!has_moved && self.in_view.contains(*tone))).collect();
+        if !has_moved && in_view == self.in_view {
+            return;
+        }
+        (self.tunings, self.in_view) = (tunings.to_vec(), in_view);
+        let (mut old, clutter) = (std::mem::take(&mut self.collisions), Clutter::new(spectrum, tunings, in_view));
+        for (from, order) in in_view.iter().flat_map(|from| (2..=PULSES.strong_order).map(move |order| (from, order))) {
+            let hz = f64::from(order) * tunings[from].hz;
+            let shown_hz = alias_hz(hz, spectrum.sample_rate_hz());
+            let is_near = |onto: &&Tuning| {
+                onto.tone != from && (onto.hz - shown_hz).abs() < REACH_BINS as f64 * spectrum.bin_hz()
+            };
+            for &Tuning { tone: onto, hz: onto_hz, .. } in tunings.iter().filter(is_near) {
+                let (landing, tones_hz) = (Landing { from, order, onto }, [tunings[from].hz, onto_hz]);
+                let collision = match old.remove(&landing) {
+                    Some(unmoved) if unmoved.tones_hz == tones_hz => Some(unmoved),
+                    earlier => clutter.choose_references(tones_hz[0], order).and_then(|orders| {
+                        let leakage = fit.leakage(hz, onto);
+                        let earlier = earlier.as_ref().map_or(&[][..], |earlier| &earlier.references);
+                        let references =
+                            || orders.map(|order| ReferenceHarmonic::new(spectrum, tones_hz[0], order, earlier));
+                        (leakage[0].abs() > LEAST_LEAK * f64::from(order)).then(|| Collision {
+                            tones_hz,
+                            leakage,
+                            references: references(),
+                        })
+                    }),
+                };
+                self.collisions.extend(collision.map(|collision| (landing, collision)));
             }
         }
     }
 
     /// Cleans the `phasors` that `fit` has just measured, and adds what may be left to `variances`.
     pub fn cancel(&mut self, fit: &ToneFit, novelty: f64, phasors: &mut [Complex64], variances: &mut [f64]) {
+        self.follow(fit);
         self.amplitudes.fill(0.0);
-        for collision in &mut self.collisions {
-            let amplitude = phasors[collision.from].norm();
+        for (&Landing { from, order, onto }, collision) in &mut self.collisions {
+            let amplitude = phasors[from].norm_sqr().sqrt();
             if amplitude == 0.0 {
                 continue;
             }
-            let phase = Complex64::I * phasors[collision.from] / amplitude;
-            let variance = fit.variance(collision.from) + fit.extra_variance(collision.from);
+            let phase = Complex64::I * phasors[from] / amplitude;
+            let variance = fit.variance(from) + fit.extra_variance(from);
             let [a, b] = collision.references.each_mut().map(|reference| {
                 reference.update(fit.spectrum(), amplitude, phase, variance, novelty);
                 reference.ratio
             });
+            if a == Complex64::ZERO && b == Complex64::ZERO {
+                continue;
+            }
             // References that disagree may be showing some other line.
             let (mean, spread) = ((a + b) / 2.0, (a - b).norm() / 2.0);
             let ratio = if spread < AGREEMENT * mean.norm() { mean } else { Complex64::ZERO };
-            let size = amplitude / f64::from(collision.order);
-            let harmonic = -Complex64::I * size * ratio * phase.powu(collision.order);
-            phasors[collision.onto] -=
-                Complex64::new(collision.leakage[0] * harmonic.re, collision.leakage[1] * harmonic.im);
+            let size = amplitude / f64::from(order);
+            let harmonic = -Complex64::I * size * ratio * phase.powu(order);
+            phasors[onto] -= Complex64::new(collision.leakage[0] * harmonic.re, collision.leakage[1] * harmonic.im);
             // One that is a bin or two off leaks little into the amplitude, and more into the frequency.
-            self.amplitudes[collision.onto] += size * (mean.norm() + spread) * collision.leakage[0].abs().sqrt();
+            self.amplitudes[onto] += size * (mean.norm() + spread) * collision.leakage[0].abs().sqrt();
             let extra_variance = spread + LEAST_RESIDUE * ratio.norm();
             // Only the part in phase with the tone changes its amplitude.
-            variances[collision.onto] += (size * extra_variance * collision.leakage[0]).powi(2) / 2.0;
+            variances[onto] += (size * extra_variance * collision.leakage[0]).powi(2) / 2.0;
         }
     }
 }
 
 impl ReferenceHarmonic {
-    fn new(spectrum: &TaperedSpectrum, tone_hz: f64, order: u32) -> Self {
+    /// It goes on from what an `earlier` one of its order has shown.
+    fn new(spectrum: &TaperedSpectrum, tone_hz: f64, order: u32, earlier: &[Self]) -> Self {
         let hz = f64::from(order) * tone_hz;
         let mut taps: Vec<_> = spectrum.bins_near(hz, REACH_BINS).map(|bin| (bin, spectrum.line(hz, bin))).collect();
         for part in 0..2 {
             let energy: f64 = taps.iter().map(|(_, line)| line[part] * line[part]).sum();
             taps.iter_mut().for_each(|(_, line)| line[part] /= energy);
         }
-        Self { order, taps, sum: Complex64::ZERO, weight: 0.0, ratio: Complex64::ZERO }
+        let (sum, weight) = earlier
+            .iter()
+            .find(|earlier| earlier.order == order)
+            .map(|earlier| (earlier.sum, earlier.weight))
+            .unwrap_or_default();
+        Self { order, taps, sum, weight, ratio: Complex64::ZERO }
     }
 
     /// Takes in the loaded spectrum, in which its tone has this `amplitude` and e^(jθ) is `phase`.
     fn update(&mut self, spectrum: &TaperedSpectrum, amplitude: f64, phase: Complex64, variance: f64, novelty: f64) {
-        let [cosine, sine]: [f64; 2] = Parity::BOTH
-            .map(|parity| self.taps.iter().map(|&(bin, tap)| tap[parity as usize] * spectrum.part(parity, bin)).sum());
+        let (mut cosine, mut sine) = (0.0, 0.0);
+        for &(bin, tap) in &self.taps {
+            let [even, odd] = spectrum.parts(bin);
+            (cosine, sine) = (cosine + tap[0] * even, sine + tap[1] * odd);
+        }
         let order = f64::from(self.order);
         let seen = Complex64::new(sine, cosine) * order * phase.conj().powu(self.order);
         let kept = 1.0 - novelty / MEMORY;
@@ -150,32 +184,53 @@ impl ReferenceHarmonic {
     }
 }
 
-fn bins_apart(spectrum: &TaperedSpectrum, a_hz: f64, b_hz: f64) -> f64 {
-    (spectrum.alias_hz(a_hz) - spectrum.alias_hz(b_hz)).abs() / spectrum.bin_hz()
+/// The lines that there would be, were all the tones in view equal square waves: where each shows, and its amplitude.
+struct Clutter<'a> {
+    spectrum: &'a TaperedSpectrum,
+    /// In order of frequency.
+    lines: Vec<[f64; 2]>,
 }
 
-/// The two harmonics of tone `from` that best stand for `order`: near it, of its parity, and clear.
-fn choose_references(spectrum: &TaperedSpectrum, tones_hz: &[f64], from: usize, order: u32) -> Option<[u32; 2]> {
-    let nyquist_hz = spectrum.sample_rate_hz() / 2.0;
-    let is_aliased = |order: u32| f64::from(order) * tones_hz[from] > nyquist_hz;
-    // What else would show in a reference, against its own size, were all the tones equal square waves.
-    let clutter = |reference: u32| {
-        let hz = f64::from(reference) * tones_hz[from];
-        let leak = |other_hz: f64| 1.0 / (1.0 + bins_apart(spectrum, hz, other_hz).powi(4));
-        let lines = (0..tones_hz.len()).flat_map(|tone| (1..=MAX_REFERENCE_ORDER).step_by(2).map(move |n| (tone, n)));
-        let others = lines.filter(|&line| line != (from, reference));
-        let from_leds: f64 = others.map(|(tone, n)| leak(f64::from(n) * tones_hz[tone]) / f64::from(n)).sum();
-        let from_mains: f64 =
-            mains_light(MAINS_REACH_HZ.min(nyquist_hz)).map(|hz| leak(hz) * (100.0 / hz).powi(2)).sum();
-        f64::from(reference) * (from_leds + from_mains + 10.0 * leak(0.0) + leak(nyquist_hz))
-    };
-    // A recorder's filter may have removed all that would alias, so only an alias can speak for one.
-    let candidates = (2 + order % 2..=MAX_REFERENCE_ORDER).step_by(2).filter(|&n| n != order);
-    let candidates = candidates.filter(|&n| is_aliased(n) || !is_aliased(order));
-    let distance =
-        |n: u32| 0.03 * f64::from(n.abs_diff(order)) + f64::from(u8::from(is_aliased(n) != is_aliased(order)));
-    let clear = candidates.map(|n| (n, clutter(n))).filter(|&(_, clutter)| clutter < 1.0);
-    let mut ranked: Vec<(u32, f64)> = clear.map(|(n, clutter)| (n, clutter + distance(n))).collect();
-    ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
-    ranked.first_chunk().map(|best| best.map(|(n, _)| n))
+impl<'a> Clutter<'a> {
+    fn new(spectrum: &'a TaperedSpectrum, tunings: &[Tuning], in_view: LedSet) -> Self {
+        let rate_hz = spectrum.sample_rate_hz();
+        let harmonics = |tone: usize| {
+            (1..=MAX_REFERENCE_ORDER)
+                .step_by(2)
+                .map(f64::from)
+                .map(move |n| [alias_hz(n * tunings[tone].hz, rate_hz), n.recip()])
+        };
+        let mains = mains_light(MAINS_REACH_HZ.min(rate_hz / 2.0)).map(|hz| [hz, (100.0 / hz).powi(2)]);
+        let mut lines: Vec<_> =
+            in_view.iter().flat_map(harmonics).chain(mains).chain([[0.0, 10.0], [rate_hz / 2.0, 1.0]]).collect();
+        lines.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
+        Self { spectrum, lines }
+    }
+
+    /// What else would show in a harmonic of the tone at `tone_hz`, against its own size.
+    fn share_of(&self, tone_hz: f64, order: u32) -> f64 {
+        let (hz, bin_hz) =
+            (alias_hz(f64::from(order) * tone_hz, self.spectrum.sample_rate_hz()), self.spectrum.bin_hz());
+        let reach_hz = 2.0 * REACH_BINS as f64 * bin_hz;
+        let near = self.lines[self.lines.partition_point(|line| line[0] < hz - reach_hz)..]
+            .iter()
+            .take_while(|line| line[0] < hz + reach_hz);
+        let sum: f64 = near.map(|[line_hz, amplitude]| amplitude / (1.0 + ((line_hz - hz) / bin_hz).powi(4))).sum();
+        // An odd harmonic is among the lines itself.
+        f64::from(order) * sum - f64::from(order % 2)
+    }
+
+    /// The two harmonics of the tone at `tone_hz` that best stand for `order`: near it, of its parity, and clear.
+    fn choose_references(&self, tone_hz: f64, order: u32) -> Option<[u32; 2]> {
+        let is_aliased = |order: u32| f64::from(order) * tone_hz > self.spectrum.sample_rate_hz() / 2.0;
+        // A recorder's filter may have removed all that would alias, so only an alias can speak for one.
+        let candidates = (2 + order % 2..=MAX_REFERENCE_ORDER).step_by(2).filter(|&n| n != order);
+        let candidates = candidates.filter(|&n| is_aliased(n) || !is_aliased(order));
+        let distance =
+            |n: u32| 0.03 * f64::from(n.abs_diff(order)) + f64::from(u8::from(is_aliased(n) != is_aliased(order)));
+        let clear = candidates.map(|n| (n, self.share_of(tone_hz, n))).filter(|&(_, clutter)| clutter < 1.0);
+        let mut ranked: Vec<(u32, f64)> = clear.map(|(n, clutter)| (n, clutter + distance(n))).collect();
+        ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
+        ranked.first_chunk().map(|best| best.map(|(n, _)| n))
+    }
 }

@@ -2,8 +2,9 @@
 
 use super::plan::plan;
 use super::warnings;
-use crate::interference::{FrameBand, ProtectedTone, WantedSignal};
 use crate::optics::{PerLed, Room};
+use crate::spectrum::sources::Tone;
+use crate::spectrum::{FrameBand, OwnSignal, alias_hz};
 
 /// A tone this far from every line is measured well, though the lamp drifts.
 const CLEARANCE_HZ: f64 = 15.0;
@@ -11,18 +12,17 @@ const CLEARANCE_HZ: f64 = 15.0;
 const MAX_STEPS: i32 = 20;
 
 /// What a receiver in this room listens to: frames, or fixed tones alone.
-pub fn wanted_signal(room: &Room, has_frames: bool) -> WantedSignal {
+pub fn own_signal(room: &Room, has_frames: bool) -> OwnSignal {
     let tones = plan(room).into_iter().zip(&room.leds);
-    let tones = tones.map(|(hz, led)| ProtectedTone { hz, is_fixed: led.beacon || !has_frames }).collect();
+    let tones = tones.map(|(hz, led)| Tone { hz, is_free: led.beacon || !has_frames }).collect();
     let band = FrameBand { frame_rate_hz: room.waveform.frame_s().recip(), data_band_hz: room.waveform.data_band_hz() };
-    WantedSignal { tones, frames: has_frames.then_some(band) }
+    OwnSignal { tones, frames: has_frames.then_some(band) }
 }
 
 /// The room's plan, with each tone that is near a harmonic of one of `lamps_hz` moved to the nearest frequency that is
 /// clear of them and adds no warning to the plan. `None` if some tone has no such place.
 pub fn plan_clear_of(room: &Room, lamps_hz: &[f64]) -> Option<PerLed<f64>> {
-    let is_clear =
-        |hz: f64| lamps_hz.iter().all(|lamp_hz| (hz - (hz / lamp_hz).round() * lamp_hz).abs() >= CLEARANCE_HZ);
+    let is_clear = |hz: f64| lamps_hz.iter().all(|&lamp_hz| alias_hz(hz, lamp_hz) >= CLEARANCE_HZ);
     let step_hz = room.waveform.tone_step_hz();
     let known_warnings = warnings(room).len();
     let mut tones_hz = plan(room);

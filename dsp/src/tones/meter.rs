@@ -3,11 +3,11 @@
 use super::fit::FitLayout;
 use super::follower::ToneFollower;
 use super::harmonics::Harmonics;
-use super::nuisance::strong_mains_light;
-use super::spectrum::TaperedSpectrum;
+use super::taper::TaperedSpectrum;
 use super::{ToneLevels, ToneReport};
 use crate::optics::PerLed;
 use crate::signal::{max_crest_factor, peak_magnitude, range_without_spikes};
+use crate::spectrum::sources::{STRONG_MAINS_HZ, mains_light};
 
 /// The most samples in a window: over five minutes at 48 kHz.
 const MAX_WINDOW_SAMPLES: f64 = 16_777_216.0;
@@ -26,6 +26,8 @@ const SEGMENT_SPACING_BINS: f64 = 6.0;
 const OVERLAP_CORRELATION: f64 = 1.0 / 6.0;
 /// The bins on each side of a tone that are fitted.
 const REACH_BINS: usize = 12;
+/// The tones that are fitted together. Under a Hann window, one beyond the reach of a group leaks in by about 10⁻⁴.
+const GROUP_TONES: usize = 4;
 /// Nothing is known of the light in the room, so a mains harmonic may cost this share of variance.
 const WEAK_MAINS_COST: f64 = 0.5;
 
@@ -117,13 +119,19 @@ impl Meter {
         let spectrum = TaperedSpectrum::new(sample_rate_hz, 2 * half + 1, half);
         let nominal_hz = tones_hz.iter().copied().collect();
         let free = (0..tones_hz.len()).collect();
-        let layout =
-            FitLayout { nominal_hz, reach_bins: REACH_BINS, extra_bins: 0..0, weak_cost: WEAK_MAINS_COST, free };
+        let layout = FitLayout {
+            nominal_hz,
+            reach_bins: REACH_BINS,
+            extra_bins: 0..0,
+            group_tones: GROUP_TONES,
+            weak_cost: WEAK_MAINS_COST,
+            free,
+        };
         let follower = ToneFollower::new(spectrum, layout);
         let novelty = (hop_s * sample_rate_hz / (half * segments) as f64).min(1.0);
         let measures_frequencies = spacing_hz * window_s >= 2.0;
         Ok(Self {
-            harmonics: Harmonics::new(follower.fit()),
+            harmonics: Harmonics::new(tones_hz.len()),
             follower,
             window_samples,
             segments,
@@ -164,9 +172,6 @@ impl Meter {
             let start = segment * (window.len() - length) / (self.segments - 1).max(1);
             let samples = &window[start..start + length];
             let mut phasors = self.follower.measure(samples, self.novelty).ok_or(WindowFault::NotFinite)?;
-            if self.follower.has_retuned() {
-                self.harmonics.retune(self.follower.fit());
-            }
             if segment == 0 {
                 powers.extend(phasors.iter().map(|_| 0.0));
                 extra_variances.clone_from(&powers);
@@ -199,7 +204,7 @@ impl Meter {
         if !peak_magnitude(window).is_finite() {
             return Err(WindowFault::NotFinite);
         }
-        let crest_factor = max_crest_factor(self.follower.fit().tones_hz().len());
+        let crest_factor = max_crest_factor(self.follower.fit().tunings().len());
         range_without_spikes(window, crest_factor).map_or(Ok(()), |_| Err(WindowFault::Spike))
     }
 
@@ -227,7 +232,8 @@ fn spacing_hz(tones_hz: &[f64], sample_rate_hz: f64) -> Result<f64, MeterError> 
 
 /// How many segments, each overlapping the last by half, a window is cut into.
 fn segment_count(tones_hz: &[f64], spacing_hz: f64, window_s: f64) -> usize {
-    let to_mains = strong_mains_light().flat_map(|mains_hz| tones_hz.iter().map(move |hz| (hz - mains_hz).abs()));
+    let to_mains =
+        mains_light(STRONG_MAINS_HZ).flat_map(|mains_hz| tones_hz.iter().map(move |hz| (hz - mains_hz).abs()));
     let spacing_hz = to_mains.filter(|apart_hz| apart_hz * window_s >= 1.0).fold(spacing_hz, f64::min);
     let highest_hz = tones_hz.iter().copied().fold(0.0, f64::max);
     let longest_s = (MAX_COHERENT_CYCLES / highest_hz).max(SEGMENT_SPACING_BINS / spacing_hz);

@@ -1,21 +1,16 @@
 //! The tones that tell LEDs apart: which LED has which, and how strong each arrives.
 
 mod acquisition;
-mod assignment;
+mod association;
 mod demux;
 mod fit;
 mod follower;
 mod harmonics;
 mod lamps;
-mod least_squares;
-mod lines;
 mod meter;
-mod noise;
-mod nuisance;
 mod plan;
-mod spectrum;
 mod spurs;
-mod steadiness;
+mod taper;
 #[cfg(test)]
 mod tests;
 mod track;
@@ -24,12 +19,13 @@ mod warnings;
 #[doc(hidden)]
 pub use demux::Demux;
 #[doc(hidden)]
-pub use lamps::{plan_clear_of, wanted_signal};
+pub use lamps::{own_signal, plan_clear_of};
 #[doc(hidden)]
 pub use meter::{Meter, MeterError, WindowFault};
 pub use plan::plan;
 #[doc(hidden)]
 pub use plan::{ToneError, plan_for_frames};
+pub(crate) use track::SEEN_SIGMAS;
 #[doc(hidden)]
 pub use track::ToneReport;
 #[doc(hidden)]

@@ -6,7 +6,7 @@ use super::acquisition::{Finding, Prior, SAME_BINS, SPLIT_BINS, Sighting};
 use super::fit::Estimate;
 
 /// A tone is seen, and its frequency is measured, from this many standard deviations up.
-pub(super) const SEEN_SIGMAS: f64 = 5.0;
+pub(crate) const SEEN_SIGMAS: f64 = 5.0;
 /// A frequency offset is real from this many up.
 const OFFSET_SIGMAS: f64 = 4.5;
 /// The fit is retuned for an offset of this many bins in one window, which reads about 0.1 % low...
@@ -17,7 +17,7 @@ const SETTLED_BINS: f64 = 0.01;
 const MEMORY: f64 = 8.0;
 /// A harmonic as strong as its sum with a tone gives their frequency a standard deviation of this many bins.
 const BEAT_BINS: f64 = 0.2;
-/// From this share of their sum up, a search cannot part the two.
+/// A search cannot part a tone from a harmonic that has this share of their sum.
 const BEAT_SHARE: f64 = 0.2;
 /// A tone that is within this share of its nominal frequency has a good clock.
 const NOTABLE_OFFSET: f64 = 5e-4;
@@ -158,7 +158,6 @@ impl Track {
         }
         let (found_hz, doubt) = match finding {
             Finding::At(hz) => (Some(hz), Doubt::None),
-            Finding::Absent if self.has_jumped(estimate) => (None, Doubt::Masked(estimate.amplitude)),
             Finding::Absent => (None, Doubt::None),
             Finding::Masked => (None, Doubt::Masked(estimate.amplitude)),
             Finding::Ambiguous(hz) => (hz, Doubt::Ambiguous),
@@ -169,16 +168,6 @@ impl Track {
         // Near the tuning, the loop knows better than one search.
         if (hz - self.tuned_hz).abs() > 0.6 * SAME_BINS * self.bin_hz {
             self.tune(hz);
-        }
-    }
-
-    /// Goes back to `before_hz` if a search has made a small move for the worse, as when lost samples split the tone.
-    pub fn undo_if_worse(&mut self, before_hz: f64, before: &Estimate, after: &Estimate) {
-        let moved_hz = (self.tuned_hz - before_hz).abs();
-        let is_small = self.last_seen.is_some() && moved_hz > 0.0 && moved_hz < SPLIT_BINS * self.bin_hz;
-        let is_worse = after.amplitude < before.amplitude && after.offset_variance > 0.25 * before.offset_variance;
-        if is_small && is_worse && self.doubt == Doubt::None {
-            self.tune(before_hz);
         }
     }
 

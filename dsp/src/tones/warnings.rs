@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Display};
 
-use super::nuisance::MAINS_REACH_HZ;
 use super::plan::{GRID_HZ, MAX_HARMONIC, plan};
 use crate::optics::Room;
+use crate::spectrum::sources::{MAINS_HZ, MAINS_REACH_HZ};
 
 /// A frame cannot tell a tone from anything nearer than half a bin.
 const CLEAR_HZ: f64 = GRID_HZ / 2.0;
@@ -69,7 +69,7 @@ pub fn warnings(room: &Room) -> Vec<ToneWarning> {
             }
         }
         // A lamp is brightest twice in each cycle of the mains.
-        for mains_hz in [50.0, 60.0] {
+        for mains_hz in MAINS_HZ {
             if tone_hz < MAINS_REACH_HZ && harmonic_at(tone_hz, 2.0 * mains_hz).is_some() {
                 add(Cause::Mains { mains_hz });
             }

@@ -18,6 +18,7 @@ mod tone_interference;
 mod tone_lines;
 mod tone_meter;
 mod tracker;
+mod wiring_checks;
 
 pub use own_estimator::{Estimate, Estimator, EstimatorInput};
 pub use own_policy::{Policy, PolicyInput, PolicyRequest};

@@ -1,7 +1,8 @@
 //! The tones of each frame.
 
 use super::tone_interference::ToneInterference;
-use crate::blocks::link_config;
+use super::wiring_checks::WiringChecks;
+use crate::blocks::link_config::{self, LinkConfig};
 use crate::blocks::records::{Fault, Frame, Tones};
 use crate::dsp::optics::PerLed;
 use crate::dsp::tones::Demux;
@@ -13,7 +14,7 @@ const BYTES_PER_SAMPLE: usize = 32;
 /// Measures each LED's tone in a frame, and the noise around it.
 ///
 /// Each amplitude over the one that the header announces is that LED's gain. A faulty frame gives no reading.
-/// A beacon is found and followed within 2 % of its frequency.
+/// A beacon is found and followed within 2 % of its frequency. It warns of an echo, and of outputs that seem to be swapped.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Params {}
@@ -23,6 +24,7 @@ pub(super) struct ToneDemux {
     tones: Output<Tones>,
     interference: ToneInterference,
     demux: Demux,
+    wiring: WiringChecks,
     corrections: PerLed<super::levels::Correction>,
 }
 
@@ -45,6 +47,7 @@ impl BlockType for ToneDemux {
             tones: setup.output("out")?,
             interference: ToneInterference::new(setup)?,
             demux,
+            wiring: WiringChecks::new(file.clone(), LinkConfig::new(setup).ok().map(|config| config.format).as_ref()),
             corrections: super::levels::corrections(&file.room),
         })
     }
@@ -60,6 +63,7 @@ impl Block for ToneDemux {
                 (None, Some(_)) => self.demux.measure(&frame.samples).ok_or(Fault::NotFinite),
             };
             let levels = levels.map(|levels| self.interference.add_to(levels, frame.time_s));
+            let levels = levels.map(|levels| self.wiring.allow_for_echo(frame, levels));
             let mut tones = Tones {
                 frame: frame.number,
                 time_s: frame.time_s,
@@ -68,6 +72,7 @@ impl Block for ToneDemux {
                 ..Tones::default()
             };
             tones.set_levels(&self.corrections, levels);
+            self.wiring.note(&tones);
             tones
         })?;
         Ok(if has_received { Progress::Advanced } else { progress })
@@ -75,6 +80,7 @@ impl Block for ToneDemux {
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
         super::frequencies::summarise(&self.demux.reports(), "frame", summary);
+        self.wiring.report(summary);
         Ok(())
     }
 }

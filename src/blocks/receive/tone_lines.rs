@@ -2,11 +2,9 @@
 
 use crate::blocks::link_config::LinkConfig;
 use crate::dsp::optics::{LedSet, PerLed};
+use crate::dsp::spectrum::sources::{PULSES, Tone};
 use crate::dsp::tones::Demux;
 
-/// The harmonics that are cancelled: those of an LED's curve, and those of a beacon's square wave.
-const DRIVEN_HARMONICS: u32 = 3;
-const BEACON_HARMONICS: u32 = 15;
 /// A beacon that moves by this much has moved its highest harmonic by a fiftieth of a frame's bin.
 const RETUNE_HZ: f64 = 0.03;
 
@@ -31,15 +29,15 @@ impl ToneLines {
 
     pub fn harmonics_hz(&self) -> Vec<f64> {
         let harmonics = |(led, &tone_hz): (usize, &f64)| {
-            let highest = if self.beacons.contains(led) { BEACON_HARMONICS } else { DRIVEN_HARMONICS };
-            (1..=highest).map(move |order| f64::from(order) * tone_hz)
+            let orders = Tone { hz: tone_hz, is_free: self.beacons.contains(led) }.usual_orders();
+            (1..=*orders.end()).map(move |order| f64::from(order) * tone_hz)
         };
         self.tones_hz.iter().enumerate().flat_map(harmonics).collect()
     }
 
     /// How many of those are the beacons'.
     pub fn beacon_harmonics(&self) -> usize {
-        self.beacons.iter().count() * BEACON_HARMONICS as usize
+        self.beacons.iter().count() * PULSES.strong_order as usize
     }
 
     /// Measures the beacons in a frame's samples, and says whether one has moved.

@@ -1,10 +1,13 @@
 //! The levels and tones of each channel of a capture.
 
 use super::form::CaptureInfo;
-use crate::dsp::signal::{Peak, Spectrum, count_flat_tops};
+use crate::dsp::signal::{Window, count_flat_tops};
+use crate::dsp::spectrum::{Line, Periodogram};
 
 /// The most samples, over all channels, that one window of the spectrum holds.
 const MAX_WINDOW_SAMPLES: usize = 1 << 20;
+/// The probability that a channel's noise is listed as a tone.
+const FALSE_ALARM: f64 = 1e-5;
 
 /// What one channel was found to hold. Samples that are not finite count only in `not_finite`.
 #[derive(Clone, Debug, Default)]
@@ -18,13 +21,13 @@ pub(crate) struct ChannelReport {
     pub clipped: u64,
     pub not_finite: u64,
     /// The strongest first.
-    pub tones: Vec<Peak>,
+    pub tones: Vec<Line>,
 }
 
 impl ChannelReport {
     /// The `count` strongest tones, from the lowest frequency up.
-    pub fn strongest_tones(&self, count: usize) -> Vec<Peak> {
-        let mut tones: Vec<Peak> = self.tones.iter().take(count).copied().collect();
+    pub fn strongest_tones(&self, count: usize) -> Vec<Line> {
+        let mut tones: Vec<Line> = self.tones.iter().take(count).copied().collect();
         tones.sort_by(|a, b| a.hz.total_cmp(&b.hz));
         tones
     }
@@ -62,7 +65,7 @@ pub(crate) struct CaptureAnalyser {
     levels: Vec<ChannelSums>,
     /// The window that is filling, for each channel.
     windows: Vec<Vec<f32>>,
-    spectra: Vec<Spectrum>,
+    spectra: Vec<Periodogram>,
 }
 
 impl CaptureAnalyser {
@@ -81,7 +84,7 @@ impl CaptureAnalyser {
             frames_to_skip: 0,
             levels: vec![levels; about.channels],
             windows: vec![Vec::new(); about.channels],
-            spectra: vec![Spectrum::new(size); about.channels],
+            spectra: vec![Periodogram::new(Window::BlackmanHarris, size, about.sample_rate_hz); about.channels],
         }
     }
 
@@ -94,7 +97,7 @@ impl CaptureAnalyser {
     pub fn add(&mut self, mut samples: &[f32]) {
         let channels = self.about.channels;
         while !samples.is_empty() {
-            let size = self.spectra[0].size();
+            let size = self.spectra[0].length();
             let frames =
                 if self.frames_to_skip > 0 { self.frames_to_skip } else { (size - self.windows[0].len()) as u64 };
             let frames = frames.min((samples.len() / channels) as u64);
@@ -146,8 +149,10 @@ impl CaptureAnalyser {
     /// What each channel held.
     pub fn finish(&mut self) -> Vec<ChannelReport> {
         self.measure();
-        let report = |(levels, spectrum): (&ChannelSums, &Spectrum)| {
+        let report = |(levels, spectrum): (&ChannelSums, &Periodogram)| {
             let count = (self.frames_measured - levels.not_finite).max(1) as f64;
+            let mut tones = spectrum.lines(FALSE_ALARM);
+            tones.sort_by(|a, b| b.amplitude.total_cmp(&a.amplitude));
             ChannelReport {
                 rms: (levels.sum_of_squares / count).sqrt(),
                 dc: levels.sum / count,
@@ -155,7 +160,7 @@ impl CaptureAnalyser {
                 swing: (f64::from(levels.highest) - f64::from(levels.lowest)).max(0.0),
                 clipped: levels.clipped,
                 not_finite: levels.not_finite,
-                tones: spectrum.peaks(self.about.sample_rate_hz),
+                tones,
             }
         };
         self.levels.iter().zip(&self.spectra).map(report).collect()

@@ -175,7 +175,10 @@ fn play<T>(
             turns_s
                 .push([(played / channels) as f64 / probe.waveform().sample_rate_hz(), heard.len() as f64 / rate_hz]);
         }
-        if card.tail_s() >= Some(next_try_s) && !card.has_recorded() {
+        // With nothing to play, it listens for as long as the probe would last.
+        let tail_s =
+            if channels == 0 { Some(heard.len() as f64 / rate_hz - probe.duration_s()) } else { card.tail_s() };
+        if tail_s >= Some(next_try_s) && !card.has_recorded() {
             match measure(&heard, rate_hz, next_try_s) {
                 Err(ProbeError::NotHeard | ProbeError::Incomplete { .. } | ProbeError::TooShort(_))
                     if next_try_s < LONGEST_TAIL_S =>

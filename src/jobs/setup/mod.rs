@@ -28,9 +28,6 @@ impl<'a> Setup<'a> {
     /// For a photodiode on the first input channel, and LEDs on the first outputs.
     pub fn new(room: &'a RoomFile) -> Result<Self> {
         room.check_placed()?;
-        if room.room.driven_leds().next().is_none() {
-            return Err(Error::bad_input("every LED is a beacon, so there is nothing to drive").at(&room.name));
-        }
         let probe = Probe::new(&room.room, &room.power_limits());
         Ok(Self { file: room, probe, card: Settings::default(), at_m: None, monitor: Monitor::default() })
     }
@@ -56,6 +53,11 @@ impl<'a> Setup<'a> {
         Self { monitor, ..self }
     }
 
+    /// Whether there is any LED to drive.
+    pub(crate) fn drives(&self) -> bool {
+        self.probe.channels() > 0
+    }
+
     /// How long the test signal lasts.
     pub fn duration_s(&self) -> f64 {
         self.probe.duration_s()
@@ -63,6 +65,11 @@ impl<'a> Setup<'a> {
 
     /// Writes the test signal, as a WAV file with a channel for each driven LED.
     pub fn write_probe(&self, path: impl AsRef<Path>) -> Result<()> {
+        if !self.drives() {
+            let remedy = "record the beacons for a second or more, and measure that";
+            return Err(Error::bad_input(format!("every LED is a beacon, so there is nothing to drive; {remedy}"))
+                .at(&self.file.name));
+        }
         listen::write_probe(&self.probe, path.as_ref())
     }
 
@@ -77,9 +84,10 @@ impl<'a> Setup<'a> {
     }
 
     /// Plays the test signal on the [card](Self::card), whose `output_device` must be named, and measures it. With
-    /// `cover`, which returns once the photodiode has been covered, it plays it again for the leakage.
+    /// `cover`, which returns once the photodiode has been covered, it plays it again for the leakage. In a room of nothing
+    /// but beacons it only listens.
     pub fn play(&self, cover: Option<&dyn Fn() -> Result<()>>) -> Result<SetupOutcome> {
-        if self.card.output_device.is_none() {
+        if self.card.output_device.is_none() && self.drives() {
             let remedy = "set `output_device` to the LEDs' card, or to \"default\"";
             return Err(Error::bad_input(format!("the system's default output may be a loudspeaker; {remedy}")));
         }

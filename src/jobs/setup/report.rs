@@ -175,11 +175,14 @@ impl Display for SetupOutcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ProbeCapture { measured, latency_s, devices } = &self.heard;
         devices.iter().try_for_each(|(direction, device)| writeln!(f, "{direction:9}{device}"))?;
-        match latency_s {
-            Some(latency_s) => writeln!(f, "Latency  {:.0} ms, out and back", 1e3 * latency_s)?,
-            None => writeln!(f, "Start    {:.3} s into the capture", measured.start_s)?,
+        let has_driven_leds = self.file.room.driven_leds().next().is_some();
+        if has_driven_leds {
+            match latency_s {
+                Some(latency_s) => writeln!(f, "Latency  {:.0} ms, out and back", 1e3 * latency_s)?,
+                None => writeln!(f, "Start    {:.3} s into the capture", measured.start_s)?,
+            }
+            writeln!(f, "Clock    the input runs {:+.1} ppm against the output", tenths(measured.clock_ppm))?;
         }
-        writeln!(f, "Clock    the input runs {:+.1} ppm against the output", tenths(measured.clock_ppm))?;
         writeln!(f, "Noise    {:.2e} RMS\n", measured.noise_rms)?;
         let gain = if self.gains.iter().any(Option::is_some) { "      Gain" } else { "" };
         let quoted = format!("dB at {} kHz", self.quoted_hz().map(|hz| format!("{:.0}", hz / 1e3)).join(", "));
@@ -201,11 +204,15 @@ impl Display for SetupOutcome {
             writeln!(f, "and `run` --set 'soundcard.led_channels=[{list}]'.")?;
         }
         if !self.findings.iter().any(Finding::is_fault) {
-            let unchecked = if gain.is_empty() { " To check the order of the channels too, give --at." } else { "" };
+            let unchecked = if gain.is_empty() && has_driven_leds {
+                " To check the order of the channels too, give --at."
+            } else {
+                ""
+            };
             writeln!(f, "No fault found.{unchecked}")?;
         }
         self.written.as_ref().map_or(Ok(()), |path| writeln!(f, "Wrote {}.", path.display()))?;
         self.write_advice(f)?;
-        self.write_rate(f)
+        if has_driven_leds { self.write_rate(f) } else { Ok(()) }
     }
 }

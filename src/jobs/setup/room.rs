@@ -39,8 +39,11 @@ pub(super) fn calibrated(file: &RoomFile, measured: &ProbeResult, gains: &[Optio
     let points = measured.response.points();
     let frequencies: Array = points.iter().map(|(hz, _)| *hz as i64).collect();
     let levels: Array = points.iter().map(|(_, db)| (db * 1e3).round() / 1e3 + 0.0).collect();
-    edit.set(RoomPart::Table("receiver"), "response_hz", frequencies);
-    edit.set(RoomPart::Table("receiver"), "response_db", levels);
+    // Beacons alone show no response.
+    if file.room.driven_leds().next().is_some() {
+        edit.set(RoomPart::Table("receiver"), "response_hz", frequencies);
+        edit.set(RoomPart::Table("receiver"), "response_db", levels);
+    }
     let gain_error = file.room.gain_error.unwrap_or(0.0).max(TYPICAL_GAIN_ERROR);
     edit.set(RoomPart::Table("calibration"), "gain_error", gain_error);
     edit.finish("the measured room")

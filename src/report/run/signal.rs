@@ -1,7 +1,8 @@
 //! Plots of what was sent and what arrived.
 
 use super::{Figure, History, Plot, Series};
-use crate::dsp::signal::{Spectrum, amplitude_db, power_db};
+use crate::dsp::signal::{Window, amplitude_db, power_db};
+use crate::dsp::spectrum::Periodogram;
 
 /// The spectrum's bins are this narrow or narrower, where its size allows.
 const BIN_HZ: f64 = 4.0;
@@ -51,23 +52,25 @@ fn led_label(led: usize) -> String {
 
 /// The mean spectrum of a stream of samples.
 pub(crate) struct Analyser {
-    sample_rate_hz: f64,
-    spectrum: Spectrum,
+    spectrum: Periodogram,
     pending: Vec<f32>,
 }
 
 impl Analyser {
     pub fn new(sample_rate_hz: f64) -> Self {
         let size = ((sample_rate_hz / BIN_HZ) as usize).clamp(SIZES[0], SIZES[1]).next_power_of_two();
-        Self { sample_rate_hz, spectrum: Spectrum::new(size), pending: Vec::with_capacity(size) }
+        Self {
+            spectrum: Periodogram::new(Window::BlackmanHarris, size, sample_rate_hz),
+            pending: Vec::with_capacity(size),
+        }
     }
 
     pub fn add(&mut self, mut samples: &[f32]) {
         while !samples.is_empty() {
-            let (now, later) = samples.split_at(samples.len().min(self.spectrum.size() - self.pending.len()));
+            let (now, later) = samples.split_at(samples.len().min(self.spectrum.length() - self.pending.len()));
             self.pending.extend_from_slice(now);
             samples = later;
-            if self.pending.len() == self.spectrum.size() {
+            if self.pending.len() == self.spectrum.length() {
                 self.spectrum.add(&self.pending);
                 self.pending.clear();
             }
@@ -77,7 +80,7 @@ impl Analyser {
     /// The whole spectrum and, unless that is much the same, the part that holds the tones.
     pub fn figures(mut self, tones_hz: &[f64]) -> Vec<Figure> {
         self.spectrum.add(&self.pending);
-        let densities: Vec<[f64; 2]> = self.spectrum.densities(self.sample_rate_hz).collect();
+        let densities: Vec<[f64; 2]> = self.spectrum.densities().collect();
         let Some(highest) = densities.iter().map(|point| point[1]).filter(|&density| density > 0.0).reduce(f64::max)
         else {
             return Vec::new();

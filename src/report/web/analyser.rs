@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use serde::Serialize;
 
-use crate::dsp::signal::{Spectrum, power_db};
+use crate::dsp::signal::{Window, power_db};
+use crate::dsp::spectrum::Periodogram;
 
 const COLUMNS: usize = 640;
 /// The axis reaches down to this, under mains light, unless the tones are lower or far higher.
@@ -28,7 +29,7 @@ pub(crate) struct LiveSpectrum {
 pub(crate) struct LiveAnalyser {
     sample_rate_hz: f64,
     lowest_hz: f64,
-    spectrum: Spectrum,
+    spectrum: Periodogram,
     newest: VecDeque<f32>,
 }
 
@@ -39,11 +40,16 @@ impl LiveAnalyser {
         let lowest_hz = MAINS_HZ.max(least_hz).min(most_hz);
         let size = ((BINS_UNDER_AXIS * sample_rate_hz / lowest_hz) as usize).clamp(SIZES[0], SIZES[1]);
         let size = size.next_power_of_two();
-        Self { sample_rate_hz, lowest_hz, spectrum: Spectrum::new(size), newest: VecDeque::with_capacity(size) }
+        Self {
+            sample_rate_hz,
+            lowest_hz,
+            spectrum: Periodogram::new(Window::BlackmanHarris, size, sample_rate_hz),
+            newest: VecDeque::with_capacity(size),
+        }
     }
 
     pub fn add(&mut self, samples: &[f32]) {
-        let size = self.spectrum.size();
+        let size = self.spectrum.length();
         let samples = &samples[samples.len().saturating_sub(size)..];
         self.newest.drain(..(self.newest.len() + samples.len()).saturating_sub(size));
         self.newest.extend(samples);
@@ -51,14 +57,15 @@ impl LiveAnalyser {
 
     /// `None` until there is a whole window, and while that holds a NaN.
     pub fn measure(&mut self) -> Option<LiveSpectrum> {
-        (self.newest.len() == self.spectrum.size()).then_some(())?;
-        self.spectrum.clear();
-        self.spectrum.add(self.newest.make_contiguous());
-        let densities: Vec<f64> = self.spectrum.densities(self.sample_rate_hz).map(|[_, density]| density).collect();
-        densities[0].is_finite().then_some(())?;
+        (self.newest.len() == self.spectrum.length()).then_some(())?;
+        self.spectrum.measure(self.newest.make_contiguous());
+        let densities: Vec<f64> = self.spectrum.densities().map(|[_, density]| density).collect();
+        if densities.is_empty() {
+            return None;
+        }
 
         let (lowest_hz, highest_hz) = (self.lowest_hz, self.sample_rate_hz / 2.0);
-        let resolution_hz = self.sample_rate_hz / self.spectrum.size() as f64;
+        let resolution_hz = self.sample_rate_hz / self.spectrum.length() as f64;
         let edge_bin =
             |column: usize| lowest_hz * (highest_hz / lowest_hz).powf(column as f64 / COLUMNS as f64) / resolution_hz;
         let column = |column| density_db(&densities, edge_bin(column), edge_bin(column + 1)).round() as i16;

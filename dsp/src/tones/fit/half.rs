@@ -1,10 +1,10 @@
 //! One half of the fit. About the window's middle, cosines and sines are two problems that share nothing.
 
+use super::least_squares::{LeastSquares, beyond, dot, orthonormal_basis, subtract};
+use super::nuisance::Nuisance;
 use crate::optics::LedSet;
 use crate::signal::Projection;
-use crate::tones::least_squares::{LeastSquares, beyond, dot, orthonormal_basis, subtract};
-use crate::tones::nuisance::Nuisance;
-use crate::tones::spectrum::{Parity, TaperedSpectrum};
+use crate::tones::taper::{Parity, TaperedSpectrum};
 
 /// A column with less than this share of a tone's energy beyond the others is already in the model.
 const LEAST_ENERGY: f64 = 1e-13;
@@ -13,8 +13,6 @@ const LEAST_ENERGY: f64 = 1e-13;
 const HANN: [f64; 3] = [0.25, 0.5, 0.25];
 /// A line's derivative over its frequency is the difference of two lines this many bins to each side.
 const DRIFT_STEP_BINS: f64 = 0.01;
-/// Up to this many drifts that the fit cannot afford are still measured together. More could not be told apart.
-const MAX_UNFITTED_DRIFTS: usize = 8;
 
 /// The cosines or the sines of the fit.
 pub(super) struct Half {
@@ -22,21 +20,22 @@ pub(super) struct Half {
     pub problem: LeastSquares,
     /// For each free tone, the row that gives its weight times its offset in hertz.
     pub drift_rows: Vec<Vec<f64>>,
-    /// An orthonormal basis of what the drifts that are not in `problem` would add to it.
-    pub unfitted_drifts: Vec<Vec<f64>>,
     /// An orthonormal basis of the columns of `problem`, and what takes them all out of a vector.
     basis: Vec<Vec<f64>>,
     projection: Projection,
     /// The weight of each tone.
     pub weights: Vec<f64>,
     pub data: Vec<f64>,
+    /// What the tones leave of `data`, and what the whole fit leaves.
+    pub beside_tones: Vec<f64>,
     pub residual: Vec<f64>,
 }
 
+/// For these tones, of which the first few are the fit's `own`. Only their variance decides which nuisances it affords.
 pub(super) fn build_halves(
     spectrum: &TaperedSpectrum,
     bins: &[usize],
-    tones_hz: &[f64],
+    (tones_hz, own): (&[f64], usize),
     [fitted, free]: [LedSet; 2],
     nuisances: &[Nuisance],
 ) -> [Half; 2] {
@@ -64,58 +63,39 @@ pub(super) fn build_halves(
         for ((problem, column), drifts) in problems.iter_mut().zip(columns).zip(&mut drifts) {
             // A third of the bins stay free, to measure the noise in.
             let has_room = nuisance.hz == 0.0 || 3 * problem.columns.len() < 2 * bins.len();
-            if has_room && problem.offer(column, least_energy, tones_hz.len(), nuisance.max_cost) && nuisance.is_drift {
+            if has_room && problem.offer(column, least_energy, own, nuisance.max_cost) && nuisance.is_drift {
                 drifts.push((nuisance.hz, problem.columns.len() - 1));
             }
         }
     }
     Parity::BOTH.map(|parity| {
         let problem = std::mem::take(&mut problems[parity as usize]);
-        let mut rows = vec![Vec::new(); tones_hz.len()];
-        let mut unfitted = Vec::new();
-        for tone in fitted.iter().filter(|&tone| free.contains(tone)) {
-            match drifts[parity as usize].iter().find(|&&(hz, _)| hz == tones_hz[tone]) {
-                Some(&(_, column)) => rows[tone] = problem.inverse[column].clone(),
-                None => unfitted.push((tone, std::mem::take(&mut drift(tones_hz[tone])[parity as usize]))),
-            }
-        }
         let basis = orthonormal_basis(&problem.columns);
-        let unfitted_drifts = measure_unfitted(&basis, unfitted, least_energy, &mut rows);
-        rows.iter_mut().flatten().for_each(|weight| *weight *= 2.0 * step_hz);
+        let mut drift_rows = vec![Vec::new(); tones_hz.len()];
+        for tone in fitted.iter().filter(|&tone| free.contains(tone)) {
+            let row = match drifts[parity as usize].iter().find(|&&(hz, _)| hz == tones_hz[tone]) {
+                Some(&(_, column)) => problem.inverse[column].clone(),
+                // A drift that the fit cannot afford is measured in what the fit leaves.
+                None => {
+                    let fresh = beyond(&basis, std::mem::take(&mut drift(tones_hz[tone])[parity as usize]));
+                    let energy = dot(&fresh, &fresh).max(least_energy);
+                    fresh.iter().map(|value| value / energy).collect()
+                }
+            };
+            drift_rows[tone] = row.iter().map(|weight| 2.0 * step_hz * weight).collect();
+        }
         Half {
             parity,
-            drift_rows: rows,
-            unfitted_drifts,
+            drift_rows,
             projection: Projection::new(&basis, bins.len()),
             basis,
             weights: vec![0.0; tones_hz.len()],
             data: vec![0.0; bins.len()],
+            beside_tones: vec![0.0; bins.len()],
             residual: vec![0.0; bins.len()],
             problem,
         }
     })
-}
-
-/// Sets the `rows` of the tones whose drift columns are not in the fit's `basis`, and gives [`Half::unfitted_drifts`].
-fn measure_unfitted(
-    basis: &[Vec<f64>],
-    drifts: Vec<(usize, Vec<f64>)>,
-    least_energy: f64,
-    rows: &mut [Vec<f64>],
-) -> Vec<Vec<f64>> {
-    // Close tones' drifts look alike, so a few are measured together, and only many each on its own.
-    let are_few = drifts.len() <= MAX_UNFITTED_DRIFTS;
-    let (mut together, mut tones) = (LeastSquares::default(), Vec::new());
-    for (tone, column) in drifts {
-        let fresh = beyond(basis, column);
-        let energy = dot(&fresh, &fresh).max(least_energy);
-        rows[tone] = fresh.iter().map(|value| value / energy).collect();
-        if are_few && together.offer(fresh, least_energy, 0, 0.0) {
-            tones.push(tone);
-        }
-    }
-    tones.into_iter().zip(together.inverse).for_each(|(tone, row)| rows[tone] = row);
-    orthonormal_basis(&together.columns)
 }
 
 impl Half {
@@ -129,20 +109,15 @@ impl Half {
         for (&weight, column) in self.weights.iter().zip(&self.problem.columns) {
             subtract(&mut self.residual, weight, column);
         }
+        self.beside_tones.copy_from_slice(&self.residual);
         self.projection.apply(&mut self.residual);
         self.weights[0].is_finite()
     }
 
     /// Adds what white noise of unit variance gives this half: to the variance of each tone's
     /// amplitude, and to the power `left` in each bin of the windowed residual.
-    pub fn add_white_noise(
-        &self,
-        bins: &[usize],
-        covariance: &impl Fn(Parity, usize, usize) -> f64,
-        gains: &mut [f64],
-        left: &mut [f64],
-    ) {
-        let row_of = |&a: &usize| bins.iter().map(|&b| covariance(self.parity, a, b)).collect();
+    pub fn add_white_noise(&self, bins: &[usize], spectrum: &TaperedSpectrum, gains: &mut [f64], left: &mut [f64]) {
+        let row_of = |&a: &usize| bins.iter().map(|&b| spectrum.white_covariance(self.parity, a, b)).collect();
         let between_bins: Vec<Vec<f64>> = bins.iter().map(row_of).collect();
         let with_bins = |row: &Vec<f64>| between_bins.iter().map(|other| dot(row, other)).collect::<Vec<f64>>();
         for (gain, row) in gains.iter_mut().zip(&self.problem.inverse) {

@@ -1,38 +1,30 @@
 //! Fits tones and nuisances to the bins around the tones, and measures the noise in what is left.
 //!
-//! The model holds each line's exact response in those bins, so nothing in it leaks into a tone.
+//! A model holds each line's exact response in its bins, so nothing in it leaks into a tone. Each group of neighbouring
+//! tones has a model of its own, so the cost is linear in the tones, and one that moves changes only the models near it.
 
 mod half;
+mod least_squares;
 mod model;
-
-use std::ops::Range;
+mod noise;
+mod nuisance;
+mod steadiness;
 
 use num_complex::Complex64;
 
-use super::least_squares::dot;
-use super::noise::NoiseTracker;
-use super::spectrum::TaperedSpectrum;
-use super::steadiness::{Leftover, Steadiness, break_variance};
-use crate::optics::{LedSet, PerLed};
+use super::taper::TaperedSpectrum;
+use crate::optics::PerLed;
 use half::Half;
-use model::Model;
+use least_squares::dot;
+pub(super) use model::{FitLayout, Tuning};
+use model::{Group, Model};
+use noise::NoiseTracker;
+use steadiness::{Steadiness, break_variance};
 
 /// Noise alone leaves about this many times an amplitude's variance in the bins beside its tone.
 const LEFT_BY_NOISE: f64 = 10.0;
-/// They account for what is left beside a tone if they leave only this share of its power.
-const UNEXPLAINED_SHARE: f64 = 0.05;
-
-/// What a fit keeps when its tones move.
-pub(super) struct FitLayout {
-    pub nominal_hz: PerLed<f64>,
-    /// The bins on each side of a tone that are fitted, and others that always are.
-    pub reach_bins: usize,
-    pub extra_bins: Range<usize>,
-    /// A weak mains harmonic may raise a tone's variance by this share.
-    pub weak_cost: f64,
-    /// The tones that have clocks of their own, whose frequencies are measured.
-    pub free: LedSet,
-}
+/// The main lobe of a line reaches this far.
+const LOBE_BINS: usize = 2;
 
 /// What one stretch says of a free tone, before anything is learnt from it.
 #[derive(Clone, Copy, Default)]
@@ -46,6 +38,13 @@ pub(super) struct Estimate {
     pub offset_noise_variance: f64,
 }
 
+/// Where a tone or a bin is among the models.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    model: usize,
+    index: usize,
+}
+
 /// What has been learnt of one tone's surroundings.
 #[derive(Default)]
 struct ToneNoise {
@@ -57,7 +56,11 @@ struct ToneNoise {
 pub(super) struct ToneFit {
     spectrum: TaperedSpectrum,
     layout: FitLayout,
-    model: Model,
+    tunings: PerLed<Tuning>,
+    models: Vec<Model>,
+    tone_places: PerLed<Place>,
+    /// Each bin that is fitted, in the model of the nearest tone.
+    bin_places: Vec<Option<Place>>,
     noises: Vec<ToneNoise>,
     /// What a line of amplitude 1 has in its own bin.
     peak: f64,
@@ -65,113 +68,166 @@ pub(super) struct ToneFit {
 
 impl ToneFit {
     /// A fit to tones that are a bin apart, and from their aliases.
-    pub fn new(mut spectrum: TaperedSpectrum, layout: FitLayout) -> Self {
-        let tones_hz = &layout.nominal_hz;
-        let model = Model::new(&mut spectrum, tones_hz, (0..tones_hz.len()).collect(), &layout);
-        let noises = tones_hz.iter().map(|_| ToneNoise::default()).collect();
-        let peak = spectrum.line(0.0, 0)[0] / 2.0;
-        Self { spectrum, layout, model, noises, peak }
+    pub fn new(spectrum: TaperedSpectrum, layout: FitLayout) -> Self {
+        let tunings: PerLed<Tuning> =
+            layout.nominal_hz.iter().enumerate().map(|(tone, &hz)| Tuning { tone, hz, is_fitted: true }).collect();
+        let mut fit = Self {
+            tunings: PerLed::new(),
+            models: Vec::new(),
+            tone_places: tunings.iter().map(|_| Place::default()).collect(),
+            bin_places: Vec::new(),
+            noises: tunings.iter().map(|_| ToneNoise::default()).collect(),
+            peak: spectrum.line(0.0, 0)[0] / 2.0,
+            spectrum,
+            layout,
+        };
+        fit.retune(tunings);
+        fit
     }
 
-    /// Moves the tones, and keeps what was learnt of their noise. Those that are not `fitted` read 0.
-    pub fn retune(&mut self, tones_hz: &[f64], fitted: LedSet) {
-        self.model = Model::new(&mut self.spectrum, tones_hz, fitted, &self.layout);
+    /// Moves the tones, keeps what was learnt of their noise, and fits the last samples again.
+    pub fn retune(&mut self, tunings: PerLed<Tuning>) -> Option<()> {
+        self.tunings = tunings;
+        let mut old = std::mem::take(&mut self.models);
+        for group in self.groups() {
+            let kept = old.iter().position(|model| model.group == group).map(|index| old.swap_remove(index));
+            self.models.push(kept.unwrap_or_else(|| Model::new(&self.spectrum, group, &self.layout)));
+        }
+        self.bin_places =
+            vec![None; self.models.iter().flat_map(|model| model.bins.last()).max().map_or(0, |last| last + 1)];
+        let mut below_hz = f64::NEG_INFINITY;
+        for (model, Model { group, bins, .. }) in self.models.iter().enumerate() {
+            for (index, member) in group.members[..group.own].iter().enumerate() {
+                self.tone_places[member.tone] = Place { model, index };
+            }
+            let middle_bins = below_hz.midpoint(group.members[0].hz) / self.spectrum.bin_hz();
+            for (index, &bin) in bins.iter().enumerate().filter(|&(_, &bin)| bin as f64 > middle_bins) {
+                self.bin_places[bin] = Some(Place { model, index });
+            }
+            below_hz = group.members[group.own - 1].hz;
+        }
+        self.solve_loaded()
+    }
+
+    /// The tones in order of frequency, cut into groups where their main lobes do not cover each other.
+    fn groups(&self) -> Vec<Group> {
+        let mut sorted = self.tunings.clone();
+        sorted.sort_by(|a, b| a.hz.total_cmp(&b.hz));
+        let bins_apart = |a: &Tuning, b: &Tuning| (a.hz - b.hz).abs() / self.spectrum.bin_hz();
+        let mut runs: Vec<Vec<Tuning>> = Vec::new();
+        for cluster in sorted.chunk_by(|a, b| bins_apart(a, b) < LOBE_BINS as f64 - 0.5) {
+            match runs.last_mut().filter(|run| run.len() < self.layout.group_tones) {
+                Some(run) => run.extend(cluster),
+                None => runs.push(cluster.to_vec()),
+            }
+        }
+        let with_neighbours = |own: Vec<Tuning>| {
+            let reaches = |other: &Tuning| {
+                own.iter().any(|tone| bins_apart(tone, other) < (self.layout.reach_bins + LOBE_BINS) as f64)
+            };
+            let neighbours = sorted.iter().filter(|other| other.is_fitted && !own.contains(other) && reaches(other));
+            Group { members: own.iter().chain(neighbours).copied().collect(), own: own.len() }
+        };
+        runs.into_iter().map(with_neighbours).collect()
+    }
+
+    /// A tone's model, and its index there.
+    fn model(&self, tone: usize) -> (&Model, usize) {
+        let Place { model, index } = self.tone_places[tone];
+        (&self.models[model], index)
+    }
+
+    /// The variance of a tone's amplitude under white noise of unit variance.
+    fn gain(&self, tone: usize) -> f64 {
+        let (model, index) = self.model(tone);
+        model.tones[index].gain
     }
 
     pub fn spectrum(&self) -> &TaperedSpectrum {
         &self.spectrum
     }
 
-    pub fn tones_hz(&self) -> &[f64] {
-        &self.model.tones_hz
-    }
-
-    pub fn fitted(&self) -> LedSet {
-        self.model.fitted
+    pub fn tunings(&self) -> &[Tuning] {
+        &self.tunings
     }
 
     /// Fits `samples`, and learns nothing from them yet; `None` if one is not finite.
     pub fn solve(&mut self, samples: &[f32]) -> Option<()> {
-        let is_finite = self.spectrum.load(samples);
-        let [even, odd] = &mut self.model.halves;
-        for ((even, odd), &bin) in even.data.iter_mut().zip(&mut odd.data).zip(&self.model.bins) {
-            [*even, *odd] = self.spectrum.parts(bin);
-        }
-        (is_finite && self.model.halves.iter_mut().all(Half::solve)).then_some(())
+        if self.spectrum.load(samples) { self.solve_loaded() } else { None }
+    }
+
+    fn solve_loaded(&mut self) -> Option<()> {
+        self.models.iter_mut().all(|model| model.solve(&self.spectrum)).then_some(())
     }
 
     /// A tone as the z of Re z e^(jωt), with t = 0 in the middle.
     pub fn phasor(&self, tone: usize) -> Complex64 {
-        let [even, odd] = &self.model.halves;
-        Complex64::new(even.weights[tone], -odd.weights[tone])
+        let (Model { halves: [even, odd], .. }, index) = self.model(tone);
+        Complex64::new(even.weights[index], -odd.weights[index])
     }
 
     /// Takes the solved stretch into the noise estimates, and gives every [`Self::phasor`].
     /// `novelty` is the share of the samples that no earlier call has seen.
     pub fn learn(&mut self, novelty: f64) -> PerLed<Complex64> {
         let phasors: PerLed<_> = (0..self.noises.len()).map(|tone| self.phasor(tone)).collect();
-        for (tone, noise) in self.noises.iter_mut().enumerate().filter(|&(tone, _)| self.model.fitted.contains(tone)) {
+        for &Tuning { tone, .. } in self.tunings.iter().filter(|tuning| tuning.is_fitted) {
+            let Place { model, index } = self.tone_places[tone];
+            let (model, noise) = (&self.models[model], &mut self.noises[tone]);
             let before = noise.tracker.usual_variance().unwrap_or(0.0);
-            self.model.measure_noise(tone, &mut noise.tracker, novelty);
-            let variances = [before, noise.tracker.variance()].map(|noise| self.model.tones[tone].gain * noise);
-            let left = Leftover { beside: self.model.left_beside(tone), around: self.model.left_around(tone) };
-            noise.steadiness.update(left, phasors[tone].norm_sqr(), variances, novelty);
+            model.measure_noise(index, &mut noise.tracker, novelty);
+            let variances = [before, noise.tracker.variance()].map(|noise| model.tones[index].gain * noise);
+            noise.steadiness.update(model.tones[index].left, phasors[tone].norm_sqr(), variances, novelty);
         }
         phasors
     }
 
     /// What the solved stretch says of each tone. One that is not free or not fitted is not seen.
     pub fn estimates(&self) -> PerLed<Estimate> {
-        let is_measured = |tone: usize| self.layout.free.contains(tone) && self.model.fitted.contains(tone);
-        (0..self.noises.len())
-            .map(|tone| if is_measured(tone) { self.estimate(tone) } else { Estimate::default() })
-            .collect()
+        let estimate = |&Tuning { tone, is_fitted, .. }: &Tuning| {
+            if is_fitted && self.layout.free.contains(tone) { self.estimate(tone) } else { Estimate::default() }
+        };
+        self.tunings.iter().map(estimate).collect()
     }
 
     /// The variance that noise should give a tone's amplitude in the solved stretch.
     fn expected_variance(&self, tone: usize) -> f64 {
-        let gain = self.model.tones[tone].gain;
-        let usual = self.noises[tone].tracker.usual_variance().map(|noise| gain * noise);
+        let (model, index) = self.model(tone);
+        let usual = self.noises[tone].tracker.usual_variance().map(|noise| self.gain(tone) * noise);
         // Noise leaves at least half that variance in each bin, unless it has fallen: the first window had a spike.
-        usual.filter(|&usual| self.model.left_around(tone) > 0.1 * usual).unwrap_or_else(|| {
+        usual.filter(|&usual| model.tones[index].left.around > 0.1 * usual).unwrap_or_else(|| {
             let mut fresh = NoiseTracker::default();
-            self.model.measure_noise(tone, &mut fresh, 1.0);
-            gain * fresh.variance()
+            model.measure_noise(index, &mut fresh, 1.0);
+            self.gain(tone) * fresh.variance()
         })
     }
 
     fn estimate(&self, tone: usize) -> Estimate {
-        let variance = self.expected_variance(tone);
+        let ((model, index), variance) = (self.model(tone), self.expected_variance(tone));
         // An offset turns the phase across the window, which is the part of the drift that is in quadrature.
-        let turn = |half: &Half| half.weights[tone] * dot(&half.drift_rows[tone], &half.data);
+        let turn = |half: &Half| half.weights[index] * dot(&half.drift_rows[index], &half.data);
         let power = self.phasor(tone).norm_sqr().max(f64::MIN_POSITIVE);
-        let offset_hz = self.model.halves.iter().map(turn).sum::<f64>() / power;
-        let per_variance = self.model.tones[tone].drift_gain / power;
+        let offset_hz = model.halves.iter().map(turn).sum::<f64>() / power;
+        let per_variance = model.tones[index].drift_gain / power;
         let offset_noise_variance = per_variance * variance;
-        // A break, a spike or a line beside the tone turns it too, and shows in what is left. Where drifts that are not
-        // fitted account for nearly all of that, it comes of the offsets themselves.
-        let left = self.model.left_beside(tone);
-        let may_be_real = offset_hz.powi(2) > LEFT_BY_NOISE * offset_noise_variance;
-        let is_drift = may_be_real && self.model.left_beyond_drifts(tone) < UNEXPLAINED_SHARE * left;
-        let left = if is_drift { 0.0 } else { left };
+        // A break, a spike or a line beside the tone turns it too, and shows in what is left.
+        let left = model.tones[index].left.beside;
         let offset_variance = offset_noise_variance.max(per_variance * left / LEFT_BY_NOISE);
         Estimate { amplitude: power.sqrt(), variance, offset_hz, offset_variance, offset_noise_variance }
     }
 
-    /// The amplitude of a line on `bin` that would give what the solved stretch has there besides the tones.
-    pub fn amplitude_beside_tones(&self, bin: usize) -> f64 {
-        let index = self.model.bins.binary_search(&bin);
-        let part = |half: &Half| {
-            let Ok(index) = index else { return self.spectrum.part(half.parity, bin) };
-            let tones = half.weights.iter().zip(&half.problem.columns);
-            half.data[index] - tones.map(|(weight, column)| weight * column[index]).sum::<f64>()
+    /// The squared amplitude of a line on `bin` that would give what the solved stretch has there besides the tones.
+    #[inline]
+    pub fn power_beside_tones(&self, bin: usize) -> f64 {
+        let [even, odd] = match self.bin_places.get(bin).copied().flatten() {
+            Some(Place { model, index }) => self.models[model].halves.each_ref().map(|half| half.beside_tones[index]),
+            None => self.spectrum.parts(bin),
         };
-        self.model.halves.iter().map(|half| part(half).powi(2)).sum::<f64>().sqrt() / self.peak
+        (even * even + odd * odd) * self.peak.powi(-2)
     }
 
     /// The variance that the measured noise gives a tone's amplitude.
     pub fn variance(&self, tone: usize) -> f64 {
-        self.model.tones[tone].gain * self.noises[tone].tracker.variance()
+        self.gain(tone) * self.noises[tone].tracker.variance()
     }
 
     /// What a break or a spike in the last window adds to that.
@@ -181,7 +237,8 @@ impl ToneFit {
 
     /// What the last window would add to it if nothing that is left beside the tone were usual.
     pub fn misfit_variance(&self, tone: usize) -> f64 {
-        break_variance(self.model.left_beside(tone), self.phasor(tone).norm_sqr(), self.variance(tone))
+        let (model, index) = self.model(tone);
+        break_variance(model.tones[index].left.beside, self.phasor(tone).norm_sqr(), self.variance(tone))
     }
 
     /// σ_p²: the two-sided density of the noise, as a mean over the tones.
@@ -191,19 +248,21 @@ impl ToneFit {
 
     /// T_p: an amplitude's variance is 2σ_p² / T_p. It is the mean over the tones.
     pub fn positioning_time_s(&self) -> f64 {
-        self.mean_over_tones(|tone| 2.0 / self.model.tones[tone].gain) / self.spectrum.sample_rate_hz()
+        self.mean_over_tones(|tone| 2.0 / self.gain(tone)) / self.spectrum.sample_rate_hz()
     }
 
     fn mean_over_tones(&self, value: impl Fn(usize) -> f64) -> f64 {
-        self.model.fitted.iter().map(value).sum::<f64>() / self.model.fitted.len() as f64
+        let fitted = || self.tunings.iter().filter(|tuning| tuning.is_fitted);
+        fitted().map(|tuning| value(tuning.tone)).sum::<f64>() / fitted().count() as f64
     }
 
-    /// What a unit cosine and a unit sine at `hz` add to the same parts of a tone.
+    /// What a unit cosine and a unit sine at `hz`, which is near a tone, add to the same parts of that tone.
     pub fn leakage(&self, hz: f64, tone: usize) -> [f64; 2] {
+        let ((model, own), near) = (self.model(tone), self.spectrum.bins_near(hz, 3 * LOBE_BINS));
         let mut sums = [0.0; 2];
-        for (index, &bin) in self.model.bins.iter().enumerate() {
-            for ((sum, half), part) in sums.iter_mut().zip(&self.model.halves).zip(self.spectrum.line(hz, bin)) {
-                *sum += half.problem.inverse[tone][index] * part;
+        for (index, &bin) in model.bins.iter().enumerate().filter(|(_, bin)| near.contains(bin)) {
+            for ((sum, half), part) in sums.iter_mut().zip(&model.halves).zip(self.spectrum.line(hz, bin)) {
+                *sum += half.problem.inverse[own][index] * part;
             }
         }
         sums

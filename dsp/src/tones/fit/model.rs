@@ -1,17 +1,14 @@
-//! The fit's model for one set of frequencies, and what it leaves around each tone.
+//! The fit's model for one group of neighbouring tones, and what it leaves around each tone.
 
 use std::ops::Range;
 
-use arrayvec::ArrayVec;
-
-use super::FitLayout;
 use super::half::{Half, build_halves, hann};
+use super::least_squares::dot;
+use super::noise::NoiseTracker;
+use super::nuisance::nuisances;
+use super::steadiness::{Leftover, WATCHED_BINS};
 use crate::optics::{LedSet, PerLed};
-use crate::tones::least_squares::{dot, subtract};
-use crate::tones::noise::NoiseTracker;
-use crate::tones::nuisance::nuisances;
-use crate::tones::spectrum::TaperedSpectrum;
-use crate::tones::steadiness::WATCHED_BINS;
+use crate::tones::taper::TaperedSpectrum;
 
 /// Fitting a line nearer than this to the last bin would let in more from beyond it than it removes.
 const MARGIN_BINS: usize = 3;
@@ -23,6 +20,35 @@ const NOISE_BINS: usize = 32;
 const CROWDED_BINS: f64 = 3.0;
 const CROWDED_SHARE: f64 = 0.9;
 
+/// What a fit keeps when its tones move.
+pub(in crate::tones) struct FitLayout {
+    pub nominal_hz: PerLed<f64>,
+    /// The bins on each side of a tone that are fitted, and others that always are.
+    pub reach_bins: usize,
+    pub extra_bins: Range<usize>,
+    /// The tones are fitted in groups of about this many. The milder the taper, the further they leak.
+    pub group_tones: usize,
+    /// A weak mains harmonic may raise a tone's variance by this share.
+    pub weak_cost: f64,
+    /// The tones that have clocks of their own, whose frequencies are measured.
+    pub free: LedSet,
+}
+
+/// A tone as it is tuned. One that is not fitted reads 0.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::tones) struct Tuning {
+    pub tone: usize,
+    pub hz: f64,
+    pub is_fitted: bool,
+}
+
+/// The tones of one model: its own, and after them the neighbours that reach into their bins.
+#[derive(PartialEq)]
+pub(super) struct Group {
+    pub members: Vec<Tuning>,
+    pub own: usize,
+}
+
 /// How one tone stands in the fit.
 pub(super) struct ToneModel {
     /// The variance of its amplitude under white noise of unit variance; 0 if it is not fitted.
@@ -33,45 +59,52 @@ pub(super) struct ToneModel {
     energy: f64,
     /// Where the bins beside it are in `Model::bins`.
     watched: Range<usize>,
-    /// The nearest indices in `Model::bins` that tell of the noise, each with its residual's power
+    /// The nearest indices in `Model::bins` that tell of the noise, each with one over its residual's power
     /// under that noise.
     probes: Vec<(usize, f64)>,
     independent: f64,
+    /// What the last fit left around it.
+    pub left: Leftover,
 }
 
-/// The least-squares problem for one set of frequencies.
+/// The least-squares problem of a group. Its tones are counted in the group's order.
 pub(super) struct Model {
-    pub tones_hz: PerLed<f64>,
-    pub fitted: LedSet,
+    pub group: Group,
     pub bins: Vec<usize>,
     pub halves: [Half; 2],
     pub tones: Vec<ToneModel>,
+    /// The power that the last fit left in each bin, and the same under a Hann window.
+    left: Vec<f64>,
+    smoothed: Vec<f64>,
 }
 
 impl Model {
-    pub fn new(spectrum: &mut TaperedSpectrum, tones_hz: &[f64], fitted: LedSet, layout: &FitLayout) -> Self {
-        let near_tones = tones_hz.iter().flat_map(|&hz| spectrum.bins_near(hz, layout.reach_bins));
+    pub fn new(spectrum: &TaperedSpectrum, group: Group, layout: &FitLayout) -> Self {
+        let Group { members, own } = &group;
+        let tones_hz: &[f64] = &members.iter().map(|member| member.hz).collect::<PerLed<f64>>();
+        let fitted: LedSet = (0..members.len()).filter(|&tone| members[tone].is_fitted).collect();
+        let free: LedSet = (0..*own).filter(|&tone| layout.free.contains(members[tone].tone)).collect();
+        let near_tones = tones_hz[..*own].iter().flat_map(|&hz| spectrum.bins_near(hz, layout.reach_bins));
         let mut bins: Vec<usize> = near_tones.chain(layout.extra_bins.clone()).collect();
         bins.sort_unstable();
         bins.dedup();
         let is_inside = |hz: f64| spectrum.bins_near(hz, MARGIN_BINS).all(|bin| bins.binary_search(&bin).is_ok());
         let fitted_hz: PerLed<f64> = fitted.iter().map(|tone| tones_hz[tone]).collect();
         let is_crowded = |&tone: &usize| {
-            let apart_hz = |all_hz: &[f64], other: usize| (all_hz[tone] - all_hz[other]).abs();
-            let limit_hz =
-                |other| (CROWDED_SHARE * apart_hz(&layout.nominal_hz, other)).min(CROWDED_BINS * spectrum.bin_hz());
-            layout.free.contains(tone) && fitted.iter().any(|other| apart_hz(tones_hz, other) < limit_hz(other))
+            let nominal_hz = |tone: usize| layout.nominal_hz[members[tone].tone];
+            let limit_hz = |other| {
+                (CROWDED_SHARE * (nominal_hz(tone) - nominal_hz(other)).abs()).min(CROWDED_BINS * spectrum.bin_hz())
+            };
+            free.contains(tone) && fitted.iter().any(|other| (tones_hz[tone] - tones_hz[other]).abs() < limit_hz(other))
         };
         let crowded_hz: PerLed<f64> = fitted.iter().filter(is_crowded).map(|tone| tones_hz[tone]).collect();
         let nuisances = nuisances(&fitted_hz, &crowded_hz, is_inside, layout.weak_cost, spectrum.bin_hz());
-        let halves = build_halves(spectrum, &bins, tones_hz, [fitted, layout.free], &nuisances);
+        let halves = build_halves(spectrum, &bins, (tones_hz, *own), [fitted, free], &nuisances);
 
-        let (mut gains, mut left) = (vec![0.0; tones_hz.len()], vec![0.0; bins.len()]);
-        let covariance = spectrum.white_covariance();
+        let (mut gains, mut left) = (vec![0.0; *own], vec![0.0; bins.len()]);
         for half in &halves {
-            half.add_white_noise(&bins, &covariance, &mut gains, &mut left);
+            half.add_white_noise(&bins, spectrum, &mut gains, &mut left);
         }
-        drop(covariance);
         let most = left.iter().copied().fold(0.0, f64::max);
         let model = |(tone, &tone_hz): (usize, &f64)| {
             let mut probes: Vec<(usize, f64)> = left.iter().copied().enumerate().collect();
@@ -80,55 +113,56 @@ impl Model {
             probes.truncate(NOISE_BINS);
             // The Hann window makes each bin share about half its noise with its neighbours.
             let independent = probes.iter().map(|(_, power)| 0.4 * power / most).sum();
+            probes.iter_mut().for_each(|(_, power)| *power = power.recip());
             let watched = spectrum.bins_near(tone_hz, WATCHED_BINS);
             let [first, end] = [watched.start, watched.end].map(|edge| bins.partition_point(|&bin| bin < edge));
             let squared = |row: &Vec<f64>| dot(row, row);
             let drift: f64 = halves.iter().map(|half| squared(&half.drift_rows[tone])).sum();
             let drift_gain = drift / halves.iter().map(|half| squared(&half.problem.inverse[tone])).sum::<f64>();
             let energy = squared(&halves[0].problem.columns[tone]);
-            ToneModel { gain: gains[tone], drift_gain, energy, watched: first..end, probes, independent }
+            ToneModel {
+                gain: gains[tone],
+                drift_gain,
+                energy,
+                watched: first..end,
+                probes,
+                independent,
+                left: Leftover::default(),
+            }
         };
-        let tones = tones_hz.iter().enumerate().map(model).collect();
-        Self { tones_hz: tones_hz.iter().copied().collect(), fitted, bins, halves, tones }
+        let tones = tones_hz[..*own].iter().enumerate().map(model).collect();
+        Self { group, bins, halves, tones, smoothed: left.clone(), left }
+    }
+
+    /// Fits the samples that `spectrum` holds, and says whether the result is finite.
+    pub fn solve(&mut self, spectrum: &TaperedSpectrum) -> bool {
+        let [even, odd] = &mut self.halves;
+        for ((even, odd), &bin) in even.data.iter_mut().zip(&mut odd.data).zip(&self.bins) {
+            [*even, *odd] = spectrum.parts(bin);
+        }
+        let is_finite = even.solve() && odd.solve();
+        for (left, (even, odd)) in self.left.iter_mut().zip(even.residual.iter().zip(&odd.residual)) {
+            *left = even * even + odd * odd;
+        }
+        for (smoothed, (even, odd)) in
+            self.smoothed[1..].iter_mut().zip(even.residual.windows(3).zip(odd.residual.windows(3)))
+        {
+            *smoothed = hann(even, 1).powi(2) + hann(odd, 1).powi(2);
+        }
+        for ToneModel { watched, probes, energy, left, .. } in &mut self.tones {
+            let around = probes.iter().map(|&(index, _)| self.left[index]).sum::<f64>() / probes.len().max(1) as f64;
+            *left =
+                Leftover { beside: self.left[watched.clone()].iter().sum::<f64>() / *energy, around: around / *energy };
+        }
+        is_finite
     }
 
     pub fn measure_noise(&self, tone: usize, tracker: &mut NoiseTracker, novelty: f64) {
         let ToneModel { probes, independent, .. } = &self.tones[tone];
-        let [even, odd] = &self.halves;
         let mut powers = [0.0; NOISE_BINS];
-        for (power, &(index, white)) in powers.iter_mut().zip(probes) {
-            *power = (hann(&even.residual, index).powi(2) + hann(&odd.residual, index).powi(2)) / white;
+        for (power, &(index, scale)) in powers.iter_mut().zip(probes) {
+            *power = self.smoothed[index] * scale;
         }
         tracker.update(&mut powers[..probes.len()], *independent, novelty);
-    }
-
-    fn left_at(&self, index: usize) -> f64 {
-        self.halves[0].residual[index].powi(2) + self.halves[1].residual[index].powi(2)
-    }
-
-    /// See [`super::Leftover::beside`].
-    pub fn left_beside(&self, tone: usize) -> f64 {
-        let ToneModel { watched, energy, .. } = &self.tones[tone];
-        watched.clone().map(|index| self.left_at(index)).sum::<f64>() / energy
-    }
-
-    /// The same, less what the drifts that are not fitted account for.
-    pub fn left_beyond_drifts(&self, tone: usize) -> f64 {
-        let ToneModel { watched, energy, .. } = &self.tones[tone];
-        let left = |half: &Half| {
-            let mut residual: ArrayVec<f64, { 2 * WATCHED_BINS + 1 }> =
-                half.residual[watched.clone()].iter().copied().collect();
-            for drift in &half.unfitted_drifts {
-                subtract(&mut residual, dot(drift, &half.residual), &drift[watched.clone()]);
-            }
-            dot(&residual, &residual)
-        };
-        self.halves.iter().map(left).sum::<f64>() / energy
-    }
-
-    /// See [`super::Leftover::around`].
-    pub fn left_around(&self, tone: usize) -> f64 {
-        let ToneModel { probes, energy, .. } = &self.tones[tone];
-        probes.iter().map(|&(index, _)| self.left_at(index)).sum::<f64>() / probes.len().max(1) as f64 / energy
     }
 }

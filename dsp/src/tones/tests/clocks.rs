@@ -92,15 +92,10 @@ fn trial(seed: u64, counts: &mut Counts) {
     }
 }
 
-/// `PROPTEST_CASES` asks for a longer run.
-fn seeds() -> u64 {
-    std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(100)
-}
-
 #[test]
 fn random_clocks_and_a_wild_sample_give_right_readings_from_the_first_window() {
     let mut counts = Counts::default();
-    (0..seeds()).for_each(|seed| trial(seed, &mut counts));
+    seeds(100).for_each(|seed| trial(seed, &mut counts));
     println!("{counts:?}");
     assert!(100 * counts.withheld < counts.readings && 200 * counts.missed < counts.readings, "{counts:?}");
 }

@@ -3,12 +3,15 @@
 mod clocks;
 mod demux;
 mod meter;
+mod walks;
 
 use std::f64::consts::TAU;
 
 use rand::SeedableRng;
 use rand_distr::{Distribution, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::signal::testing::seeds;
 
 /// Gaussian numbers of unit variance.
 fn gaussian(seed: u64) -> impl FnMut() -> f64 {

@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use crate::dsp::signal::{Crosstalk, CrosstalkDetector};
+use crate::dsp::spectrum::{Crosstalk, CrosstalkDetector};
 use crate::io::capture::CaptureInfo;
 
 /// A window is the next power of two from this long, which parts tones that are 20 Hz apart.

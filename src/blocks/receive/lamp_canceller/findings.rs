@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::blocks::records::ReceiverNumber;
-use crate::dsp::interference::{LampReport, LineOnTone};
+use crate::dsp::interference::{LampCanceller, LampReport, LineOnTone};
 use crate::dsp::optics::Room;
 use crate::dsp::tones::{plan, plan_clear_of};
 use crate::graph::Summary;
@@ -19,6 +19,14 @@ pub(super) fn report(lamps: &[LampReport], room: &Room, receiver: ReceiverNumber
         summary.append(FIELD, fields(lamp, receiver));
         summary.line(&receiver.label("Lamp"), description(lamp));
     }
+    for lamp in lamps.iter().filter(|lamp| !lamp.is_cancelled) {
+        summary.warn(format_args!(
+            "a lamp flickers at {:.1} Hz and is not cancelled, since the canceller takes up to three lamps, in samples at \
+             up to {} MHz; switch it off or to full brightness, or shade the photodiode from it",
+            lamp.fundamental_hz,
+            LampCanceller::MOST_RATE_HZ / 1e6
+        ));
+    }
     if let Some(warning) = warning(lamps, room) {
         summary.warn(warning);
     }
@@ -30,6 +38,7 @@ fn fields(lamp: &LampReport, receiver: ReceiverNumber) -> Value {
         "receiver": receiver,
         "frequency_hz": lamp.fundamental_hz,
         "rms": lamp.rms,
+        "cancelled": lamp.is_cancelled,
         "from_s": lamp.from_s,
         "to_s": lamp.to_s,
         "on_tones": lamp.on_tones.iter().map(line).collect::<Vec<Value>>(),
@@ -39,7 +48,8 @@ fn fields(lamp: &LampReport, receiver: ReceiverNumber) -> Value {
 fn description(lamp: &LampReport) -> String {
     let LampReport { fundamental_hz, from_s, to_s, .. } = lamp;
     let rms = significant(lamp.rms, 2);
-    format!("{fundamental_hz:.1} Hz with an RMS of {rms}, cancelled from {from_s:.1} to {to_s:.1} s")
+    let state = if lamp.is_cancelled { "cancelled" } else { "not cancelled; seen" };
+    format!("{fundamental_hz:.1} Hz with an RMS of {rms}, {state} from {from_s:.1} to {to_s:.1} s")
 }
 
 /// Names each tone that has a line on it, and a plan that has none.

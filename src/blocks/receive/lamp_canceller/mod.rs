@@ -6,19 +6,17 @@ use std::rc::Rc;
 
 use crate::blocks::link_config;
 use crate::blocks::records::{Interference, ReceiverNumber};
-use crate::dsp::interference::LampCanceller;
+use crate::dsp::interference::{LampCanceller, LampWatcher};
 use crate::dsp::optics::PerLed;
-use crate::dsp::tones::wanted_signal;
+use crate::dsp::tones::own_signal;
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
 
-/// Above this rate the samples pass as they are, since the canceller would need too long to learn a lamp.
-const MOST_RATE_HZ: f64 = 1.6e6;
-
-/// Cancels periodic interference: finds up to three lamps that are dimmed by PWM, from 100 Hz to 30 kHz, follows
+/// Cancels periodic interference: finds up to three lamps that are dimmed by PWM, from 50 Hz to 30 kHz, follows
 /// their drift, and subtracts their harmonics and aliases.
 ///
-/// It adds no delay, and leaves the room's tones and frames alone. With no lamp, or above 1.6 MHz, the output is the input, bit for bit.
+/// It adds no delay, and leaves the room's tones and frames alone. With no lamp the output is the input, bit for bit.
+/// So it is above 1.6 MHz, where lamps are only reported.
 #[derive(Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Params {
@@ -36,11 +34,18 @@ impl Default for Params {
     }
 }
 
+/// What is done about lamps.
+enum Method {
+    Cancel(Box<LampCanceller>),
+    Watch(Box<LampWatcher>),
+    Pass,
+}
+
 pub(super) struct LampCancellerBlock {
     input: Input<f32>,
     output: Output<f32>,
     interference: Output<Interference>,
-    canceller: Option<LampCanceller>,
+    method: Method,
     last_record: Interference,
     file: Rc<RoomFile>,
     receiver: ReceiverNumber,
@@ -58,12 +63,19 @@ impl BlockType for LampCancellerBlock {
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let file = link_config::room(setup)?;
         let input = setup.mono_input::<f32>("in")?;
-        let wanted = wanted_signal(&file.room, !params.tones_only);
+        let own = own_signal(&file.room, !params.tones_only);
         let rate_hz = input.format().sample_rate_hz;
+        let method = if !params.cancel {
+            Method::Pass
+        } else if rate_hz <= LampCanceller::MOST_RATE_HZ {
+            Method::Cancel(Box::new(LampCanceller::new(rate_hz, own)))
+        } else {
+            Method::Watch(Box::new(LampWatcher::new(rate_hz, own)))
+        };
         Ok(Self {
             output: setup.sampled_output("out", input.format())?,
             interference: setup.output("interference")?,
-            canceller: (params.cancel && rate_hz <= MOST_RATE_HZ).then(|| LampCanceller::new(rate_hz, wanted)),
+            method,
             last_record: Interference {
                 on_tones: file.room.leds.iter().map(|_| 0.0).collect(),
                 ..Interference::default()
@@ -77,10 +89,16 @@ impl BlockType for LampCancellerBlock {
 
 impl Block for LampCancellerBlock {
     fn step(&mut self) -> Result<Progress> {
-        let Self { input, output, interference, canceller, last_record, .. } = self;
-        let Some(canceller) = canceller else { return input.map_into(output, |&sample| sample) };
+        let Self { input, output, interference, method, last_record, .. } = self;
         input.process(output, |samples, slots| {
             let ready = samples.len().min(slots.len());
+            let Method::Cancel(canceller) = method else {
+                if let Method::Watch(watcher) = method {
+                    watcher.process(&samples[..ready]);
+                }
+                slots[..ready].copy_from_slice(&samples[..ready]);
+                return (ready, ready);
+            };
             let mut done = 0;
             while done < ready && interference.free() > 0 {
                 let end = done + canceller.samples_until_update().min(ready - done);
@@ -98,7 +116,11 @@ impl Block for LampCancellerBlock {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        let lamps = self.canceller.as_ref().map_or(&[][..], LampCanceller::lamps_found);
+        let lamps = match &self.method {
+            Method::Cancel(canceller) => canceller.lamps_found(),
+            Method::Watch(watcher) => watcher.lamps_found(),
+            Method::Pass => &[],
+        };
         findings::report(lamps, &self.file.room, self.receiver, summary);
         Ok(())
     }

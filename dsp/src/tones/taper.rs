@@ -11,6 +11,7 @@ use fearless_simd::dispatch;
 use num_complex::{Complex32, Complex64};
 
 use crate::signal::{ComplexFft, level};
+use crate::spectrum::alias_hz;
 
 /// One of the two halves of a signal about the middle of the window.
 #[derive(Clone, Copy)]
@@ -45,6 +46,8 @@ pub(super) struct TaperedSpectrum {
     pairs: Vec<Complex32>,
     /// Bin k is a Z\[k\] + b conj Z\[-k\]. Few bins are read, so each is worked out only then.
     untangle: Vec<[Complex32; 2]>,
+    /// Σ v² cos ωt at each bin.
+    squared_taper: Vec<f64>,
 }
 
 impl TaperedSpectrum {
@@ -52,7 +55,7 @@ impl TaperedSpectrum {
     pub fn new(sample_rate_hz: f64, length: usize, edge: usize) -> Self {
         let rise = |n: usize| if n < edge { (FRAC_PI_2 * (n as f64 + 0.5) / edge as f64).sin() as f32 } else { 1.0 };
         let taper = (0..length).map(|n| rise(n.min(length - 1 - n))).collect();
-        let size = fast_length(length);
+        let size = (length.next_multiple_of(16)..).step_by(16).find(|&size| is_smooth(size)).unwrap_or(length);
         let (fft, pairs) = (ComplexFft::forward(size / 2), vec![Complex32::ZERO; size / 2]);
         let weights = |bin: usize| {
             let omega = TAU * bin as f64 / size as f64;
@@ -62,7 +65,10 @@ impl TaperedSpectrum {
                 .map(|z| Complex32::new(z.re as f32, z.im as f32))
         };
         let untangle = (0..=pairs.len()).map(weights).collect();
-        Self { sample_rate_hz, taper, edge, fft, pairs, untangle }
+        let mut spectrum = Self { sample_rate_hz, taper, edge, fft, pairs, untangle, squared_taper: Vec::new() };
+        spectrum.load(&spectrum.taper.clone());
+        spectrum.squared_taper = (0..=size / 2).map(|bin| spectrum.parts(bin)[0]).collect();
+        spectrum
     }
 
     /// The samples that [`Self::load`] takes.
@@ -79,19 +85,9 @@ impl TaperedSpectrum {
         self.sample_rate_hz / (2 * self.pairs.len()) as f64
     }
 
-    /// The bins from 0 to half the sample rate.
-    pub fn bin_count(&self) -> usize {
-        self.untangle.len()
-    }
-
-    /// Where a frequency shows, between 0 and half the sample rate.
-    pub fn alias_hz(&self, hz: f64) -> f64 {
-        (hz - (hz / self.sample_rate_hz).round() * self.sample_rate_hz).abs()
-    }
-
     /// The bins within `reach` bins of where a frequency shows.
     pub fn bins_near(&self, hz: f64, reach: usize) -> Range<usize> {
-        let nearest = (self.alias_hz(hz) / self.bin_hz()).round() as usize;
+        let nearest = (alias_hz(hz, self.sample_rate_hz) / self.bin_hz()).round() as usize;
         nearest.saturating_sub(reach)..self.untangle.len().min(nearest + reach + 1)
     }
 
@@ -121,13 +117,7 @@ impl TaperedSpectrum {
         rest[0].re = samples[last] * self.taper[last];
     }
 
-    /// Σ v x cos ωt or Σ v x sin ωt at a bin.
-    #[inline(always)]
-    pub fn part(&self, parity: Parity, bin: usize) -> f64 {
-        self.parts(bin)[parity as usize]
-    }
-
-    /// Both of those.
+    /// Σ v x cos ωt and Σ v x sin ωt at a bin.
     #[inline(always)]
     pub fn parts(&self, bin: usize) -> [f64; 2] {
         let half = self.pairs.len();
@@ -137,9 +127,9 @@ impl TaperedSpectrum {
         [value.re.into(), (-value.im).into()]
     }
 
-    /// What a unit cosine and a unit sine at `hz` give for their own [`Self::part`] of a bin.
+    /// What a unit cosine and a unit sine at `hz` give for their own [`Self::parts`] of a bin.
     pub fn line(&self, hz: f64, bin: usize) -> [f64; 2] {
-        let at = |hz: f64| self.transform(TAU * self.alias_hz(hz) / self.sample_rate_hz);
+        let at = |hz: f64| self.transform(TAU * alias_hz(hz, self.sample_rate_hz) / self.sample_rate_hz);
         let bin_hz = bin as f64 * self.bin_hz();
         let (direct, image) = (at(bin_hz - hz), at(bin_hz + hz));
         Parity::BOTH.map(|parity| parity.join(direct, image))
@@ -169,10 +159,9 @@ impl TaperedSpectrum {
     }
 
     /// The covariance between the parts of two bins, for white noise of unit variance.
-    pub fn white_covariance(&mut self) -> impl Fn(Parity, usize, usize) -> f64 + '_ {
-        self.load(&self.taper.clone());
-        let squared_taper = |bin: usize| self.part(Parity::Even, bin.min(2 * self.pairs.len() - bin));
-        move |parity, a, b| parity.join(squared_taper(a.abs_diff(b)), squared_taper(a + b))
+    pub fn white_covariance(&self, parity: Parity, a: usize, b: usize) -> f64 {
+        let squared_taper = |bin: usize| self.squared_taper[bin.min(2 * self.pairs.len() - bin)];
+        parity.join(squared_taper(a.abs_diff(b)), squared_taper(a + b))
     }
 
     /// Σ v cos ωt, in closed form: the flat middle, and each edge as two complex exponentials.
@@ -205,19 +194,14 @@ fn dirichlet(count: f64, omega: f64) -> f64 {
     if omega == 0.0 { count } else { (count * omega / 2.0).sin() / (omega / 2.0).sin() }
 }
 
-/// The least multiple of 16 from `length` up that has no prime factor above 5.
-fn fast_length(length: usize) -> usize {
-    let without = |mut number: usize, factor: usize| {
-        while number.is_multiple_of(factor) {
-            number /= factor;
+/// Whether `length`, which is not 0, has no prime factor above 5.
+pub(super) fn is_smooth(mut length: usize) -> bool {
+    for factor in [2, 3, 5] {
+        while length.is_multiple_of(factor) {
+            length /= factor;
         }
-        number
-    };
-    let mut size = length.next_multiple_of(16);
-    while [2, 3, 5].into_iter().fold(size, without) != 1 {
-        size += 16;
     }
-    size
+    length == 1
 }
 
 #[cfg(test)]
@@ -228,7 +212,7 @@ mod tests {
     fn lines_from_phasors_are_the_lines_from_sines() {
         for (length, edge) in [(2337, 240), (4801, 2400), (65, 7)] {
             let spectrum = TaperedSpectrum::new(48e3, length, edge);
-            let bins: Vec<usize> = (0..spectrum.bin_count()).collect();
+            let bins: Vec<usize> = (0..spectrum.untangle.len()).collect();
             let lines = spectrum.lines_at(&bins);
             for hz in [0.0, 100.03, 1280.0, 23_999.0, 31_234.5] {
                 let [even, odd] = lines(hz);

@@ -4,22 +4,19 @@
 //! For a second photodiode it is a function of where each LED hangs.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
-
-use super::{Window, amplitude_db, quantile};
+use super::noise::detection_ratio;
+use super::periodogram::Periodogram;
+use super::sources::tolerance;
+use crate::signal::{Window, amplitude_db};
 
 /// A position needs this many tones.
 const LEAST_TONES: usize = 3;
-/// How far a tone may be from its plan, as a share.
-const FREQUENCY_TOLERANCE: f64 = 0.02;
-/// The noise beside a tone is the median of this many bins on each side.
+/// The noise beside a tone is read in this many bins on each side.
 const NOISE_BINS: usize = 24;
-/// A tone's magnitude over that median: from which it is heard, and by which noise may move it.
-const HEARD_MEDIANS: f64 = 5.0;
-const NOISE_MEDIANS: f64 = 3.0;
+/// The probabilities that noise is heard as a tone, and that it moves one by more than is allowed for.
+const FALSE_ALARM: f64 = 1e-6;
+const FALSE_MISFIT: f64 = 2e-3;
 /// Under each level in dB, how far a copy's tones may be from those of the best filter, as a share. A fainter
 /// channel gets more room: it is seldom a photodiode, and rounding to a few codes distorts it.
 const SHAPE_TOLERANCES: [(f64, f64); 3] = [(-65.0, 0.5), (-45.0, 0.06), (Crosstalk::HIGHEST_DB, 0.02)];
@@ -53,59 +50,45 @@ struct TonePair {
     hz: f64,
     source: f64,
     copy: f64,
-    /// The median magnitude beside the copy.
+    /// How far noise may have moved the copy.
     noise: f64,
+    is_heard: bool,
 }
 
 /// Compares the channels of one window of a capture.
 pub struct CrosstalkDetector {
-    fft: Arc<dyn RealToComplex<f32>>,
-    weights: Vec<f32>,
-    bin_hz: f64,
-    /// The bins that each tone may be in.
-    bands: Vec<Range<usize>>,
-    input: Vec<f32>,
-    scratch: Vec<Complex32>,
+    /// Each tone, and how far from there it is looked for.
+    tones_hz: Vec<[f64; 2]>,
+    samples: Vec<f32>,
     /// The spectra of the channel that is judged, and of the one that it is compared with.
-    spectra: [Vec<Complex32>; 2],
+    spectra: [Periodogram; 2],
+    /// The ratios to the noise floor that go with the two probabilities.
+    ratios: [f64; 2],
 }
 
 impl CrosstalkDetector {
     /// A detector of copies of these tones, in windows of `window_frames`.
     pub fn new(tones_hz: &[f64], sample_rate_hz: f64, window_frames: usize) -> Self {
-        let fft = RealFftPlanner::new().plan_fft_forward(window_frames);
-        let bin_hz = sample_rate_hz / window_frames as f64;
-        let band = |&tone_hz: &f64| {
+        let with_reach = |&tone_hz: &f64| {
             let others = tones_hz.iter().map(|other_hz| (other_hz - tone_hz).abs()).filter(|&apart_hz| apart_hz > 0.0);
-            let reach_hz =
-                others.fold(FREQUENCY_TOLERANCE * tone_hz, |reach_hz, apart_hz| reach_hz.min(apart_hz / 2.0));
-            let [first, last] =
-                [-reach_hz, reach_hz].map(|offset_hz| ((tone_hz + offset_hz) / bin_hz).round() as usize);
-            first.max(1)..last.saturating_add(1).min(window_frames / 2)
+            [tone_hz, others.fold(tolerance::BEACON * tone_hz, |reach_hz, apart_hz| reach_hz.min(apart_hz / 2.0))]
         };
         Self {
-            weights: Window::Hann.weights(window_frames),
-            bin_hz,
-            bands: tones_hz.iter().map(band).collect(),
-            input: fft.make_input_vec(),
-            scratch: fft.make_scratch_vec(),
-            spectra: [fft.make_output_vec(), fft.make_output_vec()],
-            fft,
+            tones_hz: tones_hz.iter().filter(|&&hz| hz < sample_rate_hz / 2.0).map(with_reach).collect(),
+            samples: Vec::new(),
+            spectra: [(); 2].map(|()| Periodogram::new(Window::Hann, window_frames, sample_rate_hz)),
+            ratios: [FALSE_ALARM, FALSE_MISFIT].map(|probability| detection_ratio(probability, 1, NOISE_BINS as f64)),
         }
     }
 
     /// The length of a window.
     pub fn window_frames(&self) -> usize {
-        self.fft.len()
+        self.spectra[0].length()
     }
 
     /// The crosstalk that `channel` holds, if that is all that it holds. `frames` are interleaved, and are
     /// a window or less.
     pub fn detect(&mut self, frames: &[f32], channels: usize, channel: usize) -> Option<Crosstalk> {
-        let length = frames.len() / channels;
-        if length != self.weights.len() {
-            self.weights = Window::Hann.weights(length);
-        }
         let samples = |channel: usize| frames.iter().skip(channel).step_by(channels);
         // A log may give one signal twice, in an ADC's counts and in volts.
         let is_in_counts = |channel: usize| samples(channel).all(|sample| sample.is_nan() || sample.fract() == 0.0);
@@ -119,50 +102,34 @@ impl CrosstalkDetector {
         copies.min_by(|a, b| a.level_db.total_cmp(&b.level_db))
     }
 
-    /// Samples that are not finite count as the mean, which is taken off.
-    fn transform<'a>(&mut self, samples: impl Iterator<Item = &'a f32>, spectrum: usize) {
-        let (window, padding) = self.input.split_at_mut(self.weights.len());
-        padding.fill(0.0);
-        let (mut sum, mut count) = (0.0, 0usize);
-        for (slot, &sample) in window.iter_mut().zip(samples) {
-            *slot = sample;
-            if sample.is_finite() {
-                sum += f64::from(sample);
-                count += 1;
-            }
-        }
-        let mean = (sum / count.max(1) as f64) as f32;
-        for (slot, weight) in window.iter_mut().zip(&self.weights) {
-            *slot = if slot.is_finite() { (*slot - mean) * weight } else { 0.0 };
-        }
-        self.fft
-            .process_with_scratch(&mut self.input, &mut self.spectra[spectrum], &mut self.scratch)
-            .expect("the buffers were made by the transform");
+    /// Samples that are not finite count as the last that was.
+    fn transform<'a>(&mut self, samples: impl Iterator<Item = &'a f32> + Clone, spectrum: usize) {
+        let mut last = samples.clone().copied().find(|sample| sample.is_finite()).unwrap_or(0.0);
+        self.samples.clear();
+        self.samples.extend(samples.map(|&sample| {
+            last = if sample.is_finite() { sample } else { last };
+            last
+        }));
+        self.spectra[spectrum].measure(&self.samples);
     }
 
     /// The tones that the other channel has, each at the bin where it is strongest there.
     fn tone_pairs(&self) -> Vec<TonePair> {
-        let [copy, source] = &self.spectra;
-        let pair = |band: &Range<usize>| {
-            let bin = band.clone().max_by(|&a, &b| magnitude(source[a]).total_cmp(&magnitude(source[b])))?;
-            (magnitude(source[bin]) > HEARD_MEDIANS * noise_beside(source, bin)).then(|| TonePair {
-                hz: bin as f64 * self.bin_hz,
-                source: magnitude(source[bin]),
-                copy: magnitude(copy[bin]),
-                noise: noise_beside(copy, bin),
+        let ([copy, source], [heard_ratio, misfit_ratio]) = (&self.spectra, self.ratios);
+        let pair = |&[tone_hz, reach_hz]: &[f64; 2]| {
+            let hz = source.strongest_near(tone_hz, reach_hz).hz;
+            let beside = source.bin(hz).saturating_sub(NOISE_BINS)..=source.bin(hz) + NOISE_BINS;
+            let floor = copy.floor_of(beside.clone());
+            (source.power_at(hz) > heard_ratio * source.floor_of(beside)).then(|| TonePair {
+                hz,
+                source: source.power_at(hz).sqrt(),
+                copy: copy.power_at(hz).sqrt(),
+                noise: (misfit_ratio * floor).sqrt(),
+                is_heard: copy.power_at(hz) > heard_ratio * floor,
             })
         };
-        self.bands.iter().filter_map(pair).collect()
+        self.tones_hz.iter().filter_map(pair).collect()
     }
-}
-
-fn magnitude(bin: Complex32) -> f64 {
-    (f64::from(bin.re).powi(2) + f64::from(bin.im).powi(2)).sqrt()
-}
-
-fn noise_beside(spectrum: &[Complex32], bin: usize) -> f64 {
-    let beside = &spectrum[bin.saturating_sub(NOISE_BINS)..spectrum.len().min(bin + NOISE_BINS + 1)];
-    quantile(&mut beside.iter().copied().map(magnitude).collect::<Vec<_>>(), 0.5).unwrap_or(0.0)
 }
 
 fn as_copy(pairs: &[TonePair], source: usize) -> Option<Crosstalk> {
@@ -173,7 +140,7 @@ fn as_copy(pairs: &[TonePair], source: usize) -> Option<Crosstalk> {
         return None;
     }
     let (_, tolerance) = SHAPE_TOLERANCES.into_iter().find(|&(under_db, _)| level_db < under_db)?;
-    let heard = pairs.iter().filter(|pair| pair.copy > HEARD_MEDIANS * pair.noise).count();
+    let heard = pairs.iter().filter(|pair| pair.is_heard).count();
     let middle_hz = pairs.iter().map(|pair| pair.hz).sum::<f64>() / pairs.len() as f64;
     let mut corners_hz = CORNER_STEPS.map(|step| middle_hz * (f64::from(step) / 4.0).exp2());
     let fits =
@@ -186,7 +153,7 @@ fn fits(pairs: &[TonePair], filter: impl Fn(f64) -> f64, tolerance: f64) -> bool
     let (mut least_gain, mut most_gain) = (0.0, f64::INFINITY);
     for pair in pairs {
         let filtered = pair.source * filter(pair.hz);
-        let slack = tolerance * pair.copy + NOISE_MEDIANS * pair.noise;
+        let slack = tolerance * pair.copy + pair.noise;
         least_gain = f64::max(least_gain, (pair.copy - slack) / filtered);
         most_gain = f64::min(most_gain, (pair.copy + slack) / filtered);
     }

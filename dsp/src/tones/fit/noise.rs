@@ -1,6 +1,6 @@
 //! Noise estimation: a trimmed mean of the residual power in a few bins, averaged over windows.
 
-use crate::signal::quantile;
+use crate::spectrum::noise_floor;
 
 /// A power this many times the typical one is taken for an interfering line.
 const CUT: f64 = 5.0;
@@ -38,7 +38,7 @@ impl NoiseTracker {
     /// Takes the exponentially distributed `powers` of one window, which are worth `independent`
     /// separate ones. `novelty` is the share of the window that earlier ones did not cover.
     pub fn update(&mut self, powers: &mut [f64], independent: f64, novelty: f64) {
-        let typical = quantile(powers, 0.5).unwrap_or(0.0) / std::f64::consts::LN_2;
+        let typical = noise_floor(powers);
         let mut level = trimmed_mean(powers, typical);
         let sigmas = self.usual_variance().map(|usual| (level / usual).ln() * independent.sqrt());
         let is_high = sigmas.is_some_and(|sigmas| sigmas > JUMP);

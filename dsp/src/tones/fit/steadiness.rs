@@ -19,7 +19,7 @@ const BREAK_VARIANCE_RATIO: f64 = 4.0;
 const SPIKE_OVER_USUAL: f64 = 2.5;
 
 /// What the fit leaves around a tone, as shares of the energy of a tone of amplitude 1.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Leftover {
     /// In all the watched bins.
     pub beside: f64,

@@ -1,9 +1,7 @@
 //! Nuisance regressors (DC, drift and mains light), which are fitted so that they do not leak into the tones.
 
-/// The harmonics of mains light up to here are often stronger than the tones.
-const STRONG_MAINS_HZ: f64 = 500.0;
-/// Above here they are lost in the noise.
-pub(super) const MAINS_REACH_HZ: f64 = 3000.0;
+use crate::spectrum::sources::{MAINS_HZ, MAINS_REACH_HZ, STRONG_MAINS_HZ, mains_light};
+
 /// The share by which a strong line may raise a tone's variance.
 const STRONG_COST: f64 = 1.5;
 /// The same for a line's drift, which is a small part of the line.
@@ -24,16 +22,6 @@ pub(super) struct Nuisance {
     pub max_cost: f64,
 }
 
-/// The frequencies of light from 50 and 60 Hz mains up to `limit_hz`, lowest first.
-pub(super) fn mains_light(limit_hz: f64) -> impl Iterator<Item = f64> {
-    (1..=limit_hz as u32 / 20).map(|step| 20 * step).filter(|hz| hz % 100 == 0 || hz % 120 == 0).map(f64::from)
-}
-
-/// Those of them that are often stronger than the tones.
-pub(super) fn strong_mains_light() -> impl Iterator<Item = f64> {
-    mains_light(STRONG_MAINS_HZ)
-}
-
 /// DC, the tones' drift, and the mains where it is inside the fitted bins; the most harmful first.
 pub(super) fn nuisances(
     tones_hz: &[f64],
@@ -50,8 +38,8 @@ pub(super) fn nuisances(
     let is_near = |hz: &f64| is_inside(*hz) && is_apart(hz);
     let lines = |max_cost: f64| move |hz: f64| Nuisance { hz, is_drift: false, max_cost };
     let drift = |hz: f64| Nuisance { hz, is_drift: true, max_cost: DRIFT_COST };
-    let strong = || std::iter::once(0.0).chain(strong_mains_light());
-    let hum = [50.0, 60.0, 150.0, 180.0].into_iter();
+    let strong = || std::iter::once(0.0).chain(mains_light(STRONG_MAINS_HZ));
+    let hum = [1.0, 3.0].into_iter().flat_map(|order| MAINS_HZ.map(|hz| order * hz));
     let weak = hum.chain(mains_light(MAINS_REACH_HZ).filter(|&hz| hz > STRONG_MAINS_HZ));
 
     let mut list: Vec<Nuisance> = strong().filter(is_near).map(lines(STRONG_COST)).collect();
