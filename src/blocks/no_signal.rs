@@ -24,17 +24,18 @@ pub(super) fn explain(analyser: &mut CaptureAnalyser, channel: usize, room: &Roo
     let (rate_hz, (frames, measured)) = (analyser.about().sample_rate_hz, analyser.frames());
     let waveform = room.room.waveform;
     let (wanted, room) = (tones::plan(&room.room), &room.name);
+    let enough = ENOUGH.min(wanted.len());
     let (report, number) = (&reports[channel], channel + 1);
     let heard = count_heard(&report.tones, &wanted, 1.0);
     let has = |count: usize| format!("has {count} of the {} tones of {room}", wanted.len());
 
     let counts = (1..).zip(&reports).map(|(number, other)| (count_heard(&other.tones, &wanted, 1.0), number));
-    if let Some((count, other)) = counts.max().filter(|&(count, _)| count >= ENOUGH && heard < ENOUGH) {
+    if let Some((count, other)) = counts.max().filter(|&(count, _)| count >= enough && heard < enough) {
         let state = if is_silent(report) { "is silent".to_owned() } else { format!("has only {heard} of them") };
         return format!("channel {other} {}, but channel {number} {state}; try --channel {other}", has(count));
     }
     let powers = (1..).zip(&reports).map(|(number, other)| (tone_power(&other.tones, &wanted), number));
-    if let Some((power, other)) = powers.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| heard >= ENOUGH) {
+    if let Some((power, other)) = powers.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| heard >= enough) {
         let level_db = power_db(tone_power(&report.tones, &wanted) / power);
         if level_db < Crosstalk::HIGHEST_DB {
             let weaker_db = -level_db;
@@ -60,17 +61,17 @@ pub(super) fn explain(analyser: &mut CaptureAnalyser, channel: usize, room: &Roo
         format!("the capture lasts only {duration_s:.3} s; record for longer")
     } else if let Some(wrong_clock) = wrong_clock {
         format!("{wrong_clock}. If the tones are fixed, try --tones-only")
-    } else if heard >= ENOUGH && tones_only {
+    } else if heard >= enough && tones_only {
         format!("channel {number} {}; check --window, and the room's positions and gains", has(heard))
-    } else if heard >= ENOUGH && rate_hz < waveform.least_capture_rate_hz() {
+    } else if heard >= enough && rate_hz < waveform.least_capture_rate_hz() {
         format!("channel {number} {}, but frames do not fit in {rate_hz} Hz; try --tones-only", has(heard))
-    } else if heard >= ENOUGH {
+    } else if heard >= enough {
         format!(
             "channel {number} {}, but no frames; if the tones are fixed, try --tones-only. Otherwise the data band \
              is lost in noise, or too high for the LEDs or the receiver",
             has(heard)
         )
-    } else if let Some(ratio) = WRONG_RATES.iter().find(|&&ratio| count_heard(&report.tones, &wanted, ratio) >= ENOUGH)
+    } else if let Some(ratio) = WRONG_RATES.iter().find(|&&ratio| count_heard(&report.tones, &wanted, ratio) >= enough)
     {
         let true_hz = rate_hz / ratio;
         format!("the tones are those of {room} times {ratio:.3}; the capture's true rate may be {true_hz:.0} Hz")
@@ -80,7 +81,7 @@ pub(super) fn explain(analyser: &mut CaptureAnalyser, channel: usize, room: &Roo
         format!("channel {number} holds noise and no tone; check that the LEDs are on and in the photodiode's view")
     } else if heard > 0 && heard == report.tones.len() {
         format!(
-            "channel {number} {}, and a position needs {ENOUGH}; check that the others are on and in view",
+            "channel {number} {}, and a position needs {enough}; check that the others are on and in view",
             has(heard)
         )
     } else {

@@ -162,11 +162,15 @@ impl LinkAdapter {
         }
 
         let channel = self.predict_channel(frame, self.room.waveform.duration_s(horizon_frames));
-        let forecast = channel.and_then(|channel| self.forecast(frame, &channel));
+        let forecast = self.forecast(frame, channel.as_ref());
         let promise = self.margin.as_ref().zip(forecast).and_then(|(margin, (_, forecast))| margin.promise(&forecast));
         let mut adaptation =
             Adaptation { request: self.limits.equal().clone(), least_gain: None, feasible: None, sent };
-        match channel.map(|channel| self.grant(&channel, promise.as_ref())) {
+        let grant = match channel.map(|channel| self.grant(&channel, promise.as_ref())) {
+            None | Some(Err(Error::Singular)) => self.grant_without_position(frame, promise.as_ref()).map(Ok),
+            grant => grant,
+        };
+        match grant {
             Some(Ok(grant)) => self.accept(grant, &mut adaptation),
             Some(Err(cause)) => {
                 self.failures += 1;
@@ -284,11 +288,12 @@ impl LinkAdapter {
     }
 
     /// The serving LED, and its gain when the allocation will act.
-    fn forecast(&self, frame: &FrameObservation, channel: &ChannelState) -> Option<(usize, Forecast)> {
-        let led = channel.serving_led?;
+    fn forecast(&self, frame: &FrameObservation, channel: Option<&ChannelState>) -> Option<(usize, Forecast)> {
+        let led = frame.serving_led?;
         let measured = frame.gains.get(led).copied().filter(|&gain| gain > 0.0)?;
         let model = |at_m: Point| self.room.gain_within(led, at_m, 0.0).0;
-        let trend = Some(model(channel.at_m) / model(frame.motion?.at_m)).filter(|trend| trend.is_finite());
+        let trend = channel.zip(frame.motion).map(|(channel, motion)| model(channel.at_m) / model(motion.at_m));
+        let trend = trend.filter(|trend| trend.is_finite());
         Some((led, Forecast::new(measured, trend.unwrap_or(1.0).clamp(1.0 / MOST_TREND, MOST_TREND))))
     }
 
@@ -312,6 +317,26 @@ impl LinkAdapter {
         let generous = LinkPolicy { spare_error_share: f64::INFINITY, ..self.policy };
         let best_effort = for_gain(likely_gain, &generous)?;
         Ok(if best_effort.header.mode.is_some() { Grant { least_gain: None, ..best_effort } } else { grant })
+    }
+
+    /// The same from the serving LED's measured gain alone. No mode can then be known to keep a `max_crlb_m`.
+    fn grant_without_position(&self, frame: &FrameObservation, promise: Option<&GainPromise>) -> Option<Grant> {
+        let led = frame.serving_led.filter(|_| self.policy.max_crlb_m.is_infinite())?;
+        let measured = frame.gains.get(led).copied().filter(|&gain| gain > 0.0)?;
+        // Until a margin is learnt: Chernoff's bound on how far the next reading of a steady gain falls below this one.
+        let noise_margin = (-4.0 * self.policy.outage.ln() * frame.gain_variances.get(led)?).sqrt();
+        let selector = McsSelector { room: &self.room, limits: &self.limits, policy: &self.policy };
+        let for_gain = |gain: f64| selector.grant_for_gain(led, gain, self.data_noise(frame));
+        let grant = for_gain(promise.map_or(measured - noise_margin, |promise| promise.least_gain));
+        if grant.header.mode.is_some() {
+            return Some(grant);
+        }
+        Some(Grant { least_gain: None, ..for_gain(promise.map_or(measured, |promise| promise.likely_gain)) })
+    }
+
+    /// σ_c²: as the symbols have shown it, and until then as at the tones.
+    fn data_noise(&self, frame: &FrameObservation) -> f64 {
+        self.noise.density().unwrap_or(2.0 * frame.tone_noise.max(LEAST_NOISE_DENSITY))
     }
 
     fn accept(&mut self, grant: Grant, adaptation: &mut Adaptation) {
@@ -369,7 +394,7 @@ impl LinkAdapter {
             gain_ratio: gain_ratio.unwrap_or(1.0),
             unseen_leds: frame.fix.map(|fix| fix.left_out).unwrap_or_default(),
             tone_noise,
-            data_noise: self.noise.density().unwrap_or(2.0 * tone_noise),
+            data_noise: self.data_noise(frame),
             positioning_time_s: frame.positioning_time_s,
         })
     }

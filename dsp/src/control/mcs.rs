@@ -9,7 +9,7 @@ use crate::signal::power_ratio;
 
 /// Spare power raises the data to at most this share of the swing. More would gain under 3 dB, and leave the
 /// serving LED's tone too weak beside a lamp, or to show a shadow.
-const MOST_SPARE_AMPLITUDE: f64 = 0.7;
+pub(super) const MOST_SPARE_AMPLITUDE: f64 = 0.7;
 /// The steps of the bisection that finds how far it may go.
 const SPARE_STEPS: usize = 4;
 
@@ -119,15 +119,12 @@ impl McsSelector<'_> {
     pub fn grant(&self, channel: &ChannelState) -> Result<Grant, Error> {
         let mut highest_feasible_demand = f64::INFINITY;
         let mut limit = None;
-        let symbol_rate_hz = self.room.waveform.symbol_rate_hz();
         let gain_ratio = channel.gain_ratio;
         let asked = self.policy.asked_mode(self.room.waveform);
         let modes = self.room.waveform.modes().rev().map(Some).filter(|&mode| mode <= asked).chain([None]);
         for mode in modes.filter(|_| self.policy.scheme != Scheme::Equal) {
             let Some(requirement) = requirement(&self.limits.format, mode, self.limits.shaping) else { continue };
-            let required_snr = power_ratio(requirement.snr_db + self.policy.margin_db);
-            let demand =
-                required_snr * channel.data_noise * symbol_rate_hz / requirement.mean_power() / gain_ratio.powi(2);
+            let demand = self.demand(&requirement, channel.data_noise) / gain_ratio.powi(2);
             if demand > highest_feasible_demand {
                 continue;
             }
@@ -152,6 +149,12 @@ impl McsSelector<'_> {
             }
         }
         Ok(Grant { header: self.limits.equal().clone(), least_gain: None, limit, was_cut: false })
+    }
+
+    /// g² P_c: the received power that meets a mode's `requirement`, with the policy's margin.
+    pub(super) fn demand(&self, requirement: &LinkRequirement, data_noise: f64) -> f64 {
+        let required_snr = power_ratio(requirement.snr_db + self.policy.margin_db);
+        required_snr * data_noise * self.room.waveform.symbol_rate_hz() / requirement.mean_power()
     }
 
     /// The allocation with the most data power whose expected position error is within the policy's share of the least.

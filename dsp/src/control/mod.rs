@@ -6,6 +6,7 @@
 //!
 //! Here a power is a squared fraction of an LED's swing, whatever units the room's budget has.
 
+mod gain_only;
 mod limits;
 mod link_adaptation;
 mod margin;

@@ -144,6 +144,11 @@ impl Room {
         Self { leds, receiver, gain_error: None, waveform: Waveform::FORMAT_1 }
     }
 
+    /// Whether it has the three LEDs that a position takes. Fewer can still carry data.
+    pub fn can_locate(&self) -> bool {
+        self.leds.len() >= 3
+    }
+
     /// The point at the receiver's height over (x, y).
     pub fn point(&self, [x_m, y_m]: [f64; 2]) -> Point {
         [x_m, y_m, self.receiver.height_m]

@@ -77,4 +77,7 @@ pub enum NoFix {
     /// Some LEDs are shaded, and the others are too few to say which, or to fix a position.
     #[error("LEDs are shaded, and too few are left to check each other")]
     Shaded,
+    /// The room carries data alone.
+    #[error("a position takes three LEDs, and the room has fewer")]
+    DataOnlyRoom,
 }

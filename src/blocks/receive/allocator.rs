@@ -21,7 +21,8 @@ const REMOTE_PATIENCE_FRAMES: u64 = 10;
 /// rate, for where the tracker expects the receiver when they will act.
 ///
 /// The noise is measured, and the margin is learnt from the loop's own misses. When the rate is infeasible it steps
-/// down to the fastest mode that is feasible, then sends with no promise, and with no position it asks for `equal`.
+/// down to the fastest mode that is feasible, and then sends with no promise. With no position it plans from the
+/// serving LED's measured gain.
 #[derive(Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Params {
@@ -131,6 +132,9 @@ impl BlockType for Allocator {
         };
         check_policy(&policy)?;
         let config = LinkConfig::new(setup)?;
+        if params.max_crlb_m.is_some() {
+            config.file.check_can_locate().map_err(|error| error.in_parameter("max_crlb_m"))?;
+        }
         let receiver = params.receiver.index();
         let options = PlanningOptions { receiver, basis: params.plan_for, correct_gain: params.correct_gain };
         let adapter = LinkAdapter::new(config.file.room.clone(), config.limits()?, policy, options);

@@ -76,6 +76,8 @@ impl Block for PositionFit {
             self.locator.set_normal(room.receiver.normal_in(attitude));
             let (fix, aided) = if tones.fault.is_some() {
                 (Err(NoFix::FaultyFrame), None)
+            } else if !room.can_locate() {
+                (Err(NoFix::DataOnlyRoom), None)
             } else if tones.known_time_s().is_none() {
                 (self.locator.locate(&readings), None)
             } else {

@@ -11,7 +11,7 @@ use crate::graph::{Item, Output};
 pub struct Decision {
     /// The payload rate that the user asked for.
     pub asked_bps: u32,
-    /// The mode that carries it, or else the fastest feasible one; `None` if there is none, or no position to plan for.
+    /// The mode that carries it, or else the fastest feasible one; `None` if there is none, or nothing to plan from.
     pub granted: Option<Mode>,
     /// Whether the asked rate is feasible; `None` if there was nothing to plan from, and under `equal`.
     pub feasible: Option<bool>,

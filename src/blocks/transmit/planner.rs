@@ -82,6 +82,9 @@ impl BlockType for Planner {
         }
         let config = LinkConfig::new(setup)?;
         let (room, limits) = (&config.file.room, &config.limits()?);
+        if max_crlb_m.is_finite() {
+            config.file.check_can_locate().map_err(|error| error.in_parameter("max_crlb_m"))?;
+        }
 
         let at_m = params.at_m.map_or(Ok(room.middle_m()), <[f64; 2]>::try_from);
         let at_m = at_m.map_err(|_| Error::bad_parameter("at_m", "must be [x, y]"))?;
@@ -103,7 +106,12 @@ impl BlockType for Planner {
             data_noise: assumed.data_noise,
             positioning_time_s: assumed.positioning_time_s,
         };
-        let grant = McsSelector { room, limits, policy: &policy }.grant(&conditions).map_err(Error::unallocated)?;
+        let selector = McsSelector { room, limits, policy: &policy };
+        let gain = |led: usize| room.gain(led, conditions.at_m);
+        let grant = match room.driven_leds().max_by(|&a, &b| gain(a).total_cmp(&gain(b))) {
+            Some(led) if !room.can_locate() => selector.grant_for_gain(led, gain(led), conditions.data_noise),
+            _ => selector.grant(&conditions).map_err(Error::unallocated)?,
+        };
         let granted_bps = grant.header.mode.map_or(0, |mode| mode.rate_bps());
         if f64::from(granted_bps) < policy.least_rate_bps(room.waveform) {
             let other =

@@ -95,9 +95,8 @@ fn position(section: &Section) -> Result<Option<Point>> {
 
 fn check(room: &Room, unplaced: LedSet, top: &Section, sections: &[Section]) -> Result<()> {
     let count = room.leds.len();
-    if count < 3 {
-        let message = format!("a position needs at least 3 LEDs, and the room has {count}; add a [[led]] for each");
-        return Err(top.error("led", message));
+    if count == 0 {
+        return Err(top.error("led", "the room has no LED; add a [[led]] for each"));
     }
     let height_m = room.receiver.height_m;
     for (index, (led, section)) in room.leds.iter().zip(sections).enumerate() {
@@ -118,7 +117,7 @@ fn check(room: &Room, unplaced: LedSet, top: &Section, sections: &[Section]) -> 
             return Err(section.error("tone_hz", message));
         }
     }
-    if unplaced.is_empty() && is_in_a_line(&room.leds) {
+    if room.can_locate() && unplaced.is_empty() && is_in_a_line(&room.leds) {
         let message = format!(
             "all {count} LEDs are in a line, seen from above, so a position cannot be told from its mirror image; \
              move one off the line"

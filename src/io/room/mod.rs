@@ -27,6 +27,10 @@ const VERSION: f64 = 1.0;
 const BUILT_IN_ROOMS: &[(&str, &str)] = &[
     ("desk", include_str!("../../../flowgraphs/rooms/desk.toml")),
     ("hall", include_str!("../../../flowgraphs/rooms/hall.toml")),
+    ("cable", include_str!("../../../flowgraphs/rooms/cable.toml")),
+    ("one-led", include_str!("../../../flowgraphs/rooms/one-led.toml")),
+    ("two-leds", include_str!("../../../flowgraphs/rooms/two-leds.toml")),
+    ("arduino", include_str!("../../../flowgraphs/rooms/arduino.toml")),
     ("paper-3", include_str!("../../../flowgraphs/rooms/paper-3.toml")),
     ("paper-4", include_str!("../../../flowgraphs/rooms/paper-4.toml")),
     ("paper-5", include_str!("../../../flowgraphs/rooms/paper-5.toml")),
@@ -81,6 +85,19 @@ impl RoomFile {
         let message =
             format!("LED {} needs `position_m`; measure it, or let `vlpc calibrate` find it from a survey", led + 1);
         Err(Error::bad_input(message).at(self.led_location(led)))
+    }
+
+    /// Refuses a room that has too few LEDs for a position.
+    pub(crate) fn check_can_locate(&self) -> Result<()> {
+        if self.room.can_locate() {
+            return Ok(());
+        }
+        let count = self.room.leds.len();
+        let message = format!(
+            "a position needs at least 3 LEDs, and the room has {count}; add a [[led]] for each. \
+             With fewer, `run`, `transmit` and `replay` still carry data"
+        );
+        Err(Error::bad_input(message).at(self.led_location(0)))
     }
 
     fn placed(self) -> Result<Self> {

@@ -110,7 +110,6 @@ fn a_fault_is_named_with_its_line() {
             ":3: `frame_s` must be from 3.003e-2",
         ),
         ("height_m = 0.8", "", ":1: [receiver] needs `height_m`"),
-        ("[[led]]\nposition_m = [2, 0, 2.5]", "", ":4: a position needs at least 3 LEDs, and the room has 2"),
         ("[receiver]", "version = 2\nnew = 1\n[receiver]", ":1: this is a version 2 room"),
         ("[receiver]", &budget("dc_bias = 3"), ":2: `max_optical` (2.0, the default) must be above `dc_bias` (3.0)"),
         ("[receiver]", &budget("total_power = 1\nmin_tone_power = 0.5"), ":3: `min_tone_power` (0.5) is more than"),

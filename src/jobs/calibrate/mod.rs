@@ -65,6 +65,7 @@ impl<'a> Calibrate<'a> {
     /// Reads and fits. It writes nothing.
     pub fn run(self) -> Result<Calibrated> {
         let Self { source, file, attitude, monitor } = self;
+        file.check_can_locate()?;
         let mut notes = Vec::new();
         let mut read = |table: Table| {
             let columns = ReadingColumns::read(table, file)?;

@@ -79,7 +79,8 @@ impl Replay {
 impl Locate {
     /// Rows that have a time are one receiver's path, and are tracked. Those of a pipe are located as they come.
     pub fn new(table: Table, room: &RoomFile) -> Self {
-        Self::of(FlowgraphSource::built_in("locate")).room(room).share(Given::new(table), "table_source", "table")
+        let source = room.check_can_locate().and_then(|()| FlowgraphSource::built_in("locate"));
+        Self::of(source).room(room).share(Given::new(table), "table_source", "table")
     }
 
     /// Smooths the track forwards and backwards.

@@ -18,7 +18,7 @@ impl Display for Stall {
         match self {
             Self::NeverHeard => f.write_str("it was never heard from; check that it runs, in view of the LEDs"),
             Self::FellSilent => f.write_str("it is no longer heard from; check that it runs, in view of the LEDs"),
-            Self::NoRate => f.write_str("it asks for no data, as it has no position or no rate is feasible there"),
+            Self::NoRate => f.write_str("it asks for no data, as no rate is feasible there"),
             Self::NothingArrives { payloads } => {
                 write!(f, "none of the last {payloads} payloads arrived; lower --rate, or raise `margin_db`")
             }

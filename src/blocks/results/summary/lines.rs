@@ -88,6 +88,9 @@ impl ReceiverTally {
 
     fn fixes(&self) -> Option<String> {
         let counts = &self.positions;
+        if counts.fixes == 0 && counts.no_fix.contains_key(&NoFix::DataOnlyRoom) {
+            return Some(format!("none: {}", NoFix::DataOnlyRoom));
+        }
         let rows = Some(counts.rows - self.silent_rows()).filter(|&rows| rows > 0)?;
         let mut text = format!("{} in {}", counts.fixes, self.rows(rows));
         for (&reason, &rows) in &counts.no_fix {
@@ -147,7 +150,8 @@ impl ReceiverTally {
 
     fn unmet_rate(&self) -> Option<String> {
         let (asked, frames) = (rate_range(self.unmet_bps?), self.rows(self.planned_frames));
-        Some(format!("{asked} was out of reach in {} of {frames}; positioning went on", self.counts.infeasible_frames))
+        let meanwhile = if self.positions.fixes > 0 { "; positioning went on" } else { "" };
+        Some(format!("{asked} was out of reach in {} of {frames}{meanwhile}", self.counts.infeasible_frames))
     }
 
     /// The outage as a simulation knows it, or else as the tones measure it.
