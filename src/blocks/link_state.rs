@@ -4,9 +4,19 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use super::live_params::LiveParams;
+use crate::dsp::modem::frame::MAX_RECEIVERS;
 use crate::graph::Setup;
 use crate::io::capture::CaptureTap;
 use crate::protocol::arq::Stall;
+
+/// How a stream that is being sent stands.
+#[derive(Clone, Copy)]
+pub(super) struct StreamState {
+    /// Its input is a pipe or a terminal that is still open.
+    pub is_open_ended: bool,
+    /// It waits for its writer or its reader, and not for the link.
+    pub is_idle: bool,
+}
 
 /// What the blocks of one graph tell each other outside their connections.
 ///
@@ -19,7 +29,8 @@ use crate::protocol::arq::Stall;
 /// | Patience, and how many receivers there are | `scheduler`, `uplink` | `allocator`, which tells from them which unread frames were its own |
 /// | Last frame received | `sync` | `soundcard`, which times its round trip and stops on the last frame |
 /// | Files left | Each `payload_source` | The last of them, which ends the run |
-/// | Paced | `soundcard`, `throttle`, and `wav_source` or `table_source` on a pipe | `web`, which otherwise sets the pace itself |
+/// | How each stream stands | Its `payload_source` | `scheduler`, which must not take a pause for a stall |
+/// | Paced | `soundcard`, `throttle`, and `wav_source`, `table_source` or `payload_source` on a pipe | `web` and `payload_source`, which otherwise set the pace themselves |
 /// | Why each receiver made no progress | `scheduler`, when it gives up | Each `payload_source` with a file left, which reports it |
 /// | Parameters that change in mid-run | `web` | `allocator` and `room`, which take them; `collect`, which logs them |
 #[derive(Default)]
@@ -28,6 +39,7 @@ pub struct LinkState {
     pub(super) patience_frames: Cell<Option<u64>>,
     pub(super) receivers: Cell<Option<u64>>,
     pub(super) stalls: RefCell<Vec<Stall>>,
+    pub(super) streams: [Cell<Option<StreamState>>; MAX_RECEIVERS],
     last_frame_received: Cell<Option<u64>>,
     files_left: Cell<usize>,
     is_paced: Cell<bool>,

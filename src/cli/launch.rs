@@ -47,13 +47,20 @@ impl Tuning {
 
     /// Runs a job that these options have been applied to, until it ends or the user interrupts it.
     pub fn launch<K: Kind>(&self, job: Job<K>, console: &Console, shows_progress: bool) -> Result<Report> {
-        let mut built = job.build()?;
+        // A stream may be typed or read on the terminal, which a view or a bar would write over.
+        let mut is_stream = false;
+        let mut built = job.build_with(|flowgraph| {
+            is_stream = flowgraph.is_switched_on("stream");
+            if is_stream && flowgraph.has_text("-", &["send", "receive"]) {
+                flowgraph.unset_all("live");
+            }
+        })?;
         console.make_way_for(&built.graph.files)?;
         if built.uses_default_output {
             consent::ask_for_default_output(console, false)?;
         }
         // The live view has the terminal to itself.
-        let bar = Bar::new(shows_progress && !built.flowgraph.is_switched_on("live"));
+        let bar = Bar::new(shows_progress && !is_stream && !built.flowgraph.is_switched_on("live"));
         built.monitor = interruptible(&bar);
         let outcome = built.run()?;
         let times = if self.times { outcome.times().to_vec() } else { Vec::new() };

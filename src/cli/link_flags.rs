@@ -37,6 +37,9 @@ pub(super) struct LinkFlags {
     /// Send this file, and end when that is done; - is standard input
     #[arg(long, value_name = "FILE")]
     pub send: Option<PathBuf>,
+    /// Carry the bytes of --send and --receive as they come, and not as one whole file
+    #[arg(long)]
+    pub stream: bool,
     /// Choose the noise and the test pattern
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -64,6 +67,7 @@ impl LinkFlags {
             .with_some("max_crlb_m", self.max_crlb)
             .with_some("scheme", self.scheme)
             .with_some("outage", self.outage)
+            .with_some("stream", self.stream.then_some(true))
             .with_some("seed", self.seed)
             .with_some_file("send", self.send.as_ref()))
     }

@@ -54,6 +54,9 @@ pub(super) struct Args {
     /// Write the received file here; - is standard output
     #[arg(long, value_name = "FILE", conflicts_with = "tones_only")]
     receive: Option<PathBuf>,
+    /// Write a stream's bytes to --receive as they come, less any that are lost
+    #[arg(long, conflicts_with = "tones_only")]
+    stream: bool,
     /// Write a row for each frame or window to this .csv or .jsonl file
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
@@ -99,6 +102,7 @@ impl Args {
             .with_some("window_s", self.window)
             .with_some("hop_s", self.hop)
             .with_some("receiver", self.receiver)
+            .with_some("stream", self.stream.then_some(true))
             .with_some_file("attitude", self.attitude.as_ref())
             .with_some_file("receive", output(&self.receive))
             .with_some_file("log", output(&self.log))

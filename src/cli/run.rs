@@ -30,6 +30,7 @@ From a checkout, write `cargo run --release --` for `vlpc`.";
   vlpc run --web
   vlpc run --at 0.3,0.4 --rate 64000 --frames 200 --log run.csv
   vlpc run --send photo.jpg --receive copy.jpg --set room.clock_ppm=150
+  vlpc run --stream --send - --receive -
   vlpc run soundcard --room my-room.toml --buffer 8192")]
 pub(super) struct Args {
     /// A file, or a built-in flowgraph: simulate (the default), soundcard, two-receivers, ...
@@ -71,6 +72,9 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, registry: &Registry, console: &Console, advice: &str) -> Result<()> {
     let job = args.flowgraph.as_ref().map_or_else(|| Run::built_in(DEFAULT), Run::load)?;
     let room = args.room.as_ref().map(RoomFile::load).transpose()?;
+    if args.link.stream && args.link.send.is_none() && args.receive.is_none() && args.flowgraph.is_none() {
+        return Err(Error::bad_input("give --send or --receive too; - is standard input or output").at("--stream"));
+    }
     let mut job = args
         .link
         .apply(job.if_some(room.as_ref(), Run::room))?

@@ -204,6 +204,12 @@ impl Flowgraph {
         self.blocks.iter().flat_map(|block| &block.params).any(|param| param.key == key && param.value == true.into())
     }
 
+    /// Whether any block has one of these `keys` set to `text`.
+    pub(crate) fn has_text(&self, text: &str, keys: &[&str]) -> bool {
+        let mut params = self.blocks.iter().flat_map(|block| &block.params);
+        params.any(|param| keys.contains(&param.key.as_str()) && param.value.as_str() == Some(text))
+    }
+
     /// Takes `key` off every block on which it is `text`.
     pub(crate) fn unset_where(&mut self, key: &str, text: &str) {
         let stays = |param: &Param| param.key != key || param.value.as_str() != Some(text);

@@ -2,6 +2,8 @@
 
 mod array;
 pub(crate) mod attitude;
+pub(crate) mod byte_input;
+pub(crate) mod byte_output;
 pub(crate) mod capture;
 #[cfg(test)]
 pub(crate) mod fuzz;

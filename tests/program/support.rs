@@ -1,7 +1,8 @@
 //! Runs `vlpc` in a folder of its own, and reads what it leaves there.
 
+use std::net::{SocketAddr, UdpSocket};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Child, Command, Output, Stdio};
 
 use rand::{Rng, SeedableRng};
 use serde_json::Value;
@@ -84,6 +85,41 @@ impl Desk {
         let text = String::from_utf8(self.read(name)).unwrap();
         text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
+}
+
+/// A process that is killed if the test ends first.
+pub struct Process(pub Child);
+
+impl Process {
+    pub fn start(mut command: Command, input: impl Into<Stdio>) -> Self {
+        Self(command.stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap())
+    }
+
+    pub fn output(&mut self) -> std::process::ChildStdout {
+        self.0.stdout.take().unwrap()
+    }
+
+    /// Its standard error, once it has ended well.
+    pub fn succeed(&mut self) -> String {
+        let said = std::io::read_to_string(self.0.stderr.take().unwrap()).unwrap();
+        assert!(self.0.wait().unwrap().success(), "{said}");
+        said
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.0.kill().ok();
+        self.0.wait().ok();
+    }
+}
+
+pub fn socket() -> UdpSocket {
+    UdpSocket::bind("127.0.0.1:0").unwrap()
+}
+
+pub fn free_address() -> SocketAddr {
+    socket().local_addr().unwrap()
 }
 
 /// Bytes that are the same for the same length.

@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 use std::net::{SocketAddr, UdpSocket};
-use std::process::{Child, Command, Stdio};
+use std::process::Stdio;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -10,46 +10,11 @@ use hmac::{Hmac, KeyInit, Mac};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::support::{Desk, random_bytes};
+use crate::support::{Desk, Process, free_address, random_bytes, socket};
 
 /// Quick, and yet patient with a receiver that a busy computer holds up.
 const CONTROLLER: &str = "run controller --set throttle.speed=3 --set uplink.max_age_frames=500";
 const KEY: &str = "--set uplink.key_file=key";
-
-/// A process that is killed if the test ends first.
-struct Process(Child);
-
-impl Process {
-    fn start(mut command: Command, input: impl Into<Stdio>) -> Self {
-        Self(command.stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap())
-    }
-
-    fn output(&mut self) -> std::process::ChildStdout {
-        self.0.stdout.take().unwrap()
-    }
-
-    /// Its standard error, once it has ended well.
-    fn succeed(&mut self) -> String {
-        let said = std::io::read_to_string(self.0.stderr.take().unwrap()).unwrap();
-        assert!(self.0.wait().unwrap().success(), "{said}");
-        said
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        self.0.kill().ok();
-        self.0.wait().ok();
-    }
-}
-
-fn socket() -> UdpSocket {
-    UdpSocket::bind("127.0.0.1:0").unwrap()
-}
-
-fn free_address() -> SocketAddr {
-    socket().local_addr().unwrap()
-}
 
 #[test]
 fn a_file_arrives_and_the_gains_follow_the_receivers_allocations() {

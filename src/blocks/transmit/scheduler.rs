@@ -1,9 +1,10 @@
 //! Decides what each frame is sent with.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use crate::blocks::link_config::LinkConfig;
-use crate::blocks::link_state::LinkState;
+use crate::blocks::link_state::{LinkState, StreamState};
 use crate::blocks::records::{Plan, Tick};
 use crate::blocks::refusals::Refusals;
 use crate::dsp::control::{DriveLimits, TdmaScheduler};
@@ -17,6 +18,8 @@ use crate::report::numbers::figure;
 /// A file is given up after this many round trips with no progress. A link that delivers one payload in five
 /// goes that long without one less than once in a million times.
 const GIVE_UP_ROUND_TRIPS: u64 = 64;
+/// A stream waits through a restart of its receiver, or a long shadow: minutes, where a file waits seconds.
+const STREAM_GIVE_UP_ROUND_TRIPS: u64 = 1024;
 /// The loop's delay while nothing has shown it: the longest that `uplink` allows.
 const UNKNOWN_DELAY_FRAMES: u64 = 60;
 
@@ -24,7 +27,8 @@ const UNKNOWN_DELAY_FRAMES: u64 = 60;
 ///
 /// A request that breaks the room's limits is ignored. While no receiver is heard from, frames are
 /// sent as `equal`. With neither `frames` nor `seconds` the run goes on until it is stopped, or until
-/// its files have been sent or have made no progress for 64 round trips.
+/// its files have been sent or have made no progress for 64 round trips. A stream has 1,024, and no limit while its
+/// input is a pipe or a terminal that is open.
 #[derive(Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Params {
@@ -208,6 +212,9 @@ impl Scheduler {
                 self.idle_frames = 0;
             }
         }
+        if self.streams().any(|stream| stream.is_idle) {
+            self.idle_frames = 0;
+        }
         if self.most_idle_frames().is_some_and(|most| self.idle_frames >= most) {
             self.has_given_up = true;
             let stalls = self.clients.iter().map(|client| client.transfer.stall(plan.frame, self.idle_frames));
@@ -219,6 +226,12 @@ impl Scheduler {
     fn most_idle_frames(&self) -> Option<u64> {
         let delay_frames = self.delay_frames.or(self.link.loop_delay_frames()).unwrap_or(UNKNOWN_DELAY_FRAMES);
         let ends_with_files = self.frames.is_none() && self.link.files_left() > 0;
-        self.give_up_frames.or(ends_with_files.then_some(GIVE_UP_ROUND_TRIPS * (delay_frames + self.turn_frames)))
+        let is_bounded = ends_with_files && !self.streams().any(|stream| stream.is_open_ended);
+        let round_trips = if self.streams().count() > 0 { STREAM_GIVE_UP_ROUND_TRIPS } else { GIVE_UP_ROUND_TRIPS };
+        self.give_up_frames.or(is_bounded.then_some(round_trips * (delay_frames + self.turn_frames)))
+    }
+
+    fn streams(&self) -> impl Iterator<Item = StreamState> {
+        self.link.streams.iter().filter_map(Cell::get)
     }
 }

@@ -4,12 +4,21 @@ use super::MAX_FILE_BYTES;
 use crate::dsp::modem::frame::PACKET_OVERHEAD_BYTES;
 
 const ID_BITS: u32 = 22;
-/// The bits of a file's or a pattern's id that a packet has room for.
+/// The bits of an id that a packet has room for.
 pub(super) const ID_MASK: u32 = (1 << ID_BITS) - 1;
 
 const PATTERN: u32 = 0;
 const DATA: u32 = 1;
 const LABELLED_DATA: u32 = 2;
+const STREAM: u32 = 3;
+
+/// The flags that begin a stream's payload.
+const OLDEST: u8 = 1;
+const LAST: u8 = 2;
+const PADDED: u8 = 4;
+const INVITES: u8 = 8;
+/// Padding is this byte and then zeros, so it takes no length field, whatever the packet's size.
+const PADDING_MARK: u8 = 0x80;
 
 /// What a receiver needs to know that it has a whole file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +47,33 @@ pub(crate) struct Segment<'a> {
     pub bytes: &'a [u8],
 }
 
+/// A segment of a stream.
+#[derive(Debug, PartialEq)]
+pub(crate) struct StreamSegment<'a> {
+    pub id: u32,
+    /// The low bits of its first byte's place in the stream.
+    pub offset: u32,
+    /// The sender holds nothing before it.
+    pub is_oldest: bool,
+    /// The sender's newest acknowledgement, if it has any, is not of this stream.
+    pub invites: bool,
+    /// The stream ends with it.
+    pub is_last: bool,
+    pub bytes: &'a [u8],
+}
+
+impl<'a> StreamSegment<'a> {
+    fn parse(id: u32, offset: u32, payload: &'a [u8]) -> Option<Self> {
+        let (&flags, mut bytes) =
+            payload.split_first().filter(|&(&flags, _)| flags <= OLDEST | LAST | PADDED | INVITES)?;
+        if flags & PADDED != 0 {
+            bytes = bytes[..=bytes.iter().rposition(|&byte| byte != 0)?].strip_suffix(&[PADDING_MARK])?;
+        }
+        let [is_oldest, invites, is_last] = [OLDEST, INVITES, LAST].map(|flag| flags & flag != 0);
+        Some(Self { id, offset, is_oldest, invites, is_last, bytes })
+    }
+}
+
 /// What a packet holds.
 #[derive(Debug, PartialEq)]
 pub(crate) enum PacketContents<'a> {
@@ -48,6 +84,7 @@ pub(crate) enum PacketContents<'a> {
         bytes: &'a [u8],
     },
     File(Segment<'a>),
+    Stream(StreamSegment<'a>),
 }
 
 impl<'a> PacketContents<'a> {
@@ -66,7 +103,7 @@ impl<'a> PacketContents<'a> {
                 let unpadded = rest.len().min(label.length.checked_sub(offset)? as usize);
                 (Some(label), &rest[..unpadded])
             }
-            _ => return None,
+            _ => return StreamSegment::parse(id, offset, bytes).map(Self::Stream),
         };
         let fits = u64::from(offset) + bytes.len() as u64 <= u64::from(MAX_FILE_BYTES);
         let is_sound = fits && label.is_none_or(|label| label.length <= MAX_FILE_BYTES && label.id() == id);
@@ -92,6 +129,20 @@ pub(super) fn begin_segment(packet: &mut [u8], label: FileLabel, offset: u32) ->
     head[..4].copy_from_slice(&label.length.to_le_bytes());
     head[4..].copy_from_slice(&label.checksum.to_le_bytes());
     rest
+}
+
+/// Writes as much of a stream's segment as the packet holds, and says how many bytes that is.
+pub(super) fn write_stream_segment(packet: &mut [u8], segment: &StreamSegment) -> usize {
+    let (flags, payload) = begin(packet, STREAM, segment.id, segment.offset).split_at_mut(1);
+    let (data, padding) = payload.split_at_mut(segment.bytes.len().min(payload.len()));
+    data.copy_from_slice(&segment.bytes[..data.len()]);
+    padding.fill(0);
+    padding.iter_mut().take(1).for_each(|byte| *byte = PADDING_MARK);
+    let is_last = segment.is_last && data.len() == segment.bytes.len();
+    let states =
+        [(segment.is_oldest, OLDEST), (segment.invites, INVITES), (is_last, LAST), (!padding.is_empty(), PADDED)];
+    flags[0] = states.into_iter().filter_map(|(is_set, flag)| is_set.then_some(flag)).sum();
+    data.len()
 }
 
 fn begin(packet: &mut [u8], kind: u32, id: u32, offset: u32) -> &mut [u8] {

@@ -42,7 +42,7 @@ impl TransferWatch {
 
     /// Takes in an acknowledgement, and says whether it shows progress.
     pub fn acknowledge(&mut self, ack: &Ack) -> bool {
-        let holdings = |ack: &Ack| (ack.file, ack.whole, ack.received_end, ack.gaps.clone());
+        let holdings = |ack: &Ack| (ack.file, ack.written, ack.whole, ack.received_end, ack.gaps.clone());
         let is_progress = ack.file.is_some() && self.ack.as_ref().map(holdings) != Some(holdings(ack));
         if is_progress {
             self.payloads = 0;

@@ -26,6 +26,12 @@ impl ByteRanges {
         }
     }
 
+    /// Drops the offsets below `count`, and numbers the rest from 0.
+    pub fn slide(&mut self, count: u32) {
+        self.remove(&(0..count));
+        self.0.iter_mut().for_each(|range| *range = range.start - count..range.end - count);
+    }
+
     pub fn clear(&mut self) {
         self.0.clear();
     }

@@ -57,7 +57,7 @@ impl Reassembler {
     pub fn ack(&self, frame: u64) -> Ack {
         let received_end = self.trusted.end();
         let gaps = self.trusted.gaps(received_end).take(Ack::MAX_GAPS).collect();
-        Ack { frame, file: Some(self.id), whole: self.is_whole, received_end, gaps }
+        Ack { frame, file: Some(self.id), written: None, whole: self.is_whole, received_end, gaps }
     }
 
     /// Whether every byte has arrived and the checksum holds.

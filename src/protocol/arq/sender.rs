@@ -1,26 +1,17 @@
 //! The sender's end of the ARQ: chooses the bytes of a file that each frame carries.
 
-use std::collections::VecDeque;
 use std::io::{self, Read};
-use std::ops::Range;
 
+use super::outstanding::Outstanding;
 use super::packet::{self, FileLabel};
 use super::ranges::ByteRanges;
 use super::{Ack, FileStore};
-
-/// More packets than any loop has on their way. Older ones count as lost.
-const MAX_IN_FLIGHT: usize = 256;
 
 /// Sends the lowest bytes that have neither arrived nor are on their way.
 pub(crate) struct ArqSender {
     store: FileStore,
     label: FileLabel,
-    /// What the newest acknowledgement lacks.
-    missing: ByteRanges,
-    /// The frames that it knew nothing of, and what they carried.
-    in_flight: VecDeque<(u64, Range<u32>)>,
-    /// What is missing and not in flight.
-    due: ByteRanges,
+    outstanding: Outstanding,
     /// Every byte that has been sent at all.
     sent: ByteRanges,
     resent_bytes: u64,
@@ -30,14 +21,12 @@ pub(crate) struct ArqSender {
 
 impl ArqSender {
     pub fn new(mut store: FileStore, length: u32) -> io::Result<Self> {
-        let mut all = ByteRanges::default();
-        all.insert(0..length);
+        let mut outstanding = Outstanding::default();
+        outstanding.add(0..length);
         Ok(Self {
             label: store.label(length)?,
             store,
-            missing: all.clone(),
-            in_flight: VecDeque::new(),
-            due: all,
+            outstanding,
             sent: ByteRanges::default(),
             resent_bytes: 0,
             has_begun: false,
@@ -45,29 +34,19 @@ impl ArqSender {
         })
     }
 
-    /// Takes an acknowledgement. It replaces all earlier ones, since a receiver that has restarted has nothing.
     pub fn acknowledge(&mut self, ack: &Ack) {
         let length = self.label.length;
-        self.missing.clear();
-        if ack.file == Some(self.label.id()) {
-            self.is_acknowledged |= ack.whole;
-            for gap in ack.gaps.iter().chain([&(ack.received_end..length)]) {
-                self.missing.insert(gap.start..gap.end.min(length));
-            }
-        } else {
-            self.missing.insert(0..length);
+        if ack.file != Some(self.label.id()) || ack.written.is_some() {
+            return self.outstanding.acknowledge(ack.frame, std::iter::once(0..length));
         }
-        self.in_flight.retain(|&(frame, _)| frame > ack.frame);
-        self.due.clone_from(&self.missing);
-        self.in_flight.iter().for_each(|(_, range)| self.due.remove(range));
+        self.is_acknowledged |= ack.whole;
+        let gaps = ack.gaps.iter().map(|gap| gap.start..gap.end.min(length));
+        self.outstanding.acknowledge(ack.frame, gaps.chain(std::iter::once(ack.received_end..length)));
     }
 
     /// Fills the packet of `frame`. With nothing due, it repeats what is not yet known to have arrived.
     pub fn fill(&mut self, frame: u64, packet: &mut [u8]) -> io::Result<()> {
-        if self.due.end() == 0 {
-            self.due.clone_from(&self.missing);
-        }
-        let offset = self.due.iter().next().map_or(0, |range| range.start);
+        let offset = self.outstanding.next_offset().unwrap_or(0);
         let payload = packet::begin_segment(packet, self.label, offset);
         let range = offset..self.label.length.min(offset + payload.len() as u32);
         let (data, padding) = payload.split_at_mut(range.len());
@@ -78,11 +57,7 @@ impl ArqSender {
         self.sent.insert(range.clone());
         self.resent_bytes += range.len() as u64 - u64::from(self.sent.count() - sent_before);
         self.has_begun = true;
-        self.due.remove(&range);
-        if self.in_flight.len() == MAX_IN_FLIGHT {
-            self.in_flight.pop_front();
-        }
-        self.in_flight.push_back((frame, range));
+        self.outstanding.send(frame, range);
         Ok(())
     }
 

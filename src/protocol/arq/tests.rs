@@ -6,7 +6,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::*;
 use crate::dsp::modem::frame::Mode;
 
-fn random_file(length: usize) -> Vec<u8> {
+pub(super) fn random_file(length: usize) -> Vec<u8> {
     let mut file = vec![0; length];
     Xoshiro256PlusPlus::seed_from_u64(length as u64).fill_bytes(&mut file);
     file

@@ -16,6 +16,8 @@ const NO_ACK: u8 = 0;
 const NO_FILE: u8 = 1;
 const PART_OF_FILE: u8 = 2;
 const WHOLE_FILE: u8 = 3;
+const PART_OF_STREAM: u8 = 4;
+const WHOLE_STREAM: u8 = 5;
 
 /// A receiver's report or, with no feedback, a controller's handshake.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,10 +70,11 @@ fn write_feedback(feedback: &Feedback, out: &mut Vec<u8>) {
     match &feedback.ack {
         None => out.push(NO_ACK),
         Some(Ack { file: None, .. }) => out.push(NO_FILE),
-        Some(Ack { file: Some(id), whole, received_end, gaps, .. }) => {
-            out.extend([if *whole { WHOLE_FILE } else { PART_OF_FILE }, gaps.len() as u8]);
+        Some(Ack { file: Some(id), written, whole, received_end, gaps, .. }) => {
+            let states = if written.is_some() { [PART_OF_STREAM, WHOLE_STREAM] } else { [PART_OF_FILE, WHOLE_FILE] };
+            out.extend([states[usize::from(*whole)], gaps.len() as u8]);
             let edges = gaps.iter().flat_map(|gap| [gap.start, gap.end]);
-            out.extend([*id, *received_end].into_iter().chain(edges).flat_map(u32::to_le_bytes));
+            out.extend([*id, *received_end].into_iter().chain(*written).chain(edges).flat_map(u32::to_le_bytes));
         }
     }
 }
@@ -140,18 +143,20 @@ impl Fields<'_> {
     }
 
     fn ack(&mut self, frame: u64) -> Option<Option<Ack>> {
-        let whole = match self.bytes()? {
+        let state = match self.bytes()? {
             [NO_ACK] => return Some(None),
             [NO_FILE] => return Some(Some(Ack { frame, ..Ack::default() })),
-            [state @ (PART_OF_FILE | WHOLE_FILE)] => state == WHOLE_FILE,
+            [state @ PART_OF_FILE..=WHOLE_STREAM] => state,
             _ => return None,
         };
         let (count, id, received_end) = (self.up_to(Ack::MAX_GAPS)?, self.u32()?, self.u32()?);
+        let written = if state >= PART_OF_STREAM { Some(self.u32()?) } else { None };
         let gap = |_| Some(self.u32()?..self.u32()?).filter(|gap| gap.start < gap.end && gap.end <= received_end);
         Some(Some(Ack {
             frame,
             file: Some(id),
-            whole,
+            written,
+            whole: matches!(state, WHOLE_FILE | WHOLE_STREAM),
             received_end,
             gaps: (0..count).map(gap).collect::<Option<_>>()?,
         }))

@@ -23,8 +23,14 @@ fn feedback(frame: u64) -> Feedback {
     let mut request = Header::default();
     (request.receiver, request.mode, request.serving_led) = (1, Mode::for_rate(32_000.0), Some(2));
     (request.data_amplitude, request.tone_amplitudes) = (0.5, [1.0, 0.25, 0.5, 0.1].into_iter().collect());
-    let ack =
-        Ack { frame, file: Some(77), whole: false, received_end: 900, gaps: [0..88, 188..288].into_iter().collect() };
+    let ack = Ack {
+        frame,
+        file: Some(77),
+        written: None,
+        whole: false,
+        received_end: 900,
+        gaps: [0..88, 188..288].into_iter().collect(),
+    };
     let gains = [0.1, 0.2, 0.3, 0.4].into_iter().collect();
     Feedback { receiver: 1, frame, request: Some(request), least_gain: Some(0.125), gains, ack: Some(ack) }
 }
@@ -62,7 +68,10 @@ fn a_tag_is_hmac_sha_256() {
 #[test]
 fn feedback_arrives_as_it_was_sent() {
     let bare = Feedback { frame: 11, ..Feedback::default() };
-    for sent in [feedback(10), bare.clone(), Feedback { ack: Some(Ack { frame: 11, ..Ack::default() }), ..bare }] {
+    let of_stream = Feedback { ack: feedback(10).ack.map(|ack| Ack { written: Some(5), ..ack }), ..feedback(10) };
+    for sent in
+        [feedback(10), of_stream, bare.clone(), Feedback { ack: Some(Ack { frame: 11, ..Ack::default() }), ..bare }]
+    {
         assert_eq!(server(SECRET, 7).admit(&datagram(SECRET, sent.clone()), 12, &mut Vec::new()), Ok(sent));
     }
 }
