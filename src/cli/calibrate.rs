@@ -1,7 +1,8 @@
 //! `vlpc calibrate`: a room file that has been fitted to a survey, or to a walk.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use super::captured_survey;
 use super::card_flags::CardFlags;
 use super::file_flags::CaptureFlags;
 use super::guided_survey::GuidedSurvey;
@@ -10,7 +11,7 @@ use super::output::{Console, note};
 use super::progress::Bar;
 use crate::Result;
 use crate::graph::Registry;
-use crate::io::{Capture, RoomFile};
+use crate::io::{Capture, RoomFile, Table};
 use crate::jobs::{Calibrate, Monitor, Replay};
 use crate::report::page::Page;
 
@@ -23,6 +24,7 @@ const LEAST_SAMPLE_RATE_HZ: f64 = 500.0;
   vlpc calibrate survey.csv --room lab.toml --out calibrated.toml --report calibration.html
   vlpc calibrate walk.wav --unlabelled --room lab.toml --out calibrated.toml
   vlpc calibrate survey.csv --guided --room lab.toml --out calibrated.toml --output-device USB --input-device USB
+  vlpc calibrate survey.csv --captures spots/ --room lab.toml --out calibrated.toml
   vlpc locate readings.csv --room calibrated.toml")]
 pub(super) struct Args {
     /// A table with the columns x_m, y_m, optionally z_m and an attitude, and rss1, rss2, ...; - is standard input
@@ -40,6 +42,10 @@ pub(super) struct Args {
     /// to the table
     #[arg(long, conflicts_with_all = ["unlabelled", "attitude", "columns"])]
     guided: bool,
+    /// Make the survey first, from a capture at each spot: files whose names end in X,Y (as desk_0.2,0.35.wav does),
+    /// folders of them, or X,Y=FILE
+    #[arg(long, value_name = "CAPTURE", num_args = 1.., conflicts_with_all = ["unlabelled", "guided", "attitude"])]
+    captures: Vec<PathBuf>,
     /// About how many spots to propose [default: 3 for each LED, and at least 16]
     #[arg(long, value_name = "N", requires = "guided", value_parser = clap::value_parser!(u16).range(6..=1000))]
     spots: Option<u16>,
@@ -58,13 +64,20 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result<()> {
+    let captures = captured_survey::find(&args.captures)?;
+    let takes_survey = args.guided || !captures.is_empty();
     let mut read: Vec<&PathBuf> = std::iter::once(&args.room).chain(&args.attitude).collect();
+    read.extend(captures.iter().map(|capture| &capture.path));
     let mut written: Vec<&PathBuf> = std::iter::once(&args.out).chain(&args.report).collect();
-    if args.guided { &mut written } else { &mut read }.push(&args.survey);
+    if takes_survey { &mut written } else { &mut read }.push(&args.survey);
     console.check_files(read, written)?;
     args.report.as_deref().map(Page::check_name).transpose()?;
-    let needs_positions = args.unlabelled || args.guided;
+    let needs_positions = args.unlabelled || takes_survey;
     let file = if needs_positions { RoomFile::load(&args.room)? } else { RoomFile::load_unplaced(&args.room)? };
+    file.check_can_locate()?;
+    if !captures.is_empty() {
+        captured_survey::take(&captures, &args.survey, &file, |path| args.replay(path, &file, registry))?;
+    }
     if args.guided {
         let survey = GuidedSurvey { file: &file, card: &args.card, tuning: &args.tuning, registry };
         survey.take(&args.survey, args.spots.map(usize::from), console)?;
@@ -86,17 +99,22 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
 
 impl Args {
     fn job<'a>(&'a self, file: &'a RoomFile, registry: &'a Registry) -> Result<Calibrate<'a>> {
+        if !self.captures.is_empty() {
+            return Ok(Calibrate::new(Table::open(&self.survey)?, file));
+        }
         if !self.unlabelled {
             return Ok(Calibrate::new(self.capture.file.open_table(&self.survey)?, file));
         }
         if !self.is_capture() {
             return Ok(Calibrate::unlabelled(self.capture.file.open_table(&self.survey)?, file));
         }
-        let replay = || {
-            let job = Replay::in_room(file).capture_file(&self.survey, &self.capture.options());
-            self.tuning.apply(job.with_some("channel", self.card.channel), registry)
-        };
+        let replay = || self.replay(&self.survey, file, registry);
         Ok(Calibrate::unlabelled_capture(&self.survey.display().to_string(), replay, file))
+    }
+
+    fn replay(&self, capture: &Path, file: &RoomFile, registry: &Registry) -> Replay {
+        let job = Replay::in_room(file).capture_file(capture, &self.capture.options());
+        self.tuning.apply(job.with_some("channel", self.card.channel), registry)
     }
 
     /// A pipe cannot be read twice, and so must hold a table.

@@ -1,21 +1,24 @@
 //! `vlpc setup`: drives one LED at a time, says what is wrong, and writes the gains into a room file.
 
-use std::path::PathBuf;
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
 
+use super::consent;
 use super::file_flags::FileFlags;
+use super::first_light::{self, STEPS, wait_for_cover};
 use super::launch::interruptible;
 use super::output::{Console, note};
 use super::position::parse_position;
 use super::progress::Bar;
-use super::{consent, prompt};
 use crate::io::soundcard::Settings;
 use crate::io::{Capture, RoomFile};
-use crate::jobs::{Monitor, Setup, SetupOutcome};
-use crate::{Error, Result};
+use crate::jobs::{BeaconSetup, Monitor, Replay, Setup, SetupOutcome, Spot};
+use crate::{Error, ErrorKind, Result};
 
 /// Check the LEDs, the photodiode and their wiring, and measure each LED's gain
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
+  vlpc setup                                              # first light: a cable, one LED, then a position
   vlpc setup --room lab.toml --at 0.2,0.35 --out measured.toml
   vlpc setup --room lab.toml --at 0.2,0.35 --leakage      # and again with the photodiode covered
   vlpc setup --room lab.toml --write-probe probe.wav      # play and record it with any program,
@@ -23,14 +26,18 @@ use crate::{Error, Result};
 
 Exits with 1 when it finds a fault.")]
 pub(super) struct Args {
-    /// The room file, or the name of a built-in room
-    #[arg(long, value_name = "FILE", default_value = "desk")]
-    room: PathBuf,
+    /// The room file, or the name of a built-in room [default: on a terminal, the steps; otherwise desk]
+    #[arg(long, value_name = "FILE")]
+    room: Option<PathBuf>,
+    /// Lead through these steps to first light, and write a room: 1 a cable, 2 one LED, 3 an Arduino's position
+    #[arg(long = "step", value_name = "N,N,...", value_delimiter = ',', value_parser = clap::value_parser!(u8).range(1..=3))]
+    #[arg(conflicts_with_all = ["room", "leakage"])]
+    steps: Vec<u8>,
     /// Where the receiver is, in metres. With it, swapped and mixed channels are named
     #[arg(long, value_name = "X,Y", value_parser = parse_position, allow_hyphen_values = true)]
     at: Option<[f64; 2]>,
     /// Write the room here, with each LED's gain and the frequency response
-    #[arg(long, value_name = "FILE", requires = "at")]
+    #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Write the room even if a fault is found
     #[arg(long, requires = "out")]
@@ -54,12 +61,37 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
-    let file = RoomFile::load(&args.room)?;
+    let has_files = args.capture.is_some() || args.write_probe.is_some();
+    let is_bare = args.room.is_none() && args.at.is_none() && !has_files && !args.leakage && !console.is_json();
+    let (file, at_m) = match args.steps[..] {
+        [] if is_bare && std::io::stdin().is_terminal() => {
+            return first_light::lead(&[1, 2, 3], &args.card, args.out.as_ref(), console);
+        }
+        [] => (RoomFile::load(args.room.as_deref().unwrap_or(Path::new("desk")))?, args.at),
+        [number] if has_files || args.at.is_some() => {
+            let step = &STEPS[usize::from(number) - 1];
+            (RoomFile::built_in(step.room)?, args.at.or(Some(step.at_m)))
+        }
+        _ if has_files || args.at.is_some() => {
+            return Err(Error::bad_input("a file or a spot belongs to one step; name just that").at("--step"));
+        }
+        _ => return first_light::lead(&args.steps, &args.card, args.out.as_ref(), console),
+    };
+    if is_bare {
+        note("note: with no --room and no terminal it checks the room `desk`; --step 1,2,3 leads to first light");
+    }
+    if args.out.is_some() && at_m.is_none() {
+        return Err(Error::bad_input("the gains need the receiver's position; give --at X,Y").at("--out"));
+    }
     console.check_files(
         [&file.path, &args.capture, &args.covered].into_iter().flatten(),
         [&args.out, &args.write_probe].into_iter().flatten(),
     )?;
-    let job = args.at.into_iter().fold(Setup::new(&file)?.card_settings(args.card.clone()), Setup::at);
+    if file.room.driven_leds().next().is_none() && args.write_probe.is_none() && !args.leakage && args.covered.is_none()
+    {
+        return check_beacons(args, &file, at_m, console);
+    }
+    let job = at_m.into_iter().fold(Setup::new(&file)?.card_settings(args.card.clone()), Setup::at);
     if let Some(path) = &args.write_probe {
         job.write_probe(path)?;
         let (leds, duration_s) = (file.room.driven_leds().count(), job.duration_s());
@@ -73,7 +105,29 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         outcome.written = Some(path.clone());
     }
     console.print(&outcome.fields(), || outcome.to_string())?;
-    let unwritten = if outcome.written != args.out { "; no room was written (--force writes it anyway)" } else { "" };
+    verdict(faults, outcome.written != args.out)
+}
+
+fn check_beacons(args: &Args, file: &RoomFile, at_m: Option<[f64; 2]>, console: &Console) -> Result<()> {
+    let found = match &args.capture {
+        Some(path) => {
+            let replay = || Replay::in_room(file).capture_file(path, &args.file.capture_options());
+            Spot::captured(|| replay().with("channel", args.card.channel))
+                .map(|spot| BeaconSetup::new(file, &spot, at_m))
+        }
+        None => BeaconSetup::live(file, &args.card, at_m, interruptible(&Bar::new(false))),
+    };
+    let found = found.map_err(|error| if error.kind() == ErrorKind::Unmet { Error::failed(error) } else { error })?;
+    let written = args.out.as_ref().filter(|_| found.faults() == 0 || args.force);
+    written.iter().try_for_each(|path| found.room()?.save(path))?;
+    let (mut fields, name) = (found.fields(), written.map(|path| path.display().to_string()));
+    fields["written"] = name.clone().into();
+    console.print(&fields, || format!("{found}{}", name.map(|name| format!("Wrote {name}.")).unwrap_or_default()))?;
+    verdict(found.faults(), written != args.out.as_ref())
+}
+
+fn verdict(faults: usize, is_unwritten: bool) -> Result<()> {
+    let unwritten = if is_unwritten { "; no room was written (--force writes it anyway)" } else { "" };
     match faults {
         0 => Ok(()),
         1 => Err(Error::failed(format!("the set-up has a fault{unwritten}"))),
@@ -92,10 +146,4 @@ fn measure(args: &Args, job: Setup, console: &Console) -> Result<SetupOutcome> {
         consent::ask_for_default_output(console, args.leakage)?;
     }
     job.monitor(interruptible(&Bar::new(false))).play_anywhere(args.leakage.then_some(&wait_for_cover))
-}
-
-fn wait_for_cover() -> Result<()> {
-    note("Cover the photodiode so that no light reaches it, leave the cables as they are, and press Enter.");
-    let ended = || Error::bad_input("--leakage waits for Enter, but standard input has ended; run it from a terminal");
-    prompt::read_line()?.map(drop).ok_or_else(ended)
 }

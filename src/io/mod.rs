@@ -19,6 +19,7 @@ pub(crate) mod sigmf;
 pub(crate) mod socket;
 pub(crate) mod soundcard;
 pub(crate) mod spool;
+pub(crate) mod survey_table;
 pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod web;

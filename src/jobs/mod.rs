@@ -19,6 +19,7 @@ pub(crate) mod flowgraph;
 mod model;
 mod monitor;
 pub(crate) mod setup;
+mod spot;
 
 pub use crate::blocks::receive::{Estimate, EstimatorInput, PolicyInput, PolicyRequest};
 pub use allocate::{Allocate, Answer, Case, Goal};
@@ -26,4 +27,5 @@ pub use calibrate::{Calibrate, Calibrated};
 pub use flowgraph::{Job, Locate, Outcome, Replay, Run, Session, Transmit, kind};
 pub use model::Model;
 pub use monitor::{Monitor, Progress, Stage};
-pub use setup::{Setup, SetupOutcome};
+pub use setup::{BeaconSetup, Setup, SetupOutcome};
+pub use spot::Spot;

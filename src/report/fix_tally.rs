@@ -54,7 +54,8 @@ impl FixTally {
     /// Why most of the sound rows have no fix, if that is so. A faulty frame has a warning of its own, and a
     /// room for data alone is no fault.
     pub fn shortage(&self, noun: &str) -> Option<String> {
-        let reasons = || self.no_fix.iter().filter(|(reason, _)| !matches!(reason, NoFix::FaultyFrame | NoFix::DataOnlyRoom));
+        let reasons =
+            || self.no_fix.iter().filter(|(reason, _)| !matches!(reason, NoFix::FaultyFrame | NoFix::DataOnlyRoom));
         let unfixed: u64 = reasons().map(|(_, rows)| rows).sum();
         let (reason, _) = reasons().max_by_key(|&(_, rows)| rows).filter(|_| unfixed > self.fixes)?;
         let rows = count(unfixed + self.fixes, noun);

@@ -103,7 +103,9 @@ impl ViewState {
                 [("Position", position(tally, row)), ("Data", data(tally, row)), ("Frames", frames(tally))]
                     .into_iter()
                     .chain(tally.outage().map(|outage| ("Outage", outage)))
-                    .filter(|(label, _)| if *label == "Position" { self.file.room.can_locate() } else { tally.has_frames })
+                    .filter(
+                        |(label, _)| if *label == "Position" { self.file.room.can_locate() } else { tally.has_frames },
+                    )
                     .map(|(label, text)| (label.to_owned(), text))
                     .collect()
             }

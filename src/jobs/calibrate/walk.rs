@@ -13,6 +13,7 @@ use crate::io::RoomFile;
 use crate::io::readings::ReadingColumns;
 use crate::jobs::flowgraph::Replay;
 use crate::jobs::monitor::{Monitor, Stage};
+use crate::jobs::spot::frames_or_windows;
 use crate::report::calibration::FittedRoom;
 use crate::{Error, Result};
 
@@ -100,10 +101,8 @@ impl WalkReadings {
         attitude: Option<&Path>,
         file: &RoomFile,
     ) -> Result<Self> {
-        let positions = |is_tones_only| replay().tones_only(is_tones_only).build()?.collect::<Position>("position");
+        let positions = frames_or_windows(replay)?;
         let is_sound = |position: &Position| position.tones.fault.is_none();
-        let framed = positions(false).ok().filter(|positions| positions.iter().any(is_sound));
-        let positions = framed.map_or_else(|| positions(true), Ok)?;
         let point = |position: &Position| {
             let readings = position.tones.readings(file.room.receiver.rss_floor);
             let mut point = SurveyPoint::new(file.room.point(file.room.middle_m()), readings.to_vec());
