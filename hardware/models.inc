@@ -77,3 +77,7 @@ Resr inner minus 0.5
 
 * A 1 A Schottky diode, as a 1N5817: 0.3 V at 100 mA.
 .model schottky d is=2u n=1.05 rs=0.1 cjo=150p
+
+* 5 mm LEDs. Red: 2.1 V at 20 mA, as a C503B-RCN. White: 3.2 V at 20 mA, as a C535A-WJN.
+.model led_red_5mm d is=3e-18 n=2 rs=10 cjo=30p
+.model led_white_5mm d is=1e-18 n=3 rs=15 cjo=50p

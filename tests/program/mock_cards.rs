@@ -7,8 +7,9 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
+use crate::first_light::simulate_beacon;
 use crate::soundcard::{finish, signal};
-use crate::support::{Desk, project};
+use crate::support::{Desk, project, random_bytes};
 
 /// Where the cards' gains put the receiver, in the room `desk`.
 const AT_M: [f64; 2] = [0.2, 0.35];
@@ -18,6 +19,7 @@ pcm.plugstereo { type plug; slave.pcm stereo; hint.show on }
 pcm.default { type plug; slave.pcm s16 }
 pcm.hw { @args [ CARD DEV ] @args.CARD.type string @args.DEV.type integer type card; fmt "S24_3LE"; outch "8"; inch "2" }
 pcm.plughw { @args [ CARD DEV ] @args.CARD.type string @args.DEV.type integer type plug; slave.pcm s243 }
+pcm.beacons { type file; slave.pcm s16; file "/dev/null"; infile "light.raw"; hint.show on }
 namehint.pcm.hw "hw:CARD=1,DEV=0|DESCPacked Interface"
 namehint.pcm.plughw "plughw:CARD=1,DEV=0|DESCPacked Interface"
 "#;
@@ -187,4 +189,36 @@ fn the_default_output_is_asked_about_only_in_a_terminal() {
     }
     let piped = cards.start(cards.desk.command("run soundcard --seconds 1")).wait_with_output().unwrap();
     assert!(piped.status.success() && !String::from_utf8_lossy(&piped.stderr).contains("[y/N]"), "{piped:?}");
+}
+
+#[test]
+#[ignore = "needs gcc and libasound2-dev"]
+fn a_file_crosses_a_stereo_card_with_one_led_and_with_two() {
+    let cards = MockCards::new();
+    cards.desk.write("sent", random_bytes(30_000));
+    for room in ["one-led", "two-leds"] {
+        let card = "--output-device stereo --input-device stereo";
+        cards.json(&format!("run soundcard --room {room} --rate max --send sent --receive {room}.bin {card}"), 0);
+        assert!(cards.desk.read(&format!("{room}.bin")) == cards.desk.read("sent"));
+    }
+}
+
+#[test]
+#[ignore = "needs gcc, libasound2-dev, arduino-core-avr and libsimavr-dev"]
+fn a_newcomer_is_led_to_a_room_and_a_position() {
+    let cards = MockCards::new();
+    let output = cards.in_terminal("setup --output-device stereo --input-device stereo", "\nq\n");
+    let shown = String::from_utf8_lossy(&output.stdout);
+    assert!(output.status.success() && shown.contains("vlpc run soundcard --room room.toml"), "{shown}");
+
+    simulate_beacon(&cards.desk, "light.wav --at 0.2,0.12 --seconds 3 --volume-db -6");
+    let stereo =
+        cards.desk.read("light.wav")[44..].chunks(2).flat_map(|left| [left[0], left[1], 0, 0]).collect::<Vec<_>>();
+    cards.desk.write("light.raw", stereo);
+    assert!(cards.in_terminal("setup --step 3 --input-device beacons", "\n").status.success());
+    for room in ["arduino", "room-2.toml"] {
+        let summary = cards.json(&format!("run listen --room {room} --input-device beacons --seconds 1"), 0);
+        let at_m = |axis: usize| summary["mean_position_m"][axis].as_f64().unwrap();
+        assert!((at_m(0) - 0.2).hypot(at_m(1) - 0.12) < 0.01, "{summary}");
+    }
 }
