@@ -130,6 +130,16 @@ fn a_lamp_at_the_rate_of_the_mains_is_cancelled_under_its_own_fundamental() {
 }
 
 #[test]
+fn a_weak_lamp_on_the_grid_of_the_frames_is_not_taken_for_their_own_lines() {
+    for hz in [100, 120, 200] {
+        let lamp = format!("--set room.lamps=[{{frequency_hz={hz},level=0.01,duty=0.4}}]");
+        let summary = Desk::new().json(&format!("run --at 0.3,0.4 --noise 2e-4 --rate 32000 --frames 50 {lamp}"));
+        assert!((number(&summary["lamps"][0]["frequency_hz"]) - f64::from(hz)).abs() < 0.1, "{summary}");
+        assert!(number(&summary["payloads"][0]["delivered_frames"]) >= 40.0, "{summary}");
+    }
+}
+
+#[test]
 fn a_lamp_that_cannot_be_cancelled_is_still_named() {
     let desk = Desk::with_fault("ghost-lamp");
     desk.write("m4.toml", String::from_utf8(desk.read("m1.toml")).unwrap().replace("1000000", "4000000"));

@@ -18,6 +18,8 @@ use super::sources::{DISTORTION, PULSES, Tone, tolerance};
 
 /// A pilot line is judged against this many others on each side.
 const ROW_LINES: usize = 16;
+/// A sideband has others a frame rate apart, so beyond this many from its carrier it is judged by its row too.
+const NEAR_SIDEBANDS: f64 = 4.0;
 /// Only this many of the strongest tones have products that matter.
 const MIXING_TONES: usize = 6;
 
@@ -129,7 +131,8 @@ impl OwnSignal {
             // An amplitude that is never negative, and steady within each frame, has no stronger sideband than this.
             let sideband =
                 |carrier: &Line| carrier.amplitude * frames.frame_rate_hz / (PI * (line.hz - carrier.hz).abs());
-            *most += carriers.iter().map(sideband).sum::<f64>();
+            let is_near = |carrier: &&Line| (line.hz - carrier.hz).abs() < NEAR_SIDEBANDS * frames.frame_rate_hz;
+            *most += carriers.iter().filter(is_near).map(sideband).sum::<f64>();
             *most += frames.pilot_amplitude(spectrum, line.hz, probability);
         }
     }
