@@ -10,7 +10,7 @@ use super::{consent, interrupt, prompt};
 use crate::io::RoomFile;
 use crate::io::soundcard::Settings;
 use crate::jobs::{BeaconSetup, Setup};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// One thing to build, and to check.
 pub(super) struct Step {
@@ -110,7 +110,7 @@ impl Step {
     fn measure(&self, card: &Settings, console: &Console) -> Result<RoomFile> {
         let (file, monitor) = (RoomFile::built_in(self.room)?, interruptible(&Bar::new(false)));
         let (report, faults, room) = if file.room.driven_leds().next().is_none() {
-            let found = BeaconSetup::live(&file, card, Some(self.at_m), monitor)?;
+            let found = BeaconSetup::live(&file, card, Some(self.at_m), monitor).map_err(as_fault)?;
             (found.to_string(), found.faults(), found.room())
         } else {
             let job = Setup::new(&file)?.card_settings(card.clone()).at(self.at_m).monitor(monitor);
@@ -134,6 +134,11 @@ impl Step {
         note(format_args!("\nWrote {room}. {}:", self.outcome));
         note(format_args!("  vlpc run {} --room {}{}{card}", self.flowgraph, quoted(&room), self.flags));
     }
+}
+
+/// A spot at which nothing steady is heard is a fault of the set-up, and exits as one.
+pub(super) fn as_fault(error: Error) -> Error {
+    if error.kind() == ErrorKind::Unmet { Error::failed(error) } else { error }
 }
 
 pub(super) fn wait_for_cover() -> Result<()> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::consent;
 use super::file_flags::FileFlags;
-use super::first_light::{self, STEPS, wait_for_cover};
+use super::first_light::{self, STEPS, as_fault, wait_for_cover};
 use super::launch::interruptible;
 use super::output::{Console, note};
 use super::position::parse_position;
@@ -13,7 +13,7 @@ use super::progress::Bar;
 use crate::io::soundcard::Settings;
 use crate::io::{Capture, RoomFile};
 use crate::jobs::{BeaconSetup, Monitor, Replay, Setup, SetupOutcome, Spot};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 /// Check the LEDs, the photodiode and their wiring, and measure each LED's gain
 #[derive(clap::Args)]
@@ -117,7 +117,7 @@ fn check_beacons(args: &Args, file: &RoomFile, at_m: Option<[f64; 2]>, console: 
         }
         None => BeaconSetup::live(file, &args.card, at_m, interruptible(&Bar::new(false))),
     };
-    let found = found.map_err(|error| if error.kind() == ErrorKind::Unmet { Error::failed(error) } else { error })?;
+    let found = found.map_err(as_fault)?;
     let written = args.out.as_ref().filter(|_| found.faults() == 0 || args.force);
     written.iter().try_for_each(|path| found.room()?.save(path))?;
     let (mut fields, name) = (found.fields(), written.map(|path| path.display().to_string()));
