@@ -33,6 +33,9 @@ pub(super) struct Args {
     /// Write a row for each row of the table to this .csv or .jsonl file; - is standard output
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
+    /// Add the rows to what the log holds
+    #[arg(long, requires = "log")]
+    append: bool,
     /// Smooth the track forwards and backwards; the table needs `time_s`
     #[arg(long)]
     smooth: bool,
@@ -50,7 +53,8 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
         .smooth(args.smooth)
         .if_some(args.web.port, Locate::web)
         .with_some_file("attitude", args.attitude.as_ref())
-        .with_some_file("log", args.log.as_ref());
+        .with_some_file("log", args.log.as_ref())
+        .with_some("append", args.append.then_some(true));
     let mut report = args.tuning.launch(args.tuning.apply(job, registry), console, true)?;
     if args.log.is_none() {
         report.summary.line("Next", "add --log fixes.csv to keep the positions, or --log - to see them");

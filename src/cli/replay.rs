@@ -60,6 +60,9 @@ pub(super) struct Args {
     /// Write a row for each frame or window to this .csv or .jsonl file
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
+    /// Add the rows to what the log holds
+    #[arg(long, requires = "log")]
+    append: bool,
     /// Write a page of plots to this HTML file
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
@@ -106,6 +109,7 @@ impl Args {
             .with_some_file("attitude", self.attitude.as_ref())
             .with_some_file("receive", output(&self.receive))
             .with_some_file("log", output(&self.log))
+            .with_some("append", self.append.then_some(true))
             .with_some_file("report", output(&self.report));
         let named = |error: Error| match error.kind() {
             ErrorKind::BadInput => naming(&self.captures[index], error),

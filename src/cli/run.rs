@@ -52,6 +52,9 @@ pub(super) struct Args {
     /// Write a row for each frame to this .csv or .jsonl file
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
+    /// Add the rows to what the log holds
+    #[arg(long, requires = "log")]
+    append: bool,
     /// Write a page of plots to this HTML file
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
@@ -84,6 +87,7 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console, advice: &
         .with_some_file("receive", args.receive.as_ref())
         .with_some_file("record", args.record.as_ref())
         .with_some_file("log", args.log.as_ref())
+        .with_some("append", args.append.then_some(true))
         .with_some_file("report", args.report.as_ref());
     if let Some(path) = &args.attitude {
         if path.as_os_str() == "-" && args.link.send.as_ref() == Some(path) {

@@ -8,7 +8,7 @@ use crate::blocks::link_config;
 use crate::blocks::link_state::LinkState;
 use crate::blocks::records::{LocatedRow, LogRow, Row};
 use crate::graph::prelude::*;
-use crate::io::table::{RowEncoder, TableFile, TableFormat, TableWriter};
+use crate::io::table::{LogFile, RowEncoder, TableFormat};
 use crate::io::writer_thread::{Backlog, WriterThread};
 use crate::report::numbers;
 
@@ -23,6 +23,9 @@ const BACKLOG: Backlog = Backlog { batch: 1 << 17, capacity: 1 << 20 };
 pub(super) struct Params {
     /// The file: .jsonl for JSON Lines, .csv for a table, or `-` for JSON Lines on standard output.
     log: Option<PathBuf>,
+    /// Add the rows to what the file holds.
+    #[serde(default)]
+    append: bool,
     /// Which fields a row has.
     #[serde(default)]
     fields: Fields,
@@ -40,6 +43,7 @@ enum Fields {
 
 pub(super) struct Log {
     path: Option<PathBuf>,
+    appends: bool,
     fields: Fields,
     link: Rc<LinkState>,
     rows: Vec<Input<Row>>,
@@ -54,7 +58,7 @@ pub(super) struct Log {
 /// A row's line is far smaller than the row, so it is the lines that cross to the thread.
 struct LogWriter {
     encoder: RowEncoder,
-    thread: WriterThread<TableFile>,
+    thread: WriterThread<LogFile>,
 }
 
 impl BlockType for Log {
@@ -71,6 +75,7 @@ impl BlockType for Log {
         let rows = setup.inputs(super::ROWS.name)?;
         Ok(Self {
             path: params.log,
+            appends: params.append,
             fields: params.fields,
             link: LinkState::of(setup),
             waiting: vec![VecDeque::new(); rows.len()],
@@ -86,12 +91,13 @@ impl BlockType for Log {
 impl Block for Log {
     fn start(&mut self) -> Result<()> {
         let Some(path) = &self.path else { return Ok(()) };
-        let table = LogRow::PER_LED_FIELDS
+        let encoder = LogRow::PER_LED_FIELDS
             .iter()
-            .fold(TableWriter::create(path)?, |table, key| table.with_list(key, self.leds));
+            .fold(RowEncoder::new(path)?, |encoder, key| encoder.with_list(key, self.leds));
         // Whoever follows a live run gets each row at once.
         let backlog = if self.link.is_paced() { Backlog { batch: 1, ..BACKLOG } } else { BACKLOG };
-        self.writer = Some(LogWriter { encoder: table.encoder, thread: WriterThread::spawn(table.file, backlog)? });
+        let thread = WriterThread::spawn(LogFile::open(path, self.appends)?, backlog)?;
+        self.writer = Some(LogWriter { encoder, thread });
         Ok(())
     }
 

@@ -7,7 +7,6 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::ser::{CharEscape, Formatter};
 
-use crate::io::writer_thread::BatchWriter;
 use crate::{Error, Result};
 
 /// The form of a table on disk.
@@ -36,71 +35,36 @@ struct JsonField {
 
 /// A table that is being written.
 pub(crate) struct TableWriter {
-    pub encoder: RowEncoder,
-    pub file: TableFile,
+    encoder: RowEncoder,
+    file: BufWriter<Box<dyn Write>>,
 }
 
 impl TableWriter {
     /// Creates the file; `-` is standard output.
     pub fn create(path: &Path) -> Result<Self> {
-        let format = TableFormat::of(path)?;
-        let name = path.display().to_string();
-        let file: Box<dyn Write + Send> = match name.as_str() {
+        let encoder = RowEncoder::new(path)?;
+        let file: Box<dyn Write> = match encoder.name.as_str() {
             "-" => Box::new(io::stdout()),
-            _ => Box::new(File::create(path).map_err(|cause| Error::writing(&name, &cause))?),
+            name => Box::new(File::create(path).map_err(|cause| Error::writing(name, &cause))?),
         };
-        let encoder = RowEncoder {
-            name: name.clone(),
-            format,
-            declared_lists: Vec::new(),
-            fields: Vec::new(),
-            flattener: Flattener::default(),
-            flat: Vec::new(),
-            line: Vec::new(),
-        };
-        Ok(Self { encoder, file: TableFile { name, file: BufWriter::with_capacity(1 << 16, file) } })
+        Ok(Self { encoder, file: BufWriter::with_capacity(1 << 16, file) })
     }
 
-    /// Gives a list `length` columns, though it may be null or shorter in the first row.
+    /// See [`RowEncoder::with_list`].
     #[must_use]
-    pub fn with_list(mut self, key: &str, length: usize) -> Self {
-        self.encoder.declared_lists.push(JsonField { key: key.into(), list_length: Some(length) });
-        self
+    pub fn with_list(self, key: &str, length: usize) -> Self {
+        Self { encoder: self.encoder.with_list(key, length), ..self }
     }
 
     /// Adds a row.
     pub fn write(&mut self, row: &impl Serialize) -> Result<()> {
-        self.file.write(self.encoder.encode(row)?)
+        let written = self.file.write_all(self.encoder.encode(row)?);
+        written.map_err(|cause| Error::writing(&self.encoder.name, &cause))
     }
 
     /// Hands what has been written to the system. Call it last, since a drop hides a full disk.
     pub fn flush(&mut self) -> Result<()> {
-        self.file.flush()
-    }
-}
-
-/// Where a table's lines go.
-pub(crate) struct TableFile {
-    name: String,
-    file: BufWriter<Box<dyn Write + Send>>,
-}
-
-impl TableFile {
-    fn write(&mut self, lines: &[u8]) -> Result<()> {
-        self.file.write_all(lines).map_err(|cause| Error::writing(&self.name, &cause))
-    }
-
-    fn flush(&mut self) -> Result<()> {
-        self.file.flush().map_err(|cause| Error::writing(&self.name, &cause))
-    }
-}
-
-impl BatchWriter for TableFile {
-    type Item = u8;
-
-    fn write_batch(&mut self, lines: &[u8]) -> Result<()> {
-        self.write(lines)?;
-        self.flush()
+        self.file.flush().map_err(|cause| Error::writing(&self.encoder.name, &cause))
     }
 }
 
@@ -116,6 +80,26 @@ pub(crate) struct RowEncoder {
 }
 
 impl RowEncoder {
+    /// An encoder for the form that this file's name asks for.
+    pub fn new(path: &Path) -> Result<Self> {
+        Ok(Self {
+            name: path.display().to_string(),
+            format: TableFormat::of(path)?,
+            declared_lists: Vec::new(),
+            fields: Vec::new(),
+            flattener: Flattener::default(),
+            flat: Vec::new(),
+            line: Vec::new(),
+        })
+    }
+
+    /// Gives a list `length` columns, though it may be null or shorter in the first row.
+    #[must_use]
+    pub fn with_list(mut self, key: &str, length: usize) -> Self {
+        self.declared_lists.push(JsonField { key: key.into(), list_length: Some(length) });
+        self
+    }
+
     /// The next line. A number that is not finite is written as null, which in CSV is an empty cell.
     pub fn encode(&mut self, row: &impl Serialize) -> Result<&[u8]> {
         self.line.clear();
