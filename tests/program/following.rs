@@ -1,11 +1,14 @@
-//! `locate` as a flowgraph: it follows a pipe, and tracks a log as `replay` did.
+//! Rows as they come: `locate` and `replay` follow a pipe, and `locate` tracks a log as `replay` did.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
 use serde_json::Value;
+use vlpc::graph::Format;
+use vlpc::io::{Capture, RoomFile};
+use vlpc::jobs::Replay;
 
-use crate::support::{Desk, number};
+use crate::support::{Desk, number, project};
 
 #[test]
 fn each_row_of_a_pipe_is_answered_before_the_next_is_written() {
@@ -47,5 +50,33 @@ fn a_log_gives_the_track_that_its_replay_gave() {
             let tolerance_m = if replayed["x_m"].is_null() { 1e-2 } else { 1e-3 };
             assert!(apart("smooth_x_m").hypot(apart("smooth_y_m")) < tolerance_m, "{replayed}\n{located}");
         }
+    }
+}
+
+#[test]
+fn a_second_channel_holds_a_position_back_for_less_than_a_frame() {
+    let (mut capture, mut block, mut light) = (Capture::open(project("samples/walk.wav")).unwrap(), vec![], vec![]);
+    while capture.read(&mut block).unwrap() {
+        light.extend_from_slice(&block);
+    }
+    let job = Replay::in_room(&RoomFile::load("desk").unwrap()).pushed(Format::new(48e3, 2));
+    let (mut session, mut checked) = (job.start().unwrap(), 0);
+    for (piece, number) in light.chunks(240).zip(1..) {
+        let both: Vec<f32> = piece.iter().flat_map(|&sample| [sample, 0.01 * sample]).collect();
+        for row in session.push(&both).unwrap().iter().filter(|row| row.time_s > 0.6) {
+            let waited_s = f64::from(number) * 0.005 - (row.time_s + 0.025);
+            assert!(waited_s < 0.05 && row.x_m.is_some(), "{waited_s} s at {}", row.time_s);
+            checked += 1;
+        }
+    }
+    assert!(checked > 40);
+}
+
+#[test]
+fn a_second_run_adds_to_a_log_only_when_it_is_asked_to() {
+    let desk = Desk::new();
+    for (flag, rows) in [("--append", 5), ("--append", 10), ("", 5)] {
+        desk.run(&format!("run --frames 5 --log log.jsonl {flag}"), 0);
+        assert_eq!(desk.rows("log.jsonl").len(), rows);
     }
 }

@@ -3,7 +3,7 @@
 //! Coupling is a simple filter, so the ratio of the two channels' tones is a smooth function of frequency.
 //! For a second photodiode it is a function of where each LED hangs.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::noise::detection_ratio;
 use super::periodogram::Periodogram;
@@ -102,6 +102,15 @@ impl CrosstalkDetector {
         copies.min_by(|a, b| a.level_db.total_cmp(&b.level_db))
     }
 
+    /// Whether a tone stands out of the noise in the channel that was judged last.
+    pub fn hears_a_tone(&self) -> bool {
+        let ([spectrum, _], [heard_ratio, _]) = (&self.spectra, self.ratios);
+        self.tones_hz.iter().any(|&[tone_hz, reach_hz]| {
+            let hz = spectrum.strongest_near(tone_hz, reach_hz).hz;
+            spectrum.power_at(hz) > heard_ratio * spectrum.floor_of(bins_beside(spectrum, hz))
+        })
+    }
+
     /// Samples that are not finite count as the last that was.
     fn transform<'a>(&mut self, samples: impl Iterator<Item = &'a f32> + Clone, spectrum: usize) {
         let mut last = samples.clone().copied().find(|sample| sample.is_finite()).unwrap_or(0.0);
@@ -118,7 +127,7 @@ impl CrosstalkDetector {
         let ([copy, source], [heard_ratio, misfit_ratio]) = (&self.spectra, self.ratios);
         let pair = |&[tone_hz, reach_hz]: &[f64; 2]| {
             let hz = source.strongest_near(tone_hz, reach_hz).hz;
-            let beside = source.bin(hz).saturating_sub(NOISE_BINS)..=source.bin(hz) + NOISE_BINS;
+            let beside = bins_beside(source, hz);
             let floor = copy.floor_of(beside.clone());
             (source.power_at(hz) > heard_ratio * source.floor_of(beside)).then(|| TonePair {
                 hz,
@@ -130,6 +139,10 @@ impl CrosstalkDetector {
         };
         self.tones_hz.iter().filter_map(pair).collect()
     }
+}
+
+fn bins_beside(spectrum: &Periodogram, hz: f64) -> RangeInclusive<usize> {
+    spectrum.bin(hz).saturating_sub(NOISE_BINS)..=spectrum.bin(hz) + NOISE_BINS
 }
 
 fn as_copy(pairs: &[TonePair], source: usize) -> Option<Crosstalk> {

@@ -6,9 +6,13 @@
 //! Windows overlap by half. A half is muted if either of its windows holds crosstalk, or if the window before or
 //! after those holds some that is heard: a window in which the signal starts or stops shows no clear tones.
 //! Samples are so held back for up to a window and a half.
+//!
+//! A channel that has had tones of its own in all of those windows is trusted, and its samples go on a block at a time,
+//! for as long as they keep their level. A copy is much fainter than what it copies.
 
 use std::ops::Range;
 
+use crate::dsp::signal::power_ratio;
 use crate::dsp::spectrum::{Crosstalk, CrosstalkDetector};
 use crate::io::capture::CaptureInfo;
 
@@ -17,6 +21,7 @@ const WINDOW_S: f64 = 0.1;
 const LEAST_WINDOW_FRAMES: usize = 256;
 /// The most samples, over all channels, that a window holds.
 const MOST_WINDOW_SAMPLES: usize = 1 << 22;
+const BLOCKS_IN_WINDOW: usize = 16;
 
 pub(super) struct CrosstalkGate {
     detector: CrosstalkDetector,
@@ -25,7 +30,13 @@ pub(super) struct CrosstalkGate {
     sample_rate_hz: f64,
     /// The frames of all channels from the start of the last window that was judged, or from the very start.
     frames: Vec<f32>,
-    has_judged: bool,
+    is_at_start: bool,
+    /// How many of those have been looked at, and how many have gone on.
+    seen: usize,
+    passed: usize,
+    /// How many windows in a row had tones of the channel's own, and its variance in the last.
+    own_windows: usize,
+    own_variance: f32,
     /// What the last four windows held, the newest last.
     verdicts: [Option<Crosstalk>; 4],
     muted_frames: u64,
@@ -44,7 +55,11 @@ impl CrosstalkGate {
             channel,
             sample_rate_hz,
             frames: Vec::new(),
-            has_judged: false,
+            is_at_start: true,
+            seen: 0,
+            passed: 0,
+            own_windows: 0,
+            own_variance: 0.0,
             verdicts: [None; 4],
             muted_frames: 0,
             heard: None,
@@ -60,13 +75,22 @@ impl CrosstalkGate {
     pub fn release(&mut self, samples: &mut Vec<f32>) {
         samples.clear();
         let (window, hop) = (self.detector.window_frames(), self.detector.window_frames() / 2);
-        if !self.has_judged && self.held_frames() >= window {
-            self.judge(0..window);
-        }
-        while self.held_frames() >= hop + window {
-            self.judge(hop..hop + window);
-            let [before, first, second, after] = self.verdicts;
-            self.pass(hop, first.is_some() || second.is_some() || is_heard(before) || is_heard(after), samples);
+        let block = window / BLOCKS_IN_WINDOW;
+        while self.seen + block <= self.held_frames() {
+            self.seen += block;
+            if self.seen == window && self.is_at_start {
+                self.is_at_start = false;
+                self.judge(0..window);
+            } else if self.seen == hop + window {
+                self.judge(hop..hop + window);
+                let [before, first, second, after] = self.verdicts;
+                self.pass(hop, first.is_some() || second.is_some() || is_heard(before) || is_heard(after), samples);
+                self.frames.drain(..hop * self.channels);
+                (self.seen, self.passed) = (self.seen - hop, self.passed - hop);
+            }
+            while self.passed < self.seen && self.is_trusted(self.passed..self.passed + block) {
+                self.pass(self.passed + block, false, samples);
+            }
         }
     }
 
@@ -84,21 +108,39 @@ impl CrosstalkGate {
     }
 
     fn judge(&mut self, frames: Range<usize>) {
+        self.own_variance = self.variance(frames.clone());
         let window = &self.frames[frames.start * self.channels..frames.end * self.channels];
         let verdict = self.detector.detect(window, self.channels, self.channel);
         self.heard = self.heard.or(verdict.filter(|crosstalk| crosstalk.is_heard));
         self.verdicts.rotate_left(1);
         self.verdicts[3] = verdict;
-        self.has_judged = true;
+        self.own_windows = if verdict.is_none() && self.detector.hears_a_tone() { self.own_windows + 1 } else { 0 };
     }
 
-    /// Moves the channel's oldest `frames` to `samples`.
-    fn pass(&mut self, frames: usize, is_muted: bool, samples: &mut Vec<f32>) {
-        let oldest = self.frames.drain(..frames * self.channels).skip(self.channel).step_by(self.channels);
-        samples.extend(oldest.map(|sample| if is_muted { f32::NAN } else { sample }));
+    /// Half of the way in dB from the channel's own level to that of the strongest copy parts the two.
+    fn is_trusted(&self, frames: Range<usize>) -> bool {
+        let least_share = power_ratio(Crosstalk::HIGHEST_DB / 2.0) as f32;
+        self.own_windows >= self.verdicts.len() && self.variance(frames) > least_share * self.own_variance
+    }
+
+    fn variance(&self, frames: Range<usize>) -> f32 {
+        let count = frames.len() as f32;
+        let mean = self.own_samples(frames.clone()).sum::<f32>() / count;
+        self.own_samples(frames).map(|sample| (sample - mean).powi(2)).sum::<f32>() / count
+    }
+
+    fn own_samples(&self, frames: Range<usize>) -> impl Iterator<Item = f32> {
+        frames.map(|frame| self.frames[frame * self.channels + self.channel])
+    }
+
+    /// Adds the channel's samples up to the frame `end` to `samples`, but for those that have gone on.
+    fn pass(&mut self, end: usize, is_muted: bool, samples: &mut Vec<f32>) {
+        let frames = self.passed..end.max(self.passed);
+        samples.extend(self.own_samples(frames.clone()).map(|sample| if is_muted { f32::NAN } else { sample }));
         if is_muted {
-            self.muted_frames += frames as u64;
+            self.muted_frames += frames.len() as u64;
         }
+        self.passed = frames.end;
     }
 
     pub fn has_muted(&self) -> bool {
