@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use super::live_params::LiveParams;
+use super::recording_clock::RecordingClock;
 use crate::dsp::modem::frame::MAX_RECEIVERS;
 use crate::graph::Setup;
 use crate::io::capture::CaptureTap;
@@ -31,6 +32,7 @@ pub(super) struct StreamState {
 /// | Files left | Each `payload_source` | The last of them, which ends the run |
 /// | How each stream stands | Its `payload_source` | `scheduler`, which must not take a pause for a stall |
 /// | Paced | `soundcard`, `throttle`, and `wav_source`, `table_source` or `payload_source` on a pipe | `web` and `payload_source`, which otherwise set the pace themselves |
+/// | When samples came | `soundcard`, and `wav_source` on a pipe | `collect`, which gives each row its time of day |
 /// | Why each receiver made no progress | `scheduler`, when it gives up | Each `payload_source` with a file left, which reports it |
 /// | Parameters that change in mid-run | `web` | `allocator` and `room`, which take them; `collect`, which logs them |
 #[derive(Default)]
@@ -43,6 +45,7 @@ pub struct LinkState {
     last_frame_received: Cell<Option<u64>>,
     files_left: Cell<usize>,
     is_paced: Cell<bool>,
+    pub(super) recording_clock: RecordingClock,
     /// The flag that makes a block need each row's time, for `table_source` to check.
     pub(super) needs_times: Cell<Option<&'static str>>,
     pub(super) live_params: Rc<LiveParams>,

@@ -11,6 +11,7 @@ mod live_params;
 mod no_signal;
 mod noise_level;
 pub(crate) mod receive;
+mod recording_clock;
 pub mod records;
 mod refusals;
 mod results;

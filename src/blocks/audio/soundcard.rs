@@ -110,8 +110,16 @@ impl Block for Soundcard {
         if is_done {
             return Ok(Progress::Finished);
         }
+        let (clock, waiting) = (&self.link.recording_clock, card.waiting_samples());
+        if waiting > 0 {
+            clock.note((self.recorded + waiting as u64) as f64 / rate_hz);
+        }
+        // A loop's feedback must not wait.
+        if self.drive.is_none() && clock.is_catching_up() {
+            return Ok(Progress::Pending);
+        }
         let recorded = self.samples.write(|slots| {
-            let count = most.min(slots.len());
+            let count = most.min(waiting).min(slots.len());
             card.record(&mut slots[..count])
         });
         self.recorded += recorded as u64;

@@ -87,6 +87,8 @@ pub struct LogRow {
     pub true_gain: Option<f64>,
     /// The parameters that were changed at this frame.
     pub changes: Option<String>,
+    /// When its middle was recorded, by the computer's clock, in a live run.
+    pub unix_time_s: Option<f64>,
     /// Whether it missed its promise, as the receiver can tell.
     pub missed: Option<bool>,
     /// Whether data was due in it, and not even its header came.
@@ -143,6 +145,7 @@ impl From<&Row> for LogRow {
             least_gain: row.least_gain(),
             true_gain: row.truth.as_ref().and_then(|truth| truth.true_gain),
             changes: row.changes.clone(),
+            unix_time_s: row.unix_time_s,
             missed: row.decision.as_ref().and_then(|decision| decision.missed),
             payload_lost: row.decision.as_ref().map(|decision| decision.payload_lost),
         }

@@ -30,6 +30,8 @@ pub struct Row {
     pub decision: Option<Decision>,
     /// What a simulation knows of it.
     pub truth: Option<Truth>,
+    /// When its middle was recorded, by the computer's clock, in a live run.
+    pub unix_time_s: Option<f64>,
     /// The parameters that were changed at this frame, as `NAME=VALUE`.
     pub(crate) changes: Option<String>,
     /// P̄: the power of a whole swing in the units of the room's budget, if the room is known.

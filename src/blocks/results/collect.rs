@@ -77,6 +77,7 @@ impl Block for Collect {
                 truth: truth.ok().map(|index| self.truths[index].clone()),
                 changes: self.link.live_params.take_log(self.receiver, track.position.tones.frame),
                 peak_power: self.peak_power,
+                unix_time_s: self.link.recording_clock.unix_time_s(track.position.tones.time_s),
                 ..Row::default()
             };
             if let Some(delivery) = delivery {

@@ -142,6 +142,10 @@ impl Capture {
         self.rate_warning.as_ref().map(|warning| format!("{}: {warning}", self.name))
     }
 
+    pub(crate) fn seconds_read(&self) -> f64 {
+        self.frames_read as f64 / self.about.sample_rate_hz
+    }
+
     /// How many frames of NaN stand for lost ones, which [`Self::warning`] tells of.
     pub(crate) fn filled_frames(&self) -> u64 {
         self.decoder.filled_frames()
@@ -149,7 +153,7 @@ impl Capture {
 
     /// Once it has been read to the end: whether it was cut short, unfinished or damaged.
     pub(crate) fn warning(&self) -> Option<String> {
-        let read_s = self.frames_read as f64 / self.about.sample_rate_hz;
+        let read_s = self.seconds_read();
         self.decoder.flaw().map(|flaw| format!("{}: {flaw}; {read_s:.3} s were read", self.name))
     }
 }

@@ -35,8 +35,8 @@ impl PhotodiodeInput {
         Ok(Self { stream, ring, endpoint, channel_index, silence })
     }
 
-    pub fn has_recorded(&self) -> bool {
-        !self.ring.is_empty()
+    pub fn waiting_samples(&self) -> usize {
+        self.ring.occupied_len()
     }
 
     pub fn record(&mut self, out: &mut [f32]) -> usize {

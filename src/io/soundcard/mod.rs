@@ -126,7 +126,12 @@ impl Card {
 
     /// Whether recorded samples are waiting.
     pub fn has_recorded(&self) -> bool {
-        self.input.as_ref().is_some_and(PhotodiodeInput::has_recorded)
+        self.waiting_samples() > 0
+    }
+
+    /// How many are.
+    pub fn waiting_samples(&self) -> usize {
+        self.input.as_ref().map_or(0, PhotodiodeInput::waiting_samples)
     }
 
     /// Takes recorded samples, and returns how many.

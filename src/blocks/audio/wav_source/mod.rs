@@ -103,7 +103,7 @@ impl BlockType for WavSource {
                 if capture.is_live {
                     LinkState::of(setup).set_paced();
                 }
-                Some(Supply::of_capture(capture))
+                Some(Supply::of_capture(capture, &LinkState::of(setup).recording_clock))
             }
             (None, None) => None,
         };
