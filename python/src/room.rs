@@ -59,6 +59,11 @@ impl Room {
         vlpc::dsp::tones::plan(&self.0.room).to_vec()
     }
 
+    fn priors(&self) -> Vec<(&'static str, f64)> {
+        let mut priors = self.0.room.priors;
+        priors.named().map(|(name, value, _)| (name, *value)).to_vec()
+    }
+
     fn height_m(&self) -> f64 {
         self.0.room.receiver.height_m
     }

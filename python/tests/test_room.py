@@ -33,3 +33,11 @@ def test_a_fault_is_told_with_its_line():
     text = vlpc.Room("desk").to_toml().replace("area_m2", "aera_m2")
     with pytest.raises(vlpc.InputError, match=r"mine:\d+: .*area_m2"):
         vlpc.Room.from_toml(text, "mine")
+
+
+def test_priors_have_defaults_and_can_be_set():
+    desk = vlpc.Room("desk")
+    agile = desk.with_priors(turns_per_s=2)
+    assert agile.priors == {**desk.priors, "turns_per_s": 2} != desk.priors
+    with pytest.raises(vlpc.InputError, match="turns_per_s"):
+        desk.with_priors(turn_per_s=2)

@@ -67,6 +67,17 @@ class Room:
         return np.array(self._native.tones_hz())
 
     @property
+    def priors(self) -> dict[str, float]:
+        """What the position filter expects: the file's `[priors]`, and the default of each that it leaves out."""
+        return dict(self._native.priors())
+
+    def with_priors(self, **priors: float) -> "Room":
+        """The same room with these priors, as in `room.with_priors(turns_per_s=2)`."""
+        tables = self.to_dict()
+        tables["priors"] = {**tables.get("priors", {}), **priors}
+        return Room.from_dict(tables, self.name)
+
+    @property
     def height_m(self) -> float:
         """The receiver's height."""
         return self._native.height_m()

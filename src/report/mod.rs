@@ -2,6 +2,7 @@
 
 pub(crate) mod calibration;
 pub(crate) mod distribution;
+pub(crate) mod findings;
 pub(crate) mod fix_tally;
 pub(crate) mod level_tally;
 pub(crate) mod live;

@@ -35,7 +35,8 @@ fn each_row_of_a_pipe_is_answered_before_the_next_is_written() {
 #[test]
 fn a_log_gives_the_track_that_its_replay_gave() {
     let desk = Desk::new();
-    let shade = "room.blocked=[{led=1,from_s=2,to_s=3.5},{led=2,from_s=2,to_s=3.5},{led=3,from_s=2,to_s=3.5}]";
+    // The shadows end between two windows. One that ends inside gives faint tones, and a log lacks their own noise.
+    let shade = "room.blocked=[{led=1,from_s=2,to_s=3.51},{led=2,from_s=2,to_s=3.51},{led=3,from_s=2,to_s=3.51}]";
     desk.run(&format!("run --seconds 6 --scheme equal --record walk.wav --set {shade}"), 0);
     for flags in ["", "--smooth"] {
         desk.run(&format!("replay walk.wav --room desk --log replayed.jsonl {flags}"), 0);

@@ -10,6 +10,7 @@ mod embedding;
 mod endings;
 mod figures;
 mod files;
+mod filter;
 mod first_light;
 mod fixed_tones;
 mod flowgraphs;

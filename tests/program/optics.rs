@@ -111,7 +111,8 @@ fn sixty_rows_find_what_moved_within_the_errors_that_they_give() {
         let sure = |key: &str| number(&led["standard_errors"][key]);
         let offsets_m = (0..3).map(|axis| number(&led["position_m"][axis]) - truth.position_m(index)[axis]);
         assert!(offsets_m.fold(0.0, f64::hypot) < 3.0 * sure("position_m") && sure("position_m") < 0.03, "{led}");
-        assert!((number(&led["tilt_deg"]) - 4.0).abs() < 3.0 * sure("tilt_deg") && sure("tilt_deg") < 2.0, "{led}");
+        // A lean and a move look most alike in the widest beam, where sixty rows leave 1.02° over both directions.
+        assert!((number(&led["tilt_deg"]) - 4.0).abs() < 3.0 * sure("tilt_deg") && sure("tilt_deg") < 1.1, "{led}");
     }
     let page = String::from_utf8(desk.read("page.html")).unwrap();
     assert!(page.matches("<svg").count() == 4 + LEDS_M.len() && page.contains("Error before and after"));

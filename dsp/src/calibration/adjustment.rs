@@ -4,14 +4,14 @@
 
 use nalgebra::{Matrix4, Vector3, Vector4};
 
-use super::SurveyPoint;
 use super::parameters::{COMMON_PARAMETERS, Candidate, PER_LED, Parameters, Slopes};
 use super::priors::{Priors, TermGroup};
 use super::sample::spread;
 use super::skyline::{Cholesky, SkylineMatrix, dot};
+use super::survey_point::SurveyPoint;
 use crate::optics::{LedSet, Room};
-use crate::position::problem::{FitProblem, LEAST_ERROR, Level, Unknowns, position};
-use crate::position::residuals::MOST_GAIN_ERROR;
+use crate::position::MOST_GAIN_ERROR;
+use crate::position::least_squares::{FitProblem, LEAST_ERROR, Level, Unknowns, position};
 
 const MOST_STEPS: usize = 60;
 /// A fit has converged when a step gains less than this χ² for each parameter, and the model error has settled.
@@ -231,7 +231,7 @@ impl<'a> Adjustment<'a> {
 /// The position fit of one row, in a room that faces as that row did.
 pub(super) fn problem_of<'a>(room: &'a Room, row: &SurveyPoint) -> FitProblem<'a> {
     let level = if room.receiver.solve_gain { Level::Free } else { Level::NOMINAL };
-    FitProblem::new(room, &row.readings[..row.readings.len().min(room.leds.len())], LedSet::EMPTY, level)
+    FitProblem::new(room, room.receiver.normal, row.readings.iter().copied().take(room.leds.len()).enumerate(), level)
 }
 
 fn first_path(rows: &[&SurveyPoint]) -> Vec<Unknowns> {

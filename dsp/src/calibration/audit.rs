@@ -2,16 +2,16 @@
 //!
 //! Each column is fitted as a Lambertian source of any gain and order, so only geometry is on trial.
 
-use super::SurveyPoint;
 use super::assignment::cheapest_assignment;
+use super::error::LEAST_PLACES_TO_LOCATE;
 use super::source_fit::{SurveyColumn, minimise};
+use super::survey_point::SurveyPoint;
 use crate::optics::{Point, Room};
 use crate::position::distance_m;
 use crate::signal::quantile;
 
-/// A column needs this many places to be told from another LED's, and to give a position of its own.
+/// A column needs this many places to be told from another LED's.
 const LEAST_PLACES_TO_MATCH: usize = 4;
-pub(super) const LEAST_PLACES_TO_LOCATE: usize = 7;
 /// A column is another LED's, or the axes are others, if that lowers the misfit by this factor.
 const CLEAR_FACTOR: f64 = 2.0;
 /// An LED that leans, or whose beam is lopsided, seems to hang a little to one side. It is misplaced only

@@ -1,7 +1,8 @@
 //! Why a room cannot be calibrated.
 
-use super::audit::LEAST_PLACES_TO_LOCATE;
-use super::folds::LEAST_POSITIONS;
+/// A survey needs this many positions, and an LED this many to be given a position of its own.
+pub(super) const LEAST_POSITIONS: usize = 5;
+pub(super) const LEAST_PLACES_TO_LOCATE: usize = 7;
 
 /// Why a survey cannot calibrate a room.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

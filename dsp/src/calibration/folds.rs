@@ -4,11 +4,14 @@
 //! walk its neighbours are far nearer than that, and would vouch for it. So whole cells of the floor are held out,
 //! and the cells grow until the two distances match.
 
+use std::collections::BTreeSet;
+
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{CalibrationError, SurveyPoint};
+use super::error::{CalibrationError, LEAST_POSITIONS};
+use super::survey_point::SurveyPoint;
 use crate::optics::Room;
 use crate::signal::quantile;
 
@@ -17,7 +20,6 @@ const MOST_FOLDS: usize = 10;
 /// One with more than this many readings needs only this many.
 const MANY_READINGS: usize = 20_000;
 const FEWER_FOLDS: usize = 4;
-pub(super) const LEAST_POSITIONS: usize = 5;
 /// Points in one cell, this share of the LEDs' height wide, are one position and go in one fold.
 /// Otherwise a reading that was repeated would be tested against its own twin.
 const CELL_SHARE: f64 = 0.03;
@@ -116,6 +118,22 @@ impl<'a> Folds<'a> {
     pub fn training(&self) -> impl Iterator<Item = Vec<&'a SurveyPoint>> {
         (0..self.parts.len()).map(|fold| [self.parts[..fold].concat(), self.parts[fold + 1..].concat()].concat())
     }
+}
+
+/// Whether the positions fill an area, rather than lie along a line. Four times as many neighbours are within twice the
+/// distance in an area, and within four times along a line; this asks which is nearer.
+pub(super) fn fills_an_area(room: &Room, survey: &[&SurveyPoint]) -> bool {
+    let cell_m = CELL_SHARE * room.led_height_m();
+    let cells: BTreeSet<[i64; 2]> =
+        survey.iter().map(|point| [0, 1].map(|axis| (point.at_m[axis] / cell_m).round() as i64)).collect();
+    let growth = |&[x, y]: &[i64; 2]| {
+        let mut gaps: Vec<f64> =
+            cells.iter().map(|other| (other[0] as f64 - x as f64).hypot(other[1] as f64 - y as f64)).collect();
+        gaps.sort_by(f64::total_cmp);
+        Some(gaps.get(16)? / gaps[4])
+    };
+    let probes = cells.iter().step_by(cells.len().div_ceil(PROBES_PER_SIDE.pow(2)).max(1));
+    quantile(&mut probes.filter_map(growth).collect::<Vec<_>>(), 0.5).is_some_and(|growth| growth < 8f64.sqrt())
 }
 
 /// The distances to the survey from a grid over the floor that it and the LEDs span.

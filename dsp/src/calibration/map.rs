@@ -1,9 +1,9 @@
 //! The fit of a residual map: a spline through what the rest of the model leaves, kept smooth by a
 //! penalty on its slope and drawn to 0 where the survey says nothing.
 
-use super::SurveyPoint;
 use super::sample::{SurveySample, spread, weight};
 use super::skyline::SkylineMatrix;
+use super::survey_point::SurveyPoint;
 use crate::optics::{MapGrid, ResidualMap, Room};
 
 /// Light changes over distances like the LEDs' height, so that many nodes span one.

@@ -17,13 +17,14 @@ mod skyline;
 mod source_fit;
 mod spots;
 mod start;
+mod survey_point;
 #[cfg(test)]
 mod tests;
 mod trial;
 mod walk;
 
-use crate::optics::{Attitude, LedSet, Point, Room};
-use crate::position::{Accuracy, Reading};
+use crate::optics::{LedSet, Point, Room};
+use crate::position::Accuracy;
 use crate::signal::quantile;
 #[doc(hidden)]
 pub use audit::{SurveyAxes, SurveyFinding, audit_survey};
@@ -36,27 +37,12 @@ use sample::SurveySample;
 use selection::Selection;
 #[doc(hidden)]
 pub use spots::survey_spots;
+pub use survey_point::SurveyPoint;
 use trial::{CrossValidation, Search};
 pub use walk::WalkCalibration;
 
-/// The readings at one known position.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct SurveyPoint {
-    /// Where the receiver was.
-    pub at_m: Point,
-    /// What it read of each LED.
-    pub readings: Vec<Reading>,
-    /// Which way it faced, if not as the room says.
-    pub attitude: Option<Attitude>,
-}
-
-impl SurveyPoint {
-    /// These readings, taken at `at_m`.
-    pub fn new(at_m: Point, readings: Vec<Reading>) -> Self {
-        Self { at_m, readings, attitude: None }
-    }
-}
+/// An LED is taken to have been moved if its own place cuts its misfit by this factor.
+const MOVED_FACTOR: f64 = 3.0;
 
 /// A room that has been fitted to a survey, and how well it does on points that it was not fitted to.
 #[derive(Clone, Debug)]
@@ -84,8 +70,11 @@ pub struct Calibration {
     pub after: Accuracy,
     /// The error of `room` as a standard deviation along x or y.
     pub position_error_m: f64,
-    /// The survey is one path over the floor. `position_error_m` and the room's `gain_error` allow for more error off it.
+    /// The survey is one path, or one patch of the floor. `position_error_m` and `gain_error` allow for more error off it.
     pub is_walk: bool,
+    /// The survey is no path but fills an area, and that is only part of the floor. `is_walk` is set then too.
+    #[doc(hidden)]
+    pub is_patch: bool,
     /// The terms beyond gains and orders that were fitted, since cross-validation showed a gain from them.
     pub groups: Vec<TermGroup>,
     /// How sure it is of them.
@@ -182,11 +171,28 @@ impl Calibration {
             after: trial.accuracy().ok_or(CalibrationError::Misfit)?,
             position_error_m: trial.position_error_m(&folds),
             is_walk: folds.is_walk,
+            is_patch: folds.is_walk && folds::fills_an_area(&given, &survey),
             precision: Precision::new(&parameters, &fit, &posterior, &model.fold_estimates),
             groups: model.groups.clone(),
             checks: checks(&folds, before.as_ref(), &trial),
             room: Room { gain_error: Some(trial.gain_error(&folds)), ..fitted },
         })
+    }
+
+    /// The calibration with the `moved` LEDs where the survey finds them, if that clearly does better than this one.
+    #[doc(hidden)]
+    pub fn with_moved(&self, room: &Room, survey: &[SurveyPoint], moved: LedSet) -> Option<Self> {
+        let mut new = Self::placing(room, survey, moved, &|_| {}).ok()?;
+        let fits = |led: usize| MOVED_FACTOR * new.led_errors[led] < self.led_errors[led];
+        if new.after.median_m >= self.after.median_m || !moved.iter().all(fits) {
+            return None;
+        }
+        (new.before, new.is_rescaled) = (self.before, self.is_rescaled);
+        new.checks
+            .iter_mut()
+            .zip(&self.checks)
+            .for_each(|(new, old)| new.before_m = old.before_m.filter(|_| new.at_m == old.at_m));
+        Some(new)
     }
 }
 

@@ -1,10 +1,11 @@
 //! Rough positions for LEDs that the room gives none, from where a survey finds their light.
 
 use super::adjustment::{Adjustment, Positions};
-use super::audit::LEAST_PLACES_TO_LOCATE;
+use super::error::{CalibrationError, LEAST_PLACES_TO_LOCATE};
 use super::parameters::Parameters;
 use super::source_fit::{SurveyColumn, minimise};
-use super::{CalibrationError, SurveyPoint, start};
+use super::start;
+use super::survey_point::SurveyPoint;
 use crate::optics::{LedSet, Room};
 use crate::signal::quantile;
 

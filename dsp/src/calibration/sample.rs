@@ -1,6 +1,6 @@
 //! One LED's readings in a survey, and the robust loss that fits to them use.
 
-use super::SurveyPoint;
+use super::survey_point::SurveyPoint;
 use crate::optics::{Point, Room};
 use crate::position::Reading;
 use crate::signal::quantile;

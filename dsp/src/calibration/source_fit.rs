@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::SurveyPoint;
 use super::sample::{spread, weight};
+use super::survey_point::SurveyPoint;
 use crate::optics::{Point, Receiver};
 use crate::position::distance_m;
 use crate::signal::quantile;

@@ -1,9 +1,9 @@
 //! A first guess at each LED's gain and order, from medians, which wild readings cannot pull away.
 
-use super::SurveyPoint;
 use super::adjustment::Estimate;
 use super::parameters::{Parameter, Parameters};
 use super::sample::{SurveySample, spread};
+use super::survey_point::SurveyPoint;
 use crate::optics::{LedSet, Room};
 use crate::signal::quantile;
 

@@ -1,12 +1,12 @@
 //! How a kind of calibration does on the points that it was not fitted to.
 
-use super::SurveyPoint;
 use super::adjustment::problem_of;
 use super::folds::Folds;
 use super::sample::{SurveySample, spread};
+use super::survey_point::SurveyPoint;
 use crate::optics::{Point, Room};
-use crate::position::problem::position;
-use crate::position::residuals::MOST_GAIN_ERROR;
+use crate::position::MOST_GAIN_ERROR;
+use crate::position::least_squares::position;
 use crate::position::{Accuracy, Locator, Reading, distance_m};
 
 /// A calibration beats another when it cuts the mean error by this share, and by this many standard errors.
@@ -65,7 +65,7 @@ impl Search {
 }
 
 fn search(room: &Room, readings: &[Reading]) -> Option<Point> {
-    Some(Locator::new(room).locate_roughly(readings).ok()?.at_m)
+    Some(Locator::new(room).locate(readings).ok()?.at_m)
 }
 
 fn fit_from(room: &Room, point: &SurveyPoint, start_m: Point) -> Option<Point> {

@@ -54,6 +54,12 @@ impl Attitude {
         is_unit.then(|| Self(UnitQuaternion::new_normalize(quaternion).to_rotation_matrix().into_inner()))
     }
 
+    /// The least turn that points a vector which is fixed in the receiver this way in the room.
+    #[doc(hidden)]
+    pub fn pointing(own: [f64; 3], in_room: [f64; 3]) -> Option<Self> {
+        Rotation3::rotation_between(&Vector3::from(own), &Vector3::from(in_room)).map(|turn| Self(turn.into_inner()))
+    }
+
     /// The weighted mean, which turns each vector to its mean direction; `None` if there is no weight.
     pub(super) fn mean(weighted: impl IntoIterator<Item = (Self, f64)>) -> Option<Self> {
         let add = |(sum, total), (attitude, weight): (Self, f64)| (sum + attitude.0 * weight, total + weight);

@@ -2,7 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use super::{Attitude, Beam, ResidualMap, Response};
+use nalgebra::Vector3;
+
+use super::{Attitude, Beam, Priors, ResidualMap, Response};
 use crate::modem::Waveform;
 
 /// The most LEDs that a room may have.
@@ -133,6 +135,8 @@ pub struct Room {
     pub receiver: Receiver,
     /// How far readings stray from the model, as a share of the strongest, where a calibration has found it.
     pub gain_error: Option<f64>,
+    /// What the position filter expects of the receiver and of its readings.
+    pub priors: Priors,
     /// The time scale of the frames that its LEDs send.
     #[doc(hidden)]
     pub waveform: Waveform,
@@ -141,7 +145,7 @@ pub struct Room {
 impl Room {
     /// A room of these LEDs.
     pub fn new(leds: Vec<Led>, receiver: Receiver) -> Self {
-        Self { leds, receiver, gain_error: None, waveform: Waveform::FORMAT_1 }
+        Self { leds, receiver, gain_error: None, priors: Priors::default(), waveform: Waveform::FORMAT_1 }
     }
 
     /// Whether it has the three LEDs that a position takes. Fewer can still carry data.
@@ -174,14 +178,6 @@ impl Room {
     #[doc(hidden)]
     pub fn led_height_m(&self) -> f64 {
         self.leds.iter().map(|led| led.position_m[2] - self.receiver.height_m).sum::<f64>() / self.leds.len() as f64
-    }
-
-    /// ψ: the angle between the photodiode's axis and the way from `at` to `led`.
-    pub(crate) fn incidence_deg(&self, led: usize, at: Point) -> f64 {
-        let to_led: [f64; 3] = std::array::from_fn(|axis| self.leds[led].position_m[axis] - at[axis]);
-        let along_axis: f64 = to_led.iter().zip(self.receiver.normal).map(|(d, n)| d * n).sum();
-        let distance = to_led.iter().map(|d| d * d).sum::<f64>().sqrt();
-        (along_axis / distance).clamp(-1.0, 1.0).acos().to_degrees()
     }
 
     /// The power of the distance that `led`'s gain falls with near `at`: m + 3 in a plain room.
@@ -232,6 +228,42 @@ impl Room {
             by_distance * to_led[axis] - by_normal * normal[axis] + by_axis * led.axis[axis] + of_map[axis]
         };
         (g, std::array::from_fn(|axis| g * slope(axis)))
+    }
+
+    /// The direct light of `led` on a photodiode at `at` whose axis is `normal`, whatever its field of view.
+    pub(crate) fn ray(&self, led: usize, at: Vector3<f64>, normal: Vector3<f64>) -> Ray {
+        let (gain, gradient) = self.gain_facing(led, at.into(), normal.into(), 0.0);
+        let to_led = Vector3::from(self.leds[led].position_m) - at;
+        let (distance_m, along_normal) = (to_led.norm(), to_led.dot(&normal));
+        let turning = if gain > 0.0 { self.receiver.lambertian_order * gain / along_normal } else { 0.0 };
+        let (over_position, over_normal) = (gradient.into(), to_led * turning);
+        Ray { gain, over_position, over_normal, incidence_cosine: along_normal / distance_m, distance_m }
+    }
+}
+
+/// One LED's direct light on the photodiode.
+pub(crate) struct Ray {
+    /// g.
+    pub gain: f64,
+    /// Its gradient over the receiver's position.
+    pub over_position: Vector3<f64>,
+    /// Its gradient over the photodiode's axis, for turns of that.
+    pub over_normal: Vector3<f64>,
+    /// cos ψ.
+    pub incidence_cosine: f64,
+    pub distance_m: f64,
+}
+
+impl Ray {
+    /// The mean of two.
+    pub fn mean(&self, other: &Self) -> Self {
+        Self {
+            gain: self.gain.midpoint(other.gain),
+            over_position: (self.over_position + other.over_position) / 2.0,
+            over_normal: (self.over_normal + other.over_normal) / 2.0,
+            incidence_cosine: self.incidence_cosine.midpoint(other.incidence_cosine),
+            distance_m: self.distance_m.midpoint(other.distance_m),
+        }
     }
 }
 

@@ -1,47 +1,53 @@
-//! From one set of readings to a fix.
+//! From readings to a fix and a track.
 
-use super::evidence::too_weak;
-use super::history::{Belief, History};
-use super::hypotheses::{Reach, explain};
-use super::lingering_doubt::LingeringDoubt;
-use super::posterior::Posterior;
-use super::prior::{GainErrorPrior, Prior};
-use super::problem::FitProblem;
-use super::shadows::Shadows;
-use super::verdict::{Verdict, seen};
-use super::{Fix, NoFix, Reading};
-use crate::optics::{LedSet, Room};
+use super::errors::{MOST_GAIN_ERROR, noise_residuals};
+use super::filter::{Filter, Mixture};
+use super::findings::{self, Finding, Record};
+use super::fix::{Fix, NoFix};
+use super::least_squares::LEAST_ERROR;
+use super::measurement::{Measurement, NormalAt, Sample};
+use super::memory::Memory;
+use super::motion::Motion;
+use super::own_fix::{USELESS_SHARE, left_out, own_fix};
+use super::reading::{Reading, Window};
+use crate::optics::Room;
 
-/// A receiver that is being followed is still looked for everywhere this often...
-const SEARCH_INTERVAL_S: f64 = 3.2;
-/// ...and this often while its fix is in doubt.
-const DOUBTFUL_SEARCH_INTERVAL_S: f64 = 0.5;
-/// Readings that give no fix carry the track on while its error is under this share of the LEDs' height.
-const MOST_AIDED_SHARE: f64 = 0.5;
+/// The noise is reported once this many rows have shown it, and if it is this many times the least that is assumed.
+const LEAST_NOISE_ROWS: u64 = 24;
+const LEAST_NOISE_RATIO: f64 = 3.0;
 
-/// Fits positions to readings in one room.
+/// Finds a receiver from its readings in one room, and follows it.
 ///
-/// It weighs the ways in which readings go wrong against each other: shadows, a level that has changed, and model
-/// error. The likeliest gives the fix, and the others widen its covariance or leave no fix.
+/// It is a Gaussian-sum filter over the position, the velocity, the level, the tilt and a factor for each LED in view.
+/// The room's [`super::Priors`] say what it expects.
 #[derive(Clone, Debug)]
 pub struct Locator {
     room: Room,
-    history: History,
-    doubt: Option<LingeringDoubt>,
-    /// The last fix, which is the warm start for the next.
-    last: Option<Verdict>,
+    /// The room's own normal has been replaced by an IMU's.
+    has_imu: bool,
+    filter: Filter,
+    memory: Memory,
+    record: Record,
     time_s: f64,
-    searched_s: f64,
+    /// How many rows have shown noise beyond what they state.
+    noisy_rows: u64,
 }
 
 /// What a stream makes of one set of readings.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Located {
-    /// The readings' own fix. The stream's past only decides which of them to trust.
+    /// The readings' own fix. It uses what the stream has shown of the level and the shadows, but not of the position.
     pub fix: Result<Fix, NoFix>,
-    /// Where there is none, or it is in doubt: the position that the readings and the last position give together, for a tracker.
+    /// Where there is none: the position that the readings and the past give together, for a tracker.
     pub aided: Option<Fix>,
+    /// The track, from all the readings so far; `None` before the first fix, and for readings with no time.
+    pub motion: Option<Motion>,
+    /// What is wrong now: LEDs that are shaded, aged or moved, a tilt, and the IMU's faults.
+    pub findings: Vec<Finding>,
+    /// The photodiode's axis, with the IMU's faults put right.
+    #[doc(hidden)]
+    pub normal: [f64; 3],
 }
 
 impl Located {
@@ -54,11 +60,21 @@ impl Located {
 impl Locator {
     /// A locator that knows nothing yet but the room.
     pub fn new(room: &Room) -> Self {
-        Self { room: room.clone(), history: History::new(), doubt: None, last: None, time_s: 0.0, searched_s: 0.0 }
+        let (filter, record) = Default::default();
+        Self {
+            room: room.clone(),
+            has_imu: false,
+            filter,
+            memory: Memory::new(room),
+            record,
+            time_s: 0.0,
+            noisy_rows: 0,
+        }
     }
 
     /// Takes the photodiode's axis to be this unit vector from now on; see [`crate::optics::Receiver::normal_in`].
     pub fn set_normal(&mut self, normal: [f64; 3]) {
+        self.has_imu |= normal != self.room.receiver.normal;
         self.room.receiver.normal = normal;
     }
 
@@ -69,20 +85,10 @@ impl Locator {
 
     /// The best position in the whole room for these readings, one for each LED, taken on their own.
     pub fn locate(&self, readings: &[Reading]) -> Result<Fix, NoFix> {
-        self.locate_within(readings, Reach::Doubts)
-    }
-
-    /// The same position, sooner, with a covariance that may leave out unlikely explanations.
-    pub(crate) fn locate_roughly(&self, readings: &[Reading]) -> Result<Fix, NoFix> {
-        self.locate_within(readings, Reach::Ties)
-    }
-
-    fn locate_within(&self, readings: &[Reading], reach: Reach) -> Result<Fix, NoFix> {
-        let readings = self.own(readings);
-        let prior = Prior::new(&self.room, GainErrorPrior::of(&self.room));
-        self.check(readings, &prior)?;
-        let posterior = explain(&self.room, readings, &prior, reach);
-        Ok(Verdict::new(&self.room, readings, &posterior, prior.gain_error.least)?.fix())
+        let (window, memory) = (Window::new(f64::NAN, readings).near_the_heard(&self.room), Memory::new(&self.room));
+        let samples = Sample::all(&window, &memory);
+        let measurement = Measurement::new(&self.room, &memory, &samples, &window, None).ok_or(NoFix::TooFewLeds)?;
+        own_fix(&measurement, &Filter::default().step(&measurement, &self.room.priors, window.time_s))
     }
 
     /// [`Self::follow_at`] for readings that come one frame after the last.
@@ -90,90 +96,93 @@ impl Locator {
         self.follow_at(self.time_s + self.room.waveform.duration_s(1), readings).fix
     }
 
-    /// The fix for the next readings of a stream. It starts from the last fix, which is many times faster than
-    /// [`Self::locate`], and learns from the stream how far the model can be trusted. The last position and level
-    /// decide which LEDs are shaded, and which of two positions that fit equally well is the true one.
+    /// The fix and the track for the next readings of a stream, one for each LED. This is many times faster than
+    /// [`Self::locate`], and learns the noise, the model error and the shadows as it goes.
     pub fn follow_at(&mut self, time_s: f64, readings: &[Reading]) -> Located {
-        let readings = self.own(readings);
-        self.time_s = time_s;
-        self.history.advance(time_s);
-        match self.resume(readings) {
-            Some(verdict) => self.accept(verdict, readings, None),
-            None => self.search(readings),
+        self.follow_window(&Window::new(time_s, readings), None)
+    }
+
+    /// The same for a window. With `imu`, which can look up other times than its middle, a delay is found too.
+    #[doc(hidden)]
+    pub fn follow_window(&mut self, window: &Window, imu: Option<NormalAt>) -> Located {
+        let Self { room, filter, memory, .. } = self;
+        self.time_s = window.time_s;
+        let window = &window.near_the_heard(room);
+        let normal = room.receiver.normal;
+        let held = |_| normal;
+        let imu = imu.or(self.has_imu.then_some(&held));
+        let samples = Sample::all(window, memory);
+        let Some(measurement) = Measurement::new(room, memory, &samples, window, imu) else {
+            let motion = filter.motion(&room.priors, window.time_s);
+            return Located { fix: Err(NoFix::TooFewLeds), aided: None, motion, findings: Vec::new(), normal };
+        };
+
+        let mixture = filter.step(&measurement, &room.priors, window.time_s);
+        let mut located = located(&measurement, filter, &mixture);
+        if let Ok(fix) = &located.fix {
+            filter.fix_noise_m2 = fix.noise_covariance_m2.into();
+        } else if mixture.first().is_some_and(|(_, branch)| {
+            branch.prior.gain_error >= MOST_GAIN_ERROR || (branch.parent.is_none() && located.aided.is_none())
+        }) {
+            // Neither a misfit nor a guess that gave no fix is ground to build on.
+            *filter = Filter::default();
         }
-    }
-
-    fn own<'a>(&self, readings: &'a [Reading]) -> &'a [Reading] {
-        &readings[..readings.len().min(self.room.leds.len())]
-    }
-
-    /// Whether the readings would be enough if all of them were right.
-    fn check(&self, readings: &[Reading], prior: &Prior) -> Result<(), NoFix> {
-        FitProblem::new(&self.room, readings, LedSet::default(), prior.levels[0].value).check()
-    }
-
-    /// The fit from the warm start; `None` if anything calls for a search.
-    fn resume(&mut self, readings: &[Reading]) -> Option<Verdict> {
-        let last = self.last.take()?;
-        let interval_s = if last.is_in_doubt() { DOUBTFUL_SEARCH_INTERVAL_S } else { SEARCH_INTERVAL_S };
-        (self.time_s - self.searched_s < interval_s).then_some(())?;
-        let verdict = last.carry_over(&self.room, readings, self.history.gain_error(&self.room).least)?;
-        (!self.history.is_jump(&self.room, &verdict, self.time_s)).then_some(verdict)
-    }
-
-    fn search(&mut self, readings: &[Reading]) -> Located {
-        let prior = self.history.prior(&self.room, self.time_s);
-        let checked = self.check(readings, &prior);
-        if let Err(reason) = checked
-            && (seen(readings).is_empty() || !self.history.has_position())
-        {
-            return Located { fix: Err(reason), aided: None };
+        let Some(((_, branch), best)) = mixture.first().zip(filter.best()) else { return located };
+        let least_noise = LEAST_NOISE_RATIO * LEAST_ERROR * measurement.strongest;
+        self.noisy_rows += u64::from(best.noise.value * samples[0].noise_scale > least_noise.powi(2));
+        if located.for_tracker().is_some() {
+            self.record.add(&measurement, best);
         }
-        self.searched_s = self.time_s;
-        let posterior = explain(&self.room, readings, &prior, Reach::Doubts);
-        match checked.and_then(|()| Verdict::new(&self.room, readings, &posterior, prior.gain_error.least)) {
-            Ok(mut verdict) => {
-                if let Some(lingering) = &self.doubt {
-                    let inherited = lingering.left_for(&self.room, &verdict, readings, prior.gain_error.least);
-                    verdict.doubt = verdict.doubt.max(inherited);
-                }
-                let aided = if verdict.is_in_doubt() { self.aid(&posterior, readings) } else { None };
-                self.accept(verdict, readings, aided)
-            }
-            Err(reason) => {
-                let aided = self.aid(&posterior, readings);
-                Located { fix: Err(reason), aided: aided.map(|belief| self.believe(belief)) }
-            }
+        for (led, squares, redundancy) in noise_residuals(&measurement, &branch.prior, &branch.update) {
+            memory.noise_ratios[led].learn(squares, redundancy);
         }
+        memory.count_errors(room, mixture.iter().map(|(weight, branch)| (branch.prior.gain_error, *weight)));
+        memory.remember_factors(best);
+        located.findings.retain(|finding| !self.record.explains(finding));
+        located.findings.extend(self.record.lasting());
+        located
     }
 
-    fn accept(&mut self, mut verdict: Verdict, readings: &[Reading], aided: Option<Belief>) -> Located {
-        self.history.add_fix(&self.room, &mut verdict, self.time_s);
-        self.doubt = LingeringDoubt::after(self.doubt.take(), &self.room, &verdict, readings);
-        let fix = verdict.fix();
-        let aided = aided.map(|belief| self.believe(belief));
-        if aided.is_none() {
-            let shadows = Shadows::new(&self.room, readings, fix.left_out, &verdict.unknowns);
-            let (at_m, covariance_m2) = (fix.at_m.into(), fix.covariance_m2.into());
-            self.history.believe(Belief { time_s: self.time_s, at_m, covariance_m2, shadows });
-        }
-        self.last = Some(verdict);
-        Located { fix: Ok(fix), aided }
+    /// What the stream has shown to be wrong for much of its length.
+    pub fn findings(&self) -> Vec<Finding> {
+        let mut findings = self.record.findings();
+        findings.extend(self.filter.best().into_iter().flat_map(findings::of_imu));
+        findings
     }
 
-    /// The position by all explanations together, if the last position and these readings still hold it.
-    fn aid(&self, posterior: &Posterior, readings: &[Reading]) -> Option<Belief> {
-        let best = posterior.best().filter(|_| self.history.has_position())?;
-        let (at_m, covariance_m2) = posterior.moments();
-        let unknowns = at_m.push(self.history.log_gain(&self.room).unwrap_or(best.unknowns.w));
-        let shadows = Shadows::new(&self.room, readings, too_weak(&self.room, readings, &unknowns), &unknowns);
-        let is_held = covariance_m2.trace().sqrt() < MOST_AIDED_SHARE * self.room.led_height_m();
-        is_held.then_some(Belief { time_s: self.time_s, at_m, covariance_m2, shadows })
+    /// The standard deviation of each LED's level beyond what its readings state; `None` unless a stream has shown any.
+    pub fn learnt_noise(&self) -> Option<Vec<f64>> {
+        let noise = self.filter.best().filter(|_| self.noisy_rows >= LEAST_NOISE_ROWS)?.noise.value;
+        Some(self.memory.noise_ratios.iter().map(|ratio| (noise * ratio.value).sqrt()).collect())
     }
 
-    /// Carries on from an aided position, and gives it in the form that a tracker takes.
-    fn believe(&mut self, belief: Belief) -> Fix {
-        self.history.believe(belief);
-        Fix { left_out: belief.shadows.leds, ..Fix::new(belief.at_m.into(), belief.covariance_m2.into()) }
+    /// Makes time run the other way from now on.
+    pub(super) fn reverse(&mut self) {
+        self.filter.reverse();
+        self.time_s = -self.time_s;
     }
+}
+
+fn located(measurement: &Measurement, filter: &Filter, mixture: &Mixture) -> Located {
+    let room = measurement.room;
+    let fix = own_fix(measurement, mixture);
+    let branch = mixture.first().map(|(_, branch)| branch);
+    let is_held = |motion: &Motion| {
+        let has_past = branch.is_some_and(|branch| branch.parent.is_some());
+        fix.is_ok() || (has_past && motion.rmse_m() < USELESS_SHARE * measurement.height_m)
+    };
+    let motion = filter.motion(&room.priors, measurement.window.time_s).filter(is_held);
+    let aided =
+        motion.as_ref().zip(branch).filter(|_| fix.is_err() && measurement.heard() >= measurement.position_axes()).map(
+            |(motion, branch)| Fix {
+                left_out: left_out(measurement, branch),
+                ..Fix::new(motion.at_m, motion.position_covariance_m2().into())
+            },
+        );
+    let Some(best) = filter.best() else {
+        return Located { fix, aided, motion, findings: Vec::new(), normal: room.receiver.normal };
+    };
+    let shadows = findings::shadows(best).map(|(led, transmittance)| Finding::Shaded { led, transmittance });
+    let normal = measurement.upright_normal(best);
+    Located { fix, aided, motion, findings: shadows.chain(findings::of_imu(best)).collect(), normal }
 }

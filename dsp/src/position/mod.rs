@@ -1,43 +1,49 @@
-//! From tone readings to a position: least squares and tracking.
+//! From tone readings to a position: one measurement model, one Gaussian-sum filter, and the fix.
 
 mod accuracy;
-mod evidence;
+mod acquisition;
+mod errors;
+mod events;
+mod filter;
+mod findings;
 mod fix;
-mod history;
-mod hypotheses;
-mod lingering_doubt;
+mod hypothesis;
+pub(crate) mod least_squares;
 mod locator;
-mod posterior;
-mod prior;
-pub(crate) mod problem;
+mod measurement;
+mod memory;
+mod motion;
+mod own_fix;
 mod reading;
-pub(crate) mod residuals;
 pub(crate) mod search;
 mod selector;
-mod shadows;
+mod sensor;
 mod smoother;
-mod table_noise;
+mod state;
 #[cfg(test)]
 pub(crate) mod tests;
-mod tilt;
 mod tracker;
-mod verdict;
+mod update;
 
 pub use crate::calibration::{
     Calibration, CalibrationError, LedPrecision, Precision, SurveyPoint, TermGroup, WalkCalibration,
 };
 #[doc(hidden)]
 pub use crate::calibration::{PointCheck, SurveyAxes, SurveyFinding, audit_survey, survey_spots};
+pub use crate::optics::Priors;
 pub use accuracy::Accuracy;
 #[doc(hidden)]
 pub use accuracy::distance_m;
+pub(crate) use errors::MOST_GAIN_ERROR;
+pub use findings::Finding;
 pub use fix::{Fix, NoFix};
 pub use locator::{Located, Locator};
+pub use motion::Motion;
 pub use reading::Reading;
+#[doc(hidden)]
+pub use reading::Window;
 #[doc(hidden)]
 pub use selector::{LedSelector, strongest_led};
 #[doc(hidden)]
-pub use smoother::{TrackPoint, smooth_track};
-#[doc(hidden)]
-pub use table_noise::{TableRow, learn_noise};
-pub use tracker::{Motion, Tracker};
+pub use smoother::{Smoother, TrackPoint};
+pub use tracker::Tracker;

@@ -1,10 +1,10 @@
 //! What is known of each LED's gain.
 
-use crate::optics::LedSet;
+use crate::optics::{Point, Room, Tilt};
 
 /// A tone is seen from this many standard deviations up. The amplitude of noise alone gets there
 /// once in e^(25/2) = 270,000 readings, and a fix needs three at once.
-const SEEN_SIGMAS: f64 = 5.0;
+pub(super) const SEEN_SIGMAS: f64 = 5.0;
 
 /// What one frame, window or table row says about one LED's gain.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,9 +61,40 @@ impl Reading {
     }
 }
 
-/// The LEDs whose readings pass `test`.
-pub(super) fn leds_where(readings: &[Reading], test: impl Fn(usize, Reading) -> bool) -> LedSet {
-    (0..readings.len()).filter(|&led| test(led, readings[led])).collect()
+/// The readings of one frame, window or table row.
+#[derive(Clone, Debug)]
+pub struct Window {
+    /// Its middle; NaN for a row that stands alone.
+    pub time_s: f64,
+    /// How long the readings took; 0 if that is not known.
+    pub duration_s: f64,
+    /// In the room's order: an LED's index, its reading, and the amplitude that its tone's level was divided by.
+    pub readings: Vec<(usize, Reading, f64)>,
+}
+
+impl Window {
+    /// A reading of each LED in turn, all taken in an instant.
+    pub fn new(time_s: f64, readings: &[Reading]) -> Self {
+        let readings = readings.iter().enumerate().map(|(led, &reading)| (led, reading, 1.0)).collect();
+        Self { time_s, duration_s: 0.0, readings }
+    }
+
+    /// The same without the silent LEDs that cannot be in view together with the strongest, so that the cost of a step
+    /// goes with the LEDs in view.
+    pub(super) fn near_the_heard(&self, room: &Room) -> Self {
+        let known = || self.readings.iter().filter(|(led, ..)| *led < room.leds.len());
+        let heard = known().filter_map(|&(led, reading, _)| Some((led, reading.gain()?)));
+        let strongest_m =
+            heard.max_by(|a, b| a.1.total_cmp(&b.1)).map_or([0.0; 3], |(led, _)| room.leds[led].position_m);
+        let widest_deg = room.receiver.fov_half_angle_deg + Tilt::of(room.receiver.normal).angle_deg;
+        let spread = 2.0 * widest_deg.min(90.0).to_radians().tan();
+        let is_near = |[x, y, z]: Point| {
+            let reach_m = spread * (z.max(strongest_m[2]) - room.receiver.height_m);
+            (x - strongest_m[0]).powi(2) + (y - strongest_m[1]).powi(2) <= reach_m * reach_m
+        };
+        let near = known().filter(|(led, reading, _)| reading.gain().is_some() || is_near(room.leds[*led].position_m));
+        Self { readings: near.copied().collect(), ..*self }
+    }
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use arrayvec::ArrayVec;
 
-use super::problem::{FitProblem, Solution, Unknowns};
+use super::least_squares::{FitProblem, Solution, Unknowns};
 use crate::optics::Point;
 
 /// Starts lie on rings around the strongest LED, at these multiples of the distance below it.
@@ -34,13 +34,18 @@ pub(crate) fn ring_starts(problem: &FitProblem) -> impl Iterator<Item = Point> +
     })
 }
 
+/// Whether two minima are one.
+pub(super) fn is_same_place(problem: &FitProblem, a: &Unknowns, b: &Unknowns) -> bool {
+    let led_m = problem.terms.first().map_or(0.0, |term| problem.room.leds[term.led].position_m[2]);
+    (a - b).xyz().norm() < SAME_POSITION * (led_m - problem.room.receiver.height_m)
+}
+
 /// The minima that these starts lead to.
 pub(crate) fn minima(problem: &FitProblem, starts: impl Iterator<Item = Point>, gain_error: f64) -> Minima {
-    let same_m = SAME_POSITION * problem.room.led_height_m();
     let mut found = Minima::new();
     for start in starts.take(found.capacity()) {
         let is_known =
-            |unknowns: &Unknowns| found.iter().any(|known| (known.unknowns - unknowns).xyz().norm() < same_m);
+            |unknowns: &Unknowns| found.iter().any(|known| is_same_place(problem, &known.unknowns, unknowns));
         let solution = problem.solve_until(problem.start_at(start), gain_error, is_known);
         if !is_known(&solution.unknowns) {
             found.push(solution);

@@ -1,40 +1,92 @@
-//! A forward-backward smoother, for readings that are all known.
+//! The two-filter smoother, for readings that are all known.
 
-use super::{Locator, Motion, Reading, Tracker};
-use crate::optics::{PerLed, Room};
+use nalgebra::{Matrix6, Vector6};
 
-/// One set of readings, and the track there.
+use super::locator::Locator;
+use super::motion::Motion;
+use super::reading::Window;
+use crate::optics::Room;
+
+/// Two estimates of a position and a velocity agree up to this χ², which chance exceeds once in a thousand.
+const AGREEING_CHI_SQUARE: f64 = 20.0;
+/// Keeps a known height, or the velocity at rest, from making a covariance singular.
+const LEAST_VARIANCE: f64 = 1e-14;
+
+/// One window's readings, and the track there.
 #[derive(Clone, Debug)]
 pub struct TrackPoint {
-    /// When they were taken.
-    pub time_s: f64,
-    /// One for each LED, or none after a fault.
-    pub readings: PerLed<Reading>,
+    /// The readings; none after a fault.
+    pub window: Window,
     /// The photodiode's axis then.
     pub normal: [f64; 3],
-    /// What a [`Tracker`] made of these and the earlier ones.
+    /// What the filter made of these and the earlier ones.
     pub motion: Option<Motion>,
 }
 
-/// Improves each point's `motion` by what came after it, with a second locator and tracker that run back in time.
-///
-/// So the track has no lag, and a shadow is bridged from both of its ends.
-pub fn smooth_track(room: &Room, hold_s: f64, points: &mut [TrackPoint]) {
-    let mut locator = Locator::new(room);
-    let mut tracker = Tracker::new(hold_s);
-    for point in points.iter_mut().rev() {
-        locator.set_normal(point.normal);
-        let located = locator.follow_at(-point.time_s, &point.readings);
-        let predicted = tracker.update(-point.time_s, None).map(Motion::reversed);
-        let updated = tracker.update(-point.time_s, located.for_tracker()).map(Motion::reversed);
-        let Some(forward) = point.motion.take() else {
-            point.motion = updated;
-            continue;
-        };
-        // The forward track has taken these readings in already. In a shadow or after a jump, the backward one may
-        // have made better sense of them.
-        let is_plain = located.fix.is_ok() && located.aided.is_none();
-        let backward = predicted.filter(|predicted| is_plain && forward.agrees_with(predicted)).or(updated);
-        point.motion = Some(backward.iter().fold(forward, Motion::fused));
+/// Improves a track by what came after, with the filter run back in time. So the track has no lag, and a gap is
+/// bridged from both of its ends.
+#[derive(Clone, Debug)]
+pub struct Smoother {
+    /// The filter after the points that are done. The way back starts from what it learns, since shadows that came one
+    /// by one cannot all be found at once.
+    forward: Locator,
+    hold_s: f64,
+}
+
+impl Smoother {
+    /// A smoother whose way back carries on for `hold_s` after a fix.
+    pub fn new(room: &Room, hold_s: f64) -> Self {
+        Self { forward: Locator::new(room), hold_s }
     }
+
+    /// Smooths the first `count` of `points` by all of them. The next call begins with the point after those.
+    pub fn smooth(&mut self, points: &mut [TrackPoint], count: usize) {
+        let follow = |locator: &mut Locator, point: &TrackPoint, window: &Window| {
+            locator.set_normal(point.normal);
+            locator.follow_window(window, None)
+        };
+        points[..count].iter().for_each(|point| drop(follow(&mut self.forward, point, &point.window)));
+        let mut backward = self.forward.clone();
+        points[count..].iter().for_each(|point| drop(follow(&mut backward, point, &point.window)));
+        backward.reverse();
+
+        let mut last_fix_s = f64::INFINITY;
+        for point in points.iter_mut().rev() {
+            let time_s = point.window.time_s;
+            let located = follow(&mut backward, point, &Window { time_s: -time_s, ..point.window.clone() });
+            if located.for_tracker().is_some() {
+                last_fix_s = time_s;
+            }
+            let later = located.motion.filter(|_| last_fix_s - time_s <= self.hold_s).map(reversed);
+            point.motion = match (point.motion.take(), later) {
+                (Some(earlier), Some(later)) => Some(fused(&earlier, &later)),
+                (earlier, later) => earlier.or(later),
+            };
+        }
+    }
+}
+
+/// The same motion, with time running the other way.
+fn reversed(motion: Motion) -> Motion {
+    let flip = Matrix6::from_diagonal(&Vector6::new(1.0, 1.0, 1.0, -1.0, -1.0, -1.0));
+    motion.with(flip * motion.state(), flip * motion.covariance * flip)
+}
+
+/// The weighted mean of two estimates. They share the model's error, so it claims no less than the surer of them.
+fn fused(earlier: &Motion, later: &Motion) -> Motion {
+    let gap = later.state() - earlier.state();
+    let shift = |earlier: Matrix6<f64>, later: Matrix6<f64>| {
+        let [earlier, later] = [earlier, later].map(|covariance| covariance + Matrix6::identity() * LEAST_VARIANCE);
+        let weights = (earlier + later).cholesky()?.solve(&gap);
+        Some((earlier * weights, weights.dot(&gap)))
+    };
+    // At a turn the two velocities differ, and then say nothing of the position.
+    let apart = |motion: &Motion| {
+        Matrix6::from_fn(|row, column| motion.covariance[(row, column)] * f64::from(row / 3 == column / 3))
+    };
+    let jointly =
+        shift(earlier.covariance, later.covariance).filter(|&(_, chi_square)| chi_square < AGREEING_CHI_SQUARE);
+    let shift = jointly.or_else(|| shift(apart(earlier), apart(later))).map_or(Vector6::zeros(), |(shift, _)| shift);
+    let surer = if later.rmse_m() < earlier.rmse_m() { later } else { earlier };
+    surer.with(earlier.state() + shift, surer.covariance)
 }

@@ -251,7 +251,7 @@ fn observation<'a>(track: &'a Track, choice: &Choice, delivery: &Delivery) -> Op
         positioning_time_s: tones.positioning_time_s,
         snr_db: delivery.snr_db,
         payload_ok: delivery.payload_ok,
-        attitude: track.position.attitude,
+        attitude: track.position.corrected_attitude(),
         fix: track.position.fix.as_ref().ok(),
         motion: track.smoothed.as_ref(),
         serving_led: choice.led,

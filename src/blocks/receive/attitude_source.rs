@@ -61,6 +61,12 @@ impl AttitudeSource {
         attitude
     }
 
+    /// The same as if it were stamped this much later, which only a table can tell.
+    pub fn after(&self, tones: &Tones, delay_s: f64) -> Option<Attitude> {
+        let Supply::File(file) = &self.supply else { return None };
+        file.track.over(tones.known_time_s()? + delay_s, tones.positioning_time_s)
+    }
+
     pub fn warnings(&self) -> Vec<String> {
         match &self.supply {
             Supply::File(file) => {

@@ -1,23 +1,27 @@
-//! The fix of each frame.
+//! The position filter: each frame's fix, and the track.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::attitude_source::AttitudeSource;
 use super::own_estimator::Estimator;
 use crate::blocks::link_config;
-use crate::blocks::records::{Position, Tones};
-use crate::dsp::optics::{Fisher, PerLed, Room};
+use crate::blocks::records::{Filtered, Position, Tones};
+use crate::dsp::optics::{Attitude, Fisher, PerLed, Priors, Room};
 use crate::dsp::position::{Fix, Locator, NoFix, strongest_led};
+use crate::error::suggest;
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
+use crate::report::findings;
 use crate::report::fix_tally::FixTally;
 use crate::report::level_tally::is_level_off;
 
-/// Fits a position, with its covariance, to the gains of the LEDs that are seen.
+/// Finds a position, with its covariance, from the gains of the LEDs that are seen, and follows it.
 ///
-/// It leaves out LEDs that are shaded, finds a level that has changed, and says why when there is no fix.
-/// The room file's `[receiver]` says what is known and what is to be found.
+/// It is a Gaussian-sum filter, which also learns shadows, the level and an IMU's faults, and says why when there is
+/// no fix. The room file's `[receiver]` says what is known and what is to be found.
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Params {
@@ -25,16 +29,23 @@ pub struct Params {
     attitude: Option<PathBuf>,
     /// A pipe or a device that gives a row of attitude whenever it has one; - is standard input.
     attitude_stream: Option<PathBuf>,
+    /// Priors that take the place of the room file's, as in {turns_per_s = 2}.
+    priors: BTreeMap<String, f64>,
 }
 
 pub struct PositionFit {
     tones: Input<Tones>,
     positions: Output<Position>,
     file: Rc<RoomFile>,
-    attitudes: Option<AttitudeSource>,
-    locator: Locator,
+    filter: Filter,
     own_estimator: Option<Rc<Estimator>>,
     tally: FixTally,
+}
+
+struct Filter {
+    locator: Locator,
+    attitudes: Option<AttitudeSource>,
+    priors: Arc<Priors>,
 }
 
 impl BlockType for PositionFit {
@@ -49,55 +60,45 @@ impl BlockType for PositionFit {
         let file = link_config::room(setup)?;
         let (tones, positions) = (setup.input("in")?, setup.output("out")?);
         let attitudes = AttitudeSource::new(params.attitude, params.attitude_stream, setup)?;
-        Ok(Self {
-            tones,
-            positions,
-            attitudes,
-            locator: Locator::new(&file.room),
-            own_estimator: setup.shared(),
-            file,
-            tally: FixTally::default(),
-        })
+        let mut room = file.room.clone();
+        set_priors(&mut room.priors, &params.priors)?;
+        let filter = Filter { locator: Locator::new(&room), attitudes, priors: Arc::new(room.priors) };
+        Ok(Self { tones, positions, filter, own_estimator: setup.shared(), file, tally: FixTally::default() })
     }
+}
+
+fn set_priors(priors: &mut Priors, given: &BTreeMap<String, f64>) -> Result<()> {
+    let mut named = priors.named();
+    for (key, &value) in given {
+        let Some((_, prior, range)) = named.iter_mut().find(|(name, ..)| name == key) else {
+            let hint = suggest(key, named.iter().map(|(name, ..)| *name));
+            return Err(Error::bad_parameter("priors", format!("has no key `{key}`; {hint}")));
+        };
+        if !range.contains(&value) {
+            let (least, most) = (range.start(), range.end());
+            return Err(Error::bad_parameter("priors", format!("needs `{key}` from {least} to {most}, not {value}")));
+        }
+        **prior = value;
+    }
+    Ok(())
 }
 
 impl Block for PositionFit {
     fn start(&mut self) -> Result<()> {
-        self.attitudes.iter_mut().for_each(AttitudeSource::start);
+        self.filter.attitudes.iter_mut().for_each(AttitudeSource::start);
         Ok(())
     }
 
     fn step(&mut self) -> Result<Progress> {
-        let room = &self.file.room;
         let mut outcome = Ok(());
         let progress = self.tones.map_into(&mut self.positions, |tones| {
-            let readings = tones.readings(room.receiver.rss_floor);
-            let attitude = self.attitudes.as_mut().map_or(tones.attitude, |source| source.during(tones));
-            self.locator.set_normal(room.receiver.normal_in(attitude));
-            let (fix, aided) = if tones.fault.is_some() {
-                (Err(NoFix::FaultyFrame), None)
-            } else if !room.can_locate() {
-                (Err(NoFix::DataOnlyRoom), None)
-            } else if tones.known_time_s().is_none() {
-                (self.locator.locate(&readings), None)
-            } else {
-                let located = self.locator.follow_at(tones.time_s, &readings);
-                (located.fix, located.aided)
-            };
-            self.tally.add(&fix, None);
-            let mut position = Position {
-                tones: tones.clone(),
-                attitude,
-                fix,
-                aided,
-                crlb_rmse_m: None,
-                strongest_led: strongest_led(&readings),
-            };
+            let mut position = self.filter.follow(&self.file.room, tones);
+            self.tally.add(&position.fix, None);
+            let room = self.filter.locator.room();
             if let Some(estimator) = self.own_estimator.as_ref().filter(|_| outcome.is_ok()) {
-                outcome = estimator.revise(self.locator.room(), &mut position);
+                outcome = estimator.revise(room, &mut position);
             }
-            let fix = position.fix.as_ref().ok();
-            position.crlb_rmse_m = fix.and_then(|fix| crlb_rmse_m(self.locator.room(), tones, fix));
+            position.crlb_rmse_m = position.fix.as_ref().ok().and_then(|fix| crlb_rmse_m(room, tones, fix));
             position
         });
         outcome.and(progress)
@@ -107,9 +108,58 @@ impl Block for PositionFit {
         if let Some(warning) = self.tally.warning(&self.file.room, &self.file.name) {
             summary.warn(warning);
         }
+        if !summary.fields().contains_key("findings") {
+            summary.field("findings", [(); 0]);
+        }
+        let found = self.filter.locator.findings();
+        found.iter().for_each(|finding| summary.append("findings", findings::to_json(finding)));
+        findings::shadows(&found).iter().for_each(|shadows| summary.line("Shaded", shadows));
+        found.iter().filter_map(findings::warning).for_each(|warning| summary.warn(warning));
         self.file.warnings.iter().for_each(|warning| summary.warn(warning));
-        self.attitudes.iter().flat_map(AttitudeSource::warnings).for_each(|warning| summary.warn(warning));
+        self.filter.attitudes.iter().flat_map(AttitudeSource::warnings).for_each(|warning| summary.warn(warning));
         Ok(())
+    }
+}
+
+impl Filter {
+    /// Takes in the next tones. It leaves the locator's room facing as the photodiode did.
+    fn follow(&mut self, room: &Room, tones: &Tones) -> Position {
+        let receiver = &room.receiver;
+        let strongest_led = strongest_led(&tones.readings(receiver.rss_floor));
+        let attitude = self.attitudes.as_mut().map_or(tones.attitude, |source| source.during(tones));
+        let normal = receiver.normal_in(attitude);
+        let normal_after = |delay_s: f64| {
+            let source = self.attitudes.as_ref().filter(|_| delay_s != 0.0);
+            source.and_then(|source| source.after(tones, delay_s)).map_or(normal, |later| later.turn(receiver.mounting))
+        };
+        self.locator.set_normal(normal);
+        if !room.can_locate() {
+            let fix = Err(if tones.fault.is_some() { NoFix::FaultyFrame } else { NoFix::DataOnlyRoom });
+            return Position { tones: tones.clone(), attitude, fix, strongest_led, ..Position::default() };
+        }
+        let located =
+            self.locator.follow_window(&tones.window(receiver.rss_floor), attitude.map(|_| &normal_after as _));
+        let corrected = attitude.filter(|_| located.findings.iter().any(findings::is_corrected));
+        if corrected.is_some() {
+            self.locator.set_normal(located.normal);
+        }
+        let filtered = Filtered {
+            at_m: located.for_tracker().map(|fix| fix.at_m),
+            motion: located.motion,
+            attitude: corrected.and_then(|_| Attitude::pointing(receiver.mounting, located.normal)),
+            noise: self.locator.learnt_noise(),
+            priors: Arc::clone(&self.priors),
+        };
+        Position {
+            tones: tones.clone(),
+            attitude,
+            fix: if tones.fault.is_some() { Err(NoFix::FaultyFrame) } else { located.fix },
+            aided: located.aided,
+            crlb_rmse_m: None,
+            strongest_led,
+            findings: located.findings,
+            filtered: Some(filtered),
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::row::Row;
 use crate::dsp::optics::Point;
-use crate::dsp::position::{Fix, NoFix, distance_m};
+use crate::dsp::position::{Fix, Motion, NoFix, distance_m};
 use crate::io::table::LOG_VERSION;
 
 /// What was found for one row of a table. LEDs count from 1.
@@ -47,6 +47,26 @@ pub struct LocatedRow {
     pub smooth_y_m: Option<f64>,
     /// The z of the track.
     pub smooth_z_m: Option<f64>,
+    /// The variance of its own fix's x.
+    pub cov_xx_m2: Option<f64>,
+    /// The covariance of that fix's x and y.
+    pub cov_xy_m2: Option<f64>,
+    /// That of x and z.
+    pub cov_xz_m2: Option<f64>,
+    /// The variance of y.
+    pub cov_yy_m2: Option<f64>,
+    /// The covariance of y and z.
+    pub cov_yz_m2: Option<f64>,
+    /// The variance of z; 0 where the height is known.
+    pub cov_zz_m2: Option<f64>,
+    /// The track's velocity along x.
+    pub vx_m_s: Option<f64>,
+    /// The same along y.
+    pub vy_m_s: Option<f64>,
+    /// The same along z.
+    pub vz_m_s: Option<f64>,
+    /// The error that the track expects of itself.
+    pub smooth_expected_rmse_m: Option<f64>,
 }
 
 impl From<&Row> for LocatedRow {
@@ -54,7 +74,10 @@ impl From<&Row> for LocatedRow {
         let (tones, fix) = (row.tones(), row.fix());
         let axes = |point: Option<Point>| [0, 1, 2].map(|axis| point.map(|point| point[axis]));
         let [x_m, y_m, z_m] = axes(fix.map(|fix| fix.at_m));
-        let [smooth_x_m, smooth_y_m, smooth_z_m] = axes(row.track.smoothed.as_ref().map(|motion| motion.at_m));
+        let motion = row.track.smoothed.as_ref();
+        let [smooth_x_m, smooth_y_m, smooth_z_m] = axes(motion.map(|motion| motion.at_m));
+        let [vx_m_s, vy_m_s, vz_m_s] = axes(motion.map(|motion| motion.velocity_m_s));
+        let covariance_m2 = |a: usize, b: usize| fix.map(|fix| fix.covariance_m2[a][b]);
         let [true_x_m, true_y_m, _] = axes(row.truth.as_ref().map(|truth| truth.at_m));
         Self {
             frame: tones.frame,
@@ -75,6 +98,16 @@ impl From<&Row> for LocatedRow {
             smooth_x_m,
             smooth_y_m,
             smooth_z_m,
+            cov_xx_m2: covariance_m2(0, 0),
+            cov_xy_m2: covariance_m2(0, 1),
+            cov_xz_m2: covariance_m2(0, 2),
+            cov_yy_m2: covariance_m2(1, 1),
+            cov_yz_m2: covariance_m2(1, 2),
+            cov_zz_m2: covariance_m2(2, 2),
+            vx_m_s,
+            vy_m_s,
+            vz_m_s,
+            smooth_expected_rmse_m: motion.map(Motion::rmse_m),
         }
     }
 }

@@ -5,7 +5,7 @@ use serde::{Serialize, Serializer};
 use super::row::Row;
 use super::signal::Fault;
 use crate::dsp::optics::Point;
-use crate::dsp::position::NoFix;
+use crate::dsp::position::{Motion, NoFix};
 use crate::io::table::LOG_VERSION;
 
 /// A row is serialised with the fields of the log.
@@ -93,6 +93,26 @@ pub struct LogRow {
     pub missed: Option<bool>,
     /// Whether data was due in it, and not even its header came.
     pub payload_lost: Option<bool>,
+    /// The variance of its own fix's x.
+    pub cov_xx_m2: Option<f64>,
+    /// The covariance of that fix's x and y.
+    pub cov_xy_m2: Option<f64>,
+    /// That of x and z.
+    pub cov_xz_m2: Option<f64>,
+    /// The variance of y.
+    pub cov_yy_m2: Option<f64>,
+    /// The covariance of y and z.
+    pub cov_yz_m2: Option<f64>,
+    /// The variance of z; 0 where the height is known.
+    pub cov_zz_m2: Option<f64>,
+    /// The track's velocity along x.
+    pub vx_m_s: Option<f64>,
+    /// The same along y.
+    pub vy_m_s: Option<f64>,
+    /// The same along z.
+    pub vz_m_s: Option<f64>,
+    /// The error that the track expects of itself.
+    pub smooth_expected_rmse_m: Option<f64>,
 }
 
 impl LogRow {
@@ -107,7 +127,10 @@ impl From<&Row> for LogRow {
         let fix = row.fix();
         let axes = |point: Option<Point>| [0, 1, 2].map(|axis| point.map(|point| point[axis]));
         let [x_m, y_m, z_m] = axes(fix.map(|fix| fix.at_m));
-        let [smooth_x_m, smooth_y_m, smooth_z_m] = axes(row.track.smoothed.as_ref().map(|motion| motion.at_m));
+        let motion = row.track.smoothed.as_ref();
+        let [smooth_x_m, smooth_y_m, smooth_z_m] = axes(motion.map(|motion| motion.at_m));
+        let [vx_m_s, vy_m_s, vz_m_s] = axes(motion.map(|motion| motion.velocity_m_s));
+        let covariance_m2 = |a: usize, b: usize| fix.map(|fix| fix.covariance_m2[a][b]);
         let [true_x_m, true_y_m, true_z_m] = axes(row.truth.as_ref().map(|truth| truth.at_m));
         let power = move |amplitude: &f64| row.power_of(*amplitude);
         Self {
@@ -148,6 +171,16 @@ impl From<&Row> for LogRow {
             unix_time_s: row.unix_time_s,
             missed: row.decision.as_ref().and_then(|decision| decision.missed),
             payload_lost: row.decision.as_ref().map(|decision| decision.payload_lost),
+            cov_xx_m2: covariance_m2(0, 0),
+            cov_xy_m2: covariance_m2(0, 1),
+            cov_xz_m2: covariance_m2(0, 2),
+            cov_yy_m2: covariance_m2(1, 1),
+            cov_yz_m2: covariance_m2(1, 2),
+            cov_zz_m2: covariance_m2(2, 2),
+            vx_m_s,
+            vy_m_s,
+            vz_m_s,
+            smooth_expected_rmse_m: motion.map(Motion::rmse_m),
         }
     }
 }

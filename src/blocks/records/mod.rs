@@ -18,6 +18,7 @@ pub use interference::Interference;
 pub use link::{Delivery, Packet, Plan, Receipt, Truth};
 pub use located_row::LocatedRow;
 pub use log_row::LogRow;
+pub(crate) use position::Filtered;
 pub use position::{Choice, Position, Track};
 pub(crate) use receiver::ReceiverNumber;
 pub use row::Row;

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use crate::blocks::link_config;
 use crate::blocks::link_state::LinkState;
 use crate::blocks::records::Row;
-use crate::dsp::position::{TrackPoint, smooth_track};
+use crate::dsp::position::{self, TrackPoint};
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
 
@@ -30,6 +30,8 @@ pub(super) struct Smoother {
     output: Output<Row>,
     is_on: bool,
     file: Rc<RoomFile>,
+    /// It is made at the first rows, with their priors.
+    filter: Option<position::Smoother>,
     held: VecDeque<Row>,
     /// How many of the rows that are held, from the first, are smoothed.
     ready: usize,
@@ -48,7 +50,8 @@ impl BlockType for Smoother {
         if smooth {
             LinkState::of(setup).needs_times.set(Some("--smooth"));
         }
-        Ok(Self { input, output, is_on: smooth, file: link_config::room(setup)?, held: VecDeque::new(), ready: 0 })
+        let file = link_config::room(setup)?;
+        Ok(Self { input, output, is_on: smooth, file, filter: None, held: VecDeque::new(), ready: 0 })
     }
 }
 
@@ -76,14 +79,18 @@ impl Smoother {
     fn smooth(&mut self, count: usize) {
         let room = &self.file.room;
         let point = |row: &Row| TrackPoint {
-            time_s: row.tones().time_s,
-            readings: row.tones().readings(room.receiver.rss_floor),
-            normal: room.receiver.normal_in(row.track.position.attitude),
+            window: row.tones().window(room.receiver.rss_floor),
+            normal: room.receiver.normal_in(row.track.position.corrected_attitude()),
             motion: row.track.smoothed.clone(),
         };
         let is_timed = |row: &Row| row.tones().known_time_s().is_some();
         let mut points: Vec<_> = self.held.iter().filter(|row| is_timed(row)).map(point).collect();
-        smooth_track(room, HOLD_S, &mut points);
+        let filter = self.filter.get_or_insert_with(|| {
+            let mut room = room.clone();
+            room.priors = self.held.front().and_then(|row| row.track.position.priors()).unwrap_or(room.priors);
+            position::Smoother::new(&room, HOLD_S)
+        });
+        filter.smooth(&mut points, self.held.iter().take(count).filter(|row| is_timed(row)).count());
         for (row, point) in self.held.iter_mut().take(count).filter(|row| is_timed(row)).zip(points) {
             row.track.smoothed = point.motion;
         }

@@ -4,7 +4,7 @@ use crate::blocks::records::Row;
 use crate::graph::prelude::*;
 use crate::report::distribution::LengthDistribution;
 use crate::report::fix_tally::FixTally;
-use crate::report::numbers::{error_figures, length};
+use crate::report::numbers::{error_figures, length, level};
 
 /// Sums up the rows of a table: the fixes, why others have none, and their error where the table gives the truth.
 #[derive(Deserialize, JsonSchema)]
@@ -15,6 +15,8 @@ pub(super) struct TableSummary {
     rows: Input<Row>,
     tally: FixTally,
     track_errors: LengthDistribution,
+    /// Each LED's, as the filter last had it.
+    noise: Option<Vec<f64>>,
 }
 
 impl BlockType for TableSummary {
@@ -23,7 +25,8 @@ impl BlockType for TableSummary {
     type Params = Params;
 
     fn new(_: Params, setup: &mut Setup) -> Result<Self> {
-        Ok(Self { rows: setup.input("rows")?, tally: FixTally::default(), track_errors: LengthDistribution::default() })
+        let (tally, track_errors) = Default::default();
+        Ok(Self { rows: setup.input("rows")?, tally, track_errors, noise: None })
     }
 }
 
@@ -32,6 +35,9 @@ impl Block for TableSummary {
         self.rows.drain(|rows| {
             for row in rows {
                 self.tally.add(&row.track.position.fix, row.fix().and_then(|fix| row.distance_from_truth_m(fix.at_m)));
+                if let Some(noise @ Some(_)) = row.track.position.filtered.as_ref().map(|filtered| &filtered.noise) {
+                    self.noise.clone_from(noise);
+                }
                 let track = row.track.smoothed.as_ref();
                 if let Some(error_m) = track.and_then(|motion| row.distance_from_truth_m(motion.at_m)) {
                     self.track_errors.add(error_m);
@@ -42,7 +48,7 @@ impl Block for TableSummary {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        let Self { tally, track_errors, .. } = &*self;
+        let Self { tally, track_errors, noise, .. } = &*self;
         tally.fields().for_each(|(name, value)| summary.field(name, value));
         summary.headline("Fixes", format_args!("{} of {} rows", tally.fixes, tally.rows));
         tally.no_fix.iter().for_each(|(reason, count)| summary.headline("No fix", format_args!("{count}: {reason}")));
@@ -50,7 +56,11 @@ impl Block for TableSummary {
         if !counts.is_empty() {
             summary.headline("Left out", format_args!("{} (shaded, or an outlier)", counts.join(", ")));
         }
-        summary.field("noise", None::<Vec<f64>>);
+        summary.field("noise", noise);
+        if let Some(noise) = noise {
+            let deviations: Vec<String> = noise.iter().map(|&deviation| level(deviation)).collect();
+            summary.headline("Noise", format_args!("{} RMS, from the scatter of the rows", deviations.join(", ")));
+        }
         let expected = &tally.expected_errors;
         if let Some((median_m, p95_m)) = expected.quantile_m(0.5).zip(expected.quantile_m(0.95)) {
             summary.headline(

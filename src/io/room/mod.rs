@@ -5,6 +5,7 @@ mod calibration;
 mod edit;
 mod layout;
 mod optics;
+mod priors;
 mod section;
 #[cfg(test)]
 mod tests;
@@ -142,11 +143,12 @@ impl RoomFile {
             let message = format!("this is a version {version} room, and this vlpc reads version {VERSION}");
             return Err(top.error("version", message));
         }
-        top.allow(&["version", "optics", "receiver", "led", "budget", "calibration", "waveform"])?;
+        top.allow(&["version", "optics", "receiver", "led", "budget", "calibration", "waveform", "priors"])?;
         let leds = top.tables("led", "LED")?;
         let mut emissions = EmissionReader { folder, has_read_file: false, warnings: Vec::new() };
         let (mut room, unplaced) = layout::read(&top, &leds, &mut emissions)?;
         room.waveform = waveform::read(&top)?;
+        room.priors = priors::read(&top.table("priors")?)?;
         calibration::read(&top.table("calibration")?, &leds, &mut room)?;
         Ok(Self {
             name: name.to_owned(),

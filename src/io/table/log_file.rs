@@ -114,7 +114,7 @@ fn ends_in_mid_line(path: &Path) -> io::Result<bool> {
 }
 
 fn failure(path: &Path, cause: &io::Error) -> Error {
-    Error::writing(&path.display().to_string(), cause)
+    Error::writing(path.display().to_string(), cause)
 }
 
 #[cfg(test)]

@@ -2,9 +2,9 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::dsp::optics::Room;
+use crate::dsp::optics::{LedSet, Point, Room};
 use crate::dsp::position::{Calibration, SurveyAxes, SurveyFinding, distance_m};
-use crate::report::numbers::length;
+use crate::report::numbers::{coordinates, length};
 
 /// Only readings that stray by less than this share tell a tilt from a move.
 const TELLING_ERROR: f64 = 0.02;
@@ -16,6 +16,33 @@ pub(super) fn is_explained(finding: &SurveyFinding, given: &Room, calibration: &
     let is_near = distance_m(given.position_m, fitted.position_m) < distance_m(given.position_m, suggested_m) / 3.0;
     let is_telling = !calibration.is_walk && calibration.led_errors[led] < TELLING_ERROR;
     given.axis != fitted.axis && is_near && is_telling
+}
+
+/// Whether the fit has left an LED nearer to where the room says than to where the survey puts it.
+fn has_stayed(led: usize, suggested_m: Point, given: &Room, calibration: &Calibration) -> bool {
+    let fitted_m = calibration.room.leds[led].position_m;
+    distance_m(fitted_m, given.leds[led].position_m) < distance_m(fitted_m, suggested_m)
+}
+
+/// The LEDs that the survey puts elsewhere, and that the fit has not followed there.
+pub(super) fn moved_leds(findings: &[SurveyFinding], given: &Room, calibration: &Calibration) -> LedSet {
+    let moved = |finding: &SurveyFinding| match *finding {
+        SurveyFinding::MisplacedLed { led, suggested_m } => {
+            has_stayed(led, suggested_m, given, calibration).then_some(led)
+        }
+        _ => None,
+    };
+    findings.iter().filter_map(moved).collect()
+}
+
+/// What the fit has done about a finding, as a sentence to follow it.
+pub(super) fn outcome(finding: &SurveyFinding, given: &Room, calibration: &Calibration) -> String {
+    match *finding {
+        SurveyFinding::MisplacedLed { led, suggested_m } if !has_stayed(led, suggested_m, given, calibration) => {
+            format!(". The fitted room has it at {}", coordinates(calibration.room.leds[led].position_m))
+        }
+        _ => String::new(),
+    }
 }
 
 /// The finding and its remedy, in words.

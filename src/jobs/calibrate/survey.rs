@@ -13,8 +13,8 @@ use crate::report::calibration::FittedRoom;
 use crate::report::numbers::{coordinates, count};
 use crate::{Error, Result};
 
-const WALK_WARNING: &str = "the survey is one path over the floor, so expect more error off it and on another day \
-                            than cross-validation shows; the room's errors allow for that, and a wider survey cuts them";
+const NARROW_WARNING: &str = "so expect more error off it and on another day than cross-validation shows; the room's \
+                              errors allow for that, and a wider survey cuts them";
 /// A row is a stray if its fix is off by the LEDs' height, and by this many median errors.
 const STRAY_MEDIANS: f64 = 20.0;
 
@@ -32,8 +32,13 @@ pub(super) fn fit(readings: &ReadingColumns, file: &RoomFile, monitor: &Monitor)
     })?;
 
     found.retain(|finding| !findings::is_explained(finding, &file.room, &calibration));
-    warnings.extend(found.iter().map(describe));
-    warnings.extend(calibration.is_walk.then(|| WALK_WARNING.to_owned()));
+    let moved = findings::moved_leds(&found, &file.room, &calibration);
+    let refitted = (!moved.is_empty()).then(|| calibration.with_moved(&file.room, &survey, moved)).flatten();
+    let calibration = refitted.unwrap_or(calibration);
+    warnings
+        .extend(found.iter().map(|finding| describe(finding) + &findings::outcome(finding, &file.room, &calibration)));
+    let extent = if calibration.is_patch { "covers only part of the floor" } else { "is one path over the floor" };
+    warnings.extend(calibration.is_walk.then(|| format!("the survey {extent}, {NARROW_WARNING}")));
     warnings.extend(stray_warning(&calibration));
     let unfitted = |led: usize| {
         format!("LED {} has too few readings, and is taken to be like the others; survey under it", led + 1)

@@ -4,11 +4,12 @@ use std::path::Path;
 
 use serde_json::json;
 
+use super::findings;
 use super::outcome::Fit;
 use super::survey::{point_at, true_position_m};
 use crate::blocks::records::Position;
 use crate::dsp::optics::Point;
-use crate::dsp::position::{Accuracy, PointCheck, SurveyPoint, WalkCalibration, distance_m};
+use crate::dsp::position::{Accuracy, PointCheck, SurveyFinding, SurveyPoint, WalkCalibration, distance_m};
 use crate::io::RoomFile;
 use crate::io::readings::ReadingColumns;
 use crate::jobs::flowgraph::Replay;
@@ -33,11 +34,21 @@ pub(super) struct WalkReadings {
 }
 
 pub(super) fn fit(walk: WalkReadings, file: &RoomFile, monitor: &Monitor) -> Result<Fit> {
-    let WalkReadings { name, rows, truths, mut warnings } = walk;
+    let WalkReadings { name, rows, mut truths, mut warnings } = walk;
     warnings.extend(file.warnings.iter().cloned());
     let calibration = WalkCalibration::new(&file.room, &rows, &|share| monitor.tell(Stage::Fitting, share, Some(1.0)));
     let calibration = calibration.map_err(|cause| Error::bad_input(cause).at(&name))?;
 
+    let leds_of_columns = calibration.swapped_columns.clone();
+    for point in &mut truths {
+        let given = point.readings.clone();
+        leds_of_columns.iter().for_each(|&(column, led)| point.readings[led] = given[column]);
+    }
+    let swap =
+        (!leds_of_columns.is_empty()).then_some(SurveyFinding::SwappedColumns { leds_of_columns, or_axes: None });
+    warnings.extend(
+        swap.iter().map(|swap| findings::describe(swap, &file.room) + ". The room is fitted as if that were done"),
+    );
     let percent = 100.0 * calibration.covered_share;
     if calibration.covered_share < GOOD_COVERED_SHARE {
         warnings.push(format!(
@@ -59,7 +70,12 @@ pub(super) fn fit(walk: WalkReadings, file: &RoomFile, monitor: &Monitor) -> Res
     };
     Ok(Fit {
         source_name: name,
-        fields: json!({"before": before, "after": after, "covered_share": calibration.covered_share}),
+        fields: json!({
+            "before": before,
+            "after": after,
+            "covered_share": calibration.covered_share,
+            "survey_check": findings::to_json(swap.as_slice()),
+        }),
         heading: format!(
             "{} of {} rows were fitted, over {percent:.0} % of the floor. {verdict}",
             calibration.path.len(),

@@ -1,12 +1,12 @@
 //! Whether a walk has covered enough to be trusted, and the error to expect of its room over the floor.
 
-use super::super::SurveyPoint;
 use super::super::adjustment::{Adjustment, Estimate, Positions};
 use super::super::parameters::Parameters;
 use super::super::priors::TermGroup;
+use super::super::survey_point::SurveyPoint;
 use crate::optics::{LedSet, Room};
+use crate::position::MOST_GAIN_ERROR;
 use crate::position::Reading;
-use crate::position::residuals::MOST_GAIN_ERROR;
 use crate::signal::quantile;
 
 /// The floor is judged at this many positions along each side.

@@ -1,10 +1,11 @@
 //! A first fit to a walk, from several starts, since nothing is known of the gains or even of their unit.
 
 use super::super::adjustment::Estimate;
+use super::super::error::CalibrationError;
 use super::super::parameters::Parameters;
 use super::super::start::{self, LedGuess};
-use super::super::{CalibrationError, SurveyPoint};
-use super::Walk;
+use super::super::survey_point::SurveyPoint;
+use super::path::Walk;
 use crate::optics::Led;
 use crate::signal::quantile;
 

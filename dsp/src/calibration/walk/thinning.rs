@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::super::adjustment::problem_of;
-use super::super::{CalibrationError, SurveyPoint};
+use super::super::error::CalibrationError;
+use super::super::survey_point::SurveyPoint;
 use crate::optics::Room;
 use crate::signal::quantile;
 

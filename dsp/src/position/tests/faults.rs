@@ -131,10 +131,10 @@ fn mixed_faults_in_random_rooms_give_no_confident_wrong_fix() {
 
 #[test]
 #[ignore = "measures the manual's figures, which takes minutes"]
-fn confident_wrong_fixes_are_rarer_than_one_in_a_thousand() {
-    for score in [score_rows(3, 20_000), score_streams(4, 1000)] {
+fn confident_wrong_fixes_are_no_commoner_than_the_manual_says() {
+    for (score, one_in) in [(score_rows(3, 20_000), 600), (score_streams(4, 1000), 140)] {
         println!("{score:?}");
-        assert!(1000 * score.wrong < score.fixes);
+        assert!(one_in * score.wrong < score.fixes);
     }
 }
 
@@ -188,7 +188,7 @@ fn a_stream_follows_a_knob_down_and_back_and_still_names_a_shadow() {
 }
 
 #[test]
-fn the_last_position_tells_which_leds_are_shaded_and_carries_the_track_while_too_many_are() {
+fn shaded_leds_are_named_and_go_on_telling_the_position() {
     let (room, mut noise) = (office(), TestNoise::new(7));
     let mut locator = Locator::new(&room);
     for frame in 0..120 {
@@ -197,8 +197,9 @@ fn the_last_position_tells_which_leds_are_shaded_and_carries_the_track_while_too
         truth.leds[0].gain *= if frame >= 40 { 0.5 } else { 1.0 };
         truth.leds[2].gain *= if (60..100).contains(&frame) { 0.3 } else { 1.0 };
         let located = locator.follow_at(0.05 * f64::from(frame), &noise.readings(&truth, at_m, |_| 1e-4));
-        assert_eq!(located.fix.as_ref().err(), (60..100).contains(&frame).then_some(&NoFix::Shaded), "{frame}");
-        assert!(distance_m(located.for_tracker().unwrap().at_m, at_m) < 0.05, "{frame}: {located:?}");
+        let (fix, motion) = (located.fix.unwrap(), located.motion.unwrap());
+        assert!(distance_m(fix.at_m, at_m).max(distance_m(motion.at_m, at_m)) < 0.01, "{frame}: {fix:?}");
+        assert_eq!([0, 2].map(|led| fix.left_out.contains(led)), [frame >= 40, (60..100).contains(&frame)]);
     }
 }
 

@@ -172,7 +172,10 @@ fn no_fix_has_its_reason() {
     let mut room = desk();
     room.receiver = Receiver { solve_height: true, height_m: 0.25, ..room.receiver };
     let outcome = Locator::new(&room).locate(&exact(&room, [0.5, 0.5, 0.0]));
-    assert!(outcome.map_or_else(|reason| reason == NoFix::Ambiguous, |fix| fix.rmse_m() > 0.2));
+    assert!(
+        outcome.as_ref().map_or_else(|&reason| reason == NoFix::Ambiguous, |fix| fix.rmse_m() > 0.2),
+        "{outcome:?}"
+    );
 
     // Noise hides which side of a nearly straight row the receiver is on.
     let row = room_of(&[[0.0, 0.0], [1.0, 0.004], [2.0, 0.0]], 2.0, 30_000.0);
@@ -228,7 +231,7 @@ fn a_recent_fix_breaks_a_tie_and_an_old_one_or_none_does_not() {
         assert!(fix.as_ref().is_ok_and(|fix| distance_m(fix.at_m, at) < 0.02), "{step}: {fix:?}");
     }
     assert!(!is_sure(locator.locate(&read(corner))));
-    for (gap, is_fixed) in [(5, true), (30, false)] {
+    for (gap, is_fixed) in [(5, true), (250, false)] {
         (0..gap).for_each(|_| assert_eq!(locator.follow(&[]), Err(NoFix::TooFewLeds)));
         assert_eq!(is_sure(locator.follow(&read(corner))), is_fixed);
     }

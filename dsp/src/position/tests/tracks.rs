@@ -1,15 +1,13 @@
 use super::*;
-use crate::position::{Locator, Motion, TableRow, TrackPoint, Tracker, learn_noise, smooth_track};
+use crate::position::{Locator, Motion, Smoother, TrackPoint, Tracker, Window};
 
 const FRAME_S: f64 = 0.05;
 
 /// The motion after each frame of a receiver on `path`, in a room that is really `truth`.
 fn tracked(room: &Room, truth: &Room, deviation: f64, frames: usize, path: impl Fn(f64) -> Point) -> Vec<Motion> {
-    let (mut locator, mut tracker, mut noise) = (Locator::new(room), Tracker::new(0.5), TestNoise::new(1));
-    let mut track = |time_s| {
-        let fix = locator.follow(&noise.readings(truth, path(time_s), |_| deviation)).unwrap();
-        tracker.update(time_s, Some(&fix)).unwrap()
-    };
+    let (mut locator, mut noise) = (Locator::new(room), TestNoise::new(1));
+    let mut track =
+        |time_s| locator.follow_at(time_s, &noise.readings(truth, path(time_s), |_| deviation)).motion.unwrap();
     (0..frames).map(|frame| track(frame as f64 * FRAME_S)).collect()
 }
 
@@ -94,61 +92,54 @@ fn a_track_coasts_through_a_short_gap_ends_in_a_long_one_and_restarts_at_a_jump(
 #[test]
 fn smoothing_beats_the_forward_track_and_bridges_a_gap() {
     let (room, mut noise) = (office(), TestNoise::new(4));
-    let (mut locator, mut tracker) = (Locator::new(&room), Tracker::new(0.5));
+    let mut locator = Locator::new(&room);
     let point = |frame: u32| {
         let time_s = f64::from(frame) * FRAME_S;
         let readings =
             if (100..118).contains(&frame) { Vec::new() } else { noise.readings(&room, square_walk(time_s), |_| 1e-3) };
-        let motion = tracker.update(time_s, locator.follow_at(time_s, &readings).for_tracker());
-        TrackPoint { time_s, readings: readings.into_iter().collect(), normal: room.receiver.normal, motion }
+        let motion = locator.follow_at(time_s, &readings).motion.filter(|_| !(110..118).contains(&frame));
+        TrackPoint { window: Window::new(time_s, &readings), normal: room.receiver.normal, motion }
     };
     let mut points: Vec<_> = (0..230).map(point).collect();
     let errors = |points: &[TrackPoint]| -> Vec<f64> {
         points
             .iter()
-            .filter_map(|point| Some(distance_m(point.motion.as_ref()?.at_m, square_walk(point.time_s))))
+            .filter_map(|point| Some(distance_m(point.motion.as_ref()?.at_m, square_walk(point.window.time_s))))
             .collect()
     };
     let forward = errors(&points[..100]);
     assert!(errors(&points).len() < points.len());
-    smooth_track(&room, 0.5, &mut points);
+    Smoother::new(&room, 0.5).smooth(&mut points, 230);
     assert_eq!(errors(&points).len(), points.len());
     assert!(
-        rms(&errors(&points[..100])) < 0.85 * rms(&forward),
+        rms(&errors(&points[..100])) < 0.75 * rms(&forward),
         "{} after {}",
         rms(&errors(&points[..100])),
         rms(&forward)
     );
 }
 
-fn table(
-    room: &Room,
-    noise: &mut TestNoise,
-    deviation: f64,
-    path: impl Fn(&mut TestNoise, f64) -> Point,
-) -> Vec<TableRow> {
-    let row = |frame: u32| {
-        let at_m = path(noise, f64::from(frame) * FRAME_S);
+/// The noise that is learnt from 1,000 rows that do not state it. The n-th LED has n times `deviation`.
+fn learnt_noise(deviation: f64, path: impl Fn(&mut TestNoise, f64) -> Point) -> Option<Vec<f64>> {
+    let (room, mut noise) = (office(), TestNoise::new(5));
+    let mut locator = Locator::new(&room);
+    for time_s in (0..1000).map(|frame| f64::from(frame) * FRAME_S) {
+        let at_m = path(&mut noise, time_s);
         let noisy = |led| Reading::new(room.gain(led, at_m) + deviation * (1 + led) as f64 * noise.draw(), 0.0, None);
-        TableRow {
-            readings: (0..room.leds.len()).map(noisy).collect(),
-            amplitudes: vec![1.0; room.leds.len()],
-            normal: room.receiver.normal,
-        }
-    };
-    (0..1000).map(row).collect()
+        locator.follow_at(time_s, &(0..room.leds.len()).map(noisy).collect::<Vec<_>>());
+    }
+    locator.learnt_noise()
 }
 
 #[test]
 fn a_table_gives_each_led_its_noise_and_motion_is_not_taken_for_noise() {
-    let (room, mut noise) = (office(), TestNoise::new(5));
-    let learnt = learn_noise(&room, &mut table(&room, &mut noise, 1e-3, |_, time_s| square_walk(time_s))).unwrap();
+    let learnt = learnt_noise(1e-3, |_, time_s| square_walk(time_s)).unwrap();
     for (led, deviation) in learnt.iter().enumerate() {
         assert!((deviation / (1e-3 * (1 + led) as f64) - 1.0).abs() < 0.15, "{learnt:?}");
     }
-    assert_eq!(learn_noise(&room, &mut table(&room, &mut noise, 0.0, |_, time_s| square_walk(time_s))), None);
-    assert_eq!(learn_noise(&room, &mut table(&room, &mut noise, 0.0, |noise, _| noise.position(4.0))), None);
-    assert_eq!(learn_noise(&room, &mut table(&room, &mut noise, 0.0, |noise, _| noise.position(0.5))), None);
+    assert_eq!(learnt_noise(0.0, |_, time_s| square_walk(time_s)), None);
+    assert_eq!(learnt_noise(0.0, |noise, _| noise.position(4.0)), None);
+    assert_eq!(learnt_noise(0.0, |noise, _| noise.position(0.5)), None);
 }
 
 #[test]

@@ -1,11 +1,13 @@
 //! What is wrong at a receiver now, in plain words.
 
 use std::collections::VecDeque;
+use std::mem::discriminant;
 
 use crate::blocks::records::{Fault, Row};
 use crate::dsp::optics::Room;
-use crate::dsp::position::NoFix;
+use crate::dsp::position::{Finding, NoFix};
 use crate::dsp::signal::amplitude_db;
+use crate::report::findings;
 use crate::report::fix_tally::{VAGUE_REMEDY, is_vague, remedy};
 use crate::report::level_tally::is_level_off;
 use crate::report::numbers::{frequency, rate};
@@ -70,11 +72,7 @@ impl Recent<'_> {
         if self.mostly(|row| row.fix().filter(|fix| is_vague(fix.rmse_m(), room)).map(drop)).is_some() {
             warnings.push(format!("The fix is in doubt, {VAGUE_REMEDY}."));
         }
-        for led in 0..room.leds.len() {
-            if self.mostly(|row| row.fix().filter(|fix| fix.left_out.contains(led)).map(drop)).is_some() {
-                warnings.push(format!("LED {} seems to be shaded, so the fix leaves it out.", led + 1));
-            }
-        }
+        warnings.extend(self.about_findings());
         let level = |row: &Row| row.fix().filter(|fix| is_level_off(fix)).map(|fix| amplitude_db(fix.common_gain));
         if let Some(level_db) = self.mostly(level).filter(|_| !room.receiver.solve_gain) {
             warnings.push(format!(
@@ -82,6 +80,31 @@ impl Recent<'_> {
             ));
         }
         warnings
+    }
+
+    /// The newest row's findings that most rows share, and the LEDs whose readings are mostly stray.
+    fn about_findings(&self) -> Vec<String> {
+        let Some(newest) = self.0.iter().rfind(|row| row.tones().fault.is_none()) else { return Vec::new() };
+        let found = &newest.track.position.findings;
+        let is_steady = |finding: &&Finding| {
+            let is_same =
+                |other: &&Finding| discriminant(*other) == discriminant(*finding) && other.led() == finding.led();
+            self.mostly(|row| row.track.position.findings.iter().find(is_same).map(drop)).is_some()
+        };
+        let sentence = |finding: &Finding| match *finding {
+            Finding::Shaded { led, transmittance, .. } => {
+                Some(format!("LED {} seems to be shaded, by {}.", led + 1, findings::depth(transmittance)))
+            }
+            _ => findings::warning(finding).map(|text| format!("{}{}.", text[..1].to_uppercase(), &text[1..])),
+        };
+        let is_stray = |&led: &usize| {
+            let is_left_out = |row: &Row| row.fix().filter(|fix| fix.left_out.contains(led)).map(drop);
+            found.iter().all(|finding| finding.led() != Some(led)) && self.mostly(is_left_out).is_some()
+        };
+        let strays = newest.fix().into_iter().flat_map(|fix| fix.left_out.iter()).filter(is_stray);
+        let strays =
+            strays.map(|led| format!("LED {} seems not to fit the others, so the fix leaves it out.", led + 1));
+        found.iter().filter(is_steady).filter_map(sentence).chain(strays).collect()
     }
 
     fn about_link(&self) -> Vec<String> {

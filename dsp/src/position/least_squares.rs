@@ -1,26 +1,25 @@
-//! The weighted least-squares problem that one set of readings poses, and its local solution.
+//! The robust least-squares fit of one row alone. It gives the filter the places to start from, and calibration its rows.
 //!
 //! A reading y is compared with the model as √y against √(k g). To first order that is the plain
 //! weighted fit, so it reaches the CRLB, and in real rooms it gives strong and weak LEDs model
 //! errors of about one size. With noise variance v, and a model error s as a share of the
 //! strongest reading, √y has the variance v / 4y + s² y_max / 4.
 
-use nalgebra::{Matrix3, Matrix4, Vector3, Vector4};
+use nalgebra::{Matrix4, Vector4};
 
-use super::{NoFix, Reading};
-use crate::optics::{LedSet, PerLed, Point, Room};
+use super::fix::NoFix;
+use super::reading::Reading;
+use crate::optics::{Point, Room};
 
-/// No reading is trusted beyond this share, which keeps weights finite where there is no noise.
+/// No reading is trusted beyond this share of the strongest, which keeps weights finite where there is no noise.
 pub(crate) const LEAST_ERROR: f64 = 1e-6;
 /// The loss leaves its parabola at this many standard deviations of noise, which is Gaussian...
 const NOISE_KNEE: f64 = 8.0;
 /// ...and at this many of model error, which has long tails.
 const MODEL_KNEE: f64 = 2.0;
-/// Where shadows have hypotheses of their own, the tails need not hold them, and are shorter.
-const STRICT_MODEL_KNEE: f64 = 3.5;
 /// A reading is faint below this share of what the LED would give if it were in view, and below
 /// the square of this share of the strongest reading.
-const FAINT_SHARE: f64 = 0.3;
+pub(super) const FAINT_SHARE: f64 = 0.3;
 /// Below this share of the strongest it is faint in any case: a moving receiver's tones leak that much into each other.
 const CROSSTALK_SHARE: f64 = 0.02;
 /// LEDs are in a line when they spread across it by less than this share of their spread along it.
@@ -36,31 +35,38 @@ pub(crate) fn position(unknowns: &Unknowns) -> Point {
     [unknowns.x, unknowns.y, unknowns.z]
 }
 
-/// The root below which a reading is faint, for an LED that would give `model_root` if it were in view.
-pub(crate) fn faint_root(model_root: f64) -> f64 {
-    (FAINT_SHARE.sqrt() * model_root).clamp(CROSSTALK_SHARE.sqrt(), FAINT_SHARE)
-}
-
 /// What a fit takes the common gain k to be.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Level {
-    /// ln k is near this. The error that all LEDs share (dirt, temperature) adds one LED's model error to `variance`.
-    Known { log_gain: f64, variance: f64 },
+    /// ln k is this, but for an error that all LEDs share (dirt, temperature), which is as large as one LED's.
+    Near(f64),
     /// Anything.
     Free,
 }
 
 impl Level {
-    /// The level of the room file.
-    pub const NOMINAL: Self = Self::Known { log_gain: 0.0, variance: 0.0 };
+    /// The room file's.
+    pub const NOMINAL: Self = Self::Near(0.0);
 }
 
-/// A Gaussian prior on the position, from where the receiver was before.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Anchor {
-    pub at_m: Vector3<f64>,
-    /// The inverse of its covariance, with 1 for a height that is known.
-    pub information: Matrix3<f64>,
+/// Whether these LEDs are enough for this many unknowns. Each comes with whether it is heard, and not merely bounded.
+pub(super) fn check_geometry(
+    room: &Room,
+    leds: impl Iterator<Item = (usize, bool)>,
+    unknowns: usize,
+) -> Result<(), NoFix> {
+    let (mut heard, mut first_m) = (0, None);
+    let (mut xx, mut xy, mut yy) = (0.0, 0.0, 0.0);
+    for (led, is_heard) in leds {
+        let [x, y, _] = room.leds[led].position_m;
+        let [x0, y0] = *first_m.get_or_insert([x, y]);
+        (xx, xy, yy) = (xx + (x - x0) * (x - x0), xy + (x - x0) * (y - y0), yy + (y - y0) * (y - y0));
+        heard += usize::from(is_heard);
+    }
+    if heard < unknowns.max(3) {
+        return Err(NoFix::TooFewLeds);
+    }
+    if xx * yy - xy * xy <= (LINE_WIDTH * (xx + yy)).powi(2) { Err(NoFix::LedsInLine) } else { Ok(()) }
 }
 
 /// One reading, as a square root and in units of the strongest.
@@ -93,47 +99,36 @@ pub(crate) struct Solution {
 /// The readings that take part in a fit, and what is assumed beside them.
 pub(crate) struct FitProblem<'a> {
     pub room: &'a Room,
-    pub terms: PerLed<Observation>,
+    /// The photodiode's axis.
+    normal: [f64; 3],
+    pub terms: Vec<Observation>,
     pub level: Level,
-    pub anchor: Option<Anchor>,
     /// The strongest reading; 1 if there is none.
     pub unit: f64,
     fov_cosine: f64,
-    model_knee: f64,
 }
 
 impl<'a> FitProblem<'a> {
-    /// The problem of all readings but those `left_out`.
-    pub fn new(room: &'a Room, readings: &[Reading], left_out: LedSet, level: Level) -> Self {
-        let kept = || readings.iter().copied().enumerate().filter(|&(led, _)| !left_out.contains(led));
-        let unit = kept().filter_map(|(_, reading)| reading.gain()).reduce(f64::max).unwrap_or(1.0);
+    /// The problem of these readings, each with its LED.
+    pub fn new(
+        room: &'a Room,
+        normal: [f64; 3],
+        readings: impl Iterator<Item = (usize, Reading)> + Clone,
+        level: Level,
+    ) -> Self {
+        let unit = readings.clone().filter_map(|(_, reading)| reading.gain()).reduce(f64::max).unwrap_or(1.0);
         let term = |(led, reading)| {
             let (Reading::Seen { gain, variance } | Reading::AtMost { gain, variance }) = reading else { return None };
             let (root, noise_variance) = ((gain / unit).sqrt(), variance / gain / unit / 4.0);
             Some(Observation { led, root, noise_variance, is_censored: reading.gain().is_none() })
         };
-        let terms = kept().filter_map(term).collect();
         let fov_cosine = room.receiver.fov_half_angle_deg.to_radians().cos();
-        Self { room, terms, level, anchor: None, unit, fov_cosine, model_knee: MODEL_KNEE }
-    }
-
-    /// The same problem as one hypothesis among others, which may hold the receiver near an anchor.
-    pub fn into_hypothesis(self, anchor: Option<Anchor>) -> Self {
-        Self { anchor, model_knee: STRICT_MODEL_KNEE, ..self }
-    }
-
-    /// Whether the readings that have a say at `unknowns` are enough by themselves.
-    pub fn check_at(&self, unknowns: &Unknowns) -> Result<(), NoFix> {
-        let has_say = |term: &Observation| term.is_censored || self.predict(term, unknowns).is_some();
-        Self { terms: self.terms.iter().copied().filter(has_say).collect(), ..*self }.check()
+        Self { room, normal, terms: readings.filter_map(term).collect(), level, unit, fov_cosine }
     }
 
     /// Whether its readings are enough to fix a position.
     pub fn check(&self) -> Result<(), NoFix> {
-        if self.seen().count() < self.unknown_count().max(3) {
-            return Err(NoFix::TooFewLeds);
-        }
-        if self.is_in_line() { Err(NoFix::LedsInLine) } else { Ok(()) }
+        check_geometry(self.room, self.terms.iter().map(|term| (term.led, !term.is_censored)), self.unknown_count())
     }
 
     /// The terms of the LEDs that were measured, and not merely bounded.
@@ -145,23 +140,33 @@ impl<'a> FitProblem<'a> {
         2 + usize::from(self.room.receiver.solve_height) + usize::from(self.level == Level::Free)
     }
 
-    fn is_in_line(&self) -> bool {
-        let [x0, y0, _] = self.room.leds[self.terms[0].led].position_m;
-        let (mut xx, mut xy, mut yy) = (0.0, 0.0, 0.0);
-        for [x, y, _] in self.terms.iter().map(|term| self.room.leds[term.led].position_m) {
-            (xx, xy, yy) = (xx + (x - x0) * (x - x0), xy + (x - x0) * (y - y0), yy + (y - y0) * (y - y0));
-        }
-        xx * yy - xy * xy <= (LINE_WIDTH * (xx + yy)).powi(2)
+    /// What an LED would read at `unknowns`; 0 outside the field of view.
+    pub fn gain(&self, led: usize, unknowns: &Unknowns) -> f64 {
+        unknowns.w.exp() * self.room.gain_facing(led, position(unknowns), self.normal, self.fov_cosine).0
+    }
+
+    /// The residuals of the readings that have a say at `unknowns`, each with its LED, as shares like the model error.
+    pub fn residuals(&self, unknowns: &Unknowns) -> impl Iterator<Item = (usize, f64)> {
+        self.terms.iter().filter_map(|term| Some((term.led, 2.0 * (term.root - self.predict(term, unknowns)?.0))))
+    }
+
+    /// How many more readings have a say at `unknowns` than there are unknowns, and their RMS residual as a model error.
+    pub fn misfit(&self, unknowns: &Unknowns) -> (usize, f64) {
+        let add = |(count, sum): (usize, f64), (_, residual): (usize, f64)| (count + 1, sum + residual * residual);
+        let (count, squares) = self.residuals(unknowns).fold((0, self.level_offset(unknowns).powi(2)), add);
+        let spare = count.saturating_sub(self.unknown_count());
+        (spare, (squares / spare as f64).sqrt())
     }
 
     /// The model's value for a term and its slope; `None` where the reading says nothing against the position.
     pub fn predict(&self, term: &Observation, unknowns: &Unknowns) -> Option<(f64, Vector4<f64>)> {
         // Cutting an LED off at the edge of the field of view would leave the fit no slope to follow.
-        let (gain, [x, y, z]) = self.room.gain_within(term.led, position(unknowns), 0.0);
+        let (gain, [x, y, z]) = self.room.gain_facing(term.led, position(unknowns), self.normal, 0.0);
         let root = (unknowns.w.exp() * gain / self.unit).sqrt();
         // But beyond that edge, a faint reading is a reflection, crosstalk or noise.
-        let is_faint = term.is_censored || term.root < faint_root(root);
-        if is_faint && self.room.gain_within(term.led, position(unknowns), self.fov_cosine).0 == 0.0 {
+        let is_faint =
+            term.is_censored || term.root < (FAINT_SHARE.sqrt() * root).clamp(CROSSTALK_SHARE.sqrt(), FAINT_SHARE);
+        if is_faint && self.gain(term.led, unknowns) == 0.0 {
             return None;
         }
         let z = if self.room.receiver.solve_height { z } else { 0.0 };
@@ -173,7 +178,7 @@ impl<'a> FitProblem<'a> {
     pub fn start_at(&self, [x, y, z]: Point) -> Unknowns {
         let mut unknowns = Vector4::new(x, y, z, 0.0);
         unknowns.w = match self.level {
-            Level::Known { log_gain, .. } => log_gain,
+            Level::Near(log_gain) => log_gain,
             Level::Free => {
                 let predictions = self.seen().filter_map(|term| self.predict(term, &unknowns));
                 let model: f64 = predictions.map(|(root, _)| root).sum();
@@ -184,27 +189,25 @@ impl<'a> FitProblem<'a> {
         unknowns
     }
 
-    /// The share of the loss that the level and the anchor have.
+    /// The share of the loss that the level has.
     fn prior_loss(&self, unknowns: Unknowns, gain_error: f64) -> Solution {
         let mut information = Matrix4::zeros();
-        let mut offset = Vector4::zeros();
         information.m33 = if self.room.receiver.solve_height { 0.0 } else { 1.0 };
-        if let Level::Known { log_gain, variance } = self.level {
-            information.m44 = 1.0 / (variance + gain_error * gain_error);
-            offset.w = log_gain - unknowns.w;
-        }
-        if let Some(anchor) = &self.anchor {
-            information.fixed_view_mut::<3, 3>(0, 0).copy_from(&anchor.information);
-            offset.fixed_rows_mut::<3>(0).copy_from(&(anchor.at_m - unknowns.xyz()));
-        }
-        let descent = information * offset;
-        Solution { unknowns, cost: offset.dot(&descent), information, descent }
+        let offset = self.level_offset(&unknowns);
+        information.m44 = if self.level == Level::Free { 0.0 } else { gain_error.powi(-2) };
+        let descent = Vector4::new(0.0, 0.0, 0.0, -information.m44 * offset);
+        Solution { unknowns, cost: -offset * descent.w, information, descent }
+    }
+
+    /// How far ln k is from where it was taken to be.
+    pub fn level_offset(&self, unknowns: &Unknowns) -> f64 {
+        if let Level::Near(log_gain) = self.level { unknowns.w - log_gain } else { 0.0 }
     }
 
     /// A term's share of the Cauchy loss, and the weight that it has in the next step.
     pub fn loss(&self, term: &Observation, residual: f64, gain_error: f64) -> (f64, f64) {
         let variance = term.variance(gain_error);
-        let knee_sq = NOISE_KNEE.powi(2) * term.noise_variance + (self.model_knee * gain_error / 2.0).powi(2);
+        let knee_sq = NOISE_KNEE.powi(2) * term.noise_variance + (MODEL_KNEE * gain_error / 2.0).powi(2);
         let excess = residual * residual / knee_sq;
         (knee_sq / variance * excess.ln_1p(), 1.0 / (variance * (1.0 + excess)))
     }
@@ -246,17 +249,5 @@ impl<'a> FitProblem<'a> {
             }
         }
         best
-    }
-
-    /// The covariance that noise gives the sum in a step, from which its share of the error follows.
-    pub fn noise_information(&self, unknowns: &Unknowns, gain_error: f64) -> Matrix4<f64> {
-        let share = |term: &Observation| {
-            let (root, slope) = self.predict(term, unknowns)?;
-            let (_, weight) = self.loss(term, term.root - root, gain_error.max(LEAST_ERROR));
-            Some(
-                slope * (weight * term.noise_variance / term.variance(gain_error.max(LEAST_ERROR))) * slope.transpose(),
-            )
-        };
-        self.terms.iter().filter_map(share).sum()
     }
 }

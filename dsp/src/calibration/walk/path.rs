@@ -1,0 +1,80 @@
+//! The joint fit of a room and a path.
+
+use super::super::adjustment::{Adjustment, Estimate, Positions, problem_of};
+use super::super::parameters::Parameters;
+use super::super::priors::TermGroup;
+use super::super::survey_point::SurveyPoint;
+use crate::optics::LedSet;
+use crate::position::least_squares::position;
+use crate::position::search::{minima, ring_starts};
+
+/// Positions are searched for afresh this many times, since one that was wrong under a poor room stays wrong.
+const SEARCHES: usize = 2;
+/// With no truth, a term can bend the path to suit itself. So it is kept only if it cuts the residuals by this factor.
+const CLEAR_FACTOR: f64 = 1.5;
+/// The LEDs' positions stay, since they hold the map in place.
+const GROUPS: [TermGroup; 4] = [TermGroup::LedTilts, TermGroup::PhotodiodeOrder, TermGroup::Mounting, TermGroup::Beam];
+/// Residuals this small are a table's rounding.
+const NEGLIGIBLE_GAIN_ERROR: f64 = 1e-4;
+
+/// A path that is moved along with the room that is fitted to it.
+pub(super) struct Walk<'a, 'p> {
+    pub parameters: &'a Parameters,
+    pub path: &'p mut [SurveyPoint],
+}
+
+impl<'a> Walk<'a, '_> {
+    pub fn model(&self, groups: &[TermGroup]) -> Adjustment<'a> {
+        Adjustment::new(self.parameters, LedSet::EMPTY, groups, Positions::Unknown)
+    }
+
+    /// Searches for each row and adjusts everything, in turn.
+    pub fn settle(&mut self, model: &Adjustment, start: &Estimate) -> Estimate {
+        (0..SEARCHES).fold(start.clone(), |estimate, _| {
+            self.search(&estimate);
+            self.adjust(model, &estimate)
+        })
+    }
+
+    /// Moves each row to the position in the whole room that fits it best.
+    pub fn search(&mut self, estimate: &Estimate) {
+        let mut candidate = self.parameters.candidate(&estimate.values);
+        for row in self.path.iter_mut() {
+            candidate.face(row.attitude);
+            let problem = problem_of(&candidate.room, row);
+            let found = minima(&problem, ring_starts(&problem), estimate.gain_error.max(0.02));
+            row.at_m = found.first().map_or(row.at_m, |best| position(&best.unknowns));
+        }
+    }
+
+    fn adjust(&mut self, model: &Adjustment, start: &Estimate) -> Estimate {
+        let (estimate, unknowns) = model.solve(&self.path.iter().collect::<Vec<_>>(), start);
+        self.path.iter_mut().zip(&unknowns).for_each(|(row, unknowns)| row.at_m = position(unknowns));
+        estimate
+    }
+
+    /// The groups that the readings call for, by backward elimination, and their fit.
+    pub fn best_model(&mut self, start: &Estimate, progress: &dyn Fn(f64)) -> (Vec<TermGroup>, Estimate) {
+        let plain = self.adjust(&self.model(&[]), start);
+        let plain_path = self.path.to_vec();
+        let is_needed = |with: &Estimate, without: &Estimate| {
+            without.gain_error > (CLEAR_FACTOR * with.gain_error).max(NEGLIGIBLE_GAIN_ERROR)
+        };
+        let full = self.settle(&self.model(&GROUPS), &plain);
+        if !is_needed(&full, &plain) {
+            self.path.clone_from_slice(&plain_path);
+            return (Vec::new(), plain);
+        }
+        let (mut groups, mut best) = (GROUPS.to_vec(), full.clone());
+        for (done, group) in (1..).zip(GROUPS.into_iter().rev()) {
+            progress(f64::from(done) / (GROUPS.len() + 1) as f64);
+            let others: Vec<TermGroup> = groups.iter().copied().filter(|&other| other != group).collect();
+            let (without, _) = self.model(&others).solve(&self.path.iter().collect::<Vec<_>>(), &best);
+            if without.gain_error < CLEAR_FACTOR.sqrt() * full.gain_error {
+                (groups, best) = (others, without);
+            }
+        }
+        let best = self.adjust(&self.model(&groups), &best);
+        (groups, best)
+    }
+}

@@ -1,0 +1,261 @@
+//! The iterated extended Kalman update: Gauss and Newton's method, solved in the space of the measurements.
+//!
+//! A cost is −2 ln of a probability or a density, so that it adds to χ².
+
+use std::f64::consts::TAU;
+
+use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
+
+use super::state::{Gaussian, LEVEL, POSITION, SHARED, VELOCITY};
+
+const MOST_ITERATIONS: usize = 20;
+/// One iteration moves no state further than this, in lengths over which the model bends.
+const LONGEST_STEP: f64 = 0.5;
+/// It has converged when the square of its step, which is the error of the linearisation, is this share of the
+/// finest measurement's standard deviation...
+const LINEAR_SHARE: f64 = 0.005;
+/// ...or when χ² is above this and falls by less than a twentieth, so that nothing will come of it.
+const HOPELESS_CHI_SQUARE: f64 = 200.0;
+
+/// The cost of this probability, these odds or this density.
+pub fn cost_of(probability: f64) -> f64 {
+    -2.0 * probability.ln()
+}
+
+/// One measurement, linearised: a sparse row of the Jacobian H.
+#[derive(Clone, Debug, Default)]
+pub struct Row {
+    /// Which of the model's measurements it is.
+    pub source: usize,
+    /// The measurement less its prediction.
+    pub residual: f64,
+    /// R: the variance of its error.
+    pub variance: f64,
+    /// The slopes over the shared states.
+    pub slopes: [f64; SHARED],
+    /// The index of its LED's factor, and the slope over that.
+    pub factor: Option<(usize, f64)>,
+    /// How much a step of one length bends it; 0 if it is linear.
+    pub curvature: f64,
+    /// It is a bound that the prediction exceeds, and so has a probability and no density. Such rows come last.
+    pub is_bound: bool,
+}
+
+impl Row {
+    fn entries(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.slopes.iter().copied().enumerate().filter(|&(_, slope)| slope != 0.0).chain(self.factor)
+    }
+
+    fn dot(&self, states: &[f64]) -> f64 {
+        dot(&self.slopes, states) + self.factor.map_or(0.0, |(index, slope)| slope * states[index])
+    }
+}
+
+/// The result of an update. With S = H P Hᵀ + R = L Lᵀ, it holds the factors that the posterior follows from.
+#[derive(Clone, Debug)]
+pub struct Update {
+    /// The posterior's mean.
+    pub mean: DVector<f64>,
+    pub rows: Vec<Row>,
+    /// The innovation's χ².
+    pub chi_square: f64,
+    /// The cost of its likelihood.
+    pub cost: f64,
+    /// S⁻¹ times the innovation.
+    pub weights: Vec<f64>,
+    /// P Hᵀ.
+    cross: DMatrix<f64>,
+    /// Lᵀ, so that each row of L is a slice.
+    root: DMatrix<f64>,
+}
+
+impl Update {
+    /// Updates `prior`. `linearise` fills in the rows at a state, and gives any further cost of that state. The model
+    /// bends over `length_m`. `None` if the arithmetic fails.
+    pub fn new(prior: &Gaussian, length_m: f64, linearise: impl Fn(&[f64], &mut Vec<Row>) -> f64) -> Option<Self> {
+        let mut update = Self {
+            mean: prior.mean.clone(),
+            rows: Vec::new(),
+            chi_square: f64::INFINITY,
+            cost: 0.0,
+            weights: Vec::new(),
+            cross: DMatrix::zeros(0, 0),
+            root: DMatrix::zeros(0, 0),
+        };
+        let mut step = DVector::zeros(prior.mean.len());
+        let mut damping = 1.0;
+        for iteration in 1..=MOST_ITERATIONS {
+            update.rows.clear();
+            let further_cost = linearise(update.mean.as_slice(), &mut update.rows);
+            update.factorise(&prior.covariance)?;
+            let (last_chi_square, last_step) = (update.chi_square, step);
+            step = update.solve(&prior.mean);
+            update.cost = update.chi_square + update.volume_cost() + further_cost;
+
+            let size = step_size(&step, length_m);
+            let bend = update.worst_bend(size);
+            let is_hopeless = update.chi_square > HOPELESS_CHI_SQUARE
+                && (0.95..1.05).contains(&(update.chi_square / last_chi_square));
+            if bend < LINEAR_SHARE || is_hopeless {
+                update.mean += step;
+                break;
+            }
+            if iteration == MOST_ITERATIONS {
+                update.cost += bend * bend;
+            }
+            let has_turned_back = step.fixed_rows::<3>(POSITION).dot(&last_step.fixed_rows::<3>(POSITION)) < 0.0
+                && size > step_size(&last_step, length_m) / 2.0;
+            damping = if has_turned_back { damping / 2.0 } else { f64::min(1.0, 1.5 * damping) };
+            update.mean.axpy(damping * (LONGEST_STEP / size).min(1.0), &step, 1.0);
+        }
+        (update.cost.is_finite() && update.mean.sum().is_finite()).then_some(update)
+    }
+
+    /// Finds P Hᵀ, and L by Cholesky's method.
+    fn factorise(&mut self, covariance: &DMatrix<f64>) -> Option<()> {
+        let (size, count) = (covariance.nrows(), self.rows.len());
+        if self.cross.shape() != (size, count) {
+            (self.cross, self.root) = (DMatrix::zeros(size, count), DMatrix::zeros(count, count));
+        }
+        let columns = self.cross.as_mut_slice().chunks_exact_mut(size);
+        for (index, (row, cross)) in self.rows.iter().zip(columns).enumerate() {
+            cross.fill(0.0);
+            for (state, slope) in row.entries().filter(|&(state, _)| covariance[(state, state)] != 0.0) {
+                add_scaled(cross, slope, column(covariance, state));
+            }
+            let (earlier, own) = self.root.as_mut_slice().split_at_mut(index * count);
+            for (other, earlier) in earlier.chunks_exact(count).enumerate() {
+                own[other] = (self.rows[other].dot(cross) - dot(&own[..other], earlier)) / earlier[other];
+            }
+            // Rounding must not take away what the measurement's own error adds.
+            own[index] = (row.variance + (row.dot(cross) - dot(&own[..index], own)).max(0.0)).sqrt();
+            if !own[index].is_normal() {
+                return None;
+            }
+        }
+        Some(())
+    }
+
+    /// Finds χ² and the weights, and gives the step to the linearised problem's solution.
+    fn solve(&mut self, prior_mean: &DVector<f64>) -> DVector<f64> {
+        let mut step = prior_mean - &self.mean;
+        let mut weights = std::mem::take(&mut self.weights);
+        weights.clear();
+        weights.extend(self.rows.iter().map(|row| row.residual - row.dot(step.as_slice())));
+        self.whiten(&mut weights);
+        self.chi_square = dot(&weights, &weights);
+        self.unwhiten(&mut weights);
+        for (index, &weight) in weights.iter().enumerate() {
+            add_scaled(step.as_mut_slice(), weight, column(&self.cross, index));
+        }
+        self.weights = weights;
+        step
+    }
+
+    /// Multiplies by L⁻¹.
+    fn whiten(&self, values: &mut [f64]) {
+        for index in 0..values.len() {
+            let row = column(&self.root, index);
+            values[index] = (values[index] - dot(&values[..index], row)) / row[index];
+        }
+    }
+
+    /// Multiplies by L⁻ᵀ.
+    fn unwhiten(&self, values: &mut [f64]) {
+        for index in (0..values.len()).rev() {
+            let row = column(&self.root, index);
+            let (earlier, own) = values.split_at_mut(index);
+            own[0] /= row[index];
+            add_scaled(earlier, -own[0], row);
+        }
+    }
+
+    /// Each row, with its standard deviation given the rows before it.
+    fn deviations(&self) -> impl Iterator<Item = (&Row, f64)> {
+        self.rows.iter().enumerate().map(|(index, row)| (row, self.root[(index, index)]))
+    }
+
+    /// ln det 2πS.
+    fn volume_cost(&self) -> f64 {
+        let densities = self.deviations().filter(|(row, _)| !row.is_bound);
+        densities.map(|(_, deviation)| (TAU * deviation * deviation).ln()).sum()
+    }
+
+    /// The largest error that a step of this size leaves in a linearised row, in its standard deviations.
+    fn worst_bend(&self, size: f64) -> f64 {
+        self.deviations().map(|(row, deviation)| size * size * row.curvature / deviation).fold(0.0, f64::max)
+    }
+
+    pub fn position_m(&self) -> Vector3<f64> {
+        self.mean.fixed_rows::<3>(POSITION).into()
+    }
+
+    /// How far χ² is beyond its mean and one standard deviation.
+    pub fn excess(&self) -> f64 {
+        let count = self.rows.len() as f64;
+        self.chi_square - count - (2.0 * count).sqrt()
+    }
+
+    /// The diagonal of S⁻¹: how well the rest predicts each row.
+    pub fn precisions(&self) -> Vec<f64> {
+        let mut unit = vec![0.0; self.rows.len()];
+        let precision = |index: usize| {
+            unit.fill(0.0);
+            unit[index] = 1.0;
+            self.whiten(&mut unit);
+            dot(&unit, &unit)
+        };
+        (0..self.rows.len()).map(precision).collect()
+    }
+
+    /// The posterior, for the prior that was updated.
+    pub fn posterior(&self, mut prior: Gaussian) -> Gaussian {
+        let size = self.mean.len();
+        let mut whitened = self.cross.clone();
+        for index in 0..self.rows.len() {
+            let row = column(&self.root, index);
+            let (earlier, rest) = whitened.as_mut_slice().split_at_mut(index * size);
+            let own = &mut rest[..size];
+            earlier.chunks_exact(size).zip(row).for_each(|(earlier, &entry)| add_scaled(own, -entry, earlier));
+            own.iter_mut().for_each(|entry| *entry /= row[index]);
+            let columns = prior.covariance.as_mut_slice().chunks_exact_mut(size).zip(&*own);
+            columns.filter(|(_, entry)| **entry != 0.0).for_each(|(column, entry)| add_scaled(column, -entry, own));
+        }
+        prior.mean.copy_from(&self.mean);
+        prior
+    }
+
+    /// The posterior's covariance of the position, for a prior that had this one, and the share of it that the rows'
+    /// own errors make: K R Kᵀ.
+    pub fn position_covariances_m2(&self, prior_m2: Matrix3<f64>) -> [Matrix3<f64>; 2] {
+        let mut gains: [Vec<f64>; 3] = [0, 1, 2].map(|axis| self.cross.row(POSITION + axis).iter().copied().collect());
+        gains.iter_mut().for_each(|gain| self.whiten(gain));
+        let total_m2 = prior_m2 - Matrix3::from_fn(|a, b| dot(&gains[a], &gains[b]));
+        gains.iter_mut().for_each(|gain| self.unwhiten(gain));
+        let share = |(index, row): (usize, &Row)| {
+            let gain = Vector3::from_fn(|axis, _| gains[axis][index]);
+            gain * row.variance * gain.transpose()
+        };
+        [total_m2, self.rows.iter().enumerate().map(share).sum()]
+    }
+}
+
+/// The size of a step, in lengths over which the model bends. Readings are all but linear in the velocity.
+fn step_size(step: &DVector<f64>, length_m: f64) -> f64 {
+    let (motion, others) = step.as_slice().split_at(LEVEL);
+    let travel = dot(&motion[..VELOCITY], motion).sqrt() / length_m;
+    others.iter().fold(travel, |size, change| size.max(change.abs()))
+}
+
+fn column(matrix: &DMatrix<f64>, index: usize) -> &[f64] {
+    &matrix.as_slice()[index * matrix.nrows()..][..matrix.nrows()]
+}
+
+/// Over the length of the shorter.
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+fn add_scaled(sums: &mut [f64], scale: f64, values: &[f64]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += scale * value);
+}
