@@ -212,8 +212,20 @@ impl Filter {
         for Branch { prior, .. } in &mut branches {
             step.set_velocity(prior, Some(best));
         }
-        // With enough faults anything fits, so only a simpler explanation is news. Model error counts as one.
         let complexity = |hypothesis: &Hypothesis| hypothesis.faults() + usize::from(sensor.is_rough(hypothesis));
+        // Faults end, and a bad first second leaves false ones. Readings that fit with none, and two to spare, prove it.
+        let is_sound = |Branch { prior, update, .. }: &&Branch| {
+            let is_checked = update.rows.iter().filter(|row| !row.is_bound).count() >= step.axes + 2;
+            prior.events.is_empty() && complexity(prior) == 0 && is_checked && update.excess() < SLACK
+        };
+        if let Some(sound) = branches.iter().filter(is_sound).min_by(|a, b| a.cost().total_cmp(&b.cost())) {
+            let mut sound = sound.posterior(sensor);
+            sound.cost = 0.0;
+            self.hypotheses.iter_mut().for_each(|hypothesis| hypothesis.cost += REVIEW_COST);
+            self.hypotheses.insert(0, sound);
+            return;
+        }
+        // With enough faults anything fits, so only a simpler explanation is news. Model error counts as one.
         branches.retain(|branch| complexity(&branch.prior) <= complexity(best));
         branches.retain(|branch| !branch.is_overfitted(best.gain_error, step.axes));
         let most_gain_error = ROUGHER_RATIO * best.gain_error.max(step.priors.typical_gain_error);
