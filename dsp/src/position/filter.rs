@@ -34,6 +34,8 @@ const REVIEW_SPREAD: f64 = 4.0;
 const REVIEWED_HYPOTHESES: usize = 6;
 /// Its model error is at most this many times the best one's or a typical one, since any row fits a large one.
 const ROUGHER_RATIO: f64 = 3.0;
+/// A receiver that has rested this long is not merely at the turn of a path.
+const STUCK_S: f64 = 2.0;
 /// Reviews come at the first of these intervals until the second has passed, and then at that.
 const REVIEW_STEPS: [u64; 2] = [4, 32];
 /// A hypothesis with less weight than this has no say in what is reported.
@@ -213,10 +215,12 @@ impl Filter {
             step.set_velocity(prior, Some(best));
         }
         let complexity = |hypothesis: &Hypothesis| hypothesis.faults() + usize::from(sensor.is_rough(hypothesis));
-        // Faults end, and a bad first second leaves false ones. Readings that fit with none, and two to spare, prove it.
+        // A bad start leaves false faults, and at rest nothing contradicts them but readings that fit with none and have
+        // two to spare. On the move such a fit comes by chance now and then.
+        let may_be_stuck = self.steps <= REVIEW_STEPS[1] || best.rested_s > STUCK_S;
         let is_sound = |Branch { prior, update, .. }: &&Branch| {
             let is_checked = update.rows.iter().filter(|row| !row.is_bound).count() >= step.axes + 2;
-            prior.events.is_empty() && complexity(prior) == 0 && is_checked && update.excess() < SLACK
+            may_be_stuck && prior.events.is_empty() && complexity(prior) == 0 && is_checked && update.excess() < SLACK
         };
         if let Some(sound) = branches.iter().filter(is_sound).min_by(|a, b| a.cost().total_cmp(&b.cost())) {
             let mut sound = sound.posterior(sensor);
