@@ -255,6 +255,9 @@ impl Acquisition<'_> {
             let mut at_m = position(&place.unknowns);
             for errors in ladder.iter().skip(top) {
                 let prior = self.hypothesis(place, at_m, errors, also);
+                if also.is_some_and(|event| !prior.events.contains(&event)) {
+                    continue;
+                }
                 let Some(update) = self.measurement.update_with(&prior, |state| self.floor.cost(state)) else { break };
                 let is_hopeless = update.excess() > REACH / 2.0;
                 at_m = update.position_m().into();

@@ -6,6 +6,7 @@ use super::errors::{MOST_GAIN_ERROR, tilt_variance};
 use super::filter::Branch;
 use super::hypothesis::{Event, Hypothesis, LearntVariance, Marginal, WILDEST_SIGMAS};
 use super::measurement::{Measurement, View};
+use super::reading::SEEN_SIGMAS;
 use super::state::{DELAY, LEVEL, SHARED, TILT, TILT_RATE, YAW};
 use super::update::cost_of;
 
@@ -55,7 +56,7 @@ pub fn odds(measurement: &Measurement, hypothesis: &Hypothesis, event: Event, se
         Event::Sway if hypothesis.is_swaying() || !can_show_sway(measurement) => 0.0,
         Event::Sway if measurement.imu.is_some() => priors.imu_fault_probability * priors.sways_per_s * seconds,
         Event::Sway => priors.sways_per_s * seconds + learnt,
-        Event::Heading { .. } | Event::Delay(_) if measurement.imu.is_none() => 0.0,
+        Event::Heading { .. } | Event::Delay(_) if !can_check_imu(measurement, hypothesis) => 0.0,
         Event::Heading { quarters: 0, is_mirrored: false } | Event::Delay(0) => imu_fault,
         Event::Heading { .. } | Event::Delay(_) => imu_fault / 4.0,
         Event::Noisier | Event::Rougher => priors.error_rises_per_s * seconds + learnt,
@@ -67,6 +68,13 @@ pub fn odds(measurement: &Measurement, hypothesis: &Hypothesis, event: Event, se
 /// Whether a stream has readings enough to tell a sway from a move: two for the tilt, and three to check it.
 pub fn can_show_sway(measurement: &Measurement) -> bool {
     measurement.window.time_s.is_finite() && measurement.heard() >= measurement.position_axes() + 5
+}
+
+/// Whether the photodiode leans far enough for a fault of its IMU to be told from model error. The fault changes a
+/// reading by a share of about that angle. A few readings can fit a finer model by chance, so the stream's counts too.
+fn can_check_imu(measurement: &Measurement, hypothesis: &Hypothesis) -> bool {
+    let Some([x, y, _]) = measurement.imu.map(|imu| imu(0.0)) else { return false };
+    x.hypot(y) > SEEN_SIGMAS * hypothesis.gain_error.max(measurement.memory.usual_gain_error())
 }
 
 /// The events that may explain a branch's misfit, and their odds within this time.

@@ -66,6 +66,12 @@ impl Memory {
         }
     }
 
+    /// The mean model error of the rows that it remembers; 0 before the first.
+    pub fn usual_gain_error(&self) -> f64 {
+        let total: f64 = sizes().zip(self.error_counts).map(|(size, count)| size * count).sum();
+        total / (PRIOR_ROWS + self.error_counts.iter().sum::<f64>())
+    }
+
     /// The model errors to try, largest first, with their probabilities. The last is the room's own, or 0, and stands
     /// for all that are under `negligible` too.
     pub fn gain_errors(&self, room: &Room, negligible: f64) -> Vec<(f64, f64)> {
