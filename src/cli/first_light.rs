@@ -9,8 +9,8 @@ use super::progress::Bar;
 use super::{consent, interrupt, prompt};
 use crate::io::RoomFile;
 use crate::io::soundcard::Settings;
-use crate::jobs::{BeaconSetup, Setup};
-use crate::{Error, ErrorKind, Result};
+use crate::jobs::Setup;
+use crate::{Error, Result};
 
 /// One thing to build, and to check.
 pub(super) struct Step {
@@ -109,16 +109,10 @@ impl Step {
     /// Prints what it finds, and gives the measured room if there is no fault.
     fn measure(&self, card: &Settings, console: &Console) -> Result<RoomFile> {
         let (file, monitor) = (RoomFile::built_in(self.room)?, interruptible(&Bar::new(false)));
-        let (report, faults, room) = if file.room.driven_leds().next().is_none() {
-            let found = BeaconSetup::live(&file, card, Some(self.at_m), monitor).map_err(as_fault)?;
-            (found.to_string(), found.faults(), found.room())
-        } else {
-            let job = Setup::new(&file)?.card_settings(card.clone()).at(self.at_m).monitor(monitor);
-            let found = job.play_anywhere(self.covers.then_some(&wait_for_cover))?;
-            (found.to_string(), found.faults(), found.room())
-        };
-        console.print(&(), || report)?;
-        if faults == 0 { room } else { Err(Error::failed("the set-up has a fault")) }
+        let job = Setup::new(&file)?.card_settings(card.clone()).at(self.at_m).monitor(monitor);
+        let found = job.play_anywhere(self.covers.then_some(&wait_for_cover))?;
+        console.print(&(), || found.to_string())?;
+        if found.faults() == 0 { found.room() } else { Err(Error::failed("the set-up has a fault")) }
     }
 
     fn advise(&self, out: &Path, card: &Settings) {
@@ -134,11 +128,6 @@ impl Step {
         note(format_args!("\nWrote {room}. {}:", self.outcome));
         note(format_args!("  vlpc run {} --room {}{}{card}", self.flowgraph, quoted(&room), self.flags));
     }
-}
-
-/// A spot at which nothing steady is heard is a fault of the set-up, and exits as one.
-pub(super) fn as_fault(error: Error) -> Error {
-    if error.kind() == ErrorKind::Unmet { Error::failed(error) } else { error }
 }
 
 pub(super) fn wait_for_cover() -> Result<()> {

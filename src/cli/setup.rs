@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 
 use super::consent;
 use super::file_flags::FileFlags;
-use super::first_light::{self, STEPS, as_fault, wait_for_cover};
+use super::first_light::{self, STEPS, wait_for_cover};
 use super::launch::interruptible;
 use super::output::{Console, note};
 use super::position::parse_position;
 use super::progress::Bar;
 use crate::io::soundcard::Settings;
 use crate::io::{Capture, RoomFile};
-use crate::jobs::{BeaconSetup, Monitor, Replay, Setup, SetupOutcome, Spot};
+use crate::jobs::{Monitor, Setup, SetupOutcome};
 use crate::{Error, Result};
 
 /// Check the LEDs, the photodiode and their wiring, and measure each LED's gain
@@ -87,10 +87,6 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         [&file.path, &args.capture, &args.covered].into_iter().flatten(),
         [&args.out, &args.write_probe].into_iter().flatten(),
     )?;
-    if file.room.driven_leds().next().is_none() && args.write_probe.is_none() && !args.leakage && args.covered.is_none()
-    {
-        return check_beacons(args, &file, at_m, console);
-    }
     let job = at_m.into_iter().fold(Setup::new(&file)?.card_settings(args.card.clone()), Setup::at);
     if let Some(path) = &args.write_probe {
         job.write_probe(path)?;
@@ -106,24 +102,6 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     }
     console.print(&outcome.fields(), || outcome.to_string())?;
     verdict(faults, outcome.written != args.out)
-}
-
-fn check_beacons(args: &Args, file: &RoomFile, at_m: Option<[f64; 2]>, console: &Console) -> Result<()> {
-    let found = match &args.capture {
-        Some(path) => {
-            let replay = || Replay::in_room(file).capture_file(path, &args.file.capture_options());
-            Spot::captured(|| replay().with("channel", args.card.channel))
-                .map(|spot| BeaconSetup::new(file, &spot, at_m))
-        }
-        None => BeaconSetup::live(file, &args.card, at_m, interruptible(&Bar::new(false))),
-    };
-    let found = found.map_err(as_fault)?;
-    let written = args.out.as_ref().filter(|_| found.faults() == 0 || args.force);
-    written.iter().try_for_each(|path| found.room()?.save(path))?;
-    let (mut fields, name) = (found.fields(), written.map(|path| path.display().to_string()));
-    fields["written"] = name.clone().into();
-    console.print(&fields, || format!("{found}{}", name.map(|name| format!("Wrote {name}.")).unwrap_or_default()))?;
-    verdict(found.faults(), written != args.out.as_ref())
 }
 
 fn verdict(faults: usize, is_unwritten: bool) -> Result<()> {

@@ -27,5 +27,5 @@ pub use calibrate::{Calibrate, Calibrated};
 pub use flowgraph::{Job, Locate, Outcome, Replay, Run, Session, Transmit, kind};
 pub use model::Model;
 pub use monitor::{Monitor, Progress, Stage};
-pub use setup::{BeaconSetup, Setup, SetupOutcome};
+pub use setup::{Setup, SetupOutcome};
 pub use spot::Spot;

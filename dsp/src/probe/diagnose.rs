@@ -89,7 +89,10 @@ impl ProbeResult {
         // An echo moves the levels, so they say nothing of the wiring.
         let is_linear = is_linear && self.echo.is_none();
         match at_m {
-            Some(at_m) if is_linear => findings.extend(wiring(&self.levels(room, at_m))),
+            Some(at_m) if is_linear && room.driven_leds().next().is_none() => {
+                findings.extend(unexpected_levels(&self.levels(room, at_m, 0..room.leds.len())));
+            }
+            Some(at_m) if is_linear => findings.extend(wiring(&self.levels(room, at_m, room.driven_leds()))),
             None if is_linear => findings.extend(self.fit_anywhere(room)),
             _ => {}
         }
@@ -109,8 +112,8 @@ impl ProbeResult {
         }
     }
 
-    /// The driven LEDs that were heard and are in view.
-    fn levels(&self, room: &Room, at_m: [f64; 2]) -> Vec<Level> {
+    /// Those of `leds` that were heard and are in view.
+    fn levels(&self, room: &Room, at_m: [f64; 2], leds: impl Iterator<Item = usize>) -> Vec<Level> {
         let level = |led| {
             Some(Level {
                 led,
@@ -118,13 +121,13 @@ impl ProbeResult {
                 expected: amplitude_db(room.gain(led, room.point(at_m))),
             })
         };
-        room.driven_leds().filter_map(level).filter(|level| level.expected.is_finite()).collect()
+        leds.filter_map(level).filter(|level| level.expected.is_finite()).collect()
     }
 
     /// Three levels fit some spot and volume whatever they are, so it takes four to find a misfit.
     fn fit_anywhere(&self, room: &Room) -> Option<Finding> {
         let heard = room.driven_leds().filter(|&led| self.leds[led].is_some()).count();
-        let spots = floor_grid(room).map(|at_m| self.levels(room, at_m));
+        let spots = floor_grid(room).map(|at_m| self.levels(room, at_m, room.driven_leds()));
         let best_db = spots.filter(|levels| levels.len() == heard).map(|levels| misfit_db(&levels)).reduce(f64::min)?;
         let variance = (self.least_level / SEEN_SIGMAS).powi(2);
         let readings =
@@ -147,13 +150,17 @@ fn wiring(levels: &[Level]) -> Vec<Finding> {
     if !swaps.is_empty() || !mixes.is_empty() {
         return if swaps.is_empty() { mixes } else { swaps };
     }
-    let volume_db = median(levels.iter().map(|level| level.heard - level.expected));
-    let errors = levels.iter().map(|level| (level.led, level.heard - level.expected - volume_db));
-    let unexpected = errors.filter(|(_, error_db)| error_db.abs() > 1.5 * SPREAD_DB);
-    let mut findings: Vec<_> = unexpected.map(|(led, db)| Finding::new(Kind::UnexpectedLevel, [led], db)).collect();
+    let mut findings = unexpected_levels(levels);
     let alike = pairs(levels).find(|(a, b)| (a.expected - b.expected).abs() < SPREAD_DB / 4.0);
     findings.extend(alike.map(|(a, b)| Finding::new(Kind::Alike, [a.led, b.led], 0.0)));
     findings
+}
+
+fn unexpected_levels(levels: &[Level]) -> Vec<Finding> {
+    let volume_db = median(levels.iter().map(|level| level.heard - level.expected));
+    let errors = levels.iter().map(|level| (level.led, level.heard - level.expected - volume_db));
+    let unexpected = errors.filter(|(_, error_db)| error_db.abs() > 1.5 * SPREAD_DB);
+    unexpected.map(|(led, db)| Finding::new(Kind::UnexpectedLevel, [led], db)).collect()
 }
 
 fn pairs(levels: &[Level]) -> impl Iterator<Item = (&Level, &Level)> {

@@ -1,6 +1,5 @@
 //! Drives one LED at a time, says what is wrong, and measures the gains.
 
-mod beacons;
 mod listen;
 mod report;
 mod room;
@@ -12,7 +11,6 @@ use crate::dsp::probe::Probe;
 use crate::io::soundcard::Settings;
 use crate::io::{Capture, RoomFile};
 use crate::{Error, Result};
-pub use beacons::BeaconSetup;
 use listen::ProbeCapture;
 pub use report::SetupOutcome;
 

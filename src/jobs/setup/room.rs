@@ -9,7 +9,7 @@ use crate::io::room::RoomPart;
 
 /// One spot shows no model error, so the room is given that of a typical bench: a photodiode that leans by 2°, and
 /// beams a few degrees from their data sheets'.
-pub(super) const TYPICAL_GAIN_ERROR: f64 = 0.035;
+const TYPICAL_GAIN_ERROR: f64 = 0.035;
 
 /// Each LED's `gain`, where it was heard from a known spot that has it in view.
 pub(super) fn gains(file: &RoomFile, measured: &ProbeResult, at_m: Option<[f64; 2]>) -> Vec<Option<f64>> {
