@@ -35,7 +35,9 @@ function position({ at_m, fix, true_m }) {
 function dataRate({ link, has_frames, hand_overs }) {
   if (!link) return { value: "–", note: has_frames ? "No frame is heard" : "Fixed tones carry no data" };
   if (link.rate_bps === 0) return { value: "No data", note: "Tones and headers alone" };
-  const source = `From LED ${link.serving_led}, after ${count(hand_overs, "hand-over")}`;
+  const senders = link.data_amplitudes.filter((amplitude) => amplitude > 0).length;
+  const from = senders > 1 ? `${senders} LEDs` : `LED ${link.serving_led}`;
+  const source = `From ${from}, after ${count(hand_overs, "hand-over")}`;
   const turns = link.turn_frames > 1 ? `; ${rate(link.rate_bps)} in 1 frame of ${link.turn_frames}` : "";
   return { value: rate(link.rate_bps / link.turn_frames), note: source + turns };
 }

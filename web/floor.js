@@ -131,11 +131,14 @@ export class FloorPlan {
     }
     if (!at_m) return marks;
     const [x, y] = this.scale.toPixels(at_m);
-    if (link?.serving_led && link.rate_bps > 0) {
-      const [ledX, ledY] = this.scale.toPixels(this.#room.leds[link.serving_led - 1].at_m);
+    const dataAmplitudes = link?.rate_bps ? link.data_amplitudes : [];
+    for (const [led, amplitude] of dataAmplitudes.entries()) {
+      if (amplitude === 0) continue;
+      const [ledX, ledY] = this.scale.toPixels(this.#room.leds[led].at_m);
       const share = Math.min((LED_RADIUS_PX + 4) / Math.hypot(x - ledX, y - ledY), 1);
       const start = [ledX + share * (x - ledX), ledY + share * (y - ledY)];
-      marks.unshift(svg("path", { class: "beam", d: `M${start.join(" ")}L${x} ${y}` }));
+      const opacity = amplitude / Math.max(...dataAmplitudes);
+      marks.unshift(svg("path", { class: "beam", d: `M${start.join(" ")}L${x} ${y}`, "stroke-opacity": opacity }));
     }
     if (fix) {
       const { majorM, minorM, angleDeg } = ellipseOf(fix.covariance_m2);

@@ -1,4 +1,4 @@
-// The controls of link adaptation: rate, scheme and outage target.
+// The controls of link adaptation: rate, scheme, outage target and joint transmission.
 
 import { find, show, write } from "./dom.js";
 import { percent, rate } from "./numbers.js";
@@ -20,14 +20,18 @@ export class LinkControls {
   #rate = find("rate", HTMLSelectElement);
   #scheme = find("scheme", HTMLSelectElement);
   #outage = find("outage-target", HTMLSelectElement);
+  #joint = find("joint", HTMLInputElement);
+  #spare = find("spare-leds", HTMLSelectElement);
   #receiver = 1;
 
   /** @param {Room} room */
-  constructor({ rates_bps, schemes }) {
+  constructor({ rates_bps, schemes, leds }) {
     const modes = rates_bps.map((rateBps) => new Option(rate(rateBps), String(rateBps)));
     this.#rate.replaceChildren(new Option("Tones alone", "0"), ...modes, new Option("The fastest possible", "max"));
     this.#scheme.replaceChildren(...schemes.map((name) => new Option(name, name)));
     this.#outage.replaceChildren(...OUTAGE_TARGETS.map((share) => new Option(percent(share), String(share))));
+    const driven = leds.filter((led) => !led.is_beacon);
+    this.#spare.replaceChildren(...driven.map((_, count) => new Option(count ? String(count) : "None", String(count))));
 
     this.#rate.onchange = () => {
       const { value } = this.#rate;
@@ -35,16 +39,27 @@ export class LinkControls {
     };
     this.#scheme.onchange = () => request({ receiver: this.#receiver, scheme: this.#scheme.value });
     this.#outage.onchange = () => request({ receiver: this.#receiver, outage: Number(this.#outage.value) });
+    this.#joint.onchange = () => {
+      // Spare LEDs imply joint transmission, so they go with it.
+      request({
+        receiver: this.#receiver,
+        ...(this.#joint.checked ? { joint: true } : { joint: false, spare_leds: 0 }),
+      });
+    };
+    this.#spare.onchange = () =>
+      request({ receiver: this.#receiver, joint: true, spare_leds: Number(this.#spare.value) });
   }
 
   /** @param {Receiver} receiver */
-  draw({ number, settings: { rate_bps, scheme, outage } }) {
+  draw({ number, settings: { rate_bps, scheme, outage, joint = false, spare_leds = 0 } }) {
     this.#receiver = number;
     show("link-controls", scheme !== undefined);
     if (rate_bps === undefined || scheme === undefined || outage === undefined || !isSettled()) return;
     select(this.#rate, String(rate_bps), rate_bps === "max" ? rate_bps : rate(rate_bps));
     select(this.#scheme, scheme, scheme);
     select(this.#outage, String(outage), percent(outage));
+    this.#joint.checked = joint || spare_leds > 0;
+    select(this.#spare, String(spare_leds), String(spare_leds));
     write("scheme-note", SCHEME_NOTES[scheme] ?? "");
   }
 }

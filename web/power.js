@@ -25,10 +25,10 @@ export class PowerSplit {
     this.#bars.forEach(({ tone, data, level, is_beacon }, index) => {
       const amplitude = rss[index];
       const isFixedTone = (is_beacon || !has_frames) && amplitude;
-      // With no serving LED, every driven LED sends the header.
-      const sendsData = link && !is_beacon && (link.serving_led ?? index + 1) === index + 1;
+      const dataAmplitude = is_beacon ? 0 : (link?.data_amplitudes[index] ?? 0);
       tone.style.width = `${isFixedTone ? 100 : 100 * (link?.tone_amplitudes[index] ?? 0)}%`;
-      data.style.width = `${sendsData ? 100 * link.data_amplitude : 0}%`;
+      data.style.width = `${100 * dataAmplitude}%`;
+      data.title = `Data: ${percent(dataAmplitude)} of its swing`;
       level.textContent = amplitude ? `${fixed(decibels(amplitude), 0)} dB` : "–";
     });
     write("power-note", link?.rate_bps ? `Data has ${percent(dataShare(link))}` : "");
@@ -36,7 +36,11 @@ export class PowerSplit {
 }
 
 /** @param {Link} link */
-function dataShare({ tone_amplitudes, data_amplitude }) {
-  const tonePower = tone_amplitudes.reduce((sum, amplitude) => sum + amplitude ** 2, 0);
-  return data_amplitude ** 2 / (data_amplitude ** 2 + tonePower);
+function dataShare({ tone_amplitudes, data_amplitudes }) {
+  return power(data_amplitudes) / (power(data_amplitudes) + power(tone_amplitudes));
+}
+
+/** @param {number[]} amplitudes */
+function power(amplitudes) {
+  return amplitudes.reduce((sum, amplitude) => sum + amplitude ** 2, 0);
 }

@@ -52,7 +52,9 @@ interface Link {
   serving_led: number | null;
   snr_db: number | null;
   tone_amplitudes: number[];
+  /** The serving LED's, and then each LED's. With no serving LED, every driven one sends the header. */
   data_amplitude: number;
+  data_amplitudes: number[];
 }
 
 interface Spectrum {
@@ -68,6 +70,8 @@ interface Settings {
   rate_bps?: number | "max";
   scheme?: string;
   outage?: number;
+  joint?: boolean;
+  spare_leds?: number;
   at_m?: Point | null;
   blocked?: Shadow[];
   lamps?: Lamp[];

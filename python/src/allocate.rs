@@ -18,6 +18,8 @@ struct Method {
     scheme: Scheme,
     headroom: Headroom,
     solver: Solver,
+    joint: bool,
+    spare_leds: usize,
     noise_rms: Option<f64>,
     max_crlb_m: Option<f64>,
 }
@@ -36,6 +38,7 @@ pub fn allocate<'py>(
     let (columns, warnings) = worker::run(py, move |monitor| {
         let job = Allocate::new(&file, method.noise_rms)?.monitor(monitor);
         let job = job.scheme(method.scheme).headroom(method.headroom).solver(method.solver);
+        let job = job.joint(method.joint).spare_leds(method.spare_leds);
         let case = |[x_m, y_m, rate_bps, outage]: [f64; 4]| {
             let misplaced = || vlpc::Error::bad_parameter("max_crlb_m", "needs a `rate_bps` of \"max\"");
             Ok(Case::new([x_m, y_m], Goal::new(rate_bps, method.max_crlb_m).ok_or_else(misplaced)?).outage(outage))

@@ -8,8 +8,18 @@ def test_one_position_gives_the_commands_answer(command):
     expected = command("allocate --room paper-4 --at 1.15,1.15 --scheme cvar --rate 2e8")
     answer = vlpc.allocate("paper-4", (1.15, 1.15), scheme="cvar", rate_bps=2e8)
     assert answer["tone_power"].tolist() == expected.pop("tone_power")
+    assert answer["data_powers"].tolist() == expected.pop("data_powers")
     assert expected.pop("no_fix") is None and np.isnan(answer["no_fix"])
     assert {name: answer[name] for name in expected} == expected
+
+
+def test_several_leds_reach_a_rate_that_one_cannot():
+    case = {"rate_bps": 330e6, "scheme": "gaussian"}
+    assert not vlpc.allocate("paper-6", (1.1, 1.2), **case)["feasible"]
+    joint = vlpc.allocate("paper-6", (1.1, 1.2), joint=True, **case)
+    assert joint["crlb_rmse_m"] == pytest.approx(5.5548e-3, rel=5e-3)
+    assert joint["data_powers"].sum() == pytest.approx(joint["data_power"])
+    assert vlpc.allocate("paper-6", (1.1, 1.2), spare_leds=1, **case)["max_rate_bps"] < joint["max_rate_bps"]
 
 
 def test_a_sweep_gives_the_commands_rows_feasible_or_not(command, assert_same_rows):

@@ -41,6 +41,7 @@ def test_returning_the_proposal_sends_the_same_signal(simulated):
         {"data_amplitude": 0.6},
         {"data_amplitude": -0.4},
         {"data_amplitude": np.nan},
+        {"joint_amplitudes": np.full(4, 0.6)},
         {"tone_amplitudes": [0.5, 1.1, 0.5, 0.5]},
         {"tone_amplitudes": [0.5, -2, 0.5, 0.5]},
         {"tone_amplitudes": [0.5, np.inf, 0.5, 0.5]},
@@ -50,6 +51,15 @@ def test_a_request_past_the_limits_is_never_sent(change):
     with pytest.warns(vlpc.RunWarning, match="6 of the policy's requests broke the room's limits"):
         log = vlpc.run(**RUN | {"frames": 6}, policy=lambda _: replace(REQUEST, **change)).log
     assert (log["rate_bps"] == 0).all() and (log["tone_power"] == log["tone_power"][0]).all()
+
+
+def test_a_policy_can_move_the_shares_of_a_joint_proposal():
+    def without_the_last(observation):
+        shares = observation.proposal.joint_amplitudes
+        return None if shares is None else replace(observation.proposal, joint_amplitudes=shares * [1, 1, 1, 0])
+
+    log = vlpc.run(at_m=(0.3, 0.4), frames=12, rate_bps=32000, spare_leds=1, policy=without_the_last).log
+    assert log["payload_ok"][-1] == 1 and log["data_powers"][-1, 3] == 0 and (log["data_powers"][-1] > 0).sum() > 1
 
 
 def test_a_refusal_names_the_limit_that_was_broken():

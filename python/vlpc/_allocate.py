@@ -23,6 +23,8 @@ def allocate(
     noise_rms: float | None = None,
     headroom: str = "peak",
     solver: str = "structured",
+    joint: bool = False,
+    spare_leds: int = 0,
 ) -> Log:
     """Find the powers with the least position error that keep a data rate, as `vlpc allocate` does.
 
@@ -40,6 +42,8 @@ def allocate(
         noise_rms: White noise in a sound card's samples, in the place of the room's noise figures.
         headroom: How the serving LED's tone and data share its swing: "peak" or "power-sum".
         solver: "structured" or "clarabel".
+        joint: Let several LEDs send the same data. The column `data_powers` has each one's share.
+        spare_leds: Keep the rate with any this many LEDs blocked. Above 0 it implies `joint`.
     """
     points_m = floats("at_m", at_m)
     if points_m.shape[-1:] != (2,):
@@ -59,6 +63,8 @@ def allocate(
         "scheme": scheme,
         "headroom": headroom,
         "solver": solver,
+        "joint": joint,
+        "spare_leds": spare_leds,
         "noise_rms": noise_rms,
         "max_crlb_m": max_crlb_m,
     }

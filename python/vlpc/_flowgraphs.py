@@ -26,6 +26,8 @@ def run(
     max_crlb_m: float | None = None,
     scheme: str | None = None,
     outage: float | None = None,
+    joint: bool | None = None,
+    spare_leds: int | None = None,
     seed: int | None = None,
     policy: Policy | None = None,
     estimator: Estimator | None = None,
@@ -51,6 +53,8 @@ def run(
         max_crlb_m: Use only rates that leave the root of the CRLB at most this.
         scheme: How the link is protected against position error, as for `allocate`.
         outage: The tolerated share of frames in outage.
+        joint: Let several LEDs send the same data, so that their light adds.
+        spare_leds: Keep the rate with any this many LEDs blocked. Above 0 it implies `joint`.
         seed: Chooses the noise and the test pattern.
         policy: Called with an `Observation` after each sound frame. It returns a `Request`, or None to keep the
             allocator's. A request that breaks the room's limits is not sent.
@@ -79,6 +83,8 @@ def run(
             "max_crlb_m": max_crlb_m,
             "scheme": scheme,
             "outage": outage,
+            "joint": joint,
+            "spare_leds": spare_leds,
             "seed": seed,
         },
         files={"send": send, "receive": receive, "record": record, "report": report},
@@ -107,6 +113,8 @@ def transmit(
     max_crlb_m: float | None = None,
     scheme: str | None = None,
     outage: float | None = None,
+    joint: bool | None = None,
+    spare_leds: int | None = None,
     seed: int | None = None,
     send: FilePath | None = None,
     record: FilePath | None = None,
@@ -129,6 +137,8 @@ def transmit(
             "max_crlb_m": max_crlb_m,
             "scheme": scheme,
             "outage": outage,
+            "joint": joint,
+            "spare_leds": spare_leds,
             "seed": seed,
         },
         files={"send": send, "record": record},

@@ -32,6 +32,11 @@ class Request:
     """The slowest mode that carries this is used; 0 for no payload."""
     least_gain: float | None = None
     """The least gain of the serving LED that the payload is planned for. A simulation counts outage against it."""
+    joint_amplitudes: Floats | None = None
+    """The peak of the same data on each of the other LEDs, whose light then adds. The serving LED's is ignored.
+
+    `least_gain` is then that of the sum: of each amplitude times its gain, over the root of the squared amplitudes.
+    """
 
 
 @dataclass(frozen=True, eq=False)

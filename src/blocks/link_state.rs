@@ -28,6 +28,7 @@ pub(super) struct StreamState {
 /// |---|---|---|
 /// | Loop delay | `uplink` | `allocator`, which plans that far ahead |
 /// | Patience, and how many receivers there are | `scheduler`, `uplink` | `allocator`, which tells from them which unread frames were its own |
+/// | Whether joint transmission is wanted, and whether the controller lacks it | `allocator`, `uplink_sender` | Each other |
 /// | Last frame received | `sync` | `soundcard`, which times its round trip and stops on the last frame |
 /// | Files left | Each `payload_source` | The last of them, which ends the run |
 /// | How each stream stands | Its `payload_source` | `scheduler`, which must not take a pause for a stall |
@@ -40,6 +41,8 @@ pub struct LinkState {
     loop_delay_frames: Cell<Option<u64>>,
     pub(super) patience_frames: Cell<Option<u64>>,
     pub(super) receivers: Cell<Option<u64>>,
+    pub(super) wants_joint: Cell<bool>,
+    pub(super) lacks_joint: Cell<bool>,
     pub(super) stalls: RefCell<Vec<Stall>>,
     pub(super) streams: [Cell<Option<StreamState>>; MAX_RECEIVERS],
     last_frame_received: Cell<Option<u64>>,

@@ -34,6 +34,8 @@ pub(super) struct LinkFlags {
     /// The tolerated share of frames in outage
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     outage: Option<f64>,
+    #[command(flatten)]
+    joint: JointFlags,
     /// Send this file, and end when that is done; - is standard input
     #[arg(long, value_name = "FILE")]
     pub send: Option<PathBuf>,
@@ -43,6 +45,16 @@ pub(super) struct LinkFlags {
     /// Choose the noise and the test pattern
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+}
+
+#[derive(clap::Args)]
+pub(super) struct JointFlags {
+    /// Let several LEDs send the same data, so that their light adds
+    #[arg(long)]
+    pub joint: bool,
+    /// Keep the rate with any N of the LEDs blocked; above 0 it implies --joint
+    #[arg(long, value_name = "N")]
+    pub spare_leds: Option<u8>,
 }
 
 /// A rate in bit/s, with `max` as infinity.
@@ -68,6 +80,8 @@ impl LinkFlags {
             .with_some("scheme", self.scheme)
             .with_some("outage", self.outage)
             .with_some("stream", self.stream.then_some(true))
+            .with_some("joint", self.joint.joint.then_some(true))
+            .with_some("spare_leds", self.joint.spare_leds)
             .with_some("seed", self.seed)
             .with_some_file("send", self.send.as_ref()))
     }

@@ -87,3 +87,11 @@ pub(crate) fn rate_at_most(rate_bps: f64) -> String {
 pub(crate) fn coordinates([x, y, z]: Point) -> String {
     format!("({x:.3}, {y:.3}, {z:.3}) m")
 }
+/// LEDs by their numbers, from their indices: "LED 2", or "LEDs 1, 2 and 4".
+pub fn leds(indices: impl IntoIterator<Item = usize>) -> String {
+    let numbers: Vec<String> = indices.into_iter().map(|led| (led + 1).to_string()).collect();
+    match numbers.split_last() {
+        Some((last, others @ [_, ..])) => format!("LEDs {} and {last}", others.join(", ")),
+        _ => format!("LED {}", numbers.concat()),
+    }
+}

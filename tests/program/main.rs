@@ -19,6 +19,7 @@ mod formats;
 mod full_disk;
 mod general;
 mod jobs;
+mod joint;
 mod lamps;
 mod library;
 #[cfg(all(feature = "soundcard", target_os = "linux"))]

@@ -39,6 +39,26 @@ fn a_file_arrives_and_the_gains_follow_the_receivers_allocations() {
     }
 }
 
+#[test]
+fn a_receiver_gets_several_leds_from_a_controller_that_has_them_and_else_one() {
+    for (has_joint, senders) in [(true, 4), (false, 1)] {
+        let (desk, address) = (Desk::new(), free_address());
+        let controller =
+            format!("{CONTROLLER} --frames 150 --set uplink.joint={has_joint} --set uplink.listen={address}");
+        let mut controller = Process::start(desk.command(&controller), Stdio::null());
+        let mut room = Process::start(desk.command("run room --at 0.5,0.48 --noise 0.01"), controller.output());
+        let receiver = format!("run receiver --joint --rate max --log log.jsonl --set uplink.controller={address}");
+        Process::start(desk.command(&receiver), room.output()).succeed();
+        controller.succeed();
+
+        let rows = desk.rows("log.jsonl");
+        let served = rows.iter().rfind(|row| row["payload_ok"] == true).unwrap();
+        let powers = served["data_powers"].as_array().unwrap();
+        assert_eq!(powers.iter().filter(|power| power.as_f64() > Some(0.0)).count(), senders, "{served}");
+        assert_eq!(served["rate_bps"].as_u64() >= Some(56_000), has_joint, "{served}");
+    }
+}
+
 /// Passes datagrams both ways until `is_over`. It loses 30 % of them, and holds back 30 % of the
 /// rest until others have overtaken them.
 fn bad_network(relay: &UdpSocket, controller: SocketAddr, reports: &AtomicUsize, is_over: &AtomicBool) {

@@ -89,6 +89,17 @@ test("two receivers show together on a phone, and each has its own settings", as
   assert.ok(changed.every((row) => row.receiver === 2));
 });
 
+test("the switch shares the data among the LEDs, and takes it back", async () => {
+  const page = await run.start(browser, ["run", "--at", "0.5,0.48", "--noise", "0.01", "--rate", "max"]);
+  await run.sees("#data-rate-note", /From LED \d/);
+  await page.check("#joint");
+  await run.sees("#data-rate-note", /From 4 LEDs/);
+  assert.equal(await page.locator(".beam").count(), 4);
+  await page.selectOption("#spare-leds", "1");
+  await page.uncheck("#joint");
+  await run.sees("#data-rate-note", /From LED \d/);
+});
+
 test("a run that fails says why", async () => {
   const lines = Array.from({ length: 60000 }, (_, index) => (index === 50000 ? "<b>" : Math.sin(index).toFixed(3)));
   writeFileSync(join(run.folder, "bad.txt"), lines.join("\n"));

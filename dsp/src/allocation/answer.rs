@@ -13,14 +13,17 @@ use crate::optics::PerLed;
 pub struct Allocation {
     /// P_p: each LED's tone power, in room order; 0 for a beacon.
     pub tone_power: PerLed<f64>,
-    /// P_c: the data power.
+    /// P_c: the data power of all the LEDs together.
     pub data_power: f64,
-    /// i*: the LED that sends the data.
+    /// Each LED's data power, in room order.
+    pub data_powers: PerLed<f64>,
+    /// i*: the LED that sends the data, or the strongest of several.
     pub serving_led: usize,
     /// The root of the trace of J⁻¹ over x and y. Only `equal`, which never refuses a geometry, can make it infinite.
     pub crlb_rmse_m: f64,
     /// The serving LED's gain at the edge of the scheme's margin; 0 when no demand was planned for. The demand is met
-    /// down to this gain, and further if `least_data_power` gave the data more than it needs.
+    /// down to this gain, and further if `least_data_power` gave the data more than it needs. With several
+    /// senders it is Σ g √P_c,i over √P_c, with the spare LEDs blocked.
     pub least_gain: f64,
     /// What found the powers.
     pub solver: Solver,
@@ -69,6 +72,8 @@ pub enum Limit {
     TotalPower,
     /// The serving LED is not seen at all.
     FieldOfView,
+    /// No LED would be left in view with `spare_leds` of them blocked.
+    SpareLeds,
 }
 
 impl Display for Limit {
@@ -78,6 +83,7 @@ impl Display for Limit {
             Self::Electrical => "the serving LED's electrical power (`max_electrical`)",
             Self::TotalPower => "the total power (`total_power`)",
             Self::FieldOfView => "the field of view, which the serving LED is outside",
+            Self::SpareLeds => "the number of LEDs in view, which must be more than `spare_leds`",
         })
     }
 }

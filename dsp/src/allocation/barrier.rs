@@ -1,13 +1,14 @@
-//! A primal-dual interior-point method for the allocation problem.
+//! The problem of one sender, as a program for the interior-point method.
 //!
 //! The variables are the tone powers and then s = √P_c. The objective and the demand see the tones only through the
 //! three entries of a 2x2 matrix, so one evaluation on [`Jet`]s gives their whole gradient and Hessian. Both are taken as
-//! logarithms, which keeps them convex and frees them of the problem's units. Every iterate is strictly feasible.
+//! logarithms, which keeps them convex and frees them of the problem's units.
 
 use std::array::from_fn;
 
 use super::choices::Headroom;
 use super::information::Information;
+use super::interior::{self, FIRST_GAP, GAP, PerConstraint, Program, add_scaled, inner, lesser};
 use super::jet::{Jet, Real, dot};
 use super::joint::Projection;
 use super::ldl::{self, Matrix};
@@ -21,14 +22,6 @@ const TOTAL: usize = 0;
 const ELECTRICAL: usize = 1;
 const OPTICAL: usize = 2;
 const DEMAND: usize = 3;
-const MAX_STEPS: usize = 300;
-/// The duality gap at which to stop, as a share of the objective.
-const GAP: f64 = 5e-8;
-/// Each stage multiplies the barrier's weight μ by this.
-const MU_FACTOR: f64 = 0.025;
-/// A stage ends once a step promises less than this many times μ. Only the last need end near the central path.
-const ROUGH_CENTRING: f64 = 30.0;
-const LAST_CENTRING: f64 = 2.0;
 
 /// What to minimise. The shortfall is -ln of what the data power is worth.
 #[derive(Clone, Copy)]
@@ -65,15 +58,14 @@ impl Barrier<'_> {
 
 /// A value for each constraint.
 #[derive(Clone, Copy)]
-struct PerConstraint<const N: usize> {
+struct Values<const N: usize> {
     /// Each variable's bounds.
     lower: [f64; N],
     upper: [f64; N],
     coupled: [f64; COUPLED],
 }
 
-impl<const N: usize> PerConstraint<N> {
-    /// `join` of each constraint's values in `parts`.
+impl<const N: usize> PerConstraint for Values<N> {
     #[inline(always)]
     fn zip<const K: usize>(parts: [&Self; K], join: impl Fn([f64; K]) -> f64) -> Self {
         Self {
@@ -84,6 +76,18 @@ impl<const N: usize> PerConstraint<N> {
     }
 
     #[inline(always)]
+    fn least(&self) -> f64 {
+        self.reduce(lesser)
+    }
+
+    #[inline(always)]
+    fn ln_product(&self) -> f64 {
+        f64::ln(self.reduce(|a, b| a * b))
+    }
+}
+
+impl<const N: usize> Values<N> {
+    #[inline(always)]
     fn reduce(&self, join: impl Fn(f64, f64) -> f64) -> f64 {
         let [a, b, c, d] = self.coupled;
         let bounds = self.lower.iter().zip(&self.upper).map(|(&lower, &upper)| join(lower, upper));
@@ -91,22 +95,8 @@ impl<const N: usize> PerConstraint<N> {
     }
 }
 
-/// A point, with the objective and every slack there.
-struct Evaluation<const N: usize> {
-    x: [f64; N],
-    objective: f64,
-    slacks: PerConstraint<N>,
-}
-
-/// A Newton step.
-struct Step<const N: usize> {
-    direction: [f64; N],
-    /// What it adds to each slack to first order, as a share of that slack.
-    changes: PerConstraint<N>,
-    /// The fall in the barrier function that it promises.
-    decrement: f64,
-    over_slacks: PerConstraint<N>,
-}
+type Evaluation<const N: usize> = interior::Evaluation<N, Values<N>>;
+type Step<const N: usize> = interior::Step<N, Values<N>>;
 
 /// A coupled constraint's slack, to second order in s; the demand's curvature in the tones is kept apart.
 #[derive(Clone, Copy)]
@@ -167,58 +157,9 @@ impl<'a, const N: usize> Padded<'a, N> {
     }
 
     fn minimise(&self, start: &Powers) -> Option<Powers> {
-        let x = self.descend(Self::vector(|i| start.tones.get(i).copied().unwrap_or(0.0), start.data.sqrt()))?;
+        let x = Self::vector(|i| start.tones.get(i).copied().unwrap_or(0.0), start.data.sqrt());
+        let x = interior::descend(self, x, [FIRST_GAP, GAP])?.0.x;
         Some(Powers { tones: x[..start.tones.len()].iter().copied().collect(), data: x[Self::S].powi(2) })
-    }
-
-    fn descend(&self, start: [f64; N]) -> Option<[f64; N]> {
-        let count = self.count;
-        let last_mu = GAP / count;
-        let mut mu = 0.1 / count;
-        // Rounding off the margin's corner must not use up the slack that the start has.
-        let most_rounding = match self.goal {
-            Goal::Sharpen { shortfall: Some(_) } => {
-                0.01 * self.sample(start, 0.0)?.slacks.coupled[DEMAND].min(1.0) / self.model.exponent
-            }
-            _ => 1.0,
-        };
-        let mut rounding = most_rounding.min(count * mu);
-        let mut here = self.sample(start, rounding)?;
-        let mut duals = PerConstraint::zip([&here.slacks], |[slack]| mu / slack);
-
-        for _ in 0..MAX_STEPS {
-            let step = self.newton(&here, &duals, mu, rounding)?;
-            let centred = step.decrement < mu * if mu > last_mu { ROUGH_CENTRING } else { LAST_CENTRING };
-            match self.search(&here, &step, mu, rounding) {
-                Some(there) => {
-                    let parts = [&duals, &step.changes, &step.over_slacks, &there.slacks];
-                    duals = PerConstraint::zip(parts, |[dual, change, over_slack, new_slack]| {
-                        let (aim, central) = (mu * over_slack - dual * change, mu / new_slack);
-                        lesser(greater(greater(aim, 0.01 * dual), 1e-3 * central), 1e3 * central)
-                    });
-                    here = there;
-                }
-                // Rounding error can hide a gain this small from the search.
-                None if centred || step.decrement < GAP => {}
-                None => return None,
-            }
-            if let Goal::Reach { enough } = self.goal
-                && enough - here.objective > (count * mu).min(0.05)
-            {
-                return Some(here.x);
-            }
-            if centred || step.decrement < 0.1 * GAP {
-                if mu <= last_mu {
-                    return Some(here.x);
-                }
-                mu = (MU_FACTOR * mu).max(last_mu);
-                rounding = most_rounding.min(count * mu);
-                if self.model.margin.has_corner() {
-                    here = self.sample(here.x, rounding)?;
-                }
-            }
-        }
-        None
     }
 
     #[inline(always)]
@@ -271,35 +212,6 @@ impl<'a, const N: usize> Padded<'a, N> {
         }
     }
 
-    /// `None` outside the feasible set.
-    fn sample(&self, x: [f64; N], rounding: f64) -> Option<Evaluation<N>> {
-        let (model, limits) = (self.model, &self.model.limits);
-        let s = x[Self::S];
-        let mut slacks = PerConstraint {
-            lower: from_fn(|i| x[i] - self.lower[i]),
-            upper: from_fn(|i| self.upper[i] - x[i]),
-            coupled: [1.0; COUPLED],
-        };
-        // A NaN among the variables shows in this one.
-        slacks.coupled[TOTAL] = model.total - x[..Self::S].iter().sum::<f64>() - s * s;
-        if let Some(serving) = model.serving {
-            slacks.coupled[ELECTRICAL] = limits.electrical - limits.data_cost * s * s - x[serving];
-            slacks.coupled[OPTICAL] = limits.swing_beside(s * s) - x[serving];
-        }
-        let is_inside = slacks.coupled[TOTAL] > 0.0 && slacks.reduce(lesser) > 0.0;
-        if !is_inside {
-            return None;
-        }
-        let (mut objective, excess) = self.values(&x, rounding);
-        if let Goal::Reach { .. } = self.goal {
-            objective -= 2.0 * s.ln();
-        }
-        if let Some(excess) = excess {
-            slacks.coupled[DEMAND] = 2.0 * s.ln() - excess;
-        }
-        (objective.is_finite() && slacks.coupled[DEMAND] > 0.0).then_some(Evaluation { x, objective, slacks })
-    }
-
     /// The coupled constraints, in the order of their slacks.
     #[inline(always)]
     fn coupled(&self, s: f64, excess: Option<&[f64; N]>) -> [Coupled<N>; COUPLED] {
@@ -324,13 +236,66 @@ impl<'a, const N: usize> Padded<'a, N> {
         }
         rows
     }
+}
 
-    fn newton(&self, here: &Evaluation<N>, duals: &PerConstraint<N>, mu: f64, rounding: f64) -> Option<Step<N>> {
+impl<const N: usize> Program<N> for Padded<'_, N> {
+    type Values = Values<N>;
+
+    fn constraints(&self) -> f64 {
+        self.count
+    }
+
+    fn enough(&self) -> f64 {
+        if let Goal::Reach { enough } = self.goal { enough } else { f64::NEG_INFINITY }
+    }
+
+    fn most_rounding(&self, start: [f64; N]) -> Option<f64> {
+        if !self.model.margin.has_corner() {
+            return None;
+        }
+        // Rounding off the margin's corner must not use up the slack that the start has.
+        match self.goal {
+            Goal::Sharpen { shortfall: Some(_) } => {
+                Some(0.01 * self.sample(start, 0.0)?.slacks.coupled[DEMAND].min(1.0) / self.model.exponent)
+            }
+            _ => Some(1.0),
+        }
+    }
+
+    fn sample(&self, x: [f64; N], rounding: f64) -> Option<Evaluation<N>> {
+        let (model, limits) = (self.model, &self.model.limits);
+        let s = x[Self::S];
+        let mut slacks = Values {
+            lower: from_fn(|i| x[i] - self.lower[i]),
+            upper: from_fn(|i| self.upper[i] - x[i]),
+            coupled: [1.0; COUPLED],
+        };
+        // A NaN among the variables shows in this one.
+        slacks.coupled[TOTAL] = model.total - x[..Self::S].iter().sum::<f64>() - s * s;
+        if let Some(serving) = model.serving {
+            slacks.coupled[ELECTRICAL] = limits.electrical - limits.data_cost * s * s - x[serving];
+            slacks.coupled[OPTICAL] = limits.swing_beside(s * s) - x[serving];
+        }
+        let is_inside = slacks.coupled[TOTAL] > 0.0 && slacks.least() > 0.0;
+        if !is_inside {
+            return None;
+        }
+        let (mut objective, excess) = self.values(&x, rounding);
+        if let Goal::Reach { .. } = self.goal {
+            objective -= 2.0 * s.ln();
+        }
+        if let Some(excess) = excess {
+            slacks.coupled[DEMAND] = 2.0 * s.ln() - excess;
+        }
+        (objective.is_finite() && slacks.coupled[DEMAND] > 0.0).then_some(Evaluation { x, objective, slacks })
+    }
+
+    fn newton(&self, here: &Evaluation<N>, duals: &Values<N>, mu: f64, rounding: f64) -> Option<Step<N>> {
         let (s, last) = (here.x[Self::S], Self::S);
         let Derivatives { objective, excess, hessian: mut matrix } =
             self.derivatives(&here.x, duals.coupled[DEMAND], rounding);
         let coupled = self.coupled(s, excess.as_ref());
-        let over = PerConstraint::zip([&here.slacks], |[slack]| 1.0 / slack);
+        let over = Values::zip([&here.slacks], |[slack]| 1.0 / slack);
 
         let mut descent: [f64; N] = from_fn(|i| mu * (over.lower[i] - over.upper[i]) - objective[i]);
         for (i, row) in matrix.iter_mut().enumerate() {
@@ -349,29 +314,12 @@ impl<'a, const N: usize> Padded<'a, N> {
         }
 
         let direction = ldl::solve(&matrix, &descent)?;
-        let changes = PerConstraint {
+        let changes = Values {
             lower: from_fn(|i| direction[i] * over.lower[i]),
             upper: from_fn(|i| -direction[i] * over.upper[i]),
             coupled: from_fn(|k| inner(&coupled[k].gradient, &direction) * over.coupled[k]),
         };
-        Some(Step { direction, changes, decrement: inner(&descent, &direction), over_slacks: over })
-    }
-
-    /// Backs off along `step` until the barrier function falls.
-    fn search(&self, here: &Evaluation<N>, step: &Step<N>, mu: f64, rounding: f64) -> Option<Evaluation<N>> {
-        let steepest = -step.changes.reduce(lesser);
-        let mut length = 0.99 / steepest.max(0.99);
-        for _ in 0..40 {
-            if let Some(there) = self.sample(from_fn(|i| here.x[i] + length * step.direction[i]), rounding) {
-                let ratios = PerConstraint::zip([&there.slacks, &step.over_slacks], |[new, over_old]| new * over_old);
-                let rise = there.objective - here.objective - mu * f64::ln(ratios.reduce(|a, b| a * b));
-                if ratios.reduce(lesser) > 0.005 && rise <= -0.01 * length * step.decrement {
-                    return Some(there);
-                }
-            }
-            length *= 0.5;
-        }
-        None
+        Some(Step { direction, bend: None, changes, decrement: inner(&descent, &direction), over_slacks: over })
     }
 }
 
@@ -390,26 +338,4 @@ fn through_bound<T: Real>(
             (horizontal.trace().ln(), shortfall.map(|most| model.ln_backoff(towards_led, rounding) + -most))
         }
     }
-}
-
-#[inline(always)]
-fn inner<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-#[inline(always)]
-fn add_scaled<const N: usize>(sum: &mut [f64; N], weight: f64, vector: &[f64; N]) {
-    sum.iter_mut().zip(vector).for_each(|(sum, term)| *sum += weight * term);
-}
-
-/// `f64::min` in one instruction, without its care for NaN.
-#[inline(always)]
-fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
-
-/// `f64::max` likewise.
-#[inline(always)]
-fn greater(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
 }

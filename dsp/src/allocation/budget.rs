@@ -81,18 +81,20 @@ impl Budget {
     }
 
     /// Whether these powers keep the electrical, optical and total limits, but for rounding.
-    pub(super) fn allows(&self, headroom: Headroom, tone_power: &[f64], serving_led: usize, data_power: f64) -> bool {
+    pub(super) fn allows(&self, headroom: Headroom, tone_power: &[f64], data_powers: &[f64]) -> bool {
         let within = |value: f64, limit: f64| (0.0..=limit * (1.0 + 1e-11)).contains(&value);
-        let Some(&tone) = tone_power.get(serving_led) else { return false };
-        let swing = match headroom {
-            Headroom::Peak => (tone.sqrt() + data_power.sqrt()).powi(2),
-            Headroom::PowerSum => tone + data_power,
+        let is_allowed = |(&tone, &data): (&f64, &f64)| {
+            let swing = match headroom {
+                Headroom::Peak if data > 0.0 => (tone.sqrt() + data.sqrt()).powi(2),
+                _ => tone + data,
+            };
+            tone >= 0.0
+                && data >= 0.0
+                && within(swing, self.peak_power())
+                && within(self.tone_variance * tone + self.data_variance * data, self.electrical_headroom())
         };
-        data_power >= 0.0
-            && tone_power.iter().all(|&power| within(power, self.max_tone_power()))
-            && within(swing, self.peak_power())
-            && within(self.tone_variance * tone + self.data_variance * data_power, self.electrical_headroom())
-            && within(tone_power.iter().sum::<f64>() + data_power, self.total_power)
+        tone_power.iter().zip(data_powers).all(is_allowed)
+            && within(tone_power.iter().chain(data_powers).sum(), self.total_power)
     }
 
     /// Refuses a budget that `leds` driven LEDs cannot work within.

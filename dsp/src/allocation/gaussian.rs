@@ -5,7 +5,7 @@
 
 use std::array::from_fn;
 use std::cell::Cell;
-use std::f64::consts::{LN_2, PI};
+use std::f64::consts::{LN_2, PI, SQRT_2, TAU};
 use std::sync::LazyLock;
 
 use super::jet::Real;
@@ -131,6 +131,14 @@ fn coefficients<T: Real>(covariance: Symmetric<T>, offset_m: f64) -> [T; 4] {
     // Rounding can leave a very flat Σ with a determinant just under 0.
     let determinant = if determinant.value() > 0.0 { determinant } else { xx * xx * 1e-30 };
     [xx + xy * xy * over_xx, xy * determinant.sqrt() * over_xx, determinant * over_xx, xx.sqrt() * offset_m]
+}
+
+/// The value that a standard normal variable exceeds with this probability, by Newton's method on the tail's logarithm.
+pub(super) fn normal_quantile(probability: f64) -> f64 {
+    (0..6).fold((-2.0 * probability.ln()).sqrt(), |z, _| {
+        let (tail, density) = (0.5 * libm::erfc(z / SQRT_2), (-0.5 * z * z).exp() / TAU.sqrt());
+        z + (tail / probability).ln() * tail / density
+    })
 }
 
 /// The 1 - `outage` quantile, which is known to be under `high`.

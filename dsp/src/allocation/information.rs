@@ -88,7 +88,7 @@ pub(super) struct Aim {
     /// d, which is level where the height is known.
     pub offset_m: Vector3<f64>,
     /// How far the LED is above û.
-    clearance_m: f64,
+    pub clearance_m: f64,
 }
 
 impl Aim {
@@ -160,7 +160,7 @@ impl Geometry {
         fullest.covariance_m2().ok_or(Error::Singular)?;
 
         let extra = problem.extra_covariance();
-        if unknowns == Unknowns::default() && !room.receiver.solve_height {
+        if unknowns == Unknowns::default() && !room.receiver.solve_height && !problem.is_shared(serving_led) {
             let [[xx, xy, ..], [_, yy, ..], ..] = fullest.matrix();
             let axis = Symmetric([xx, xy, yy]).eigen()[0].1;
             let outer = |w: &Vector4<f64>| Symmetric::outer(vector_along([w.x, w.y], axis));
@@ -174,7 +174,8 @@ impl Geometry {
 
         let whitening =
             fullest.padded().cholesky().and_then(|factor| factor.l().try_inverse()).ok_or(Error::Singular)?;
-        let whiten = |vector: &Vector4<f64>| whitening * vector.component_mul(&unknowns.mask());
+        let whitening = whitening * Matrix4::from_diagonal(&unknowns.mask());
+        let whiten = |vector: &Vector4<f64>| whitening * vector;
         // Σ keeps the covariance of only one direction with d's, so that is the one in which the error is largest.
         let [along, across, third] = aim.axes(problem, serving_led).map(|axis| axis.push(0.0));
         let transverse = Projection([whiten(&across), whiten(&third), Vector4::zeros()]).of(&Matrix4::identity());
@@ -184,6 +185,7 @@ impl Geometry {
         let joint = JointInformation {
             tones: tones.iter().map(whiten).collect(),
             fixed: beacons.iter().map(whiten).chain(padding).collect(),
+            whitening,
             horizontal: Projection([Vector4::x(), Vector4::y(), Vector4::zeros()].each_ref().map(whiten)),
             towards_led: Projection(axes.each_ref().map(whiten)),
         };

@@ -19,8 +19,16 @@ impl Projection {
         Symmetric([entry(first, first), entry(first, second), entry(second, second) + entry(third, third)])
     }
 
-    fn coordinates(&self, vector: &Vector4<f64>) -> [f64; 3] {
-        self.0.map(|direction| direction.dot(vector))
+    /// The trace of that covariance.
+    #[inline(always)]
+    pub fn trace(&self, covariance: &Matrix4<f64>) -> f64 {
+        let variance = |direction: &Vector4<f64>| direction.dot(&(covariance * direction));
+        variance(&self.0[0]) + variance(&self.0[1]) + variance(&self.0[2])
+    }
+
+    #[inline(always)]
+    pub fn coordinates(&self, vector: &Vector4<f64>) -> [f64; 3] {
+        [self.0[0].dot(vector), self.0[1].dot(vector), self.0[2].dot(vector)]
     }
 }
 
@@ -36,6 +44,8 @@ pub(super) struct JointInformation {
     pub tones: Vec<Vector4<f64>>,
     /// w of each term that no power changes: the beacons, and the padding of a known parameter.
     pub fixed: Vec<Vector4<f64>>,
+    /// Takes a gradient over x, y, z and ln ℓ to these coordinates.
+    pub whitening: Matrix4<f64>,
     /// The error in x and y.
     pub horizontal: Projection,
     /// The error along the slope of the serving LED's gain, and across it.
@@ -44,8 +54,10 @@ pub(super) struct JointInformation {
 
 impl JointInformation {
     pub fn matrix(&self, powers: &[f64]) -> Matrix4<f64> {
-        let weighted = self.tones.iter().zip(powers.iter().copied()).chain(self.fixed.iter().map(|w| (w, 1.0)));
-        weighted.map(|(w, power)| power * w * w.transpose()).sum()
+        let mut sum = Matrix4::zeros();
+        self.tones.iter().zip(powers).for_each(|(w, &power)| sum += power * w * w.transpose());
+        self.fixed.iter().for_each(|w| sum += w * w.transpose());
+        sum
     }
 
     /// C; NaN where J is singular.

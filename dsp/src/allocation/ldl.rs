@@ -1,7 +1,7 @@
 //! Solves small symmetric systems by the LDLᵀ factorisation.
 
 /// A row this short is updated whole, since a loop of a fixed length costs less than the entries that it wastes.
-const SHORT_ROW: usize = 10;
+const SHORT_ROW: usize = 13;
 
 /// A symmetric matrix, of which only the upper triangle is read.
 pub(super) type Matrix<const N: usize> = [[f64; N]; N];
@@ -9,7 +9,12 @@ pub(super) type Matrix<const N: usize> = [[f64; N]; N];
 /// Solves for `right`. "peak" is not convex, so the diagonal is raised if the matrix is not positive definite.
 pub(super) fn solve<const N: usize>(matrix: &Matrix<N>, right: &[f64; N]) -> Option<[f64; N]> {
     let raised = |power| solve_raised(matrix, right, 10f64.powi(power));
-    solve_raised(matrix, right, 0.0).or_else(|| (-14..6).find_map(raised))
+    solve_definite(matrix, right).or_else(|| (-14..6).find_map(raised))
+}
+
+/// `None` unless the matrix is positive definite.
+pub(super) fn solve_definite<const N: usize>(matrix: &Matrix<N>, right: &[f64; N]) -> Option<[f64; N]> {
+    solve_raised(matrix, right, 0.0)
 }
 
 /// `None` unless the matrix is positive definite once each diagonal entry has grown by the share `raise`.

@@ -1,7 +1,8 @@
 //! Splits the LEDs' power between positioning tones and data.
 //!
 //! A [`Problem`] asks for the tone powers with the least position error that still leave the data link what it
-//! demands, in all but a tolerated share of frames.
+//! demands, in all but a tolerated share of frames. The data comes from the serving LED, as in the paper, and from any
+//! other [`Problem::senders`].
 //!
 //! ```
 //! use vlpc_dsp::allocation::{Budget, Demand, Problem, Scheme};
@@ -26,6 +27,7 @@ mod cone;
 mod conic;
 mod gaussian;
 mod information;
+mod interior;
 mod jet;
 mod joint;
 mod laws;
@@ -41,6 +43,9 @@ mod sca;
 mod search;
 mod solve;
 mod structured;
+mod sum;
+mod sum_barrier;
+mod sum_search;
 #[cfg(test)]
 mod tests;
 

@@ -15,7 +15,7 @@ use crate::optics::{LedSet, MAX_LEDS, Point, Room, Unknowns};
 pub enum Demand {
     /// r̄: the paper's lower bound on the rate must reach this.
     RateBps(f64),
-    /// g² P_c must reach this, as a real modem needs for its signal-to-noise ratio.
+    /// g² P_c, or (Σ g √P_c)² over several senders, must reach this, as a real modem needs for its signal-to-noise ratio.
     ReceivedPower(f64),
 }
 
@@ -41,16 +41,23 @@ pub struct Problem<'a> {
     pub demand: Demand,
     /// The LED that must send the data; otherwise the strongest that is seen.
     pub serving_led: Option<usize>,
+    /// The LEDs that may send the same data as the serving LED, so that their light adds. It starts empty, which is the
+    /// paper's problem. Beacons and LEDs that are out of view are passed over.
+    pub senders: LedSet,
+    /// The demand must hold with any this many of the senders blocked, the serving LED among them.
+    pub spare_leds: usize,
     /// Position error beyond the CRLB and the budget's `position_error_m`, such as a tracker's prediction has.
     pub extra_covariance_m2: [[f64; 2]; 2],
     /// The same for the height, where the room solves for it.
     pub extra_height_variance_m2: f64,
-    /// The data gets this much power whatever the demand, under `equal` too: a frame's header needs some.
+    /// The serving LED's data gets this much power whatever the demand, under `equal` too: a frame's header needs some.
     pub least_data_power: f64,
     /// The LEDs that are blocked. They add nothing to J, and keep `min_tone_power`.
     pub unseen_leds: LedSet,
     /// A tracker carries the height and the common gain over from other frames, so these tones need not find them.
     pub(crate) is_aided: bool,
+    /// Each LED's gain for the data, where that is known better than the room's model has it. For several senders.
+    pub(crate) data_gains: Option<&'a [f64]>,
 }
 
 impl<'a> Problem<'a> {
@@ -66,16 +73,44 @@ impl<'a> Problem<'a> {
             solver: Solver::default(),
             demand: Demand::ReceivedPower(0.0),
             serving_led: None,
+            senders: LedSet::default(),
+            spare_leds: 0,
             extra_covariance_m2: [[0.0; 2]; 2],
             extra_height_variance_m2: 0.0,
             least_data_power: 0.0,
             unseen_leds: LedSet::default(),
             is_aided: false,
+            data_gains: None,
         }
     }
 
     pub(super) fn sees(&self, led: usize) -> bool {
         !self.unseen_leds.contains(led)
+    }
+
+    /// The gain that an LED's data would arrive with.
+    pub(super) fn data_gain(&self, led: usize) -> f64 {
+        match self.data_gains {
+            Some(gains) => gains[led],
+            None if self.sees(led) => self.room.gain(led, self.at_m),
+            None => 0.0,
+        }
+    }
+
+    /// The senders that could add to the serving LED's data.
+    pub(super) fn other_senders(&self, serving_led: usize) -> impl Iterator<Item = usize> {
+        let others = self.room.driven_leds().filter(move |&led| led != serving_led && self.senders.contains(led));
+        others.filter(|&led| self.data_gain(led) > 0.0)
+    }
+
+    /// Whether the data link is more than the serving LED.
+    pub(super) fn is_shared(&self, serving_led: usize) -> bool {
+        self.spare_leds > 0 || self.data_gains.is_some() || self.other_senders(serving_led).next().is_some()
+    }
+
+    /// The same problem for the serving LED alone.
+    pub(super) fn unshared(&self) -> Self {
+        Self { senders: LedSet::EMPTY, spare_leds: 0, data_gains: None, ..*self }
     }
 
     /// What the tones must find.

@@ -93,7 +93,7 @@ impl Echo {
 }
 
 /// (b₀ + b₁ z⁻¹) / (1 − p z⁻¹)
-struct FirstOrder {
+pub(super) struct FirstOrder {
     zeros: [f64; 2],
     pole: f64,
     last: (f64, f64),
@@ -103,7 +103,7 @@ impl FirstOrder {
     /// Keeps the state from decaying into subnormal numbers, which are slow. It is 0 as an `f32`.
     const BIAS: f64 = 1e-100;
 
-    fn process(&mut self, signal: &mut [f32]) {
+    pub fn process(&mut self, signal: &mut [f32]) {
         let (mut last_in, mut last_out) = self.last;
         for sample in signal {
             let input = f64::from(*sample);
@@ -120,7 +120,7 @@ fn highpass(corner: f64) -> FirstOrder {
     FirstOrder { zeros: [1.0, -1.0].map(|sign| sign / (1.0 + k)), pole: (1.0 - k) / (1.0 + k), last: (0.0, 0.0) }
 }
 
-fn interpolator() -> Interpolator {
+pub(super) fn interpolator() -> Interpolator {
     Interpolator::new(0.44, 0.56)
 }
 
@@ -128,7 +128,7 @@ fn interpolator() -> Interpolator {
 ///
 /// The response ω e^(−ωt) is its own first sample period, repeated every sample and e^(−ω) smaller.
 /// An FIR filter is that first period, band-limited, and a pole repeats it.
-fn analogue_pole(corner: f64, delay: f64) -> (Fir, FirstOrder) {
+pub(super) fn analogue_pole(corner: f64, delay: f64) -> (Fir, FirstOrder) {
     const SLICES: u32 = 128;
     let interpolator = interpolator();
     let (reach, left) = (interpolator.reach(), |time: f64| (-TAU * corner * time).exp());

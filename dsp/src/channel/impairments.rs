@@ -27,6 +27,10 @@ pub struct Impairments {
     pub lowpass_hz: Option<f64>,
     /// Light from the walls, which comes late. It delays the signal as a pole does.
     pub diffuse_path: Option<DiffusePath>,
+    /// The LEDs whose drivers are not ideal. With any, the signal is a further 24 samples late, or 48 with a pole.
+    pub drivers: Vec<Driver>,
+    /// Each LED's light takes its time to arrive. It delays the signal as a driver does.
+    pub time_of_flight: bool,
     /// The amplifier inverts.
     pub invert: bool,
     /// The recorder's nominal rate, if that is not the drive's.
@@ -39,4 +43,18 @@ pub struct Impairments {
     pub seed: u64,
     /// The recorder loses samples: when, and how many.
     pub drops: Vec<(f64, u32)>,
+}
+
+/// One LED's driver. The default is ideal.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Driver {
+    /// The LED.
+    pub led: usize,
+    /// It inverts.
+    pub invert: bool,
+    /// How late it is.
+    pub delay_s: f64,
+    /// The corner of one analogue pole.
+    pub lowpass_hz: Option<f64>,
 }

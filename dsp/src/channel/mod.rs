@@ -4,6 +4,7 @@
 //! drive through it, and through the electronics that [`Impairments`] describes.
 
 mod detour;
+mod drivers;
 mod front_end;
 mod impairments;
 mod lamp;
@@ -15,13 +16,14 @@ mod routes;
 mod scene;
 mod walk;
 
-pub use impairments::Impairments;
+pub use impairments::{Driver, Impairments};
 pub use lamp::PwmLamp;
 pub use path::{Pose, TimedPath, Wobble};
 pub use routes::Area;
 pub use scene::{Blockage, Scene, Shadow};
 pub use walk::Walk;
 
+use drivers::Drivers;
 use front_end::FrontEnd;
 use light::Light;
 use recorder::Recorder;
@@ -33,6 +35,7 @@ const MOST_TAIL_SAMPLES: usize = 4800;
 
 /// Turns a drive into what the recorder takes down, however the drive is cut into pieces.
 pub struct Channel {
+    drivers: Option<Drivers>,
     light: Light,
     front_end: FrontEnd,
     recorder: Recorder,
@@ -49,6 +52,7 @@ impl Channel {
     pub fn new(scene: Scene, drive_rate_hz: f64, impairments: &Impairments) -> Self {
         let dark_samples = (impairments.delay_s * drive_rate_hz).round() as usize;
         Self {
+            drivers: Drivers::new(&scene, drive_rate_hz, &impairments.drivers, impairments.time_of_flight),
             light: Light::new(scene, drive_rate_hz, impairments.square, dark_samples),
             front_end: FrontEnd::new(drive_rate_hz, impairments, dark_samples),
             recorder: Recorder::new(drive_rate_hz, impairments),
@@ -83,6 +87,7 @@ impl Channel {
 
     /// Takes the next interleaved samples of the drive, and appends what is recorded to `out`.
     pub fn process(&mut self, drive: &[f32], out: &mut Vec<f32>) {
+        let drive = self.drivers.as_mut().map_or(drive, |drivers| drivers.process(&self.light.scene, drive));
         self.signal.clear();
         self.light.dark(std::mem::take(&mut self.dark_samples), &mut self.signal);
         self.light.shine(drive, &mut self.signal);
@@ -92,6 +97,9 @@ impl Channel {
 
     /// After the last of the drive, appends the rest of it as it is recorded, and up to 5 ms more.
     pub fn finish(&mut self, out: &mut Vec<f32>) {
+        if let Some(tail) = self.drivers.as_ref().map(Drivers::tail) {
+            self.process(&tail, out);
+        }
         self.dark_samples += self.tail_samples;
         self.process(&[], out);
     }

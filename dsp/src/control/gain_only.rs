@@ -1,15 +1,17 @@
-//! MCS selection from the serving LED's gain alone, for a receiver that has no position.
+//! MCS selection from the LEDs' gains alone, for a receiver that has no position.
 //!
 //! There is then no bound for the tones to minimise, so they stay as near to `equal` as the data lets them. That is
 //! also what finds a lost position soonest.
 
-use super::mcs::{Grant, MOST_SPARE_AMPLITUDE, McsSelector};
+use super::limits::LEAST_DATA_AMPLITUDE;
+use super::mcs::{Grant, MOST_SPARE_AMPLITUDE, McsSelector, Senders};
 use crate::allocation::{Limit, Scheme};
 use crate::modem::frame::{Header, Mode};
 use crate::modem::requirement;
+use crate::optics::PerLed;
 
 /// The serving LED's tone is all that tells its gain, so it keeps this share of the swing whatever the budget allows.
-const LEAST_SERVING_TONE: f64 = 0.1;
+pub(super) const LEAST_SERVING_TONE: f64 = 0.1;
 /// Under a tight budget the tones come down to their least in this many steps.
 const TONE_STEPS: u8 = 8;
 
@@ -32,6 +34,40 @@ impl McsSelector<'_> {
         Grant { header: header.unwrap_or_else(|| equal.clone()), least_gain, limit, was_cut: false }
     }
 
+    /// The same for several senders, which all take the same share of their swing. Without a `serving_led` the header
+    /// names the strongest.
+    pub fn grant_even_shares(&self, senders: Senders, serving_led: Option<usize>, data_noise: f64) -> Grant {
+        let (policy, equal, gains) = (self.policy, self.limits.equal(), senders.gains);
+        let strongest = (0..gains.len()).max_by(|&a, &b| gains[a].total_cmp(&gains[b]));
+        let assured = without_largest(gains.iter().copied(), senders.spare_leds);
+        let asked = policy.asked_mode(self.room.waveform).filter(|_| assured > 0.0);
+        let ample = if policy.spare_error_share > 0.0 { MOST_SPARE_AMPLITUDE } else { equal.data_amplitude };
+        let with_data = |mode: Mode, amplitude: f64| {
+            let mut header = Header { mode: Some(mode), shaping: self.limits.shaping, ..equal.clone() };
+            header.share_data(
+                serving_led.or(strongest)?,
+                gains.iter().map(|&gain| if gain > 0.0 { amplitude } else { 0.0 }),
+            );
+            self.limits.with_tones_that_fit(header).filter(|_| amplitude <= 1.0 - LEAST_SERVING_TONE)
+        };
+        let fit = |mode: Mode| {
+            let requirement = requirement(&self.limits.format, Some(mode), self.limits.shaping)?;
+            let least = (self.demand(&requirement, data_noise).sqrt() / assured).max(LEAST_DATA_AMPLITUDE);
+            [least.max(ample), least].into_iter().find_map(|amplitude| with_data(mode, amplitude))
+        };
+        let header = self.room.waveform.modes().rev().filter(|&mode| Some(mode) <= asked).find_map(fit);
+        let limit = if assured > 0.0 { Limit::Optical } else { Limit::SpareLeds };
+        let is_short = header.as_ref().and_then(|header| header.mode) < policy.asked_mode(self.room.waveform);
+        let count = gains.iter().filter(|&&gain| gain > 0.0).count() as f64;
+        let least_gain = header.as_ref().map(|_| assured / count.sqrt());
+        Grant {
+            header: header.unwrap_or_else(|| equal.clone()),
+            least_gain,
+            limit: is_short.then_some(limit),
+            was_cut: false,
+        }
+    }
+
     /// A header with this data, and the strongest tones that the limits leave.
     fn header_beside_tones(&self, led: usize, mode: Mode, data_amplitude: f64) -> Option<Header> {
         let (equal, least_tone) = (self.limits.equal(), self.limits.budget.min_tone_power.sqrt());
@@ -51,4 +87,11 @@ impl McsSelector<'_> {
         };
         (0..=TONE_STEPS).map(with_tones).find(|header| self.limits.allows(header))
     }
+}
+
+/// The sum of all but the `count` largest.
+pub(super) fn without_largest(terms: impl Iterator<Item = f64>, count: usize) -> f64 {
+    let mut terms: PerLed<f64> = terms.collect();
+    terms.sort_by(|a, b| b.total_cmp(a));
+    terms.iter().skip(count).sum()
 }

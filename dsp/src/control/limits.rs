@@ -16,7 +16,7 @@ const SLACK: f64 = 1.0 + 1e-6;
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Breach {
-    /// It names a receiver that no header can, or has no tone for some LED.
+    /// It names a receiver that no header can, lacks an amplitude for some LED, or has shares but no serving LED.
     #[error("it does not fit a header of this room's frames")]
     Malformed,
     /// Its mode and shaping are none that this room's frames carry.
@@ -27,6 +27,14 @@ pub enum Breach {
     ServingLed {
         /// That LED.
         led: usize,
+    },
+    /// An LED's share of a joint transmission is no amplitude, or is a beacon's.
+    #[error("LED {} cannot send the data with an amplitude of {amplitude}", .led + 1)]
+    Share {
+        /// That LED.
+        led: usize,
+        /// What was asked for.
+        amplitude: f64,
     },
     /// A header would round the data's amplitude up, past what was checked.
     #[error("`data_amplitude` is {amplitude}, under the {least:.5} that is the least a header can announce")]
@@ -126,6 +134,26 @@ impl DriveLimits {
         self.check(header).is_ok()
     }
 
+    /// `header` on its grid, with its tones as little lower as its data needs; `None` if the least are too much.
+    pub(super) fn with_tones_that_fit(&self, mut header: Header) -> Option<Header> {
+        let least = self.budget.min_tone_power.sqrt();
+        header.round_down();
+        loop {
+            let lowered: &[usize] = match self.check(&header) {
+                Ok(()) => return Some(header),
+                Err(Breach::Swing { led, .. } | Breach::Electrical { led, .. }) => &[led],
+                Err(Breach::TotalPower { .. }) => self.format.driven_leds(),
+                Err(_) => return None,
+            };
+            if lowered.iter().all(|&led| header.tone_amplitudes[led] <= least * SLACK) {
+                return None;
+            }
+            for &led in lowered {
+                header.tone_amplitudes[led] = Header::tone_below(header.tone_amplitudes[led]).max(least);
+            }
+        }
+    }
+
     /// The first limit that `header` breaks. NaN keeps none.
     pub fn check(&self, header: &Header) -> Result<(), Breach> {
         let require = |holds: bool, breach: Breach| if holds { Ok(()) } else { Err(breach) };
@@ -135,6 +163,12 @@ impl DriveLimits {
         if let Some(led) = header.serving_led {
             require(driven.contains(&led), Breach::ServingLed { led })?;
         }
+        let shares = &header.joint_amplitudes;
+        let are_whole = header.serving_led.is_some() && shares.len() == self.equal.tone_amplitudes.len();
+        require(shares.is_empty() || are_whole, Breach::Malformed)?;
+        for (led, &amplitude) in shares.iter().enumerate() {
+            require(amplitude == 0.0 || (amplitude > 0.0 && driven.contains(&led)), Breach::Share { led, amplitude })?;
+        }
         let requirement = requirement(&self.format, header.mode, header.shaping).ok_or(Breach::Mode)?;
         let data_variance = requirement.mean_power() * self.format.frame_power(header.mode);
         let (amplitude, least) = (header.data_amplitude, Header::least_data_amplitude());
@@ -143,7 +177,7 @@ impl DriveLimits {
         let mut total = 0.0;
         for &led in driven {
             let (tone, least) = (header.tone_amplitudes[led], self.budget.min_tone_power.sqrt());
-            let data = if header.sends_data(led) { header.data_amplitude } else { 0.0 };
+            let data = header.data_amplitude_of(led);
             require(tone * SLACK >= least, Breach::WeakTone { led, amplitude: tone, least })?;
             require(tone + data <= SLACK, Breach::Swing { led, amplitude: tone + data })?;
             let share = (tone * tone / 2.0 + data * data * data_variance) / self.budget.electrical_headroom();
@@ -180,5 +214,16 @@ mod tests {
         assert!(matches!(check(0.6, 0.5, 2), Err(Breach::Swing { led: 2, .. })));
         assert!(matches!(check(0.96, 0.02, 2), Err(Breach::Electrical { led: 0, .. })));
         assert!(matches!(check(0.9, 0.05, 2), Err(Breach::TotalPower { .. })));
+
+        let share = |amplitudes: &[f64]| {
+            let mut header = limits.equal().clone();
+            header.share_data(0, amplitudes.iter().copied());
+            limits.check(&header)
+        };
+        assert_eq!(share(&[0.3, 0.0, 0.2, 0.3]), Ok(()));
+        assert_eq!(share(&[0.3, 0.3]), Err(Breach::Malformed));
+        assert!(matches!(share(&[0.3, 0.0, 0.31, 0.3]), Err(Breach::Swing { led: 2, .. })));
+        assert!(matches!(share(&[0.3, -0.9, 0.2, 0.3]), Err(Breach::Share { led: 1, .. })));
+        assert!(matches!(share(&[0.3, 0.0, 0.2, f64::NAN]), Err(Breach::Share { led: 3, .. })));
     }
 }

@@ -3,22 +3,27 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::coherence::{Arrival, Measured};
+use super::joint::{JointPlanner, Outlook, SHADOW_DEPTH};
 use super::limits::DriveLimits;
 use super::margin::{Forecast, GainPromise, MarginLearner};
 use super::mcs::{ChannelState, Grant, LinkPolicy, McsSelector};
 use super::noise::NoiseEstimator;
-use super::requests::{self, Request, RequestLog};
+use super::requests::{self, JointPlan, Request, RequestLog};
 use super::turns::{Owner, Schedule, TurnCounter};
 use crate::allocation::{Error, Scheme};
 use crate::modem::frame::{Header, Mode};
-use crate::optics::{Attitude, Point, Room};
+use crate::modem::requirement;
+use crate::optics::{Attitude, LedSet, PerLed, Point, Room};
 use crate::position::{Fix, Motion};
-use crate::signal::power_ratio;
+use crate::signal::{power_ratio, quantile};
 
 /// Keeps the Fisher information of noise-free samples finite.
 const LEAST_NOISE_DENSITY: f64 = 1e-22;
 /// A measured gain is taken this many standard deviations low, so that its noise cannot cause an outage.
 const GAIN_MARGIN_SIGMAS: f64 = 2.0;
+/// An LED is heard if its gain is this many standard deviations above 0.
+const HEARD_SIGMAS: f64 = 4.0;
 /// A forecast changes a gain by at most this factor.
 const MOST_TREND: f64 = 10.0;
 
@@ -60,6 +65,8 @@ pub struct FrameObservation<'a> {
     pub positioning_time_s: f64,
     /// The SNR of the equalised symbols.
     pub snr_db: Option<f64>,
+    /// The peak that a known symbol of unit power arrived with, and the variance of that.
+    pub symbol_gain: Option<[f32; 2]>,
     /// Whether its payload passed the CRC; `None` if it had none for this receiver.
     pub payload_ok: Option<bool>,
     /// Which way the receiver faced, if not as the room says.
@@ -77,7 +84,7 @@ pub struct FrameObservation<'a> {
 pub struct Adaptation {
     /// The mode and the amplitudes; `equal` if there was nothing to plan from.
     pub request: Header,
-    /// The least gain of the serving LED that the payload was planned for; `None` if it has no promise.
+    /// The least gain that the payload was planned for; `None` if it has no promise.
     pub least_gain: Option<f64>,
     /// Whether the asked rate is feasible; `None` if there was nothing to plan from, and under `equal`.
     pub feasible: Option<bool>,
@@ -113,9 +120,13 @@ pub struct LinkAdapter {
     limits: DriveLimits,
     policy: LinkPolicy,
     options: PlanningOptions,
+    /// For frames from one LED or all, and for those from several.
     noise: NoiseEstimator,
+    joint_noise: NoiseEstimator,
     /// `None` where the margin is the paper's.
     margin: Option<MarginLearner>,
+    joint: JointPlanner,
+    is_joint_allowed: bool,
     requests: RequestLog,
     turns: TurnCounter,
     model_variance_m2: f64,
@@ -129,12 +140,15 @@ impl LinkAdapter {
     pub fn new(room: Room, limits: DriveLimits, policy: LinkPolicy, options: PlanningOptions) -> Self {
         Self {
             margin: margin_learner(&policy, options.basis),
+            joint: JointPlanner::new(&room, margin_learner(&policy, options.basis)),
+            is_joint_allowed: true,
             resting_normal: room.receiver.normal,
             room,
             limits,
             policy,
             options,
             noise: NoiseEstimator::default(),
+            joint_noise: NoiseEstimator::default(),
             requests: RequestLog::new(),
             turns: TurnCounter::default(),
             model_variance_m2: 0.0,
@@ -149,11 +163,11 @@ impl LinkAdapter {
         let delay_frames = schedule.delay_frames;
         self.room.receiver.normal = self.resting_normal;
         self.room.receiver.normal = self.room.receiver.normal_in(frame.attitude);
-        self.estimate_noise(frame);
         if delay_frames.is_none() && self.is_own(frame.header) {
             self.requests.learn_delay(frame.frame, frame.header);
         }
         let horizon_frames = self.delay_frames(schedule);
+        self.estimate_noise(frame, horizon_frames);
         self.lost_request(frame.frame, Some(frame.header), schedule);
         let sent = self.review(frame, horizon_frames);
         if let Some(fix) = frame.fix {
@@ -170,7 +184,10 @@ impl LinkAdapter {
             None | Some(Err(Error::Singular)) => self.grant_without_position(frame, promise.as_ref()).map(Ok),
             grant => grant,
         };
-        match grant {
+        let (shared, joint) =
+            self.plan_jointly(frame, channel, grant.as_ref().and_then(|grant| grant.as_ref().ok()), schedule);
+        let is_shared = shared.is_some();
+        match shared.map(Ok).or(grant) {
             Some(Ok(grant)) => self.accept(grant, &mut adaptation),
             Some(Err(cause)) => {
                 self.failures += 1;
@@ -178,13 +195,20 @@ impl LinkAdapter {
             }
             None => {}
         }
+        if joint.lacks_spare {
+            adaptation.feasible = adaptation.feasible.and(Some(false));
+        }
         if delay_frames.is_none() && adaptation.request.serving_led.is_some() {
             let least_tone = self.limits.budget.min_tone_power.sqrt();
             requests::mark(&mut adaptation.request, frame.frame, self.limits.format().driven_leds(), least_tone);
         }
         let (header, least_gain) = (adaptation.request.clone(), adaptation.least_gain);
-        let least_measured_gain = least_gain.map(|gain| promise.map_or(gain, |promise| promise.least_measured_gain));
-        self.requests.add(Request { frame: frame.frame, header, least_gain, least_measured_gain, forecast, promise });
+        let least_measured_gain = least_gain.map(|gain| match promise {
+            Some(promise) if !is_shared => promise.least_measured_gain,
+            _ => gain * if is_shared { joint.measured_share() } else { 1.0 },
+        });
+        let frame = frame.frame;
+        self.requests.add(Request { frame, header, least_gain, least_measured_gain, forecast, promise, joint });
         adaptation
     }
 
@@ -201,7 +225,11 @@ impl LinkAdapter {
         schedule: &Schedule,
     ) -> Option<SentPlan> {
         if let Some(request) = self.lost_request(frame, header, schedule) {
-            return request.header.mode.map(|_| SentPlan::unmeasured(request, Some(false), true));
+            let sent = request.header.mode.map(|_| SentPlan::unmeasured(request, Some(false), true));
+            if !request.header.joint_amplitudes.is_empty() {
+                self.joint.coherence.observe_loss();
+            }
+            return sent;
         }
         let header = header.filter(|header| self.is_own(header) && header.mode.is_some())?;
         let request = self.requests.behind(frame, header, self.delay_frames(schedule))?;
@@ -211,11 +239,30 @@ impl LinkAdapter {
     /// Says that the caller has asked for something else in the place of the last [`Adaptation::request`].
     pub fn replace_request(&mut self, header: &Header, least_gain: Option<f64>) {
         let Some(request) = self.requests.newest_mut() else { return };
+        if request.header != *header {
+            request.joint.on_trial = None;
+        }
         request.header.clone_from(header);
         request.header.round_down();
         if request.least_gain != least_gain {
             (request.least_gain, request.least_measured_gain) = (least_gain, least_gain);
         }
+    }
+
+    /// Says whether the transmitter can send from several LEDs. While it cannot, the serving LED is asked for alone.
+    pub fn allow_joint(&mut self, is_allowed: bool) {
+        self.is_joint_allowed = is_allowed;
+    }
+
+    /// The [`Header::joint_amplitudes`] that a frame with this header was sent with, if this receiver asked for it.
+    pub fn joint_amplitudes(&self, frame: u64, header: &Header, schedule: &Schedule) -> &[f64] {
+        let request = self.own_request(frame, header, self.delay_frames(schedule));
+        request.map_or(&[], |request| &request.header.joint_amplitudes)
+    }
+
+    /// The LEDs whose data has been found not to add with that of the LEDs in use.
+    pub fn conflicting_leds(&self) -> LedSet {
+        self.joint.coherence.conflicts(self.joint.group)
     }
 
     /// The loop's delay, as the headers show it to an adapter that is given none.
@@ -231,9 +278,11 @@ impl LinkAdapter {
     /// Plans for another policy from the next frame on, with all that it has measured so far.
     pub fn set_policy(&mut self, policy: LinkPolicy) {
         if (policy.scheme, policy.outage) != (self.policy.scheme, self.policy.outage) {
-            let old = std::mem::replace(&mut self.margin, margin_learner(&policy, self.options.basis));
-            if let Some((margin, old)) = self.margin.as_mut().zip(old) {
-                margin.inherit(old);
+            for learner in [&mut self.margin, &mut self.joint.margin] {
+                let old = std::mem::replace(learner, margin_learner(&policy, self.options.basis));
+                if let Some((margin, old)) = learner.as_mut().zip(old) {
+                    margin.inherit(old);
+                }
             }
         }
         self.policy = policy;
@@ -258,6 +307,10 @@ impl LinkAdapter {
         Owner::of(Some(header), self.options.receiver) == Owner::Own
     }
 
+    fn own_request(&self, frame: u64, header: &Header, delay_frames: u64) -> Option<&Request> {
+        self.is_own(header).then(|| self.requests.behind(frame, header, delay_frames))?
+    }
+
     fn delay_frames(&self, schedule: &Schedule) -> u64 {
         schedule.delay_frames.unwrap_or(self.requests.found_delay_frames())
     }
@@ -280,8 +333,12 @@ impl LinkAdapter {
         {
             margin.observe(forecast, request.promise.as_ref(), gain, variance, delay_frames);
         }
+        if let Some(request) = used.or(self.requests.due_at(frame.frame, delay_frames)) {
+            self.joint.review(&request.joint, frame.gains, frame.gain_variances, delay_frames);
+        }
         let request = used.filter(|_| frame.header.mode.is_some())?;
-        let gain = frame.header.serving_led.and_then(measured).map(|(gain, _)| gain).filter(|gain| gain.is_finite());
+        let gain = request.header.summed_gain(|led| measured(led).map_or(f64::NAN, |(gain, _)| gain));
+        let gain = gain.filter(|gain| gain.is_finite());
         let is_weak = gain.zip(request.least_measured_gain).map(|(gain, least)| gain < least);
         let plan = SentPlan::unmeasured(request, frame.payload_ok, false);
         Some(SentPlan { is_miss: is_weak.or(plan.is_miss), ..plan })
@@ -291,10 +348,14 @@ impl LinkAdapter {
     fn forecast(&self, frame: &FrameObservation, channel: Option<&ChannelState>) -> Option<(usize, Forecast)> {
         let led = frame.serving_led?;
         let measured = frame.gains.get(led).copied().filter(|&gain| gain > 0.0)?;
+        Some((led, Forecast::new(measured, self.trend(frame, channel, led))))
+    }
+
+    /// The factor by which the model expects an LED's gain to have changed by then.
+    fn trend(&self, frame: &FrameObservation, channel: Option<&ChannelState>, led: usize) -> f64 {
         let model = |at_m: Point| self.room.gain_within(led, at_m, 0.0).0;
         let trend = channel.zip(frame.motion).map(|(channel, motion)| model(channel.at_m) / model(motion.at_m));
-        let trend = trend.filter(|trend| trend.is_finite());
-        Some((led, Forecast::new(measured, trend.unwrap_or(1.0).clamp(1.0 / MOST_TREND, MOST_TREND))))
+        trend.filter(|trend| trend.is_finite()).unwrap_or(1.0).clamp(1.0 / MOST_TREND, MOST_TREND)
     }
 
     /// The fastest mode that can be promised; failing that, the fastest that is likely to arrive, with no promise.
@@ -334,9 +395,77 @@ impl LinkAdapter {
         Some(Grant { least_gain: None, ..for_gain(promise.map_or(measured, |promise| promise.likely_gain)) })
     }
 
+    /// The grant for several LEDs that should take the place of `alone`, if any, and what to keep of its plan.
+    fn plan_jointly(
+        &mut self,
+        frame: &FrameObservation,
+        channel: Option<ChannelState>,
+        alone: Option<&Grant>,
+        schedule: &Schedule,
+    ) -> (Option<Grant>, JointPlan) {
+        let Some(serving_led) = frame.serving_led.filter(|_| self.policy.is_joint()) else { return Default::default() };
+        if !self.is_joint_allowed {
+            return (None, JointPlan { lacks_spare: self.policy.spare_leds > 0, ..JointPlan::default() });
+        }
+        let outlook = self.outlook(frame, channel, serving_led, schedule);
+        self.joint.plan(&McsSelector { room: &self.room, limits: &self.limits, policy: &self.policy }, &outlook, alone)
+    }
+
+    fn outlook(
+        &self,
+        frame: &FrameObservation,
+        channel: Option<ChannelState>,
+        serving_led: usize,
+        schedule: &Schedule,
+    ) -> Outlook {
+        let leds = 0..self.room.leds.len();
+        let is_driven = |led: usize| !self.room.leds[led].beacon;
+        let gain = |led: usize| self.measured_or_model_gain(frame, led);
+        // A gain that stands in for a tone has no variance.
+        let noise = |led: usize| frame.gain_variances.get(led).map_or(0.0, |variance| variance.sqrt().max(0.0));
+        let is_heard = |led: usize| is_driven(led) && gain(led) > HEARD_SIGMAS * noise(led);
+        let trend = |led: usize| self.trend(frame, channel.as_ref(), led);
+        let cautious_gain = |led: usize| match channel {
+            _ if !is_heard(led) => 0.0,
+            Some(channel) if !self.corrects_gain() && !channel.unseen_leds.contains(led) => {
+                self.room.gain(led, channel.at_m)
+            }
+            _ => (gain(led) - GAIN_MARGIN_SIGMAS * noise(led)) * trend(led),
+        };
+
+        // A shadow is told from the level that most LEDs share.
+        let over_model =
+            |led: usize| Some(gain(led) / self.room.gain(led, frame.motion?.at_m)).filter(|ratio| ratio.is_finite());
+        let level = quantile(&mut leds.clone().filter_map(over_model).collect::<PerLed<f64>>(), 0.75);
+        let is_shaded = |&led: &usize| match level {
+            Some(level) => over_model(led).is_some_and(|ratio| ratio < (1.0 - SHADOW_DEPTH) * level),
+            None => !is_heard(led),
+        };
+        Outlook {
+            frame: frame.frame,
+            delay_frames: self.delay_frames(schedule),
+            turn_frames: self.turns.spacing_frames(schedule),
+            serving_led,
+            channel,
+            data_noise: self.data_noise(frame),
+            joint_noise: self
+                .joint_noise
+                .density_beside(2.0 * frame.tone_noise)
+                .unwrap_or_else(|| self.data_noise(frame) / self.joint.coherence.efficiency().min(1.0).powi(2)),
+            forecasts: leds.clone().map(|led| is_heard(led).then(|| Forecast::new(gain(led), trend(led)))).collect(),
+            cautious_gains: leds.clone().map(cautious_gain).collect(),
+            shaded: leds.filter(is_shaded).collect(),
+        }
+    }
+
     /// σ_c²: as the symbols have shown it, and until then as at the tones.
     fn data_noise(&self, frame: &FrameObservation) -> f64 {
-        self.noise.density().unwrap_or(2.0 * frame.tone_noise.max(LEAST_NOISE_DENSITY))
+        let white = 2.0 * frame.tone_noise.max(LEAST_NOISE_DENSITY);
+        self.noise.density_beside(white).unwrap_or(white)
+    }
+
+    fn corrects_gain(&self) -> bool {
+        self.options.correct_gain || self.margin.is_some()
     }
 
     fn accept(&mut self, grant: Grant, adaptation: &mut Adaptation) {
@@ -348,19 +477,49 @@ impl LinkAdapter {
         adaptation.request = grant.header;
     }
 
-    fn estimate_noise(&mut self, frame: &FrameObservation) {
+    /// Sets the data band against the tones: its pilots, for whether its senders add, and its errors, for the noise.
+    fn estimate_noise(&mut self, frame: &FrameObservation, delay_frames: u64) {
+        let format = self.limits.format();
+        let request =
+            self.requests.behind(frame.frame, frame.header, delay_frames).filter(|_| self.is_own(frame.header));
+        // Only the request says which other LEDs sent a frame.
+        let are_senders_known = request.is_some() || frame.header.serving_led.is_none();
+        let header = request.map_or(frame.header, |request| &request.header);
+        let on_trial = request.and_then(|request| request.joint.on_trial);
+        if let Some([gain, variance]) = frame.symbol_gain.filter(|_| are_senders_known)
+            && let Some(requirement) = requirement(format, header.mode, header.shaping)
+        {
+            let peak = requirement.envelope_peak();
+            let amplitude = Measured { value: f64::from(gain) * peak, variance: f64::from(variance) * peak * peak };
+            let FrameObservation { gains, gain_variances, .. } = *frame;
+            let had_groups = self.joint.coherence.has_groups();
+            self.joint.coherence.observe(
+                frame.frame,
+                &Arrival { header, on_trial, gains, gain_variances, amplitude, distortion: requirement.distortion },
+            );
+            if self.joint.coherence.has_groups() != had_groups {
+                self.joint_noise = NoiseEstimator::default();
+            }
+        }
+
         // Estimate noise only from our own and header-only frames. Other receivers' frames use another LED and
         // power, which would bias it.
         let is_usable = frame.header.receiver == self.options.receiver || frame.header.mode.is_none();
-        if is_usable && let Some(snr_db) = frame.snr_db {
-            let error_variance = power_ratio(-snr_db);
-            let white_density = 2.0 * frame.tone_noise;
-            let senders = self.limits.format().driven_leds().iter().filter(|&&led| frame.header.sends_data(led));
-            let gain = senders.map(|&led| self.measured_or_model_gain(frame, led)).sum();
-            self.noise.observe(self.limits.format(), frame.header, gain, error_variance, white_density);
+        let is_sum_known = on_trial.is_none() && (are_senders_known || !self.policy.is_joint());
+        let senders = format.driven_leds().iter().filter(|&&led| header.sends_data(led));
+        let share = |led: usize| header.data_amplitude_of(led) / header.data_amplitude;
+        let gain = senders.map(|&led| share(led) * self.measured_or_model_gain(frame, led)).sum();
+        // What several LEDs lose to each other must not be held against one.
+        let (noise, other) = match header.joint_amplitudes.is_empty() {
+            true => (&mut self.noise, &mut self.joint_noise),
+            false => (&mut self.joint_noise, &mut self.noise),
+        };
+        if let Some(snr_db) = frame.snr_db.filter(|_| is_usable && is_sum_known) {
+            noise.observe(format, frame.header, gain, power_ratio(-snr_db), 2.0 * frame.tone_noise);
+            other.idle();
         }
-        if let Some(arrived) = frame.payload_ok {
-            self.noise.observe_payload(arrived);
+        if let Some(arrived) = frame.payload_ok.filter(|_| on_trial.is_none()) {
+            noise.observe_payload(arrived);
         }
     }
 
@@ -382,8 +541,7 @@ impl LinkAdapter {
             PlanningBasis::Prediction if self.room.receiver.solve_height => frame.motion?.height_variance_m2(horizon_s),
             _ => 0.0,
         };
-        let corrects_gain = self.options.correct_gain || self.margin.is_some();
-        let gain_ratio = if corrects_gain { self.measured_over_model(frame, led) } else { None };
+        let gain_ratio = if self.corrects_gain() { self.measured_over_model(frame, led) } else { None };
         let tone_noise = frame.tone_noise.max(LEAST_NOISE_DENSITY);
         Some(ChannelState {
             at_m,

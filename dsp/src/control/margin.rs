@@ -43,6 +43,17 @@ impl Forecast {
     pub fn new(measured_gain: f64, trend: f64) -> Self {
         Self { gains: [1.0, trend, trend.min(1.0)].map(|factor| measured_gain * factor) }
     }
+
+    /// The forecast of a weighted sum of gains.
+    pub fn sum(terms: impl Iterator<Item = (f64, Self)>) -> Self {
+        let add = |sum: [f64; 3], (weight, term): (f64, Self)| std::array::from_fn(|k| sum[k] + weight * term.gains[k]);
+        Self { gains: terms.fold([0.0; 3], add) }
+    }
+
+    /// The lowest of the three.
+    pub fn least(&self) -> f64 {
+        self.gains[2]
+    }
 }
 
 /// The gains to plan for.
@@ -54,6 +65,20 @@ pub(super) struct GainPromise {
     pub least_measured_gain: f64,
     /// What most frames reach.
     pub likely_gain: f64,
+}
+
+impl GainPromise {
+    /// The promise of a weighted sum of gains; `None` if any has none.
+    pub fn sum(mut terms: impl Iterator<Item = Option<(f64, Self)>>) -> Option<Self> {
+        terms.try_fold(Self { least_gain: 0.0, least_measured_gain: 0.0, likely_gain: 0.0 }, |sum, term| {
+            let (weight, term) = term?;
+            Some(Self {
+                least_gain: sum.least_gain + weight * term.least_gain,
+                least_measured_gain: sum.least_measured_gain + weight * term.least_measured_gain,
+                likely_gain: sum.likely_gain + weight * term.likely_gain,
+            })
+        })
+    }
 }
 
 /// One forecast's recent errors: the forecast over the measured gain, in dB.

@@ -34,6 +34,10 @@ pub struct LinkPolicy {
     pub max_crlb_m: f64,
     /// The expected position error may grow by this share, for more data power than the mode needs.
     pub spare_error_share: f64,
+    /// Several LEDs may send the data.
+    pub joint: bool,
+    /// The rate must hold with any this many of them blocked. Above 0 it implies `joint`.
+    pub spare_leds: usize,
 }
 
 impl LinkPolicy {
@@ -49,7 +53,14 @@ impl LinkPolicy {
             least_data_amplitude: 0.0,
             max_crlb_m: f64::INFINITY,
             spare_error_share: 0.0,
+            joint: false,
+            spare_leds: 0,
         }
+    }
+
+    /// Whether several LEDs may send a payload.
+    pub fn is_joint(&self) -> bool {
+        (self.joint || self.spare_leds > 0) && self.rate_bps > 0.0 && self.scheme != Scheme::Equal
     }
 
     /// The least rate that meets the policy. One that asks for the fastest is met by any mode.
@@ -89,13 +100,24 @@ pub struct ChannelState {
     pub positioning_time_s: f64,
 }
 
+/// The LEDs that share the data.
+#[derive(Clone, Copy, Debug)]
+pub struct Senders<'a> {
+    /// The gain to plan each LED's data for; 0 for one that sends none.
+    pub gains: &'a [f64],
+    /// The rate must hold with any this many of them blocked.
+    pub spare_leds: usize,
+    /// Every tone keeps this amplitude, or that of `equal` if that is less.
+    pub least_tone: f64,
+}
+
 /// An allocation, ready to be sent.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Grant {
     /// The mode, and the amplitudes rounded down.
     pub header: Header,
-    /// The least gain of the serving LED that the payload was planned for, before rounding.
+    /// The least gain that the payload was planned for, before rounding; see [`Header::summed_gain`].
     pub least_gain: Option<f64>,
     /// What stood in the way of the asked mode, if a limit did.
     pub limit: Option<Limit>,
@@ -104,6 +126,7 @@ pub struct Grant {
 }
 
 /// Tries a room's modes from the asked one down.
+#[derive(Clone, Copy)]
 pub struct McsSelector<'a> {
     /// The LEDs and the photodiode.
     pub room: &'a Room,
@@ -117,6 +140,11 @@ impl McsSelector<'_> {
     /// The allocation for the fastest feasible mode up to the asked one; failing that, for a header
     /// alone; and failing that, `equal`.
     pub fn grant(&self, channel: &ChannelState) -> Result<Grant, Error> {
+        self.grant_among(channel, None)
+    }
+
+    /// The same for several `senders`, if they are given, and not the serving LED alone.
+    pub fn grant_among(&self, channel: &ChannelState, senders: Option<Senders>) -> Result<Grant, Error> {
         let mut highest_feasible_demand = f64::INFINITY;
         let mut limit = None;
         let gain_ratio = channel.gain_ratio;
@@ -130,6 +158,12 @@ impl McsSelector<'_> {
             }
             let mut problem =
                 self.problem(channel, requirement.mean_power() * self.limits.format.frame_power(mode), demand);
+            if let Some(Senders { gains, spare_leds, least_tone }) = senders {
+                let equal_tone = self.limits.equal().tone_amplitudes.iter().copied().fold(least_tone, f64::min);
+                problem.budget.min_tone_power = problem.budget.min_tone_power.max(equal_tone.powi(2));
+                problem.senders = self.room.driven_leds().collect();
+                (problem.data_gains, problem.spare_leds) = (Some(gains), spare_leds);
+            }
             let mut outcome = problem.solve();
             // Where the LEDs in view cannot find the height or the gain, the tracker still has them from before.
             if matches!(outcome, Err(Error::Singular)) {
@@ -159,21 +193,40 @@ impl McsSelector<'_> {
 
     /// The allocation with the most data power whose expected position error is within the policy's share of the least.
     fn spend_spare(&self, mut problem: Problem, least: Allocation, channel: &ChannelState) -> Allocation {
+        // With spare LEDs, what the serving LED would get must be there without it too. Otherwise its shadow would be a
+        // step that no frame survives.
+        let serving_gain = problem.data_gains.map(|gains| gains[least.serving_led]).filter(|_| problem.spare_leds > 0);
+        let floor = problem.least_data_power.sqrt();
+        let present = match serving_gain {
+            Some(gain) => least.least_gain * least.data_power.sqrt() / gain,
+            None => least.data_powers[least.serving_led].sqrt(),
+        };
+        let mut raised_to = |amplitude: f64| {
+            match serving_gain {
+                Some(gain) => problem.demand = Demand::ReceivedPower((amplitude * gain).powi(2)),
+                None => problem.least_data_power = amplitude.powi(2),
+            }
+            problem.solve().ok()
+        };
+        let floored = (serving_gain.is_some() && present < floor).then(|| raised_to(floor)).flatten();
+        let (present, least) = match floored.filter(|allocation| allocation.crlb_rmse_m <= self.policy.max_crlb_m) {
+            Some(allocation) => (floor, allocation),
+            None => (present, least),
+        };
         if self.policy.spare_error_share == 0.0 {
             return least;
         }
         let expected_m2 = channel.model_variance_m2 + least.crlb_rmse_m.powi(2);
         let most_m2 = (1.0 + self.policy.spare_error_share).powi(2) * expected_m2 - channel.model_variance_m2;
         let most_m = most_m2.sqrt().min(self.policy.max_crlb_m);
-        let (mut allowed, mut refused) = (least.data_power.sqrt(), MOST_SPARE_AMPLITUDE);
+        let (mut allowed, mut refused) = (present, MOST_SPARE_AMPLITUDE);
         let mut best = least;
         for step in 0..=SPARE_STEPS {
             if allowed >= refused {
                 break;
             }
             let amplitude = if step == 0 { refused } else { (allowed * refused).sqrt() };
-            problem.least_data_power = amplitude.powi(2);
-            match problem.solve().ok().filter(|allocation| allocation.crlb_rmse_m <= most_m) {
+            match raised_to(amplitude).filter(|allocation| allocation.crlb_rmse_m <= most_m) {
                 Some(allocation) => (allowed, best) = (amplitude, allocation),
                 None => refused = amplitude,
             }
@@ -212,15 +265,16 @@ impl McsSelector<'_> {
     ) -> Result<Grant, Error> {
         let (serving, least_tone) = (allocation.serving_led, self.limits.budget.min_tone_power.sqrt());
         let mut header = self.limits.equal().clone();
+        header.share_data(serving, allocation.data_powers.iter().map(|power| power.sqrt().min(1.0 - least_tone)));
+        let mut was_cut = false;
         for &led in self.limits.format.driven_leds() {
             // A solver stops a hair inside a limit, which must not cost a whole step of the grid.
-            header.tone_amplitudes[led] = (allocation.tone_power[led].sqrt() * (1.0 + 2e-7)).max(least_tone);
+            let tone = (allocation.tone_power[led].sqrt() * (1.0 + 2e-7)).max(least_tone);
+            let beside_data = 1.0 - header.data_amplitude_of(led);
+            was_cut |= tone > beside_data + 1e-4;
+            header.tone_amplitudes[led] = tone.min(if led == serving { beside_data } else { beside_data + 2e-7 });
         }
-        header.data_amplitude = allocation.data_power.sqrt().min(1.0 - least_tone);
-        let beside_data = 1.0 - header.data_amplitude;
-        let was_cut = header.tone_amplitudes[serving] > beside_data + 1e-4;
-        header.tone_amplitudes[serving] = header.tone_amplitudes[serving].min(beside_data);
-        (header.mode, header.shaping, header.serving_led) = (mode, self.limits.shaping, Some(serving));
+        (header.mode, header.shaping) = (mode, self.limits.shaping);
         header.round_down();
         if !self.limits.allows(&header) {
             return Err(Error::SolverFailed("its answer breaks a power limit"));

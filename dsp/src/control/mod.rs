@@ -6,7 +6,9 @@
 //!
 //! Here a power is a squared fraction of an LED's swing, whatever units the room's budget has.
 
+mod coherence;
 mod gain_only;
+mod joint;
 mod limits;
 mod link_adaptation;
 mod margin;
@@ -20,6 +22,6 @@ mod turns;
 
 pub use limits::{Breach, DriveLimits};
 pub use link_adaptation::{Adaptation, FrameObservation, LinkAdapter, PlanningBasis, PlanningOptions, SentPlan};
-pub use mcs::{ChannelState, Grant, LinkPolicy, McsSelector};
+pub use mcs::{ChannelState, Grant, LinkPolicy, McsSelector, Senders};
 pub use tdma::TdmaScheduler;
 pub use turns::{Schedule, TurnSpacing};

@@ -30,6 +30,9 @@ pub(super) struct NoiseEstimator {
     /// The mean reading in dB, which one click hardly moves, and its highest while there has been a back-off.
     level_db: Option<f64>,
     highest_level_db: f64,
+    /// The noise at the tones in its last frame, and whether the frames since have gone to another estimator.
+    white: f64,
+    is_idle: bool,
 }
 
 impl NoiseEstimator {
@@ -50,6 +53,7 @@ impl NoiseEstimator {
             let is_steady = (self.density / CHANGE..self.density * CHANGE).contains(&density);
             self.frames = if is_steady { (self.frames + 1.0).min(MEMORY_FRAMES) } else { 1.0 };
             self.density += (density - self.density) / self.frames;
+            (self.white, self.is_idle) = (white, false);
             self.follow_level(power_db(density));
         }
     }
@@ -75,8 +79,20 @@ impl NoiseEstimator {
         self.back_off_db = (self.back_off_db + step_db).clamp(0.0, MAX_BACK_OFF_DB);
     }
 
+    /// Notes that a frame has gone to another estimator.
+    pub fn idle(&mut self) {
+        self.is_idle = true;
+    }
+
+    /// The same as [`Self::density`], but while it is idle it follows any large change in the noise at the tones.
+    pub fn density_beside(&self, white: f64) -> Option<f64> {
+        let change =
+            Some(white / self.white).filter(|change| change.is_normal() && !(1.0 / CHANGE..CHANGE).contains(change));
+        Some(self.density()? * change.filter(|_| self.is_idle).unwrap_or(1.0))
+    }
+
     /// The one-sided density to plan for, which allows for the error of its own measurement.
-    pub fn density(&self) -> Option<f64> {
+    fn density(&self) -> Option<f64> {
         let margin = 1.0 + MARGIN_SIGMAS * READING_ERROR / self.frames.sqrt();
         (self.frames > 0.0).then(|| self.density * margin * power_ratio(self.back_off_db))
     }

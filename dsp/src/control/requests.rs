@@ -29,6 +29,35 @@ pub(super) struct Request {
     /// The LED whose gain was forecast, and the forecast.
     pub forecast: Option<(usize, Forecast)>,
     pub promise: Option<GainPromise>,
+    pub joint: JointPlan,
+}
+
+/// What was planned for several LEDs together, whether or not that was asked for in the end.
+#[derive(Clone, Debug, Default)]
+pub(super) struct JointPlan {
+    /// Those of the summed gain.
+    pub terms: Vec<Term>,
+    pub spare_leds: usize,
+    /// That is fewer than the policy asks for.
+    pub lacks_spare: bool,
+    /// The LED that sends only to show whether it adds.
+    pub on_trial: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Term {
+    pub led: usize,
+    pub amplitude: f64,
+    pub forecast: Forecast,
+    pub promise: Option<GainPromise>,
+}
+
+impl JointPlan {
+    /// The promised gain as it may be measured, over the one that is promised.
+    pub fn measured_share(&self) -> f64 {
+        let promise = self.terms.first().and_then(|term| term.promise);
+        promise.map_or(1.0, |promise| promise.least_measured_gain / promise.least_gain)
+    }
 }
 
 /// The last requests, newest first.

@@ -97,6 +97,7 @@ impl Loop {
                 tone_noise: budget.tone_noise,
                 positioning_time_s: POSITIONING_TIME_S,
                 snr_db: None,
+                symbol_gain: None,
                 payload_ok: None,
                 fix: located.fix.as_ref().ok(),
                 motion: motion.as_ref(),

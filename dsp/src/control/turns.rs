@@ -79,6 +79,11 @@ pub(super) struct TurnCounter {
 }
 
 impl TurnCounter {
+    /// The receiver has one frame in this many.
+    pub fn spacing_frames(&self, schedule: &Schedule) -> u64 {
+        self.spacing.frames().into_iter().chain(schedule.receivers).min().unwrap_or(1)
+    }
+
     /// Takes in the next frame, and says whether it was a turn whose header was lost. `request` is the newest that
     /// can have reached the transmitter.
     pub fn is_lost_turn(
@@ -99,8 +104,7 @@ impl TurnCounter {
         }
         let owner = Owner::of(header, receiver);
         self.frames_since_turn += u64::from(owner != Owner::Everyone);
-        let spacing_frames = self.spacing.frames().into_iter().chain(schedule.receivers).min().unwrap_or(1);
-        let is_lost = owner == Owner::Unknown && self.frames_since_turn >= spacing_frames;
+        let is_lost = owner == Owner::Unknown && self.frames_since_turn >= self.spacing_frames(schedule);
         if is_lost || owner == Owner::Own {
             self.turns_left -= 1;
             self.frames_since_turn = 0;

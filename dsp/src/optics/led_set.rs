@@ -26,7 +26,12 @@ impl LedSet {
 
     /// Their indices, in room order.
     pub fn iter(self) -> impl Iterator<Item = usize> {
-        (0..(u64::BITS - self.0.leading_zeros()) as usize).filter(move |&led| self.contains(led))
+        let mut left = self.0;
+        std::iter::from_fn(move || {
+            let led = std::num::NonZeroU64::new(left)?.trailing_zeros();
+            left &= left - 1;
+            Some(led as usize)
+        })
     }
 
     /// These and one more. An index that no room can have adds nothing.

@@ -4,6 +4,7 @@
 //! levels against the room's, with their common factor, the volume, left free.
 
 use super::findings::{Finding, Kind};
+use super::summation::LEAST_AGREEMENT;
 use super::{LedReading, ProbeResult, median};
 use crate::optics::Room;
 use crate::position::Reading;
@@ -85,6 +86,9 @@ impl ProbeResult {
         findings
             .extend((self.clips_together || !clipping.is_empty()).then(|| Finding::new(Kind::Clipping, clipping, 0.0)));
         findings.extend((!inverted.is_empty()).then(|| Finding::new(Kind::Inverted, inverted, 0.0)));
+        let out_of_step =
+            those(|reading| !reading.is_inverted && reading.agreement.is_some_and(|it| it < LEAST_AGREEMENT));
+        findings.extend((!out_of_step.is_empty()).then(|| Finding::new(Kind::OutOfStep, out_of_step, 0.0)));
         findings.extend((fall_db > STEEP_DB).then(|| Finding::new(Kind::RollOff, [], fall_db)));
         // An echo moves the levels, so they say nothing of the wiring.
         let is_linear = is_linear && self.echo.is_none();

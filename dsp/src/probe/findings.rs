@@ -76,6 +76,8 @@ pub enum Kind {
     NotCovered,
     /// The input holds a late copy of the signal.
     Echo,
+    /// An LED's delay or response differs from the strongest's, so that their data would not add.
+    OutOfStep,
 }
 
 impl Finding {
@@ -185,6 +187,11 @@ impl Display for Finding {
                 f,
                 "The polarity of {leds} is opposite to the strongest LED's, so a header that all send can cancel. \
                  Make the drivers alike"
+            ),
+            Kind::OutOfStep => write!(
+                f,
+                "In the data band {leds} is out of step with the strongest LED, and would not add to it under --joint. \
+                 Use outputs of one card, and drivers that are alike"
             ),
             Kind::Distortion => write!(
                 f,

@@ -20,6 +20,7 @@ mod rehearsal;
 mod result;
 mod saturation;
 mod signal;
+mod summation;
 #[cfg(test)]
 mod tests;
 mod timing;
@@ -28,6 +29,7 @@ pub use findings::{Finding, Kind};
 pub use leakage::Leakage;
 pub use result::{LampReading, LedReading, LinkRate, ProbeResult};
 pub use signal::Probe;
+pub use summation::Summation;
 pub use timing::ProbeError;
 
 /// The median; 0 of nothing.

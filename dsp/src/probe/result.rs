@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::summation::Summation;
 use crate::modem::WaveformDesign;
 use crate::optics::Response;
 use crate::spectrum::Line;
@@ -27,6 +28,8 @@ pub struct ProbeResult {
     pub lamps: Vec<LampReading>,
     /// What the link can carry; `None` if no driven LED was heard.
     pub rate: Option<LinkRate>,
+    /// What the driven LEDs give when they send the same data; `None` unless two or more were heard.
+    pub summation: Option<Summation>,
     pub(super) echo: Option<Echo>,
     pub(super) tones_hz: Vec<f64>,
     pub(super) is_driven: Vec<bool>,
@@ -59,6 +62,9 @@ pub struct LedReading {
     pub clips: bool,
     /// Whether its polarity is the opposite of the strongest LED's.
     pub is_inverted: bool,
+    /// The share of its data that would be in phase with the strongest LED's; `None` for a beacon, and if it is too
+    /// weak in the data band to tell.
+    pub agreement: Option<f64>,
     /// Its own response; `None` for a beacon.
     pub response: Option<Response>,
     pub(super) half_swing_distortion: f64,

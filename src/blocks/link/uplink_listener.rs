@@ -29,11 +29,13 @@ pub(super) struct Params {
     receivers: usize,
     /// Feedback on a frame that was sent longer ago than this is stale.
     max_age_frames: u64,
+    /// Send from several LEDs for a receiver that asks for it.
+    joint: bool,
 }
 
 impl Default for Params {
     fn default() -> Self {
-        Self { listen: Address::DEFAULT.to_owned(), key_file: None, receivers: 1, max_age_frames: 40 }
+        Self { listen: Address::DEFAULT.to_owned(), key_file: None, receivers: 1, max_age_frames: 40, joint: true }
     }
 }
 
@@ -71,7 +73,8 @@ impl BlockType for UplinkListener {
             ticks: setup.output("ticks")?,
             address: Address::resolve(&params.listen, key.is_secret()).map_err(|error| error.in_parameter("listen"))?,
             socket: None,
-            server: UplinkServer::new(key, udp::nonce()?, LinkConfig::new(setup)?.limits()?, receivers, max_age_frames),
+            server: UplinkServer::new(key, udp::nonce()?, LinkConfig::new(setup)?.limits()?, receivers, max_age_frames)
+                .with_joint(params.joint),
             next_frame: 0,
             due: Vec::new(),
             reply: Vec::new(),
@@ -90,6 +93,11 @@ impl Block for UplinkListener {
     fn step(&mut self) -> Result<Progress> {
         let Some(socket) = &self.socket else { return Ok(Progress::Finished) };
         socket.receive(|datagram, sender| {
+            if self.server.answer(datagram, &mut self.reply) {
+                // The receiver asks again if this is lost.
+                socket.send(&self.reply, sender).ok();
+                return;
+            }
             match self.server.admit(datagram, self.next_frame, &mut self.reply) {
                 Ok(feedback) => {
                     let status = &mut self.status[feedback.receiver];

@@ -1,10 +1,12 @@
 //! A receiver's end of the UDP uplink.
 
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use serde_json::json;
 
 use super::udp;
+use crate::blocks::link_state::LinkState;
 use crate::blocks::records::Feedback;
 use crate::graph::prelude::*;
 use crate::io::socket::{Address, Socket};
@@ -12,7 +14,8 @@ use crate::protocol::uplink::UplinkClient;
 
 /// Sends each frame's feedback to a controller in another process, over UDP.
 ///
-/// It goes on while the controller or the network is down.
+/// It goes on while the controller or the network is down. Several LEDs are asked for only while the controller says
+/// that it can send so.
 #[derive(Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Params {
@@ -33,6 +36,7 @@ pub(super) struct UplinkSender {
     controller: Address,
     socket: Option<Socket>,
     client: UplinkClient,
+    link: Rc<LinkState>,
     datagram: Vec<u8>,
     sent: u64,
     failed: u64,
@@ -47,7 +51,10 @@ impl BlockType for UplinkSender {
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let key = udp::key(params.key_file.as_deref(), setup)?;
+        let link = LinkState::of(setup);
+        link.lacks_joint.set(true);
         Ok(Self {
+            link,
             feedback: setup.input("feedback")?,
             controller: Address::resolve(&params.controller, key.is_secret())
                 .map_err(|error| error.in_parameter("controller"))?,
@@ -77,6 +84,11 @@ impl Block for UplinkSender {
                     Ok(()) => self.sent += 1,
                     Err(cause) => (self.failed, self.last_failure) = (self.failed + 1, Some(cause)),
                 }
+                if self.link.wants_joint.get() && self.client.query(&mut self.datagram) {
+                    // One that fails is made again.
+                    socket.send(&self.datagram, self.controller).ok();
+                }
+                self.link.lacks_joint.set(!self.client.has_joint());
             }
             Ok(())
         })
@@ -88,6 +100,11 @@ impl Block for UplinkSender {
         summary.line("Uplink", format_args!("{sent} messages to {controller}"));
         if let Some(cause) = &self.last_failure {
             summary.warn(format_args!("{failed} messages could not be sent to {controller}: {cause}"));
+        }
+        if answered && self.link.wants_joint.get() && !self.client.has_joint() {
+            summary.warn(format_args!(
+                "the controller at {controller} has no joint transmission, so one LED sent the data"
+            ));
         }
         if *sent > 0 && !answered {
             summary

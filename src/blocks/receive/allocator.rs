@@ -13,6 +13,7 @@ use crate::dsp::allocation::{Headroom, Scheme, Solver};
 use crate::dsp::control::{FrameObservation, LinkAdapter, LinkPolicy, PlanningBasis, PlanningOptions, Schedule};
 use crate::dsp::modem::LinkRequirement;
 use crate::graph::prelude::*;
+use crate::report::numbers;
 
 /// The `patience_frames` of the flowgraph `controller`, which is the usual transmitter in another program.
 const REMOTE_PATIENCE_FRAMES: u64 = 10;
@@ -37,6 +38,11 @@ pub(super) struct Params {
     /// How the serving LED's tone and the data share its swing. Where "power-sum" would pass full
     /// scale, the tone is cut.
     headroom: Headroom,
+    /// Let several LEDs send the same data, so that their light adds. The loop finds out which of them do add, and
+    /// keeps to one LED where that is faster.
+    joint: bool,
+    /// Keep the rate with any this many LEDs blocked. Above 0 it implies `joint`.
+    spare_leds: usize,
     /// What solves each problem.
     solver: Solver,
     /// What is added to the SNR that a mode was measured to need.
@@ -69,6 +75,8 @@ impl Default for Params {
             scheme: Scheme::default(),
             outage: 0.01,
             headroom: Headroom::default(),
+            joint: false,
+            spare_leds: 0,
             solver: Solver::default(),
             margin_db: LinkRequirement::MARGIN_DB,
             plan_for: PlanningBasis::Prediction,
@@ -90,6 +98,8 @@ struct Wishes {
     rate_bps: f64,
     scheme: Scheme,
     outage: f64,
+    joint: bool,
+    spare_leds: usize,
 }
 
 pub(super) struct Allocator {
@@ -123,6 +133,8 @@ impl BlockType for Allocator {
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let policy = LinkPolicy {
             headroom: params.headroom,
+            joint: params.joint,
+            spare_leds: params.spare_leds,
             solver: params.solver,
             margin_db: params.margin_db,
             least_data_amplitude: params.least_data_amplitude,
@@ -135,14 +147,18 @@ impl BlockType for Allocator {
         if params.max_crlb_m.is_some() {
             config.file.check_can_locate().map_err(|error| error.in_parameter("max_crlb_m"))?;
         }
+        config.file.check_spare_leds(policy.spare_leds)?;
         let receiver = params.receiver.index();
         let options = PlanningOptions { receiver, basis: params.plan_for, correct_gain: params.correct_gain };
         let adapter = LinkAdapter::new(config.file.room.clone(), config.limits()?, policy, options);
         let link = LinkState::of(setup);
         let rate = if policy.rate_bps.is_finite() { json!(policy.rate_bps) } else { json!("max") };
-        let wishes = json!({"rate_bps": rate, "scheme": policy.scheme, "outage": policy.outage});
-        let changes = link.live_params.declare(receiver, wishes, move |Wishes { rate_bps, scheme, outage }| {
-            let policy = LinkPolicy { rate_bps, scheme, outage, ..policy };
+        let wishes = json!({"rate_bps": rate, "scheme": policy.scheme, "outage": policy.outage, "joint": policy.joint, "spare_leds": policy.spare_leds});
+        let file = config.file.clone();
+        let changes = link.live_params.declare(receiver, wishes, move |wishes: Wishes| {
+            let Wishes { rate_bps, scheme, outage, joint, spare_leds } = wishes;
+            let policy = LinkPolicy { rate_bps, scheme, outage, joint, spare_leds, ..policy };
+            file.check_spare_leds(spare_leds)?;
             check_policy(&policy).map(|()| policy)
         });
         Ok(Self {
@@ -177,16 +193,21 @@ impl Block for Allocator {
             if let Some(policy) = self.changes.take(track.position.tones.frame) {
                 self.adapter.set_policy(policy);
             }
+            self.link.wants_joint.update(|wants| wants || self.adapter.policy().is_joint());
+            self.adapter.allow_joint(!self.link.lacks_joint.get());
+            let tones = &track.position.tones;
+            let asked =
+                tones.header.as_ref().map(|header| self.adapter.joint_amplitudes(tones.frame, header, &schedule));
+            let joint_amplitudes = asked.unwrap_or_default().to_vec();
             let adaptation = observation(track, choice, delivery).map(|frame| {
                 let mut adaptation = self.adapter.update(&frame, &schedule);
                 if let Some(policy) = self.own_policy.as_mut().filter(|_| outcome.is_ok()) {
-                    outcome = policy.revise(&frame, track.position.tones.time_s, &mut adaptation);
+                    outcome = policy.revise(&frame, &joint_amplitudes, track.position.tones.time_s, &mut adaptation);
                     self.adapter.replace_request(&adaptation.request, adaptation.least_gain);
                 }
                 adaptation
             });
             let adaptation = adaptation.as_ref();
-            let tones = &track.position.tones;
             let feedback = Feedback {
                 receiver: self.receiver,
                 frame: tones.frame,
@@ -213,6 +234,7 @@ impl Block for Allocator {
                 least_gain: sent.and_then(|sent| sent.least_gain),
                 missed: sent.and_then(|sent| sent.is_miss),
                 payload_lost: sent.is_some_and(|sent| sent.is_lost),
+                joint_amplitudes,
             };
             (feedback, decision)
         });
@@ -228,6 +250,13 @@ impl Block for Allocator {
         }
         if let Some(warning) = self.own_policy.as_ref().and_then(OwnPolicy::warning) {
             summary.warn(warning);
+        }
+        let conflicting = self.adapter.conflicting_leds();
+        if !conflicting.is_empty() {
+            let leds = numbers::leds(conflicting.iter());
+            summary.warn(format_args!(
+                "the data of {leds} did not add to the others', and was left out of their sum; `vlpc setup` shows why"
+            ));
         }
         if let cuts @ 1.. = self.adapter.cut_tones() {
             summary.warn(format!("\"power-sum\" would have passed full scale in {cuts} frames, so a tone was cut"));
@@ -250,6 +279,7 @@ fn observation<'a>(track: &'a Track, choice: &Choice, delivery: &Delivery) -> Op
         tone_noise: tones.noise_density,
         positioning_time_s: tones.positioning_time_s,
         snr_db: delivery.snr_db,
+        symbol_gain: delivery.symbol_gain,
         payload_ok: delivery.payload_ok,
         attitude: track.position.corrected_attitude(),
         fix: track.position.fix.as_ref().ok(),

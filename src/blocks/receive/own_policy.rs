@@ -5,6 +5,7 @@ use std::rc::Rc;
 use serde::Serialize;
 
 use crate::blocks::link_config::LinkConfig;
+use crate::blocks::link_state::LinkState;
 use crate::blocks::refusals::Refusals;
 use crate::dsp::control::{Adaptation, DriveLimits, FrameObservation};
 use crate::dsp::modem::Shaping;
@@ -58,8 +59,11 @@ pub struct PolicyInput<'a> {
 pub struct PolicyRequest {
     /// The peak of each LED's tone.
     pub tone_amplitudes: Vec<f64>,
-    /// The peak of the data.
+    /// The peak of the data on the serving LED.
     pub data_amplitude: f64,
+    /// For joint transmission, the peak of the same data on each of the other LEDs. The serving LED's entry is ignored.
+    #[serde(default)]
+    pub joint_amplitudes: Option<Vec<f64>>,
     /// The LED that sends the data.
     pub serving_led: Option<usize>,
     /// The payload rate, or 0 for none.
@@ -73,6 +77,7 @@ impl PolicyRequest {
         Self {
             tone_amplitudes: header.tone_amplitudes.to_vec(),
             data_amplitude: header.data_amplitude,
+            joint_amplitudes: Some(header.joint_amplitudes.to_vec()).filter(|amplitudes| !amplitudes.is_empty()),
             serving_led: header.serving_led.map(|led| led + 1),
             rate_bps: header.mode.map_or(0, Mode::rate_bps).into(),
             least_gain,
@@ -85,6 +90,7 @@ pub(super) struct OwnPolicy {
     policy: Rc<Policy>,
     file: Rc<RoomFile>,
     limits: DriveLimits,
+    link: Rc<LinkState>,
     receiver: usize,
     refusals: Refusals,
 }
@@ -97,13 +103,23 @@ impl OwnPolicy {
             policy,
             file: config.file.clone(),
             limits: config.limits()?,
+            link: LinkState::of(setup),
             receiver,
             refusals: Refusals::default(),
         }))
     }
 
-    /// Puts the policy's request in the place of the allocator's, or `equal` if it breaks a limit.
-    pub fn revise(&mut self, frame: &FrameObservation, time_s: f64, adaptation: &mut Adaptation) -> Result<()> {
+    /// Puts the policy's request in the place of the allocator's, or `equal` if it breaks a limit. `joint_amplitudes` are
+    /// those that the frame was sent with.
+    pub fn revise(
+        &mut self,
+        frame: &FrameObservation,
+        joint_amplitudes: &[f64],
+        time_s: f64,
+        adaptation: &mut Adaptation,
+    ) -> Result<()> {
+        let mut sent = frame.header.clone();
+        sent.joint_amplitudes = joint_amplitudes.iter().copied().collect();
         let input = PolicyInput {
             receiver: self.receiver + 1,
             frame: frame.frame,
@@ -117,11 +133,18 @@ impl OwnPolicy {
             track_m: frame.motion.map(|motion| motion.at_m),
             velocity_m_s: frame.motion.map(|motion| motion.velocity_m_s),
             serving_led: frame.serving_led.map(|led| led + 1),
-            sent: PolicyRequest::of(frame.header, adaptation.sent.and_then(|sent| sent.least_gain)),
+            sent: PolicyRequest::of(&sent, adaptation.sent.and_then(|sent| sent.least_gain)),
             proposal: PolicyRequest::of(&adaptation.request, adaptation.least_gain),
         };
         let Some(request) = (self.policy.0)(&input)? else { return Ok(()) };
         let header = self.header(&request).map_err(|error| error.at("the policy's request"))?;
+        if !header.joint_amplitudes.is_empty() {
+            self.link.wants_joint.set(true);
+            // The allocator's own request is for one LED, which any controller can send.
+            if self.link.lacks_joint.get() {
+                return Ok(());
+            }
+        }
         adaptation.feasible = None;
         if self.refusals.admits(&self.limits, &header) {
             adaptation.least_gain = header.mode.and(request.least_gain);
@@ -144,9 +167,14 @@ impl OwnPolicy {
     fn header(&self, request: &PolicyRequest) -> Result<Header> {
         let room = &self.file.room;
         let leds = room.leds.len();
-        let given = request.tone_amplitudes.len();
-        if given != leds {
-            return Err(Error::bad_parameter("tone_amplitudes", format!("has {given} values, for {leds} LEDs")));
+        let lists = [
+            ("tone_amplitudes", Some(&request.tone_amplitudes)),
+            ("joint_amplitudes", request.joint_amplitudes.as_ref()),
+        ];
+        for (name, list) in lists {
+            if let Some(given) = list.map(Vec::len).filter(|&given| given != leds) {
+                return Err(Error::bad_parameter(name, format!("has {given} values, for {leds} LEDs")));
+            }
         }
         let fastest_bps = room.waveform.modes().next_back().map_or(0, Mode::rate_bps);
         let rate_bps = within("rate_bps", request.rate_bps, 0.0..=fastest_bps.into())?;
@@ -160,7 +188,10 @@ impl OwnPolicy {
         match request.serving_led {
             Some(number) => {
                 let budget = self.file.power_limits();
-                header.serving_led = Some(within("serving_led", number, 1..=leds)? - 1);
+                let serving_led = within("serving_led", number, 1..=leds)? - 1;
+                let mut amplitudes = request.joint_amplitudes.clone().unwrap_or_else(|| vec![0.0; leds]);
+                amplitudes[serving_led] = request.data_amplitude;
+                header.share_data(serving_led, amplitudes);
                 header.mode = room.waveform.mode_for(rate_bps).filter(|_| rate_bps > 0.0);
                 header.shaping = Shaping::nearest(budget.data_variance / budget.symbol_peak.powi(2));
             }

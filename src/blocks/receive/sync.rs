@@ -177,6 +177,7 @@ impl FrameSync {
             frame.symbols.extend_from_slice(self.synchroniser.payload());
             frame.header = Some(decoded.header);
             frame.noise_variance = Some(decoded.noise_variance);
+            frame.symbol_gain = decoded.symbol_gain;
         }
         self.acquisition.add_frame(&frame);
         self.held = if self.trim && frame.header.is_none() { (self.held + 1).min(MAX_HELD_FRAMES) } else { 0 };

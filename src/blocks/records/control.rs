@@ -26,6 +26,8 @@ pub struct Decision {
     pub missed: Option<bool>,
     /// A payload was due in it, and not even its header came.
     pub payload_lost: bool,
+    /// What the other LEDs sent of this frame's data, by the request that it answered.
+    pub(crate) joint_amplitudes: Vec<f64>,
 }
 
 impl Item for Decision {

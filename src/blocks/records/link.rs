@@ -54,6 +54,8 @@ pub struct Delivery {
     pub snr_db: Option<f64>,
     /// The equalised payload symbols, of unit mean power.
     pub symbols: Vec<Complex32>,
+    /// The peak that a known symbol of unit power arrived with, and the variance of that.
+    pub(crate) symbol_gain: Option<[f32; 2]>,
 }
 
 impl Item for Delivery {
@@ -82,10 +84,12 @@ pub struct Truth {
     pub at_m: Point,
     /// Whether the true gain was below the plan's least; `None` if it had no promised data for this receiver.
     pub outage: Option<bool>,
-    /// The serving LED's true gain, in the room's units.
+    /// The serving LED's true gain, in the room's units; with several senders, Σ a g over the root of Σ a².
     pub true_gain: Option<f64>,
     /// The least gain that its data for this receiver was planned for.
     pub least_gain: Option<f64>,
+    /// The [`Header::joint_amplitudes`] that it was sent with.
+    pub(crate) joint_amplitudes: Vec<f64>,
 }
 
 impl Item for Truth {

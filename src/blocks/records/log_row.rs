@@ -49,7 +49,7 @@ pub struct LogRow {
     pub serving_led: Option<usize>,
     /// The power of each LED's tone, in the units of the room's budget.
     pub tone_power: Option<Vec<f64>>,
-    /// The same for the data.
+    /// The same for the data, of the serving LED and any that join it together.
     pub data_power: Option<f64>,
     /// The receiver that the frame was sent to.
     pub slot_receiver: Option<usize>,
@@ -113,11 +113,13 @@ pub struct LogRow {
     pub vz_m_s: Option<f64>,
     /// The error that the track expects of itself.
     pub smooth_expected_rmse_m: Option<f64>,
+    /// Each LED's part of `data_power`.
+    pub data_powers: Option<Vec<f64>>,
 }
 
 impl LogRow {
     /// The fields of any log that hold one value for each LED.
-    pub const PER_LED_FIELDS: &[&str] = &["rss", "tone_power", "left_out"];
+    pub const PER_LED_FIELDS: &[&str] = &["rss", "tone_power", "left_out", "data_powers"];
 }
 
 impl From<&Row> for LogRow {
@@ -133,6 +135,7 @@ impl From<&Row> for LogRow {
         let covariance_m2 = |a: usize, b: usize| fix.map(|fix| fix.covariance_m2[a][b]);
         let [true_x_m, true_y_m, true_z_m] = axes(row.truth.as_ref().map(|truth| truth.at_m));
         let power = move |amplitude: &f64| row.power_of(*amplitude);
+        let data_powers = row.data_powers();
         Self {
             frame: tones.frame,
             time_s: tones.time_s,
@@ -149,7 +152,7 @@ impl From<&Row> for LogRow {
             smooth_z_m,
             serving_led: row.serving_led().map(|led| led + 1),
             tone_power: header.map(|header| header.tone_amplitudes.iter().map(power).collect()),
-            data_power: header.map(|header| power(&header.data_amplitude)),
+            data_power: data_powers.as_ref().map(|powers| powers.iter().sum()),
             slot_receiver: header.map(|header| header.receiver + 1),
             rate_bps: header.map(|header| header.mode.map_or(0, |mode| mode.rate_bps())),
             feasible: row.decision.as_ref().and_then(|decision| decision.feasible),
@@ -181,6 +184,7 @@ impl From<&Row> for LogRow {
             vy_m_s,
             vz_m_s,
             smooth_expected_rmse_m: motion.map(Motion::rmse_m),
+            data_powers,
         }
     }
 }

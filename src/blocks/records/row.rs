@@ -70,6 +70,17 @@ impl Row {
         amplitude * amplitude * self.peak_power.unwrap_or(1.0)
     }
 
+    /// Each LED's data power. A broadcast frame's header, which every LED sends alike, counts once, for the strongest.
+    pub(crate) fn data_powers(&self) -> Option<Vec<f64>> {
+        let header = self.header()?;
+        // Only a beacon's tone takes the whole swing in such a frame.
+        let driven = || (0..header.tone_amplitudes.len()).filter(|&led| header.tone_amplitudes[led] < 1.0);
+        let counted = driven().find(|&led| Some(led) == self.serving_led()).or_else(|| driven().next()).unwrap_or(0);
+        let is_counted = |led: usize| header.serving_led.is_some() || led == counted;
+        let power = |led: usize| if is_counted(led) { self.power_of(header.data_amplitude_of(led)) } else { 0.0 };
+        Some((0..header.tone_amplitudes.len()).map(power).collect())
+    }
+
     /// Its fix less the truth, in x and y.
     pub fn error_m(&self) -> Option<[f64; 2]> {
         let (fix, truth) = (self.fix()?, self.truth.as_ref()?);

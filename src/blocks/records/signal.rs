@@ -46,6 +46,8 @@ pub struct Frame {
     pub symbols: Vec<Complex32>,
     /// The variance of the error in such a symbol, if its header was read.
     pub noise_variance: Option<f32>,
+    /// The peak that a known symbol of unit power arrived with, and the variance of that.
+    pub(crate) symbol_gain: Option<[f32; 2]>,
 }
 
 impl Item for Frame {

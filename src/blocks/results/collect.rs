@@ -80,6 +80,11 @@ impl Block for Collect {
                 unix_time_s: self.link.recording_clock.unix_time_s(track.position.tones.time_s),
                 ..Row::default()
             };
+            if let Some(header) = &mut row.track.position.tones.header {
+                let sent = row.truth.as_ref().map(|truth| &truth.joint_amplitudes).filter(|sent| !sent.is_empty());
+                let asked = decision.map(|decision| &decision.joint_amplitudes);
+                header.joint_amplitudes = sent.or(asked).into_iter().flatten().copied().collect();
+            }
             if let Some(delivery) = delivery {
                 row.payload_ok = delivery.payload_ok;
                 row.snr_db = delivery.snr_db;

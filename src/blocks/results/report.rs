@@ -120,7 +120,11 @@ fn moment(row: &Row, peak_power: f64) -> Moment {
         rss_noise: (2.0 * tones.noise_density / tones.positioning_time_s).sqrt(),
         powers: row
             .header()
-            .map(|header| (header.tone_amplitudes.iter().map(power).collect(), power(&header.data_amplitude))),
+            .map(|header| (header.tone_amplitudes.iter().map(power).collect(), header.data_power() * peak_power)),
+        data_powers: match row.header().filter(|header| !header.joint_amplitudes.is_empty()) {
+            Some(header) => (0..tones.rss.len()).map(|led| power(&header.data_amplitude_of(led))).collect(),
+            None => Vec::new(),
+        },
     }
 }
 
@@ -148,7 +152,8 @@ fn write_receiver(
         error_distribution(distributions, tally.crlb_rmse_m()),
         history.error_over_time(),
     ];
-    let signal = [history.tone_levels(), history.power_split()].into_iter().flatten().chain(spectra);
+    let signal =
+        [history.tone_levels(), history.power_split(), history.data_shares()].into_iter().flatten().chain(spectra);
     let sections: [(&str, Vec<Figure>); 2] = [
         ("Position", position.into_iter().flatten().collect()),
         ("Signal", signal.chain(history.constellation()).collect()),

@@ -9,7 +9,7 @@ use crate::dsp::optics::{Led, Point};
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
 use crate::report::live::{LedStatus, LiveView, Status};
-use crate::report::numbers::{coordinates, count, length, rate};
+use crate::report::numbers::{coordinates, count, leds, length, rate};
 
 /// Shows the run on standard error: a floor map, tone levels, the power split, the rate, lost frames and dropouts.
 ///
@@ -85,11 +85,7 @@ impl ViewState {
         let header = rows().find_map(Row::header);
         let led = |(index, led): (usize, &Led)| {
             let swing = header.map_or([0.0; 2], |header| {
-                let sends_data = header.serving_led.is_none_or(|serving| serving == index);
-                [
-                    header.tone_amplitudes.get(index).copied().unwrap_or(0.0),
-                    if sends_data { header.data_amplitude } else { 0.0 },
-                ]
+                [header.tone_amplitudes.get(index).copied().unwrap_or(0.0), header.data_amplitude_of(index)]
             });
             LedStatus {
                 at_m: [led.position_m[0], led.position_m[1]],
@@ -153,9 +149,14 @@ fn data(tally: &ReceiverTally, row: &Row) -> String {
         }
         _ => rate(mode.rate_bps()),
     });
-    text.extend(header.serving_led.filter(|_| header.mode.is_some()).map(|led| format!(" on LED {}", led + 1)));
+    text.extend(
+        header
+            .serving_led
+            .and(header.mode)
+            .map(|_| format!(" on {}", leds((0..header.tone_amplitudes.len()).filter(|&led| header.sends_data(led))))),
+    );
     text.extend(row.snr_db.map(|snr_db| format!(", SNR {snr_db:.0} dB")));
-    let data_power = header.data_amplitude.powi(2);
+    let data_power = header.data_power();
     let total_power = data_power + header.tone_amplitudes.iter().map(|amplitude| amplitude.powi(2)).sum::<f64>();
     text.extend(header.mode.map(|_| format!(", {:.2} % of the power", 100.0 * data_power / total_power)));
     let unmet = row.decision.as_ref().filter(|decision| decision.feasible == Some(false));

@@ -7,7 +7,7 @@ use crate::dsp::modem::frame::ramp;
 use crate::graph::Control;
 use crate::graph::prelude::*;
 
-/// Scales each LED's tone, and adds the data band on the serving LED, as each frame's plan says.
+/// Scales each LED's tone, and adds the data band on the serving LED and any that join it, as each frame's plan says.
 ///
 /// Tones ramp to their new amplitudes at a frame's start, and to silence after the last
 /// frame. Whatever it is given, no sample leaves [-1, 1].
@@ -118,7 +118,7 @@ impl Mixer {
         let Some(Plan { header, .. }) = self.plans.pop() else { return false };
         for (levels, &led) in self.levels.iter_mut().zip(&self.driven_leds) {
             let tone = header.tone_amplitudes.get(led).map_or(0.0, |&tone| tone as f32);
-            let data = if header.sends_data(led) { header.data_amplitude as f32 } else { 0.0 };
+            let data = header.data_amplitude_of(led) as f32;
             *levels = LedAmplitudes { old_tone: levels.tone, tone, data };
         }
         self.offset = 0;

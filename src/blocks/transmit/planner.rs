@@ -4,11 +4,11 @@ use crate::blocks::link_config::{LinkConfig, check_policy, rate_or_max};
 use crate::blocks::noise_level::{NoiseLevel, USUAL_NOISE_RMS};
 use crate::blocks::records::{Feedback, Tick};
 use crate::dsp::allocation::{Budget, Scheme};
-use crate::dsp::control::{ChannelState, Grant, LinkPolicy, McsSelector};
+use crate::dsp::control::{ChannelState, Grant, LinkPolicy, McsSelector, Senders};
 use crate::dsp::modem::LinkRequirement;
 use crate::dsp::optics::LedSet;
 use crate::graph::prelude::*;
-use crate::report::numbers::rate;
+use crate::report::numbers::{leds, rate};
 
 /// Well beyond any LED. From much further, all of them lie so nearly one way that the solvers fail.
 const FURTHEST_M: f64 = 1e5;
@@ -35,6 +35,11 @@ pub(super) struct Params {
     scheme: Scheme,
     /// The tolerated share of frames in outage.
     outage: f64,
+    /// Let several LEDs send the same data, so that their light adds. They are taken to have one polarity and delay,
+    /// which `vlpc setup` checks.
+    joint: bool,
+    /// Keep the rate with any this many LEDs blocked. Above 0 it implies `joint`.
+    spare_leds: usize,
     /// What is added to the SNR that the mode was measured to need.
     margin_db: f64,
     /// The first frames carry no payload, in case a player or a recorder starts late.
@@ -51,6 +56,8 @@ impl Default for Params {
             max_crlb_m: None,
             scheme,
             outage: 0.01,
+            joint: false,
+            spare_leds: 0,
             margin_db,
             lead_in_frames: 2,
         }
@@ -73,9 +80,10 @@ impl BlockType for Planner {
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
-        let Params { noise_rms, rate_bps, scheme, outage, margin_db, lead_in_frames, .. } = params;
+        let Params { noise_rms, rate_bps, scheme, outage, margin_db, lead_in_frames, joint, spare_leds, .. } = params;
         let max_crlb_m = params.max_crlb_m.unwrap_or(f64::INFINITY);
-        let policy = LinkPolicy { margin_db, max_crlb_m, ..LinkPolicy::new(rate_bps, scheme, outage) };
+        let policy =
+            LinkPolicy { margin_db, max_crlb_m, joint, spare_leds, ..LinkPolicy::new(rate_bps, scheme, outage) };
         check_policy(&policy)?;
         if scheme == Scheme::Equal && rate_bps > 0.0 {
             return Err(Error::bad_parameter("scheme", "\"equal\" sends no data; choose another, or a rate of 0"));
@@ -86,6 +94,7 @@ impl BlockType for Planner {
             config.file.check_can_locate().map_err(|error| error.in_parameter("max_crlb_m"))?;
         }
 
+        config.file.check_spare_leds(spare_leds)?;
         let at_m = params.at_m.map_or(Ok(room.middle_m()), <[f64; 2]>::try_from);
         let at_m = at_m.map_err(|_| Error::bad_parameter("at_m", "must be [x, y]"))?;
         for axis_m in at_m {
@@ -112,6 +121,7 @@ impl BlockType for Planner {
             Some(led) if !room.can_locate() => selector.grant_for_gain(led, gain(led), conditions.data_noise),
             _ => selector.grant(&conditions).map_err(Error::unallocated)?,
         };
+        let grant = if policy.is_joint() { jointly(&selector, &conditions, grant)? } else { grant };
         let granted_bps = grant.header.mode.map_or(0, |mode| mode.rate_bps());
         if f64::from(granted_bps) < policy.least_rate_bps(room.waveform) {
             let other =
@@ -131,6 +141,20 @@ impl BlockType for Planner {
             next_frame: 0,
         })
     }
+}
+
+/// The grant for all the LEDs together; or `alone`, if that is faster and no LED is to be spare.
+fn jointly(selector: &McsSelector, conditions: &ChannelState, alone: Grant) -> Result<Grant> {
+    let (room, spare_leds) = (selector.room, selector.policy.spare_leds);
+    let gain = |led: usize| if room.leds[led].beacon { 0.0 } else { room.gain(led, conditions.at_m) };
+    let gains: Vec<f64> = (0..room.leds.len()).map(gain).collect();
+    let senders = Senders { gains: &gains, spare_leds, least_tone: 0.0 };
+    let shared = if room.can_locate() {
+        selector.grant_among(conditions, Some(senders)).map_err(Error::unallocated)?
+    } else {
+        selector.grant_even_shares(senders, None, conditions.data_noise)
+    };
+    Ok(if spare_leds == 0 && alone.header.mode > shared.header.mode { alone } else { shared })
 }
 
 impl Block for Planner {
@@ -158,12 +182,16 @@ impl Block for Planner {
         summary.field("rate_bps", rate_bps);
         summary.field("serving_led", led);
         summary.field("tone_power", header.tone_amplitudes.iter().map(power).collect::<Vec<f64>>());
-        summary.field("data_power", power(&header.data_amplitude));
+        let data: Vec<f64> = (0..header.tone_amplitudes.len()).map(|led| header.data_amplitude_of(led)).collect();
+        summary.field("data_power", header.data_power() * self.peak_power);
+        summary.field("data_powers", led.map(|_| data.iter().map(power).collect::<Vec<f64>>()));
         let tones: Vec<String> = header.tone_amplitudes.iter().map(|tone| format!("{tone:.2}")).collect();
         summary.line("Tones", format_args!("{} of full scale", tones.join(", ")));
-        if let Some(led) = led {
-            let (rate, peak) = (rate(rate_bps), header.data_amplitude);
-            summary.line("Data", format_args!("{rate} on LED {led}, with a peak of {peak:.2}"));
+        if led.is_some() {
+            let senders = || (0..data.len()).filter(|&led| data[led] > 0.0);
+            let peaks: Vec<String> = senders().map(|led| format!("{:.2}", data[led])).collect();
+            let (rate, noun) = (rate(rate_bps), if peaks.len() == 1 { "a peak" } else { "peaks" });
+            summary.line("Data", format_args!("{rate} on {}, with {noun} of {}", leds(senders()), peaks.join(", ")));
         }
         Ok(())
     }

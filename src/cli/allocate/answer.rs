@@ -38,8 +38,11 @@ pub(super) fn print(answer: &Answer, problem: &Problem, with_rounds: bool, conso
         for (index, (led, &tone)) in problem.room.leds.iter().zip(tone_power).enumerate() {
             let tone = if led.beacon { "beacon".to_owned() } else { figure(tone) };
             let _ = write!(text, "{:3}  {:>10}  {tone:>10}", index + 1, figure(problem.room.gain(index, problem.at_m)));
+            let data = answer.data_powers.as_ref().map_or(0.0, |powers| powers[index]);
             if answer.serving_led == Some(index + 1) {
-                let _ = write!(text, "  {:>10}  serving", figure(answer.data_power.unwrap_or(0.0)));
+                let _ = write!(text, "  {:>10}  serving", figure(data));
+            } else if data > 0.0 {
+                let _ = write!(text, "  {:>10}", figure(data));
             }
             text.push('\n');
         }
@@ -65,7 +68,7 @@ fn rounds_table(answer: &Answer) -> String {
 }
 
 pub(super) fn write_table<'a>(path: &Path, answers: impl IntoIterator<Item = &'a Answer>, leds: usize) -> Result<()> {
-    let mut table = TableWriter::create(path)?.with_list("tone_power", leds);
+    let mut table = TableWriter::create(path)?.with_list("tone_power", leds).with_list("data_powers", leds);
     answers.into_iter().try_for_each(|answer| table.write(answer))?;
     table.flush()
 }

@@ -1,13 +1,14 @@
 //! `vlpc allocate`: the powers for one position and rate, or a sweep of either.
 
 mod answer;
+mod baseline;
 mod sweep;
 
 use std::path::PathBuf;
 
 use clap::ArgGroup;
 
-use super::link_flags::parse_rate;
+use super::link_flags::{JointFlags, parse_rate};
 use super::output::{Console, note};
 use super::position::parse_position;
 use super::progress::Bar;
@@ -19,6 +20,7 @@ use crate::jobs::{Allocate, Answer, Case, Goal, Monitor};
 use crate::report::check_ending;
 use crate::report::page::Page;
 use crate::{Error, Result};
+use baseline::Baseline;
 use sweep::{Rates, Sweep};
 
 /// Split the power between tones and data at one position, or map what a room can do
@@ -26,6 +28,7 @@ use sweep::{Rates, Sweep};
 #[command(group = ArgGroup::new("sweep").args(["rates", "grid"]), after_help = "Examples:
   vlpc allocate --room paper-6 --at 1.1,1.2 --scheme cvar --rate 200e6 --outage 0.01
   vlpc allocate --room paper-6 --at 1.1,1.2 --rates 0:300e6:10e6 --log rates.csv --plot rates.svg
+  vlpc allocate --room paper-6 --at 1.1,1.2 --rate 330e6 --joint
   vlpc allocate --room desk --noise 0.001 --rate 160000 --grid 0.05 --report coverage.html")]
 pub(super) struct Args {
     /// A room file, or a built-in room such as desk or paper-6
@@ -51,6 +54,8 @@ pub(super) struct Args {
     /// How the serving LED's tone and data share its swing: peak, or the paper's power-sum
     #[arg(long, value_name = "RULE", default_value_t)]
     headroom: Headroom,
+    #[command(flatten)]
+    joint: JointFlags,
     /// structured or clarabel
     #[arg(long, value_name = "NAME", default_value_t)]
     solver: Solver,
@@ -94,6 +99,13 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     let file = RoomFile::load(&args.room)?;
     check_outputs(args, console)?;
     let job = Allocate::new(&file, args.noise)?.scheme(args.scheme).headroom(args.headroom).solver(args.solver);
+    let spare_leds = args.joint.spare_leds.map_or(0, usize::from);
+    file.check_spare_leds(spare_leds).map_err(|error| error.at("--spare-leds"))?;
+    let is_joint = args.joint.joint || spare_leds > 0;
+    let job = job.joint(is_joint).spare_leds(spare_leds);
+    if is_joint && (args.solver == Solver::Clarabel || args.scheme == Scheme::CvarSca) {
+        note("note: Clarabel and Algorithm 1 are for one LED; the shares of several come from the structured solver");
+    }
     job.assumption().iter().for_each(|assumption| note(format_args!("note: {assumption}")));
     job.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
     let goal = Goal::new(args.rate, args.max_crlb);
@@ -119,10 +131,13 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
         }
     };
     let bar = Bar::new(true);
-    let answers = job.monitor(Monitor::default().on_progress(bar.callback())).run(&cases)?;
+    let job = job.monitor(Monitor::default().on_progress(bar.callback()));
+    let answers = job.run(&cases)?;
+    let is_compared = is_joint && (args.plot.is_some() || args.report.is_some());
+    let baseline = is_compared.then(|| Baseline::new(job, &cases, args.grid.is_some())).transpose()?;
     drop(bar);
     warn_of_no_fix(&answers);
-    let sweep = Sweep { problem, step_m: args.grid, goal: cases[0].goal, answers };
+    let sweep = Sweep { problem, step_m: args.grid, goal: cases[0].goal, answers, baseline };
     if let Some(path) = &args.log {
         answer::write_table(path, &sweep.answers, file.room.leds.len())?;
     }

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use serde_json::json;
 
+use super::baseline::Baseline;
 use crate::cli::output::Console;
 use crate::dsp::allocation::Problem;
 use crate::dsp::optics::Room;
@@ -80,6 +81,8 @@ pub(super) struct Sweep<'a> {
     pub goal: Goal,
     /// At least one.
     pub answers: Vec<Answer>,
+    /// For the plots of joint transmission.
+    pub baseline: Option<Baseline>,
 }
 
 impl Sweep<'_> {
@@ -137,21 +140,38 @@ impl Sweep<'_> {
         let (unit, size) = rate_unit(most_bps);
         let Some(step_m) = self.step_m else {
             let plot = |what, y_label| Plot::new(title(what), format!("rate ({unit})"), y_label);
-            let line = |label, value: fn(&Answer) -> Option<f64>| {
+            let line = |label, answers: &[Answer], value: fn(&Answer) -> Option<f64>| {
                 let point = |answer: &Answer| [answer.rate_bps / size, value(answer).unwrap_or(f64::NAN)];
-                Series::line(label, self.answers.iter().map(point))
+                Series::line(label, answers.iter().map(point))
             };
-            let powers = [line("data", |answer| answer.data_power), line("all tones", all_tones)];
+            let data_power = |answer: &Answer| answer.data_power;
+            let bounds = plot("Position bound", "CRLB (mm RMS)");
+            let powers = [line("data", &self.answers, data_power), line("all tones", &self.answers, all_tones)];
+            let powers = plot("Power split", "power").with_all(powers);
+            let Some(Baseline { one_led, equal_power }) = &self.baseline else {
+                return vec![bounds.with(line("", &self.answers, crlb_mm)), powers];
+            };
             return vec![
-                plot("Position bound", "CRLB (mm RMS)").with(line("", crlb_mm)),
-                plot("Power split", "power").with_all(powers),
+                bounds.with_all([
+                    line("joint", &self.answers, crlb_mm),
+                    line("one LED", one_led, crlb_mm),
+                    line("joint, at equal power", equal_power, crlb_mm).dashed(),
+                ]),
+                powers.with_all([
+                    line("data, one LED", one_led, data_power).dashed().colour(0),
+                    line("all tones, one LED", one_led, all_tones).dashed().colour(1),
+                ]),
             ];
         };
-        let map = |what: &str, label: &str, gap_label: &str, value: &dyn Fn(&Answer) -> Option<f64>| {
+        let map = |answers: &[Answer],
+                   what: &str,
+                   label: &str,
+                   gap_label: &str,
+                   value: &dyn Fn(&Answer) -> Option<f64>| {
             let cell = |answer: &Answer| ([answer.x_m, answer.y_m], value(answer).unwrap_or(f64::NAN));
-            let cells = self.answers.iter().map(cell).collect();
+            let cells = answers.iter().map(cell).collect();
             let leds = self.problem.room.leds.iter().map(|led| [led.position_m[0], led.position_m[1]]);
-            let unfixed = self.answers.iter().filter(|answer| answer.no_fix.is_some() && value(answer).is_some());
+            let unfixed = answers.iter().filter(|answer| answer.no_fix.is_some() && value(answer).is_some());
             let unfixed: Vec<_> = unfixed.map(|answer| [answer.x_m, answer.y_m]).collect();
             Plot::new(title(what), "x (m)", "y (m)")
                 .over(HeatMap { label: label.to_owned(), gap_label: gap_label.to_owned(), cell: [step_m; 2], cells })
@@ -160,9 +180,21 @@ impl Sweep<'_> {
                 .equal_axes()
         };
         let highest = |answer: &Answer| (answer.max_rate_bps > 0.0).then_some(answer.max_rate_bps / size);
+        let bounds = |answers, of: &str| {
+            map(answers, &format!("Position bound at {}{of}", self.goal), "CRLB (mm RMS)", "infeasible", &crlb_mm)
+        };
+        let rates = |answers, of: &str| {
+            map(answers, &format!("Highest feasible rate{of}"), &format!("rate ({unit})"), "none", &highest)
+        };
+        let Some(Baseline { one_led, equal_power }) = &self.baseline else {
+            return vec![bounds(&self.answers, ""), rates(&self.answers, "")];
+        };
         vec![
-            map(&format!("Position bound at {}", self.goal), "CRLB (mm RMS)", "infeasible", &crlb_mm),
-            map("Highest feasible rate", &format!("rate ({unit})"), "none", &highest),
+            bounds(&self.answers, ", joint"),
+            bounds(one_led, ", one LED"),
+            rates(&self.answers, ", joint"),
+            rates(one_led, ", one LED"),
+            rates(equal_power, ", joint at equal power"),
         ]
     }
 
@@ -170,6 +202,11 @@ impl Sweep<'_> {
         let mut page = Page::new(&format!("Allocations in {room_name}"));
         page.paragraph(&self.summary());
         page.paragraph(&format!("The headroom rule is {}. Rates are the paper's lower bound.", self.problem.headroom));
+        if self.baseline.is_some() {
+            page.paragraph(
+                "At equal power, joint transmission has no more for tones and data together than one LED uses.",
+            );
+        }
         self.plots().iter().try_for_each(|plot| page.plot(plot, ""))?;
         Ok(page)
     }

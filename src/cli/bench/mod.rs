@@ -65,6 +65,7 @@ fn measure(target: Benchmark, graphs: &mut Graphs, args: &Args) -> Result<Measur
         Benchmark::Transform => routines::transform(ComplexFft::forward, args.effort),
         Benchmark::ReferenceTransform => routines::transform(ComplexFft::reference, args.effort),
         Benchmark::MultiplyAddLimit => routines::multiply_add_limit(args.effort),
+        Benchmark::JointAllocator => routines::joint_allocator(args.effort),
         Benchmark::Allocator(scheme) => routines::allocator(scheme, args.effort),
     }
 }

@@ -25,9 +25,21 @@ pub(super) fn allocator(scheme: Scheme, effort: Effort) -> Result<Measurement> {
     let mut problem = Problem::new(&file.room, file.power_limits(), file.room.point([1.1, 1.2]));
     (problem.scheme, problem.demand) = (scheme, Demand::RateBps(200e6));
     (problem.outage, problem.headroom) = (0.01, Headroom::PowerSum);
+    time_solves(&problem, effort)
+}
 
-    let (runs, mut times_s) =
-        time(effort, || black_box(black_box(&problem).solve()).map(|_| 1).map_err(Error::failed))?;
+/// The same room with all six LEDs sending, under "peak" and at a rate that one LED cannot reach.
+pub(super) fn joint_allocator(effort: Effort) -> Result<Measurement> {
+    let file = RoomFile::built_in("paper-6")?;
+
+    let mut problem = Problem::new(&file.room, file.power_limits(), file.room.point([1.1, 1.2]));
+    (problem.scheme, problem.demand) = (Scheme::Gaussian, Demand::RateBps(330e6));
+    problem.senders = file.room.driven_leds().collect();
+    time_solves(&problem, effort)
+}
+
+fn time_solves(problem: &Problem, effort: Effort) -> Result<Measurement> {
+    let (runs, mut times_s) = time(effort, || black_box(black_box(problem).solve()).map(|_| 1).map_err(Error::failed))?;
     times_s.sort_by(f64::total_cmp);
     let detail = Detail::Solves { median_s: times_s[times_s.len() / 2], worst_s: times_s[times_s.len() - 1] };
     Ok(Measurement::new(&runs, "solves").with(detail))

@@ -18,6 +18,7 @@ pub(super) enum Benchmark<'a> {
     ReferenceTransform,
     Decoder,
     Allocator(Scheme),
+    JointAllocator,
     Block(&'a BlockInfo),
     /// A file, or a built-in flowgraph.
     Flowgraph(&'a str),
@@ -32,7 +33,7 @@ impl<'a> Benchmark<'a> {
             Self::Transform,
             Self::ReferenceTransform,
         ]);
-        let allocators = Scheme::ALL.iter().copied().map(Self::Allocator);
+        let allocators = Scheme::ALL.iter().copied().map(Self::Allocator).chain([Self::JointAllocator]);
         let flowgraphs = LINK.iter().copied().map(Self::Flowgraph);
         cases.chain(allocators).chain(registry.blocks().map(Self::Block)).chain(flowgraphs).collect()
     }
@@ -57,6 +58,7 @@ impl<'a> Benchmark<'a> {
             Self::ReferenceTransform => "transform_2400_rustfft".to_owned(),
             Self::MultiplyAddLimit => "multiply_add_limit".to_owned(),
             Self::Decoder => "decode_80k".to_owned(),
+            Self::JointAllocator => "allocate_joint".to_owned(),
             Self::Allocator(scheme) => format!("allocate_{}", scheme.name().replace('-', "_")),
             Self::Block(block) => block.name.to_owned(),
             Self::Flowgraph(name) => (*name).to_owned(),

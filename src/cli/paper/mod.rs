@@ -1,5 +1,6 @@
 //! `vlpc paper`: every experiment of the paper's numerical section.
 
+mod joint;
 mod link;
 mod moving;
 mod outage;
@@ -50,6 +51,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     position::run(&study, &mut results)?;
     link::run(&study, &mut results)?;
     moving::run(&study, &mut results)?;
+    joint::run(&study, &mut results)?;
 
     let (index, files) = (args.out.join("index.html"), &results.files);
     results.page.save(&index)?;

@@ -101,6 +101,16 @@ impl RoomFile {
         Err(Error::bad_input(message).at(self.led_location(0)))
     }
 
+    /// Refuses as many spare LEDs as could send at all.
+    pub(crate) fn check_spare_leds(&self, spare_leds: usize) -> Result<()> {
+        let driven = self.room.driven_leds().count();
+        if spare_leds == 0 || spare_leds < driven {
+            return Ok(());
+        }
+        let message = format!("is {spare_leds}, and must be less than the {driven} LEDs that {} drives", self.name);
+        Err(Error::bad_parameter("spare_leds", message))
+    }
+
     fn placed(self) -> Result<Self> {
         self.check_placed().and(Ok(self))
     }

@@ -62,13 +62,13 @@ pub struct Answer {
     pub rate_bps: f64,
     /// Whether any powers meet the goal.
     pub feasible: bool,
-    /// The LED that sends the data, from 1.
+    /// The LED that sends the data, or the strongest of several, from 1.
     pub serving_led: Option<usize>,
     /// The root of the bound on the position's error.
     pub crlb_rmse_m: Option<f64>,
-    /// P_c.
+    /// P_c of all the LEDs together.
     pub data_power: Option<f64>,
-    /// The least gain of the serving LED that keeps the rate.
+    /// The least gain that keeps the rate: the serving LED's, or Σ g √P_c,i over √P_c.
     pub least_gain: Option<f64>,
     /// The highest rate that is feasible here.
     pub max_rate_bps: f64,
@@ -80,6 +80,8 @@ pub struct Answer {
     pub tone_power: Option<Vec<f64>>,
     /// Why a receiver could get no fix here. The paper's problem takes the position as given, so it may still be feasible.
     pub no_fix: Option<NoFix>,
+    /// P_c of each LED.
+    pub data_powers: Option<Vec<f64>>,
     /// The rounds of `cvar-sca`.
     #[serde(skip)]
     pub rounds: Vec<Round>,
@@ -114,7 +116,8 @@ impl Answer {
         let is_met = |answer: &Self| answer.feasible && answer.crlb_rmse_m.unwrap_or(f64::INFINITY) <= max_crlb_m;
         let mut best = Self::at_rate(problem, 0.0)?;
         if !is_met(&best) {
-            return Ok(Self { feasible: false, tone_power: None, data_power: None, least_gain: None, ..best });
+            let best = Self { tone_power: None, data_power: None, data_powers: None, least_gain: None, ..best };
+            return Ok(Self { feasible: false, ..best });
         }
         let mut too_fast_bps = best.max_rate_bps * INSIDE_SHARE;
         for step in 0..BISECTIONS {
@@ -142,6 +145,7 @@ impl Answer {
                     least_gain: Some(found.least_gain),
                     solver: Some(found.solver),
                     tone_power: Some(found.tone_power.to_vec()),
+                    data_powers: Some(found.data_powers.to_vec()),
                     rounds: found.rounds,
                     ..answer
                 };

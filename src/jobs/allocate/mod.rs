@@ -82,6 +82,18 @@ impl<'a> Allocate<'a> {
         self
     }
 
+    /// Lets every LED send the same data, so that their light adds.
+    pub fn joint(mut self, is_joint: bool) -> Self {
+        self.problem.senders = self.problem.room.driven_leds().filter(|_| is_joint).collect();
+        self
+    }
+
+    /// Has the rate hold with any this many LEDs blocked. Above 0 it implies [`joint`](Self::joint).
+    pub fn spare_leds(mut self, count: usize) -> Self {
+        self.problem.spare_leds = count;
+        self
+    }
+
     /// Has it followed, or cancelled, by these callbacks.
     pub fn monitor(self, monitor: Monitor) -> Self {
         Self { monitor, ..self }
@@ -121,6 +133,9 @@ impl<'a> Allocate<'a> {
         let mut problem = self.problem;
         problem.at_m = problem.room.point(case.at_m);
         problem.outage = case.outage;
+        if problem.spare_leds > 0 {
+            problem.senders = problem.room.driven_leds().collect();
+        }
         problem
     }
 
@@ -130,6 +145,7 @@ impl<'a> Allocate<'a> {
 
     fn allocate(&self, case: &Case) -> Result<Answer> {
         let Case { at_m, goal, .. } = *case;
+        self.file.check_spare_leds(self.problem.spare_leds)?;
         if let Goal::FastestWithin { max_crlb_m } = goal {
             check_positive("max_crlb_m", Some(max_crlb_m))?;
         }

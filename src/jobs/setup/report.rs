@@ -50,6 +50,7 @@ impl SetupOutcome {
                 "distortion": reading.and_then(|reading| reading.distortion),
                 "clips": reading.map(|reading| reading.clips),
                 "response_db": reading.and_then(|reading| reading.response.as_ref()).map(levels_db),
+                "agreement": reading.and_then(|reading| reading.agreement),
                 "gain": self.gains[led],
                 "leakage": measured.leakage(led),
                 "leakage_share": measured.leakage_share(led),
@@ -78,6 +79,9 @@ impl SetupOutcome {
             "advised_waveform": rate.and_then(|rate| rate.advice).map(|(design, rate_bps)| {
                 json!({"sample_rate_hz": design.sample_rate_hz, "data_band_hz": design.data_band_hz, "rate_bps": rate_bps})
             }),
+            "leds_add": self.do_leds_add(),
+            "joint_gain_db": measured.summation.map(|sum| sum.gain_db),
+            "ideal_joint_gain_db": measured.summation.map(|sum| sum.ideal_gain_db),
             "findings": self.findings.iter().map(finding).collect::<Vec<_>>(),
             "written": self.written.as_ref().map(|path| path.display().to_string()),
         })
@@ -129,6 +133,22 @@ impl SetupOutcome {
     fn quoted_hz(&self) -> [f64; 3] {
         let waveform = self.file.room.waveform;
         [*waveform.data_band_hz().start(), waveform.carrier_hz(), *waveform.data_band_hz().end()]
+    }
+
+    /// `None` unless two or more driven LEDs were heard in the data band.
+    fn do_leds_add(&self) -> Option<bool> {
+        let is_apart = |finding: &Finding| matches!(finding.kind, Kind::Inverted | Kind::OutOfStep);
+        self.heard.measured.summation.map(|_| !self.findings.iter().any(is_apart))
+    }
+
+    fn write_summation(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(sum) = self.heard.measured.summation else { return Ok(()) };
+        let verdict = if self.do_leds_add() == Some(true) { "add" } else { "do not all add" };
+        let [gain_db, ideal_db] = [sum.gain_db, sum.ideal_gain_db].map(tenths);
+        writeln!(
+            f,
+            "The LEDs {verdict}: together they give {gain_db:+.1} dB over the strongest, of {ideal_db:+.1} dB possible."
+        )
     }
 
     fn write_advice(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -212,6 +232,7 @@ impl Display for SetupOutcome {
             writeln!(f, "No fault found.{unchecked}")?;
         }
         self.written.as_ref().map_or(Ok(()), |path| writeln!(f, "Wrote {}.", path.display()))?;
+        self.write_summation(f)?;
         self.write_advice(f)?;
         if has_driven_leds { self.write_rate(f) } else { Ok(()) }
     }

@@ -5,7 +5,7 @@
 
 use std::num::NonZeroU64;
 
-use super::message::Message;
+use super::message::{Inquiry, Message};
 use super::{Feedback, Key, Refusal};
 use crate::dsp::control::DriveLimits;
 use crate::dsp::modem::frame::FRAME_NUMBERS;
@@ -24,21 +24,39 @@ pub(crate) struct UplinkServer {
     run: NonZeroU64,
     limits: DriveLimits,
     max_age_frames: u64,
+    has_joint: bool,
     receivers: Vec<ReplayWindow>,
 }
 
 impl UplinkServer {
     /// A server for receivers 0 to `receivers` − 1. `run` must be random, and new for every run.
     pub fn new(key: Key, run: NonZeroU64, limits: DriveLimits, receivers: usize, max_age_frames: u64) -> Self {
-        Self { key, run, limits, max_age_frames, receivers: vec![ReplayWindow::default(); receivers] }
+        Self { key, run, limits, max_age_frames, has_joint: true, receivers: vec![ReplayWindow::default(); receivers] }
+    }
+
+    /// Without joint transmission it knows only version 1.
+    pub fn with_joint(self, has_joint: bool) -> Self {
+        Self { has_joint, ..self }
+    }
+
+    /// If the datagram is a receiver's query for joint transmission, leaves the answer in `reply` and says so.
+    pub fn answer(&self, datagram: &[u8], reply: &mut Vec<u8>) -> bool {
+        let Some(Inquiry::Query(serial)) = Inquiry::read(datagram, &self.key).filter(|_| self.has_joint) else {
+            return false;
+        };
+        Inquiry::Answer(serial).write(&self.key, reply);
+        true
     }
 
     /// Judges a datagram that came before `next_frame` was sent. `reply` is left empty, or with a
     /// handshake for a known receiver that has the run or the count of frames wrong.
     pub fn admit(&mut self, datagram: &[u8], next_frame: u64, reply: &mut Vec<u8>) -> Result<Feedback, Refusal> {
         reply.clear();
-        let Message { run, serial, frame, feedback } =
-            Message::read(datagram, &self.key, self.limits.format().waveform())?;
+        let message = Message::read(datagram, &self.key, self.limits.format().waveform())?;
+        if message.is_joint() && !self.has_joint {
+            return Err(Refusal::Malformed);
+        }
+        let Message { run, serial, frame, feedback } = message;
         let mut feedback = feedback.ok_or(Refusal::Malformed)?;
         if feedback.receiver >= self.receivers.len() {
             return Err(Refusal::UnknownReceiver);

@@ -35,6 +35,12 @@ fn feedback(frame: u64) -> Feedback {
     Feedback { receiver: 1, frame, request: Some(request), least_gain: Some(0.125), gains, ack: Some(ack) }
 }
 
+fn joint_feedback(frame: u64) -> Feedback {
+    let mut feedback = feedback(frame);
+    feedback.request.iter_mut().for_each(|request| request.share_data(2, [0.0, 0.7, 0.5, 0.2]));
+    feedback
+}
+
 /// The report of `feedback` to run 7.
 fn datagram(secret: &[u8], feedback: Feedback) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -69,9 +75,13 @@ fn a_tag_is_hmac_sha_256() {
 fn feedback_arrives_as_it_was_sent() {
     let bare = Feedback { frame: 11, ..Feedback::default() };
     let of_stream = Feedback { ack: feedback(10).ack.map(|ack| Ack { written: Some(5), ..ack }), ..feedback(10) };
-    for sent in
-        [feedback(10), of_stream, bare.clone(), Feedback { ack: Some(Ack { frame: 11, ..Ack::default() }), ..bare }]
-    {
+    for sent in [
+        feedback(10),
+        joint_feedback(10),
+        of_stream,
+        bare.clone(),
+        Feedback { ack: Some(Ack { frame: 11, ..Ack::default() }), ..bare },
+    ] {
         assert_eq!(server(SECRET, 7).admit(&datagram(SECRET, sent.clone()), 12, &mut Vec::new()), Ok(sent));
     }
 }
@@ -138,6 +148,30 @@ fn either_end_may_start_again() {
 }
 
 #[test]
+fn shares_are_sent_only_while_the_controller_answers_for_them() {
+    let mut client = UplinkClient::new(Key::new(b""), 0);
+    let (mut report, mut reply, mut frame) = (Vec::new(), Vec::new(), 0);
+    // For each of 60 reports, whether it was admitted with its shares; `None` if it was not admitted.
+    let mut talk_to = |mut server: UplinkServer| {
+        let exchange = |_| {
+            frame += 1;
+            client.report(joint_feedback(frame), &mut report);
+            let request = server.admit(&report, frame + 2, &mut reply).ok().and_then(|feedback| feedback.request);
+            client.receive(&reply);
+            if client.query(&mut report) && server.answer(&report, &mut reply) {
+                assert!(reply.len() <= report.len() && !server.answer(&reply, &mut Vec::new()));
+                client.receive(&reply);
+            }
+            request.map(|request| !request.joint_amplitudes.is_empty())
+        };
+        (0..60).map(exchange).collect::<Vec<_>>()
+    };
+    assert_eq!(talk_to(server(b"", 7).with_joint(false)), [Some(false); 60]);
+    assert_eq!(talk_to(server(b"", 8))[2..], [Some(true); 58]);
+    assert_eq!(talk_to(server(b"", 9).with_joint(false))[48..], [Some(false); 12]);
+}
+
+#[test]
 fn with_no_key_the_first_report_counts() {
     assert_eq!(exchange(&mut UplinkClient::new(Key::new(b""), 0), &mut server(b"", 7), 5000).0, Ok(5000));
 }
@@ -148,10 +182,10 @@ proptest! {
     /// The damage is signed, so that it reaches the parser.
     #[test]
     fn fuzz_a_damaged_report_is_refused_or_keeps_every_led_in_range(
-        mut bytes in fuzz::damaged(vec![{
-            let signed = datagram(SECRET, feedback(100));
+        mut bytes in fuzz::damaged([feedback(100), joint_feedback(100)].map(|feedback| {
+            let signed = datagram(SECRET, feedback);
             signed[..signed.len() - TAG_BYTES].to_vec()
-        }]),
+        }).into()),
     ) {
         let key = Key::new(SECRET);
         key.sign(&mut bytes);
@@ -163,7 +197,7 @@ proptest! {
         if let Ok(Feedback { request: Some(mut header), .. }) = server(SECRET, 7).admit(&bytes, 103, &mut Vec::new()) {
             header.round_down();
             for (led, tone) in header.tone_amplitudes.iter().enumerate() {
-                let data = if header.sends_data(led) { header.data_amplitude } else { 0.0 };
+                let data = header.data_amplitude_of(led);
                 prop_assert!((0.0..1.000_01).contains(&(tone + data)));
             }
         }

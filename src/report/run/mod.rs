@@ -37,6 +37,8 @@ pub(crate) struct Moment {
     pub rss_noise: f64,
     /// The power of each tone and of the data, where a header gave them.
     pub powers: Option<(PerLed<f64>, f64)>,
+    /// Each LED's part of the data's, where several sent it.
+    pub data_powers: Vec<f64>,
 }
 
 /// An even sample of what one receiver saw.

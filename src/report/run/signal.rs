@@ -35,6 +35,14 @@ impl History {
         Some((plot, "The power of the data and of each LED's tone, as each frame's header gave them.".to_owned()))
     }
 
+    /// `None` for a run in which one LED sent the data throughout.
+    pub fn data_shares(&self) -> Option<Figure> {
+        self.moments.items.iter().find(|moment| !moment.data_powers.is_empty())?;
+        let share = |led| self.over_time(led_label(led), |moment| moment.data_powers.get(led).copied()).colour(led);
+        let plot = Plot::new("Data from each LED", "time (s)", "power").with_all((0..self.leds).map(share));
+        Some((plot, "Each LED's part of the data's power, in the frames that several LEDs sent.".to_owned()))
+    }
+
     /// The symbols of the mode that was used most.
     pub fn constellation(&self) -> Option<Figure> {
         let used = self.symbols.iter().filter(|(_, symbols)| symbols.offered > 0);

@@ -227,6 +227,7 @@ impl FrameFormat {
             serving_led: if channel == 0 { None } else { Some(*self.driven.get(channel as usize - 1)?) },
             data_amplitude: data_amplitude(data),
             tone_amplitudes: std::iter::repeat_n(1.0, self.leds).collect(),
+            joint_amplitudes: Default::default(),
         };
         for &led in &self.driven {
             header.tone_amplitudes[led] = tone_amplitude(Some(take(6)).filter(|&step| step <= TONE_STEPS)?);

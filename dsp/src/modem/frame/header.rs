@@ -23,10 +23,13 @@ pub struct Header {
     pub shaping: Shaping,
     /// The LED that sends the data band, or `None` when every driven LED does.
     pub serving_led: Option<usize>,
-    /// The peak of the data band.
+    /// The peak of the data band on that LED.
     pub data_amplitude: f64,
     /// The peak of each LED's tone. A beacon's is 1, since its `gain` includes what it sends.
     pub tone_amplitudes: PerLed<f64>,
+    /// In joint transmission, the peak of the same data band on each of the other LEDs; the serving LED's entry is
+    /// ignored. It is empty where that LED sends alone. No frame announces these, so it is empty in one that was read.
+    pub joint_amplitudes: PerLed<f64>,
 }
 
 impl Header {
@@ -53,7 +56,48 @@ impl Header {
 
     /// Whether a driven LED sends the data band.
     pub fn sends_data(&self, led: usize) -> bool {
-        self.serving_led.is_none_or(|serving| serving == led)
+        self.serving_led.is_none_or(|serving| serving == led) || self.data_amplitude_of(led) > 0.0
+    }
+
+    /// The peak of the data band on a driven LED.
+    pub fn data_amplitude_of(&self, led: usize) -> f64 {
+        match self.serving_led {
+            Some(serving) if serving != led => self.joint_amplitudes.get(led).copied().unwrap_or(0.0),
+            _ => self.data_amplitude,
+        }
+    }
+
+    /// Sets the data band's peak on every LED, of which the serving LED's is [`Self::data_amplitude`].
+    #[doc(hidden)]
+    pub fn share_data(&mut self, serving_led: usize, amplitudes: impl IntoIterator<Item = f64>) {
+        self.serving_led = Some(serving_led);
+        self.joint_amplitudes = amplitudes.into_iter().collect();
+        self.data_amplitude = std::mem::take(&mut self.joint_amplitudes[serving_led]);
+        if self.joint_amplitudes.iter().all(|&amplitude| amplitude == 0.0) {
+            self.joint_amplitudes.clear();
+        }
+    }
+
+    /// P_c: the squared peaks of the serving LED's data and of any that join it.
+    #[doc(hidden)]
+    pub fn data_power(&self) -> f64 {
+        self.data_amplitude.powi(2) + self.joiners().map(|(_, amplitude)| amplitude * amplitude).sum::<f64>()
+    }
+
+    /// The serving LED's `gain`, or with others the one that would give their sum: Σ a_i g_i / √P_c.
+    #[doc(hidden)]
+    pub fn summed_gain(&self, gain: impl Fn(usize) -> f64) -> Option<f64> {
+        let own = gain(self.serving_led?);
+        if self.joint_amplitudes.is_empty() {
+            return Some(own);
+        }
+        let others: f64 = self.joiners().map(|(led, amplitude)| amplitude * gain(led)).sum();
+        Some((self.data_amplitude * own + others) / self.data_power().sqrt())
+    }
+
+    fn joiners(&self) -> impl Iterator<Item = (usize, f64)> {
+        let all = self.joint_amplitudes.iter().copied().enumerate();
+        all.filter(|&(led, amplitude)| amplitude > 0.0 && Some(led) != self.serving_led)
     }
 }
 

@@ -6,6 +6,7 @@
 use fearless_simd::dispatch;
 use num_complex::Complex32;
 
+use super::edge::Edge;
 use super::leakage::LeakageCanceller;
 use crate::modem::Waveform;
 use crate::modem::pulse::band_response;
@@ -24,6 +25,7 @@ pub(super) struct FilterBank {
     outputs: Vec<Vec<Complex32>>,
     /// How many of `outputs` belong to the loaded frame.
     ready: usize,
+    edge: Option<Edge>,
 }
 
 impl FilterBank {
@@ -46,6 +48,7 @@ impl FilterBank {
             weights,
             outputs: (0..VARIANTS).map(|_| Vec::with_capacity(symbols)).collect(),
             ready: 0,
+            edge: None,
         }
     }
 
@@ -57,7 +60,12 @@ impl FilterBank {
     pub fn load(&mut self, frame: &[f32]) {
         self.to_bins.transform(frame, &mut self.bins);
         self.leakage.cancel(&mut self.bins);
-        self.ready = 0;
+        (self.ready, self.edge) = (0, None);
+    }
+
+    /// Takes an edge in the loaded frame's gain out of every output.
+    pub fn level(&mut self, edge: Edge) {
+        (self.ready, self.edge) = (0, Some(edge));
     }
 
     /// A variant's output at every symbol of the loaded frame, worked out when first asked for.
@@ -68,6 +76,9 @@ impl FilterBank {
             let band = &self.bins[self.waveform.band_bins()];
             dispatch!(level(), _ => fold(band, weights, output));
             self.to_symbols.apply(output);
+            if let Some(edge) = self.edge {
+                output.iter_mut().enumerate().for_each(|(symbol, value)| *value /= edge.at(symbol));
+            }
             self.ready += 1;
         }
         &self.outputs[variant]

@@ -2,6 +2,7 @@
 
 mod clock;
 mod coarse_rate;
+mod edge;
 mod equaliser;
 mod filters;
 mod gram_schmidt;

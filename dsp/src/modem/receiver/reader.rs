@@ -6,6 +6,7 @@ use fearless_simd::dispatch;
 use num_complex::{Complex32, Complex64};
 
 use super::clock::TimingEstimate;
+use super::edge::{Edge, MeanGain};
 use super::equaliser::Equaliser;
 use super::filters::FilterBank;
 use super::slip;
@@ -31,6 +32,10 @@ pub struct DecodedFrame {
     pub noise_variance: f32,
     /// Part of it is out of step with the rest, so samples were lost or added.
     pub slipped: bool,
+    /// The peak that a known symbol of unit power arrived with, and the variance of that; `None` if it changed in
+    /// mid-frame.
+    #[doc(hidden)]
+    pub symbol_gain: Option<[f32; 2]>,
     pub(super) timing: TimingEstimate,
 }
 
@@ -85,6 +90,7 @@ impl FrameReader {
         self.bank.load(frame);
         let (number, header) = self.find_header()?;
         self.list_known(number, &header);
+        let steady = self.level_gain(&header);
         let error_share = self.equaliser.equalise(&mut self.bank, &self.known);
         let evidence_bits = -error_share.log2() * self.known.len() as f32 - self.format.message_bits() as f32;
         if evidence_bits.is_nan() || evidence_bits < EVIDENCE_BITS {
@@ -100,7 +106,8 @@ impl FrameReader {
         }
         let noise_variance = KNOWN_AMPLITUDE.powi(2) * error_share * unbias;
         let (slipped, timing) = (self.has_slipped(), self.timing(f64::from(error_share * unbias)));
-        Some(DecodedFrame { number, header, noise_variance, slipped, timing })
+        let symbol_gain = steady.map(|steady| self.symbol_gain(steady, error_share));
+        Some(DecodedFrame { number, header, noise_variance, slipped, symbol_gain, timing })
     }
 
     /// The index of each of `frame`'s pilots, and the matched filter's complex gain there.
@@ -142,10 +149,34 @@ impl FrameReader {
         self.known.extend(self.format.layout(header.mode).known.iter().map(|&index| (index, self.sent[index])));
     }
 
-    fn has_slipped(&mut self) -> bool {
+    /// Lists the known symbols' gains, with any shadow's edge taken out. Gives their mean if there was none.
+    fn level_gain(&mut self, header: &Header) -> Option<MeanGain> {
+        self.list_gains();
+        let steady = MeanGain::of(&self.gains);
+        let places = &self.format.layout(header.mode).known;
+        let Some(edge) = Edge::find(places, &self.gains, steady.mean, header.mode.is_some()) else {
+            return Some(steady);
+        };
+        self.bank.level(edge);
+        self.list_gains();
+        None
+    }
+
+    /// [`DecodedFrame::symbol_gain`], from the power that the equaliser could use. The mean gain alone would fall with
+    /// an error in the timing or the clock.
+    fn symbol_gain(&self, steady: MeanGain, error_share: f32) -> [f32; 2] {
+        let power = steady.mean.norm_sqr() + 2.0 * steady.variance * (self.gains.len() - 1) as f32;
+        let scale = 2.0 / (self.format.waveform().frame_samples() as f32 * KNOWN_AMPLITUDE.powi(2));
+        [(power * (1.0 - error_share)).sqrt() * scale, steady.variance * scale * scale]
+    }
+
+    fn list_gains(&mut self) {
         let matched = self.bank.output(0);
         self.gains.clear();
         self.gains.extend(self.known.iter().map(|&(symbol_index, symbol)| matched[symbol_index] * symbol.conj()));
+    }
+
+    fn has_slipped(&mut self) -> bool {
         slip::has_step(&self.gains) || slip::has_burst(&self.gains, self.equaliser.errors(), &mut self.powers)
     }
 

@@ -82,7 +82,14 @@ mod tests {
     fn reception(time_s: f64, number: Option<u16>, slipped: bool) -> Reception {
         let timing =
             TimingEstimate { timing_offset: 0.0, timing_variance: 1.0, clock_offset: 0.0, clock_variance: 1.0 };
-        let decode = |number| DecodedFrame { number, header: Header::default(), noise_variance: 0.0, slipped, timing };
+        let decode = |number| DecodedFrame {
+            number,
+            header: Header::default(),
+            noise_variance: 0.0,
+            slipped,
+            symbol_gain: None,
+            timing,
+        };
         Reception { time_s, clock_ppm: 0.0, reading: number.map(decode), moved: false, damage: None }
     }
 

@@ -55,6 +55,12 @@ impl LinkRequirement {
     pub fn mean_power(&self) -> f64 {
         power_ratio(-self.crest_db)
     }
+
+    /// The envelope that the data band's peak stands for, where a symbol's mean power is 1 after peak cancellation.
+    pub(crate) fn envelope_peak(&self) -> f64 {
+        // The carrier halves the envelope's mean power.
+        (power_ratio(self.crest_db) / 2.0).sqrt()
+    }
 }
 
 /// The requirement of a mode, or of a header alone; `None` if the format has no room for that mode.

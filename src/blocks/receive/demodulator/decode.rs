@@ -8,6 +8,7 @@ use crate::dsp::signal::power_db;
 pub(super) fn decode(codecs: &mut CodecCache, receiver: usize, frame: &Frame, delivery: &mut Delivery) {
     delivery.frame = frame.number;
     delivery.snr_db = frame.noise_variance.map(|variance| -power_db(f64::from(variance)));
+    delivery.symbol_gain = frame.symbol_gain;
     delivery.symbols.clear();
     let header = frame.header.as_ref().filter(|header| header.receiver == receiver);
     delivery.payload_ok = header.and_then(|header| {

@@ -167,6 +167,7 @@ impl Panel {
             "snr_db": row.snr_db,
             "tone_amplitudes": header.tone_amplitudes[..],
             "data_amplitude": header.data_amplitude,
+            "data_amplitudes": (0..header.tone_amplitudes.len()).map(|led| header.data_amplitude_of(led)).collect::<Vec<_>>(),
         }))
     }
 }

@@ -1,6 +1,7 @@
 //! The simulated room.
 
 mod conditions;
+mod drivers;
 mod params;
 mod path_file;
 mod ranges;
@@ -11,7 +12,7 @@ use crate::blocks::live_params::Changes;
 use crate::blocks::records::{Plan, Truth};
 use crate::dsp::channel::Channel;
 use crate::dsp::modem::Waveform;
-use crate::dsp::optics::PerLed;
+use crate::dsp::optics::{LedSet, PerLed};
 use crate::dsp::tones;
 use crate::graph::prelude::*;
 use conditions::{ConditionParams, Conditions};
@@ -33,6 +34,8 @@ pub(super) struct SimulatedRoom {
     changes: Changes<Conditions>,
     /// The room's response at each tone, which the scene's gains hold and the receiver's do not.
     responses: PerLed<f64>,
+    /// The LEDs whose drivers invert.
+    inverted: LedSet,
     waveform: Waveform,
     receiver: usize,
     /// How many frames have begun, and how many samples the last of them has left.
@@ -84,6 +87,12 @@ impl BlockType for SimulatedRoom {
             truth: setup.output("truth")?,
             channel,
             responses: tones::plan(&file.room).iter().map(|&hz| file.room.receiver.response.at(hz)).collect(),
+            inverted: params
+                .drivers(&file.room)?
+                .iter()
+                .filter(|driver| driver.invert)
+                .map(|driver| driver.led)
+                .collect(),
             waveform,
             receiver,
             frames: 0,
@@ -160,11 +169,15 @@ impl SimulatedRoom {
         let mine = plan.as_ref().filter(|plan| plan.header.receiver == self.receiver && plan.header.mode.is_some());
         let gains = scene.gains(middle_s);
         let least_gain = mine.and_then(|plan| plan.least_gain);
-        let serving_led = plan.as_ref().and_then(|plan| plan.header.serving_led);
-        let true_gain = serving_led.and_then(|led| Some(gains.get(led)? / self.responses.get(led)?));
+        let signed_gain = |led: usize| {
+            let gain = gains.get(led).zip(self.responses.get(led)).map_or(0.0, |(gain, response)| gain / response);
+            if self.inverted.contains(led) { -gain } else { gain }
+        };
+        let true_gain = plan.as_ref().and_then(|plan| plan.header.summed_gain(signed_gain)).map(f64::abs);
+        let joint_amplitudes = plan.as_ref().map(|plan| plan.header.joint_amplitudes.to_vec()).unwrap_or_default();
         let outage = true_gain.zip(least_gain).map(|(true_gain, least_gain)| true_gain < least_gain);
         self.most_light = self.most_light.max(gains.iter().sum());
-        self.truth.push(Truth { frame, at_m: scene.at(middle_s), outage, true_gain, least_gain });
+        self.truth.push(Truth { frame, at_m: scene.at(middle_s), outage, true_gain, least_gain, joint_amplitudes });
         self.frames += 1;
         self.left_in_frame = self.waveform.frame_samples();
         true
@@ -225,6 +238,9 @@ mod tests {
             "lamps = [{frequency_hz = 0, level = 0.1}]",
             "lamps = [{frequency_hz = 1000, level = 0.1, duty = nan}]",
             "lamps = [{frequency_hz = 1000, level = 0.1, from_s = 2, to_s = 1}]",
+            "drivers = [{led = 5}]",
+            "drivers = [{led = 1}, {led = 1}]",
+            "drivers = [{led = 1, delay_s = -1}]",
             "shot_noise_rms = -1",
             "saturation = inf",
             "receiver = 0",

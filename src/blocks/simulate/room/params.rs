@@ -6,11 +6,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::conditions::{Blocked, ConditionParams, Lamp};
+use super::drivers::{self, DriverParams};
 use super::path_file;
 use super::ranges::{FURTHEST_M, field, position};
 use crate::blocks::noise_level::{NoiseLevel, USUAL_NOISE_RMS};
 use crate::blocks::records::ReceiverNumber;
-use crate::dsp::channel::{Area, Channel, Impairments, Scene, TimedPath, Walk, Wobble};
+use crate::dsp::channel::{Area, Channel, Driver, Impairments, Scene, TimedPath, Walk, Wobble};
 use crate::dsp::modem::Waveform;
 use crate::dsp::modem::frame::SAMPLE_RATE_HZ;
 use crate::dsp::optics::{DiffusePath, Room};
@@ -54,6 +55,10 @@ pub(in crate::blocks) struct Params {
     highpass_hz: f64,
     /// The corner of one analogue pole: a slow LED, or a slow amplifier.
     lowpass_hz: Option<f64>,
+    /// LEDs whose drivers differ: `led`, and any of `invert`, `delay_s` and the corner `lowpass_hz` of one pole.
+    drivers: Option<Vec<DriverParams>>,
+    /// Each LED's light takes its time to arrive: 3.3 ns a metre, which tells at tens of megahertz.
+    time_of_flight: bool,
     /// The amplifier inverts.
     invert: bool,
     /// The recorder's nominal rate. In a room with a `[waveform]`, its default is that waveform's rate.
@@ -132,6 +137,8 @@ impl Default for Params {
             delay_s: 0.005,
             highpass_hz: 2.0,
             lowpass_hz: None,
+            drivers: None,
+            time_of_flight: false,
             invert: false,
             sample_rate_hz: None,
             clock_ppm: 0.0,
@@ -153,9 +160,15 @@ impl Default for Params {
 impl Params {
     pub fn channel(&self, room: &Room, noise_rms: f64) -> Result<Channel> {
         let scene = self.scene(room.clone())?;
-        let mut channel = Channel::new(scene, room.waveform.sample_rate_hz(), &self.impairments(room.waveform)?);
+        let mut impairments = self.impairments(room.waveform)?;
+        impairments.drivers = self.drivers(room)?;
+        let mut channel = Channel::new(scene, room.waveform.sample_rate_hz(), &impairments);
         self.condition_params(noise_rms).check(room.leds.len())?.apply(&mut channel, 0.0);
         Ok(channel)
+    }
+
+    pub(super) fn drivers(&self, room: &Room) -> Result<Vec<Driver>> {
+        drivers::check(self.drivers.as_deref().unwrap_or_default(), room)
     }
 
     pub(super) fn condition_params(&self, noise_rms: f64) -> ConditionParams {
@@ -242,6 +255,7 @@ impl Params {
         all.highpass_hz = Some(within("highpass_hz", self.highpass_hz, 0.0..=rate_hz / 4.8)?).filter(|&hz| hz > 0.0);
         all.lowpass_hz = self.lowpass_hz.map(|hz| within("lowpass_hz", hz, 10.0..=1e10)).transpose()?;
         all.diffuse_path = self.diffuse_path.as_ref().map(DiffuseTail::check).transpose()?;
+        all.time_of_flight = self.time_of_flight;
         all.invert = self.invert;
         all.sample_rate_hz =
             Some(within("sample_rate_hz", self.recorder_rate_hz(waveform), rate_hz / 6.0..=8.0 * rate_hz)?);
