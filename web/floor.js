@@ -1,4 +1,4 @@
-// The floor plan: the LEDs, and each receiver's track and expected error.
+// The floor plan: the walls, the LEDs, and each receiver's track and expected error.
 
 import { find, ledHue, show, svg, write } from "./dom.js";
 import { FloorScale } from "./floor_scale.js";
@@ -60,7 +60,7 @@ export class FloorPlan {
       const kind = receiver === chosen ? "receiver" : "receiver other";
       return svg("g", { class: kind }, this.#track(index), ...this.#marks(receiver, name));
     });
-    this.#plan.replaceChildren(...this.#grid(), ...leds, ...marks);
+    this.#plan.replaceChildren(...this.#grid(), ...this.#walls(), ...leds, ...marks);
   }
 
   /** @param {Receiver} receiver */
@@ -70,6 +70,12 @@ export class FloorPlan {
     const shownPx = radiusPx * this.#enlargement;
     if (shownPx >= LEAST_ERROR_PX && shownPx <= MOST_ERROR_PX) return;
     this.#enlargement = ENLARGEMENTS.find((factor) => radiusPx * factor >= LEAST_ERROR_PX) ?? Math.max(...ENLARGEMENTS);
+  }
+
+  #walls() {
+    if (!this.#room.walls_m) return [];
+    const [[left, bottom], [right, top]] = this.#room.walls_m.map((corner) => this.scale.toPixels(corner));
+    return [svg("path", { class: "walls", d: `M${left} ${bottom}H${right}V${top}H${left}Z` })];
   }
 
   #grid() {

@@ -11,13 +11,14 @@ export class FloorScale {
   height = 1;
   pixelsPerMetre = 1;
   #clearanceM;
-  /** The corners of the LEDs' rectangle, and of what is shown. */
+  /** The corners of the rectangle that holds the LEDs and the walls, and of what is shown. */
   #leds;
   #shown;
 
   /** @param {Room} room */
-  constructor({ leds, clearance_m }) {
-    const axes = [0, 1].map((axis) => leds.map((led) => led.at_m[axis]));
+  constructor({ leds, walls_m, clearance_m }) {
+    const points = [...leds.map((led) => led.at_m), ...(walls_m ?? [])];
+    const axes = [0, 1].map((axis) => points.map((point) => point[axis]));
     const margin = MARGIN_SHARE * clearance_m;
     this.#clearanceM = clearance_m;
     this.#leds = axes.map((values) => ({ low: Math.min(...values), high: Math.max(...values) }));

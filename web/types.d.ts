@@ -5,6 +5,8 @@ type Point = [number, number];
 interface Room {
   name: string;
   leds: { at_m: Point; tone_hz: number; is_beacon: boolean }[];
+  /** Two opposite corners of the floor, if the room has walls. */
+  walls_m: [Point, Point] | null;
   /** How far the LEDs hang above the receiver. */
   clearance_m: number;
   /** The largest gain straight under an LED. */

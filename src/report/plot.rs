@@ -3,6 +3,11 @@
 mod axis;
 mod draw;
 
+use crate::dsp::optics::Room;
+
+/// The palette's brown.
+const WALLS_COLOUR: usize = 7;
+
 /// How a series is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Mark {
@@ -34,6 +39,11 @@ impl Series {
     /// Numbered rings, for a few places such as the LEDs.
     pub fn rings(label: impl Into<String>, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
         Self { mark: Mark::Rings, ..Self::line(label, points) }
+    }
+
+    /// The outline of a room's floor, if it has walls.
+    pub fn walls(room: &Room) -> Option<Self> {
+        Some(Self::line("walls", room.walls?.outline_m()).colour(WALLS_COLOUR))
     }
 
     /// The share of the finite `values` at or below each of them.

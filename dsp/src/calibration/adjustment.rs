@@ -21,6 +21,10 @@ const SETTLED_SHARE: f64 = 0.03;
 /// nothing of the model error, and one of 0 would switch the priors off.
 const LEAST_READINGS_EACH: f64 = 2.0;
 
+/// Within walls, a fit is made again about its own answer until no parameter moves by this much, or this often.
+const LAST_MOVE: f64 = 1e-3;
+const MOST_ANCHORS: usize = 8;
+
 /// Whether the rows say where they were taken.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Positions {
@@ -38,7 +42,14 @@ pub(super) struct Estimate {
 }
 
 impl Estimate {
-    /// Its room.
+    /// Its room for use outside the fit, which works out the walls' light for itself.
+    pub fn final_room(&self, parameters: &Parameters) -> Room {
+        let mut room = self.room(parameters);
+        room.reflections.expansions = None;
+        room
+    }
+
+    /// Its room, for a trial.
     pub fn room(&self, parameters: &Parameters) -> Room {
         Room { gain_error: Some(self.gain_error), ..parameters.room(&self.values) }
     }
@@ -88,14 +99,40 @@ impl<'a> Adjustment<'a> {
 
     /// The nearest minimum to `start`, and each row's unknowns there.
     pub fn solve(&self, rows: &[&SurveyPoint], start: &Estimate) -> (Estimate, Vec<Unknowns>) {
-        self.solve_within(rows, start, MOST_STEPS)
+        if self.parameters.given.walls.is_none() {
+            return self.solve_within(rows, start, MOST_STEPS);
+        }
+        let (mut best, mut path) = (self.restricted(start), first_path(rows));
+        self.parameters.anchor_at(&best.values);
+        for _ in 0..MOST_ANCHORS {
+            let last = best.values.clone();
+            (best, path) = self.solve_from(rows, best, path, MOST_STEPS);
+            self.parameters.anchor_at(&best.values);
+            if last.iter().zip(&best.values).all(|(last, now)| (now - last).abs() < LAST_MOVE) {
+                break;
+            }
+        }
+        (best, path)
     }
 
-    /// The same, in at most this many steps.
+    /// The same in at most this many steps, and with the walls' light expanded about the last solution.
     pub fn solve_within(&self, rows: &[&SurveyPoint], start: &Estimate, steps: usize) -> (Estimate, Vec<Unknowns>) {
+        self.solve_from(rows, self.restricted(start), first_path(rows), steps)
+    }
+
+    /// An estimate with 0 for each parameter that is not free.
+    fn restricted(&self, estimate: &Estimate) -> Estimate {
         let kept = |(&value, column): (&f64, &Option<usize>)| if column.is_some() { value } else { 0.0 };
-        let mut best = Estimate { values: start.values.iter().zip(&self.columns).map(kept).collect(), ..*start };
-        let mut path = first_path(rows);
+        Estimate { values: estimate.values.iter().zip(&self.columns).map(kept).collect(), ..*estimate }
+    }
+
+    fn solve_from(
+        &self,
+        rows: &[&SurveyPoint],
+        mut best: Estimate,
+        mut path: Vec<Unknowns>,
+        steps: usize,
+    ) -> (Estimate, Vec<Unknowns>) {
         let mut damping = 0.0;
         for _ in 0..steps {
             let (here, equations) = self.linearise(rows, &best, &path);
@@ -176,7 +213,7 @@ impl<'a> Adjustment<'a> {
                 row_cost += loss;
                 residuals.push(2.0 * residual);
                 if let Some(equations) = equations.as_deref_mut().filter(|_| root > 0.0) {
-                    let slopes = self.root_slopes(&candidate, term.led, row, &unknowns, root);
+                    let slopes = self.root_slopes(&candidate, term.led, row, &unknowns, root, problem.unit);
                     equations.add(&slopes, residual, weight);
                     let coupled = slopes.iter().filter(|_| solution.is_some());
                     coupling.extend(coupled.map(|&(column, slope)| (column, over_unknowns * (weight * slope))));
@@ -219,8 +256,17 @@ impl<'a> Adjustment<'a> {
     }
 
     /// The slopes of a reading's root over the free parameters.
-    fn root_slopes(&self, candidate: &Candidate, led: usize, row: &SurveyPoint, at: &Unknowns, root: f64) -> Slopes {
-        self.in_columns(&candidate.slopes(led, position(at), row.attitude), root / 2.0)
+    fn root_slopes(
+        &self,
+        candidate: &Candidate,
+        led: usize,
+        row: &SurveyPoint,
+        at: &Unknowns,
+        root: f64,
+        unit: f64,
+    ) -> Slopes {
+        let gain = root * root * unit / at.w.exp();
+        self.in_columns(&candidate.slopes(led, position(at), row.attitude, gain), root / 2.0)
     }
 
     fn in_columns(&self, by_index: &[(usize, f64)], scale: f64) -> Slopes {
@@ -298,7 +344,9 @@ impl Uncertainty<'_> {
                 continue;
             };
             let shift = covariance * over_unknowns * problem.loss(term, term.root - root, estimate.gain_error).1;
-            for (column, slope) in self.adjustment.root_slopes(&candidate, term.led, row, &solution.unknowns, root) {
+            for (column, slope) in
+                self.adjustment.root_slopes(&candidate, term.led, row, &solution.unknowns, root, problem.unit)
+            {
                 (0..2).for_each(|axis| shifts[axis].push((column, shift[axis] * slope)));
             }
         }

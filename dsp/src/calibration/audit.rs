@@ -4,10 +4,11 @@
 
 use super::assignment::cheapest_assignment;
 use super::error::LEAST_PLACES_TO_LOCATE;
+use super::sample::SurveySample;
 use super::source_fit::{SurveyColumn, minimise};
 use super::survey_point::SurveyPoint;
 use crate::optics::{Point, Room};
-use crate::position::distance_m;
+use crate::position::{Reading, distance_m};
 use crate::signal::quantile;
 
 /// A column needs this many places to be told from another LED's.
@@ -89,8 +90,27 @@ pub fn audit_survey(room: &Room, survey: &[SurveyPoint]) -> Vec<SurveyFinding> {
     if height_m.is_nan() || height_m <= 0.0 {
         return Vec::new();
     }
+    let direct = room.walls.map(|_| direct_light(room, survey));
+    let survey = direct.as_deref().unwrap_or(survey);
     let column = |led| SurveyColumn::new(survey, led, height_m, &room.receiver);
     Audit { columns: (0..leds_m.len()).map(column).collect(), leds_m: &leds_m, height_m }.findings()
+}
+
+/// The survey less the light that the room expects from its walls. A reading that is mostly such light is left out.
+fn direct_light(room: &Room, survey: &[SurveyPoint]) -> Vec<SurveyPoint> {
+    let (mut direct, rows): (_, Vec<_>) = (survey.to_vec(), survey.iter().collect());
+    for led in 0..room.leds.len() {
+        let ratios = SurveySample::all(room, led, &rows).into_iter().map(|sample| (sample.root / sample.model).powi(2));
+        let level = quantile(&mut ratios.collect::<Vec<_>>(), 0.5).unwrap_or(0.0);
+        for point in &mut direct {
+            let reflection = room.reflection(led, point.at_m, room.receiver.normal_in(point.attitude));
+            let reflected = level * reflection.unwrap_or_default().gain;
+            let Some(reading) = point.readings.get_mut(led) else { continue };
+            let left = reading.gain().map(|gain| gain - reflected).filter(|&left| left > reflected / 2.0);
+            *reading = left.map_or(Reading::Missing, |gain| Reading::new(gain, 0.0, None));
+        }
+    }
+    direct
 }
 
 struct Audit<'a> {

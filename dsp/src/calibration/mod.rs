@@ -1,6 +1,7 @@
 //! Calibration: a room's gains, geometry and residual maps, from readings at known positions or along any walk.
 
 mod adjustment;
+mod anchor;
 mod assignment;
 mod audit;
 mod beam_spline;
@@ -137,13 +138,13 @@ impl Calibration {
         let is_usable = |found: &Accuracy| 2 * found.fixes >= folds.len() && found.median_m < given.led_height_m();
         let lambertian = plain_trial.accuracy().filter(is_usable).ok_or(CalibrationError::Misfit)?;
 
-        let geometry = selection.best_geometry(&plain, &|share| progress(0.15 + 0.4 * share));
+        let geometry = selection.best_terms(&plain, &|share| progress(0.15 + 0.4 * share));
         let geometry = geometry.map(|model| (everywhere(&model.nearby.rooms), model));
         let geometry = geometry.filter(|(trial, _)| trial.likely_beats(&plain_trial));
         let geometric = geometry.as_ref().and_then(|(trial, _)| trial.accuracy());
         let (mut trial, model) = geometry.unwrap_or((plain_trial, plain));
         let (fit, _) = model.adjustment.solve(&survey, &model.estimate);
-        let mut fitted = fit.room(&parameters);
+        let mut fitted = fit.final_room(&parameters);
         let posterior = model.adjustment.uncertainty(&folds.all(), &fit).ok_or(CalibrationError::Misfit)?;
 
         let grid = map::grid(&given, &survey);

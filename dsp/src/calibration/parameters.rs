@@ -1,8 +1,11 @@
 //! A room as a vector of numbers, each an offset from the room that was given, and the slope of a gain over them.
 
+use std::cell::RefCell;
+
 use arrayvec::ArrayVec;
 use nalgebra::Vector3;
 
+use super::anchor::Anchor;
 use super::beam_spline::{BEAM_NODES, BeamSpline};
 use crate::optics::{Attitude, Beam, Point, Room};
 
@@ -26,6 +29,8 @@ pub(super) enum Parameter {
     /// The photodiode's lean in rows with no attitude, and on its mount in rows with one.
     RestingTilt(usize),
     Mounting(usize),
+    /// That of the walls, of the floor or of the ceiling.
+    Reflectance(usize),
     /// A node of the correction to ln B, for one kind of LED.
     Beam(usize, usize),
 }
@@ -33,10 +38,10 @@ pub(super) enum Parameter {
 pub(super) const PER_LED: usize = 7;
 /// How many only centre priors.
 pub(super) const COMMON_PARAMETERS: usize = 3;
-const SHARED: usize = 8;
+const SHARED: usize = 11;
 
 /// The slope of ln g over the parameters that it depends on, by rising index.
-pub(super) type Slopes = ArrayVec<(usize, f64), { PER_LED + 6 }>;
+pub(super) type Slopes = ArrayVec<(usize, f64), { PER_LED + 9 }>;
 
 /// The map from a vector to a room.
 pub(super) struct Parameters {
@@ -45,6 +50,7 @@ pub(super) struct Parameters {
     /// The kind of each LED. Those that were given the same beam are of one kind.
     kinds: Vec<usize>,
     spline: BeamSpline,
+    anchor: RefCell<Anchor>,
 }
 
 /// A vector's room, with what its slopes need.
@@ -85,7 +91,8 @@ impl Parameters {
             kinds.push(known.unwrap_or(beams.len()));
             beams.extend(known.is_none().then_some(&led.beam));
         }
-        Self { given, kinds, spline: BeamSpline::new(widest_deg) }
+        let anchor = Anchor::default().moved_to(&given).into();
+        Self { given, kinds, spline: BeamSpline::new(widest_deg), anchor }
     }
 
     pub fn leds(&self) -> usize {
@@ -113,6 +120,7 @@ impl Parameters {
             Parameter::PhotodiodeOrder => shared + 3,
             Parameter::RestingTilt(way) => shared + 4 + way,
             Parameter::Mounting(way) => shared + 6 + way,
+            Parameter::Reflectance(surface) => shared + 8 + surface,
             Parameter::Beam(kind, node) => shared + SHARED + BEAM_NODES * kind + node,
         }
     }
@@ -143,6 +151,12 @@ impl Parameters {
         let mounting = Direction::new(receiver.mounting, [0, 1].map(|way| value(Parameter::Mounting(way))));
         receiver.normal = resting.along.into();
         receiver.mounting = mounting.along.into();
+        if let Some(walls) = room.walls {
+            let reflectances =
+                [0, 1, 2].map(|surface| walls.reflectances()[surface] + value(Parameter::Reflectance(surface)));
+            room.walls = Some(walls.with_reflectances(reflectances));
+            self.anchor.borrow().expand_in(&mut room, reflectances);
+        }
         Candidate { room, parameters: self, led_axes, resting, mounting }
     }
 
@@ -151,7 +165,16 @@ impl Parameters {
         let mut room = self.candidate(values).room;
         room.leds.iter_mut().for_each(|led| led.lambertian_order = led.lambertian_order.max(0.0));
         room.receiver.lambertian_order = room.receiver.lambertian_order.max(0.0);
+        if let Some(walls) = room.walls {
+            room.leds.iter_mut().for_each(|led| led.position_m = walls.nearest_led_position(led.position_m));
+        }
         room
+    }
+
+    /// Makes the walls' light exact at `values`.
+    pub fn anchor_at(&self, values: &[f64]) {
+        let room = self.room(values);
+        self.anchor.replace_with(|anchor| anchor.moved_to(&room));
     }
 }
 
@@ -163,7 +186,8 @@ impl Candidate<'_> {
     }
 
     /// The slopes of ln g for an LED whose light arrives at `at_m`, with the photodiode facing as in `attitude`.
-    pub fn slopes(&self, index: usize, at_m: Point, attitude: Option<Attitude>) -> Slopes {
+    /// `gain` is g there, which may leave out the direct ray.
+    pub fn slopes(&self, index: usize, at_m: Point, attitude: Option<Attitude>, gain: f64) -> Slopes {
         let (led, receiver) = (&self.room.leds[index], &self.room.receiver);
         let (axis, normal) = (&self.led_axes[index], Vector3::from(receiver.normal));
         let from_led = Vector3::from(at_m) - Vector3::from(led.position_m);
@@ -173,23 +197,34 @@ impl Candidate<'_> {
         let m = if led.beam.is_some() { led.intensity(emission).1 } else { led.lambertian_order };
         let n = receiver.lambertian_order;
         let by_position = (ray * (m + n + 2.0) - axis.along * (m / emission) + normal * (n / incidence)) / distance_m;
-        let by_normal = ray * (-n / incidence);
+
+        let reflected = self.room.reflection(index, at_m, receiver.normal).unwrap_or_default().times(gain.recip());
+        let has_direct = emission > 0.0 && incidence > 0.0 && reflected.gain < 1.0;
+        let direct = |slope: f64| if has_direct { (1.0 - reflected.gain) * slope } else { 0.0 };
+        let by_normal = ray * direct(-n / incidence) + Vector3::from(reflected.over_normal);
+        let [by_reflectances @ .., by_order] =
+            self.room.reflections.expansions.as_ref().map_or([0.0; 4], |expansions| {
+                let slopes = expansions[index].slopes.at(at_m, receiver.normal);
+                slopes.map(|slope| slope.gain * led.gain * receiver.area_m2 / gain)
+            });
 
         let mut slopes = Slopes::new();
         let mut add = |parameter, slope| slopes.push((self.parameters.index(parameter), slope));
         add(Parameter::Level(index), 1.0);
-        add(Parameter::Order(index), (led.lambertian_order + 1.0) * emission.ln());
-        (0..2).for_each(|way| add(Parameter::LedTilt(index, way), m / emission * ray.dot(&axis.turns[way])));
-        (0..3).for_each(|axis| add(Parameter::Position(index, axis), by_position[axis]));
-        add(Parameter::PhotodiodeOrder, (n + 1.0) * incidence.ln());
+        // At one level, a narrower beam has less power.
+        add(Parameter::Order(index), direct((led.lambertian_order + 1.0) * emission.ln()) + by_order - reflected.gain);
+        (0..2).for_each(|way| add(Parameter::LedTilt(index, way), direct(m / emission * ray.dot(&axis.turns[way]))));
+        (0..3).for_each(|axis| add(Parameter::Position(index, axis), direct(by_position[axis])));
+        add(Parameter::PhotodiodeOrder, direct((n + 1.0) * incidence.ln()));
         for way in 0..2 {
             match attitude {
                 None => add(Parameter::RestingTilt(way), by_normal.dot(&self.resting.turns[way])),
                 Some(turn) => add(Parameter::Mounting(way), turn.turn_back(by_normal).dot(&self.mounting.turns[way])),
             }
         }
+        (0..3).for_each(|surface| add(Parameter::Reflectance(surface), by_reflectances[surface]));
         for (node, share) in self.parameters.spline.shares(emission.min(1.0).acos().to_degrees()) {
-            add(Parameter::Beam(self.parameters.kinds[index], node), share);
+            add(Parameter::Beam(self.parameters.kinds[index], node), direct(share));
         }
         slopes
     }
@@ -198,11 +233,17 @@ impl Candidate<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::optics::Walls;
     use crate::position::tests::desk;
 
     #[test]
     fn every_slope_matches_a_finite_difference() {
-        let parameters = Parameters::new(&desk(), 60.0);
+        check_slopes(&desk());
+        check_slopes(&Room { walls: Some(Walls::new([-0.5; 3], [1.5; 3], 0.6)), ..desk() });
+    }
+
+    fn check_slopes(room: &Room) {
+        let parameters = Parameters::new(room, 60.0);
         let values: Vec<f64> = (0..parameters.count()).map(|index| 0.1 * (0.6 * index as f64).sin()).collect();
         let at_m = [0.7, 0.2, 0.0];
         for attitude in [None, Some(Attitude::from_euler_deg(9.0, -6.0, 70.0))] {
@@ -211,7 +252,7 @@ mod tests {
                 candidate.face(attitude);
                 candidate
             };
-            let slopes = facing(&values).slopes(2, at_m, attitude);
+            let slopes = facing(&values).slopes(2, at_m, attitude, facing(&values).room.gain(2, at_m));
             for index in 0..values.len() {
                 let mut moved = values.clone();
                 moved[index] += 1e-6;

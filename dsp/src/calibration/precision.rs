@@ -15,6 +15,8 @@ pub struct Precision {
     pub resting_tilt_deg: f64,
     /// Of its lean on its mount, in rows with one.
     pub mounting_deg: f64,
+    /// Of the reflectances of the walls, the floor and the ceiling.
+    pub reflectances: [f64; 3],
 }
 
 /// The standard errors of one LED's figures.
@@ -55,6 +57,7 @@ impl Precision {
             photodiode_order: together(&[Parameter::PhotodiodeOrder]) * (room.receiver.lambertian_order + 1.0),
             resting_tilt_deg: together(&[0, 1].map(Parameter::RestingTilt)).to_degrees(),
             mounting_deg: together(&[0, 1].map(Parameter::Mounting)).to_degrees(),
+            reflectances: [0, 1, 2].map(|surface| together(&[Parameter::Reflectance(surface)])),
         }
     }
 }

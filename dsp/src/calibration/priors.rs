@@ -2,7 +2,7 @@
 
 use super::beam_spline::BEAM_NODES;
 use super::parameters::{Parameter, Parameters};
-use crate::optics::LedSet;
+use crate::optics::{LedSet, Room, Walls};
 
 /// The scales of how the LEDs differ from each other, in ln of a level and in ln(m + 1)...
 const LEVEL_SPREAD: f64 = 1.0;
@@ -20,9 +20,11 @@ const HEIGHT_SPREAD_SHARE: f64 = 0.05;
 /// Of a node of the beam's correction, and of its second difference.
 const BEAM_NODE: f64 = 0.3;
 const BEAM_BEND: f64 = 0.05;
+/// A reflectance that was guessed from a surface's look is about this far out.
+const REFLECTANCE: f64 = 0.3;
 /// Priors are Student's t with this many degrees of freedom, so that an LED can be far from what was believed.
 const DEGREES_OF_FREEDOM: f64 = 4.0;
-/// An order under 0 is pushed back as if by a prior this narrow.
+/// An order or a reflectance out of range is pushed back as if by a prior this narrow.
 const BELOW_ZERO: f64 = 1e-3;
 
 /// Terms of the model that a calibration keeps or leaves together. Gains and orders are always fitted.
@@ -39,12 +41,16 @@ pub enum TermGroup {
     LedPositions,
     /// One beam shape for all LEDs of a kind.
     Beam,
+    /// Those of the walls, the floor and the ceiling, in a room that has them.
+    Reflectances,
 }
 
 impl TermGroup {
-    /// All of them, from the one that most often matters.
-    pub(super) const ALL: [Self; 5] =
-        [Self::LedTilts, Self::PhotodiodeOrder, Self::LedPositions, Self::Mounting, Self::Beam];
+    /// All that this room has, from the one that most often matters.
+    pub(super) fn all(room: &Room) -> Vec<Self> {
+        let geometry = [Self::LedTilts, Self::PhotodiodeOrder, Self::LedPositions, Self::Mounting, Self::Beam];
+        room.walls.map(|_| Self::Reflectances).into_iter().chain(geometry).collect()
+    }
 }
 
 /// A combination of parameters that is believed to be near `mean`, in units of its standard deviation.
@@ -130,6 +136,13 @@ impl<'a> Priors<'a> {
                 }
             }
             TermGroup::Beam => (0..self.parameters.kinds()).for_each(|kind| self.add_beam(kind)),
+            TermGroup::Reflectances => {
+                for (surface, given) in given.walls.iter().flat_map(Walls::reflectances).enumerate() {
+                    self.near_zero(Parameter::Reflectance(surface), REFLECTANCE);
+                    self.keep_above(Parameter::Reflectance(surface), 1.0, -given);
+                    self.keep_above(Parameter::Reflectance(surface), -1.0, given - Walls::MOST_REFLECTANCE);
+                }
+            }
         }
     }
 
@@ -153,8 +166,13 @@ impl<'a> Priors<'a> {
     }
 
     fn keep_positive(&mut self, order: Parameter, given: f64) {
-        let weights = vec![(self.parameters.index(order), BELOW_ZERO.recip())];
-        self.terms.push(PriorTerm { weights, mean: -given.ln_1p() / BELOW_ZERO, is_bound: true });
+        self.keep_above(order, 1.0, -given.ln_1p());
+    }
+
+    /// Keeps `sign` times a parameter at `least` or more.
+    fn keep_above(&mut self, parameter: Parameter, sign: f64, least: f64) {
+        let weights = vec![(self.parameters.index(parameter), sign / BELOW_ZERO)];
+        self.terms.push(PriorTerm { weights, mean: least / BELOW_ZERO, is_bound: true });
     }
 
     fn add(&mut self, weights: impl IntoIterator<Item = (Parameter, f64)>, deviation: f64) {

@@ -40,17 +40,28 @@ impl<'a> Selection<'a> {
         ModelTrial { groups, adjustment, estimate, fold_estimates, nearby }
     }
 
+    /// The model with the most terms that are worth having, if it has any beyond `plain`. In a room with walls their
+    /// reflectances are tried first, so that geometry is not bent to stand in for them. `progress` is told the share
+    /// that is done.
+    pub fn best_terms(&self, plain: &ModelTrial, progress: &dyn Fn(f64)) -> Option<ModelTrial<'a>> {
+        let repainted =
+            self.parameters.given.walls.map(|_| self.try_model(vec![TermGroup::Reflectances], &plain.estimate));
+        let repainted = repainted.filter(|repainted| repainted.nearby.clearly_beats(&plain.nearby));
+        self.best_geometry(repainted.as_ref().unwrap_or(plain), progress).or(repainted)
+    }
+
     /// The model that is left by backward elimination, if it clearly beats `plain`. One term can stand in for
     /// another that is missing, so each is judged beside the rest. The priors make a needless term cheap, so only
-    /// the whole must be beyond chance. `progress` is told the share that is done.
-    pub fn best_geometry(&self, plain: &ModelTrial, progress: &dyn Fn(f64)) -> Option<ModelTrial<'a>> {
+    /// the whole must be beyond chance.
+    fn best_geometry(&self, plain: &ModelTrial, progress: &dyn Fn(f64)) -> Option<ModelTrial<'a>> {
         // Along one line, tilts and positions can mimic any ripple, and then spoil the rest of the floor.
         if self.folds.is_sparse_walk {
             return None;
         }
-        let mut best = self.try_model(TermGroup::ALL.to_vec(), &plain.estimate);
-        for (done, group) in (1..).zip(TermGroup::ALL.into_iter().rev()) {
-            progress(f64::from(done) / (TermGroup::ALL.len() + 1) as f64);
+        let all = TermGroup::all(&self.parameters.given);
+        let mut best = self.try_model(all.clone(), &plain.estimate);
+        for (done, group) in (1..).zip(all.iter().copied().rev()) {
+            progress(f64::from(done) / (all.len() + 1) as f64);
             let others = best.groups.iter().copied().filter(|&other| other != group).collect();
             let without = self.try_model(others, &best.estimate);
             if !best.nearby.beats(&without.nearby) {

@@ -40,7 +40,7 @@ impl FrontEnd {
     pub fn process(&mut self, signal: &mut [f32]) {
         self.scratch.resize(signal.len(), 0.0);
         if let Some(echo) = &mut self.diffuse_path {
-            echo.add_to(signal, &mut self.scratch);
+            echo.add_to(signal, None);
         }
         for harmonic in &mut self.flicker {
             harmonic.fill(&mut self.scratch);
@@ -62,31 +62,35 @@ impl FrontEnd {
 }
 
 /// The direct ray, and an exponential tail behind it.
-struct Echo {
+pub(super) struct Echo {
     /// A delay that matches the tail's filter.
     direct: Fir,
     tail: (Fir, FirstOrder),
     relative_gain: f32,
+    prompt: Vec<f32>,
     late: Vec<f32>,
 }
 
 impl Echo {
-    fn new(path: &DiffusePath, rate_hz: f64) -> Self {
+    pub fn new(path: &DiffusePath, rate_hz: f64) -> Self {
         let mut delay = vec![0.0; interpolator().reach()];
         delay.push(1.0);
         Self {
             direct: Fir::new(&delay),
             tail: analogue_pole((TAU * path.decay_s * rate_hz).recip(), path.delay_s * rate_hz),
             relative_gain: path.relative_gain as f32,
+            prompt: Vec::new(),
             late: Vec::new(),
         }
     }
 
-    fn add_to(&mut self, signal: &mut [f32], scratch: &mut [f32]) {
-        scratch.copy_from_slice(signal);
+    /// Adds the tail of `source` to `signal`, or without one the signal's own.
+    pub fn add_to(&mut self, signal: &mut [f32], source: Option<&[f32]>) {
+        self.prompt.clear();
+        self.prompt.extend_from_slice(signal);
         self.late.resize(signal.len(), 0.0);
-        self.direct.process(scratch, signal);
-        self.tail.0.process(scratch, &mut self.late);
+        self.direct.process(&self.prompt, signal);
+        self.tail.0.process(source.unwrap_or(&self.prompt), &mut self.late);
         self.tail.1.process(&mut self.late);
         signal.iter_mut().zip(&self.late).for_each(|(sample, late)| *sample += self.relative_gain * late);
     }

@@ -2,7 +2,7 @@
 
 use fearless_simd::dispatch;
 
-use super::Scene;
+use super::scene::{Paths, Scene};
 use crate::optics::PerLed;
 use crate::signal::{Oscillator, level};
 
@@ -11,7 +11,7 @@ use crate::signal::{Oscillator, level};
 const SPAN: usize = 240;
 
 pub(super) struct Light {
-    pub scene: Scene,
+    paths: Paths,
     rate_hz: f64,
     square: f32,
     driven: Vec<usize>,
@@ -24,14 +24,14 @@ pub(super) struct Light {
 
 impl Light {
     /// Starts `lead` samples before the drive does.
-    pub fn new(scene: Scene, rate_hz: f64, square: f64, lead: usize) -> Self {
+    pub fn new(scene: &Scene, paths: Paths, rate_hz: f64, square: f64, lead: usize) -> Self {
         let room = scene.room();
         let beacons = room.leds.iter().enumerate().filter(|(_, led)| led.beacon);
         let beacons =
             beacons.filter_map(|(index, led)| Some((index, Oscillator::new(led.tone_hz?, rate_hz)))).collect();
-        let (driven, start) = (room.driven_leds().collect(), scene.gains(0.0));
+        let (driven, start) = (room.driven_leds().collect(), scene.gains_of(paths, 0.0));
         Self {
-            scene,
+            paths,
             rate_hz,
             square: square as f32,
             driven,
@@ -42,22 +42,22 @@ impl Light {
     }
 
     /// Appends the light of an interleaved drive, and of the beacons.
-    pub fn shine(&mut self, drive: &[f32], out: &mut Vec<f32>) {
-        self.append(drive.len() / self.driven.len(), Some(drive), out);
+    pub fn shine(&mut self, scene: &Scene, drive: &[f32], out: &mut Vec<f32>) {
+        self.append(scene, drive.len() / self.driven.len(), Some(drive), out);
     }
 
     /// Appends the light of the beacons alone.
-    pub fn dark(&mut self, count: usize, out: &mut Vec<f32>) {
-        self.append(count, None, out);
+    pub fn dark(&mut self, scene: &Scene, count: usize, out: &mut Vec<f32>) {
+        self.append(scene, count, None, out);
     }
 
-    fn append(&mut self, count: usize, drive: Option<&[f32]>, out: &mut Vec<f32>) {
+    fn append(&mut self, scene: &Scene, count: usize, drive: Option<&[f32]>, out: &mut Vec<f32>) {
         let (channels, mut done) = (self.driven.len(), 0);
         while done < count {
             let into_span = self.now.rem_euclid(SPAN as i64) as usize;
             if into_span == 0 {
                 self.ends.swap(0, 1);
-                self.ends[1] = self.scene.gains((self.now + SPAN as i64).max(0) as f64 / self.rate_hz);
+                self.ends[1] = scene.gains_of(self.paths, (self.now + SPAN as i64).max(0) as f64 / self.rate_hz);
             }
             let length = (SPAN - into_span).min(count - done);
             let (mut sum, mut wave) = ([0.0; SPAN], [0.0; SPAN]);

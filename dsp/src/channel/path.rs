@@ -70,12 +70,17 @@ impl Wobble {
         Self { amplitude_rad: rms_deg.to_radians() * (2.0 / WOBBLE_SINES as f64).sqrt(), sines }
     }
 
-    /// `normal`, leant over by the wobble at this time.
-    pub fn lean(&self, normal: [f64; 3], time_s: f64) -> [f64; 3] {
+    /// How far it leans towards x and y at this time.
+    pub(super) fn angles_rad(&self, time_s: f64) -> [f64; 2] {
         let sway = |sines: [(f64, f64); WOBBLE_SINES]| {
             sines.iter().map(|(hz, phase)| (TAU * hz * time_s + phase).sin()).sum::<f64>()
         };
-        let [x, y] = self.sines.map(|sines| self.amplitude_rad * sway(sines));
+        self.sines.map(|sines| self.amplitude_rad * sway(sines))
+    }
+
+    /// `normal`, leant over by the wobble at this time.
+    pub fn lean(&self, normal: [f64; 3], time_s: f64) -> [f64; 3] {
+        let [x, y] = self.angles_rad(time_s);
         (Vector3::from(normal) + Vector3::new(x, y, 0.0)).normalize().into()
     }
 }

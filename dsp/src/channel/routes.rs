@@ -12,6 +12,8 @@ use crate::optics::Room;
 /// The area is tried at this many sizes, on a grid with this many steps a side.
 const SIZES: u32 = 10;
 const GRID_STEPS: u32 = 8;
+/// Nobody walks nearer to a wall than half their own width.
+const WALL_CLEARANCE_M: f64 = 0.15;
 /// A tour's curve is made of this many straight pieces.
 const TOUR_PIECES: usize = 720;
 /// Random routes have this many legs before they repeat.
@@ -29,15 +31,35 @@ pub struct Area {
 impl Area {
     /// The rectangle that the LEDs span, shrunk until a position can be found all over it; `None` if it never can.
     pub fn under(room: &Room) -> Option<Self> {
-        let along = |axis: usize| room.leds.iter().map(move |led| led.position_m[axis]);
-        let ends_m = [0, 1].map(|axis| [along(axis).fold(f64::MAX, f64::min), along(axis).fold(f64::MIN, f64::max)]);
+        let Self { middle_m, half_size_m } = Self::spanned(room);
         let shrunk = |size: u32| Self {
-            middle_m: ends_m.map(|[least, most]| (least + most) / 2.0),
-            half_size_m: ends_m.map(|[least, most]| (most - least) / 2.0 * f64::from(size) / f64::from(SIZES)),
+            middle_m,
+            half_size_m: half_size_m.map(|half_m| half_m * f64::from(size) / f64::from(SIZES)),
         };
         let steps = || (0..=GRID_STEPS).map(|step| 2.0 * f64::from(step) / f64::from(GRID_STEPS) - 1.0);
         let is_covered = |area: &Self| steps().all(|x| steps().all(|y| has_fix(room, area.point([x, y]))));
         (SIZES / 2..=SIZES).rev().map(shrunk).find(is_covered)
+    }
+
+    /// The rectangle that the LEDs span.
+    #[doc(hidden)]
+    pub fn spanned(room: &Room) -> Self {
+        let along = |axis: usize| room.leds.iter().map(move |led| led.position_m[axis]);
+        Self::between([0, 1].map(|axis| [along(axis).fold(f64::MAX, f64::min), along(axis).fold(f64::MIN, f64::max)]))
+    }
+
+    /// The whole floor, but for a strip along the walls; `None` in a room that has none.
+    pub fn inside_walls(room: &Room) -> Option<Self> {
+        let walls = room.walls?;
+        let whole = Self::between([0, 1].map(|axis| [walls.from_m[axis], walls.to_m[axis]]));
+        Some(Self { half_size_m: whole.half_size_m.map(|half_m| half_m - WALL_CLEARANCE_M.min(half_m / 4.0)), ..whole })
+    }
+
+    fn between(ends_m: [[f64; 2]; 2]) -> Self {
+        Self {
+            middle_m: ends_m.map(|[least, most]| (least + most) / 2.0),
+            half_size_m: ends_m.map(|[least, most]| (most - least) / 2.0),
+        }
     }
 
     /// The point at these shares, from -1 to 1, of the way from the middle to the edges.

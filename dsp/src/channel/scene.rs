@@ -7,6 +7,7 @@ use rand_distr::{Distribution, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::detour::Detour;
+use super::people::{Body, Holder, Person};
 use super::{Pose, TimedPath, Walk, Wobble};
 use crate::optics::{PerLed, Point, Room};
 
@@ -56,10 +57,12 @@ pub struct Scene {
     wobble: Option<Wobble>,
     diffuse_gains: PerLed<f64>,
     shadows: Vec<Shadow>,
+    people: Vec<Person>,
+    holder: Option<Holder>,
 }
 
 impl Scene {
-    /// A room that has only its direct paths. Each LED's gain takes on the room's measured response at
+    /// A room with nothing in the way of its light. Each LED's gain takes on the room's measured response at
     /// its tone, which the receiver takes off again.
     pub fn new(mut room: Room, walk: Walk) -> Self {
         for (tone_hz, led) in crate::tones::plan(&room).into_iter().zip(&mut room.leds) {
@@ -73,6 +76,8 @@ impl Scene {
             detour: None,
             wobble: None,
             shadows: Vec::new(),
+            people: Vec::new(),
+            holder: None,
         }
     }
 
@@ -125,6 +130,18 @@ impl Scene {
         Self { wobble, ..self }
     }
 
+    /// Has these people walk about, and cut the direct rays that they cross.
+    #[must_use]
+    pub fn with_people(self, people: Vec<Person>) -> Self {
+        Self { people, ..self }
+    }
+
+    /// Has the receiver carried in a hand, if it is given a holder.
+    #[must_use]
+    pub fn with_holder(self, holder: Option<Holder>) -> Self {
+        Self { holder, ..self }
+    }
+
     /// Puts these shadows in place of those that it has.
     #[doc(hidden)]
     pub fn set_shadows(&mut self, shadows: Vec<Shadow>) {
@@ -146,7 +163,7 @@ impl Scene {
 
     /// Where the receiver is.
     pub fn at(&self, time_s: f64) -> Point {
-        self.pose(time_s).at_m
+        self.carried_pose(time_s).at_m
     }
 
     fn own_pose(&self, time_s: f64) -> Pose {
@@ -154,24 +171,73 @@ impl Scene {
         self.path.as_ref().map_or_else(walking, |path| path.at(time_s))
     }
 
-    fn pose(&self, time_s: f64) -> Pose {
+    fn carried_pose(&self, time_s: f64) -> Pose {
         let Pose { mut at_m, normal } = self.own_pose(time_s);
         if let Some(detour) = &self.detour {
             [at_m[0], at_m[1]] = detour.at(time_s, [at_m[0], at_m[1]]);
         }
+        Pose { at_m, normal }
+    }
+
+    /// The holder, and the direction from the receiver to them.
+    fn holder_at(&self, time_s: f64) -> Option<(&Holder, f64)> {
+        let holder = self.holder.as_ref()?;
+        Some((holder, holder.bearing_rad(time_s, |time_s| on_floor(self.own_pose(time_s).at_m))))
+    }
+
+    /// Where the receiver is, and which way it faces.
+    pub fn pose(&self, time_s: f64) -> Pose {
+        let Pose { at_m, normal } = self.carried_pose(time_s);
+        let normal =
+            self.holder_at(time_s).map_or(normal, |(holder, bearing_rad)| holder.tilt(normal, bearing_rad, time_s));
         Pose { at_m, normal: self.wobble.as_ref().map_or(normal, |wobble| wobble.lean(normal, time_s)) }
+    }
+
+    fn bodies(&self, time_s: f64, at_m: Point) -> Vec<Body> {
+        let (receiver_m, floor_m) = (on_floor(at_m), self.room.walls.map_or(0.0, |walls| walls.from_m[2]));
+        let holder = self
+            .holder_at(time_s)
+            .and_then(|(holder, bearing_rad)| Some(holder.person.as_ref()?.beside(receiver_m, bearing_rad, floor_m)));
+        self.people.iter().map(|person| person.body(time_s, receiver_m, floor_m)).chain(holder).collect()
     }
 
     /// The true gain of each LED, with the electrical leakage that the room gives it.
     pub fn gains(&self, time_s: f64) -> PerLed<f64> {
+        self.gains_of(Paths::All, time_s)
+    }
+
+    pub(super) fn gains_of(&self, paths: Paths, time_s: f64) -> PerLed<f64> {
         let Pose { at_m, normal } = self.pose(time_s);
-        let fov_cosine = self.room.receiver.fov_half_angle_deg.to_radians().cos();
-        let direct = |led| {
+        let (bodies, fov_cosine) =
+            (self.bodies(time_s, at_m), self.room.receiver.fov_half_angle_deg.to_radians().cos());
+        let direct = |led: usize| {
+            if bodies.iter().any(|body| body.blocks(at_m, self.room.leds[led].position_m)) {
+                return 0.0;
+            }
             let shadows = self.shadows.iter().filter(|shadow| shadow.led == led);
-            self.room.gain_facing(led, at_m, normal, fov_cosine).0
+            self.room.direct_gain(led, at_m, normal, fov_cosine).0
                 * shadows.map(|shadow| shadow.transmission(time_s)).product::<f64>()
         };
-        let total = |(led, diffuse): (usize, &f64)| direct(led) + diffuse + self.room.leds[led].leakage;
-        self.diffuse_gains.iter().enumerate().map(total).collect()
+        let prompt = |led: usize| direct(led) + self.diffuse_gains[led] + self.room.leds[led].leakage;
+        let reflected = |led: usize| self.room.reflection(led, at_m, normal).map_or(0.0, |reflection| reflection.gain);
+        let gain = |led: usize| match paths {
+            Paths::All => prompt(led) + reflected(led),
+            Paths::Prompt => prompt(led),
+            Paths::Reflected => reflected(led),
+        };
+        (0..self.room.leds.len()).map(gain).collect()
     }
+}
+
+/// Which of the light's ways a gain counts.
+#[derive(Clone, Copy)]
+pub(super) enum Paths {
+    All,
+    /// All but that by the room's walls.
+    Prompt,
+    Reflected,
+}
+
+fn on_floor([x_m, y_m, _]: Point) -> [f64; 2] {
+    [x_m, y_m]
 }

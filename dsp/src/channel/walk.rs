@@ -96,7 +96,7 @@ fn strongest(room: &Room, position: FloorPoint) -> Option<usize> {
 /// Whether three LEDs that are well off one line are in view, and a driven one to send the header.
 pub(super) fn has_fix(room: &Room, position: FloorPoint) -> bool {
     let seen =
-        (0..room.leds.len()).filter(|&led| room.gain(led, room.point(position)) > 0.0).map(|led| &room.leds[led]);
+        (0..room.leds.len()).filter(|&led| room.is_in_view(led, room.point(position))).map(|led| &room.leds[led]);
     let seen: Vec<_> = seen.collect();
     let from_first = |index: usize| [0, 1].map(|axis| seen[index].position_m[axis] - seen[0].position_m[axis]);
     let spans =

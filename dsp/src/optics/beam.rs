@@ -10,8 +10,14 @@ const MOST_ORDER: f64 = 1000.0;
 
 /// A factor on an LED's intensity at each angle from its axis. It is a monotone cubic through the logarithms of a
 /// table, so a sharp cut-off does not ring, and it is constant beyond the last angle.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Beam(Arc<[Knot]>);
+
+impl PartialEq for Beam {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || self.0 == other.0
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Knot {

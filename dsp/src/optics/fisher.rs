@@ -2,7 +2,8 @@
 
 use nalgebra::{Matrix4, Vector4};
 
-use super::room::{Point, Receiver, Room};
+use super::point::Point;
+use super::room::{Receiver, Room};
 
 /// The mean square of a sine of unit amplitude, which is what a beacon sends.
 pub(crate) const BEACON_MEAN_SQUARE: f64 = 0.5;

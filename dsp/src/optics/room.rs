@@ -1,10 +1,13 @@
 //! Room geometry and the channel gain.
 
-use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use nalgebra::Vector3;
 
-use super::{Attitude, Beam, Priors, ResidualMap, Response};
+use super::led::Led;
+use super::point::{Point, dot};
+use super::walls::{Field, Reflection, Reflections, Setting, Walls};
+use super::{Attitude, Priors, Response};
 use crate::modem::Waveform;
 
 /// The most LEDs that a room may have.
@@ -12,68 +15,6 @@ pub const MAX_LEDS: usize = 64;
 
 /// A value for each LED, in room order, held without allocating.
 pub type PerLed<T> = arrayvec::ArrayVec<T, MAX_LEDS>;
-
-/// A position in the room: x, y and z in metres.
-pub type Point = [f64; 3];
-
-/// A ceiling LED.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Led {
-    /// v: where it hangs.
-    pub position_m: Point,
-    /// The unit vector along its axis; straight down unless it leans.
-    pub axis: [f64; 3],
-    /// Everything between a full-scale drive and the input that is not geometry.
-    pub gain: f64,
-    /// What its drive adds to g electrically, wherever the receiver is; negative if it opposes the light.
-    pub leakage: f64,
-    /// m: how narrow its beam is.
-    pub lambertian_order: f64,
-    /// B: how its beam differs from the Lambertian law.
-    pub beam: Option<Beam>,
-    /// Its tone, where the room fixes one.
-    pub tone_hz: Option<f64>,
-    /// It sends its tone by itself and has no output channel; `gain` includes the amplitude sent.
-    pub beacon: bool,
-    /// What a calibration found of its light beyond the rest of the model.
-    pub residual_map: Option<ResidualMap>,
-}
-
-impl Led {
-    /// A driven LED of unit gain and order that faces straight down.
-    pub fn at(position_m: Point) -> Self {
-        Self {
-            position_m,
-            axis: [0.0, 0.0, -1.0],
-            gain: 1.0,
-            leakage: 0.0,
-            lambertian_order: 1.0,
-            beam: None,
-            tone_hz: None,
-            beacon: false,
-            residual_map: None,
-        }
-    }
-
-    /// Its intensity where the angle φ from its axis has this cosine, (m + 1) cos^m φ B(φ) / 2π, and its local
-    /// order there: the slope of the one's logarithm over the other's.
-    #[doc(hidden)]
-    #[inline]
-    pub fn intensity(&self, cosine: f64) -> (f64, f64) {
-        let m = self.lambertian_order;
-        let lambertian = (m + 1.0) / TAU * if m == 1.0 { cosine } else { cosine.powf(m) };
-        let (factor, added_order) = self.beam.as_ref().map_or((1.0, 0.0), |beam| beam.at_cosine(cosine));
-        (lambertian * factor, m + added_order)
-    }
-
-    /// cos φ: the cosine of the angle between its axis and the way to `at`.
-    #[doc(hidden)]
-    pub fn emission_cosine(&self, at: Point) -> f64 {
-        let from_led: [f64; 3] = std::array::from_fn(|axis| at[axis] - self.position_m[axis]);
-        dot(from_led, self.axis) / dot(from_led, from_led).sqrt()
-    }
-}
 
 /// The photodiode.
 #[derive(Clone, Debug, PartialEq)]
@@ -133,6 +74,8 @@ pub struct Room {
     pub leds: Vec<Led>,
     /// The photodiode.
     pub receiver: Receiver,
+    /// The box around them, if its surfaces reflect.
+    pub walls: Option<Walls>,
     /// How far readings stray from the model, as a share of the strongest, where a calibration has found it.
     pub gain_error: Option<f64>,
     /// What the position filter expects of the receiver and of its readings.
@@ -140,12 +83,21 @@ pub struct Room {
     /// The time scale of the frames that its LEDs send.
     #[doc(hidden)]
     pub waveform: Waveform,
+    pub(crate) reflections: Reflections,
 }
 
 impl Room {
     /// A room of these LEDs.
     pub fn new(leds: Vec<Led>, receiver: Receiver) -> Self {
-        Self { leds, receiver, gain_error: None, priors: Priors::default(), waveform: Waveform::FORMAT_1 }
+        Self {
+            leds,
+            receiver,
+            walls: None,
+            reflections: Reflections::default(),
+            gain_error: None,
+            priors: Priors::default(),
+            waveform: Waveform::FORMAT_1,
+        }
     }
 
     /// Whether it has the three LEDs that a position takes. Fewer can still carry data.
@@ -187,7 +139,7 @@ impl Room {
         local_order.max(0.0) + (self.receiver.lambertian_order + 2.0)
     }
 
-    /// g: the input that a full-scale drive of `led` gives at `at`; 0 outside the field of view.
+    /// g: the input that a full-scale drive of `led` gives at `at`: directly, if it is in view, and by way of the walls.
     pub fn gain(&self, led: usize, at: Point) -> f64 {
         self.gain_and_gradient(led, at).0
     }
@@ -197,13 +149,46 @@ impl Room {
         self.gain_within(led, at, self.receiver.fov_half_angle_deg.to_radians().cos())
     }
 
-    /// The same for a field of view whose half angle has this cosine.
+    /// The same with the direct ray in a field of view whose half angle has this cosine.
     pub(crate) fn gain_within(&self, led: usize, at: Point, fov_cosine: f64) -> (f64, [f64; 3]) {
         self.gain_facing(led, at, self.receiver.normal, fov_cosine)
     }
 
     /// The same for a photodiode whose axis is `normal`.
     pub(crate) fn gain_facing(&self, led: usize, at: Point, normal: [f64; 3], fov_cosine: f64) -> (f64, [f64; 3]) {
+        let (gain, gradient) = self.direct_gain(led, at, normal, fov_cosine);
+        let Some(reflected) = self.reflection(led, at, normal) else { return (gain, gradient) };
+        (gain + reflected.gain, std::array::from_fn(|axis| gradient[axis] + reflected.over_position[axis]))
+    }
+
+    /// The part of that which comes by way of the walls, and which no shadow takes; `None` if there are none.
+    pub(crate) fn reflection(&self, led: usize, at: Point, normal: [f64; 3]) -> Option<Reflection> {
+        let mut unit = self.reflections.at(led, self.setting(self.walls.as_ref()?, led), at, normal);
+        if unit.gain <= 0.0 {
+            return Some(Reflection::default());
+        }
+        let (correction, slopes) = self.leds[led].correction(at);
+        (0..2).for_each(|axis| unit.over_position[axis] += unit.gain * slopes[axis]);
+        Some(unit.times(self.leds[led].gain * correction * self.receiver.area_m2))
+    }
+
+    /// The reflected light that `led` would give within these walls.
+    pub(crate) fn field(&self, walls: &Walls, led: usize) -> Arc<Field> {
+        self.reflections.field(led, self.setting(walls, led))
+    }
+
+    fn setting<'a>(&'a self, walls: &'a Walls, led: usize) -> Setting<'a> {
+        let Receiver { fov_half_angle_deg, lambertian_order: photodiode_order, .. } = self.receiver;
+        Setting { walls, led: &self.leds[led], fov_half_angle_deg, photodiode_order }
+    }
+
+    /// Whether the direct ray of `led` reaches the photodiode at `at`.
+    pub(crate) fn is_in_view(&self, led: usize, at: Point) -> bool {
+        self.direct_gain(led, at, self.receiver.normal, self.receiver.fov_half_angle_deg.to_radians().cos()).0 > 0.0
+    }
+
+    /// The part of [`Self::gain_facing`] that comes straight from the LED.
+    pub(crate) fn direct_gain(&self, led: usize, at: Point, normal: [f64; 3], fov_cosine: f64) -> (f64, [f64; 3]) {
         let led = &self.leds[led];
         let to_led: [f64; 3] = std::array::from_fn(|axis| led.position_m[axis] - at[axis]);
         let distance_sq = dot(to_led, to_led);
@@ -216,10 +201,7 @@ impl Room {
         let (intensity, m) = led.intensity(along_beam / distance);
         let n = self.receiver.lambertian_order;
         let lens = if n == 1.0 { 1.0 } else { (along_normal / distance).powf(n - 1.0) };
-        let (correction, [slope_x, slope_y]) = led.residual_map.as_ref().map_or((1.0, [0.0; 2]), |map| {
-            let (logarithm, slope) = map.at([at[0], at[1]]);
-            (logarithm.exp(), slope)
-        });
+        let (correction, [slope_x, slope_y]) = led.correction(at);
         let g =
             led.gain * correction * intensity * lens * self.receiver.area_m2 * along_normal / (distance * distance_sq);
         let of_map = [slope_x, slope_y, 0.0];
@@ -232,7 +214,7 @@ impl Room {
 
     /// The direct light of `led` on a photodiode at `at` whose axis is `normal`, whatever its field of view.
     pub(crate) fn ray(&self, led: usize, at: Vector3<f64>, normal: Vector3<f64>) -> Ray {
-        let (gain, gradient) = self.gain_facing(led, at.into(), normal.into(), 0.0);
+        let (gain, gradient) = self.direct_gain(led, at.into(), normal.into(), 0.0);
         let to_led = Vector3::from(self.leds[led].position_m) - at;
         let (distance_m, along_normal) = (to_led.norm(), to_led.dot(&normal));
         let turning = if gain > 0.0 { self.receiver.lambertian_order * gain / along_normal } else { 0.0 };
@@ -267,14 +249,12 @@ impl Ray {
     }
 }
 
-fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::TAU;
+
     use super::*;
-    use crate::optics::Tilt;
+    use crate::optics::{Beam, ResidualMap, Tilt};
 
     fn room() -> Room {
         Room::new(vec![Led::at([0.0, 0.0, 2.0])], Receiver::new(0.0, 1e-4, 60.0))

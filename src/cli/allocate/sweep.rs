@@ -7,7 +7,7 @@ use serde_json::json;
 use super::baseline::Baseline;
 use crate::cli::output::Console;
 use crate::dsp::allocation::Problem;
-use crate::dsp::optics::Room;
+use crate::dsp::optics::{Room, Walls};
 use crate::jobs::{Answer, Case, Goal};
 use crate::report::numbers::{figure, rate, rate_at_most, rate_unit};
 use crate::report::page::Page;
@@ -176,6 +176,7 @@ impl Sweep<'_> {
             Plot::new(title(what), "x (m)", "y (m)")
                 .over(HeatMap { label: label.to_owned(), gap_label: gap_label.to_owned(), cell: [step_m; 2], cells })
                 .with_all((!unfixed.is_empty()).then(|| Series::dots("no fix", unfixed).colour(3)))
+                .with_all(Series::walls(self.problem.room))
                 .with(Series::rings("LED", leds).colour(1))
                 .equal_axes()
         };
@@ -220,8 +221,13 @@ fn all_tones(answer: &Answer) -> Option<f64> {
     answer.tone_power.as_ref().map(|tones| tones.iter().sum())
 }
 
-/// The floor under the LEDs and half their height beyond, out to whole steps.
+/// The middles of the cells that fit between the walls. With no walls, the floor under the LEDs and half their height
+/// beyond, out to whole steps.
 fn usual_area(room: &Room, step_m: f64) -> [[f64; 2]; 2] {
+    if let Some(Walls { from_m, to_m, .. }) = room.walls {
+        let reach_m = |axis: usize| (points_in(to_m[axis] - from_m[axis], step_m) - 2.0).max(0.0) * step_m / 2.0;
+        return [-1.0, 1.0].map(|side| [0, 1].map(|axis| from_m[axis].midpoint(to_m[axis]) + side * reach_m(axis)));
+    }
     [-1.0, 1.0].map(|side: f64| {
         [0, 1].map(|axis| {
             let reaches = room.leds.iter().map(|led| led.position_m);

@@ -5,6 +5,7 @@ use toml_edit::{Array, Value};
 use super::edit::RoomEdit;
 use super::optics::{BEAM_KEYS, MOUNTING_KEYS, TILT_KEYS};
 use super::section::Section;
+use super::walls::REFLECTANCE_KEYS;
 use super::{RoomFile, RoomPart};
 use crate::Result;
 use crate::dsp::optics::{Beam, MapGrid, ResidualMap, Room, Tilt};
@@ -45,7 +46,7 @@ fn grid(section: &Section) -> Result<MapGrid> {
 }
 
 impl RoomFile {
-    /// A copy of the file, called `name`, with the gains, geometry, beams, maps and `gain_error` of `room`.
+    /// A copy of the file, called `name`, with the gains, geometry, beams, reflectances, maps and `gain_error` of `room`.
     pub(crate) fn calibrated(&self, room: &Room, position_error_m: f64, name: &str) -> Result<Self> {
         let mut edit = self.edit()?;
         edit.set(RoomPart::Table("budget"), "position_error_m", rounded(position_error_m, 3));
@@ -69,6 +70,11 @@ impl RoomFile {
             }
         }
         edit.set_emissions(room);
+        if let Some(walls) = room.walls.filter(|_| room.walls != self.room.walls) {
+            for (key, share) in REFLECTANCE_KEYS.into_iter().zip(walls.reflectances()) {
+                edit.set(RoomPart::Table("walls"), key, to_decimals(share, 4));
+            }
+        }
         let (receiver, given) = (&room.receiver, &self.room.receiver);
         if receiver.lambertian_order != given.lambertian_order {
             edit.set(RECEIVER, "lambertian_order", rounded(receiver.lambertian_order, 6));

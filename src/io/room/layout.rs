@@ -70,7 +70,7 @@ fn response(section: &Section) -> Result<Response> {
 fn led(section: &Section, emissions: &mut EmissionReader, common: &Emission) -> Result<Led> {
     let own = ["position_m", "gain", "leakage", "tone_hz", "beacon", "residual_map"];
     section.allow(&[&own[..], &ORDER_KEYS, &BEAM_KEYS, &TILT_KEYS].concat())?;
-    let mut led = Led::at(position(section)?.unwrap_or_default());
+    let mut led = Led::at(point(section, "position_m")?.unwrap_or_default());
     led.axis = optics::tilt(section, TILT_KEYS)?.downward();
     led.gain = section.number("gain", POSITIVE)?.unwrap_or(1.0);
     led.leakage = section.number("leakage", -1e30..=1e30)?.unwrap_or(0.0);
@@ -83,14 +83,14 @@ fn led(section: &Section, emissions: &mut EmissionReader, common: &Emission) -> 
     Ok(led)
 }
 
-fn position(section: &Section) -> Result<Option<Point>> {
+pub(super) fn point(section: &Section, key: &str) -> Result<Option<Point>> {
     let point = |numbers: Vec<f64>| {
         let count = numbers.len();
         let hint = if count > 3 { "; write decimals with a point, not a comma" } else { "" };
-        let message = format!("`position_m` must be [x, y, z], but has {count} numbers{hint}");
-        numbers.try_into().map_err(|_| section.error("position_m", message))
+        let message = format!("`{key}` must be [x, y, z], but has {count} numbers{hint}");
+        numbers.try_into().map_err(|_| section.error(key, message))
     };
-    section.numbers("position_m", COORDINATE_M)?.map(point).transpose()
+    section.numbers(key, COORDINATE_M)?.map(point).transpose()
 }
 
 fn check(room: &Room, unplaced: LedSet, top: &Section, sections: &[Section]) -> Result<()> {

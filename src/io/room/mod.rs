@@ -9,6 +9,7 @@ mod priors;
 mod section;
 #[cfg(test)]
 mod tests;
+mod walls;
 mod waveform;
 
 use std::path::{Path, PathBuf};
@@ -20,6 +21,7 @@ use budget::GivenBudget;
 pub(crate) use edit::RoomPart;
 use optics::EmissionReader;
 use section::RoomSource;
+pub(crate) use walls::REFLECTANCE_KEYS;
 
 /// The version of the file format that this program reads.
 const VERSION: f64 = 1.0;
@@ -32,6 +34,7 @@ const BUILT_IN_ROOMS: &[(&str, &str)] = &[
     ("one-led", include_str!("../../../flowgraphs/rooms/one-led.toml")),
     ("two-leds", include_str!("../../../flowgraphs/rooms/two-leds.toml")),
     ("arduino", include_str!("../../../flowgraphs/rooms/arduino.toml")),
+    ("office", include_str!("../../../flowgraphs/rooms/office.toml")),
     ("paper-3", include_str!("../../../flowgraphs/rooms/paper-3.toml")),
     ("paper-4", include_str!("../../../flowgraphs/rooms/paper-4.toml")),
     ("paper-5", include_str!("../../../flowgraphs/rooms/paper-5.toml")),
@@ -153,10 +156,11 @@ impl RoomFile {
             let message = format!("this is a version {version} room, and this vlpc reads version {VERSION}");
             return Err(top.error("version", message));
         }
-        top.allow(&["version", "optics", "receiver", "led", "budget", "calibration", "waveform", "priors"])?;
+        top.allow(&["version", "walls", "optics", "receiver", "led", "budget", "calibration", "waveform", "priors"])?;
         let leds = top.tables("led", "LED")?;
         let mut emissions = EmissionReader { folder, has_read_file: false, warnings: Vec::new() };
         let (mut room, unplaced) = layout::read(&top, &leds, &mut emissions)?;
+        room.walls = walls::read(&top, &leds, &room, unplaced)?;
         room.waveform = waveform::read(&top)?;
         room.priors = priors::read(&top.table("priors")?)?;
         calibration::read(&top.table("calibration")?, &leds, &mut room)?;

@@ -9,6 +9,7 @@ use crate::Result;
 use crate::dsp::optics::{LedSet, Tilt};
 use crate::dsp::position::Accuracy;
 use crate::io::RoomFile;
+use crate::io::room::REFLECTANCE_KEYS;
 use crate::report::calibration::{FittedRoom, group_key};
 use crate::report::numbers::error_figures;
 use crate::report::page::Page;
@@ -139,6 +140,11 @@ impl Fit {
             "position_error_m": self.position_error_m,
             "warnings": self.warnings,
         });
+        if let Some(walls) = room.walls {
+            let named = |shares: [f64; 3]| Value::from_iter(REFLECTANCE_KEYS.into_iter().zip(shares));
+            value["walls"] = named(walls.reflectances());
+            value["walls"]["standard_errors"] = named(precision.reflectances);
+        }
         for (key, own) in self.fields.as_object().into_iter().flatten() {
             value[key] = own.clone();
         }

@@ -31,6 +31,12 @@ pub(super) fn fit(readings: &ReadingColumns, file: &RoomFile, monitor: &Monitor)
         Error::bad_input(format!("{cause}{contradictions}")).at(readings.sheet.name())
     })?;
 
+    if file.unplaced.is_empty() && calibration.room.walls != file.room.walls {
+        // Wrong reflectances make sound LEDs seem misplaced.
+        let mut repainted = file.room.clone();
+        repainted.walls = calibration.room.walls;
+        found = audit_survey(&repainted, &survey);
+    }
     found.retain(|finding| !findings::is_explained(finding, &file.room, &calibration));
     let moved = findings::moved_leds(&found, &file.room, &calibration);
     let refitted = (!moved.is_empty()).then(|| calibration.with_moved(&file.room, &survey, moved)).flatten();

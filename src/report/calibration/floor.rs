@@ -29,6 +29,7 @@ impl FittedRoom {
 
     fn with_leds(&self, plot: Plot) -> Plot {
         plot.equal_axes()
+            .with_all(Series::walls(&self.room))
             .with(Series::rings("LEDs", self.room.leds.iter().map(|led| flat(led.position_m))).colour(LEDS))
     }
 

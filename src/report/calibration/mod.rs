@@ -8,7 +8,8 @@ use crate::dsp::optics::{LedSet, Room, Tilt};
 use crate::dsp::position::{PointCheck, Precision, SurveyPoint, TermGroup, distance_m};
 
 /// Each group of terms, its name under `--json`, and its name in a sentence.
-const GROUPS: [(TermGroup, &str, &str); 5] = [
+const GROUPS: [(TermGroup, &str, &str); 6] = [
+    (TermGroup::Reflectances, "reflectances", "the reflectances"),
     (TermGroup::LedTilts, "led_tilts", "the LEDs' tilts"),
     (TermGroup::LedPositions, "led_positions", "the LEDs' positions"),
     (TermGroup::Beam, "beam", "the beam's shape"),
@@ -80,10 +81,16 @@ impl FittedRoom {
             remarks
                 .push(format!("On its mount, the photodiode leans by {}.", tilt(receiver.mounting, sure.mounting_deg)));
         }
+        if let Some(walls) = self.room.walls.filter(|_| self.groups.contains(&TermGroup::Reflectances)) {
+            let [walls, floor, ceiling] =
+                [0, 1, 2].map(|index| format!("{:.3} ± {:.3}", walls.reflectances()[index], sure.reflectances[index]));
+            remarks.push(format!("The walls reflect {walls}, the floor {floor} and the ceiling {ceiling}."));
+        }
+        let has = |group| group != TermGroup::Reflectances || self.room.walls.is_some();
         for (is_kept, lead) in
             [(true, "Fitted beyond gains and orders"), (false, "Left as given, since they did not help")]
         {
-            let listed = GROUPS.iter().filter(|known| self.groups.contains(&known.0) == is_kept);
+            let listed = GROUPS.iter().filter(|known| has(known.0) && self.groups.contains(&known.0) == is_kept);
             let is_found = |group| group == TermGroup::LedPositions && self.unplaced.len() == self.room.leds.len();
             let names: Vec<&str> = listed.filter(|known| !is_found(known.0)).map(|known| known.2).collect();
             remarks.extend((!names.is_empty()).then(|| format!("{lead}: {}.", names.join(", "))));

@@ -27,7 +27,7 @@ impl History {
         let track = |position: fn(&Moment) -> Option<Point>| {
             self.moments.items.iter().map(move |at| position(at).map_or(GAP, flat))
         };
-        let mut plot = Plot::new("Floor plan", "x (m)", "y (m)").equal_axes();
+        let mut plot = Plot::new("Floor plan", "x (m)", "y (m)").equal_axes().with_all(Series::walls(room));
         let mut caption = "The LEDs from above. There was no fix to show.".to_owned();
         if !fixes.is_empty() {
             let marked: Vec<_> = fixes.iter().step_by(fixes.len().div_ceil(ELLIPSES)).collect();

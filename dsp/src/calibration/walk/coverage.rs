@@ -56,7 +56,7 @@ impl Coverage {
         (share >= LEAST_COVERED && plain_m2.sqrt() < MOST_ERROR_SHARE * height_m).then_some(())?;
 
         // What was not fitted may still be wrong, and have bent the path without leaving a residual.
-        let [hidden_m2, own_m2] = variances_m2(&TermGroup::ALL, fit.gain_error)?;
+        let [hidden_m2, own_m2] = variances_m2(&TermGroup::all(&room), fit.gain_error)?;
         let is_unvisited = |&led: &usize| !comes_within(VISITED_SHARE, room.leds[led].position_m);
         Some(Self {
             share,

@@ -73,7 +73,7 @@ impl WalkCalibration {
         let rows: Vec<&SurveyPoint> = path.iter().collect();
         let coverage = Coverage::new(&parameters, &fit, &groups, &rows).ok_or(CalibrationError::WalkTooShort)?;
         let posterior = model.uncertainty(&rows, &fit).ok_or(CalibrationError::WalkTooShort)?;
-        let room = Room { gain_error: Some(coverage.gain_error), ..fit.room(&parameters) };
+        let room = Room { gain_error: Some(coverage.gain_error), ..fit.final_room(&parameters) };
         Ok(Self {
             unvisited: coverage.unvisited,
             led_errors: sample::led_errors(&room, &rows),

@@ -12,8 +12,6 @@ use crate::position::search::{minima, ring_starts};
 const SEARCHES: usize = 2;
 /// With no truth, a term can bend the path to suit itself. So it is kept only if it cuts the residuals by this factor.
 const CLEAR_FACTOR: f64 = 1.5;
-/// The LEDs' positions stay, since they hold the map in place.
-const GROUPS: [TermGroup; 4] = [TermGroup::LedTilts, TermGroup::PhotodiodeOrder, TermGroup::Mounting, TermGroup::Beam];
 /// Residuals this small are a table's rounding.
 const NEGLIGIBLE_GAIN_ERROR: f64 = 1e-4;
 
@@ -38,6 +36,7 @@ impl<'a> Walk<'a, '_> {
 
     /// Moves each row to the position in the whole room that fits it best.
     pub fn search(&mut self, estimate: &Estimate) {
+        self.parameters.anchor_at(&estimate.values);
         let mut candidate = self.parameters.candidate(&estimate.values);
         for row in self.path.iter_mut() {
             candidate.face(row.attitude);
@@ -53,21 +52,32 @@ impl<'a> Walk<'a, '_> {
         estimate
     }
 
+    /// The fit with these groups, if it leaves clearly less than `without`. Otherwise the path stays as it was.
+    fn fit_if_needed(&mut self, groups: &[TermGroup], without: &Estimate) -> Option<Estimate> {
+        let path_before = self.path.to_vec();
+        let with = self.settle(&self.model(groups), without);
+        if without.gain_error > (CLEAR_FACTOR * with.gain_error).max(NEGLIGIBLE_GAIN_ERROR) {
+            return Some(with);
+        }
+        self.path.clone_from_slice(&path_before);
+        self.parameters.anchor_at(&without.values);
+        None
+    }
+
     /// The groups that the readings call for, by backward elimination, and their fit.
     pub fn best_model(&mut self, start: &Estimate, progress: &dyn Fn(f64)) -> (Vec<TermGroup>, Estimate) {
-        let plain = self.adjust(&self.model(&[]), start);
-        let plain_path = self.path.to_vec();
-        let is_needed = |with: &Estimate, without: &Estimate| {
-            without.gain_error > (CLEAR_FACTOR * with.gain_error).max(NEGLIGIBLE_GAIN_ERROR)
-        };
-        let full = self.settle(&self.model(&GROUPS), &plain);
-        if !is_needed(&full, &plain) {
-            self.path.clone_from_slice(&plain_path);
-            return (Vec::new(), plain);
+        let mut simple = (Vec::new(), self.adjust(&self.model(&[]), start));
+        if self.parameters.given.walls.is_some() {
+            let groups = vec![TermGroup::Reflectances];
+            simple = self.fit_if_needed(&groups, &simple.1).map_or(simple, |repainted| (groups, repainted));
         }
-        let (mut groups, mut best) = (GROUPS.to_vec(), full.clone());
-        for (done, group) in (1..).zip(GROUPS.into_iter().rev()) {
-            progress(f64::from(done) / (GROUPS.len() + 1) as f64);
+        // The LEDs' positions stay, since they hold the map in place.
+        let mut all = TermGroup::all(&self.parameters.given);
+        all.retain(|&group| group != TermGroup::LedPositions);
+        let Some(full) = self.fit_if_needed(&all, &simple.1) else { return simple };
+        let (mut groups, mut best) = (all.clone(), full.clone());
+        for (done, group) in (1..).zip(all.iter().copied().rev()) {
+            progress(f64::from(done) / (all.len() + 1) as f64);
             let others: Vec<TermGroup> = groups.iter().copied().filter(|&other| other != group).collect();
             let (without, _) = self.model(&others).solve(&self.path.iter().collect::<Vec<_>>(), &best);
             if without.gain_error < CLEAR_FACTOR.sqrt() * full.gain_error {

@@ -28,6 +28,7 @@ pub(super) fn describe_room(file: &RoomFile) -> Value {
     json!({
         "name": file.name,
         "leds": room.leds.iter().zip(plan(room)).map(led).collect::<Vec<Value>>(),
+        "walls_m": room.walls.map(|walls| [walls.from_m, walls.to_m].map(on_floor)),
         "clearance_m": room.led_height_m(),
         "full_gain": room.leds.iter().enumerate().map(gain_under).fold(f64::MIN_POSITIVE, f64::max),
         "rates_bps": room.waveform.modes().map(Mode::rate_bps).collect::<Vec<u32>>(),

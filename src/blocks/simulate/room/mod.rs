@@ -4,6 +4,7 @@ mod conditions;
 mod drivers;
 mod params;
 mod path_file;
+mod people;
 mod ranges;
 
 use crate::blocks::link_config;

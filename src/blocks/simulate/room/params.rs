@@ -8,10 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::conditions::{Blocked, ConditionParams, Lamp};
 use super::drivers::{self, DriverParams};
 use super::path_file;
-use super::ranges::{FURTHEST_M, field, position};
+use super::people::{self, Body, Hand};
+use super::ranges::{FURTHEST_M, field, outside_walls, waypoints};
 use crate::blocks::noise_level::{NoiseLevel, USUAL_NOISE_RMS};
 use crate::blocks::records::ReceiverNumber;
-use crate::dsp::channel::{Area, Channel, Driver, Impairments, Scene, TimedPath, Walk, Wobble};
+use crate::dsp::channel::{Area, Channel, Driver, Holder, Impairments, Person, Scene, TimedPath, Walk, Wobble};
 use crate::dsp::modem::Waveform;
 use crate::dsp::modem::frame::SAMPLE_RATE_HZ;
 use crate::dsp::optics::{DiffusePath, Room};
@@ -38,6 +39,15 @@ pub(in crate::blocks) struct Params {
     walk: BuiltInWalk,
     /// The RMS tilt about each axis of a hand's wobble, at 0.2 to 2 Hz.
     wobble_deg: f64,
+    /// It is held in a hand, which tilts it at random towards a holder who faces the way that it goes.
+    hand: Option<Hand>,
+    /// That holder's body casts a shadow.
+    holder: bool,
+    /// How many other people walk about at random, at 1 m/s, and cast shadows.
+    people: usize,
+    /// More people, each with any of `waypoints_m` (random; one to stand still), `speed_m_s` (1), `radius_m` (0.15)
+    /// and `height_m` (1.75).
+    bodies: Option<Vec<Body>>,
     /// How fast it walks.
     speed_m_s: f64,
     /// Its true height, if that is not the room file's.
@@ -45,7 +55,7 @@ pub(in crate::blocks) struct Params {
     /// The RMS of white noise in the samples. In a room whose `[budget]` gives the noise, its default is that.
     #[schemars(extend("default" = USUAL_NOISE_RMS))]
     noise_rms: Option<f64>,
-    /// Chooses the noise, the gain errors, and a random walk or wobble.
+    /// Chooses the noise, the gain errors, and all random motion.
     seed: u64,
     /// The receiver that this is. Each has its own noise, and starts its walk under another LED.
     pub receiver: ReceiverNumber,
@@ -79,7 +89,7 @@ pub(in crate::blocks) struct Params {
     saturation: Option<f64>,
     /// The second-order term of the LEDs' curve: a drive x gives the light x + square x².
     square: f64,
-    /// Light from the walls: everywhere, this share of the gain straight under each LED.
+    /// A stand-in for a room's `[walls]`: everywhere, this share of the gain straight under each LED.
     diffuse: f64,
     /// A late tail behind the direct ray, as in the paper: `gain_db` (-12) against that ray, `delay_s` (1e-8) and
     /// `decay_s` (1.5e-8). {} takes those figures.
@@ -129,6 +139,10 @@ impl Default for Params {
             path: None,
             walk: BuiltInWalk::Across,
             wobble_deg: 0.0,
+            hand: None,
+            holder: false,
+            people: 0,
+            bodies: None,
             speed_m_s: 0.2,
             height_m: None,
             noise_rms: None,
@@ -203,14 +217,27 @@ impl Params {
                     format!("is {height_m}, which is not below LED {}", led + 1),
                 ));
             }
+            if let Some(cause) = room.walls.and_then(|walls| outside_walls(&room, room.point(walls.outline_m()[0]))) {
+                return Err(Error::bad_parameter("height_m", cause));
+            }
         }
+        let people = people::all(self.people, self.bodies.as_deref().unwrap_or_default(), &room, self.seed)?;
         let (walk, path) = self.motion(&room)?;
         let wobble_deg = within("wobble_deg", self.wobble_deg, 0.0..=20.0)?;
         Ok(Scene::new(room, walk)
             .with_path(path)
+            .with_people(people)
+            .with_holder(self.holder())
             .with_wobble((wobble_deg > 0.0).then(|| Wobble::new(wobble_deg, self.own_seed())))
             .with_diffuse(within("diffuse", self.diffuse, 0.0..=1.0)?)
             .with_gain_errors(within("gain_error", self.gain_error, 0.0..=1.0)?, self.seed))
+    }
+
+    fn holder(&self) -> Option<Holder> {
+        let mut holder = Holder::new(self.own_seed());
+        holder.grip = self.hand.map(Hand::grip);
+        holder.person = self.holder.then(|| Person::new(Walk::still([0.0; 2])));
+        (self.holder || self.hand.is_some()).then_some(holder)
     }
 
     fn own_seed(&self) -> u64 {
@@ -222,20 +249,17 @@ impl Params {
         let speed_m_s = within("speed_m_s", self.speed_m_s, 0.0..=100.0)?;
         let (receiver, seed, still) = (self.receiver.index(), self.own_seed(), Walk::still(room.middle_m()));
         if let Some(at_m) = &self.at_m {
-            return Ok((Walk::still(position("at_m", at_m)?), None));
+            return Ok((Walk::still(waypoints("at_m", std::slice::from_ref(at_m), room)?[0]), None));
         }
         if let Some(path) = &self.path {
             return Ok((still, Some(path_file::read(path, room)?)));
         }
-        if let Some(waypoints) = &self.waypoints_m {
-            let waypoints: Vec<_> =
-                waypoints.iter().map(|waypoint| position("waypoints_m", waypoint)).collect::<Result<_>>()?;
-            if waypoints.is_empty() {
-                return Err(Error::bad_parameter("waypoints_m", "needs at least one [x, y]"));
-            }
-            return Ok((Walk::along(&waypoints, speed_m_s), None));
+        if let Some(given) = &self.waypoints_m {
+            return Ok((Walk::along(&waypoints("waypoints_m", given, room)?, speed_m_s), None));
         }
-        Ok(match (self.walk, Area::under(room)) {
+        let is_random = matches!(self.walk, BuiltInWalk::Random | BuiltInWalk::Stroll);
+        let area = Area::inside_walls(room).filter(|_| is_random).or_else(|| Area::under(room));
+        Ok(match (self.walk, area) {
             (BuiltInWalk::Across, _) | (_, None) => (Walk::across(room, receiver, speed_m_s), None),
             (BuiltInWalk::Tour, Some(area)) => (area.tour(receiver, speed_m_s), None),
             (BuiltInWalk::Random, Some(area)) => (area.random_waypoints(speed_m_s, seed), None),

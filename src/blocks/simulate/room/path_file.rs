@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::ranges::FURTHEST_M;
+use super::ranges::{FURTHEST_M, outside_walls};
 use crate::dsp::channel::{Pose, TimedPath};
 use crate::dsp::optics::Room;
 use crate::io::attitude;
@@ -35,6 +35,9 @@ pub(super) fn read(path: &Path, room: &Room) -> Result<TimedPath> {
         }
         if at_m.iter().any(|axis_m| axis_m.abs() > FURTHEST_M) {
             return refuse(format!("the position is over {FURTHEST_M:e} m from the origin"));
+        }
+        if let Some(cause) = outside_walls(room, at_m) {
+            return refuse(format!("the position {cause}"));
         }
         let attitude = attitudes.as_ref().map(|attitudes| attitudes[row]);
         Ok((times_s[row], Pose { at_m, normal: room.receiver.normal_in(attitude) }))

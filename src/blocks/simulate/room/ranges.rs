@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::dsp::optics::{Point, Room};
 use crate::error::within;
 use crate::{Error, Result};
 
@@ -21,4 +22,23 @@ pub(super) fn position(name: &str, given: &[f64]) -> Result<[f64; 2]> {
         return Err(Error::bad_parameter(name, format!("takes a position as [x, y], not {given:?}")));
     };
     Ok([within(name, x_m, -FURTHEST_M..=FURTHEST_M)?, within(name, y_m, -FURTHEST_M..=FURTHEST_M)?])
+}
+
+/// One position or more, each inside the room's walls.
+pub(super) fn waypoints(name: &str, given: &[Vec<f64>], room: &Room) -> Result<Vec<[f64; 2]>> {
+    if given.is_empty() {
+        return Err(Error::bad_parameter(name, "needs at least one [x, y]"));
+    }
+    let inside = |given: &Vec<f64>| {
+        let at_m = position(name, given)?;
+        outside_walls(room, room.point(at_m))
+            .map_or(Ok(at_m), |cause| Err(Error::bad_parameter(name, format!("has {at_m:?}, which {cause}"))))
+    };
+    given.iter().map(inside).collect()
+}
+
+/// The end of a sentence about a point, if the room has walls and it is beyond them.
+pub(super) fn outside_walls(room: &Room, at_m: Point) -> Option<String> {
+    let walls = room.walls.filter(|walls| !walls.contains(at_m))?;
+    Some(format!("is outside the walls; they reach from {:?} to {:?}", walls.from_m, walls.to_m))
 }
