@@ -64,7 +64,9 @@ def write_bag(path: Path, stream: Iterable[Fields]) -> None:
         connection = bag.add_connection(TOPIC, kind, typestore=store)
         for fields in stream:
             stamp = fields["header"]["stamp"]
-            bag.write(connection, stamp["sec"] * 10**9 + stamp["nanosec"], store.serialize_cdr(build(kind, fields), kind))
+            bag.write(
+                connection, stamp["sec"] * 10**9 + stamp["nanosec"], store.serialize_cdr(build(kind, fields), kind)
+            )
 
 
 def publish(stream: Iterable[Fields]) -> None:

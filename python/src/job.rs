@@ -18,7 +18,7 @@ use crate::worker::{Errand, Worker};
 
 type Session = vlpc::jobs::Session<kind::Any>;
 
-/// A flowgraph that has been built. `methods` is a dict of the user's "policy" and "estimator", or `None` for each.
+/// A flowgraph that has been built. `methods` is a dict of the user's "policy", "estimator" and "channel", or `None` for each.
 #[pyclass(module = "vlpc._native")]
 pub struct Job {
     /// `None` once it has finished or failed.
@@ -30,17 +30,27 @@ pub struct Job {
 #[pymethods]
 impl Job {
     #[new]
-    fn new(py: Python, spec: &Bound<PyAny>, room: Option<&Room>, methods: &Bound<PyAny>) -> PyResult<Self> {
+    fn new(
+        py: Python,
+        spec: &Bound<PyAny>,
+        room: Option<&Room>,
+        true_room: Option<&Room>,
+        methods: &Bound<PyAny>,
+    ) -> PyResult<Self> {
         let spec: Spec = from_python(spec)?;
-        let room = room.map(|room| room.0.clone());
+        let [room, true_room] = [room, true_room].map(|room| room.map(|room| room.0.clone()));
         let errands = unbounded();
         let hook = |name| PyResult::Ok((!methods.get_item(name)?.is_none()).then(|| Hook(name, errands.0.clone())));
         let policy = hook("policy")?;
         let estimator = hook("estimator")?;
+        let channel = hook("channel")?;
         let worker = Worker::<Option<Session>>::spawn()?;
         let monitor = worker.monitor();
         worker.call(py, None, move |state| {
             let job = room.iter().fold(spec.into_job()?, |job, room| job.room(room)).monitor(monitor);
+            let job = true_room.iter().fold(job, |job, room| job.true_room(room));
+            let job =
+                channel.into_iter().fold(job, |job, hook| job.channel(move |drive, leds| hook.record(drive, leds)));
             let job = policy.into_iter().fold(job, |job, hook| job.policy(move |input| hook.ask(input)));
             let job = estimator.into_iter().fold(job, |job, hook| job.estimator(move |input| hook.ask(input)));
             *state = Some(job.start()?);
@@ -115,15 +125,33 @@ fn empty_columns(session: &Session) -> Columns {
 struct Hook(&'static str, Sender<Errand>);
 
 impl Hook {
-    /// Has the calling thread call the function, and waits for its answer.
+    /// For a function from a dict to a dict or `None`.
     fn ask<T: DeserializeOwned + Send + 'static>(&self, input: &impl Serialize) -> vlpc::Result<Option<T>> {
-        let name = self.0;
         let input = serde_json::to_value(input).map_err(vlpc::Error::failed)?;
+        self.call(move |function| {
+            let answer = function.call1((to_python(function.py(), &input)?,))?;
+            if answer.is_none() { Ok(None) } else { from_python(&answer).map(Some) }
+        })
+    }
+
+    /// For a function from a drive, with a column for each of the `leds`, to samples.
+    fn record(&self, drive: &[f32], leds: usize) -> vlpc::Result<Vec<f32>> {
+        let (drive, shape) = (drive.to_vec(), [drive.len() / leds, leds]);
+        self.call(move |function| {
+            let samples = function.call1((drive.into_pyarray(function.py()).reshape(shape)?,))?;
+            Ok(samples.extract::<PyReadonlyArray1<f32>>()?.as_array().to_vec())
+        })
+    }
+
+    /// Has the calling thread do `work` with the function, and waits for its answer.
+    fn call<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Bound<PyAny>) -> PyResult<T> + Send + 'static,
+    ) -> vlpc::Result<T> {
+        let name = self.0;
         let (reply, replied) = bounded(1);
         let errand = move |methods: &Bound<PyAny>| {
-            let answer = methods.get_item(name)?.call1((to_python(methods.py(), &input)?,))?;
-            let answer = if answer.is_none() { None } else { Some(from_python(&answer)?) };
-            let _ = reply.send(answer);
+            let _ = reply.send(work(&methods.get_item(name)?)?);
             Ok(())
         };
         // An errand that is dropped closes `replied`.

@@ -3,6 +3,7 @@
 mod allocate;
 mod columns;
 mod error;
+mod error_rates;
 mod job;
 mod model;
 mod room;
@@ -33,6 +34,7 @@ fn native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<job::Job>()?;
     module.add_class::<room::Room>()?;
     module.add_function(wrap_pyfunction!(allocate::allocate, module)?)?;
+    module.add_function(wrap_pyfunction!(error_rates::error_rates, module)?)?;
     module.add_function(wrap_pyfunction!(model::evaluate, module)?)?;
     module.add_function(wrap_pyfunction!(tables::calibrate, module)?)?;
     module.add_function(wrap_pyfunction!(tables::locate, module)?)?;

@@ -4,6 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
+use vlpc::dsp::modem::frame::{FrameFormat, Mode};
+use vlpc::dsp::modem::{RequirementRow, Shaping};
 use vlpc::dsp::optics::Point;
 use vlpc::io::RoomFile;
 
@@ -74,6 +76,13 @@ impl Room {
 
     fn frame_samples(&self) -> usize {
         self.0.room.waveform.frame_samples()
+    }
+
+    /// The payload rates of the modes that fit beside its header.
+    fn rates_bps(&self) -> Vec<u32> {
+        let Some(format) = FrameFormat::new(&self.0.room) else { return Vec::new() };
+        let fits = |&mode: &Mode| RequirementRow::look_up(&format, Some(mode), Shaping::default()).is_some();
+        self.0.room.waveform.modes().filter(fits).map(Mode::rate_bps).collect()
     }
 
     /// Whether each LED is a beacon.

@@ -18,6 +18,7 @@ pub struct Spec {
     settings: toml::Table,
     inlet: Option<(f64, usize)>,
     keep_samples: bool,
+    lost_frames: bool,
 }
 
 impl Spec {
@@ -31,6 +32,7 @@ impl Spec {
         let job = self.values.iter().fold(job, |job, (parameter, value)| job.with(parameter, value));
         let job = self.files.iter().fold(job, |job, (parameter, path)| job.with_file(parameter, path));
         let job = self.settings.iter().fold(job, |job, (name, value)| job.set(&format!("{name}={value}")));
+        let job = if self.lost_frames { job.lost_frames() } else { job };
         let format = self.inlet.map(|(sample_rate_hz, channels)| Format::new(sample_rate_hz, channels));
         Ok(format.into_iter().fold(job, Run::pushed).keep_samples(self.keep_samples))
     }

@@ -9,8 +9,10 @@ Units are SI, and LEDs, channels and receivers count from 1.
 """
 
 from ._allocate import allocate
+from ._error_rates import error_rates
 from ._errors import Error, InputError, RunWarning, UnmetError
 from ._flowgraphs import Receiver, replay, run, transmit
+from ._loop import Loop
 from ._methods import Estimate, Observation, Request, Tones
 from ._model import crlb, fisher, outage, rate_bound
 from ._native import VERSION
@@ -25,6 +27,7 @@ __all__ = [
     "Estimate",
     "InputError",
     "Log",
+    "Loop",
     "Observation",
     "Receiver",
     "Request",
@@ -36,6 +39,7 @@ __all__ = [
     "allocate",
     "calibrate",
     "crlb",
+    "error_rates",
     "fisher",
     "locate",
     "outage",

@@ -9,18 +9,22 @@ from numpy.typing import ArrayLike, NDArray
 from ._arrays import capture_columns, real_array
 from ._errors import InputError, warn
 from ._job import Job, Spec
-from ._methods import Estimator, Policy
+from ._methods import Channel, Estimator, Policy
 from ._results import Log, Result
 from ._room import FilePath, RoomLike
+from ._tables import TableLike
 
 
 def run(
     flowgraph: FilePath | None = None,
     *,
     room: RoomLike | None = None,
+    true_room: RoomLike | None = None,
     frames: int | None = None,
     seconds: float | None = None,
     at_m: ArrayLike | None = None,
+    path: TableLike | None = None,
+    attitude: TableLike | None = None,
     noise_rms: float | None = None,
     rate_bps: float | Literal["max"] | None = None,
     max_crlb_m: float | None = None,
@@ -30,7 +34,9 @@ def run(
     spare_leds: int | None = None,
     seed: int | None = None,
     policy: Policy | None = None,
+    lost_frames: bool = False,
     estimator: Estimator | None = None,
+    channel: Channel | None = None,
     capture: FilePath | ArrayLike | None = None,
     sample_rate_hz: float | None = None,
     keep_samples: bool = False,
@@ -45,9 +51,12 @@ def run(
     Args:
         flowgraph: A file, or a built-in flowgraph. Without it, the closed loop in a simulated room.
         room: A room, a path, or the name of a built-in room.
+        true_room: Simulate this room, while everything else assumes `room`.
         frames: End after this many frames.
         seconds: End after this long.
         at_m: The x and y at which the receiver rests.
+        path: A table that it follows, with `time_s`, `x_m` and `y_m`, and optionally `z_m` and an attitude.
+        attitude: A table of the attitude that the receiver is told, over `time_s`.
         noise_rms: White noise in the receiver's samples, as a fraction of full scale; if None, the room's or 1e-3.
         rate_bps: The payload's rate; 0 for tones alone, or "max" for the fastest that keeps the outage target.
         max_crlb_m: Use only rates that leave the root of the CRLB at most this.
@@ -58,6 +67,9 @@ def run(
         seed: Chooses the noise and the test pattern.
         policy: Called with an `Observation` after each sound frame. It returns a `Request`, or None to keep the
             allocator's. A request that breaks the room's limits is not sent.
+        lost_frames: Call the policy after lost frames too.
+        channel: Takes the simulated room's place. It is called with each frame of the drive, which has a column for
+            each driven LED, and returns the photodiode's samples.
         estimator: Called with the `Tones` of each sound frame. It returns an `Estimate`, a position, or None.
         capture: A path or an array, for a flowgraph that reads a capture. "room" takes the drive from `transmit`.
         sample_rate_hz: The rate of that array, or of a file that does not give it.
@@ -71,6 +83,9 @@ def run(
     Raises:
         UnmetError: The file that was sent did not arrive whole.
     """
+    for name, value in [("true_room", true_room), ("at_m", at_m), ("path", path), ("noise_rms", noise_rms)]:
+        if channel is not None and value is not None:
+            raise InputError(f"`{name}` is for the simulated room, and `channel` takes that room's place")
     spec = Spec(
         "simulate" if flowgraph is None else flowgraph,
         is_built_in=flowgraph is None,
@@ -90,6 +105,8 @@ def run(
         files={"send": send, "receive": receive, "record": record, "report": report},
         settings=settings,
         keep_samples=keep_samples,
+        lost_frames=lost_frames,
+        tables={"path": path, "attitude": attitude},
     )
     samples = None
     if capture is None or isinstance(capture, str | PathLike):
@@ -97,7 +114,7 @@ def run(
     else:
         samples = capture_columns(capture)
         _read_array(spec, samples.shape[1], sample_rate_hz)
-    result = Job(spec, room, policy, estimator).finish(samples)
+    result = Job(spec, room, policy, estimator, channel, true_room).finish(samples)
     warn(result.summary["warnings"])
     return result
 
@@ -162,7 +179,7 @@ def replay(
     smooth: bool = False,
     receiver: int | None = None,
     estimator: Estimator | None = None,
-    attitude: FilePath | None = None,
+    attitude: TableLike | None = None,
     receive: FilePath | None = None,
     report: FilePath | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -181,7 +198,7 @@ def replay(
         smooth: Smooth the track forwards and backwards.
         receiver: Of several receivers in TDMA, the one whose data to decode.
         estimator: A position estimator of your own, as for `run`.
-        attitude: A file of the receiver's attitude over `time_s`.
+        attitude: A table of the receiver's attitude over `time_s`.
         receive: Write the received file here.
         report: Write a page of plots to this HTML file.
         settings: Any block's parameters, as in {"capture.variable": "y"}.
@@ -192,7 +209,8 @@ def replay(
     spec = Spec(
         _receiver_flowgraph(tones_only),
         values={"window_s": window_s, "hop_s": hop_s, "smooth": smooth, "receiver": receiver},
-        files={"attitude": attitude, "receive": receive, "report": report},
+        tables={"attitude": attitude},
+        files={"receive": receive, "report": report},
         settings=settings,
     )
     samples = None
@@ -226,14 +244,15 @@ class Receiver:
         hop_s: float | None = None,
         receiver: int | None = None,
         estimator: Estimator | None = None,
-        attitude: FilePath | None = None,
+        attitude: TableLike | None = None,
         receive: FilePath | None = None,
         settings: Mapping[str, Any] | None = None,
     ) -> None:
         spec = Spec(
             _receiver_flowgraph(tones_only),
             values={"window_s": window_s, "hop_s": hop_s, "receiver": receiver},
-            files={"attitude": attitude, "receive": receive},
+            tables={"attitude": attitude},
+            files={"receive": receive},
             settings=settings,
         )
         _read_array(spec, 1, sample_rate_hz)

@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from . import _native
 from ._arrays import full_scale
 from ._errors import Error, InputError, UnmetError
-from ._methods import Estimator, Policy, native_methods
+from ._methods import Channel, Estimator, Policy, native_methods
 from ._results import Log, Result
 from ._room import FilePath, RoomLike, native_room
+from ._tables import TableLike, as_files
 
 # A long array is converted and handed over in pieces, so that it is never copied whole.
 PIECE_SAMPLES = 1 << 18
@@ -38,22 +39,33 @@ class Spec:
     inlet: tuple[float, int] | None = None
     """The sample rate and the channels of what will be pushed."""
     keep_samples: bool = False
+    lost_frames: bool = False
+    tables: dict[str, TableLike | None] = field(default_factory=dict)
+    """As `files`, but each may be in memory."""
 
 
 class Job:
     """A flowgraph that has been checked and built."""
 
     def __init__(
-        self, spec: Spec, room: RoomLike | None, policy: Policy | None = None, estimator: Estimator | None = None
+        self,
+        spec: Spec,
+        room: RoomLike | None,
+        policy: Policy | None = None,
+        estimator: Estimator | None = None,
+        channel: Channel | None = None,
+        true_room: RoomLike | None = None,
     ) -> None:
         if spec.frames is not None and spec.seconds is not None:
             raise InputError("give `frames` or `seconds`, not both")
         for name, path in spec.files.items():
             if not isinstance(path, str | PathLike | None):
                 raise InputError(f"`{name}` must be a file's path, not {type(path).__name__}")
-        fields = vars(spec) | {"settings": dict(spec.settings or {})}
-        self._methods = native_methods(policy, estimator)
-        self._native = _native.Job(fields, None if room is None else native_room(room), self._methods)
+        self._methods = native_methods(policy, estimator, channel)
+        assumed, simulated = (None if given is None else native_room(given) for given in (room, true_room))
+        with as_files(spec.tables) as paths:
+            fields = vars(spec) | {"settings": dict(spec.settings or {}), "files": spec.files | paths, "tables": None}
+            self._native = _native.Job(fields, assumed, simulated, self._methods)
         self._process = os.getpid()
         self._in_use = threading.Lock()
 

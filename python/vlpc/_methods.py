@@ -1,4 +1,4 @@
-"""A policy or a position estimator of the user's own: what each is given, and what it gives back."""
+"""A policy, a position estimator or a channel of the user's own: what each is given, and what it gives back."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Floats, floats, points
+from ._arrays import Floats, floats, full_scale, points, real_array
 from ._errors import InputError
 
 Fields = dict[str, Any]
@@ -66,6 +66,11 @@ class Observation:
     """What this frame was sent with."""
     proposal: Request
     """What the built-in allocator would ask for."""
+    expected_rmse_m: float | None = None
+    """The error that the frame's own fix expects."""
+    is_lost: bool = False
+    """The frame has no readings, and comes only under `lost_frames`. Its `proposal` is `equal`, as is `sent` where the
+    header was not read, and `payload_ok` is False if a payload was due."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,18 +102,27 @@ class Tones:
 
 Policy = Callable[[Observation], Request | None]
 Estimator = Callable[[Tones], Estimate | ArrayLike | None]
-Methods = dict[str, Callable[[Fields], Fields | None] | None]
+Channel = Callable[[NDArray[np.float32]], ArrayLike]
+Methods = dict[str, Callable[[Any], Any] | None]
 
 
-def native_methods(policy: Policy | None, estimator: Estimator | None) -> Methods:
-    """The user's functions, as ones that take and give the native code's dicts."""
-    for name, method in [("policy", policy), ("estimator", estimator)]:
+def native_methods(policy: Policy | None, estimator: Estimator | None, channel: Channel | None) -> Methods:
+    """The user's functions, as ones that take and give what the native code does."""
+    for name, method in [("policy", policy), ("estimator", estimator), ("channel", channel)]:
         if method is not None and not callable(method):
             raise InputError(f"`{name}` must be a function, not {method!r}")
     return {
         "policy": None if policy is None else partial(_ask_policy, policy),
         "estimator": None if estimator is None else partial(_ask_estimator, estimator),
+        "channel": None if channel is None else partial(_ask_channel, channel),
     }
+
+
+def _ask_channel(channel: Channel, drive: NDArray[np.float32]) -> NDArray[np.float32]:
+    samples = real_array("the channel's answer", channel(drive))
+    if samples.ndim == 0 or samples.shape[1:] not in [(), (1,)]:
+        raise InputError(f"a channel must return one column of samples, not the shape {samples.shape}")
+    return full_scale(samples).ravel().copy()
 
 
 def _with_arrays(fields: Fields) -> Fields:
@@ -118,6 +132,8 @@ def _with_arrays(fields: Fields) -> Fields:
 def _ask_policy(policy: Policy, fields: Fields) -> Fields | None:
     for name in ["sent", "proposal"]:
         fields[name] = Request(**_with_arrays(fields[name]))
+    if fields["noise_density"] is None:
+        fields["noise_density"] = np.nan
     request = policy(Observation(**_with_arrays(fields)))
     if request is None:
         return None

@@ -17,7 +17,7 @@ FilePath = str | PathLike[str]
 class Room:
     """A room file that has been read and checked. It never changes, and its pickle needs no file.
 
-    `source` is a path, or a built-in room: "desk", "hall", or "paper-3" to "paper-6".
+    `source` is a path, or a built-in room: "desk", "hall", "office", or "paper-3" to "paper-6".
     """
 
     def __init__(self, source: FilePath = "desk") -> None:
@@ -91,6 +91,11 @@ class Room:
     def frame_samples(self) -> int:
         """The length of a frame at that rate."""
         return self._native.frame_samples()
+
+    @property
+    def rates_bps(self) -> list[int]:
+        """The payload rate of each mode that its frames can carry."""
+        return self._native.rates_bps()
 
     def gains(self, at_m: ArrayLike, *, attitude_deg: ArrayLike | None = None) -> Floats:
         """Each LED's gain: the input that its whole swing gives at a position.

@@ -1,8 +1,12 @@
 """Calibration and positioning from tables of readings."""
 
-from collections.abc import Iterable, Sequence
+import csv
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from os import PathLike
+from os import PathLike, sep
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Protocol, runtime_checkable
 
 import narwhals.stable.v2 as nw
@@ -48,7 +52,7 @@ def locate(
     columns: str | Sequence[str] | None = None,
     variable: str | None = None,
     smooth: bool = False,
-    attitude: FilePath | None = None,
+    attitude: TableLike | None = None,
 ) -> Result:
     """Find a position for each row of a table of signal strengths, as `vlpc locate` does.
 
@@ -59,9 +63,11 @@ def locate(
         columns: Names for the columns in order, as in "x_m,y_m,-,rss1,...".
         variable: The matrix or the structure to read, of several in a .npz or .mat file.
         smooth: Smooth the track forwards and backwards.
-        attitude: A file of the receiver's attitude over `time_s`.
+        attitude: A table of the receiver's attitude over `time_s`.
     """
-    log, summary, text = _native.locate(_table(readings, columns, variable, attitude), native_room(room), smooth)
+    with as_files({"attitude": attitude}) as paths:
+        table = _table(readings, columns, variable, paths["attitude"])
+        log, summary, text = _native.locate(table, native_room(room), smooth)
     warn(summary["warnings"])
     return Result(Log(log), summary, text)
 
@@ -73,7 +79,7 @@ def calibrate(
     columns: str | Sequence[str] | None = None,
     variable: str | None = None,
     unlabelled: bool = False,
-    attitude: FilePath | None = None,
+    attitude: TableLike | None = None,
 ) -> Calibration:
     """Fit the LEDs' gains, beams, tilts and positions to a survey or a walk, as `vlpc calibrate` does.
 
@@ -83,13 +89,43 @@ def calibrate(
         columns: Names for the columns in order, as in "x_m,y_m,-,rss1,...".
         variable: The matrix or the structure to read, of several in a .npz or .mat file.
         unlabelled: The table is a walk all over the floor, and needs no positions.
-        attitude: A file of the receiver's attitude over `time_s`.
+        attitude: A table of the receiver's attitude over `time_s`.
     """
-    fitted, summary, text = _native.calibrate(
-        _table(survey, columns, variable, attitude), native_room(room), unlabelled
-    )
+    with as_files({"attitude": attitude}) as paths:
+        table = _table(survey, columns, variable, paths["attitude"])
+        fitted, summary, text = _native.calibrate(table, native_room(room), unlabelled)
     warn(summary["warnings"])
     return Calibration(Room._holding(fitted), summary, text)
+
+
+@contextmanager
+def as_files(tables: Mapping[str, TableLike | None]) -> Iterator[dict[str, FilePath | None]]:
+    """A path for each table, for parameters that take a file. One that is in memory is written to a temporary file."""
+    paths: dict[str, FilePath | None] = {}
+    with ExitStack() as stack:
+        folder = None
+        for name, table in tables.items():
+            if table is None or isinstance(table, str | PathLike):
+                paths[name] = table
+            else:
+                folder = folder or stack.enter_context(TemporaryDirectory())
+                paths[name] = _save(name, table, Path(folder, f"{name}.csv"))
+        try:
+            yield paths
+        except InputError as error:
+            raise error if folder is None else InputError(str(error).replace(folder + sep, "")) from None
+
+
+def _save(name: str, table: TableLike, path: Path) -> Path:
+    columns = {str(heading): cells for heading, cells in _named_cells(table)}
+    if list(columns) == ["rss"]:
+        raise InputError(f"`{name}` needs named columns, as a dict of arrays or a data frame has them")
+    shapes = {heading: np.shape(cells) for heading, cells in columns.items()}
+    if len(set(shapes.values())) != 1 or any(len(shape) != 1 for shape in shapes.values()):
+        raise InputError(f"the columns of `{name}` must have one axis and one length, not the shapes {shapes}")
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([list(columns), *zip(*columns.values(), strict=True)])
+    return path
 
 
 def _table(source: Any, columns: str | Sequence[str] | None, variable: str | None, attitude: FilePath | None) -> Table:

@@ -15,7 +15,7 @@ mod recording_clock;
 pub mod records;
 mod refusals;
 mod results;
-mod simulate;
+pub(crate) mod simulate;
 mod transmit;
 
 pub use flowgraphs::built_in_flowgraph;

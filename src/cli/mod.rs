@@ -10,6 +10,7 @@ mod check;
 mod completions;
 mod consent;
 mod devices;
+mod error_rates;
 mod file_flags;
 mod first_light;
 mod guided_survey;
@@ -65,6 +66,7 @@ enum Command {
     Paper(paper::Args),
     Bench(bench::Args),
     Modes(modes::Args),
+    ErrorRates(error_rates::Args),
     Devices(devices::Args),
     Setup(setup::Args),
     Init(init::Args),
@@ -114,6 +116,7 @@ fn dispatch(command: Option<Command>, registry: &Registry, console: &Console) ->
         Some(Command::Paper(args)) => paper::run(&args, console),
         Some(Command::Bench(args)) => bench::run(&args, registry, console),
         Some(Command::Modes(args)) => modes::run(&args, console),
+        Some(Command::ErrorRates(args)) => error_rates::run(&args, console),
         Some(Command::Devices(args)) => devices::run(&args, console),
         Some(Command::Setup(args)) => setup::run(&args, console),
         Some(Command::Init(args)) => init::run(&args, console),

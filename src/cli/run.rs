@@ -38,6 +38,9 @@ pub(super) struct Args {
     /// The room file, in place of the flowgraph's own
     #[arg(long, value_name = "FILE")]
     room: Option<PathBuf>,
+    /// Simulate this room, while the transmitter and the receiver assume that of --room
+    #[arg(long, value_name = "FILE")]
+    true_room: Option<PathBuf>,
     #[command(flatten)]
     link: LinkFlags,
     /// Of several receivers in TDMA, the one that this program is, from 1
@@ -78,9 +81,11 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console, advice: &
     if args.link.stream && args.link.send.is_none() && args.receive.is_none() && args.flowgraph.is_none() {
         return Err(Error::bad_input("give --send or --receive too; - is standard input or output").at("--stream"));
     }
+    let true_room = args.true_room.as_ref().map(RoomFile::load).transpose()?;
     let mut job = args
         .link
         .apply(job.if_some(room.as_ref(), Run::room))?
+        .if_some(true_room.as_ref(), Run::true_room)
         .if_some(args.web.port, Run::web)
         .with_some("receiver", args.receiver)
         .with_some("live", args.live.then_some(true))

@@ -15,6 +15,7 @@
 
 pub(crate) mod allocate;
 pub(crate) mod calibrate;
+mod error_rates;
 pub(crate) mod flowgraph;
 mod model;
 mod monitor;
@@ -24,6 +25,7 @@ mod spot;
 pub use crate::blocks::receive::{Estimate, EstimatorInput, PolicyInput, PolicyRequest};
 pub use allocate::{Allocate, Answer, Case, Goal};
 pub use calibrate::{Calibrate, Calibrated};
+pub use error_rates::{ErrorRate, ErrorRates};
 pub use flowgraph::{Job, Locate, Outcome, Replay, Run, Session, Transmit, kind};
 pub use model::Model;
 pub use monitor::{Monitor, Progress, Stage};

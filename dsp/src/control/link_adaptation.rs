@@ -265,6 +265,12 @@ impl LinkAdapter {
         self.joint.coherence.conflicts(self.joint.group)
     }
 
+    /// Says that the caller has asked for this after a frame that was passed over.
+    pub fn add_request(&mut self, frame: u64, header: &Header, least_gain: Option<f64>) {
+        self.requests.add(Request { frame, ..Request::default() });
+        self.replace_request(header, least_gain);
+    }
+
     /// The loop's delay, as the headers show it to an adapter that is given none.
     pub fn found_delay_frames(&self) -> u64 {
         self.requests.found_delay_frames()

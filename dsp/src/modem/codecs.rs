@@ -40,6 +40,11 @@ impl PacketCodec {
         self.codewords
     }
 
+    /// See [`Codec::raw_bits`].
+    pub(super) fn raw_bits(&self, sent: &[Complex32], received: &[Complex32]) -> [usize; 2] {
+        self.codec.raw_bits(sent, received)
+    }
+
     /// See [`Codec::bearable_error`].
     pub(super) fn bearable_error(&self) -> f32 {
         self.codec.bearable_error()

@@ -35,7 +35,7 @@ pub use modulator::Modulator;
 pub use receiver::{DecodedFrame, FrameSequencer, Reception, SampleDamage, Sequenced, Synchroniser};
 pub(crate) use required_snr::requirement;
 #[doc(hidden)]
-pub use required_snr::{LinkRequirement, RequirementRow, SwingBudget};
+pub use required_snr::{ErrorCounter, ErrorCounts, LinkRequirement, RequirementRow, SwingBudget};
 pub use shaping::Shaping;
 #[doc(hidden)]
 pub use waveform::Waveform;

@@ -90,6 +90,11 @@ impl Modulator {
         tries
     }
 
+    /// The payload's symbols in the last frame, which had this header.
+    pub(super) fn payload(&self, header: &Header) -> impl Iterator<Item = Complex32> {
+        self.format.layout(header.mode).payload.iter().map(|&index| self.frame_symbols[index])
+    }
+
     /// The share of `peak` that peaks are cut to. Format 2 has constellations too fine for the usual depth.
     fn depth(&mut self, header: &Header, peak: f32) -> f32 {
         let mode = header.mode.filter(|_| self.format.waveform().version() > 1);

@@ -208,7 +208,7 @@ impl Block for Allocator {
                 adaptation
             });
             let adaptation = adaptation.as_ref();
-            let feedback = Feedback {
+            let mut feedback = Feedback {
                 receiver: self.receiver,
                 frame: tones.frame,
                 request: adaptation.map(|adaptation| adaptation.request.clone()),
@@ -225,6 +225,14 @@ impl Block for Allocator {
                     self.adapter.pass_over(tones.frame, tones.header.as_ref(), payload_ok, &schedule)
                 }
             };
+            if let Some(policy) = self.own_policy.as_mut().filter(|_| adaptation.is_none() && outcome.is_ok()) {
+                let payload_ok = delivery.payload_ok.or(sent.map(|_| false));
+                outcome = policy.answer_loss(track, payload_ok).map(|answer| {
+                    let Some((request, least_gain)) = answer else { return };
+                    self.adapter.add_request(tones.frame, &request, least_gain);
+                    (feedback.request, feedback.least_gain) = (Some(request), least_gain);
+                });
+            }
             let decision = Decision {
                 asked_bps: self.adapter.least_rate_bps().ceil() as u32,
                 granted: adaptation.and_then(|adaptation| adaptation.request.mode),

@@ -21,6 +21,7 @@ mod tracker;
 mod wiring_checks;
 
 pub use own_estimator::{Estimate, Estimator, EstimatorInput};
+pub(crate) use own_policy::AsksOfLostFrames;
 pub use own_policy::{Policy, PolicyInput, PolicyRequest};
 
 use crate::graph::Registry;

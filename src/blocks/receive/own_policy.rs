@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use crate::blocks::link_config::LinkConfig;
 use crate::blocks::link_state::LinkState;
+use crate::blocks::records::Track;
 use crate::blocks::refusals::Refusals;
 use crate::dsp::control::{Adaptation, DriveLimits, FrameObservation};
 use crate::dsp::modem::Shaping;
@@ -19,6 +20,9 @@ pub struct Policy(pub Box<PolicyFn>);
 
 type PolicyFn = dyn Fn(&PolicyInput) -> Result<Option<PolicyRequest>>;
 
+/// In a graph's context, it has the [`Policy`] asked after lost frames too.
+pub(crate) struct AsksOfLostFrames;
+
 /// What a receiver knows after one frame. LEDs and receivers count from 1.
 #[derive(Serialize)]
 #[non_exhaustive]
@@ -29,6 +33,9 @@ pub struct PolicyInput<'a> {
     pub frame: u64,
     /// Its middle.
     pub time_s: f64,
+    /// It has no readings, since its header was not read or its samples were damaged. Only a policy that has asked for
+    /// such frames gets them. Their `proposal` is `equal`, and so is `sent` where the header is not known.
+    pub is_lost: bool,
     /// Each LED's measured gain; NaN where its tone was not sent.
     pub gains: &'a [f64],
     /// The variance that noise gives each gain.
@@ -41,6 +48,8 @@ pub struct PolicyInput<'a> {
     pub payload_ok: Option<bool>,
     /// Its own fix.
     pub position_m: Option<Point>,
+    /// The error that this fix expects of itself.
+    pub expected_rmse_m: Option<f64>,
     /// The track's position.
     pub track_m: Option<Point>,
     /// The track's velocity.
@@ -93,6 +102,7 @@ pub(super) struct OwnPolicy {
     link: Rc<LinkState>,
     receiver: usize,
     refusals: Refusals,
+    asks_of_lost_frames: bool,
 }
 
 impl OwnPolicy {
@@ -106,6 +116,7 @@ impl OwnPolicy {
             link: LinkState::of(setup),
             receiver,
             refusals: Refusals::default(),
+            asks_of_lost_frames: setup.shared::<AsksOfLostFrames>().is_some(),
         }))
     }
 
@@ -124,36 +135,66 @@ impl OwnPolicy {
             receiver: self.receiver + 1,
             frame: frame.frame,
             time_s,
+            is_lost: false,
             gains: frame.gains,
             gain_variances: frame.gain_variances,
             noise_density: frame.tone_noise,
             snr_db: frame.snr_db,
             payload_ok: frame.payload_ok,
             position_m: frame.fix.map(|fix| fix.at_m),
+            expected_rmse_m: frame.fix.map(|fix| fix.rmse_m()),
             track_m: frame.motion.map(|motion| motion.at_m),
             velocity_m_s: frame.motion.map(|motion| motion.velocity_m_s),
             serving_led: frame.serving_led.map(|led| led + 1),
             sent: PolicyRequest::of(&sent, adaptation.sent.and_then(|sent| sent.least_gain)),
             proposal: PolicyRequest::of(&adaptation.request, adaptation.least_gain),
         };
-        let Some(request) = (self.policy.0)(&input)? else { return Ok(()) };
+        if let Some(request) = self.ask(&input)? {
+            (adaptation.request, adaptation.least_gain) = request;
+            adaptation.feasible = None;
+        }
+        Ok(())
+    }
+
+    /// The policy's request after a lost frame, and its least gain, if it is asked and makes one.
+    pub fn answer_loss(&mut self, track: &Track, payload_ok: Option<bool>) -> Result<Option<(Header, Option<f64>)>> {
+        if !self.asks_of_lost_frames {
+            return Ok(None);
+        }
+        let (tones, unknown) = (&track.position.tones, vec![f64::NAN; self.file.room.leds.len()]);
+        self.ask(&PolicyInput {
+            receiver: self.receiver + 1,
+            frame: tones.frame,
+            time_s: tones.time_s,
+            is_lost: true,
+            gains: &unknown,
+            gain_variances: &unknown,
+            noise_density: f64::NAN,
+            snr_db: None,
+            payload_ok,
+            position_m: None,
+            expected_rmse_m: None,
+            track_m: track.smoothed.as_ref().map(|motion| motion.at_m),
+            velocity_m_s: track.smoothed.as_ref().map(|motion| motion.velocity_m_s),
+            serving_led: None,
+            sent: PolicyRequest::of(tones.header.as_ref().unwrap_or(self.limits.equal()), None),
+            proposal: PolicyRequest::of(self.limits.equal(), None),
+        })
+    }
+
+    fn ask(&mut self, input: &PolicyInput) -> Result<Option<(Header, Option<f64>)>> {
+        let Some(request) = (self.policy.0)(input)? else { return Ok(None) };
         let header = self.header(&request).map_err(|error| error.at("the policy's request"))?;
         if !header.joint_amplitudes.is_empty() {
             self.link.wants_joint.set(true);
             // The allocator's own request is for one LED, which any controller can send.
             if self.link.lacks_joint.get() {
-                return Ok(());
+                return Ok(None);
             }
         }
-        adaptation.feasible = None;
-        if self.refusals.admits(&self.limits, &header) {
-            adaptation.least_gain = header.mode.and(request.least_gain);
-            adaptation.request = header;
-        } else {
-            adaptation.least_gain = None;
-            adaptation.request = self.limits.equal().clone();
-        }
-        Ok(())
+        let least_gain = header.mode.and(request.least_gain);
+        let is_admitted = self.refusals.admits(&self.limits, &header);
+        Ok(Some(if is_admitted { (header, least_gain) } else { (self.limits.equal().clone(), None) }))
     }
 
     pub fn warning(&self) -> Option<String> {

@@ -3,6 +3,7 @@
 mod room;
 
 use crate::graph::Registry;
+pub(crate) use room::{ChannelHook, TrueRoom};
 
 pub(super) fn register(registry: Registry) -> Registry {
     registry.with::<room::SimulatedRoom>()

@@ -71,7 +71,7 @@ pub(super) struct Args {
     /// Sweep the floor, in steps of this many metres
     #[arg(long, value_name = "STEP", value_parser = parse_positive, help_heading = "Sweeps")]
     grid: Option<f64>,
-    /// The corners of the grid [default: the LEDs, and half their height beyond]
+    /// The corners of the grid [default: the walls, or the LEDs and half their height beyond]
     #[arg(long, value_name = "X,Y:X,Y", value_parser = parse_area, allow_hyphen_values = true)]
     #[arg(conflicts_with = "at", help_heading = "Sweeps")]
     area: Option<[[f64; 2]; 2]>,

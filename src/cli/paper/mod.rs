@@ -3,6 +3,7 @@
 mod joint;
 mod link;
 mod moving;
+mod office;
 mod outage;
 mod position;
 mod results;
@@ -52,6 +53,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     link::run(&study, &mut results)?;
     moving::run(&study, &mut results)?;
     joint::run(&study, &mut results)?;
+    office::run(&study, &mut results)?;
 
     let (index, files) = (args.out.join("index.html"), &results.files);
     results.page.save(&index)?;

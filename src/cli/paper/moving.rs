@@ -12,7 +12,7 @@ use crate::graph::Context;
 use crate::io::RoomFile;
 use crate::report::numbers::{length, percent};
 
-const SCHEMES: [Scheme; 5] =
+pub(super) const SCHEMES: [Scheme; 5] =
     [Scheme::Perfect, Scheme::BernsteinPaper, Scheme::Gaussian, Scheme::Bernstein, Scheme::Cvar];
 const SETTINGS: [&str; 5] = [
     "room.walk='random'",

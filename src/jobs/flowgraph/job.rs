@@ -10,8 +10,11 @@ use super::outcome::Outcome;
 use super::session::{Built, PUSHED, Session};
 use super::settings::Settings;
 use super::source::FlowgraphSource;
-use crate::blocks::receive::{Estimate, Estimator, EstimatorInput, Policy, PolicyInput, PolicyRequest};
+use crate::blocks::receive::{
+    AsksOfLostFrames, Estimate, Estimator, EstimatorInput, Policy, PolicyInput, PolicyRequest,
+};
 use crate::blocks::registry;
+use crate::blocks::simulate::{ChannelHook, TrueRoom};
 use crate::dsp::modem::frame::FRAME_S;
 use crate::graph::{Context, Format, Registry};
 use crate::io::RoomFile;
@@ -65,6 +68,17 @@ impl<K: Kind> Job<K> {
         Self { room: Some(room.clone()), ..self }
     }
 
+    /// Simulates this room, while every other block assumes the job's own.
+    pub fn true_room(self, room: &RoomFile) -> Self {
+        self.sparing(room.path.as_slice()).share(TrueRoom(room.clone()), "room", "true_room")
+    }
+
+    /// Puts `channel` in the simulated room's place. It is given each frame of the drive, interleaved, and its number of
+    /// channels. It gives the photodiode's samples for about as long. The run then has no truth.
+    pub fn channel(self, channel: impl Fn(&[f32], usize) -> Result<Vec<f32>> + 'static) -> Self {
+        self.share(ChannelHook(Box::new(channel)), "room", "channel")
+    }
+
     /// Builds it from these blocks, in the place of the built-in ones.
     pub fn registry(self, registry: &Registry) -> Self {
         Self { registry: Some(registry.clone()), ..self }
@@ -115,6 +129,11 @@ impl<K: Kind> Job<K> {
     /// Asks `policy` after each sound frame what to send. An answer of `None` keeps the allocator's request.
     pub fn policy(self, policy: impl Fn(&PolicyInput) -> Result<Option<PolicyRequest>> + 'static) -> Self {
         self.share(Policy(Box::new(policy)), "allocator", "policy")
+    }
+
+    /// Has the policy asked after lost frames too.
+    pub fn lost_frames(self) -> Self {
+        self.share(AsksOfLostFrames, "allocator", "lost_frames")
     }
 
     /// Asks `estimator` for the fix of each sound frame, window or row. An answer of `None` is no fix.

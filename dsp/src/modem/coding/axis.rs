@@ -115,6 +115,11 @@ impl PamGrid {
         low ^ low >> 1
     }
 
+    /// The label of the level that is nearest to a reading.
+    pub fn slice(&self, reading: f32) -> u8 {
+        self.label(((reading / self.spacing).floor() as i32).clamp(-self.half, self.half - 1))
+    }
+
     /// A level's rank by distance from 0.
     #[inline(always)]
     pub fn amplitude(level: i32) -> u8 {

@@ -133,6 +133,14 @@ impl Codec {
         (self.axis.grid.value(1) - self.axis.grid.value(0)).min(0.5)
     }
 
+    /// How many of the code's bits these symbols carry, and how many the nearest points to `received` get wrong.
+    pub(super) fn raw_bits(&self, sent: &[Complex32], received: &[Complex32]) -> [usize; 2] {
+        let grid = self.axis.grid;
+        let wrong = |sent: f32, received: f32| (grid.slice(sent) ^ grid.slice(received)).count_ones() as usize;
+        let pairs = sent.iter().zip(received);
+        [2 * sent.len() * grid.label_bits(), pairs.map(|(a, b)| wrong(a.re, b.re) + wrong(a.im, b.im)).sum()]
+    }
+
     /// Puts the packet that `symbols` carry in `packet`, or leaves it empty and returns `false`.
     ///
     /// `noise_variance`, of a complex symbol, may be rough. It only saves the work of decoding a

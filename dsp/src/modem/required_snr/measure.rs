@@ -10,7 +10,7 @@ use crate::signal::{Noise, power_db, power_ratio};
 /// The data band's peak at the input, low enough that noise does not reach full scale.
 const LEVEL: f32 = 0.05;
 /// The frames that the power and the distortion at each PAPR limit are found from.
-const SURVEY_FRAMES: usize = 48;
+pub(super) const SURVEY_FRAMES: usize = 48;
 /// Distortion comes in bursts and differs from frame to frame, so it counts as this many times its power of noise.
 const DISTORTION_WEIGHT: f64 = 2.0;
 /// The most scramblings that the modulator should try for a codeword, on average.
@@ -100,7 +100,8 @@ fn best_papr_limit_db(format: &FrameFormat, header: &Header, clean_snr_db: f64) 
 
 /// A modulator and a receiver with nothing but noise between them. The packet is all zeros, which
 /// the scrambler makes into as many different frames as there are frame numbers.
-struct AwgnLink {
+pub(super) struct AwgnLink {
+    format: FrameFormat,
     header: Header,
     papr_limit_db: f64,
     packet: Vec<u8>,
@@ -108,6 +109,8 @@ struct AwgnLink {
     modulator: Modulator,
     waveform: Waveform,
     frames: Vec<Vec<f32>>,
+    /// The symbols of each one's payload.
+    payloads: Vec<Vec<Complex32>>,
     tries: f64,
     sent: usize,
     noise: Noise,
@@ -117,14 +120,16 @@ struct AwgnLink {
 }
 
 impl AwgnLink {
-    fn new(format: &FrameFormat, header: &Header, papr_limit_db: f64) -> Option<Self> {
+    pub fn new(format: &FrameFormat, header: &Header, papr_limit_db: f64) -> Option<Self> {
         Some(Self {
+            format: format.clone(),
             header: header.clone(),
             papr_limit_db,
             packet: vec![0; header.mode.map_or(0, Mode::packet_bytes)],
             frame_power: format.frame_power(header.mode),
             modulator: Modulator::new(format),
             frames: Vec::new(),
+            payloads: Vec::new(),
             waveform: format.waveform(),
             tries: 0.0,
             sent: 0,
@@ -135,10 +140,35 @@ impl AwgnLink {
         })
     }
 
+    /// Starts again, with a new receiver and the noise that `seed` chooses.
+    pub fn restart(&mut self, seed: u64) {
+        (self.sent, self.noise) = (0, Noise::new(seed));
+        if let Some(synchroniser) = Synchroniser::new(&self.format, self.waveform.sample_rate_hz(), &[]) {
+            self.synchroniser = synchroniser;
+        }
+    }
+
+    fn number_of(&self, index: usize) -> usize {
+        index % (FRAME_NUMBERS as usize).min(MOST_KEPT_SAMPLES / self.waveform.frame_samples())
+    }
+
+    /// The next frame that the receiver has finished with: its index among those sent, and what was read of it.
+    pub fn receive(&mut self) -> Option<(usize, Option<DecodedFrame>)> {
+        let reception = self.synchroniser.receive(false)?;
+        Some(((reception.time_s / self.waveform.frame_s()) as usize, reception.reading))
+    }
+
+    /// The code's bits in the payload that was just read, and how many of them are wrong if it is that of this index.
+    pub fn raw_bits(&mut self, index: usize) -> Option<[usize; 2]> {
+        let (sent, received) = (self.payloads.get(self.number_of(index))?, self.synchroniser.payload());
+        let codec = self.codecs.get(self.header.mode?, self.header.shaping)?;
+        (sent.len() == received.len()).then(|| codec.raw_bits(sent, received))
+    }
+
     /// Sends the next frame, with noise of this power in the symbol rate's bandwidth.
-    fn send(&mut self, noise_power: f64) {
+    pub fn send(&mut self, noise_power: f64) {
         let (length, symbols) = (self.waveform.frame_samples(), self.waveform.frame_symbols());
-        let number = self.sent % (FRAME_NUMBERS as usize).min(MOST_KEPT_SAMPLES / length);
+        let number = self.number_of(self.sent);
         let mut samples = vec![0.0; length];
         if number == self.frames.len() {
             self.tries += self.modulator.modulate_under(
@@ -149,6 +179,7 @@ impl AwgnLink {
                 &mut samples,
             );
             self.frames.push(samples.clone());
+            self.payloads.push(self.modulator.payload(&self.header).collect());
         }
         let rms = (noise_power * length as f64 / (2 * symbols) as f64).sqrt() as f32;
         self.noise.fill(&mut samples);
@@ -161,7 +192,7 @@ impl AwgnLink {
     }
 
     /// The power of the payload under a peak of 1, and the distortion that the receiver reads.
-    fn survey(&mut self, frames: usize) -> (f64, f64) {
+    pub fn survey(&mut self, frames: usize) -> (f64, f64) {
         let (mut distortion, mut readings) = (0.0, 0.0);
         for _ in 0..frames {
             self.send(0.0);
@@ -185,7 +216,7 @@ impl AwgnLink {
         lost
     }
 
-    fn has_arrived(&mut self, reading: &DecodedFrame) -> bool {
+    pub fn has_arrived(&mut self, reading: &DecodedFrame) -> bool {
         let payload = self.synchroniser.payload();
         self.header.mode.is_none_or(|mode| {
             let codec = self.codecs.get(mode, self.header.shaping);

@@ -1,5 +1,6 @@
 //! The required SNR and the PAPR of each mode (MCS), from a table of measurements.
 
+mod error_rate;
 mod measure;
 mod swing;
 mod table;
@@ -8,6 +9,7 @@ use super::Shaping;
 use super::coding::CodingPlan;
 use super::frame::{Codewords, FrameFormat, Mode};
 use crate::signal::{power_db, power_ratio};
+pub use error_rate::{ErrorCounter, ErrorCounts};
 pub use swing::SwingBudget;
 pub use table::RequirementRow;
 

@@ -2,10 +2,12 @@
 
 mod conditions;
 mod drivers;
+mod own_channel;
 mod params;
 mod path_file;
 mod people;
 mod ranges;
+mod true_room;
 
 use crate::blocks::link_config;
 use crate::blocks::link_state::LinkState;
@@ -17,7 +19,10 @@ use crate::dsp::optics::{LedSet, PerLed};
 use crate::dsp::tones;
 use crate::graph::prelude::*;
 use conditions::{ConditionParams, Conditions};
+pub(crate) use own_channel::ChannelHook;
+use own_channel::OwnChannel;
 use params::Params;
+pub(crate) use true_room::TrueRoom;
 
 /// The first frames' header needs the LEDs' gains to add up to about this many times the noise.
 const LEAST_LIGHT_OVER_NOISE: f64 = 4.0;
@@ -32,6 +37,8 @@ pub(super) struct SimulatedRoom {
     samples: BufferedOutput,
     truth: Output<Truth>,
     channel: Channel,
+    /// Where there is one, it takes the place of `channel`, and nothing is known of the truth.
+    own_channel: Option<OwnChannel>,
     changes: Changes<Conditions>,
     /// The room's response at each tone, which the scene's gains hold and the receiver's do not.
     responses: PerLed<f64>,
@@ -73,8 +80,11 @@ impl BlockType for SimulatedRoom {
         }
         params.path.iter().for_each(|path| setup.reads_file(path));
         setup.reserve(params.most_samples(waveform)? * BYTES_PER_SAMPLE)?;
-        let noise = params.noise(&file)?;
-        let channel = params.channel(&file.room, noise.rms)?;
+        let true_file = setup.shared::<TrueRoom>().map(|true_room| true_room.in_place_of(&file)).transpose()?;
+        let simulated = true_file.as_ref().unwrap_or(&file);
+        let noise = params.noise(simulated)?;
+        let channel = params.channel(&simulated.room, noise.rms)?;
+        let recorder_rate_hz = params.recorder_rate_hz(waveform);
         let (receiver, all_leds) = (params.receiver.index(), file.room.leds.len());
         let check = move |conditions: ConditionParams| conditions.check(all_leds);
         Ok(Self {
@@ -82,11 +92,12 @@ impl BlockType for SimulatedRoom {
             drive,
             plans: setup.optional_input("plans")?,
             samples: BufferedOutput::new(
-                setup.sampled_output("samples", Format::new(params.recorder_rate_hz(waveform), 1))?,
+                setup.sampled_output("samples", Format::new(recorder_rate_hz, 1))?,
                 waveform.frame_samples(),
             ),
             truth: setup.output("truth")?,
             channel,
+            own_channel: setup.shared().map(|hook| OwnChannel::new(hook, leds, waveform, recorder_rate_hz)),
             responses: tones::plan(&file.room).iter().map(|&hz| file.room.receiver.response.at(hz)).collect(),
             inverted: params
                 .drivers(&file.room)?
@@ -109,13 +120,16 @@ impl BlockType for SimulatedRoom {
 impl Block for SimulatedRoom {
     fn step(&mut self) -> Result<Progress> {
         let mut moved = false;
-        while self.samples.send() || (self.samples.is_empty() && self.record()) {
+        while self.samples.send() || (self.samples.is_empty() && self.record()?) {
             moved = true;
         }
         Ok(Progress::of(moved, self.samples.is_empty() && self.is_flushed))
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        if self.own_channel.is_some() {
+            return Ok(());
+        }
         self.noise_warning.iter().for_each(|warning| summary.warn(warning));
         let (light, noise_rms) = (self.most_light, self.noise_rms);
         if self.frames > 0 && light == 0.0 {
@@ -136,22 +150,28 @@ impl Block for SimulatedRoom {
 
 impl SimulatedRoom {
     /// Records up to the end of a frame, or the tail after the last, and says whether it could.
-    fn record(&mut self) -> bool {
+    fn record(&mut self) -> Result<bool> {
         if self.drive.has_ended() && !self.is_flushed {
-            self.channel.finish(self.samples.refill(0));
+            match &self.own_channel {
+                Some(own) => own.finish(self.samples.refill(0)),
+                None => self.channel.finish(self.samples.refill(0)),
+            }
             self.is_flushed = true;
-            return true;
+            return Ok(true);
         }
         let channels = self.drive.format().channels;
         let ready = self.drive.peek().len() / channels;
         if ready == 0 || self.left_in_frame == 0 && !self.begin_frame() {
-            return false;
+            return Ok(false);
         }
         let count = ready.min(self.left_in_frame);
-        self.channel.process(&self.drive.peek()[..count * channels], self.samples.refill(0));
+        match &mut self.own_channel {
+            Some(own) => own.process(&self.drive.peek()[..count * channels], self.samples.refill(0))?,
+            None => self.channel.process(&self.drive.peek()[..count * channels], self.samples.refill(0)),
+        }
         self.drive.consume(count * channels);
         self.left_in_frame -= count;
-        true
+        Ok(true)
     }
 
     /// Tells the truth of the next frame before any of its samples, so that no reader waits for it.
@@ -178,7 +198,9 @@ impl SimulatedRoom {
         let joint_amplitudes = plan.as_ref().map(|plan| plan.header.joint_amplitudes.to_vec()).unwrap_or_default();
         let outage = true_gain.zip(least_gain).map(|(true_gain, least_gain)| true_gain < least_gain);
         self.most_light = self.most_light.max(gains.iter().sum());
-        self.truth.push(Truth { frame, at_m: scene.at(middle_s), outage, true_gain, least_gain, joint_amplitudes });
+        if self.own_channel.is_none() {
+            self.truth.push(Truth { frame, at_m: scene.at(middle_s), outage, true_gain, least_gain, joint_amplitudes });
+        }
         self.frames += 1;
         self.left_in_frame = self.waveform.frame_samples();
         true
