@@ -21,9 +21,12 @@ const SETTLED_SHARE: f64 = 0.03;
 /// nothing of the model error, and one of 0 would switch the priors off.
 const LEAST_READINGS_EACH: f64 = 2.0;
 
-/// Within walls, a fit is made again about its own answer until no parameter moves by this much, or this often.
-const LAST_MOVE: f64 = 1e-3;
-const MOST_ANCHORS: usize = 8;
+/// Within walls, a fit is made again about its own answer, until that changes χ² by less than this for each parameter,
+/// or this often.
+const LAST_SHIFT: f64 = 0.05;
+const MOST_ANCHORS: usize = 6;
+/// Other terms move the walls' light less than the reflectances do, which are fitted first.
+const FEW_ANCHORS: usize = 2;
 
 /// Whether the rows say where they were taken.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,6 +66,8 @@ pub(super) struct Adjustment<'a> {
     /// Each parameter's place in the normal equations, if it is free.
     columns: Vec<Option<usize>>,
     zeros: SkylineMatrix,
+    /// How often a fit may solve the walls' light anew.
+    anchors: usize,
 }
 
 /// What one pass over the rows finds.
@@ -94,7 +99,8 @@ impl<'a> Adjustment<'a> {
             let first = if is_apart { columns[index - index % PER_LED].unwrap_or(0) } else { 0 };
             first_columns.extend(is_free.then_some(first));
         }
-        Self { parameters, priors, positions, columns, zeros: SkylineMatrix::zeros(first_columns) }
+        let anchors = if groups == [TermGroup::Reflectances] { MOST_ANCHORS } else { FEW_ANCHORS };
+        Self { parameters, priors, positions, columns, anchors, zeros: SkylineMatrix::zeros(first_columns) }
     }
 
     /// The nearest minimum to `start`, and each row's unknowns there.
@@ -104,11 +110,12 @@ impl<'a> Adjustment<'a> {
         }
         let (mut best, mut path) = (self.restricted(start), first_path(rows));
         self.parameters.anchor_at(&best.values);
-        for _ in 0..MOST_ANCHORS {
-            let last = best.values.clone();
+        for _ in 0..self.anchors {
             (best, path) = self.solve_from(rows, best, path, MOST_STEPS);
+            let expanded_cost = self.pass(rows, &best, &path, None).cost;
             self.parameters.anchor_at(&best.values);
-            if last.iter().zip(&best.values).all(|(last, now)| (now - last).abs() < LAST_MOVE) {
+            if (self.pass(rows, &best, &path, None).cost - expanded_cost).abs() < LAST_SHIFT * self.zeros.size() as f64
+            {
                 break;
             }
         }

@@ -82,6 +82,15 @@ impl Direction {
 impl Parameters {
     /// For a room whose beams are seen up to `widest_deg` from their axes.
     pub fn new(room: &Room, widest_deg: f64) -> Self {
+        Self::with_detail(room, widest_deg, false)
+    }
+
+    /// For a first guess.
+    pub fn rough(room: &Room) -> Self {
+        Self::with_detail(room, 90.0, true)
+    }
+
+    fn with_detail(room: &Room, widest_deg: f64, is_rough: bool) -> Self {
         let mut given = room.clone();
         given.leds.iter_mut().for_each(|led| led.residual_map = None);
         let mut beams: Vec<&Option<Beam>> = Vec::new();
@@ -91,7 +100,7 @@ impl Parameters {
             kinds.push(known.unwrap_or(beams.len()));
             beams.extend(known.is_none().then_some(&led.beam));
         }
-        let anchor = Anchor::default().moved_to(&given).into();
+        let anchor = Anchor::new(&given, is_rough).into();
         Self { given, kinds, spline: BeamSpline::new(widest_deg), anchor }
     }
 

@@ -45,7 +45,7 @@ pub(super) fn place(room: &Room, survey: &[SurveyPoint], unplaced: LedSet) -> Re
 
     // One LED alone hardly tells its height from its order. All together do, and give the priors a better centre.
     let rows: Vec<&SurveyPoint> = survey.iter().step_by(survey.len().div_ceil(MOST_ROWS)).collect();
-    let parameters = Parameters::new(&room, 90.0);
+    let parameters = Parameters::rough(&room);
     let (first, _) = start::for_survey(&parameters, &rows).ok_or(CalibrationError::TooFewReadings)?;
     let (fit, _) = Adjustment::new(&parameters, unplaced, &[], Positions::Known).solve(&rows, &first);
     let fitted = fit.room(&parameters);

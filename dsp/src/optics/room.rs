@@ -177,7 +177,7 @@ impl Room {
         self.reflections.field(led, self.setting(walls, led))
     }
 
-    fn setting<'a>(&'a self, walls: &'a Walls, led: usize) -> Setting<'a> {
+    pub(crate) fn setting<'a>(&'a self, walls: &'a Walls, led: usize) -> Setting<'a> {
         let Receiver { fov_half_angle_deg, lambertian_order: photodiode_order, .. } = self.receiver;
         Setting { walls, led: &self.leds[led], fov_half_angle_deg, photodiode_order }
     }

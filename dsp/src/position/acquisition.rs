@@ -31,6 +31,8 @@ const AMPLE_SPARE: usize = 4;
 const CONVINCING_ERROR: f64 = 0.01;
 /// Beyond the LEDs, the position's density falls off as a Gaussian of this share of their height.
 const OUTSIDE_SHARE: f64 = 0.4;
+/// Beyond the walls it does so by this share, which allows for the error of a fix beside one.
+const BEYOND_WALLS_SHARE: f64 = 0.05;
 /// A height that is solved for is about this share of the LEDs' height from `height_m`.
 const CLIMB_SHARE: f64 = 0.2;
 
@@ -316,10 +318,12 @@ pub fn forget_position(measurement: &Measurement, state: &mut Gaussian, at_m: Po
     }
 }
 
-/// Where a receiver is likely to be, when nothing is known of it: under the LEDs or near them, at about `height_m`.
+/// Where a receiver is likely to be, when nothing is known of it: within the walls or near the LEDs, at about `height_m`.
 struct Floor {
     least_m: [f64; 2],
     most_m: [f64; 2],
+    /// The density falls off over this distance beyond those corners.
+    fall_m: f64,
     led_height_m: f64,
     /// `None` for a height that is known.
     guessed_height_m: Option<f64>,
@@ -327,11 +331,12 @@ struct Floor {
 
 impl Floor {
     fn new(measurement: &Measurement) -> Self {
-        let Room { leds, receiver, .. } = measurement.room;
+        let Room { leds, receiver, walls, .. } = measurement.room;
         let along = |axis: usize| measurement.samples.iter().map(move |sample| leds[sample.led].position_m[axis]);
         Self {
-            least_m: [0, 1].map(|axis| along(axis).fold(f64::INFINITY, f64::min)),
-            most_m: [0, 1].map(|axis| along(axis).fold(f64::NEG_INFINITY, f64::max)),
+            least_m: [0, 1].map(|axis| walls.map_or(along(axis).fold(f64::INFINITY, f64::min), |it| it.from_m[axis])),
+            most_m: [0, 1].map(|axis| walls.map_or(along(axis).fold(f64::NEG_INFINITY, f64::max), |it| it.to_m[axis])),
+            fall_m: measurement.height_m * if walls.is_some() { BEYOND_WALLS_SHARE } else { OUTSIDE_SHARE },
             led_height_m: measurement.height_m,
             guessed_height_m: receiver.solve_height.then_some(receiver.height_m),
         }
@@ -340,7 +345,7 @@ impl Floor {
     /// The cost of this density at a state, less that of the Gaussian of [`forget_position`] at its middle.
     fn cost(&self, state: &[f64]) -> f64 {
         let gaussian_width_m = TAU.sqrt() * self.led_height_m;
-        let fall_m = OUTSIDE_SHARE * self.led_height_m;
+        let fall_m = self.fall_m;
         let across = |axis: usize| {
             let (least_m, most_m) = (self.least_m[axis], self.most_m[axis]);
             let outside_m = (least_m - state[POSITION + axis]).max(state[POSITION + axis] - most_m).max(0.0);

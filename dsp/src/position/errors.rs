@@ -30,14 +30,19 @@ pub const MOST_GAIN_ERROR: f64 = 0.5;
 /// An IMU's yaw wanders by about this much in a second, as that of a cheap gyroscope does.
 const YAW_DRIFT_DEG: f64 = 0.1;
 
-/// The LEDs that are read and in view from a hypothesis's mean, each with a clear factor, in the room's order.
+/// The LEDs that are read and in view from a hypothesis's mean, each with a clear factor, in the room's order. Within
+/// walls, the light of all is in view.
 pub fn factors_in_view(measurement: &Measurement, hypothesis: &Hypothesis) -> Vec<Factor> {
     let state = hypothesis.state.mean.as_slice();
     let facing = measurement.facing(hypothesis, state);
     let mut gains = Vec::with_capacity(measurement.window.readings.len());
     for &(led, ..) in &measurement.window.readings {
         let ray = measurement.ray(led, state, &facing);
-        gains.extend((measurement.view(hypothesis, state, &ray) != View::Outside).then_some((led, ray.gain)));
+        if measurement.room.walls.is_some() {
+            gains.push((led, measurement.gains(led, hypothesis, state, &facing).iter().sum()));
+        } else if measurement.view(hypothesis, state, &ray) != View::Outside {
+            gains.push((led, ray.gain));
+        }
     }
     let strongest = gains.iter().map(|&(_, gain)| gain).fold(0.0, f64::max);
     let factor = |(led, gain): (usize, f64)| Factor {

@@ -114,14 +114,17 @@ pub fn shadows_at_once(measurement: &Measurement, prior: &Hypothesis, seconds: f
     let mut hypothesis = prior.clone();
     for sample in measurement.samples {
         let Ok(slot) = prior.slot(sample.led) else { continue };
-        let clear = state[LEVEL].exp() * measurement.ray(sample.led, state, &facing).gain;
+        let [clear, reflected] =
+            measurement.gains(sample.led, prior, state, &facing).map(|gain| state[LEVEL].exp() * gain);
+        if clear == 0.0 {
+            continue;
+        }
+        let direct = sample.gain - reflected;
         let tolerance = (SUDDEN_SHARE * clear).max(WILDEST_SIGMAS * measurement.variance(prior, sample).sqrt());
-        let excess = sample.gain - clear * state[SHARED + slot];
+        let excess = direct - clear * state[SHARED + slot];
         let has_risen = sample.is_heard() && excess > tolerance;
         let event = match prior.factors[slot].before_shadow {
-            Some(before) if has_risen && (sample.gain - clear * before.mean).abs() < tolerance => {
-                Event::Clear(sample.led)
-            }
+            Some(before) if has_risen && (direct - clear * before.mean).abs() < tolerance => Event::Clear(sample.led),
             Some(_) if has_risen => Event::Shade(sample.led),
             _ if excess < -tolerance => Event::Shade(sample.led),
             _ => continue,
@@ -227,7 +230,7 @@ fn change_level(measurement: &Measurement, hypothesis: &mut Hypothesis) {
     let state = hypothesis.state.mean.as_slice();
     let facing = measurement.facing(hypothesis, state);
     let heard = || measurement.samples.iter().filter(|sample| sample.is_heard());
-    let modelled: f64 = heard().map(|sample| measurement.ray(sample.led, state, &facing).gain).sum();
+    let modelled: f64 = heard().flat_map(|sample| measurement.gains(sample.led, hypothesis, state, &facing)).sum();
     let log_level = (heard().map(|sample| sample.gain).sum::<f64>() / modelled).ln();
     let scale = measurement.room.priors.level_change_db * LN_10 / 20.0;
     let density = 1.0 / (PI * scale * (1.0 + ((log_level - state[LEVEL]) / scale).powi(2)));

@@ -140,7 +140,7 @@ impl<'a> FitProblem<'a> {
         2 + usize::from(self.room.receiver.solve_height) + usize::from(self.level == Level::Free)
     }
 
-    /// What an LED would read at `unknowns`; 0 outside the field of view.
+    /// What an LED would read at `unknowns`; with no walls, 0 outside the field of view.
     pub fn gain(&self, led: usize, unknowns: &Unknowns) -> f64 {
         unknowns.w.exp() * self.room.gain_facing(led, position(unknowns), self.normal, self.fov_cosine).0
     }
@@ -161,14 +161,21 @@ impl<'a> FitProblem<'a> {
     /// The model's value for a term and its slope; `None` where the reading says nothing against the position.
     pub fn predict(&self, term: &Observation, unknowns: &Unknowns) -> Option<(f64, Vector4<f64>)> {
         // Cutting an LED off at the edge of the field of view would leave the fit no slope to follow.
-        let (gain, [x, y, z]) = self.room.gain_facing(term.led, position(unknowns), self.normal, 0.0);
-        let root = (unknowns.w.exp() * gain / self.unit).sqrt();
+        let direct_within = |fov_cosine| self.room.direct_gain(term.led, position(unknowns), self.normal, fov_cosine);
+        let (mut gain, mut gradient) = direct_within(0.0);
+        let reflection = self.room.reflection(term.led, position(unknowns), self.normal);
+        let scale = unknowns.w.exp() / self.unit;
         // But beyond that edge, a faint reading is a reflection, crosstalk or noise.
-        let is_faint =
-            term.is_censored || term.root < (FAINT_SHARE.sqrt() * root).clamp(CROSSTALK_SHARE.sqrt(), FAINT_SHARE);
-        if is_faint && self.gain(term.led, unknowns) == 0.0 {
-            return None;
+        let unexplained = term.root * term.root - reflection.map_or(0.0, |reflection| scale * reflection.gain);
+        let faint = (FAINT_SHARE * scale * gain).clamp(CROSSTALK_SHARE, FAINT_SHARE * FAINT_SHARE);
+        if (term.is_censored || unexplained < faint) && direct_within(self.fov_cosine).0 == 0.0 {
+            reflection?;
+            (gain, gradient) = (0.0, [0.0; 3]);
         }
+        let reflected = reflection.unwrap_or_default();
+        let (gain, [x, y, z]) =
+            (gain + reflected.gain, std::array::from_fn(|axis| gradient[axis] + reflected.over_position[axis]));
+        let root = (scale * gain).sqrt();
         let z = if self.room.receiver.solve_height { z } else { 0.0 };
         let slope = if gain > 0.0 { Vector4::new(x, y, z, gain) * (root / (2.0 * gain)) } else { Vector4::zeros() };
         (!term.is_censored || root > term.root).then_some((root, slope))

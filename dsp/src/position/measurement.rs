@@ -1,7 +1,10 @@
 //! The one measurement model: reading = e^ℓ · t · g(u) + noise.
 //!
-//! g is the room's gain, averaged over the window. The factor t of an LED multiplies its direct ray.
+//! g is the room's gain, averaged over the window. A shadow's factor t multiplies only an LED's direct ray, and
+//! the light from the walls keeps the factor that the LED had when it was clear.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 use nalgebra::{Rotation3, Vector3};
@@ -12,7 +15,7 @@ use super::memory::Memory;
 use super::reading::{Reading, SEEN_SIGMAS, Window};
 use super::state::{DELAY, LEVEL, POSITION, SHARED, TILT, VELOCITY, YAW};
 use super::update::{Row, Update, cost_of};
-use crate::optics::{Ray, Room};
+use crate::optics::{Ray, Reflection, Room};
 
 /// Up to this share of the model error is new in every reading; the rest is in the factors, and lasts.
 pub const JITTER_SHARE: f64 = 0.1;
@@ -28,6 +31,8 @@ const EDGE_COSINE: f64 = 0.0035;
 const MOST_EDGE_BLUR: f64 = 0.01;
 /// The odds that what changes an LED's factor makes it brighter.
 const BRIGHTER_ODDS: f64 = 0.01;
+/// Reflected light is linear to about 0.05 % within a cell of this many radians, and of half as many LED heights.
+const LINEAR_CELL: f64 = 0.04;
 /// The slope of an IMU's attitude is taken over this time.
 const ATTITUDE_STEP_S: f64 = 0.02;
 
@@ -85,7 +90,6 @@ pub enum View {
 }
 
 /// One window's readings, as a function of the state.
-#[derive(Clone, Copy)]
 pub struct Measurement<'a> {
     pub room: &'a Room,
     pub memory: &'a Memory,
@@ -98,6 +102,8 @@ pub struct Measurement<'a> {
     /// How far the LEDs that are heard are above the receiver: the length over which their light varies.
     pub height_m: f64,
     fov_cosine: f64,
+    /// The reflected light on a tilted photodiode, by LED and by cell of position and axis.
+    reflections: RefCell<BTreeMap<(usize, [i32; 6]), Reflection>>,
 }
 
 impl<'a> Measurement<'a> {
@@ -114,7 +120,17 @@ impl<'a> Measurement<'a> {
         let heights_m = heard().map(|sample| room.leds[sample.led].position_m[2] - room.receiver.height_m);
         let height_m = heights_m.sum::<f64>() / heard().count() as f64;
         let fov_cosine = room.receiver.fov_half_angle_deg.to_radians().cos();
-        Some(Self { room, memory, samples, window, imu, strongest, height_m, fov_cosine })
+        Some(Self {
+            room,
+            memory,
+            samples,
+            window,
+            imu,
+            strongest,
+            height_m,
+            fov_cosine,
+            reflections: RefCell::default(),
+        })
     }
 
     /// How many LEDs are heard.
@@ -158,7 +174,32 @@ impl<'a> Measurement<'a> {
         self.room.ray(led, vector(state, POSITION), facing.normal)
     }
 
-    /// The same with its mean gain over the window, by Gauss's two-point rule where the receiver moves.
+    /// An LED's light by way of the walls, in a room that has them. It is too smooth to need a mean over the window.
+    fn reflection(&self, led: usize, state: &[f64], facing: &Facing) -> Option<Reflection> {
+        let (at_m, normal) = (vector(state, POSITION), facing.normal);
+        if self.room.walls.is_none() || normal.xy().norm() < LINEAR_CELL {
+            return self.room.reflection(led, at_m.into(), normal.into());
+        }
+        // With a tilt it is slow to work out, and a step's many branches lie close together.
+        let cell_m = LINEAR_CELL * self.height_m / 2.0;
+        let (place, axis) = ((at_m / cell_m).map(f64::round), (normal / LINEAR_CELL).map(f64::round));
+        let (middle_m, middle_normal) = (place * cell_m, axis.normalize());
+        let cell = [place.x, place.y, place.z, axis.x, axis.y, axis.z].map(|index| index as i32);
+        let exact = || self.room.reflection(led, middle_m.into(), middle_normal.into()).unwrap_or_default();
+        let known = *self.reflections.borrow_mut().entry((led, cell)).or_insert_with(exact);
+        Some(known.moved((at_m - middle_m).into(), (normal - middle_normal).into()))
+    }
+
+    /// The gains of an LED's direct ray and of its reflected light. Within walls, a ray that is out of view has none.
+    pub fn gains(&self, led: usize, hypothesis: &Hypothesis, state: &[f64], facing: &Facing) -> [f64; 2] {
+        let ray = self.ray(led, state, facing);
+        match self.reflection(led, state, facing) {
+            Some(reflection) if self.view(hypothesis, state, &ray) == View::Outside => [0.0, reflection.gain],
+            reflection => [ray.gain, reflection.map_or(0.0, |reflection| reflection.gain)],
+        }
+    }
+
+    /// An LED's direct ray with its mean gain over the window, by Gauss's two-point rule where the receiver moves.
     fn mean_ray(&self, led: usize, state: &[f64], facing: &Facing) -> Ray {
         let offset_m = vector(state, VELOCITY) * (self.window.duration_s / 12f64.sqrt());
         if offset_m == Vector3::zeros() {
@@ -203,49 +244,68 @@ impl<'a> Measurement<'a> {
         for (source, sample) in self.samples.iter().enumerate() {
             let ray = self.mean_ray(sample.led, state, &facing);
             let index = hypothesis.slot(sample.led).ok().map(|slot| SHARED + slot);
-            let clear = level * ray.gain;
             let (mut read, mut variance) = (sample.gain, self.variance(hypothesis, sample));
             let view = self.view(hypothesis, state, &ray);
+            let factor = index.map_or(1.0, |index| state[index]);
+            let before_shadow = index.and_then(|index| hypothesis.factors[index - SHARED].before_shadow);
+            let reflection = self.reflection(sample.led, state, &facing);
+            let reflected = reflection.unwrap_or_default().times(level * before_shadow.map_or(factor, |it| it.mean));
+            let is_dark = match view {
+                View::Inside => false,
+                // It is out of view, or was so for most of the window.
+                View::Edge => {
+                    let faint = (SEEN_SIGMAS * variance.sqrt()).max(FAINT_SHARE * level * ray.gain);
+                    !sample.is_heard() || read - reflected.gain < faint
+                }
+                View::Outside => true,
+            };
+            let direct_level = if is_dark { 0.0 } else { level };
             if !sample.is_heard() {
-                let expected = clear * index.map_or(1.0, |index| hypothesis.state.mean[index]);
-                if view != View::Inside || expected <= read {
+                let expected = direct_level * ray.gain * index.map_or(1.0, |index| hypothesis.state.mean[index]);
+                if expected + reflected.gain <= read {
                     continue;
                 }
                 if let Reading::Unseen { limit } = sample.reading {
                     // It is anywhere from 0 to the limit.
                     (read, variance) = (limit / 3.0, variance + (limit / 3.0).powi(2));
                 }
-            } else if view == View::Outside {
-                cost += cost_of(self.dark_density(read, variance));
-                continue;
-            } else if view == View::Edge && read < (SEEN_SIGMAS * variance.sqrt()).max(FAINT_SHARE * clear) {
-                // It is out of view, or was so for most of the window.
-                cost += cost_of(self.dark_density(read, variance).midpoint(clear.max(read).recip()));
+            } else if is_dark && reflection.is_none() {
+                let (dark, crossing) = (self.dark_density(read, variance), (level * ray.gain).max(read).recip());
+                cost += cost_of(if view == View::Edge { dark.midpoint(crossing) } else { dark });
                 continue;
             }
 
-            let factor = index.map_or(1.0, |index| state[index]);
-            let mut row =
-                Row { source, residual: read - factor * clear, is_bound: !sample.is_heard(), ..Row::default() };
+            let clear_reflected = level * reflection.map_or(0.0, |reflection| reflection.gain);
+            let (direct, clear) = (direct_level * ray.gain, direct_level * ray.gain + clear_reflected);
+            let expected = factor * direct + reflected.gain;
+            let mut row = Row { source, residual: read - expected, is_bound: !sample.is_heard(), ..Row::default() };
+            variance += before_shadow.map_or(0.0, |before| before.variance * clear_reflected.powi(2));
             if index.is_none() {
                 variance += hypothesis.gain_error.powi(2) * clear * self.strongest;
             }
             if hypothesis.events.contains(&Event::Stray(sample.led)) {
                 // Any size is as likely as any other, so the variance is that which suits the residual.
                 let least = LEAST_STRAY_SHARE * self.strongest;
-                variance += row.residual.abs().max(if view == View::Edge { least.min(clear) } else { least }).powi(2);
+                variance += row
+                    .residual
+                    .abs()
+                    .max(if view == View::Edge { least.min(level * ray.gain) } else { least })
+                    .powi(2);
             }
             if factor > 1.0 + 2.0 * hypothesis.gain_error
                 && [Event::Shade, Event::Ramp].iter().any(|event| hypothesis.events.contains(&event(sample.led)))
             {
                 cost += cost_of(BRIGHTER_ODDS);
             }
-            row.slopes[POSITION..POSITION + 3].copy_from_slice((ray.over_position * (level * factor)).as_slice());
-            row.slopes[LEVEL] = factor * clear;
+            let over_position = ray.over_position * (direct_level * factor) + Vector3::from(reflected.over_position);
+            let over_normal = ray.over_normal * (direct_level * factor) + Vector3::from(reflected.over_normal);
+            row.slopes[POSITION..POSITION + 3].copy_from_slice(over_position.as_slice());
+            row.slopes[LEVEL] = expected;
             for (slope, turn) in row.slopes[TILT..].iter_mut().zip(&facing.slopes) {
-                *slope = level * factor * ray.over_normal.dot(turn);
+                *slope = over_normal.dot(turn);
             }
-            rows.push(Row { variance, factor: index.map(|index| (index, clear)), curvature: clear, ..row });
+            let over_factor = if before_shadow.is_some() { direct } else { clear };
+            rows.push(Row { variance, factor: index.map(|index| (index, over_factor)), curvature: clear, ..row });
         }
         cost
     }

@@ -53,7 +53,7 @@ impl WalkCalibration {
     /// Fits `room` to rows whose `at_m` is ignored. `progress` is told the share of the work that is done.
     pub fn new(room: &Room, rows: &[SurveyPoint], progress: &dyn Fn(f64)) -> Result<Self, CalibrationError> {
         let mut path = thinning::by_readings(room, rows)?;
-        let rough = Parameters::new(room, 90.0);
+        let rough = Parameters::rough(room);
         let first = first_fit::best(&rough, &path, &|share| progress(0.4 * share))?;
         let (swapped_columns, first) = swaps::put_right(&rough, &mut path, first);
         let mut walk = Walk { parameters: &rough, path: &mut path };

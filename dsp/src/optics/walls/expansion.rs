@@ -2,24 +2,23 @@
 
 use std::sync::Arc;
 
-use super::field::{Field, Reflection};
+use super::field::{Field, Reflection, TILTED_COSINE};
 use crate::optics::point::Point;
 
 /// How many variables there are.
 pub(crate) const VARIABLES: usize = 4;
-/// Within this cosine of straight up, which is 5°, slopes are taken as they are straight up. That is far quicker.
-const UPRIGHT_COSINE: f64 = 0.996;
 
 /// The slopes of a field over the variables, as finite differences.
 pub(crate) struct FieldSlopes {
-    pub base: Arc<Field>,
+    pub base: Field,
     /// For each variable, a step and the field after it.
-    pub stepped: [(f64, Arc<Field>); VARIABLES],
+    pub stepped: [(f64, Field); VARIABLES],
 }
 
 impl FieldSlopes {
     pub fn at(&self, at: Point, normal: [f64; 3]) -> [Reflection; VARIABLES] {
-        let normal = if normal[2] > UPRIGHT_COSINE { [0.0, 0.0, 1.0] } else { normal };
+        // Those of a small tilt are much as they are with none, and that is far quicker.
+        let normal = if normal[2] > TILTED_COSINE { [0.0, 0.0, 1.0] } else { normal };
         let base = self.base.at(at, normal);
         self.stepped.each_ref().map(|(step, field)| field.at(at, normal).plus(-1.0, base).times(step.recip()))
     }

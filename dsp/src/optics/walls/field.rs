@@ -1,16 +1,28 @@
 //! One LED's reflected light, anywhere in the box and for any axis of the photodiode.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::enclosure::Enclosure;
-use super::knots::Knots;
+use super::lattice::Lattice;
 use super::polynomial::{Combination, Polynomial};
 use super::radiosity::{self, Exitance};
 use super::surfaces::Walls;
+use super::upright::Cone;
 use super::view::Acceptance;
 use crate::optics::beam::Beam;
 use crate::optics::led::Led;
 use crate::optics::point::{Point, dot};
+
+/// The spans of the two splines, as shares of the box's shortest side.
+const UPRIGHT_SPAN_SHARE: f64 = 0.06;
+const TILTED_SPAN_SHARE: f64 = 0.1;
+/// A level photodiode's view is cut into wedges of at most this many radians.
+const WEDGE_RAD: f64 = 0.15;
+/// A sketch has spans and wedges this many times as wide.
+const SKETCH_COARSENESS: f64 = 4.0;
+/// The light is linear in a tilt of up to 2°, and the polynomial's from 6° on. These are the cosines.
+const UPRIGHT_COSINE: f64 = 0.9994;
+pub(super) const TILTED_COSINE: f64 = 0.9945;
 
 /// Reflected light on the photodiode.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,6 +35,11 @@ pub(crate) struct Reflection {
 }
 
 impl Reflection {
+    /// The same a little way off, and for a photodiode that has turned a little.
+    pub fn moved(self, by_m: [f64; 3], turn: [f64; 3]) -> Self {
+        Self { gain: self.gain + dot(self.over_position, by_m) + dot(self.over_normal, turn), ..self }
+    }
+
     pub fn times(self, scale: f64) -> Self {
         Self::default().plus(scale, self)
     }
@@ -57,75 +74,82 @@ impl Setting<'_> {
     }
 }
 
-/// The polynomials of one level, each worked out when it is first needed.
-type Level = Box<[OnceLock<Polynomial>]>;
-
-/// A spline over x, y and z whose coefficients are polynomials in the photodiode's axis.
+/// Two splines over x, y and z. Most photodiodes face up, and the one for them is finer and far quicker.
 pub(crate) struct Field {
     key: [[u64; 3]; 6],
     walls: Walls,
     beam: Option<Beam>,
     pub(super) enclosure: Arc<Enclosure>,
     faces: Vec<Exitance>,
+    cone: Cone,
+    upright: Lattice<[f64; 3]>,
     acceptance: Acceptance,
-    knots: [Knots; 3],
-    levels: Box<[OnceLock<Level>]>,
+    tilted: Lattice<Polynomial>,
 }
 
 impl Field {
     /// `known` spares working out the form factors, if it is of the same size.
     pub(super) fn new(setting: Setting, known: Option<Arc<Enclosure>>) -> Self {
+        Self::coarsened(setting, known, 1.0)
+    }
+
+    /// A field in the same box that is good to a few percent, and far quicker to fill in.
+    pub fn sketch(&self, setting: Setting) -> Self {
+        Self::coarsened(setting, Some(self.enclosure.clone()), SKETCH_COARSENESS)
+    }
+
+    fn coarsened(setting: Setting, known: Option<Arc<Enclosure>>, coarseness: f64) -> Self {
         let size_m = setting.walls.size_m();
         let enclosure = known.filter(|known| known.size_m == size_m).unwrap_or_else(|| Enclosure::new(size_m).into());
-        let knots = size_m.map(|side_m| Knots::new(side_m, size_m[0].min(size_m[1]).min(size_m[2])));
         Self {
             key: setting.key(),
             walls: *setting.walls,
             beam: setting.led.beam.clone(),
             faces: radiosity::solve(&enclosure, setting.walls, setting.led),
             acceptance: Acceptance::new(setting.fov_half_angle_deg, setting.photodiode_order),
-            levels: (0..knots[2].nodes()).map(|_| OnceLock::new()).collect(),
+            tilted: Lattice::new(size_m, coarseness * TILTED_SPAN_SHARE),
+            cone: Cone::new(setting.fov_half_angle_deg, setting.photodiode_order, coarseness * WEDGE_RAD),
+            upright: Lattice::new(size_m, coarseness * UPRIGHT_SPAN_SHARE),
             enclosure,
-            knots,
         }
     }
 
-    pub(super) fn is_for(&self, setting: &Setting) -> bool {
+    pub fn is_for(&self, setting: &Setting) -> bool {
         self.key == setting.key() && self.beam == setting.led.beam
     }
 
     /// For a unit of power, on a unit of area.
     pub fn at(&self, at: Point, normal: [f64; 3]) -> Reflection {
-        let local = self.walls.local(at);
-        let (x, y, z) =
-            (self.knots[0].shares(local[0]), self.knots[1].shares(local[1]), self.knots[2].shares(local[2]));
-        let mut sum = Combination::new(self.acceptance.degree, normal);
-        let mut over_position = [0.0; 3];
-        for k in 0..3 {
-            let level = self.level(z.first + k);
-            for j in 0..3 {
-                let row = |i: usize| self.polynomial(level, [x.first + i, y.first + j, z.first + k]);
-                let (v, w) = (y.weights[j], z.weights[k]);
-                let values = sum.add([row(0), row(1), row(2)], x.weights, v * w);
-                let along = dot(values, x.weights);
-                over_position[0] += dot(values, x.slopes) * v * w;
-                over_position[1] += along * y.slopes[j] * w;
-                over_position[2] += along * v * z.slopes[k];
-            }
+        let at = self.walls.local(at);
+        let share = (UPRIGHT_COSINE - normal[2]) / (UPRIGHT_COSINE - TILTED_COSINE);
+        if share <= 0.0 {
+            return self.near_upright(at, normal);
         }
+        if share >= 1.0 {
+            return self.leaning(at, normal);
+        }
+        let upright = self.near_upright(at, normal);
+        let gap = self.leaning(at, normal).plus(-1.0, upright);
+        let mut blend = upright.plus(share * share * (3.0 - 2.0 * share), gap);
+        blend.over_normal[2] -= gap.gain * 6.0 * share * (1.0 - share) / (UPRIGHT_COSINE - TILTED_COSINE);
+        blend
+    }
+
+    fn near_upright(&self, at: Point, [x, y, _]: [f64; 3]) -> Reflection {
+        let (mut sums, terms) = ([0.0; 3], [1.0, x, y]);
+        let add = |[a, b, c]: [&[f64; 3]; 3], weights: [f64; 3]| {
+            (0..3).for_each(|part| sums[part] += dot([a[part], b[part], c[part]], weights));
+            [dot(*a, terms), dot(*b, terms), dot(*c, terms)]
+        };
+        let over_position = self.upright.sum(at, |node| self.cone.gather(&self.faces, node), add);
+        Reflection { gain: dot(sums, terms), over_position, over_normal: [sums[1], sums[2], 0.0] }
+    }
+
+    fn leaning(&self, at: Point, normal: [f64; 3]) -> Reflection {
+        let mut sum = Combination::new(self.acceptance.degree, normal);
+        let gather = |node| self.acceptance.gather(&self.faces, node);
+        let over_position = self.tilted.sum(at, gather, |nodes, weights| sum.add(nodes, weights));
         let (gain, over_normal) = sum.value_and_slopes();
         Reflection { gain, over_position, over_normal }
-    }
-
-    fn level(&self, index: usize) -> &Level {
-        self.levels[index]
-            .get_or_init(|| (0..self.knots[0].nodes() * self.knots[1].nodes()).map(|_| OnceLock::new()).collect())
-    }
-
-    #[inline]
-    fn polynomial<'a>(&self, level: &'a Level, node: [usize; 3]) -> &'a Polynomial {
-        level[node[1] * self.knots[0].nodes() + node[0]].get_or_init(|| {
-            self.acceptance.gather(&self.faces, [0, 1, 2].map(|axis| self.knots[axis].node_m(node[axis])))
-        })
     }
 }

@@ -1,12 +1,11 @@
 //! A quadratic B-spline along one side of the box, with knots that crowd towards the surfaces.
 
-/// As shares of the box's shortest side: the spacing at a surface, and the widest.
-const FIRST_SHARE: f64 = 0.025;
-const WIDEST_SHARE: f64 = 0.1;
+/// The span at a surface, as a share of the widest.
+const FIRST_SHARE: f64 = 0.25;
 /// Away from a surface, each span is this much wider than the last.
 const GROWTH: f64 = 1.4;
 /// A long side's spans may be this share of it.
-const LONG_SIDE_SHARE: f64 = 0.02;
+const LONG_SIDE_SHARE: f64 = 0.01;
 /// The outermost nodes stand this share of a span off the surfaces.
 const INSET_SHARE: f64 = 0.05;
 
@@ -21,9 +20,9 @@ pub(super) struct Shares {
 }
 
 impl Knots {
-    pub fn new(side_m: f64, shortest_m: f64) -> Self {
-        let widest_m = (WIDEST_SHARE * shortest_m).max(LONG_SIDE_SHARE * side_m);
-        let (mut half, mut reach_m, mut span_m) = (vec![0.0; 2], 0.0, FIRST_SHARE * shortest_m);
+    pub fn new(side_m: f64, widest_m: f64) -> Self {
+        let widest_m = widest_m.max(LONG_SIDE_SHARE * side_m);
+        let (mut half, mut reach_m, mut span_m) = (vec![0.0; 2], 0.0, FIRST_SHARE * widest_m);
         while reach_m < side_m / 2.0 {
             reach_m += span_m;
             half.push(reach_m);

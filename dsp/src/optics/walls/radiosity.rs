@@ -9,7 +9,7 @@ use crate::optics::led::Led;
 use crate::optics::point::{Point, dot};
 
 /// A patch has this many cells along each side.
-const CELLS_PER_PATCH: usize = 4;
+const CELLS_PER_PATCH: usize = 6;
 /// A beam of order m is about 1/√(m + 1) radians wide. It is sampled this often over that, and a cell at most this often.
 const SAMPLES_PER_BEAM: f64 = 4.0;
 const MOST_SAMPLES_ALONG: f64 = 64.0;
@@ -35,6 +35,21 @@ impl Exitance {
         Self { face, sums }
     }
 
+    /// The stretch of this width about a place on one tangent, kept even about that place where an edge cuts it.
+    #[inline]
+    pub fn window(&self, way: usize, middle_m: f64, width_m: f64) -> Window {
+        let (cells, per_m) = (self.face.cells[way], self.face.cell_m[way].recip());
+        let middle = (middle_m * per_m).max(0.0).min(cells as f64);
+        let reach = (width_m * per_m / 2.0).min(middle).min(cells as f64 - middle);
+        Window::new(middle - reach, middle + reach, cells)
+    }
+
+    /// The mean over a window on each tangent.
+    #[inline]
+    pub fn mean(&self, first: &Window, second: &Window) -> f64 {
+        first.0.iter().map(|&(row, weight)| weight * second.mean(&self.sums[row * (self.face.cells[1] + 1)..])).sum()
+    }
+
     /// Gives `out` the running sum, along the second tangent, of the mean over `window` on the first.
     #[inline(always)]
     pub fn strip(&self, window: &Window, out: &mut Vec<f64>) {
@@ -52,6 +67,7 @@ pub(super) struct Window([(usize, f64); 4]);
 
 impl Window {
     /// The stretch between two places, in cells. One shorter than a cell is widened to that, which interpolates.
+    #[inline]
     pub fn new(from: f64, to: f64, cells: usize) -> Self {
         let (middle, reach) = (from.midpoint(to), (to - from).max(1.0) / 2.0);
         let (from, to) = ((middle - reach).max(0.0), (middle + reach).min(cells as f64));
@@ -60,7 +76,8 @@ impl Window {
             let share = place - before as f64;
             [(before, (1.0 - share) * scale), (before + 1, share * scale)]
         };
-        let ([a, b], [c, d]) = (end(from, -1.0 / (to - from)), end(to, 1.0 / (to - from)));
+        let scale = (to - from).recip();
+        let ([a, b], [c, d]) = (end(from, -scale), end(to, scale));
         Self([a, b, c, d])
     }
 
