@@ -57,10 +57,10 @@ fn qpsk_errs_as_the_textbook_says_and_frames_arrive_where_the_table_says() {
     let desk = Desk::new();
     let found = desk.json("error-rates --rate 16000 --snr -1:8:3 --frames 100 --log curve.csv --plot curve.svg");
     let rows = found["rows"].as_array().unwrap();
-    // Q(√SNR) at 2, 5 and 8 dB. The receiver's estimates cost a few tenths of a decibel.
+    // Q(√SNR) at 2, 5 and 8 dB. Peak cancellation and the receiver's estimates cost up to 0.8 dB.
     for (row, ideal) in rows[1..].iter().zip([0.1040, 0.03768, 0.006004]) {
         let [low, ber, high] = ["ber_low", "ber", "ber_high"].map(|name| number(&row[name]));
-        assert!(row["qam"] == 4 && low < ber && ber < high && ideal < high && low < 1.4 * ideal, "{row}");
+        assert!(row["qam"] == 4 && low < ber && ber < high && ideal < high && low < 2.0 * ideal, "{row}");
     }
     assert!(rows[0]["fer"] == 1.0 && rows[3]["fer"] == 0.0 && (number(&rows[3]["fer_high"]) - 0.037).abs() < 1e-4);
     assert!(desk.read("curve.csv").starts_with(b"rate_bps,qam,snr_db,") && desk.read("curve.svg").starts_with(b"<svg"));

@@ -43,6 +43,8 @@ struct SceneRun {
     outage: Option<f64>,
     /// The share of all frames that brought a payload.
     delivered_share: f64,
+    /// The share that had a fix, and the median error of those.
+    fix_share: f64,
     median_error_m: Option<f64>,
 }
 
@@ -75,6 +77,7 @@ pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
             frames,
             outage: outcome.summary().fields().get("outage").and_then(|outage| outage.as_f64()),
             delivered_share: rows.iter().filter(|row| row.payload_ok == Some(true)).count() as f64 / frames as f64,
+            fix_share: errors_m.clone().count() as f64 / frames as f64,
             median_error_m: quantile(&mut errors_m.collect::<Vec<_>>(), 0.5),
         })
     };
@@ -92,10 +95,13 @@ pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
             run.scheme.to_string(),
             shown(run.outage, percent),
             percent(run.delivered_share),
+            percent(run.fix_share),
             shown(run.median_error_m, length),
         ]
     };
-    results.page.table(&["Scene", "Scheme", "Outage", "Delivered", "Median error"], runs.iter().map(cells));
+    results
+        .page
+        .table(&["Scene", "Scheme", "Outage", "Delivered", "With a fix", "Median error"], runs.iter().map(cells));
     results.table("office", runs)
 }
 

@@ -14,8 +14,8 @@ const CELLS_PER_PATCH: usize = 6;
 const SAMPLES_PER_BEAM: f64 = 4.0;
 const MOST_SAMPLES_ALONG: f64 = 64.0;
 /// Sweeps end when one adds less than this share of the light. The highest reflectance needs under this many.
-const LAST_SHARE: f64 = 1e-5;
-const MOST_SWEEPS: usize = 1000;
+const LAST_SHARE: f64 = 1e-8;
+const MOST_SWEEPS: usize = 2000;
 
 /// B over one face, for a unit of the LED's power, as a summed-area table.
 pub(super) struct Exitance {
