@@ -19,6 +19,7 @@ export class FloorPlan {
   scale;
   #plan = find("floor-plan", SVGSVGElement);
   #room;
+  #leds;
   /** Each receiver's past positions, with null where it had none. @type {(Point | null)[][]} */
   #tracks = [];
   #enlargement = 1;
@@ -26,7 +27,9 @@ export class FloorPlan {
   /** @param {Room} room */
   constructor(room) {
     this.#room = room;
+    this.#leds = room.floor ?? room.leds.map(({ at_m }, index) => ({ at_m, tone: index + 1 }));
     this.scale = new FloorScale(room);
+    if (room.floor) this.scale.centre(room.floor[0].at_m);
   }
 
   /** @param {View} view */
@@ -42,16 +45,19 @@ export class FloorPlan {
     const { width, height } = this.#plan.getBoundingClientRect();
     this.scale.fit(width, height);
     for (const point of receivers.flatMap(({ at_m, true_m }) => [at_m, true_m])) {
-      if (point) this.scale.include(point);
+      if (point && !this.#room.floor) this.scale.include(point);
     }
+    const followed = chosen.at_m ?? chosen.true_m;
+    if (this.#room.floor && followed && !this.scale.shows(followed)) this.scale.centre(followed);
     this.#chooseEnlargement(chosen);
     const enlarged = this.#enlargement > 1 ? `, enlarged ${this.#enlargement} times` : "";
     write("error-key", `Expected error (95 %)${enlarged}`);
     show("truth-key", chosen.true_m !== null);
 
     const shaded = (chosen.settings.blocked ?? []).filter((shadow) => isActive(shadow, time_s));
-    const leds = this.#room.leds.map((_, index) => {
-      const isServing = receivers.some(({ link }) => link?.serving_led === index + 1);
+    const leds = this.#leds.flatMap(({ at_m, tone }, index) => {
+      if (!this.scale.shows(at_m)) return [];
+      const isServing = receivers.some(({ link }) => link?.serving_led === tone);
       const isShaded = shaded.some(({ led }) => led === index + 1);
       return this.#led(index, isServing, isShaded);
     });
@@ -103,7 +109,7 @@ export class FloorPlan {
    * @param {boolean} isShaded
    */
   #led(index, isServing, isShaded) {
-    const [x, y] = this.scale.toPixels(this.#room.leds[index].at_m);
+    const [x, y] = this.scale.toPixels(this.#leds[index].at_m);
     const kinds = ["led", isServing ? "serving" : "", isShaded ? "shaded" : ""];
     const led = svg(
       "g",
@@ -112,7 +118,7 @@ export class FloorPlan {
       svg("circle", { class: "body", r: LED_RADIUS_PX }),
       svg("text", { class: "number" }, String(index + 1)),
     );
-    led.style.setProperty("--hue", ledHue(index));
+    led.style.setProperty("--hue", ledHue(this.#leds[index].tone - 1));
     return led;
   }
 

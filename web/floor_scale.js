@@ -4,6 +4,8 @@
 const MARGIN_SHARE = 0.22;
 /** It grows to hold a receiver that is up to this many heights from the LEDs. */
 const FURTHEST_SHARE = 3;
+/** Of a floor it shows this many heights on each side of the receiver. */
+const FLOOR_SHARE = 3;
 const LEAST_GRID_PX = 48;
 
 export class FloorScale {
@@ -26,12 +28,27 @@ export class FloorScale {
   }
 
   /**
+   * Shows the part of a floor around this point.
+   * @param {Point} point
+   */
+  centre(point) {
+    const reach = FLOOR_SHARE * this.#clearanceM;
+    this.#shown = point.map((middle) => ({ low: middle - reach, high: middle + reach }));
+    this.fit(this.width, this.height);
+  }
+
+  /** @param {Point} point */
+  shows(point) {
+    const [x, y] = this.toPixels(point);
+    return x >= 0 && x <= this.width && y >= 0 && y <= this.height;
+  }
+
+  /**
    * Widens the plan if this point is off it.
    * @param {Point} point
    */
   include(point) {
-    const [x, y] = this.toPixels(point);
-    if (x >= 0 && x <= this.width && y >= 0 && y <= this.height) return;
+    if (this.shows(point)) return;
     const reach = FURTHEST_SHARE * this.#clearanceM;
     const margin = MARGIN_SHARE * this.#clearanceM;
     this.#shown.forEach((shown, axis) => {

@@ -13,7 +13,8 @@ export class PowerSplit {
       const data = html("span", "data");
       const level = html("span", "level");
       level.title = "Its tone at the input, in dB of full scale";
-      const item = html("li", "led", html("b", "", `LED ${index + 1}`), html("span", "swing", tone, data), level);
+      const name = `${room.floor ? "Tone" : "LED"} ${index + 1}`;
+      const item = html("li", "led", html("b", "", name), html("span", "swing", tone, data), level);
       item.style.setProperty("--hue", ledHue(index));
       return { item, tone, data, level, is_beacon };
     });

@@ -6,6 +6,9 @@ import { isActive, isSettled, request } from "./settings.js";
 
 const LAMP_DUTY = 0.4;
 
+/** On a floor, this many LEDs can be shaded at a time. */
+const FLOOR_CHIPS = 6;
+
 export class SceneControls {
   #depth = find("shade-depth", HTMLInputElement);
   #lamp = find("lamp", HTMLInputElement);
@@ -22,15 +25,17 @@ export class SceneControls {
   #shadows = [];
   /** @type {Lamp[]} */
   #lamps = [];
+  #floor;
 
   /** @param {Room} room */
-  constructor({ leds, full_gain }) {
+  constructor({ leds, floor, full_gain }) {
+    this.#floor = floor;
     this.#fullGain = full_gain;
-    this.#shades = leds.map((_, index) => {
+    this.#shades = leds.slice(0, floor ? FLOOR_CHIPS : undefined).map((_, index) => {
       const chip = html("button", "", String(index + 1));
       chip.type = "button";
       chip.ariaLabel = `Shade LED ${index + 1}`;
-      chip.onclick = () => this.#toggleShade(index + 1);
+      chip.onclick = () => this.#toggleShade(Number(chip.textContent));
       return chip;
     });
     find("shades", HTMLElement).replaceChildren(...this.#shades);
@@ -46,7 +51,7 @@ export class SceneControls {
    * @param {Receiver} receiver
    * @param {number} timeS
    */
-  draw({ number, settings: { at_m, blocked, lamps, noise_rms } }, timeS) {
+  draw({ number, true_m, settings: { at_m, blocked, lamps, noise_rms } }, timeS) {
     this.#receiver = number;
     this.#timeS = timeS;
     show("scene-controls", noise_rms !== undefined);
@@ -57,11 +62,26 @@ export class SceneControls {
       this.#showLamp(lamps.find((lamp) => isActive(lamp, timeS)));
       this.#noise.value = String(Math.max(decibels(noise_rms / this.#fullGain), Number(this.#noise.min)));
     }
-    this.#shades.forEach((chip, index) => (chip.ariaPressed = String(this.#isShaded(index + 1))));
+    if (true_m) this.#offerNearest(true_m);
+    this.#shades.forEach((chip) => (chip.ariaPressed = String(this.#isShaded(Number(chip.textContent)))));
     this.#release.disabled = !at_m;
     write("shade-depth-value", percent(this.#depth.valueAsNumber));
     write("lamp-level-value", `${this.#lampLevel.valueAsNumber} × an LED's swing`);
     write("noise-value", `${noise_rms.toExponential(1)} RMS`);
+  }
+
+  /**
+   * On a floor, gives the chips to the LEDs that are nearest.
+   * @param {Point} point
+   */
+  #offerNearest([x, y]) {
+    const leds = (this.#floor ?? []).map(({ at_m }, index) => ({ index, away: Math.hypot(at_m[0] - x, at_m[1] - y) }));
+    const nearest = leds.sort((a, b) => a.away - b.away).slice(0, this.#shades.length);
+    for (const [slot, { index }] of nearest.sort((a, b) => a.index - b.index).entries()) {
+      const chip = this.#shades[slot];
+      if (chip.textContent !== String(index + 1)) chip.textContent = String(index + 1);
+      chip.ariaLabel = `Shade LED ${index + 1}`;
+    }
   }
 
   /** @param {Lamp | undefined} lamp */

@@ -4,9 +4,12 @@ type Point = [number, number];
 
 interface Room {
   name: string;
+  /** One for each tone. On a floor it is the first that sends it. */
   leds: { at_m: Point; tone_hz: number; is_beacon: boolean }[];
   /** Two opposite corners of the floor, if the room has walls. */
   walls_m: [Point, Point] | null;
+  /** Every LED, where beacons share tones. */
+  floor: { at_m: Point; tone: number }[] | null;
   /** How far the LEDs hang above the receiver. */
   clearance_m: number;
   /** The largest gain straight under an LED. */

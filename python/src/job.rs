@@ -114,7 +114,7 @@ fn ended() -> vlpc::Error {
 }
 
 fn empty_columns(session: &Session) -> Columns {
-    let mut columns = Columns::new(session.room().map_or(0, |file| file.room.leds.len()));
+    let mut columns = Columns::new(session.room().map_or(0, |file| file.by_tone().room.leds.len()));
     if session.has_rows() {
         columns.name_after(&serde_json::json!(Row::default()));
     }

@@ -65,13 +65,15 @@ pub fn locate<'py>(
     table: Table<'py>,
     room: &Room,
     smooth: bool,
+    start_m: Option<Vec<f64>>,
 ) -> PyResult<(Bound<'py, PyDict>, Bound<'py, PyAny>, String)> {
     let (open, file) = (table.opener()?, room.0.clone());
     let attitude = table.attitude;
     let (columns, summary) = worker::run(py, move |monitor| {
         let job = Locate::new(open()?, &file).smooth(smooth).monitor(monitor);
         let job = attitude.iter().fold(job, |job, path| job.with_file("attitude", path));
-        let mut columns = Columns::new(file.room.leds.len());
+        let job = start_m.iter().fold(job, |job, start_m| job.with("start_m", start_m));
+        let mut columns = Columns::new(file.by_tone().room.leds.len());
         let outcome = job.start()?.finish_with(|row| columns.push(&row))?;
         Ok((columns, outcome.summary().clone()))
     })?;

@@ -1,6 +1,6 @@
 """The functions that run a flowgraph, and the streaming receiver."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any, Literal
 
@@ -177,6 +177,7 @@ def replay(
     window_s: float | None = None,
     hop_s: float | None = None,
     smooth: bool = False,
+    start_m: Sequence[float] | None = None,
     receiver: int | None = None,
     estimator: Estimator | None = None,
     attitude: TableLike | None = None,
@@ -196,6 +197,7 @@ def replay(
         window_s: With `tones_only`, the length of the window that tones are measured in.
         hop_s: With `tones_only`, the time from one window to the next.
         smooth: Smooth the track forwards and backwards.
+        start_m: The x and y where the receiver starts, to about a metre, for a floor whose pattern of tones repeats.
         receiver: Of several receivers in TDMA, the one whose data to decode.
         estimator: A position estimator of your own, as for `run`.
         attitude: A table of the receiver's attitude over `time_s`.
@@ -208,7 +210,7 @@ def replay(
     """
     spec = Spec(
         _receiver_flowgraph(tones_only),
-        values={"window_s": window_s, "hop_s": hop_s, "smooth": smooth, "receiver": receiver},
+        values={"window_s": window_s, "hop_s": hop_s, "smooth": smooth, "start_m": start_m, "receiver": receiver},
         tables={"attitude": attitude},
         files={"receive": receive, "report": report},
         settings=settings,
@@ -242,6 +244,7 @@ class Receiver:
         tones_only: bool = False,
         window_s: float | None = None,
         hop_s: float | None = None,
+        start_m: Sequence[float] | None = None,
         receiver: int | None = None,
         estimator: Estimator | None = None,
         attitude: TableLike | None = None,
@@ -250,7 +253,7 @@ class Receiver:
     ) -> None:
         spec = Spec(
             _receiver_flowgraph(tones_only),
-            values={"window_s": window_s, "hop_s": hop_s, "receiver": receiver},
+            values={"window_s": window_s, "hop_s": hop_s, "start_m": start_m, "receiver": receiver},
             tables={"attitude": attitude},
             files={"receive": receive},
             settings=settings,

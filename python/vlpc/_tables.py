@@ -52,6 +52,7 @@ def locate(
     columns: str | Sequence[str] | None = None,
     variable: str | None = None,
     smooth: bool = False,
+    start_m: Sequence[float] | None = None,
     attitude: TableLike | None = None,
 ) -> Result:
     """Find a position for each row of a table of signal strengths, as `vlpc locate` does.
@@ -63,11 +64,12 @@ def locate(
         columns: Names for the columns in order, as in "x_m,y_m,-,rss1,...".
         variable: The matrix or the structure to read, of several in a .npz or .mat file.
         smooth: Smooth the track forwards and backwards.
+        start_m: The x and y where the receiver starts, to about a metre, for a floor whose pattern of tones repeats.
         attitude: A table of the receiver's attitude over `time_s`.
     """
     with as_files({"attitude": attitude}) as paths:
         table = _table(readings, columns, variable, paths["attitude"])
-        log, summary, text = _native.locate(table, native_room(room), smooth)
+        log, summary, text = _native.locate(table, native_room(room), smooth, start_m)
     warn(summary["warnings"])
     return Result(Log(log), summary, text)
 

@@ -9,6 +9,7 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("simulate", include_str!("../../flowgraphs/simulate.toml")),
     ("soundcard", include_str!("../../flowgraphs/soundcard.toml")),
     ("listen", include_str!("../../flowgraphs/listen.toml")),
+    ("beacons", include_str!("../../flowgraphs/beacons.toml")),
     ("transmit", include_str!("../../flowgraphs/transmit.toml")),
     ("replay", include_str!("../../flowgraphs/replay.toml")),
     ("replay-tones", include_str!("../../flowgraphs/replay-tones.toml")),

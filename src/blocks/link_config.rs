@@ -20,6 +20,15 @@ pub fn room(setup: &Setup) -> Result<Rc<RoomFile>> {
     setup.shared().ok_or_else(|| Error::bad_input("it needs a room; give --room, or name one in the flowgraph file"))
 }
 
+/// The same with one LED for each tone, for a block that deals in tones and not in places.
+pub(super) fn tone_room(setup: &Setup) -> Result<Rc<RoomFile>> {
+    let file = room(setup)?;
+    Ok(setup.common::<SharedToneRoom>().0.get_or_init(|| Rc::new(file.by_tone().into_owned())).clone())
+}
+
+#[derive(Default)]
+struct SharedToneRoom(OnceCell<Rc<RoomFile>>);
+
 /// The waveform of that room, for a block that also works without one.
 pub(super) fn waveform(setup: &Setup) -> Waveform {
     setup.shared::<RoomFile>().map(|file| file.room.waveform).unwrap_or_default()
@@ -43,11 +52,12 @@ struct SharedFormat(OnceCell<Option<FrameFormat>>);
 
 impl LinkConfig {
     pub fn new(setup: &Setup) -> Result<Self> {
-        let file = room(setup)?;
+        let file = tone_room(setup)?;
         let shared = setup.common::<SharedFormat>();
         let format = shared.0.get_or_init(|| FrameFormat::new(&file.room)).clone().ok_or_else(|| {
             let driven = file.room.driven_leds().count();
-            Error::bad_input(format!("frames drive 1 to {MAX_DRIVEN_LEDS} LEDs, not {driven}")).at(&file.name)
+            let remedy = if driven == 0 { "; for beacons alone, take `listen`, `beacons` or --tones-only" } else { "" };
+            Error::bad_input(format!("frames drive 1 to {MAX_DRIVEN_LEDS} LEDs, not {driven}{remedy}")).at(&file.name)
         })?;
         let tones_hz = tones::plan_for_frames(&file.room)
             .map_err(|error| Error::bad_input(error).at(file.led_location(error.led())))?;

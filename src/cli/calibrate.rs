@@ -8,6 +8,7 @@ use super::file_flags::CaptureFlags;
 use super::guided_survey::GuidedSurvey;
 use super::launch::Tuning;
 use super::output::{Console, note};
+use super::position::parse_position;
 use super::progress::Bar;
 use crate::Result;
 use crate::graph::Registry;
@@ -49,6 +50,9 @@ pub(super) struct Args {
     /// About how many spots to propose [default: 3 for each LED, and at least 16]
     #[arg(long, value_name = "N", requires = "guided", value_parser = clap::value_parser!(u16).range(6..=1000))]
     spots: Option<u16>,
+    /// The receiver starts within about a metre of here, which settles a floor whose pattern of tones repeats
+    #[arg(long, value_name = "X,Y", value_parser = parse_position, allow_hyphen_values = true, requires = "unlabelled")]
+    start: Option<[f64; 2]>,
     /// A table of the receiver's tilt, Euler angles or quaternion over time_s
     #[arg(long, value_name = "FILE")]
     attitude: Option<PathBuf>,
@@ -73,12 +77,14 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
     console.check_files(read, written)?;
     args.report.as_deref().map(Page::check_name).transpose()?;
     let needs_positions = args.unlabelled || takes_survey;
-    let file = if needs_positions { RoomFile::load(&args.room)? } else { RoomFile::load_unplaced(&args.room)? };
+    let mut file = if needs_positions { RoomFile::load(&args.room)? } else { RoomFile::load_unplaced(&args.room)? };
     file.check_can_locate()?;
     if !captures.is_empty() {
         captured_survey::take(&captures, &args.survey, &file, |path| args.replay(path, &file, registry))?;
     }
+    file.room.priors.start_m = args.start;
     if args.guided {
+        file.refuse_floor("it has too many spots for a guided survey; walk it, and give --unlabelled")?;
         let survey = GuidedSurvey { file: &file, card: &args.card, tuning: &args.tuning, registry };
         survey.take(&args.survey, args.spots.map(usize::from), console)?;
     }

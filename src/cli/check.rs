@@ -47,6 +47,8 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
         tones_hz = tones::plan(&file.room).to_vec();
         let listed: Vec<String> = tones_hz.iter().map(f64::to_string).collect();
         text += &format!("The tones in {} are {} Hz.", file.name, listed.join(", "));
+        warnings.extend(file.warnings.iter().cloned());
+        let file = file.by_tone();
         warnings.extend(
             tones::warnings(&file.room)
                 .iter()

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::file_flags::FileFlags;
 use super::launch::Tuning;
 use super::output::{Console, note};
+use super::position::parse_position;
 use super::web_flag::WebFlag;
 use crate::Result;
 use crate::graph::Registry;
@@ -27,6 +28,9 @@ pub(super) struct Args {
     /// The room file, or the name of a built-in room
     #[arg(long, value_name = "FILE")]
     room: PathBuf,
+    /// The receiver starts within about a metre of here, which settles a floor whose pattern of tones repeats
+    #[arg(long, value_name = "X,Y", value_parser = parse_position, allow_hyphen_values = true)]
+    start: Option<[f64; 2]>,
     /// A table of the receiver's tilt, Euler angles or quaternion over time_s
     #[arg(long, value_name = "FILE")]
     attitude: Option<PathBuf>,
@@ -51,6 +55,7 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
     let room = RoomFile::load(&args.room)?;
     let job = Locate::new(args.file.open_table(&args.readings)?, &room)
         .smooth(args.smooth)
+        .with_some("start_m", args.start)
         .if_some(args.web.port, Locate::web)
         .with_some_file("attitude", args.attitude.as_ref())
         .with_some_file("log", args.log.as_ref())

@@ -18,6 +18,7 @@ mod info;
 mod init;
 mod interrupt;
 mod launch;
+mod layout;
 mod link_flags;
 mod locate;
 mod modes;
@@ -70,6 +71,7 @@ enum Command {
     Devices(devices::Args),
     Setup(setup::Args),
     Init(init::Args),
+    Layout(layout::Args),
     Check(check::Args),
     Blocks(blocks::Args),
     Completions(completions::Args),
@@ -120,6 +122,7 @@ fn dispatch(command: Option<Command>, registry: &Registry, console: &Console) ->
         Some(Command::Devices(args)) => devices::run(&args, console),
         Some(Command::Setup(args)) => setup::run(&args, console),
         Some(Command::Init(args)) => init::run(&args, console),
+        Some(Command::Layout(args)) => layout::run(&args, console),
         Some(Command::Check(args)) => check::run(&args, registry, console),
         Some(Command::Blocks(args)) => blocks::run(&args, registry, console),
         Some(Command::Completions(args)) => completions::run(&args, Cli::command(), console),

@@ -11,6 +11,7 @@ use super::file_flags::CaptureFlags;
 use super::interrupt;
 use super::launch::{Report, Tuning};
 use super::output::{Console, note};
+use super::position::parse_position;
 use super::web_flag::WebFlag;
 use crate::graph::Registry;
 use crate::io::RoomFile;
@@ -42,6 +43,9 @@ pub(super) struct Args {
     /// The time from one window to the next
     #[arg(long, value_name = "S", requires = "tones_only", allow_negative_numbers = true)]
     hop: Option<f64>,
+    /// The receiver starts within about a metre of here, which settles a floor whose pattern of tones repeats
+    #[arg(long, value_name = "X,Y", value_parser = parse_position, allow_hyphen_values = true)]
+    start: Option<[f64; 2]>,
     /// A table of the receiver's tilt, Euler angles or quaternion over time_s, on the capture's clock
     #[arg(long, value_name = "FILE")]
     attitude: Option<PathBuf>,
@@ -101,6 +105,7 @@ impl Args {
             .capture_file(&self.captures[index], &self.capture.options())
             .smooth(self.smooth)
             .if_some(self.web.port, Replay::web)
+            .with_some("start_m", self.start)
             .with_some("channel", self.channel)
             .with_some("window_s", self.window)
             .with_some("hop_s", self.hop)

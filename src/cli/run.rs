@@ -6,13 +6,12 @@ use super::card_flags::CardFlags;
 use super::launch::Tuning;
 use super::link_flags::LinkFlags;
 use super::output::Console;
+use super::position::parse_position;
 use super::web_flag::WebFlag;
 use crate::graph::Registry;
 use crate::io::RoomFile;
 use crate::jobs::Run;
 use crate::{Error, Result};
-
-const DEFAULT: &str = "simulate";
 
 /// What a newcomer is told after the run that needs no arguments.
 pub(super) const NEXT_STEPS: &str = "\
@@ -43,6 +42,9 @@ pub(super) struct Args {
     true_room: Option<PathBuf>,
     #[command(flatten)]
     link: LinkFlags,
+    /// The receiver starts within about a metre of here, which settles a floor whose pattern of tones repeats
+    #[arg(long, value_name = "X,Y", value_parser = parse_position, allow_hyphen_values = true)]
+    start: Option<[f64; 2]>,
     /// Of several receivers in TDMA, the one that this program is, from 1
     #[arg(long, value_name = "N")]
     receiver: Option<usize>,
@@ -76,8 +78,10 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, registry: &Registry, console: &Console, advice: &str) -> Result<()> {
-    let job = args.flowgraph.as_ref().map_or_else(|| Run::built_in(DEFAULT), Run::load)?;
+    let job = args.flowgraph.as_ref().map(Run::load).transpose()?;
     let room = args.room.as_ref().map(RoomFile::load).transpose()?;
+    let has_only_beacons = room.as_ref().is_some_and(|file| file.room.driven_leds().next().is_none());
+    let job = job.map_or_else(|| Run::built_in(if has_only_beacons { "beacons" } else { "simulate" }), Ok)?;
     if args.link.stream && args.link.send.is_none() && args.receive.is_none() && args.flowgraph.is_none() {
         return Err(Error::bad_input("give --send or --receive too; - is standard input or output").at("--stream"));
     }
@@ -87,6 +91,7 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console, advice: &
         .apply(job.if_some(room.as_ref(), Run::room))?
         .if_some(true_room.as_ref(), Run::true_room)
         .if_some(args.web.port, Run::web)
+        .with_some("start_m", args.start)
         .with_some("receiver", args.receiver)
         .with_some("live", args.live.then_some(true))
         .with_some_file("receive", args.receive.as_ref())

@@ -27,7 +27,7 @@ impl<'a> SurveyTable<'a> {
         if path == Path::new("-") {
             return Err(Error::bad_input("the survey is written to a file; name one, such as survey.csv").in_file(path));
         }
-        let columns: String = (1..=file.room.leds.len()).map(|number| format!(",rss{number}")).collect();
+        let columns: String = (1..=file.by_tone().room.leds.len()).map(|number| format!(",rss{number}")).collect();
         let header = format!("x_m,y_m{columns}");
         let bytes = std::fs::read(path).unwrap_or_default();
         if bytes.is_empty() {

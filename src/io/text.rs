@@ -9,11 +9,11 @@ use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
 use crate::{Error, Result};
 
-/// The size of the largest room or flowgraph file, in MiB: twice that of 64 LEDs with the largest calibration maps.
+/// The size of the largest room or flowgraph file, in MiB: twice that of 10,000 LEDs with all their digits.
 /// Parsing TOML can take 600 times a file's size.
-const MAX_MIB: u64 = 2;
+const MAX_MIB: u64 = 4;
 
-/// Reads a room or flowgraph file of up to 2 MiB.
+/// Reads a room or flowgraph file of up to 4 MiB.
 ///
 /// It is UTF-8, or UTF-16 with its byte-order mark. Every line of the result ends in `\n`.
 pub fn read(path: impl AsRef<Path>) -> Result<String> {

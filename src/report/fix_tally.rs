@@ -12,8 +12,14 @@ use crate::dsp::position::{Fix, NoFix};
 
 /// A fix that expects an error of this share of the LEDs' height is little more than a guess.
 const VAGUE_SHARE: f64 = 0.15;
-pub(crate) const VAGUE_REMEDY: &str = "since the readings fit other positions too; the level may have changed, so \
-                                       check the volume, and run `vlpc setup` or `vlpc calibrate`";
+
+pub(crate) fn vague_remedy(room: &Room) -> &'static str {
+    if room.is_aisle() {
+        return "since one row of LEDs does not tell the side; `bounds_m` on one side of it would";
+    }
+    "since the readings fit other positions too; the level may have changed, so check the volume, and run `vlpc setup` \
+     or `vlpc calibrate`"
+}
 
 pub(crate) fn is_vague(expected_rmse_m: f64, room: &Room) -> bool {
     expected_rmse_m > VAGUE_SHARE * room.led_height_m()
@@ -31,6 +37,8 @@ pub(crate) struct FixTally {
     /// What each fix expected its error to be.
     pub expected_errors: LengthDistribution,
     pub levels: LevelTally,
+    /// The rows are a floor's, so `left_out` counts tones.
+    pub is_by_tone: bool,
 }
 
 impl FixTally {
@@ -49,6 +57,11 @@ impl FixTally {
         if let Some(error_m) = error_m {
             self.errors.add(error_m);
         }
+    }
+
+    /// What `left_out` counts.
+    pub fn noun(&self) -> &'static str {
+        if self.is_by_tone { "tone" } else { "LED" }
     }
 
     /// Why most of the sound rows have no fix, if that is so. A faulty frame has a warning of its own, and a
@@ -71,7 +84,7 @@ impl FixTally {
     pub fn warning(&self, room: &Room, room_name: &str) -> Option<String> {
         self.levels.warning(room, room_name).or_else(|| {
             let expected_m = self.expected_errors.quantile_m(0.5).filter(|&rmse_m| is_vague(rmse_m, room))?;
-            Some(format!("most fixes expect to be off by {} or more, {VAGUE_REMEDY}", length(expected_m)))
+            Some(format!("most fixes expect to be off by {} or more, {}", length(expected_m), vague_remedy(room)))
         })
     }
 
@@ -97,7 +110,7 @@ pub(crate) fn remedy(reason: NoFix) -> &'static str {
     match reason {
         NoFix::TooFewLeds => "; check the level, the tones' frequencies, and that three LEDs are lit and in view",
         NoFix::LedsInLine => "; it takes an LED off that line",
-        NoFix::Ambiguous => "; it takes another LED, or a truer `height_m`",
+        NoFix::Ambiguous => "; it takes another LED or a truer `height_m`, and --start where tones repeat",
         NoFix::UnknownLevel => "; set the volume back, or measure the gains with `vlpc setup` or `vlpc calibrate`",
         NoFix::Shaded => "; if nothing is in the way, check the level and calibrate the room",
         _ => "",

@@ -95,3 +95,10 @@ pub fn leds(indices: impl IntoIterator<Item = usize>) -> String {
         _ => format!("LED {}", numbers.concat()),
     }
 }
+
+/// The same for a list that may be long, of which it names the first few.
+pub(crate) fn led_list(indices: &[usize]) -> String {
+    const NAMED: usize = 12;
+    let named = leds(indices.iter().copied().take(NAMED));
+    if indices.len() > NAMED { format!("{named}, and {} more", indices.len() - NAMED) } else { named }
+}

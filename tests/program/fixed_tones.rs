@@ -108,18 +108,20 @@ fn a_wild_sample_costs_one_frame() {
 #[test]
 fn a_square_beacon_costs_the_data_no_more_for_being_off_its_frequency() {
     let desk = desk_with("tones-off-frequency", &["beacon.toml"]);
-    desk.run("run --room beacon.toml --at 0.3,0.4 --frames 20 --rate 16000 --record sine.wav", 0);
+    let run = desk.json("run --room beacon.toml --at 0.3,0.4 --frames 20 --rate 16000 --record sine.wav");
+    // The simulated beacon has a crystal of its own.
+    let sine_hz = number(&run["measured_tones_hz"][2]);
     let sine = samples(&desk, "sine.wav");
     let time_s = |index: usize| index as f64 / 48e3;
     let part = |wave: fn(f64) -> f64| {
-        let products = sine[..24_000].iter().enumerate().map(|(n, sample)| sample * wave(TAU * 2220.0 * time_s(n)));
+        let products = sine[..24_000].iter().enumerate().map(|(n, sample)| sample * wave(TAU * sine_hz * time_s(n)));
         products.sum::<f64>() / 12e3
     };
     let (cosine_part, sine_part) = (part(f64::cos), part(f64::sin));
 
     let snr_db = |beacon_hz: f64| {
         let swap = |(n, sample): (usize, &f64)| {
-            let (sin, cos) = (TAU * 2220.0 * time_s(n)).sin_cos();
+            let (sin, cos) = (TAU * sine_hz * time_s(n)).sin_cos();
             // A square wave through a low-pass filter, whose harmonics are a tenth of their size.
             let harmonic = |order: f64| (TAU * order * beacon_hz * time_s(n)).sin() / order;
             let square = harmonic(1.0) + 0.1 * [3.0, 5.0, 7.0, 9.0].map(harmonic).iter().sum::<f64>();

@@ -13,6 +13,7 @@ mod files;
 mod filter;
 mod first_light;
 mod fixed_tones;
+mod floor;
 mod flowgraphs;
 mod following;
 mod formats;

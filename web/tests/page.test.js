@@ -1,11 +1,12 @@
 // The page, used as a person uses it. Build the program first, with `cargo build`.
 
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, afterEach, before, beforeEach, test } from "node:test";
 
-import { launchBrowser, PROJECT, Run } from "./support.js";
+import { launchBrowser, PROGRAM, PROJECT, Run } from "./support.js";
 
 let browser;
 let run;
@@ -116,4 +117,16 @@ test("a replay has no controls, keeps its last picture, and shows a file's name 
   await run.sees("#position", /^0\.(299|300|301), 0\.(399|400|401) m/);
   assert.equal(await page.textContent("#room-name"), room);
   assert.ok(await page.isHidden("#controls"));
+});
+
+test("a floor shows the LEDs around the receiver, and a bar for each tone", async () => {
+  const layout = "layout --grid 40x25 --spacing 3 --ceiling 3 --out floor.toml";
+  execFileSync(PROGRAM, layout.split(" "), { cwd: run.folder });
+  const page = await run.start(browser, ["run", "--room", "floor.toml", "--at", "61,40"]);
+  await page.waitForSelector("[data-led='541']");
+  await page.waitForSelector(".fix");
+  assert.ok((await page.locator("[data-led]").count()) < 150);
+  assert.equal(await page.locator("#power li").count(), 36);
+  await page.getByLabel("Shade LED 541").click();
+  await page.waitForSelector("[data-led='541'].shaded");
 });

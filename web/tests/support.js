@@ -11,7 +11,7 @@ import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
 export const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
-const PROGRAM = resolve(process.env.VLPC ?? join(PROJECT, "target/debug/vlpc"));
+export const PROGRAM = resolve(process.env.VLPC ?? join(PROJECT, "target/debug/vlpc"));
 
 export function launchBrowser() {
   const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));

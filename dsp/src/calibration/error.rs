@@ -46,4 +46,9 @@ pub enum CalibrationError {
          and that the receiver stayed at `height_m`"
     )]
     WalkMisfit,
+    /// Most rows of a walk under a floor's LEDs have no fix to start from.
+    #[error(
+        "most of the walk has no fix; check the LEDs' positions and tones, and give --start if their pattern repeats"
+    )]
+    WalkNotFound,
 }

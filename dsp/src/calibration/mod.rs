@@ -6,6 +6,8 @@ mod assignment;
 mod audit;
 mod beam_spline;
 mod error;
+mod floor;
+mod floor_step;
 mod folds;
 mod map;
 mod parameters;
@@ -30,6 +32,8 @@ use crate::signal::quantile;
 #[doc(hidden)]
 pub use audit::{SurveyAxes, SurveyFinding, audit_survey};
 pub use error::CalibrationError;
+#[doc(hidden)]
+pub use floor::FloorCalibration;
 use folds::Folds;
 use parameters::Parameters;
 pub use precision::{LedPrecision, Precision};

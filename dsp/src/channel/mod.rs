@@ -61,10 +61,11 @@ struct LateLight {
 }
 
 impl Channel {
-    /// The channel for a drive at `drive_rate_hz` that has one channel for each driven LED.
+    /// The channel for a drive at `drive_rate_hz` that has one channel for each driven LED. With none, it has one
+    /// channel that only keeps the time.
     ///
     /// # Panics
-    /// If the room has no driven LED, or a sample rate is not positive.
+    /// If a sample rate is not positive.
     pub fn new(scene: Scene, drive_rate_hz: f64, impairments: &Impairments) -> Self {
         let dark_samples = (impairments.delay_s * drive_rate_hz).round() as usize;
         let light = |paths| Light::new(&scene, paths, drive_rate_hz, impairments.square, dark_samples);

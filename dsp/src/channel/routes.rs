@@ -30,7 +30,11 @@ pub struct Area {
 
 impl Area {
     /// The rectangle that the LEDs span, shrunk until a position can be found all over it; `None` if it never can.
+    /// A receiver that has bounds keeps to those instead.
     pub fn under(room: &Room) -> Option<Self> {
+        if let Some([least_m, most_m]) = room.receiver.bounds_m {
+            return Some(Self::between([0, 1].map(|axis| [least_m[axis], most_m[axis]])));
+        }
         let Self { middle_m, half_size_m } = Self::spanned(room);
         let shrunk = |size: u32| Self {
             middle_m,

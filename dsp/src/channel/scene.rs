@@ -9,7 +9,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::detour::Detour;
 use super::people::{Body, Holder, Person};
 use super::{Pose, TimedPath, Walk, Wobble};
-use crate::optics::{PerLed, Point, Room};
+use crate::optics::{PerLed, Point, Room, ToneMap};
 
 /// An LED whose direct path is cut, and from when until when.
 pub type Blockage = (usize, Range<f64>);
@@ -49,13 +49,14 @@ impl Shadow {
 #[derive(Clone, Debug)]
 pub struct Scene {
     room: Room,
+    tones: ToneMap,
     walk: Walk,
     /// Where there is one, it overrides the walk.
     path: Option<TimedPath>,
     /// It overrides both, in x and y.
     detour: Option<Detour>,
     wobble: Option<Wobble>,
-    diffuse_gains: PerLed<f64>,
+    diffuse_gains: Vec<f64>,
     shadows: Vec<Shadow>,
     people: Vec<Person>,
     holder: Option<Holder>,
@@ -65,12 +66,14 @@ impl Scene {
     /// A room with nothing in the way of its light. Each LED's gain takes on the room's measured response at
     /// its tone, which the receiver takes off again.
     pub fn new(mut room: Room, walk: Walk) -> Self {
-        for (tone_hz, led) in crate::tones::plan(&room).into_iter().zip(&mut room.leds) {
-            led.gain *= room.receiver.response.at(tone_hz);
+        let (tones, tones_hz) = (ToneMap::new(&room), crate::tones::plan(&room));
+        for (index, led) in room.leds.iter_mut().enumerate() {
+            led.gain *= room.receiver.response.at(tones_hz[tones.tone_of(index)]);
         }
         Self {
             diffuse_gains: room.leds.iter().map(|_| 0.0).collect(),
             room,
+            tones,
             walk,
             path: None,
             detour: None,
@@ -201,12 +204,16 @@ impl Scene {
         self.people.iter().map(|person| person.body(time_s, receiver_m, floor_m)).chain(holder).collect()
     }
 
-    /// The true gain of each LED, with the electrical leakage that the room gives it.
+    /// The true gain of each LED, with the electrical leakage that the room gives it. Where beacons share tones,
+    /// it is the sum for each tone.
     pub fn gains(&self, time_s: f64) -> PerLed<f64> {
-        self.gains_of(Paths::All, time_s)
+        let mut gains: PerLed<f64> = (0..self.tones.count()).map(|_| 0.0).collect();
+        self.gains_of(Paths::All, time_s).into_iter().for_each(|(led, gain)| gains[self.tones.tone_of(led)] += gain);
+        gains
     }
 
-    pub(super) fn gains_of(&self, paths: Paths, time_s: f64) -> PerLed<f64> {
+    /// Each LED in turn, and its gain. On a floor, it leaves out those that give nothing.
+    pub(super) fn gains_of(&self, paths: Paths, time_s: f64) -> Vec<(usize, f64)> {
         let Pose { at_m, normal } = self.pose(time_s);
         let (bodies, fov_cosine) =
             (self.bodies(time_s, at_m), self.room.receiver.fov_half_angle_deg.to_radians().cos());
@@ -225,7 +232,13 @@ impl Scene {
             Paths::Prompt => prompt(led),
             Paths::Reflected => reflected(led),
         };
-        (0..self.room.leds.len()).map(gain).collect()
+        if !self.tones.is_shared() {
+            return (0..self.room.leds.len()).map(|led| (led, gain(led))).collect();
+        }
+        let near = self.tones.near([at_m[0], at_m[1]]).map(|(led, _)| (led, gain(led)));
+        let mut gains: Vec<(usize, f64)> = near.filter(|&(_, gain)| gain != 0.0).collect();
+        gains.sort_unstable_by_key(|&(led, _)| led);
+        gains
     }
 }
 

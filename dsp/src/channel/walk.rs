@@ -93,7 +93,7 @@ fn strongest(room: &Room, position: FloorPoint) -> Option<usize> {
     room.strongest_driven(room.point(position))
 }
 
-/// Whether three LEDs that are well off one line are in view, and a driven one to send the header.
+/// Whether three LEDs that are well off one line are in view, and a driven one to send the header if there are any.
 pub(super) fn has_fix(room: &Room, position: FloorPoint) -> bool {
     let seen =
         (0..room.leds.len()).filter(|&led| room.is_in_view(led, room.point(position))).map(|led| &room.leds[led]);
@@ -101,7 +101,8 @@ pub(super) fn has_fix(room: &Room, position: FloorPoint) -> bool {
     let from_first = |index: usize| [0, 1].map(|axis| seen[index].position_m[axis] - seen[0].position_m[axis]);
     let spans =
         |a: FloorPoint, b: FloorPoint| (a[0] * b[1] - a[1] * b[0]).abs() > 0.1 * a[0].hypot(a[1]) * b[0].hypot(b[1]);
-    seen.iter().any(|led| !led.beacon) && (1..seen.len()).any(|a| (1..a).any(|b| spans(from_first(a), from_first(b))))
+    let has_header = seen.iter().any(|led| !led.beacon) || room.driven_leds().next().is_none();
+    has_header && (1..seen.len()).any(|a| (1..a).any(|b| spans(from_first(a), from_first(b))))
 }
 
 #[cfg(test)]

@@ -158,6 +158,12 @@ impl LinkAdapter {
         }
     }
 
+    /// Takes these LEDs of a floor, one for each tone, in the place of its room's.
+    #[doc(hidden)]
+    pub fn set_leds(&mut self, floor: &Room, leds: &[usize]) {
+        self.room.leds.iter_mut().zip(leds).for_each(|(own, &led)| own.clone_from(&floor.leds[led]));
+    }
+
     /// Takes in a frame, and plans the one that will be sent a delay after it.
     pub fn update(&mut self, frame: &FrameObservation, schedule: &Schedule) -> Adaptation {
         let delay_frames = schedule.delay_frames;

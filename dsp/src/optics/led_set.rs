@@ -2,7 +2,7 @@
 
 use super::MAX_LEDS;
 
-/// Some of a room's LEDs. Collect one from their indices.
+/// Some of a room's LEDs or, where beacons share tones, of its tones. Collect one from their indices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LedSet(u64);
 

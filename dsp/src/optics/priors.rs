@@ -9,6 +9,8 @@ use std::ops::RangeInclusive;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Priors {
+    /// Its x and y at the start, to about a metre. This settles which of several places that fit is the right one.
+    pub start_m: Option<[f64; 2]>,
     /// How often the receiver starts to move or turns sharply. 0.5: once in two seconds.
     pub turns_per_s: f64,
     /// How often a moving receiver comes to rest. 0.2.
@@ -66,6 +68,7 @@ pub struct Priors {
 impl Default for Priors {
     fn default() -> Self {
         Self {
+            start_m: None,
             turns_per_s: 0.5,
             stops_per_s: 0.2,
             speed_m_s: 0.7,

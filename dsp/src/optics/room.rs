@@ -10,10 +10,10 @@ use super::walls::{Field, Reflection, Reflections, Setting, Walls};
 use super::{Attitude, Priors, Response};
 use crate::modem::Waveform;
 
-/// The most LEDs that a room may have.
+/// The most tones that a room may have, and so the most LEDs where none share one.
 pub const MAX_LEDS: usize = 64;
 
-/// A value for each LED, in room order, held without allocating.
+/// A value for each LED, in room order, held without allocating. Where beacons share tones, it is one for each tone.
 pub type PerLed<T> = arrayvec::ArrayVec<T, MAX_LEDS>;
 
 /// The photodiode.
@@ -40,6 +40,8 @@ pub struct Receiver {
     pub rss_floor: Option<f64>,
     /// The measured frequency response, which tone readings are corrected by.
     pub response: Response,
+    /// The least x and y that it can have, and the most.
+    pub bounds_m: Option<[[f64; 2]; 2]>,
 }
 
 impl Receiver {
@@ -57,6 +59,7 @@ impl Receiver {
             solve_gain: false,
             rss_floor: None,
             response: Response::default(),
+            bounds_m: None,
         }
     }
 
@@ -70,7 +73,7 @@ impl Receiver {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Room {
-    /// The LEDs, in the order that numbers them. With more than [`MAX_LEDS`], what takes a room may panic.
+    /// The LEDs, in the order that numbers them. With more than [`MAX_LEDS`] tones, what takes a room may panic.
     pub leds: Vec<Led>,
     /// The photodiode.
     pub receiver: Receiver,
@@ -84,6 +87,9 @@ pub struct Room {
     #[doc(hidden)]
     pub waveform: Waveform,
     pub(crate) reflections: Reflections,
+    /// Its LEDs are a part of a floor, with one for each tone.
+    #[doc(hidden)]
+    pub is_part: bool,
 }
 
 impl Room {
@@ -97,6 +103,7 @@ impl Room {
             gain_error: None,
             priors: Priors::default(),
             waveform: Waveform::FORMAT_1,
+            is_part: false,
         }
     }
 

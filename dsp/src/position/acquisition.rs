@@ -6,6 +6,8 @@
 
 use std::f64::consts::TAU;
 
+use nalgebra::Vector3;
+
 use super::errors::factors_in_view;
 use super::events::{self, CROSSING_ODDS, PRIOR_SPAN_S, SUSPECTS, noise_share};
 use super::filter::{BEAM_WIDTH, Branch, REACH, least_cost};
@@ -17,10 +19,10 @@ use super::reading::Reading;
 use super::search::{is_same_place, minima, ring_starts};
 use super::state::{Gaussian, LEVEL, POSITION, SHARED};
 use super::update::cost_of;
-use crate::optics::{Point, Room};
+use crate::optics::{Point, Room, ToneMap};
 
 /// Places are looked for with at least this model error, which makes their basins wide.
-const SEARCH_GAIN_ERROR: f64 = 0.05;
+pub const SEARCH_GAIN_ERROR: f64 = 0.05;
 /// Only this many places are weighed for one choice of LEDs.
 const MOST_PLACES: usize = 3;
 /// At most this many LEDs are left out.
@@ -254,13 +256,13 @@ impl Acquisition<'_> {
             // With nothing to spare, any error fits.
             let largest = if place.spare == 0 { f64::INFINITY } else { place.misfit * 8.0 };
             let top = ladder.iter().rposition(|errors| errors.size > largest).unwrap_or(0);
-            let mut at_m = position(&place.unknowns);
+            let mut at_m: Point = self.measurement.site.fold(place.unknowns.xyz()).into();
             for errors in ladder.iter().skip(top) {
                 let prior = self.hypothesis(place, at_m, errors, also);
                 if also.is_some_and(|event| !prior.events.contains(&event)) {
                     continue;
                 }
-                let Some(update) = self.measurement.update_with(&prior, |state| self.floor.cost(state)) else { break };
+                let Some(update) = self.measurement.update_with(&prior, |state| self.place_cost(state)) else { break };
                 let is_hopeless = update.excess() > REACH / 2.0;
                 at_m = update.position_m().into();
                 self.branches.push(Branch { prior, update, parent: None });
@@ -270,6 +272,13 @@ impl Acquisition<'_> {
             }
         }
         least_cost(&self.branches[first..])
+    }
+
+    /// What the broad prior says of a state's position, beyond the Gaussian of [`forget_position`].
+    fn place_cost(&self, state: &[f64]) -> f64 {
+        let Measurement { room, site, height_m, .. } = *self.measurement;
+        self.floor.cost(state)
+            + site.bounds_cost(room, Vector3::from_column_slice(&state[POSITION..POSITION + 3]), height_m)
     }
 
     /// The term of the broad prior at `at_m`.
@@ -333,10 +342,15 @@ impl Floor {
     fn new(measurement: &Measurement) -> Self {
         let Room { leds, receiver, walls, .. } = measurement.room;
         let along = |axis: usize| measurement.samples.iter().map(move |sample| leds[sample.led].position_m[axis]);
+        let corner_m = |pick: fn(f64, f64) -> f64| [0, 1].map(|axis| along(axis).fold(f64::NAN, pick));
+        let of_walls_m = walls.map(|walls| [walls.from_m, walls.to_m].map(|[x_m, y_m, _]| [x_m, y_m]));
+        let of_floor_m = Some(&measurement.site.tones).filter(|tones| tones.is_shared()).map(ToneMap::extent_m);
+        let [least_m, most_m] =
+            receiver.bounds_m.or(of_walls_m).or(of_floor_m).unwrap_or_else(|| [corner_m(f64::min), corner_m(f64::max)]);
         Self {
-            least_m: [0, 1].map(|axis| walls.map_or(along(axis).fold(f64::INFINITY, f64::min), |it| it.from_m[axis])),
-            most_m: [0, 1].map(|axis| walls.map_or(along(axis).fold(f64::NEG_INFINITY, f64::max), |it| it.to_m[axis])),
             fall_m: measurement.height_m * if walls.is_some() { BEYOND_WALLS_SHARE } else { OUTSIDE_SHARE },
+            least_m,
+            most_m,
             led_height_m: measurement.height_m,
             guessed_height_m: receiver.solve_height.then_some(receiver.height_m),
         }

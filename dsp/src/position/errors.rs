@@ -36,7 +36,7 @@ pub fn factors_in_view(measurement: &Measurement, hypothesis: &Hypothesis) -> Ve
     let state = hypothesis.state.mean.as_slice();
     let facing = measurement.facing(hypothesis, state);
     let mut gains = Vec::with_capacity(measurement.window.readings.len());
-    for &(led, ..) in &measurement.window.readings {
+    for led in measurement.leds() {
         let ray = measurement.ray(led, state, &facing);
         if measurement.room.walls.is_some() {
             gains.push((led, measurement.gains(led, hypothesis, state, &facing).iter().sum()));
@@ -44,6 +44,7 @@ pub fn factors_in_view(measurement: &Measurement, hypothesis: &Hypothesis) -> Ve
             gains.push((led, ray.gain));
         }
     }
+    gains.sort_unstable_by_key(|&(led, _)| led);
     let strongest = gains.iter().map(|&(_, gain)| gain).fold(0.0, f64::max);
     let factor = |(led, gain): (usize, f64)| Factor {
         led,
@@ -71,7 +72,7 @@ pub fn follow_view(measurement: &Measurement, hypothesis: &mut Hypothesis) {
     for (slot, factor) in in_view.into_iter().enumerate() {
         if hypothesis.slot(factor.led).is_err() {
             let fresh = Marginal { mean: 1.0, variance: hypothesis.gain_error.powi(2) * factor.weakness };
-            let remembered = measurement.memory.factors[factor.led];
+            let remembered = measurement.memory.factors.get(&factor.led);
             let value = remembered.map_or(fresh, |remembered| remembered.value);
             hypothesis.factors.insert(slot, remembered.map_or(factor, |remembered| remembered.factor));
             hypothesis.state.insert(SHARED + slot, value.mean, value.variance);
@@ -170,7 +171,7 @@ fn relax_factor(hypothesis: &mut Hypothesis, slot: usize, correlation: f64) {
     before.variance += renewed * (variance - before.variance);
 }
 
-/// For each row that the learnt noise has a part in: its LED, its squared residual in units of that noise, and the
+/// For each row that the learnt noise has a part in: its tone, its squared residual in units of that noise, and the
 /// mean that this should have. A residual is taken less the last, since what lasts is model error and not noise.
 pub fn noise_residuals(measurement: &Measurement, hypothesis: &Hypothesis, update: &Update) -> Vec<(usize, f64, f64)> {
     if hypothesis.noise.value == 0.0 {
@@ -183,7 +184,7 @@ pub fn noise_residuals(measurement: &Measurement, hypothesis: &Hypothesis, updat
         let last_sigmas = row.factor.map_or(0.0, |(index, _)| hypothesis.factors[index - SHARED].last_sigmas);
         let sigmas = weight / precision.sqrt();
         let square = if last_sigmas == 0.0 { sigmas * sigmas } else { (sigmas - last_sigmas).powi(2) / 2.0 };
-        (sample.led, variance * precision * square.min(WILDEST_SIGMAS.powi(2)), variance * precision)
+        (sample.tone, variance * precision * square.min(WILDEST_SIGMAS.powi(2)), variance * precision)
     });
     residuals.collect()
 }

@@ -91,6 +91,11 @@ pub trait Sensor {
     /// Learns the errors' sizes from an update.
     fn learn(&self, _posterior: &mut Hypothesis, _update: &Update) {}
 
+    /// Whether a branch leaves something unexplained that its χ² does not show, so that a jump must be tried.
+    fn is_lost(&self, _branch: &Branch) -> bool {
+        false
+    }
+
     /// Whether a hypothesis has more model error than was known of.
     fn is_rough(&self, _hypothesis: &Hypothesis) -> bool {
         false
@@ -381,7 +386,9 @@ fn jumps(sensor: &impl Sensor, step: &Step, branches: &[Branch]) -> Vec<Branch> 
         // A jump also pays for all the other places that it could have led to.
         let spread_m2 = first.prior.state.position_covariance_m2().trace() + step.fix_noise_m2.trace();
         let places_cost = step.axes as f64 * (sensor.length_m().powi(2) / spread_m2).ln().max(0.0);
-        if !first.could_pay(cost_of(odds) + places_cost, least_cost(branches) + SLACK) {
+        let is_lost =
+            branches.iter().min_by(|a, b| a.cost().total_cmp(&b.cost())).is_some_and(|best| sensor.is_lost(best));
+        if !is_lost && !first.could_pay(cost_of(odds) + places_cost, least_cost(branches) + SLACK) {
             return Vec::new();
         }
     }

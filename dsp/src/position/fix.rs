@@ -14,7 +14,7 @@ pub struct Fix {
     pub covariance_m2: [[f64; 3]; 3],
     /// The share of `covariance_m2` that comes from noise, and so averages out over frames.
     pub noise_covariance_m2: [[f64; 3]; 3],
-    /// The LEDs whose tones were seen.
+    /// The LEDs whose tones were seen. On a floor, this and `left_out` hold the tones.
     pub seen: LedSet,
     /// The LEDs that were left out because they are blocked or outliers.
     pub left_out: LedSet,

@@ -188,6 +188,8 @@ pub struct Hypothesis {
     pub factors: Vec<Factor>,
     /// The level is not the room file's.
     pub has_own_level: bool,
+    /// Another place on the floor fitted as well when this one was found.
+    pub has_twin: bool,
     /// The IMU's axes are left-handed in the room.
     pub is_mirrored: bool,
     /// s: the model error, as a share of the strongest reading.
@@ -219,6 +221,7 @@ impl Hypothesis {
             velocity_trend: [0.0; 3],
             factors,
             has_own_level: false,
+            has_twin: false,
             is_mirrored: false,
             gain_error: 0.0,
             pace: 1.0,
@@ -305,7 +308,7 @@ impl Hypothesis {
 
     /// Whether one Gaussian can stand for both.
     pub fn is_like(&self, other: &Self) -> bool {
-        let labels = |it: &Self| (it.gait, it.has_own_level, it.attitude_story());
+        let labels = |it: &Self| (it.gait, it.has_own_level, it.has_twin, it.attitude_story());
         let led = |factor: &Factor| (factor.led, factor.before_shadow.is_some());
         let are_alike = |a: f64, b: f64| a.max(b) <= SAME_RATIO * a.min(b);
         let is_near = |index: usize| {

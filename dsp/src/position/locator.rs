@@ -1,7 +1,9 @@
 //! From readings to a fix and a track.
 
+use nalgebra::Vector3;
+
 use super::errors::{MOST_GAIN_ERROR, noise_residuals};
-use super::filter::{Filter, Mixture};
+use super::filter::{APART_SHARE, Filter, Mixture};
 use super::findings::{self, Finding, Record};
 use super::fix::{Fix, NoFix};
 use super::least_squares::LEAST_ERROR;
@@ -10,7 +12,8 @@ use super::memory::Memory;
 use super::motion::Motion;
 use super::own_fix::{USELESS_SHARE, left_out, own_fix};
 use super::reading::{Reading, Window};
-use crate::optics::Room;
+use super::site::Site;
+use crate::optics::{Room, ToneMap};
 
 /// The noise is reported once this many rows have shown it, and if it is this many times the least that is assumed.
 const LEAST_NOISE_ROWS: u64 = 24;
@@ -19,10 +22,12 @@ const LEAST_NOISE_RATIO: f64 = 3.0;
 /// Finds a receiver from its readings in one room, and follows it.
 ///
 /// It is a Gaussian-sum filter over the position, the velocity, the level, the tilt and a factor for each LED in view.
-/// The room's [`super::Priors`] say what it expects.
+/// The room's [`super::Priors`] say what it expects. Where beacons share tones, it takes a reading for each tone of
+/// the [`ToneMap`], and works out which LEDs they are.
 #[derive(Clone, Debug)]
 pub struct Locator {
     room: Room,
+    site: Site,
     /// The room's own normal has been replaced by an IMU's.
     has_imu: bool,
     filter: Filter,
@@ -61,11 +66,13 @@ impl Locator {
     /// A locator that knows nothing yet but the room.
     pub fn new(room: &Room) -> Self {
         let (filter, record) = Default::default();
+        let site = Site::new(room);
         Self {
             room: room.clone(),
             has_imu: false,
             filter,
-            memory: Memory::new(room),
+            memory: Memory::new(site.tones.count()),
+            site,
             record,
             time_s: 0.0,
             noisy_rows: 0,
@@ -83,12 +90,20 @@ impl Locator {
         &self.room
     }
 
+    /// Which of its LEDs send which tone.
+    pub fn tones(&self) -> &ToneMap {
+        &self.site.tones
+    }
+
     /// The best position in the whole room for these readings, one for each LED, taken on their own.
     pub fn locate(&self, readings: &[Reading]) -> Result<Fix, NoFix> {
-        let (window, memory) = (Window::new(f64::NAN, readings).near_the_heard(&self.room), Memory::new(&self.room));
-        let samples = Sample::all(&window, &memory);
-        let measurement = Measurement::new(&self.room, &memory, &samples, &window, None).ok_or(NoFix::TooFewLeds)?;
-        own_fix(&measurement, &Filter::default().step(&measurement, &self.room.priors, window.time_s))
+        let Self { room, site, .. } = self;
+        let window = Window::new(f64::NAN, readings).near_the_heard(room, &site.tones);
+        let (memory, mut filter) = (Memory::new(site.tones.count()), Filter::default());
+        let samples = Sample::all(&window, site, &memory);
+        let measurement = Measurement::new(room, site, &memory, &samples, &window, None).ok_or(NoFix::TooFewLeds)?;
+        let mixture = filter.step(&measurement, &room.priors, window.time_s);
+        unfolded(site, measurement.seen_from(viewpoint_m(&mixture), |local| located(local, &filter, &mixture))).fix
     }
 
     /// [`Self::follow_at`] for readings that come one frame after the last.
@@ -105,20 +120,39 @@ impl Locator {
     /// The same for a window. With `imu`, which can look up other times than its middle, a delay is found too.
     #[doc(hidden)]
     pub fn follow_window(&mut self, window: &Window, imu: Option<NormalAt>) -> Located {
-        let Self { room, filter, memory, .. } = self;
+        let time_s = window.time_s;
+        self.site.whereabouts.iter_mut().filter(|known| known.time_s.is_nan()).for_each(|known| known.time_s = time_s);
+        let located = self.step(window, imu);
+        if let Some(motion) = located.motion.as_ref().filter(|_| located.for_tracker().is_some()) {
+            self.site.follow(&self.room, motion, time_s);
+        }
+        unfolded(&self.site, located)
+    }
+
+    /// The filter's step, with positions as the filter has them.
+    fn step(&mut self, window: &Window, imu: Option<NormalAt>) -> Located {
+        let Self { room, site, filter, memory, .. } = self;
         self.time_s = window.time_s;
-        let window = &window.near_the_heard(room);
+        let window = &window.near_the_heard(room, &site.tones);
         let normal = room.receiver.normal;
         let held = |_| normal;
         let imu = imu.or(self.has_imu.then_some(&held));
-        let samples = Sample::all(window, memory);
-        let Some(measurement) = Measurement::new(room, memory, &samples, window, imu) else {
+        let samples = Sample::all(window, site, memory);
+        let Some(measurement) = Measurement::new(room, site, memory, &samples, window, imu) else {
             let motion = filter.motion(&room.priors, window.time_s);
             return Located { fix: Err(NoFix::TooFewLeds), aided: None, motion, findings: Vec::new(), normal };
         };
 
         let mixture = filter.step(&measurement, &room.priors, window.time_s);
-        let mut located = located(&measurement, filter, &mixture);
+        if let Some((_, branch)) = mixture.first().filter(|(_, branch)| branch.prior.has_twin) {
+            // If no place that fits is within the whereabouts, they are wrong, and would soon hold a wrong one.
+            if !site.is_within_reach(branch.update.position_m(), APART_SHARE * measurement.height_m, window.time_s) {
+                site.whereabouts = None;
+            }
+            *filter = Filter::default();
+            return Located { fix: Err(NoFix::Ambiguous), aided: None, motion: None, findings: Vec::new(), normal };
+        }
+        let mut located = measurement.seen_from(viewpoint_m(&mixture), |local| located(local, filter, &mixture));
         if let Ok(fix) = &located.fix {
             filter.fix_noise_m2 = fix.noise_covariance_m2.into();
         } else if mixture.first().is_some_and(|(_, branch)| {
@@ -131,10 +165,10 @@ impl Locator {
         let least_noise = LEAST_NOISE_RATIO * LEAST_ERROR * measurement.strongest;
         self.noisy_rows += u64::from(best.noise.value * samples[0].noise_scale > least_noise.powi(2));
         if located.for_tracker().is_some() {
-            self.record.add(&measurement, best);
+            measurement.seen_from(best.state.position_m(), |local| self.record.add(local, best));
         }
-        for (led, squares, redundancy) in noise_residuals(&measurement, &branch.prior, &branch.update) {
-            memory.noise_ratios[led].learn(squares, redundancy);
+        for (tone, squares, redundancy) in noise_residuals(&measurement, &branch.prior, &branch.update) {
+            memory.noise_ratios[tone].learn(squares, redundancy);
         }
         memory.count_errors(room, mixture.iter().map(|(weight, branch)| (branch.prior.gain_error, *weight)));
         memory.remember_factors(best);
@@ -160,7 +194,22 @@ impl Locator {
     pub(super) fn reverse(&mut self) {
         self.filter.reverse();
         self.time_s = -self.time_s;
+        self.site.whereabouts.iter_mut().for_each(|known| known.time_s = -known.time_s);
     }
+}
+
+/// Where the likeliest branch hears its LEDs from.
+fn viewpoint_m(mixture: &Mixture) -> Vector3<f64> {
+    mixture.first().map(|(_, branch)| branch.prior.state.position_m()).unwrap_or_default()
+}
+
+/// The same with positions in the room, which in an aisle are not the filter's.
+fn unfolded(site: &Site, mut located: Located) -> Located {
+    if let Some(aisle) = &site.aisle {
+        located.fix.iter_mut().chain(&mut located.aided).for_each(|fix| aisle.unfold_fix(fix));
+        located.motion.iter_mut().for_each(|motion| aisle.unfold_motion(motion));
+    }
+    located
 }
 
 fn located(measurement: &Measurement, filter: &Filter, mixture: &Mixture) -> Located {

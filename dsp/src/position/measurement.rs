@@ -13,6 +13,7 @@ use super::hypothesis::{Event, Hypothesis};
 use super::least_squares::{FAINT_SHARE, LEAST_ERROR};
 use super::memory::Memory;
 use super::reading::{Reading, SEEN_SIGMAS, Window};
+use super::site::Site;
 use super::state::{DELAY, LEVEL, POSITION, SHARED, TILT, VELOCITY, YAW};
 use super::update::{Row, Update, cost_of};
 use crate::optics::{Ray, Reflection, Room};
@@ -42,6 +43,8 @@ pub type NormalAt<'a> = &'a dyn Fn(f64) -> [f64; 3];
 /// One reading that says something.
 #[derive(Clone, Copy, Debug)]
 pub struct Sample {
+    pub tone: usize,
+    /// The LED that it is taken to come from.
     pub led: usize,
     pub reading: Reading,
     /// What was read, or the bound on it.
@@ -54,15 +57,16 @@ pub struct Sample {
 
 impl Sample {
     /// Those of a window, with the bounds last.
-    pub fn all(window: &Window, memory: &Memory) -> Vec<Self> {
-        let sample = |&(led, reading, amplitude): &(usize, Reading, f64)| {
+    pub fn all(window: &Window, site: &Site, memory: &Memory) -> Vec<Self> {
+        let sample = |&(tone, reading, amplitude): &(usize, Reading, f64)| {
             let (gain, stated_variance) = match reading {
                 Reading::Missing => return None,
                 Reading::Unseen { limit } => (limit, (limit / SEEN_SIGMAS).powi(2)),
                 Reading::AtMost { gain, variance } | Reading::Seen { gain, variance } => (gain, variance),
             };
-            let noise_scale = memory.noise_ratios.get(led)?.value / (amplitude * amplitude);
-            noise_scale.is_finite().then_some(Self { led, reading, gain, stated_variance, noise_scale })
+            let noise_scale = memory.noise_ratios.get(tone)?.value / (amplitude * amplitude);
+            let led = site.tones.leds_of(tone)[0];
+            noise_scale.is_finite().then_some(Self { tone, led, reading, gain, stated_variance, noise_scale })
         };
         let mut samples: Vec<Self> = window.readings.iter().filter_map(sample).collect();
         samples.sort_by_key(|sample| !sample.is_heard());
@@ -92,6 +96,9 @@ pub enum View {
 /// One window's readings, as a function of the state.
 pub struct Measurement<'a> {
     pub room: &'a Room,
+    pub site: &'a Site,
+    /// On a floor, the LED of each tone; see [`Self::seen_from`].
+    leds: Option<&'a [usize]>,
     pub memory: &'a Memory,
     pub samples: &'a [Sample],
     pub window: &'a Window,
@@ -110,18 +117,19 @@ impl<'a> Measurement<'a> {
     /// `None` if no LED is heard.
     pub fn new(
         room: &'a Room,
+        site: &'a Site,
         memory: &'a Memory,
         samples: &'a [Sample],
         window: &'a Window,
         imu: Option<NormalAt<'a>>,
     ) -> Option<Self> {
-        let heard = || samples.iter().filter(|sample| sample.is_heard());
-        let strongest = heard().map(|sample| sample.gain).reduce(f64::max)?;
-        let heights_m = heard().map(|sample| room.leds[sample.led].position_m[2] - room.receiver.height_m);
-        let height_m = heights_m.sum::<f64>() / heard().count() as f64;
+        let strongest = samples.iter().filter(|sample| sample.is_heard()).map(|sample| sample.gain).reduce(f64::max)?;
+        let height_m = heard_height_m(room, samples);
         let fov_cosine = room.receiver.fov_half_angle_deg.to_radians().cos();
         Some(Self {
             room,
+            site,
+            leds: None,
             memory,
             samples,
             window,
@@ -136,6 +144,23 @@ impl<'a> Measurement<'a> {
     /// How many LEDs are heard.
     pub fn heard(&self) -> usize {
         self.samples.partition_point(Sample::is_heard)
+    }
+
+    /// Calls `work` with each tone taken to come from the LED that is heard at `at_m`.
+    pub fn seen_from<T>(&self, at_m: Vector3<f64>, work: impl FnOnce(&Measurement) -> T) -> T {
+        if !self.site.tones.is_shared() {
+            return work(self);
+        }
+        let leds = self.site.tones.leds_at(at_m.xy().into());
+        let samples: Vec<Sample> =
+            self.samples.iter().map(|&sample| Sample { led: leds[sample.tone], ..sample }).collect();
+        let height_m = heard_height_m(self.room, &samples);
+        work(&Measurement { leds: Some(&leds), samples: &samples, height_m, reflections: RefCell::default(), ..*self })
+    }
+
+    /// The LEDs of the window's tones.
+    pub fn leds(&self) -> impl Iterator<Item = usize> {
+        self.window.readings.iter().map(|&(tone, ..)| self.leds.map_or(tone, |leds| leds[tone]))
     }
 
     /// 2 where the height is known, and 3 otherwise.
@@ -171,7 +196,7 @@ impl<'a> Measurement<'a> {
 
     /// An LED's direct ray in the middle of the window.
     pub fn ray(&self, led: usize, state: &[f64], facing: &Facing) -> Ray {
-        self.room.ray(led, vector(state, POSITION), facing.normal)
+        self.site.ray(self.room, led, vector(state, POSITION), facing.normal)
     }
 
     /// An LED's light by way of the walls, in a room that has them. It is too smooth to need a mean over the window.
@@ -206,7 +231,8 @@ impl<'a> Measurement<'a> {
             return self.ray(led, state, facing);
         }
         let at_m = vector(state, POSITION);
-        let [early, late] = [at_m - offset_m, at_m + offset_m].map(|at_m| self.room.ray(led, at_m, facing.normal));
+        let [early, late] =
+            [at_m - offset_m, at_m + offset_m].map(|at_m| self.site.ray(self.room, led, at_m, facing.normal));
         early.mean(&late)
     }
 
@@ -317,6 +343,12 @@ impl<'a> Measurement<'a> {
         let stray_light = 2.0 * median * median / (median + read).powi(3);
         noise + STRAY_LIGHT_PROBABILITY * (stray_light - noise)
     }
+}
+
+fn heard_height_m(room: &Room, samples: &[Sample]) -> f64 {
+    let heard = || samples.iter().filter(|sample| sample.is_heard());
+    heard().map(|sample| room.leds[sample.led].position_m[2] - room.receiver.height_m).sum::<f64>()
+        / heard().count() as f64
 }
 
 fn vector(state: &[f64], first: usize) -> Vector3<f64> {

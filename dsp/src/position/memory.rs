@@ -1,6 +1,8 @@
 //! What a locator keeps beside its hypotheses: each LED's share of the noise, the factors of LEDs that have left the
 //! view, and how large the room's model error tends to be.
 
+use std::collections::BTreeMap;
+
 use nalgebra::Vector3;
 
 use super::hypothesis::{Factor, Hypothesis, LearntVariance, Marginal};
@@ -32,18 +34,18 @@ pub struct Remembered {
 
 #[derive(Clone, Debug)]
 pub struct Memory {
-    /// Each LED's learnt noise variance over that of all.
+    /// Each tone's learnt noise variance over that of all.
     pub noise_ratios: Vec<LearntVariance>,
-    pub factors: Vec<Option<Remembered>>,
+    pub factors: BTreeMap<usize, Remembered>,
     /// How many rows each of the model errors has explained, with the room's own last.
     error_counts: [f64; ERRORS + 1],
 }
 
 impl Memory {
-    pub fn new(room: &Room) -> Self {
+    pub fn new(tones: usize) -> Self {
         Self {
-            noise_ratios: vec![LearntVariance::new(1.0, EQUAL_NOISE_WEIGHT); room.leds.len()],
-            factors: vec![None; room.leds.len()],
+            noise_ratios: vec![LearntVariance::new(1.0, EQUAL_NOISE_WEIGHT); tones],
+            factors: BTreeMap::new(),
             error_counts: [0.0; ERRORS + 1],
         }
     }
@@ -52,7 +54,7 @@ impl Memory {
         let state = &hypothesis.state;
         for (index, &factor) in (SHARED..).zip(&hypothesis.factors) {
             let value = Marginal { mean: state.mean[index], variance: state.variance(index) };
-            self.factors[factor.led] = Some(Remembered { factor, value, at_m: state.position_m() });
+            self.factors.insert(factor.led, Remembered { factor, value, at_m: state.position_m() });
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod acquisition;
+mod aisle;
 mod errors;
 mod events;
 mod filter;
@@ -10,6 +11,7 @@ mod fix;
 mod hypothesis;
 pub(crate) mod least_squares;
 mod locator;
+mod lookup;
 mod measurement;
 mod memory;
 mod motion;
@@ -18,6 +20,7 @@ mod reading;
 pub(crate) mod search;
 mod selector;
 mod sensor;
+mod site;
 mod smoother;
 mod state;
 #[cfg(test)]

@@ -77,13 +77,15 @@ impl<'a> Term<'a> {
 
 /// The mean of the branches that agree with the likeliest, and the mean square of its error under all.
 pub fn own_fix(measurement: &Measurement, mixture: &Mixture) -> Result<Fix, NoFix> {
-    let Measurement { room, samples, height_m, .. } = *measurement;
-    let unknowns = measurement.position_axes() + usize::from(room.receiver.solve_gain);
-    check_geometry(room, samples.iter().map(|sample| (sample.led, sample.is_heard())), unknowns)?;
+    let Measurement { samples, height_m, .. } = *measurement;
+    check_leds(measurement, samples.iter().map(|sample| (sample.led, sample.is_heard())))?;
     let (_, branch) = mixture.first().ok_or(NoFix::Misfit)?;
+    if branch.prior.has_twin {
+        return Err(NoFix::Ambiguous);
+    }
     let in_view = branch.update.rows.iter().map(|row| (samples[row.source].led, !row.is_bound));
     let floored = samples.iter().filter(|sample| !sample.is_heard()).map(|sample| (sample.led, false));
-    check_geometry(room, in_view.chain(floored), unknowns)?;
+    check_leds(measurement, in_view.chain(floored))?;
 
     let heeded =
         mixture.iter().filter(|(weight, other)| *weight > NEGLIGIBLE_WEIGHT || other.is_apart_from(branch, height_m));
@@ -114,11 +116,20 @@ pub fn own_fix(measurement: &Measurement, mixture: &Mixture) -> Result<Fix, NoFi
         at_m: at_m.into(),
         covariance_m2: covariance_m2.into(),
         noise_covariance_m2: best.noise_m2.into(),
-        seen: samples.iter().filter(|sample| sample.is_heard()).map(|sample| sample.led).collect(),
+        seen: samples.iter().filter(|sample| sample.is_heard()).map(|sample| sample.tone).collect(),
         left_out: left_out(measurement, branch),
         common_gain: branch.update.mean[LEVEL].exp(),
         gain_error: branch.prior.gain_error,
     })
+}
+
+/// Whether these LEDs, each heard or not, are enough for a fix. In an aisle the side is not asked for.
+fn check_leds(measurement: &Measurement, leds: impl Iterator<Item = (usize, bool)>) -> Result<(), NoFix> {
+    let unknowns = measurement.position_axes() + usize::from(measurement.room.receiver.solve_gain);
+    if measurement.site.aisle.is_none() {
+        return check_geometry(measurement.room, leds, unknowns);
+    }
+    if leds.filter(|&(_, is_heard)| is_heard).count() < unknowns { Err(NoFix::TooFewLeds) } else { Ok(()) }
 }
 
 /// Stretches a covariance towards the furthest of the `rivals` that cannot be neglected. The mean square alone is
@@ -156,7 +167,7 @@ fn blame(measurement: &Measurement, hypothesis: &Hypothesis) -> Option<NoFix> {
     }
 }
 
-/// The LEDs that are clearly shaded, or whose reading is clearly stray.
+/// The tones of the LEDs that are clearly shaded, or whose reading is clearly stray.
 pub fn left_out(measurement: &Measurement, Branch { prior, update, .. }: &Branch) -> LedSet {
     let is_off = |ratio: f64| !(1.0 / LEFT_OUT_RATIO..LEFT_OUT_RATIO).contains(&ratio);
     let factors = (SHARED..).zip(&prior.factors);
@@ -167,5 +178,5 @@ pub fn left_out(measurement: &Measurement, Branch { prior, update, .. }: &Branch
         let is_stray = prior.events.contains(&Event::Stray(sample.led));
         (is_stray && is_off(sample.gain / (sample.gain - row.residual)) && view() == View::Inside).then_some(sample.led)
     });
-    shaded.map(|(_, factor)| factor.led).chain(stray).collect()
+    shaded.map(|(_, factor)| factor.led).chain(stray).map(|led| measurement.site.tones.tone_of(led)).collect()
 }

@@ -1,6 +1,6 @@
 //! What is known of each LED's gain.
 
-use crate::optics::{Point, Room, Tilt};
+use crate::optics::{Point, Room, Tilt, ToneMap};
 
 /// A tone is seen from this many standard deviations up. The amplitude of noise alone gets there
 /// once in e^(25/2) = 270,000 readings, and a fix needs three at once.
@@ -68,7 +68,7 @@ pub struct Window {
     pub time_s: f64,
     /// How long the readings took; 0 if that is not known.
     pub duration_s: f64,
-    /// In the room's order: an LED's index, its reading, and the amplitude that its tone's level was divided by.
+    /// In the room's order: a tone's index, its reading, and the amplitude that its level was divided by.
     pub readings: Vec<(usize, Reading, f64)>,
 }
 
@@ -81,8 +81,11 @@ impl Window {
 
     /// The same without the silent LEDs that cannot be in view together with the strongest, so that the cost of a step
     /// goes with the LEDs in view.
-    pub(super) fn near_the_heard(&self, room: &Room) -> Self {
-        let known = || self.readings.iter().filter(|(led, ..)| *led < room.leds.len());
+    pub(super) fn near_the_heard(&self, room: &Room, tones: &ToneMap) -> Self {
+        let known = || self.readings.iter().filter(|(led, ..)| *led < tones.count());
+        if tones.is_shared() {
+            return Self { readings: known().copied().collect(), ..*self };
+        }
         let heard = known().filter_map(|&(led, reading, _)| Some((led, reading.gain()?)));
         let strongest_m =
             heard.max_by(|a, b| a.1.total_cmp(&b.1)).map_or([0.0; 3], |(led, _)| room.leds[led].position_m);

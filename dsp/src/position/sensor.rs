@@ -1,11 +1,11 @@
-//! A window's readings as the filter's sensor.
+//! A window's readings as the filter's sensor. Each hypothesis hears the LEDs that are around itself.
 
 use super::filter::{Branch, Sensor};
 use super::hypothesis::{Event, Hypothesis};
 use super::measurement::Measurement;
 use super::motion::Step;
 use super::update::Update;
-use super::{acquisition, errors, events};
+use super::{errors, events, lookup};
 
 impl Sensor for Measurement<'_> {
     fn axes(&self) -> usize {
@@ -17,28 +17,30 @@ impl Sensor for Measurement<'_> {
     }
 
     fn update(&self, prior: &Hypothesis) -> Option<Update> {
-        self.update_with(prior, |_| 0.0)
+        self.seen_from(prior.state.position_m(), |local| local.update_with(prior, |_| 0.0))
     }
 
     fn acquire(&self, like: Option<&Hypothesis>) -> Vec<Branch> {
-        acquisition::acquire(self, like)
+        lookup::acquire(self, like)
     }
 
     fn predict(&self, hypothesis: &mut Hypothesis, step: &Step) {
-        errors::follow_view(self, hypothesis);
-        errors::age_shadows(self, hypothesis, step.seconds);
-        errors::wander(self, hypothesis, step.seconds);
+        self.seen_from(hypothesis.state.position_m(), |local| {
+            errors::follow_view(local, hypothesis);
+            errors::age_shadows(local, hypothesis, step.seconds);
+            errors::wander(local, hypothesis, step.seconds);
+        });
         if self.heard() < self.axes() {
             step.allow_for_unseen_turns(hypothesis);
         }
     }
 
     fn events(&self, branch: &Branch, seconds: f64) -> Vec<(Event, f64)> {
-        events::propose(self, branch, seconds)
+        self.seen_from(branch.prior.state.position_m(), |local| events::propose(local, branch, seconds))
     }
 
     fn at_once(&self, prior: &Hypothesis, seconds: f64) -> Option<Hypothesis> {
-        events::shadows_at_once(self, prior, seconds)
+        self.seen_from(prior.state.position_m(), |local| events::shadows_at_once(local, prior, seconds))
     }
 
     fn recoveries(&self, hypothesis: &Hypothesis, seconds: f64) -> Vec<(Event, f64)> {
@@ -46,11 +48,17 @@ impl Sensor for Measurement<'_> {
     }
 
     fn apply(&self, event: Event, hypothesis: &mut Hypothesis) {
-        events::apply(self, hypothesis, event);
+        self.seen_from(hypothesis.state.position_m(), |local| events::apply(local, hypothesis, event));
     }
 
     fn learn(&self, posterior: &mut Hypothesis, update: &Update) {
         errors::learn(self, posterior, update);
+    }
+
+    /// On a floor, that is the strongest tone with no LED in view.
+    fn is_lost(&self, branch: &Branch) -> bool {
+        let is_explained = || branch.update.rows.iter().any(|row| self.samples[row.source].gain == self.strongest);
+        self.site.tones.is_shared() && !is_explained()
     }
 
     fn is_rough(&self, hypothesis: &Hypothesis) -> bool {

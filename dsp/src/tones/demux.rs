@@ -33,6 +33,7 @@ impl Demux {
     /// # Errors
     /// If the room gives a tone that frames cannot carry.
     pub fn new(room: &Room) -> Result<Self, ToneError> {
+        let room = &room.by_tone();
         let waveform = room.waveform;
         let (rate_hz, step_hz) = (waveform.sample_rate_hz(), waveform.tone_step_hz());
         let read = waveform.ramp_samples()..=waveform.frame_samples() - waveform.ramp_samples();
@@ -51,7 +52,7 @@ impl Demux {
             weak_cost: WEAK_MAINS_COST,
             free,
         };
-        Ok(Self { follower: ToneFollower::new(spectrum, layout), read })
+        Ok(Self { follower: ToneFollower::new(spectrum, layout, room.beacon_tolerance()), read })
     }
 
     /// T_p: the length of an untapered window that would give readings as good.

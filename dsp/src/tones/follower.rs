@@ -15,8 +15,8 @@ use super::track::{Doubt, SEEN_SIGMAS, ToneReport, Track, is_seen};
 use crate::optics::{LedSet, PerLed};
 use crate::spectrum::sources::tolerance;
 
-/// A tone is looked for within this share of its nominal frequency, which leaves room for the recorder's clock.
-const CAPTURE_RANGE: f64 = tolerance::BEACON + 2.0 * tolerance::TRANSMITTER;
+/// A tone is looked for this share of its frequency beyond its own tolerance, for the recorder's clock.
+const RECORDER_RANGE: f64 = 2.0 * tolerance::TRANSMITTER;
 /// The most times that the loop pulls in one stretch.
 const MAX_PULLS: usize = 3;
 /// A bin calls for a search when it has grown by this factor since the last one.
@@ -59,12 +59,12 @@ pub(super) struct ToneFollower {
 }
 
 impl ToneFollower {
-    /// Fits the tones of `layout`, and follows those that are free.
-    pub fn new(spectrum: TaperedSpectrum, layout: FitLayout) -> Self {
+    /// Fits the tones of `layout`, and follows those that are free, whose clocks may be off by the share `tolerance`.
+    pub fn new(spectrum: TaperedSpectrum, layout: FitLayout, tolerance: f64) -> Self {
         let bin_hz = spectrum.bin_hz();
         let highest_hz = 0.5 * (spectrum.sample_rate_hz() - bin_hz);
         let track = |(tone, &hz): (usize, &f64)| {
-            let reach_hz = if layout.free.contains(tone) { CAPTURE_RANGE * hz } else { 0.0 };
+            let reach_hz = if layout.free.contains(tone) { (tolerance + RECORDER_RANGE) * hz } else { 0.0 };
             Track::new(hz, hz - reach_hz..=(hz + reach_hz).min(highest_hz).max(hz), bin_hz)
         };
         let tracks: Vec<Track> = layout.nominal_hz.iter().enumerate().map(track).collect();

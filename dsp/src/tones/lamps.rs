@@ -13,6 +13,7 @@ const MAX_STEPS: i32 = 20;
 
 /// What a receiver in this room listens to: frames, or fixed tones alone.
 pub fn own_signal(room: &Room, has_frames: bool) -> OwnSignal {
+    let room = &room.by_tone();
     let tones = plan(room).into_iter().zip(&room.leds);
     let tones = tones.map(|(hz, led)| Tone { hz, is_free: led.beacon || !has_frames }).collect();
     let band = FrameBand { frame_rate_hz: room.waveform.frame_s().recip(), data_band_hz: room.waveform.data_band_hz() };

@@ -7,7 +7,7 @@ use super::taper::TaperedSpectrum;
 use super::{ToneLevels, ToneReport};
 use crate::optics::PerLed;
 use crate::signal::{max_crest_factor, peak_magnitude, range_without_spikes};
-use crate::spectrum::sources::{STRONG_MAINS_HZ, mains_light};
+use crate::spectrum::sources::{STRONG_MAINS_HZ, mains_light, tolerance};
 
 /// The most samples in a window: over five minutes at 48 kHz.
 const MAX_WINDOW_SAMPLES: f64 = 16_777_216.0;
@@ -99,6 +99,17 @@ impl Meter {
     /// # Errors
     /// If such windows cannot hold the tones or tell them apart, or are beyond reason.
     pub fn new(tones_hz: &[f64], sample_rate_hz: f64, window_s: f64, hop_s: f64) -> Result<Self, MeterError> {
+        Self::within(tolerance::BEACON, tones_hz, sample_rate_hz, window_s, hop_s)
+    }
+
+    /// The same for tones that are off their frequencies by at most the share `tolerance`.
+    pub fn within(
+        tolerance: f64,
+        tones_hz: &[f64],
+        sample_rate_hz: f64,
+        window_s: f64,
+        hop_s: f64,
+    ) -> Result<Self, MeterError> {
         let spacing_hz = spacing_hz(tones_hz, sample_rate_hz)?;
         let least_samples = LEAST_WINDOW_SAMPLES + LEAST_SAMPLES_PER_TONE * tones_hz.len() as f64;
         let least_s = spacing_hz.recip().max(least_samples / sample_rate_hz);
@@ -127,7 +138,7 @@ impl Meter {
             weak_cost: WEAK_MAINS_COST,
             free,
         };
-        let follower = ToneFollower::new(spectrum, layout);
+        let follower = ToneFollower::new(spectrum, layout, tolerance);
         let novelty = (hop_s * sample_rate_hz / (half * segments) as f64).min(1.0);
         let measures_frequencies = spacing_hz * window_s >= 2.0;
         Ok(Self {

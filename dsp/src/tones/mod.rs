@@ -9,6 +9,7 @@ mod harmonics;
 mod lamps;
 mod meter;
 mod plan;
+mod reuse;
 mod spurs;
 mod taper;
 #[cfg(test)]
@@ -25,6 +26,8 @@ pub use meter::{Meter, MeterError, WindowFault};
 pub use plan::plan;
 #[doc(hidden)]
 pub use plan::{ToneError, plan_for_frames};
+#[doc(hidden)]
+pub use reuse::{assign_tones, spread_tones};
 pub(crate) use track::SEEN_SIGMAS;
 #[doc(hidden)]
 pub use track::ToneReport;

@@ -26,7 +26,10 @@ const PREFERRED_HZ: [u16; 33] = [
 ///
 /// An LED takes the first free tone of a fixed list that is 60 Hz from the room's own tones and 20 Hz
 /// from their harmonics. Failing that, it takes the first on the grid that is 20 Hz from every tone.
+///
+/// Where beacons share tones, each tone is given once, in the order of [`ToneMap`](crate::optics::ToneMap).
 pub fn plan(room: &Room) -> PerLed<f64> {
+    let room = room.by_tone();
     let scale = room.waveform.tone_step_hz() / GRID_HZ;
     let given: PerLed<f64> = room.leds.iter().filter_map(|led| Some(led.tone_hz? / scale)).collect();
     let is_clear = |hz: f64| {

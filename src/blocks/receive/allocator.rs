@@ -5,14 +5,16 @@ use std::rc::Rc;
 use serde_json::json;
 
 use super::own_policy::OwnPolicy;
-use crate::blocks::link_config::{LinkConfig, check_policy, rate_or_max};
+use crate::blocks::link_config::{self, LinkConfig, check_policy, rate_or_max};
 use crate::blocks::link_state::LinkState;
 use crate::blocks::live_params::Changes;
 use crate::blocks::records::{Choice, Decision, Delivery, Fault, Feedback, Receipt, ReceiverNumber, Track};
 use crate::dsp::allocation::{Headroom, Scheme, Solver};
 use crate::dsp::control::{FrameObservation, LinkAdapter, LinkPolicy, PlanningBasis, PlanningOptions, Schedule};
 use crate::dsp::modem::LinkRequirement;
+use crate::dsp::optics::ToneMap;
 use crate::graph::prelude::*;
+use crate::io::RoomFile;
 use crate::report::numbers;
 
 /// The `patience_frames` of the flowgraph `controller`, which is the usual transmitter in another program.
@@ -110,6 +112,8 @@ pub(super) struct Allocator {
     feedback: Output<Feedback>,
     decisions: Output<Decision>,
     adapter: LinkAdapter,
+    /// On a floor, where the adapter is given the beacons around the receiver.
+    floor: Option<(Rc<RoomFile>, ToneMap)>,
     changes: Changes<LinkPolicy>,
     own_policy: Option<OwnPolicy>,
     link: Rc<LinkState>,
@@ -151,7 +155,8 @@ impl BlockType for Allocator {
         let receiver = params.receiver.index();
         let options = PlanningOptions { receiver, basis: params.plan_for, correct_gain: params.correct_gain };
         let adapter = LinkAdapter::new(config.file.room.clone(), config.limits()?, policy, options);
-        let link = LinkState::of(setup);
+        let (link, whole) = (LinkState::of(setup), link_config::room(setup)?);
+        let tones = Some(ToneMap::new(&whole.room)).filter(ToneMap::is_shared);
         let rate = if policy.rate_bps.is_finite() { json!(policy.rate_bps) } else { json!("max") };
         let wishes = json!({"rate_bps": rate, "scheme": policy.scheme, "outage": policy.outage, "joint": policy.joint, "spare_leds": policy.spare_leds});
         let file = config.file.clone();
@@ -169,6 +174,7 @@ impl BlockType for Allocator {
             feedback: setup.output("feedback")?,
             decisions: setup.output("decisions")?,
             adapter,
+            floor: tones.map(|tones| (whole, tones)),
             changes,
             own_policy: OwnPolicy::new(setup, &config, receiver)?,
             link,
@@ -199,6 +205,9 @@ impl Block for Allocator {
             let asked =
                 tones.header.as_ref().map(|header| self.adapter.joint_amplitudes(tones.frame, header, &schedule));
             let joint_amplitudes = asked.unwrap_or_default().to_vec();
+            if let Some(((file, tones), motion)) = self.floor.as_ref().zip(track.smoothed.as_ref()) {
+                self.adapter.set_leds(&file.room, &tones.leds_at([motion.at_m[0], motion.at_m[1]]));
+            }
             let adaptation = observation(track, choice, delivery).map(|frame| {
                 let mut adaptation = self.adapter.update(&frame, &schedule);
                 if let Some(policy) = self.own_policy.as_mut().filter(|_| outcome.is_ok()) {

@@ -8,11 +8,16 @@ const FIELD: &str = "measured_tones_hz";
 
 /// Gives the measured frequencies, and warns of tones that are off theirs or gave no reading in some frames or
 /// windows, which `row` names. Every receiver hears the same tones, so the first to finish speaks for all.
-pub(super) fn summarise(reports: &[ToneReport], row: &str, summary: &mut Summary) {
+///
+/// A floor's tones come and go, which shifts what is measured of them, so there it only gives the frequencies.
+pub(super) fn summarise(reports: &[ToneReport], row: &str, is_floor: bool, summary: &mut Summary) {
     if summary.fields().contains_key(FIELD) {
         return;
     }
     summary.field(FIELD, reports.iter().map(|report| report.measured_hz).collect::<Vec<_>>());
+    if is_floor {
+        return;
+    }
     if let Some(list) = list(reports, offset) {
         summary.warn(format_args!("tones are off their nominal frequencies, and were followed: {list}"));
     }

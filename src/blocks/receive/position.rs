@@ -29,6 +29,8 @@ pub struct Params {
     attitude: Option<PathBuf>,
     /// A pipe or a device that gives a row of attitude whenever it has one; - is standard input.
     attitude_stream: Option<PathBuf>,
+    /// The [x, y] where the receiver starts, to about a metre. It settles a floor whose pattern of tones repeats.
+    start_m: Option<Vec<f64>>,
     /// Priors that take the place of the room file's, as in {turns_per_s = 2}.
     priors: BTreeMap<String, f64>,
 }
@@ -62,9 +64,15 @@ impl BlockType for PositionFit {
         let attitudes = AttitudeSource::new(params.attitude, params.attitude_stream, setup)?;
         let mut room = file.room.clone();
         set_priors(&mut room.priors, &params.priors)?;
+        room.priors.start_m = params.start_m.map(start_m).transpose()?.or(room.priors.start_m);
         let filter = Filter { locator: Locator::new(&room), attitudes, priors: Arc::new(room.priors) };
         Ok(Self { tones, positions, filter, own_estimator: setup.shared(), file, tally: FixTally::default() })
     }
+}
+
+fn start_m(given: Vec<f64>) -> Result<[f64; 2]> {
+    let start_m = <[f64; 2]>::try_from(given).ok().filter(|start_m| start_m.iter().all(|along_m| along_m.is_finite()));
+    start_m.ok_or_else(|| Error::bad_parameter("start_m", "must be [x, y]"))
 }
 
 fn set_priors(priors: &mut Priors, given: &BTreeMap<String, f64>) -> Result<()> {
@@ -98,7 +106,8 @@ impl Block for PositionFit {
             if let Some(estimator) = self.own_estimator.as_ref().filter(|_| outcome.is_ok()) {
                 outcome = estimator.revise(room, &mut position);
             }
-            position.crlb_rmse_m = position.fix.as_ref().ok().and_then(|fix| crlb_rmse_m(room, tones, fix));
+            position.crlb_rmse_m =
+                position.fix.as_ref().ok().and_then(|fix| crlb_rmse_m(&self.filter.locator, tones, fix));
             position
         });
         outcome.and(progress)
@@ -143,6 +152,8 @@ impl Filter {
         if corrected.is_some() {
             self.locator.set_normal(located.normal);
         }
+        let (map, place_m) = (self.locator.tones(), located.for_tracker().map(|fix| [fix.at_m[0], fix.at_m[1]]));
+        let led_of = |tone: usize| if map.is_shared() { map.leds_at(place_m?).get(tone).copied() } else { Some(tone) };
         let filtered = Filtered {
             at_m: located.for_tracker().map(|fix| fix.at_m),
             motion: located.motion,
@@ -156,14 +167,17 @@ impl Filter {
             fix: if tones.fault.is_some() { Err(NoFix::FaultyFrame) } else { located.fix },
             aided: located.aided,
             crlb_rmse_m: None,
-            strongest_led,
+            strongest_led: strongest_led.and_then(led_of),
             findings: located.findings,
             filtered: Some(filtered),
         }
     }
 }
 
-fn crlb_rmse_m(room: &Room, tones: &Tones, fix: &Fix) -> Option<f64> {
+fn crlb_rmse_m(locator: &Locator, tones: &Tones, fix: &Fix) -> Option<f64> {
+    let floor = Some(locator.tones()).filter(|map| map.is_shared());
+    let part = floor.map(|map| locator.room().part(&map.leds_at([fix.at_m[0], fix.at_m[1]])));
+    let room = part.as_ref().unwrap_or(locator.room());
     let powers: PerLed<f64> = (0..room.leds.len()).map(|led| tones.amplitude_sent(led).powi(2)).collect();
     let volume = if room.receiver.solve_gain || is_level_off(fix) { fix.common_gain } else { 1.0 };
     let fisher = Fisher::new(room, fix.at_m, &powers, 0.5, tones.noise_density, tones.positioning_time_s);

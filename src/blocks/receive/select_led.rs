@@ -38,7 +38,7 @@ impl BlockType for SelectLed {
 
     fn new(Params { hysteresis_db }: Params, setup: &mut Setup) -> Result<Self> {
         within("hysteresis_db", hysteresis_db, 0.0..=60.0)?;
-        let room = &link_config::room(setup)?.room;
+        let room = &link_config::tone_room(setup)?.room;
         Ok(Self {
             tones: setup.input("in")?,
             choices: setup.output("out")?,

@@ -77,7 +77,7 @@ impl BlockType for TableSource {
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
-        let (file, link) = (link_config::room(setup)?, LinkState::of(setup));
+        let (file, link) = (link_config::tone_room(setup)?, LinkState::of(setup));
         let mut supply = Supply::Absent;
         if let Some(mut table) = params.table.map(Table::open).transpose()?.or_else(|| Given::take(setup)) {
             table.path().iter().for_each(|path| setup.reads_file(path));

@@ -23,6 +23,7 @@ pub(super) struct ToneDemux {
     frames: Input<Frame>,
     tones: Output<Tones>,
     interference: ToneInterference,
+    is_floor: bool,
     demux: Demux,
     wiring: WiringChecks,
     corrections: PerLed<super::levels::Correction>,
@@ -38,7 +39,7 @@ impl BlockType for ToneDemux {
     type Params = Params;
 
     fn new(_: Params, setup: &mut Setup) -> Result<Self> {
-        let file = link_config::room(setup)?;
+        let file = link_config::tone_room(setup)?;
         link_config::reserve_for_frame(setup, BYTES_PER_SAMPLE)?;
         let demux =
             Demux::new(&file.room).map_err(|error| Error::bad_input(error).at(file.led_location(error.led())))?;
@@ -46,6 +47,7 @@ impl BlockType for ToneDemux {
             frames: setup.input("in")?,
             tones: setup.output("out")?,
             interference: ToneInterference::new(setup)?,
+            is_floor: file.room.is_part,
             demux,
             wiring: WiringChecks::new(file.clone(), LinkConfig::new(setup).ok().map(|config| config.format).as_ref()),
             corrections: super::levels::corrections(&file.room),
@@ -79,7 +81,7 @@ impl Block for ToneDemux {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        super::frequencies::summarise(&self.demux.reports(), "frame", summary);
+        super::frequencies::summarise(&self.demux.reports(), "frame", self.is_floor, summary);
         self.wiring.report(summary);
         Ok(())
     }

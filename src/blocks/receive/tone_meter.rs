@@ -13,7 +13,7 @@ const DEFAULT_WINDOW_S: f64 = 0.1;
 
 /// Measures fixed tones, such as other systems send, in windows of a capture at any sample rate.
 ///
-/// It finds and follows each tone within 2 % of its frequency, and allows for DC, mains light, and harmonics that land on a tone.
+/// It finds and follows each tone within 2 % of its frequency (0.2 % on a floor), and allows for DC, mains light, and harmonics that land on a tone.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Params {
@@ -27,6 +27,7 @@ pub(super) struct ToneMeter {
     samples: Input<f32>,
     tones: Output<Tones>,
     interference: ToneInterference,
+    is_floor: bool,
     control: Control,
     meter: Meter,
     corrections: PerLed<super::levels::Correction>,
@@ -49,12 +50,13 @@ impl BlockType for ToneMeter {
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
-        let file = link_config::room(setup)?;
+        let file = link_config::tone_room(setup)?;
         let samples = setup.mono_input("in")?;
         let (tones_hz, sample_rate_hz) = (plan(&file.room), samples.format().sample_rate_hz);
         let build = |window_s: f64| {
             let hop_s = params.hop_s.unwrap_or(window_s);
-            Meter::new(&tones_hz, sample_rate_hz, window_s, hop_s).map(|meter| (meter, hop_s))
+            Meter::within(file.room.beacon_tolerance(), &tones_hz, sample_rate_hz, window_s, hop_s)
+                .map(|meter| (meter, hop_s))
         };
         let built = match build(params.window_s.unwrap_or(DEFAULT_WINDOW_S)) {
             Err(MeterError::ShortWindow { least_s }) if params.window_s.is_none() => build(2.0 * least_s),
@@ -72,6 +74,7 @@ impl BlockType for ToneMeter {
             samples,
             tones: setup.output("out")?,
             interference: ToneInterference::new(setup)?,
+            is_floor: file.room.is_part,
             control: setup.control(),
             corrections: super::levels::corrections(&file.room),
             sample_rate_hz,
@@ -103,7 +106,7 @@ impl Block for ToneMeter {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        super::frequencies::summarise(&self.meter.reports(), "window", summary);
+        super::frequencies::summarise(&self.meter.reports(), "window", self.is_floor, summary);
         Ok(())
     }
 }

@@ -59,7 +59,7 @@ impl WiringChecks {
 
     pub fn note(&mut self, tones: &Tones) {
         self.frames += 1;
-        if self.frames < self.next_snapshot {
+        if self.frames < self.next_snapshot || self.file.room.is_part {
             return;
         }
         let readings = tones.readings(self.file.room.receiver.rss_floor);

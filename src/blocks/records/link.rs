@@ -90,6 +90,8 @@ pub struct Truth {
     pub least_gain: Option<f64>,
     /// The [`Header::joint_amplitudes`] that it was sent with.
     pub(crate) joint_amplitudes: Vec<f64>,
+    /// When a simulation recorded that middle, for a receiver that counts windows of its own.
+    pub(crate) time_s: Option<f64>,
 }
 
 impl Item for Truth {

@@ -12,6 +12,10 @@ use crate::graph::Item;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Row {
+    /// Its lists count a floor's tones, and not LEDs.
+    pub(crate) is_by_tone: bool,
+    /// The LED that sent its data. A header gives the index of its tone, which on a floor may be another.
+    pub(crate) sending_led: Option<usize>,
     /// The index of the receiver.
     pub receiver: usize,
     /// Its tones, its own fix and the smoothed position.
@@ -56,7 +60,7 @@ impl Row {
 
     /// The LED that sent its data or, where there is none, the strongest.
     pub fn serving_led(&self) -> Option<usize> {
-        self.header().and_then(|header| header.serving_led).or(self.track.position.strongest_led)
+        self.sending_led.or(self.header().and_then(|header| header.serving_led)).or(self.track.position.strongest_led)
     }
 
     /// The least gain that its data was planned for: as a simulation knows it, or else as the receiver does.

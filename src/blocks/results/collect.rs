@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use crate::blocks::link_state::LinkState;
-use crate::blocks::records::{Decision, Delivery, Frame, ReceiverNumber, Row, Track, Truth};
+use crate::blocks::records::{Decision, Delivery, Frame, ReceiverNumber, Row, Tones, Track, Truth};
+use crate::dsp::optics::ToneMap;
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
 
@@ -28,6 +29,9 @@ pub(super) struct Collect {
     rows: Output<Row>,
     receiver: usize,
     peak_power: Option<f64>,
+    /// The first LED of each tone.
+    leds: Vec<usize>,
+    is_floor: bool,
     link: Rc<LinkState>,
     /// The latest truths, in the order of their frames. The receiver may never report some of them.
     truths: VecDeque<Truth>,
@@ -55,6 +59,8 @@ impl BlockType for Collect {
             rows: setup.output("rows")?,
             receiver: params.receiver.index(),
             peak_power: setup.shared::<RoomFile>().map(|file| file.power_limits().peak_power()),
+            leds: setup.shared::<RoomFile>().map(|file| ToneMap::new(&file.room).first_leds()).unwrap_or_default(),
+            is_floor: setup.shared::<RoomFile>().is_some_and(|file| file.is_floor()),
             link: LinkState::of(setup),
             truths: VecDeque::with_capacity(if truth.is_some() { MAX_TRUTHS } else { 0 }),
             truth,
@@ -65,18 +71,23 @@ impl BlockType for Collect {
 impl Block for Collect {
     fn step(&mut self) -> Result<Progress> {
         let took_truths = self.store_truths();
+        let has_frames = self.frames.is_some();
         let inputs = (&mut self.tracks, &mut self.frames, &mut self.deliveries, &mut self.decisions);
         let progress = zip(inputs).map_into(&mut self.rows, |(track, frame, delivery, decision)| {
-            let truth = self.truths.binary_search_by_key(&track.position.tones.frame, |truth| truth.frame);
+            let tones = &track.position.tones;
+            let by_time = (!has_frames && tones.header.is_none()).then(|| truth_at(&self.truths, tones)).flatten();
+            let by_number = || self.truths.binary_search_by_key(&tones.frame, |truth| truth.frame).ok();
             let mut row = Row {
                 receiver: self.receiver,
                 track: track.clone(),
                 clock_ppm: frame.filter(|frame| frame.header.is_some()).map(|frame| frame.clock_ppm),
                 shows_slip: frame.is_some_and(|frame| frame.shows_slip),
                 decision: decision.cloned(),
-                truth: truth.ok().map(|index| self.truths[index].clone()),
+                truth: by_time.or_else(|| Some(self.truths[by_number()?].clone())),
+                sending_led: tones.header.as_ref().and_then(|header| self.leds.get(header.serving_led?).copied()),
                 changes: self.link.live_params.take_log(self.receiver, track.position.tones.frame),
                 peak_power: self.peak_power,
+                is_by_tone: self.is_floor,
                 unix_time_s: self.link.recording_clock.unix_time_s(track.position.tones.time_s),
                 ..Row::default()
             };
@@ -95,6 +106,16 @@ impl Block for Collect {
         })?;
         Ok(if took_truths { Progress::Advanced } else { progress })
     }
+}
+
+/// The truth in the middle of a window, on the line through the two nearest that have a time.
+fn truth_at(truths: &VecDeque<Truth>, tones: &Tones) -> Option<Truth> {
+    let next =
+        truths.partition_point(|truth| truth.time_s < Some(tones.time_s)).min(truths.len().checked_sub(1)?).max(1);
+    let (before, after) = (truths.get(next - 1)?, truths.get(next)?);
+    let share = (tones.time_s - before.time_s?) / (after.time_s? - before.time_s?);
+    let at_m = std::array::from_fn(|axis| before.at_m[axis] + share * (after.at_m[axis] - before.at_m[axis]));
+    Some(Truth { frame: tones.frame, at_m, ..Truth::default() })
 }
 
 impl Collect {

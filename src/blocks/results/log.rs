@@ -67,7 +67,7 @@ impl BlockType for Log {
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
-        let file = link_config::room(setup)?;
+        let file = link_config::tone_room(setup)?;
         if let Some(path) = &params.log {
             TableFormat::of(path).map_err(|error| error.in_parameter("log"))?;
             setup.writes_file(path);

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::summary::ReceiverTally;
 use crate::blocks::link_config;
 use crate::blocks::records::Row;
+use crate::dsp::optics::{Room, ToneMap};
 use crate::dsp::tones::plan;
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
@@ -49,10 +50,10 @@ impl BlockType for Report {
             }
             Page::check_name(path).map_err(|error| error.in_parameter("report"))?;
             setup.writes_file(path);
-            receivers.extend(
-                (0..rows.len())
-                    .map(|index| (ReceiverTally::new(index, file.room.waveform), History::new(file.room.leds.len()))),
-            );
+            receivers
+                .extend((0..rows.len()).map(|index| {
+                    (ReceiverTally::new(index, file.room.waveform), History::new(plan(&file.room).len()))
+                }));
             analysers.extend(samples.iter().map(|input| Analyser::new(input.format().sample_rate_hz)));
         }
         Ok(Self {
@@ -95,17 +96,34 @@ impl Block for Report {
                 if self.rows.len() > 1 { format!(" of receiver {}", tally.receiver + 1) } else { String::new() };
             write_receiver(&mut page, &self.file, &whose, tally, history, spectra.next().unwrap_or_default())?;
         }
-        page.heading("LEDs");
-        let leds = self.file.room.leds.iter().zip(&tones_hz).zip(1..).map(|((led, tone_hz), number)| {
-            let name = if led.beacon { format!("{number} (beacon)") } else { format!("{number}") };
-            let (position, gain, order) = (numbers::coordinates(led.position_m), led.gain, led.lambertian_order);
-            [name, position, format!("{tone_hz} Hz"), format!("{gain}"), format!("{order:.2}")]
-        });
-        page.table(&["LED", "Position", "Tone", "Gain", "Lambertian order"], leds);
+        if self.file.is_floor() {
+            write_tones(&mut page, &self.file.room, &tones_hz);
+        } else {
+            write_leds(&mut page, &self.file.room, &tones_hz);
+        }
         page.save(path)?;
         summary.line("Report", path.display());
         Ok(())
     }
+}
+
+fn write_leds(page: &mut Page, room: &Room, tones_hz: &[f64]) {
+    page.heading("LEDs");
+    let leds = room.leds.iter().zip(tones_hz).zip(1..).map(|((led, tone_hz), number)| {
+        let name = if led.beacon { format!("{number} (beacon)") } else { format!("{number}") };
+        let (position, gain, order) = (numbers::coordinates(led.position_m), led.gain, led.lambertian_order);
+        [name, position, format!("{tone_hz} Hz"), format!("{gain}"), format!("{order:.2}")]
+    });
+    page.table(&["LED", "Position", "Tone", "Gain", "Lambertian order"], leds);
+}
+
+fn write_tones(page: &mut Page, room: &Room, tones_hz: &[f64]) {
+    let tones = ToneMap::new(room);
+    let row = |(tone, tone_hz): (usize, &f64)| {
+        [(tone + 1).to_string(), format!("{tone_hz} Hz"), numbers::led_list(tones.leds_of(tone))]
+    };
+    page.heading("Tones");
+    page.table(&["Tone", "Frequency", "Sent by"], tones_hz.iter().enumerate().map(row));
 }
 
 fn moment(row: &Row, peak_power: f64) -> Moment {
@@ -152,8 +170,11 @@ fn write_receiver(
         error_distribution(distributions, tally.crlb_rmse_m()),
         history.error_over_time(),
     ];
-    let signal =
-        [history.tone_levels(), history.power_split(), history.data_shares()].into_iter().flatten().chain(spectra);
+    let noun = if file.is_floor() { "tone" } else { "LED" };
+    let signal = [history.tone_levels(noun), history.power_split(noun), history.data_shares(noun)]
+        .into_iter()
+        .flatten()
+        .chain(spectra);
     let sections: [(&str, Vec<Figure>); 2] = [
         ("Position", position.into_iter().flatten().collect()),
         ("Signal", signal.chain(history.constellation()).collect()),

@@ -34,6 +34,7 @@ impl Block for TableSummary {
     fn step(&mut self) -> Result<Progress> {
         self.rows.drain(|rows| {
             for row in rows {
+                self.tally.is_by_tone = row.is_by_tone;
                 self.tally.add(&row.track.position.fix, row.fix().and_then(|fix| row.distance_from_truth_m(fix.at_m)));
                 if let Some(noise @ Some(_)) = row.track.position.filtered.as_ref().map(|filtered| &filtered.noise) {
                     self.noise.clone_from(noise);
@@ -52,7 +53,8 @@ impl Block for TableSummary {
         tally.fields().for_each(|(name, value)| summary.field(name, value));
         summary.headline("Fixes", format_args!("{} of {} rows", tally.fixes, tally.rows));
         tally.no_fix.iter().for_each(|(reason, count)| summary.headline("No fix", format_args!("{count}: {reason}")));
-        let counts: Vec<String> = tally.left_out.iter().map(|(led, count)| format!("LED {led} in {count}")).collect();
+        let counts: Vec<String> =
+            tally.left_out.iter().map(|(led, count)| format!("{} {led} in {count}", tally.noun())).collect();
         if !counts.is_empty() {
             summary.headline("Left out", format_args!("{} (shaded, or an outlier)", counts.join(", ")));
         }

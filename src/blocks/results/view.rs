@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::summary::ReceiverTally;
 use crate::blocks::link_config::{self, waveform};
 use crate::blocks::records::Row;
-use crate::dsp::optics::{Led, Point};
+use crate::dsp::optics::{Point, ToneMap};
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
 use crate::report::live::{LedStatus, LiveView, Status};
@@ -30,6 +30,7 @@ pub(super) struct View {
 
 struct ViewState {
     file: Rc<RoomFile>,
+    tones: ToneMap,
     /// Each receiver's counts, and its latest row.
     receivers: Vec<(ReceiverTally, Row)>,
 }
@@ -44,10 +45,11 @@ impl BlockType for View {
         let rows = setup.inputs(super::ROWS.name)?;
         let receivers =
             (0..rows.len()).map(|index| (ReceiverTally::new(index, waveform(setup)), Row::default())).collect();
+        let file = link_config::room(setup)?;
         Ok(Self {
             rows,
             is_live: params.live,
-            scene: ViewState { file: link_config::room(setup)?, receivers },
+            scene: ViewState { tones: ToneMap::new(&file.room), file, receivers },
             view: None,
         })
     }
@@ -79,15 +81,30 @@ impl Block for View {
 }
 
 impl ViewState {
+    /// On a floor, those in view of the first receiver if there are any; otherwise the first of each tone.
+    fn shown_leds(&self) -> Vec<usize> {
+        let room = &self.file.room;
+        let at_m = self.receivers.first().and_then(|(_, row)| whereabouts_m(row)).filter(|_| self.tones.is_shared());
+        let in_view = at_m.map(|at_m| {
+            let mut leds = self.tones.leds_at([at_m[0], at_m[1]]);
+            leds.retain(|&led| room.gain(led, at_m) > 0.0);
+            leds.sort_unstable();
+            leds
+        });
+        in_view.filter(|leds| leds.len() > 1).unwrap_or_else(|| self.tones.first_leds())
+    }
+
     /// The tone levels are those of the first receiver.
     fn status(&self) -> Status {
         let rows = || self.receivers.iter().map(|(_, row)| row);
         let header = rows().find_map(Row::header);
-        let led = |(index, led): (usize, &Led)| {
+        let led = |own: usize| {
+            let (index, led) = (self.tones.tone_of(own), &self.file.room.leds[own]);
             let swing = header.map_or([0.0; 2], |header| {
                 [header.tone_amplitudes.get(index).copied().unwrap_or(0.0), header.data_amplitude_of(index)]
             });
             LedStatus {
+                number: own + 1,
                 at_m: [led.position_m[0], led.position_m[1]],
                 is_serving: header.is_some_and(|header| header.serving_led == Some(index)),
                 level: rows().next().and_then(|row| row.tones().rss.get(index).copied()).unwrap_or(f64::NAN),
@@ -115,7 +132,7 @@ impl ViewState {
         Status {
             title: self.file.name.clone(),
             time_s: rows().map(|row| row.tones().time_s).fold(0.0, f64::max),
-            leds: self.file.room.leds.iter().enumerate().map(led).collect(),
+            leds: self.shown_leds().into_iter().map(led).collect(),
             receivers_m: rows().map(|row| whereabouts_m(row).map(|[x_m, y_m, _]| [x_m, y_m])).collect(),
             facts,
         }
@@ -183,8 +200,12 @@ mod tests {
         last.track.position.tones.header.as_mut().unwrap().mode = Mode::for_rate(32_000.0);
         let mut tally = ReceiverTally::new(0, Default::default());
         [&row(0), &slipped, &last].into_iter().for_each(|row| tally.add(row));
-        let status =
-            ViewState { file: RoomFile::load("desk").unwrap().into(), receivers: vec![(tally, last)] }.status();
+        let status = ViewState {
+            tones: ToneMap::new(&RoomFile::load("desk").unwrap().room),
+            file: RoomFile::load("desk").unwrap().into(),
+            receivers: vec![(tally, last)],
+        }
+        .status();
         let facts: Vec<&str> = status.facts.iter().map(|(_, text)| text.as_str()).collect();
         let data = "32 kbit/s on LED 1, 5.88 % of the power";
         assert!(facts[0].starts_with("(0.700, 0.400, 0.000) m ± "), "{facts:?}");

@@ -4,13 +4,14 @@ mod answer;
 mod baseline;
 mod sweep;
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 use clap::ArgGroup;
 
 use super::link_flags::{JointFlags, parse_rate};
 use super::output::{Console, note};
-use super::position::parse_position;
+use super::position::{parse_area, parse_position};
 use super::progress::Bar;
 use crate::dsp::allocation::{Headroom, Scheme, Solver};
 use crate::io::RoomFile;
@@ -90,13 +91,12 @@ fn parse_positive(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|number| POSITIVE.contains(number)).ok_or("it must be a number above 0")
 }
 
-fn parse_area(text: &str) -> Result<[[f64; 2]; 2], String> {
-    let (first, second) = text.split_once(':').ok_or("write it as two corners, such as 0,0:4,3")?;
-    Ok([parse_position(first)?, parse_position(second)?])
-}
-
 pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
-    let file = RoomFile::load(&args.room)?;
+    let whole = RoomFile::load(&args.room)?;
+    let file = args.at.filter(|_| args.grid.is_none()).map_or(Cow::Borrowed(&whole), |at_m| whole.around(at_m));
+    if file.room.is_part {
+        note("note: on a floor, the LEDs are the nearest of each tone, and are numbered as the tones are");
+    }
     check_outputs(args, console)?;
     let job = Allocate::new(&file, args.noise)?.scheme(args.scheme).headroom(args.headroom).solver(args.solver);
     let spare_leds = args.joint.spare_leds.map_or(0, usize::from);

@@ -31,12 +31,16 @@ pub(crate) struct ReadingColumns {
 impl ReadingColumns {
     /// Reads all of a table.
     pub fn read(table: Table, file: &RoomFile) -> Result<Self> {
+        let file = &file.by_tone();
         Self::new(table.sheet(Subject::Readings { leds: file.room.leds.len() })?, file, true)
     }
 
     /// The first part of a table speaks for all of it.
     pub(super) fn new(mut sheet: Sheet, file: &RoomFile, is_first: bool) -> Result<Self> {
-        let rss = sheet.per_led("rss", file.room.leds.len())?;
+        let by_tone =
+            |error: Error| error.reworded(format!("{error}; on a floor there is one for each tone, not each LED"));
+        let rss = sheet.per_led("rss", file.room.leds.len());
+        let rss = if file.room.is_part { rss.map_err(by_tone)? } else { rss? };
         let count = |test: fn(&&f64) -> bool| rss.iter().flatten().flatten().filter(test).count();
         if is_first && count(|&&value| value < 0.0) > count(|&&value| value >= 0.0) {
             let message = "most readings are negative; give amplitudes, not decibels";

@@ -20,6 +20,7 @@ pub struct Readings {
 impl Readings {
     /// Reads a table that has a column for each of the room's LEDs: all of a file, or a pipe up to its first row.
     pub fn new(table: Table, room: &RoomFile) -> Result<Self> {
+        let room = &*room.by_tone();
         let (sheet, later_parts) = table.first_part(Subject::Readings { leds: room.room.leds.len() })?;
         let part = ReadingColumns::new(sheet, room, true)?;
         let (doubts, notes) = (part.sheet.doubts.clone(), part.sheet.notes.clone());

@@ -24,6 +24,9 @@ pub(crate) struct RoomEdit(DocumentMut);
 impl RoomFile {
     /// Starts a changed copy of the file. It has tables in place of beam files, so it can be saved anywhere.
     pub(crate) fn edit(&self) -> Result<RoomEdit> {
+        if self.room.is_part {
+            return Err(Error::bad_input("a part of a floor has no file of its own").at(&self.name));
+        }
         let mut edit = self.text.parse().map(RoomEdit).map_err(|error| Error::failed(error).at(&self.name))?;
         if self.has_beam_file {
             edit.set_emissions(&self.room);

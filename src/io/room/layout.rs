@@ -5,7 +5,7 @@ use std::ops::{Bound, RangeInclusive};
 use super::optics::{self, BEAM_KEYS, Emission, EmissionReader, MOUNTING_KEYS, ORDER_KEYS, TILT_KEYS};
 use super::section::{POSITIVE, Section};
 use crate::Result;
-use crate::dsp::optics::{Led, LedSet, MAX_LEDS, Point, Receiver, Response, Room};
+use crate::dsp::optics::{Led, LedSet, MAX_FLOOR_LEDS, Point, Receiver, Response, Room};
 
 const COORDINATE_M: RangeInclusive<f64> = -1e4..=1e4;
 /// An LED must hang at least this far above the receiver.
@@ -16,13 +16,15 @@ pub(super) fn read(top: &Section, sections: &[Section], emissions: &mut Emission
     let optics = top.table("optics")?;
     optics.allow(&[&ORDER_KEYS[..], &BEAM_KEYS].concat())?;
     let common = emissions.read(&optics, &Emission { lambertian_order: 1.0, beam: None })?;
-    if let Some(extra) = sections.get(MAX_LEDS) {
-        return Err(extra.error("", format!("the room has {} LEDs, and the limit is {MAX_LEDS}", sections.len())));
+    if let Some(extra) = sections.get(MAX_FLOOR_LEDS) {
+        return Err(extra.error("", format!("the room has {} LEDs, and the limit is {MAX_FLOOR_LEDS}", sections.len())));
     }
     let leds = sections.iter().map(|section| led(section, emissions, &common)).collect::<Result<_>>()?;
     let mut room = Room::new(leds, receiver(&top.table("receiver")?)?);
     let unplaced: LedSet = (0..sections.len()).filter(|&led| !sections[led].has("position_m")).collect();
-    unplaced.iter().for_each(|led| room.leds[led].position_m[2] = room.receiver.height_m + 1.0);
+    for (led, _) in room.leds.iter_mut().zip(sections).filter(|(_, section)| !section.has("position_m")) {
+        led.position_m[2] = room.receiver.height_m + 1.0;
+    }
     check(&room, unplaced, top, sections)?;
     Ok((room, unplaced))
 }
@@ -37,6 +39,7 @@ fn receiver(section: &Section) -> Result<Receiver> {
         "rss_floor",
         "response_hz",
         "response_db",
+        "bounds_m",
     ];
     section.allow(&[&own[..], &ORDER_KEYS, &TILT_KEYS, &MOUNTING_KEYS].concat())?;
     let mut receiver = Receiver::new(
@@ -51,6 +54,7 @@ fn receiver(section: &Section) -> Result<Receiver> {
     receiver.normal = optics::tilt(section, TILT_KEYS)?.upward();
     receiver.mounting = optics::tilt(section, MOUNTING_KEYS)?.upward();
     receiver.response = response(section)?;
+    receiver.bounds_m = section.rectangle("bounds_m", COORDINATE_M)?;
     Ok(receiver)
 }
 
@@ -108,19 +112,11 @@ fn check(room: &Room, unplaced: LedSet, top: &Section, sections: &[Section]) -> 
             );
             return Err(section.error("position_m", message));
         }
-        let twin = room.leds[..index].iter().position(|other| other.tone_hz == led.tone_hz);
-        if let (Some(twin), Some(tone_hz)) = (twin, led.tone_hz) {
-            let message = format!(
-                "LEDs {} and {number} have the same tone, {tone_hz} Hz, and cannot be told apart; give each its own",
-                twin + 1
-            );
-            return Err(section.error("tone_hz", message));
-        }
     }
-    if room.can_locate() && unplaced.is_empty() && is_in_a_line(&room.leds) {
+    if room.can_locate() && unplaced.is_empty() && room.receiver.bounds_m.is_none() && is_in_a_line(&room.leds) {
         let message = format!(
             "all {count} LEDs are in a line, seen from above, so a position cannot be told from its mirror image; \
-             move one off the line"
+             move one off the line, or give [receiver] `bounds_m`"
         );
         return Err(sections[count - 1].error("position_m", message));
     }
@@ -131,10 +127,13 @@ fn check(room: &Room, unplaced: LedSet, top: &Section, sections: &[Section]) -> 
 fn is_in_a_line(leds: &[Led]) -> bool {
     let offset = |from: &Led, to: &Led| [0, 1].map(|axis| to.position_m[axis] - from.position_m[axis]);
     let length_m = |[dx, dy]: [f64; 2]| dx.hypot(dy);
-    let pairs = leds.iter().flat_map(|from| leds.iter().map(move |to| (from, offset(from, to))));
-    pairs.max_by(|a, b| length_m(a.1).total_cmp(&length_m(b.1))).is_none_or(|(end, axis)| {
-        let tolerance_m = (0.01 * length_m(axis)).min(0.005);
-        let mut offsets = leds.iter().map(|led| offset(end, led));
-        offsets.all(|[dx, dy]| (dx * axis[1] - dy * axis[0]).abs() <= tolerance_m * length_m(axis))
-    })
+    let furthest =
+        |from: &Led| leds.iter().max_by(|a, b| length_m(offset(from, a)).total_cmp(&length_m(offset(from, b))));
+    leds.first().and_then(furthest).and_then(|end| Some((end, offset(end, furthest(end)?)))).is_none_or(
+        |(end, axis)| {
+            let tolerance_m = (0.01 * length_m(axis)).min(0.005);
+            let mut offsets = leds.iter().map(|led| offset(end, led));
+            offsets.all(|[dx, dy]| (dx * axis[1] - dy * axis[0]).abs() <= tolerance_m * length_m(axis))
+        },
+    )
 }

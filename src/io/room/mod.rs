@@ -7,15 +7,17 @@ mod layout;
 mod optics;
 mod priors;
 mod section;
+mod sharing;
 #[cfg(test)]
 mod tests;
 mod walls;
 mod waveform;
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use crate::dsp::allocation::Budget;
-use crate::dsp::optics::{LedSet, Room};
+use crate::dsp::optics::{LedSet, Room, ToneMap};
 use crate::{Error, Result};
 use budget::GivenBudget;
 pub(crate) use edit::RoomPart;
@@ -114,6 +116,48 @@ impl RoomFile {
         Err(Error::bad_parameter("spare_leds", message))
     }
 
+    /// Whether beacons share tones in it.
+    pub fn is_floor(&self) -> bool {
+        ToneMap::new(&self.room).is_shared()
+    }
+
+    /// The room as it is heard at this x and y: with the nearest LED of each tone, numbered as the tones are. That is
+    /// the room itself unless it [is a floor](Self::is_floor). A part of a floor has no text to save.
+    pub fn around(&self, at_m: [f64; 2]) -> Cow<'_, Self> {
+        self.part(|tones| tones.leds_at(at_m))
+    }
+
+    /// The same with the first LED of each tone, for what deals in tones and not in places.
+    #[doc(hidden)]
+    pub fn by_tone(&self) -> Cow<'_, Self> {
+        self.part(ToneMap::first_leds)
+    }
+
+    fn part(&self, choose: impl FnOnce(&ToneMap) -> Vec<usize>) -> Cow<'_, Self> {
+        let Some(leds) = Some(&ToneMap::new(&self.room)).filter(|tones| tones.is_shared()).map(choose) else {
+            return Cow::Borrowed(self);
+        };
+        Cow::Owned(Self {
+            name: self.name.clone(),
+            path: self.path.clone(),
+            room: self.room.part(&leds),
+            unplaced: self.unplaced,
+            warnings: self.warnings.clone(),
+            has_beam_file: false,
+            budget: self.budget.clone(),
+            led_lines: leds.iter().filter_map(|&led| self.led_lines.get(led).copied()).collect(),
+            text: String::new(),
+        })
+    }
+
+    /// Refuses a floor, for a job that deals with every LED at once. `remedy` says what to do instead.
+    pub(crate) fn refuse_floor(&self, remedy: &str) -> Result<()> {
+        if self.is_floor() {
+            return Err(Error::bad_input(format!("its beacons share tones, so {remedy}")).at(&self.name));
+        }
+        Ok(())
+    }
+
     fn placed(self) -> Result<Self> {
         self.check_placed().and(Ok(self))
     }
@@ -160,6 +204,7 @@ impl RoomFile {
         let leds = top.tables("led", "LED")?;
         let mut emissions = EmissionReader { folder, has_read_file: false, warnings: Vec::new() };
         let (mut room, unplaced) = layout::read(&top, &leds, &mut emissions)?;
+        let clashes = sharing::check(&room, &top, &leds)?;
         room.walls = walls::read(&top, &leds, &room, unplaced)?;
         room.waveform = waveform::read(&top)?;
         room.priors = priors::read(&top.table("priors")?)?;
@@ -168,7 +213,7 @@ impl RoomFile {
             name: name.to_owned(),
             path: None,
             unplaced,
-            warnings: emissions.warnings,
+            warnings: emissions.warnings.into_iter().chain(clashes.map(|text| format!("{name}: {text}"))).collect(),
             has_beam_file: emissions.has_read_file,
             budget: GivenBudget::read(&top.table("budget")?, &room)?,
             room,

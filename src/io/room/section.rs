@@ -16,17 +16,20 @@ pub(super) const POSITIVE: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Bou
 pub(super) struct RoomSource<'a> {
     name: &'a str,
     document: Document<&'a str>,
+    /// Where each line ends.
+    line_ends: Vec<usize>,
 }
 
 impl<'a> RoomSource<'a> {
     pub fn parse(name: &'a str, text: &'a str) -> Result<Self> {
+        let line_ends: Vec<usize> = text.match_indices('\n').map(|(end, _)| end).collect();
         let document = Document::parse(text).map_err(|error| {
-            let line = line_of(text, error.span());
+            let line = line_of(&line_ends, error.span());
             let written = text.lines().nth(line - 1).unwrap_or_default().trim();
             let message = format!("cannot read `{}`: {}", excerpt(written), syntax_cause(written, error.message()));
             Error::bad_input(message).at(format_args!("{name}:{line}"))
         })?;
-        Ok(Self { name, document })
+        Ok(Self { name, document, line_ends })
     }
 
     pub fn top(&self) -> Section<'_> {
@@ -34,8 +37,9 @@ impl<'a> RoomSource<'a> {
     }
 }
 
-fn line_of(text: &str, span: Option<Range<usize>>) -> usize {
-    1 + text.bytes().take(span.map_or(0, |span| span.start)).filter(|&byte| byte == b'\n').count()
+fn line_of(line_ends: &[usize], span: Option<Range<usize>>) -> usize {
+    let start = span.map_or(0, |span| span.start);
+    1 + line_ends.partition_point(|&end| end < start)
 }
 
 /// The parser's complaint, or a plainer one for the slips that people make most.
@@ -64,13 +68,13 @@ pub(super) struct Section<'a> {
 impl<'a> Section<'a> {
     /// The line of its heading.
     pub fn line(&self) -> usize {
-        line_of(self.source.document.raw(), self.span.clone())
+        line_of(&self.source.line_ends, self.span.clone())
     }
 
     /// A complaint at the line of `key` or, if that is not given, at the heading.
     pub fn error(&self, key: &str, message: impl Display) -> Error {
         let span = self.entry(key).and_then(|(written, _)| self.table?.key(written)?.span());
-        let line = line_of(self.source.document.raw(), span.or(self.span.clone()));
+        let line = line_of(&self.source.line_ends, span.or(self.span.clone()));
         Error::bad_input(message).at(format_args!("{}:{line}", self.source.name))
     }
 
@@ -111,6 +115,21 @@ impl<'a> Section<'a> {
             list.iter().map(|value| self.checked(key, Some(value), &range)).collect()
         };
         self.entry(key).map(|(_, item)| read(item)).transpose()
+    }
+
+    /// A rectangle by two opposite corners, as its least x and y and its most.
+    pub fn rectangle(&self, key: &str, range: impl RangeBounds<f64>) -> Result<Option<[[f64; 2]; 2]>> {
+        let Some((_, item)) = self.entry(key) else { return Ok(None) };
+        let refusal = || self.must_be(key, "two opposite corners, as in [[0, -1], [40, 1]]", item.span());
+        let pair = |value: Option<&'a Value>| {
+            value.and_then(Value::as_array).filter(|list| list.len() == 2).ok_or_else(refusal)
+        };
+        let corner = |index: usize| -> Result<[f64; 2]> {
+            let corner = pair(pair(item.as_value())?.get(index))?;
+            Ok([self.checked(key, corner.get(0), &range)?, self.checked(key, corner.get(1), &range)?])
+        };
+        let ([x0, y0], [x1, y1]) = (corner(0)?, corner(1)?);
+        Ok(Some([[x0.min(x1), y0.min(y1)], [x0.max(x1), y0.max(y1)]]))
     }
 
     pub fn text(&self, key: &str) -> Result<Option<&'a str>> {

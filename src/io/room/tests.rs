@@ -113,7 +113,7 @@ fn a_fault_is_named_with_its_line() {
         ("[receiver]", "version = 2\nnew = 1\n[receiver]", ":1: this is a version 2 room"),
         ("[receiver]", &budget("dc_bias = 3"), ":2: `max_optical` (2.0, the default) must be above `dc_bias` (3.0)"),
         ("[receiver]", &budget("total_power = 1\nmin_tone_power = 0.5"), ":3: `min_tone_power` (0.5) is more than"),
-        ("[[led]]", &"[[led]]\n".repeat(63), "has 65 LEDs, and the limit is 64"),
+        ("[[led]]", &"[[led]]\n".repeat(63), "has 65 LEDs with 65 tones, and the limit is 64"),
     ] {
         let error = changed(from, to).unwrap_err();
         assert!(error.to_string().contains(expected) && error.exit_status() == 2, "{error}");

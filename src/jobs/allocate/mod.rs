@@ -57,6 +57,7 @@ impl<'a> Allocate<'a> {
     /// is white noise in a card's samples, in the place of the room's noise figures.
     pub fn new(room: &'a RoomFile, noise_rms: Option<f64>) -> Result<Self> {
         room.check_placed()?;
+        room.refuse_floor("allocate for one place: give --at, or take `RoomFile::around`")?;
         room.check_can_locate()?;
         check_positive("noise_rms", noise_rms)?;
         let (budget, assumption) = budget::of(room, noise_rms);

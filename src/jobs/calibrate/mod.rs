@@ -1,6 +1,7 @@
 //! A room that has been fitted to a survey, or to a walk.
 
 mod findings;
+mod floor;
 mod outcome;
 mod survey;
 mod walk;

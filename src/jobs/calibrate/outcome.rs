@@ -5,8 +5,9 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use super::floor::FloorFit;
 use crate::Result;
-use crate::dsp::optics::{LedSet, Tilt};
+use crate::dsp::optics::{LedSet, Room, Tilt};
 use crate::dsp::position::Accuracy;
 use crate::io::RoomFile;
 use crate::io::room::REFLECTANCE_KEYS;
@@ -23,15 +24,34 @@ pub(super) type ErrorLine = (&'static str, Option<Accuracy>);
 /// What a calibration has found. It prints as the command's summary.
 pub struct Calibrated {
     room: RoomFile,
-    fit: Fit,
+    found: Found,
     notes: Vec<String>,
 }
 
+#[expect(clippy::large_enum_variant, reason = "a job makes one")]
+pub(super) enum Found {
+    Room(Fit),
+    Floor(FloorFit),
+}
+
+impl Found {
+    /// The fitted room, and the standard deviation of its fixes.
+    fn fitted(&self) -> (&Room, f64) {
+        match self {
+            Self::Room(fit) => (&fit.fitted.room, fit.position_error_m),
+            Self::Floor(fit) => (&fit.calibration.room, fit.calibration.position_error_m),
+        }
+    }
+}
+
 impl Calibrated {
-    pub(super) fn new(mut fit: Fit, given: &RoomFile, notes: Vec<String>) -> Result<Self> {
-        fit.warnings.extend(fit.led_warnings());
-        let room = given.calibrated(&fit.fitted.room, fit.position_error_m, &format!("{} (calibrated)", given.name))?;
-        Ok(Self { room, fit, notes })
+    pub(super) fn new(mut found: Found, given: &RoomFile, notes: Vec<String>) -> Result<Self> {
+        if let Found::Room(fit) = &mut found {
+            fit.warnings.extend(fit.led_warnings());
+        }
+        let (room, position_error_m) = found.fitted();
+        let room = given.calibrated(room, position_error_m, &format!("{} (calibrated)", given.name))?;
+        Ok(Self { room, found, notes })
     }
 
     /// The fitted room, to use or to [save](RoomFile::save).
@@ -41,17 +61,21 @@ impl Calibrated {
 
     /// The standard deviation of a fix on each axis, which the room's budget has too.
     pub fn position_error_m(&self) -> f64 {
-        self.fit.position_error_m
+        self.found.fitted().1
     }
 
     /// What is doubtful about the readings or the fit.
     pub fn warnings(&self) -> &[String] {
-        &self.fit.warnings
+        let (Found::Room(Fit { warnings, .. }) | Found::Floor(FloorFit { warnings, .. })) = &self.found;
+        warnings
     }
 
     /// The fields that the command gives under `--json`.
     pub fn fields(&self) -> Value {
-        let mut value = self.fit.value();
+        let mut value = match &self.found {
+            Found::Room(fit) => fit.value(),
+            Found::Floor(fit) => fit.value(),
+        };
         value["notes"] = self.notes.clone().into();
         value
     }
@@ -59,13 +83,20 @@ impl Calibrated {
     /// Writes a page of plots: the error over the floor, each LED's beam, and the error before and after.
     pub fn save_report(&self, path: impl AsRef<Path>) -> Result<()> {
         Page::check_name(path.as_ref())?;
-        self.fit.page()?.save(path.as_ref())
+        let page = match &self.found {
+            Found::Room(fit) => fit.page()?,
+            Found::Floor(fit) => fit.page()?,
+        };
+        page.save(path.as_ref())
     }
 }
 
 impl Display for Calibrated {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.fit.findings_text())
+        match &self.found {
+            Found::Room(fit) => f.write_str(&fit.findings_text()),
+            Found::Floor(fit) => fit.lines().iter().try_for_each(|[label, text]| writeln!(f, "{label:16} {text}")),
+        }
     }
 }
 

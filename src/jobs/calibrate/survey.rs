@@ -3,7 +3,8 @@
 use serde_json::json;
 
 use super::findings;
-use super::outcome::{ErrorLine, Fit};
+use super::floor::FloorFit;
+use super::outcome::{ErrorLine, Fit, Found};
 use crate::dsp::optics::Point;
 use crate::dsp::position::{Calibration, SurveyFinding, SurveyPoint, audit_survey, distance_m};
 use crate::io::readings::ReadingColumns;
@@ -18,8 +19,11 @@ const NARROW_WARNING: &str = "so expect more error off it and on another day tha
 /// A row is a stray if its fix is off by the LEDs' height, and by this many median errors.
 const STRAY_MEDIANS: f64 = 20.0;
 
-pub(super) fn fit(readings: &ReadingColumns, file: &RoomFile, monitor: &Monitor) -> Result<Fit> {
+pub(super) fn fit(readings: &ReadingColumns, file: &RoomFile, monitor: &Monitor) -> Result<Found> {
     let (survey, mut warnings) = points(readings, file)?;
+    if file.is_floor() {
+        return FloorFit::survey(readings.sheet.name(), &survey, file, warnings).map(Found::Floor);
+    }
     monitor.tell(Stage::Checking, 0.0, None);
     let mut found = if file.unplaced.is_empty() { audit_survey(&file.room, &survey) } else { Vec::new() };
     monitor.check()?;
@@ -50,7 +54,7 @@ pub(super) fn fit(readings: &ReadingColumns, file: &RoomFile, monitor: &Monitor)
         format!("LED {} has too few readings, and is taken to be like the others; survey under it", led + 1)
     };
     warnings.extend(calibration.unfitted.iter().map(unfitted));
-    Ok(Fit {
+    Ok(Found::Room(Fit {
         source_name: readings.sheet.name().to_owned(),
         fields: json!({
             "before": calibration.before,
@@ -75,7 +79,7 @@ pub(super) fn fit(readings: &ReadingColumns, file: &RoomFile, monitor: &Monitor)
             rows: survey,
             checks: calibration.checks,
         },
-    })
+    }))
 }
 
 /// Names the row whose readings fit furthest from where it says that it was taken, if that is far.

@@ -5,7 +5,8 @@ use std::path::Path;
 use serde_json::json;
 
 use super::findings;
-use super::outcome::Fit;
+use super::floor::FloorFit;
+use super::outcome::{Fit, Found};
 use super::survey::{point_at, true_position_m};
 use crate::blocks::records::Position;
 use crate::dsp::optics::Point;
@@ -33,9 +34,12 @@ pub(super) struct WalkReadings {
     warnings: Vec<String>,
 }
 
-pub(super) fn fit(walk: WalkReadings, file: &RoomFile, monitor: &Monitor) -> Result<Fit> {
+pub(super) fn fit(walk: WalkReadings, file: &RoomFile, monitor: &Monitor) -> Result<Found> {
     let WalkReadings { name, rows, mut truths, mut warnings } = walk;
     warnings.extend(file.warnings.iter().cloned());
+    if file.is_floor() {
+        return FloorFit::walk(&name, &rows, &file.room, warnings, monitor).map(Found::Floor);
+    }
     let calibration = WalkCalibration::new(&file.room, &rows, &|share| monitor.tell(Stage::Fitting, share, Some(1.0)));
     let calibration = calibration.map_err(|cause| Error::bad_input(cause).at(&name))?;
 
@@ -68,7 +72,7 @@ pub(super) fn fit(walk: WalkReadings, file: &RoomFile, monitor: &Monitor) -> Res
         0 => "No known position checks the result: put the receiver on a few measured spots to be sure".to_owned(),
         count => format!("Error at {count} known positions, which the fit did not use"),
     };
-    Ok(Fit {
+    Ok(Found::Room(Fit {
         source_name: name,
         fields: json!({
             "before": before,
@@ -95,7 +99,7 @@ pub(super) fn fit(walk: WalkReadings, file: &RoomFile, monitor: &Monitor) -> Res
             rows: calibration.path,
             checks,
         },
-    })
+    }))
 }
 
 impl WalkReadings {

@@ -28,6 +28,7 @@ impl<'a> Setup<'a> {
     /// For a photodiode on the first input channel, and LEDs on the first outputs.
     pub fn new(room: &'a RoomFile) -> Result<Self> {
         room.check_placed()?;
+        room.refuse_floor("it cannot be set up from one spot; calibrate it from a walk")?;
         let probe = Probe::new(&room.room, &room.power_limits());
         Ok(Self { file: room, probe, card: Settings::default(), at_m: None, monitor: Monitor::default() })
     }

@@ -1,6 +1,6 @@
 //! The floor from above, in characters: x to the right and y upwards, to the same scale.
 
-use super::status::Status;
+use super::status::{LedStatus, Status};
 
 /// A character is about twice as high as it is wide.
 const CELL_ASPECT: f64 = 2.0;
@@ -32,7 +32,7 @@ pub(super) fn render(status: &Status, most_columns: usize, most_rows: usize) -> 
         let start = column.min(columns.saturating_sub(length));
         cells[row][start..].iter_mut().zip(mark.chars()).for_each(|(cell, character)| *cell = character);
     };
-    for (number, led) in (1..).zip(&status.leds) {
+    for led @ LedStatus { number, .. } in &status.leds {
         put(led.at_m, &if led.is_serving { format!("[{number}]") } else { number.to_string() });
     }
     for (number, at_m) in (1..).zip(&status.receivers_m) {

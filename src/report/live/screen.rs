@@ -36,7 +36,7 @@ fn table(leds: &[LedStatus], bar: usize, rows: usize) -> Vec<String> {
         return Vec::new();
     }
     let cells = |share: f64| (share.clamp(0.0, 1.0) * bar as f64).round() as usize;
-    let row = |(number, led): (usize, &LedStatus)| {
+    let row = |led @ LedStatus { number, .. }: &LedStatus| {
         let level_db = crate::dsp::signal::amplitude_db(led.level);
         let level = if level_db.is_finite() { format!("{level_db:.0} dB") } else { "-".to_owned() };
         let swing = led.swing.map_or("beacon".to_owned(), |[tone, data]| {
@@ -45,10 +45,14 @@ fn table(leds: &[LedStatus], bar: usize, rows: usize) -> Vec<String> {
             format!("{:·<bar$}", "▒".repeat(both.saturating_sub(data)) + &"█".repeat(data))
         });
         let mark = if led.is_serving { '>' } else { ' ' };
-        format!("{mark}{number:2}  {:·<bar$}{level:>8}  {swing}", "▒".repeat(cells(1.0 - level_db / FLOOR_DB)))
+        format!(
+            "{mark}{:4}{:·<bar$}{level:>8}  {swing}",
+            format!("{number:2}"),
+            "▒".repeat(cells(1.0 - level_db / FLOOR_DB))
+        )
     };
     let mut lines = vec![format!("LED  {:width$}▒ tone █ data", "Heard", width = bar + 10)];
-    lines.extend((1..).zip(leds).map(row));
+    lines.extend(leds.iter().map(row));
     if lines.len() > rows {
         lines.truncate(rows - 1);
         lines.push(format!("     and {} more", leds.len() + 2 - rows));
@@ -62,6 +66,7 @@ mod tests {
 
     fn status(leds: usize) -> Status {
         let led = |index: usize| LedStatus {
+            number: index + 1,
             at_m: [(index % 2) as f64, (index / 2) as f64],
             is_serving: index == 0,
             level: [0.1, 0.01, f64::NAN, 0.0][index % 4],

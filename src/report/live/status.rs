@@ -14,6 +14,7 @@ pub(crate) struct Status {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct LedStatus {
+    pub number: usize,
     pub at_m: [f64; 2],
     pub is_serving: bool,
     /// The peak of its tone at the input; NaN when there is no reading.

@@ -1,9 +1,10 @@
 //! Plots of where the receiver was, and how well that is known.
 
+use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
 use super::{Figure, History, Moment, Plot, Series};
-use crate::dsp::optics::{Point, Room};
+use crate::dsp::optics::{Point, Room, ToneMap};
 
 /// An ellipse of this many standard deviations holds 95 % of Gaussian errors: √(-2 ln 0.05).
 const ELLIPSE_SIGMAS: f64 = 2.448;
@@ -22,7 +23,7 @@ const TRUTH: usize = 6;
 
 impl History {
     pub fn floor_plan(&self, room: &Room) -> Figure {
-        let leds: Vec<[f64; 2]> = room.leds.iter().map(|led| flat(led.position_m)).collect();
+        let leds: Vec<[f64; 2]> = self.shown_leds(room).into_iter().map(|led| room.under(led)).collect();
         let fixes: Vec<_> = self.moments.items.iter().filter_map(|moment| moment.fix).collect();
         let track = |position: fn(&Moment) -> Option<Point>| {
             self.moments.items.iter().map(move |at| position(at).map_or(GAP, flat))
@@ -47,6 +48,17 @@ impl History {
             plot = plot.with(Series::line("truth", track(|moment| moment.truth_m)).dashed().colour(TRUTH));
         }
         (plot.with(Series::rings("LEDs", leds).colour(TRUTH)), caption)
+    }
+
+    /// On a floor, those that came into view; otherwise, or with no position, the first of each tone.
+    fn shown_leds(&self, room: &Room) -> BTreeSet<usize> {
+        let tones = ToneMap::new(room);
+        let places_m =
+            self.moments.items.iter().filter_map(|moment| moment.truth_m.or(moment.fix.map(|(at_m, _)| at_m)));
+        let in_view =
+            |at_m: Point| tones.leds_at(flat(at_m)).into_iter().filter(move |&led| room.gain(led, at_m) > 0.0);
+        let seen: BTreeSet<usize> = places_m.filter(|_| tones.is_shared()).flat_map(in_view).collect();
+        if seen.is_empty() { tones.first_leds().into_iter().collect() } else { seen }
     }
 
     /// Each coordinate against time.

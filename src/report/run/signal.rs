@@ -15,19 +15,20 @@ const RANGE_DB: f64 = 130.0;
 const BLACK: usize = 6;
 
 impl History {
-    pub fn tone_levels(&self) -> Option<Figure> {
+    /// `noun` is what a tone is named by: its LED, or on a floor itself.
+    pub fn tone_levels(&self, noun: &str) -> Option<Figure> {
         self.moments.items.iter().find(|moment| moment.rss.iter().any(|&level| level > 0.0))?;
         let decibels = |amplitude: f64| Some(amplitude_db(amplitude));
-        let level = |led| self.over_time(led_label(led), |moment| decibels(*moment.rss.get(led)?));
+        let level = |led| self.over_time(led_label(noun, led), |moment| decibels(*moment.rss.get(led)?));
         let plot = Plot::new("Tone levels", "time (s)", "peak (dB of full scale)")
             .with(self.over_time("noise", |moment| decibels(moment.rss_noise)).dashed().colour(BLACK))
             .with_all((0..self.leds).map(|led| level(led).colour(led)));
         Some((plot, "Each LED's tone as it arrived, and the standard deviation of one reading.".to_owned()))
     }
 
-    pub fn power_split(&self) -> Option<Figure> {
+    pub fn power_split(&self, noun: &str) -> Option<Figure> {
         self.moments.items.iter().find(|moment| moment.powers.is_some())?;
-        let tone = |led| self.over_time(led_label(led), |moment| moment.powers.as_ref()?.0.get(led).copied());
+        let tone = |led| self.over_time(led_label(noun, led), |moment| moment.powers.as_ref()?.0.get(led).copied());
         let plot = Plot::new("Power split", "time (s)", "power")
             .log_y()
             .with(self.over_time("data", |moment| Some(moment.powers.as_ref()?.1)).dashed().colour(BLACK))
@@ -36,9 +37,10 @@ impl History {
     }
 
     /// `None` for a run in which one LED sent the data throughout.
-    pub fn data_shares(&self) -> Option<Figure> {
+    pub fn data_shares(&self, noun: &str) -> Option<Figure> {
         self.moments.items.iter().find(|moment| !moment.data_powers.is_empty())?;
-        let share = |led| self.over_time(led_label(led), |moment| moment.data_powers.get(led).copied()).colour(led);
+        let share =
+            |led| self.over_time(led_label(noun, led), |moment| moment.data_powers.get(led).copied()).colour(led);
         let plot = Plot::new("Data from each LED", "time (s)", "power").with_all((0..self.leds).map(share));
         Some((plot, "Each LED's part of the data's power, in the frames that several LEDs sent.".to_owned()))
     }
@@ -54,8 +56,8 @@ impl History {
     }
 }
 
-fn led_label(led: usize) -> String {
-    format!("LED {}", led + 1)
+fn led_label(noun: &str, led: usize) -> String {
+    format!("{noun} {}", led + 1)
 }
 
 /// The mean spectrum of a stream of samples.

@@ -70,6 +70,7 @@ impl HeaderDecoder {
 impl FrameFormat {
     /// The format for `room`; `None` if it drives no LED, or more than [`MAX_DRIVEN_LEDS`].
     pub fn new(room: &Room) -> Option<Self> {
+        let room = &room.by_tone();
         let driven: Vec<usize> = room.driven_leds().collect();
         if !(1..=MAX_DRIVEN_LEDS).contains(&driven.len()) {
             return None;

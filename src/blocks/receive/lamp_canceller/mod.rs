@@ -61,7 +61,7 @@ impl BlockType for LampCancellerBlock {
     type Params = Params;
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
-        let file = link_config::room(setup)?;
+        let file = link_config::tone_room(setup)?;
         let input = setup.mono_input::<f32>("in")?;
         let own = own_signal(&file.room, !params.tones_only);
         let rate_hz = input.format().sample_rate_hz;

@@ -101,7 +101,7 @@ impl ReceiverTally {
         }
         if let Some((led, rows)) = counts.left_out.iter().max_by_key(|&(_, rows)| rows) {
             let others = if counts.left_out.len() > 1 { ", and others of fewer" } else { "" };
-            text += &format!("; LED {led} was left out of {rows}{others}");
+            text += &format!("; {} {led} was left out of {rows}{others}", counts.noun());
         }
         Some(text)
     }

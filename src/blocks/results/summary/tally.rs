@@ -136,6 +136,7 @@ impl ReceiverTally {
     }
 
     fn add_position(&mut self, row: &Row) {
+        self.positions.is_by_tone = row.is_by_tone;
         self.positions.add(&row.track.position.fix, row.error_m().map(|[x, y]| x.hypot(y)));
         let Some(fix) = row.fix() else { return };
         self.ends_m.get_or_insert([fix.at_m; 2])[1] = fix.at_m;

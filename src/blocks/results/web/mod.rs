@@ -53,7 +53,9 @@ impl Default for Params {
 pub(super) struct Web {
     params: Params,
     inputs: Inputs,
+    /// With one LED for each tone, and with all.
     file: Rc<RoomFile>,
+    whole: Rc<RoomFile>,
     link: Rc<LinkState>,
     control: Control,
     serving: Option<Serving>,
@@ -71,15 +73,23 @@ impl BlockType for Web {
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         within("speed", params.speed, 0.001..=1e6)?;
-        let (file, link) = (link_config::room(setup)?, LinkState::of(setup));
-        Ok(Self { params, inputs: Inputs::new(setup)?, file, link, control: setup.control(), serving: None })
+        let (file, link) = (link_config::tone_room(setup)?, LinkState::of(setup));
+        Ok(Self {
+            params,
+            inputs: Inputs::new(setup)?,
+            file,
+            whole: link_config::room(setup)?,
+            link,
+            control: setup.control(),
+            serving: None,
+        })
     }
 }
 
 impl Block for Web {
     fn start(&mut self) -> Result<()> {
         let Some(port) = self.params.web else { return Ok(()) };
-        let server = Server::start(port, ASSETS, &describe_room(&self.file))?;
+        let server = Server::start(port, ASSETS, &describe_room(&self.file, &self.whole.room))?;
         let pace = (!self.link.is_paced()).then(|| Pace::new(self.params.speed));
         let awaits_client = pace.is_some() && self.params.wait.unwrap_or_else(|| std::io::stderr().is_terminal());
         let advice = if awaits_client { "The run starts when you open it, and Ctrl-C" } else { "Ctrl-C" };

@@ -10,7 +10,7 @@ use crate::blocks::live_params::Values;
 use crate::blocks::records::Row;
 use crate::dsp::allocation::Scheme;
 use crate::dsp::modem::frame::Mode;
-use crate::dsp::optics::{Led, Point, Room};
+use crate::dsp::optics::{Led, Point, Room, ToneMap};
 use crate::dsp::tones::plan;
 use crate::io::RoomFile;
 use crate::report::web::LiveSpectrum;
@@ -20,7 +20,10 @@ const RECENT_ROWS: usize = 20;
 /// The most symbols that one view holds.
 const MAX_SYMBOLS: usize = 512;
 
-pub(super) fn describe_room(file: &RoomFile) -> Value {
+/// `file` has one LED of `whole` for each tone.
+pub(super) fn describe_room(file: &RoomFile, whole: &Room) -> Value {
+    let tones = ToneMap::new(whole);
+    let placed = |led: usize| json!({"at_m": whole.under(led), "tone": tones.tone_of(led) + 1});
     let room = &file.room;
     let led = |(led, tone_hz): (&Led, f64)| json!({"at_m": on_floor(led.position_m), "tone_hz": tone_hz, "is_beacon": led.beacon});
     let gain_under = |(index, led): (usize, &Led)| room.gain(index, room.point(on_floor(led.position_m)));
@@ -29,6 +32,7 @@ pub(super) fn describe_room(file: &RoomFile) -> Value {
         "name": file.name,
         "leds": room.leds.iter().zip(plan(room)).map(led).collect::<Vec<Value>>(),
         "walls_m": room.walls.map(|walls| [walls.from_m, walls.to_m].map(on_floor)),
+        "floor": tones.is_shared().then(|| (0..whole.leds.len()).map(placed).collect::<Vec<Value>>()),
         "clearance_m": room.led_height_m(),
         "full_gain": room.leds.iter().enumerate().map(gain_under).fold(f64::MIN_POSITIVE, f64::max),
         "rates_bps": room.waveform.modes().map(Mode::rate_bps).collect::<Vec<u32>>(),

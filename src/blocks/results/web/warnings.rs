@@ -8,7 +8,7 @@ use crate::dsp::optics::Room;
 use crate::dsp::position::{Finding, NoFix};
 use crate::dsp::signal::amplitude_db;
 use crate::report::findings;
-use crate::report::fix_tally::{VAGUE_REMEDY, is_vague, remedy};
+use crate::report::fix_tally::{is_vague, remedy, vague_remedy};
 use crate::report::level_tally::is_level_off;
 use crate::report::numbers::{frequency, rate};
 
@@ -70,9 +70,9 @@ impl Recent<'_> {
             warnings.push(format!("There is no fix: {reason}{}.", remedy(reason)));
         }
         if self.mostly(|row| row.fix().filter(|fix| is_vague(fix.rmse_m(), room)).map(drop)).is_some() {
-            warnings.push(format!("The fix is in doubt, {VAGUE_REMEDY}."));
+            warnings.push(format!("The fix is in doubt, {}.", vague_remedy(room)));
         }
-        warnings.extend(self.about_findings());
+        warnings.extend(self.about_findings(room));
         let level = |row: &Row| row.fix().filter(|fix| is_level_off(fix)).map(|fix| amplitude_db(fix.common_gain));
         if let Some(level_db) = self.mostly(level).filter(|_| !room.receiver.solve_gain) {
             warnings.push(format!(
@@ -82,8 +82,9 @@ impl Recent<'_> {
         warnings
     }
 
-    /// The newest row's findings that most rows share, and the LEDs whose readings are mostly stray.
-    fn about_findings(&self) -> Vec<String> {
+    /// The newest row's findings that most rows share, and the LEDs whose readings are mostly stray. On a floor a fix
+    /// knows those only as tones, and they are not told of.
+    fn about_findings(&self, room: &Room) -> Vec<String> {
         let Some(newest) = self.0.iter().rfind(|row| row.tones().fault.is_none()) else { return Vec::new() };
         let found = &newest.track.position.findings;
         let is_steady = |finding: &&Finding| {
@@ -99,7 +100,9 @@ impl Recent<'_> {
         };
         let is_stray = |&led: &usize| {
             let is_left_out = |row: &Row| row.fix().filter(|fix| fix.left_out.contains(led)).map(drop);
-            found.iter().all(|finding| finding.led() != Some(led)) && self.mostly(is_left_out).is_some()
+            !room.is_part
+                && found.iter().all(|finding| finding.led() != Some(led))
+                && self.mostly(is_left_out).is_some()
         };
         let strays = newest.fix().into_iter().flat_map(|fix| fix.left_out.iter()).filter(is_stray);
         let strays =

@@ -15,7 +15,7 @@ use crate::blocks::live_params::Changes;
 use crate::blocks::records::{Plan, Truth};
 use crate::dsp::channel::Channel;
 use crate::dsp::modem::Waveform;
-use crate::dsp::optics::{LedSet, PerLed};
+use crate::dsp::optics::{LedSet, PerLed, ToneMap};
 use crate::dsp::tones;
 use crate::graph::prelude::*;
 use conditions::{ConditionParams, Conditions};
@@ -42,9 +42,10 @@ pub(super) struct SimulatedRoom {
     changes: Changes<Conditions>,
     /// The room's response at each tone, which the scene's gains hold and the receiver's do not.
     responses: PerLed<f64>,
-    /// The LEDs whose drivers invert.
+    /// The tones of the LEDs whose drivers invert.
     inverted: LedSet,
     waveform: Waveform,
+    delay_s: f64,
     receiver: usize,
     /// How many frames have begun, and how many samples the last of them has left.
     frames: u64,
@@ -59,7 +60,7 @@ pub(super) struct SimulatedRoom {
 impl BlockType for SimulatedRoom {
     const NAME: &'static str = "room";
     const PORTS: &'static [Port] = &[
-        Port::input::<f32>("drive", "One channel for each driven LED, at the waveform's rate."),
+        Port::input::<f32>("drive", "One channel for each driven LED, or one to keep time, at the waveform's rate."),
         Port::input::<Plan>("plans", "What each frame was sent with, to tell whether it was in outage.").optional(),
         Port::output::<f32>("samples", "What the photodiode's recorder takes down."),
         Port::output::<Truth>("truth", "Where the receiver was in each frame of the drive.").optional(),
@@ -69,7 +70,7 @@ impl BlockType for SimulatedRoom {
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let file = link_config::room(setup)?;
         let drive = setup.input("drive")?;
-        let (given, leds) = (drive.format(), file.room.driven_leds().count());
+        let (given, leds) = (drive.format(), file.room.driven_leds().count().max(1));
         let waveform = file.room.waveform;
         let drive_rate_hz = waveform.sample_rate_hz();
         if given != Format::new(drive_rate_hz, leds) {
@@ -103,9 +104,10 @@ impl BlockType for SimulatedRoom {
                 .drivers(&file.room)?
                 .iter()
                 .filter(|driver| driver.invert)
-                .map(|driver| driver.led)
+                .map(|driver| ToneMap::new(&file.room).tone_of(driver.led))
                 .collect(),
             waveform,
+            delay_s: params.delay_s,
             receiver,
             frames: 0,
             left_in_frame: 0,
@@ -199,7 +201,15 @@ impl SimulatedRoom {
         let outage = true_gain.zip(least_gain).map(|(true_gain, least_gain)| true_gain < least_gain);
         self.most_light = self.most_light.max(gains.iter().sum());
         if self.own_channel.is_none() {
-            self.truth.push(Truth { frame, at_m: scene.at(middle_s), outage, true_gain, least_gain, joint_amplitudes });
+            self.truth.push(Truth {
+                frame,
+                at_m: scene.at(middle_s),
+                outage,
+                true_gain,
+                least_gain,
+                joint_amplitudes,
+                time_s: Some(middle_s + self.delay_s),
+            });
         }
         self.frames += 1;
         self.left_in_frame = self.waveform.frame_samples();

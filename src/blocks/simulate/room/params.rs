@@ -60,7 +60,7 @@ pub(in crate::blocks) struct Params {
     /// The receiver that this is. Each has its own noise, and starts its walk under another LED.
     pub receiver: ReceiverNumber,
     /// How long the recorder runs before the drive arrives.
-    delay_s: f64,
+    pub delay_s: f64,
     /// The corner of the AC coupling; 0 for none.
     highpass_hz: f64,
     /// The corner of one analogue pole: a slow LED, or a slow amplifier.
