@@ -34,15 +34,19 @@ impl<'a> Walk<'a, '_> {
         })
     }
 
-    /// Moves each row to the position in the whole room that fits it best.
+    /// Moves each row to the position in the whole room that fits it best, inside any walls.
     pub fn search(&mut self, estimate: &Estimate) {
         self.parameters.anchor_at(&estimate.values);
         let mut candidate = self.parameters.candidate(&estimate.values);
+        let walls = self.parameters.given.walls;
+        let within_walls = |at_m| walls.map_or(at_m, |walls| walls.nearest_led_position(at_m));
         for row in self.path.iter_mut() {
             candidate.face(row.attitude);
             let problem = problem_of(&candidate.room, row);
             let found = minima(&problem, ring_starts(&problem), estimate.gain_error.max(0.02));
-            row.at_m = found.first().map_or(row.at_m, |best| position(&best.unknowns));
+            let places = || found.iter().map(|minimum| position(&minimum.unknowns));
+            let best_m = places().find(|&at_m| within_walls(at_m) == at_m).or_else(|| places().next());
+            row.at_m = best_m.map_or(row.at_m, within_walls);
         }
     }
 
