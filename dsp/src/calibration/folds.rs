@@ -50,6 +50,7 @@ pub(super) struct Folds<'a> {
 
 impl<'a> Folds<'a> {
     pub fn new(room: &Room, survey: &[&'a SurveyPoint]) -> Result<Self, CalibrationError> {
+        let survey = &without_repeats(survey);
         let mut cell_m = CELL_SHARE * room.led_height_m();
         let most_points = MOST_POINTS.min(MOST_READINGS / room.leds.len().max(1));
         let mut folds = Self::of_cells(survey, cell_m, most_points)?;
@@ -160,4 +161,15 @@ fn floor_span_m(room: &Room, survey: &[&SurveyPoint], axis: usize) -> (f64, f64)
 
 fn nearest_m([x, y]: [f64; 2], points: &[&SurveyPoint]) -> f64 {
     points.iter().map(|point| (point.at_m[0] - x).hypot(point.at_m[1] - y)).fold(f64::INFINITY, f64::min)
+}
+
+/// The first point at each place and attitude. The others have the same model error, and a fit that counted them as
+/// fresh evidence would earn terms that merely pass through them all.
+fn without_repeats<'a>(survey: &[&'a SurveyPoint]) -> Vec<&'a SurveyPoint> {
+    let mut poses = BTreeSet::new();
+    let is_new = |point: &&SurveyPoint| {
+        let axis = point.attitude.map(|attitude| attitude.turn([0.0, 0.0, 1.0]).map(f64::to_bits));
+        poses.insert((point.at_m.map(f64::to_bits), axis))
+    };
+    survey.iter().copied().filter(is_new).collect()
 }
