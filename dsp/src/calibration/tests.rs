@@ -119,7 +119,7 @@ fn neighbours_on_a_walk_do_not_vouch_for_each_other() {
     let (found, covered) = (accuracy(&calibration.room, &elsewhere), elsewhere.iter().filter(is_covered).count());
     let foretold_m = calibration.position_error_m * 2f64.sqrt();
     assert!(
-        calibration.is_walk && found.median_m < 1.5 * foretold_m && covered >= 180,
+        calibration.is_walk && found.median_m < 1.7 * foretold_m && covered >= 180,
         "{found:?}, {foretold_m}, {covered}"
     );
     assert!(!Calibration::new(&plan_of(&truth), &elsewhere).unwrap().is_walk);

@@ -24,6 +24,9 @@ const RECOVERY_SIGMAS: f64 = 4.0;
 const SUDDEN_SHARE: f64 = 0.05;
 /// A tilt that changes keeps this correlation with the last.
 const TILT_CORRELATION: f64 = 0.9;
+/// A calibrated room's model error already holds the lean that its receiver usually has, so a further one has this share
+/// of the prior's odds.
+const SURVEYED_TILT_SHARE: f64 = 0.1;
 /// When the noise or the model error rises, it does so by this ratio.
 const RISE_RATIO: f64 = 2.5;
 /// What is found at the first readings had this long to happen.
@@ -52,6 +55,9 @@ pub fn odds(measurement: &Measurement, hypothesis: &Hypothesis, event: Event, se
         Event::Stray(_) => priors.stray_probability + of_one_led,
         Event::LevelBack if !hypothesis.has_own_level || measurement.room.receiver.solve_gain => 0.0,
         Event::Level | Event::LevelDrift | Event::LevelBack => priors.level_changes_per_s * seconds + learnt,
+        Event::Tilt if measurement.room.gain_error.is_some() => {
+            SURVEYED_TILT_SHARE * priors.tilts_per_s * seconds + learnt
+        }
         Event::Tilt => priors.tilts_per_s * seconds + learnt,
         Event::Sway if hypothesis.is_swaying() || !can_show_sway(measurement) => 0.0,
         Event::Sway if measurement.imu.is_some() => priors.imu_fault_probability * priors.sways_per_s * seconds,
