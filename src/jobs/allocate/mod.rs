@@ -147,6 +147,9 @@ impl<'a> Allocate<'a> {
     fn allocate(&self, case: &Case) -> Result<Answer> {
         let Case { at_m, goal, .. } = *case;
         self.file.check_spare_leds(self.problem.spare_leds)?;
+        if self.file.room.driven_leds().next().is_none() {
+            return Err(Error::bad_input("every LED is a beacon, so there is no power to allocate").at(&self.file.name));
+        }
         if let Goal::FastestWithin { max_crlb_m } = goal {
             check_positive("max_crlb_m", Some(max_crlb_m))?;
         }
