@@ -160,3 +160,14 @@ fn priors_come_from_the_room_file_and_then_from_the_block() {
     assert!(desk.stderr("locate walk.csv --room bad.toml", 2).contains("turns_per_s"));
     assert!(desk.stderr("run --frames 1 --set position.priors={stray_probability=2}", 2).contains("from 0 to 0.99"));
 }
+
+#[test]
+fn a_shadow_with_a_soft_edge_on_a_resting_receiver_is_learnt() {
+    let desk = Desk::new();
+    for edge_s in [0.01, 0.1, 0.2] {
+        let shade = format!("room.blocked=[{{led=4,from_s=0.4625,depth=0.8,edge_s={edge_s}}}]");
+        let summary = desk.json(&format!("run --at 0.3,0.4 --rate 32000 --seconds 2 --set {shade}"));
+        let found = &summary["findings"][0];
+        assert!(found["led"] == 4 && (number(&found["depth"]) - 0.8).abs() < 0.05, "{edge_s}: {summary}");
+    }
+}

@@ -294,9 +294,12 @@ impl Filter {
 
 /// At rest the same row comes again and again, and its likelihood would favour any finer fit, however contrived. So a
 /// hypothesis with more faults than the best one then gains no ground by a sharper prediction. Nor does one on the move
-/// whose faults use up the readings, and stand in for the best one's model error.
+/// whose faults use up the readings, and stand in for the best one's model error. That holds only while the best one
+/// fits: where it does not, the rival's faults explain something.
 fn discount_contrived(axes: usize, branches: &mut [Branch]) {
-    let Some((best, rivals)) = branches.split_first_mut() else { return };
+    let Some((best, rivals)) = branches.split_first_mut().filter(|(best, _)| best.update.excess() < REACH) else {
+        return;
+    };
     let is_contrived = |rival: &&mut Branch| {
         rival.prior.faults() > best.prior.faults()
             && (best.prior.gait == Gait::Resting || rival.is_overfitted(best.prior.gain_error, axes))
