@@ -19,6 +19,12 @@ pub(super) fn report(lamps: &[LampReport], room: &Room, receiver: ReceiverNumber
         summary.append(FIELD, fields(lamp, receiver));
         summary.line(&receiver.label("Lamp"), description(lamp));
     }
+    if let Some(warning) = warning(lamps, room) {
+        summary.warn(warning);
+    }
+}
+
+pub(super) fn warn_of_uncancelled(lamps: &[LampReport], summary: &mut Summary) {
     for lamp in lamps.iter().filter(|lamp| !lamp.is_cancelled) {
         summary.warn(format_args!(
             "a lamp flickers at {:.1} Hz and is not cancelled, since the canceller takes up to three lamps, in samples at \
@@ -26,9 +32,6 @@ pub(super) fn report(lamps: &[LampReport], room: &Room, receiver: ReceiverNumber
             lamp.fundamental_hz,
             LampCanceller::MOST_RATE_HZ / 1e6
         ));
-    }
-    if let Some(warning) = warning(lamps, room) {
-        summary.warn(warning);
     }
 }
 
