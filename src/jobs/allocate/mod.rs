@@ -141,15 +141,15 @@ impl<'a> Allocate<'a> {
     }
 
     fn no_fix(&self, case: &Case) -> Result<Option<NoFix>> {
+        if self.file.room.driven_leds().next().is_none() {
+            return Err(Error::bad_input("every LED is a beacon, so there is no power to allocate").at(&self.file.name));
+        }
         coverage::no_fix(&self.locator, &self.problem_of(case))
     }
 
     fn allocate(&self, case: &Case) -> Result<Answer> {
         let Case { at_m, goal, .. } = *case;
         self.file.check_spare_leds(self.problem.spare_leds)?;
-        if self.file.room.driven_leds().next().is_none() {
-            return Err(Error::bad_input("every LED is a beacon, so there is no power to allocate").at(&self.file.name));
-        }
         if let Goal::FastestWithin { max_crlb_m } = goal {
             check_positive("max_crlb_m", Some(max_crlb_m))?;
         }
