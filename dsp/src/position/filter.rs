@@ -48,6 +48,8 @@ const NEAR_ERRORS: f64 = 2.5;
 const LOST_CHI_SQUARE: f64 = 1000.0;
 /// The readings are new evidence once the receiver has gone this share of the LEDs' height.
 const NEW_PLACE_SHARE: f64 = 0.3;
+/// An event has these learnt odds once it has happened in three steps running.
+const HABITUAL_ODDS: f64 = 0.2;
 /// A clock that is too coarse gives several rows one time. They are taken to be this far apart.
 const LEAST_STEP_S: f64 = 0.002;
 /// After a gap this long the past says nothing.
@@ -294,12 +296,13 @@ impl Filter {
 
 /// At rest the same row comes again and again, and its likelihood would favour any finer fit, however contrived. So a
 /// hypothesis with more faults than the best one then gains no ground by a sharper prediction. Nor does one on the move
-/// whose faults use up the readings, and stand in for the best one's model error. That holds only while the best one
-/// fits: where it does not, the rival's faults explain something.
+/// whose faults use up the readings, and stand in for the best one's model error. But where the best one fits only by
+/// taking one reading after another for a stray, the rival's faults explain something.
 fn discount_contrived(axes: usize, branches: &mut [Branch]) {
-    let Some((best, rivals)) = branches.split_first_mut().filter(|(best, _)| best.update.excess() < REACH) else {
+    let Some((best, rivals)) = branches.split_first_mut() else { return };
+    if best.update.excess() > REACH && best.prior.learnt_odds(Event::Stray(0)) > HABITUAL_ODDS {
         return;
-    };
+    }
     let is_contrived = |rival: &&mut Branch| {
         rival.prior.faults() > best.prior.faults()
             && (best.prior.gait == Gait::Resting || rival.is_overfitted(best.prior.gain_error, axes))
