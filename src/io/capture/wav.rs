@@ -1,4 +1,7 @@
 //! The samples of a WAV file. They end where the audio does, whatever length the header gives.
+//!
+//! The crate hound is not used, since it refuses or cuts short what recorders leave: RF64, Wave64, RIFX, A-law and
+//! mu-law, 64-bit floats, and the stale length of a pipe or a killed recorder.
 
 use super::bytes::Bytes;
 use super::form::{CaptureDecoder, Opened};
