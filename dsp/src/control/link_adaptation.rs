@@ -1,41 +1,18 @@
 //! Link adaptation: from what the receiver made of one frame to what it asks to be sent.
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
-use super::coherence::{Arrival, Measured};
-use super::joint::{JointPlanner, Outlook, SHADOW_DEPTH};
+use super::data_band::DataBand;
+use super::joint::{JointPlanner, Outlook};
 use super::limits::DriveLimits;
-use super::margin::{Forecast, GainPromise, MarginLearner};
+use super::margin::MarginLearner;
 use super::mcs::{ChannelState, Grant, LinkPolicy, McsSelector};
-use super::noise::NoiseEstimator;
+use super::observation::FrameObservation;
+use super::prediction::{PlanningBasis, Predictor};
 use super::requests::{self, JointPlan, Request, RequestLog};
+use super::serving;
 use super::turns::{Owner, Schedule, TurnCounter};
 use crate::allocation::{Error, Scheme};
 use crate::modem::frame::{Header, Mode};
-use crate::modem::requirement;
-use crate::optics::{Attitude, LedSet, PerLed, Point, Room};
-use crate::position::{Fix, Motion};
-use crate::signal::{power_ratio, quantile};
-
-/// Keeps the Fisher information of noise-free samples finite.
-const LEAST_NOISE_DENSITY: f64 = 1e-22;
-/// A measured gain is taken this many standard deviations low, so that its noise cannot cause an outage.
-const GAIN_MARGIN_SIGMAS: f64 = 2.0;
-/// An LED is heard if its gain is this many standard deviations above 0.
-const HEARD_SIGMAS: f64 = 4.0;
-/// A forecast changes a gain by at most this factor.
-const MOST_TREND: f64 = 10.0;
-
-/// The position that an allocation is planned for.
-#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum PlanningBasis {
-    /// The tracker's prediction, with a margin that is learnt from the loop's own misses.
-    Prediction,
-    /// The frame's own fix, with the CRLB alone, as in the paper.
-    Fix,
-}
+use crate::optics::{LedSet, Room};
 
 /// How one receiver predicts its channel.
 #[derive(Clone, Copy, Debug)]
@@ -46,37 +23,6 @@ pub struct PlanningOptions {
     pub basis: PlanningBasis,
     /// Scale the model's gain to the serving LED's measured tone. A learnt margin always starts from that.
     pub correct_gain: bool,
-}
-
-/// What the receiver made of one frame whose header and samples were sound.
-#[derive(Clone, Copy, Debug)]
-pub struct FrameObservation<'a> {
-    /// The transmitter's number for the frame.
-    pub frame: u64,
-    /// What the frame was sent with.
-    pub header: &'a Header,
-    /// The channel estimate: each LED's gain.
-    pub gains: &'a [f64],
-    /// The variance of each of those.
-    pub gain_variances: &'a [f64],
-    /// σ_p²: the two-sided noise density at the tones.
-    pub tone_noise: f64,
-    /// T_p.
-    pub positioning_time_s: f64,
-    /// The SNR of the equalised symbols.
-    pub snr_db: Option<f64>,
-    /// The peak that a known symbol of unit power arrived with, and the variance of that.
-    pub symbol_gain: Option<[f32; 2]>,
-    /// Whether its payload passed the CRC; `None` if it had none for this receiver.
-    pub payload_ok: Option<bool>,
-    /// Which way the receiver faced, if not as the room says.
-    pub attitude: Option<Attitude>,
-    /// The frame's own fix.
-    pub fix: Option<&'a Fix>,
-    /// The tracker's state.
-    pub motion: Option<&'a Motion>,
-    /// The LED that should send the data.
-    pub serving_led: Option<usize>,
 }
 
 /// What a receiver asks for after one frame.
@@ -120,9 +66,7 @@ pub struct LinkAdapter {
     limits: DriveLimits,
     policy: LinkPolicy,
     options: PlanningOptions,
-    /// For frames from one LED or all, and for those from several.
-    noise: NoiseEstimator,
-    joint_noise: NoiseEstimator,
+    data_band: DataBand,
     /// `None` where the margin is the paper's.
     margin: Option<MarginLearner>,
     joint: JointPlanner,
@@ -147,8 +91,7 @@ impl LinkAdapter {
             limits,
             policy,
             options,
-            noise: NoiseEstimator::default(),
-            joint_noise: NoiseEstimator::default(),
+            data_band: DataBand::default(),
             requests: RequestLog::new(),
             turns: TurnCounter::default(),
             model_variance_m2: 0.0,
@@ -173,7 +116,7 @@ impl LinkAdapter {
             self.requests.learn_delay(frame.frame, frame.header);
         }
         let horizon_frames = self.delay_frames(schedule);
-        self.estimate_noise(frame, horizon_frames);
+        self.observe_data_band(frame, horizon_frames);
         self.lost_request(frame.frame, Some(frame.header), schedule);
         let sent = self.review(frame, horizon_frames);
         if let Some(fix) = frame.fix {
@@ -181,15 +124,21 @@ impl LinkAdapter {
                 (0..2).map(|axis| fix.covariance_m2[axis][axis] - fix.noise_covariance_m2[axis][axis]).sum();
         }
 
-        let channel = self.predict_channel(frame, self.room.waveform.duration_s(horizon_frames));
-        let forecast = self.forecast(frame, channel.as_ref());
+        let (predictor, data_noise) = (self.predictor(frame), self.data_band.noise(frame));
+        let horizon_s = self.room.waveform.duration_s(horizon_frames);
+        let channel = predictor.channel(horizon_s, self.model_variance_m2, data_noise);
+        let forecast = predictor.serving_forecast(channel.as_ref());
         let promise = self.margin.as_ref().zip(forecast).and_then(|(margin, (_, forecast))| margin.promise(&forecast));
         let mut adaptation =
             Adaptation { request: self.limits.equal().clone(), least_gain: None, feasible: None, sent };
-        let grant = match channel.map(|channel| self.grant(&channel, promise.as_ref())) {
-            None | Some(Err(Error::Singular)) => self.grant_without_position(frame, promise.as_ref()).map(Ok),
-            grant => grant,
-        };
+        let selector = McsSelector { room: &self.room, limits: &self.limits, policy: &self.policy };
+        let grant =
+            match channel.map(|channel| serving::grant(&selector, &channel, promise.as_ref(), self.margin.is_some())) {
+                None | Some(Err(Error::Singular)) => {
+                    serving::grant_without_position(&selector, frame, promise.as_ref(), data_noise).map(Ok)
+                }
+                grant => grant,
+            };
         let (shared, joint) =
             self.plan_jointly(frame, channel, grant.as_ref().and_then(|grant| grant.as_ref().ok()), schedule);
         let is_shared = shared.is_some();
@@ -356,55 +305,16 @@ impl LinkAdapter {
         Some(SentPlan { is_miss: is_weak.or(plan.is_miss), ..plan })
     }
 
-    /// The serving LED, and its gain when the allocation will act.
-    fn forecast(&self, frame: &FrameObservation, channel: Option<&ChannelState>) -> Option<(usize, Forecast)> {
-        let led = frame.serving_led?;
-        let measured = frame.gains.get(led).copied().filter(|&gain| gain > 0.0)?;
-        Some((led, Forecast::new(measured, self.trend(frame, channel, led))))
-    }
-
-    /// The factor by which the model expects an LED's gain to have changed by then.
-    fn trend(&self, frame: &FrameObservation, channel: Option<&ChannelState>, led: usize) -> f64 {
-        let model = |at_m: Point| self.room.gain_within(led, at_m, 0.0).0;
-        let trend = channel.zip(frame.motion).map(|(channel, motion)| model(channel.at_m) / model(motion.at_m));
-        trend.filter(|trend| trend.is_finite()).unwrap_or(1.0).clamp(1.0 / MOST_TREND, MOST_TREND)
-    }
-
-    /// The fastest mode that can be promised; failing that, the fastest that is likely to arrive, with no promise.
-    fn grant(&self, channel: &ChannelState, promise: Option<&GainPromise>) -> Result<Grant, Error> {
-        let model_gain = channel.serving_led.map_or(0.0, |led| self.room.gain(led, channel.at_m));
-        let for_gain = |gain: f64, policy: &LinkPolicy| {
-            let channel = ChannelState { gain_ratio: gain / model_gain, ..*channel };
-            // The learnt margin holds every error, so the scheme's own would count them twice.
-            let policy = LinkPolicy { scheme: Scheme::Perfect, ..*policy };
-            McsSelector { room: &self.room, limits: &self.limits, policy: &policy }.grant(&channel)
-        };
-        let grant = match promise.filter(|_| model_gain > 0.0) {
-            Some(promise) => for_gain(promise.least_gain, &self.policy)?,
-            None => McsSelector { room: &self.room, limits: &self.limits, policy: &self.policy }.grant(channel)?,
-        };
-        if grant.header.mode.is_some() || self.margin.is_none() || self.policy.rate_bps == 0.0 || model_gain == 0.0 {
-            return Ok(grant);
-        }
-        let likely_gain = promise.map_or(model_gain * channel.gain_ratio, |promise| promise.likely_gain);
-        let generous = LinkPolicy { spare_error_share: f64::INFINITY, ..self.policy };
-        let best_effort = for_gain(likely_gain, &generous)?;
-        Ok(if best_effort.header.mode.is_some() { Grant { least_gain: None, ..best_effort } } else { grant })
-    }
-
-    /// The same from the serving LED's measured gain alone. No mode can then be known to keep a `max_crlb_m`.
-    fn grant_without_position(&self, frame: &FrameObservation, promise: Option<&GainPromise>) -> Option<Grant> {
-        let led = frame.serving_led.filter(|_| self.policy.max_crlb_m.is_infinite())?;
-        let measured = frame.gains.get(led).copied().filter(|&gain| gain > 0.0)?;
-        // Until a margin is learnt: Chernoff's bound on how far the next reading of a steady gain falls below this one.
-        let noise_margin = (-4.0 * self.policy.outage.ln() * frame.gain_variances.get(led)?).sqrt();
+    fn observe_data_band(&mut self, frame: &FrameObservation, delay_frames: u64) {
+        let request =
+            self.requests.behind(frame.frame, frame.header, delay_frames).filter(|_| self.is_own(frame.header));
         let selector = McsSelector { room: &self.room, limits: &self.limits, policy: &self.policy };
-        let for_gain = |gain: f64| selector.grant_for_gain(led, gain, self.data_noise(frame));
-        let grant = for_gain(promise.map_or(measured - noise_margin, |promise| promise.least_gain));
-        if grant.header.mode.is_some() {
-            return Some(grant);
-        }
-        Some(Grant { least_gain: None, ..for_gain(promise.map_or(measured, |promise| promise.likely_gain)) })
+        self.data_band.observe(&selector, self.options.receiver, frame, request, &mut self.joint.coherence);
+    }
+
+    fn predictor<'a>(&'a self, frame: &'a FrameObservation) -> Predictor<'a> {
+        let corrects_gain = self.options.correct_gain || self.margin.is_some();
+        Predictor { room: &self.room, frame, basis: self.options.basis, corrects_gain }
     }
 
     /// The grant for several LEDs that should take the place of `alone`, if any, and what to keep of its plan.
@@ -419,65 +329,20 @@ impl LinkAdapter {
         if !self.is_joint_allowed {
             return (None, JointPlan { lacks_spare: self.policy.spare_leds > 0, ..JointPlan::default() });
         }
-        let outlook = self.outlook(frame, channel, serving_led, schedule);
-        self.joint.plan(&McsSelector { room: &self.room, limits: &self.limits, policy: &self.policy }, &outlook, alone)
-    }
-
-    fn outlook(
-        &self,
-        frame: &FrameObservation,
-        channel: Option<ChannelState>,
-        serving_led: usize,
-        schedule: &Schedule,
-    ) -> Outlook {
-        let leds = 0..self.room.leds.len();
-        let is_driven = |led: usize| !self.room.leds[led].beacon;
-        let gain = |led: usize| self.measured_or_model_gain(frame, led);
-        // A gain that stands in for a tone has no variance.
-        let noise = |led: usize| frame.gain_variances.get(led).map_or(0.0, |variance| variance.sqrt().max(0.0));
-        let is_heard = |led: usize| is_driven(led) && gain(led) > HEARD_SIGMAS * noise(led);
-        let trend = |led: usize| self.trend(frame, channel.as_ref(), led);
-        let cautious_gain = |led: usize| match channel {
-            _ if !is_heard(led) => 0.0,
-            Some(channel) if !self.corrects_gain() && !channel.unseen_leds.contains(led) => {
-                self.room.gain(led, channel.at_m)
-            }
-            _ => (gain(led) - GAIN_MARGIN_SIGMAS * noise(led)) * trend(led),
-        };
-
-        // A shadow is told from the level that most LEDs share.
-        let over_model =
-            |led: usize| Some(gain(led) / self.room.gain(led, frame.motion?.at_m)).filter(|ratio| ratio.is_finite());
-        let level = quantile(&mut leds.clone().filter_map(over_model).collect::<PerLed<f64>>(), 0.75);
-        let is_shaded = |&led: &usize| match level {
-            Some(level) => over_model(led).is_some_and(|ratio| ratio < (1.0 - SHADOW_DEPTH) * level),
-            None => !is_heard(led),
-        };
-        Outlook {
+        let predictor = self.predictor(frame);
+        let outlook = Outlook {
             frame: frame.frame,
             delay_frames: self.delay_frames(schedule),
             turn_frames: self.turns.spacing_frames(schedule),
             serving_led,
             channel,
-            data_noise: self.data_noise(frame),
-            joint_noise: self
-                .joint_noise
-                .density_beside(2.0 * frame.tone_noise)
-                .unwrap_or_else(|| self.data_noise(frame) / self.joint.coherence.efficiency().min(1.0).powi(2)),
-            forecasts: leds.clone().map(|led| is_heard(led).then(|| Forecast::new(gain(led), trend(led)))).collect(),
-            cautious_gains: leds.clone().map(cautious_gain).collect(),
-            shaded: leds.filter(is_shaded).collect(),
-        }
-    }
-
-    /// σ_c²: as the symbols have shown it, and until then as at the tones.
-    fn data_noise(&self, frame: &FrameObservation) -> f64 {
-        let white = 2.0 * frame.tone_noise.max(LEAST_NOISE_DENSITY);
-        self.noise.density_beside(white).unwrap_or(white)
-    }
-
-    fn corrects_gain(&self) -> bool {
-        self.options.correct_gain || self.margin.is_some()
+            data_noise: self.data_band.noise(frame),
+            joint_noise: self.data_band.joint_noise(frame, &self.joint.coherence),
+            forecasts: predictor.forecasts(channel.as_ref()),
+            cautious_gains: predictor.cautious_gains(channel.as_ref()),
+            shaded: predictor.shaded_leds(),
+        };
+        self.joint.plan(&McsSelector { room: &self.room, limits: &self.limits, policy: &self.policy }, &outlook, alone)
     }
 
     fn accept(&mut self, grant: Grant, adaptation: &mut Adaptation) {
@@ -487,93 +352,6 @@ impl LinkAdapter {
         adaptation.feasible = is_optimised.then_some(f64::from(promised_bps) >= self.least_rate_bps());
         adaptation.least_gain = grant.least_gain;
         adaptation.request = grant.header;
-    }
-
-    /// Sets the data band against the tones: its pilots, for whether its senders add, and its errors, for the noise.
-    fn estimate_noise(&mut self, frame: &FrameObservation, delay_frames: u64) {
-        let format = self.limits.format();
-        let request =
-            self.requests.behind(frame.frame, frame.header, delay_frames).filter(|_| self.is_own(frame.header));
-        // Only the request says which other LEDs sent a frame.
-        let are_senders_known = request.is_some() || frame.header.serving_led.is_none();
-        let header = request.map_or(frame.header, |request| &request.header);
-        let on_trial = request.and_then(|request| request.joint.on_trial);
-        if let Some([gain, variance]) = frame.symbol_gain.filter(|_| are_senders_known)
-            && let Some(requirement) = requirement(format, header.mode, header.shaping)
-        {
-            let peak = requirement.envelope_peak();
-            let amplitude = Measured { value: f64::from(gain) * peak, variance: f64::from(variance) * peak * peak };
-            let FrameObservation { gains, gain_variances, .. } = *frame;
-            let had_groups = self.joint.coherence.has_groups();
-            self.joint.coherence.observe(
-                frame.frame,
-                &Arrival { header, on_trial, gains, gain_variances, amplitude, distortion: requirement.distortion },
-            );
-            if self.joint.coherence.has_groups() != had_groups {
-                self.joint_noise = NoiseEstimator::default();
-            }
-        }
-
-        // Estimate noise only from our own and header-only frames. Other receivers' frames use another LED and
-        // power, which would bias it.
-        let is_usable = frame.header.receiver == self.options.receiver || frame.header.mode.is_none();
-        let is_sum_known = on_trial.is_none() && (are_senders_known || !self.policy.is_joint());
-        let senders = format.driven_leds().iter().filter(|&&led| header.sends_data(led));
-        let share = |led: usize| header.data_amplitude_of(led) / header.data_amplitude;
-        let gain = senders.map(|&led| share(led) * self.measured_or_model_gain(frame, led)).sum();
-        // What several LEDs lose to each other must not be held against one.
-        let (noise, other) = match header.joint_amplitudes.is_empty() {
-            true => (&mut self.noise, &mut self.joint_noise),
-            false => (&mut self.joint_noise, &mut self.noise),
-        };
-        if let Some(snr_db) = frame.snr_db.filter(|_| is_usable && is_sum_known) {
-            noise.observe(format, frame.header, gain, power_ratio(-snr_db), 2.0 * frame.tone_noise);
-            other.idle();
-        }
-        if let Some(arrived) = frame.payload_ok.filter(|_| on_trial.is_none()) {
-            noise.observe_payload(arrived);
-        }
-    }
-
-    /// An LED's gain in this frame; NaN if nothing tells it. In strong noise the data can take the serving LED's whole
-    /// swing, and without the model's gain to stand in for its tone, that noise would never be seen to end.
-    fn measured_or_model_gain(&self, frame: &FrameObservation, led: usize) -> f64 {
-        let measured = frame.gains.get(led).copied().filter(|gain| !gain.is_nan());
-        measured.or_else(|| Some(self.room.gain(led, frame.motion?.at_m))).unwrap_or(f64::NAN)
-    }
-
-    /// The channel `horizon_s` after the frame; `None` without a position or a serving LED.
-    fn predict_channel(&self, frame: &FrameObservation, horizon_s: f64) -> Option<ChannelState> {
-        let led = frame.serving_led?;
-        let (at_m, covariance_m2) = match self.options.basis {
-            PlanningBasis::Prediction => frame.motion?.predict(horizon_s),
-            PlanningBasis::Fix => (frame.fix?.at_m, [[0.0; 2]; 2]),
-        };
-        let height_variance_m2 = match self.options.basis {
-            PlanningBasis::Prediction if self.room.receiver.solve_height => frame.motion?.height_variance_m2(horizon_s),
-            _ => 0.0,
-        };
-        let gain_ratio = if self.corrects_gain() { self.measured_over_model(frame, led) } else { None };
-        let tone_noise = frame.tone_noise.max(LEAST_NOISE_DENSITY);
-        Some(ChannelState {
-            at_m,
-            covariance_m2,
-            height_variance_m2,
-            model_variance_m2: self.model_variance_m2,
-            serving_led: Some(led),
-            gain_ratio: gain_ratio.unwrap_or(1.0),
-            unseen_leds: frame.fix.map(|fix| fix.left_out).unwrap_or_default(),
-            tone_noise,
-            data_noise: self.data_noise(frame),
-            positioning_time_s: frame.positioning_time_s,
-        })
-    }
-
-    /// An LED's measured gain, less a margin for its noise, over the model's at the receiver's position.
-    fn measured_over_model(&self, frame: &FrameObservation, led: usize) -> Option<f64> {
-        let measured = frame.gains.get(led)? - GAIN_MARGIN_SIGMAS * frame.gain_variances.get(led)?.sqrt();
-        let ratio = measured / self.room.gain(led, frame.motion?.at_m);
-        (ratio.is_finite() && ratio > 0.0).then_some(ratio)
     }
 }
 
