@@ -2,8 +2,9 @@
 
 use serde_json::{Map, Value, json};
 
+use crate::dsp::calibration::{Calibration, SurveyAxes, SurveyFinding};
 use crate::dsp::optics::{LedSet, Point, Room};
-use crate::dsp::position::{Calibration, SurveyAxes, SurveyFinding, distance_m};
+use crate::dsp::position::distance_m;
 use crate::report::numbers::{coordinates, length};
 
 /// Only readings that stray by less than this share tell a tilt from a move.

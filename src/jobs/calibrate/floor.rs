@@ -2,9 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::dsp::calibration::FloorCalibration;
+use crate::dsp::calibration::{FloorCalibration, SurveyPoint};
 use crate::dsp::optics::Room;
-use crate::dsp::position::SurveyPoint;
 use crate::io::RoomFile;
 use crate::jobs::monitor::{Monitor, Stage};
 use crate::report::numbers::{count, error_figures, led_list, significant};

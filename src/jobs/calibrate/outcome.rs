@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::floor::FloorFit;
 use crate::Result;
+use crate::dsp::calibration::{Precision, TermGroup};
 use crate::dsp::optics::{LedSet, Room, Tilt};
 use crate::dsp::position::Accuracy;
 use crate::io::RoomFile;
@@ -114,6 +115,18 @@ pub(super) struct Fit {
     /// The JSON fields of this kind of calibration.
     pub fields: Value,
     pub warnings: Vec<String>,
+}
+
+/// A fit to the room of `file`, as yet with no rows or checks.
+pub(super) fn fitted_room(
+    file: &RoomFile,
+    room: Room,
+    groups: Vec<TermGroup>,
+    precision: Precision,
+    led_errors: Vec<f64>,
+) -> FittedRoom {
+    let (given, unplaced) = (file.room.clone(), file.unplaced);
+    FittedRoom { given, unplaced, room, groups, precision, led_errors, rows: Vec::new(), checks: Vec::new() }
 }
 
 impl Fit {

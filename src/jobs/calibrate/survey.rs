@@ -4,9 +4,10 @@ use serde_json::json;
 
 use super::findings;
 use super::floor::FloorFit;
-use super::outcome::{ErrorLine, Fit, Found};
+use super::outcome::{ErrorLine, Fit, Found, fitted_room};
+use crate::dsp::calibration::{Calibration, SurveyFinding, SurveyPoint, audit_survey};
 use crate::dsp::optics::Point;
-use crate::dsp::position::{Calibration, SurveyFinding, SurveyPoint, audit_survey, distance_m};
+use crate::dsp::position::distance_m;
 use crate::io::readings::ReadingColumns;
 use crate::io::{ReadingRow, RoomFile};
 use crate::jobs::monitor::{Monitor, Stage};
@@ -70,14 +71,9 @@ pub(super) fn fit(readings: &ReadingColumns, file: &RoomFile, monitor: &Monitor)
         unfitted: calibration.unfitted,
         warnings,
         fitted: FittedRoom {
-            given: file.room.clone(),
-            unplaced: file.unplaced,
-            room: calibration.room,
-            groups: calibration.groups,
-            precision: calibration.precision,
-            led_errors: calibration.led_errors,
             rows: survey,
             checks: calibration.checks,
+            ..fitted_room(file, calibration.room, calibration.groups, calibration.precision, calibration.led_errors)
         },
     }))
 }

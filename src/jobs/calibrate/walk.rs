@@ -6,11 +6,12 @@ use serde_json::json;
 
 use super::findings;
 use super::floor::FloorFit;
-use super::outcome::{Fit, Found};
+use super::outcome::{Fit, Found, fitted_room};
 use super::survey::{point_at, true_position_m};
 use crate::blocks::records::Position;
+use crate::dsp::calibration::{PointCheck, SurveyFinding, SurveyPoint, WalkCalibration};
 use crate::dsp::optics::Point;
-use crate::dsp::position::{Accuracy, PointCheck, SurveyFinding, SurveyPoint, WalkCalibration, distance_m};
+use crate::dsp::position::{Accuracy, distance_m};
 use crate::io::RoomFile;
 use crate::io::readings::ReadingColumns;
 use crate::jobs::flowgraph::Replay;
@@ -90,14 +91,9 @@ pub(super) fn fit(walk: WalkReadings, file: &RoomFile, monitor: &Monitor) -> Res
         unfitted: calibration.unvisited,
         warnings,
         fitted: FittedRoom {
-            given: file.room.clone(),
-            unplaced: file.unplaced,
-            room: calibration.room,
-            groups: calibration.groups,
-            precision: calibration.precision,
-            led_errors: calibration.led_errors,
             rows: calibration.path,
             checks,
+            ..fitted_room(file, calibration.room, calibration.groups, calibration.precision, calibration.led_errors)
         },
     }))
 }
