@@ -84,7 +84,7 @@ impl Arrivals {
     }
 }
 
-fn now_unix_s() -> f64 {
+pub(super) fn now_unix_s() -> f64 {
     SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs_f64()
 }
 

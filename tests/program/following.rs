@@ -2,6 +2,7 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
+use std::time::UNIX_EPOCH;
 
 use serde_json::Value;
 use vlpc::graph::Format;
@@ -9,6 +10,10 @@ use vlpc::io::{Capture, RoomFile};
 use vlpc::jobs::Replay;
 
 use crate::support::{Desk, number, project};
+
+fn unix_time_s() -> f64 {
+    UNIX_EPOCH.elapsed().unwrap().as_secs_f64()
+}
 
 #[test]
 fn each_row_of_a_pipe_is_answered_before_the_next_is_written() {
@@ -20,16 +25,30 @@ fn each_row_of_a_pipe_is_answered_before_the_next_is_written() {
             (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
         write!(input, "{greeting}").unwrap();
         for step in 1..=3 {
+            let written_s = unix_time_s();
             write!(input, "{},0.099,0.099,0.099,0.099\r\n", 250 * step).unwrap();
             let row: Value = serde_json::from_str(&lines.next().unwrap().unwrap()).unwrap();
             assert!(
                 row["time_s"] == 0.25 * f64::from(step) && (number(&row["smooth_x_m"]) - 0.5).abs() < 1e-3,
                 "{row}"
             );
+            assert!((written_s..=unix_time_s()).contains(&number(&row["unix_time_s"])), "{row}");
         }
         drop(input);
         assert!(lines.next().is_none() && child.wait().unwrap().success());
     }
+}
+
+#[test]
+fn a_stored_table_gives_the_same_log_through_a_pipe() {
+    let desk = Desk::new();
+    desk.copy(project("samples/survey.csv"), "table.csv");
+    let mut command = desk.command("locate - --room desk --log -");
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(&desk.read("table.csv")).unwrap();
+    let piped = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
+    assert!(piped.contains(r#""unix_time_s":null"#), "{piped}");
+    assert_eq!(piped, desk.stdout("locate table.csv --room desk --log -"));
 }
 
 #[test]

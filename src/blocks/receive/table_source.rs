@@ -10,6 +10,7 @@ use serde::de::value::StrDeserializer;
 use crate::blocks::given::Given;
 use crate::blocks::link_config;
 use crate::blocks::link_state::LinkState;
+use crate::blocks::recording_clock::now_unix_s;
 use crate::blocks::records::{Fault, Tones, Truth};
 use crate::dsp::modem::frame::Header;
 use crate::dsp::tones::Demux;
@@ -45,7 +46,10 @@ enum Supply {
 }
 
 enum Arrival {
-    Row(ReadingRow),
+    Row {
+        row: ReadingRow,
+        arrived_unix_s: Option<f64>,
+    },
     /// All that there is to say so far.
     Remarks {
         warnings: Vec<String>,
@@ -162,7 +166,8 @@ impl TableSource {
         match &mut self.supply {
             _ if self.control.is_stopping() => Err(TryRecvError::Disconnected),
             Supply::File(readings) => {
-                readings.next().map(|row| row.map(Arrival::Row)).ok_or(TryRecvError::Disconnected)
+                let row = readings.next().ok_or(TryRecvError::Disconnected)?;
+                Ok(row.map(|row| Arrival::Row { row, arrived_unix_s: None }))
             }
             Supply::Live(arrivals) => arrivals.try_recv(),
             Supply::Absent | Supply::Unopened(_) => Err(TryRecvError::Disconnected),
@@ -172,11 +177,11 @@ impl TableSource {
     fn accept(&mut self, arrival: Arrival) {
         match arrival {
             Arrival::Remarks { warnings, notes } => (self.warnings, self.notes) = (warnings, notes),
-            Arrival::Row(row) => {
+            Arrival::Row { row, arrived_unix_s } => {
                 if let Some(at_m) = row.true_position_m {
                     self.truths.write_slice(&[Truth { frame: self.rows_given, at_m, ..Truth::default() }]);
                 }
-                let tones = self.tones_of(row);
+                let tones = Tones { arrived_unix_s, ..self.tones_of(row) };
                 self.tones.write_slice(&[tones]);
                 self.rows_given += 1;
             }
@@ -225,13 +230,15 @@ fn forward(table: Table, file: &RoomFile, needs_times: Option<&str>, sender: &Se
     let mut told = None;
     loop {
         let row = readings.next().transpose()?;
+        let arrived_unix_s = readings.is_live().then(now_unix_s);
+        let row = row.map(|row| Arrival::Row { row, arrived_unix_s });
         let warnings = readings.warnings();
         let is_news = told.as_ref() != Some(&warnings);
         let remarks =
             is_news.then(|| Arrival::Remarks { warnings: warnings.clone(), notes: readings.notes().to_vec() });
         told = Some(warnings);
         let has_ended = row.is_none();
-        let is_heard = remarks.into_iter().chain(row.map(Arrival::Row)).all(|arrival| sender.send(Ok(arrival)).is_ok());
+        let is_heard = remarks.into_iter().chain(row).all(|arrival| sender.send(Ok(arrival)).is_ok());
         if has_ended || !is_heard {
             return Ok(());
         }

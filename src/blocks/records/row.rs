@@ -5,7 +5,8 @@ use num_complex::Complex32;
 
 use super::{Decision, Tones, Track, Truth};
 use crate::dsp::modem::frame::Header;
-use crate::dsp::position::Fix;
+use crate::dsp::optics::Point;
+use crate::dsp::position::{Fix, distance_m};
 use crate::graph::Item;
 
 /// All that one receiver knows of one frame or window. It serialises to the fields of the log.
@@ -89,6 +90,12 @@ impl Row {
     pub fn error_m(&self) -> Option<[f64; 2]> {
         let (fix, truth) = (self.fix()?, self.truth.as_ref()?);
         Some([0, 1].map(|axis| fix.at_m[axis] - truth.at_m[axis]))
+    }
+
+    /// In space, or over the floor where the true height is not known.
+    pub(crate) fn distance_from_truth_m(&self, at_m: Point) -> Option<f64> {
+        let [x_m, y_m, z_m] = self.truth.as_ref()?.at_m;
+        Some(distance_m(at_m, [x_m, y_m, if z_m.is_nan() { at_m[2] } else { z_m }]))
     }
 }
 

@@ -79,6 +79,8 @@ pub struct Tones {
     pub positioning_time_s: f64,
     /// Which way the receiver faced, where a table's row says so itself.
     pub(crate) attitude: Option<Attitude>,
+    /// When a live table's row arrived, by the computer's clock.
+    pub(crate) arrived_unix_s: Option<f64>,
 }
 
 impl Tones {

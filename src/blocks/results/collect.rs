@@ -88,7 +88,7 @@ impl Block for Collect {
                 changes: self.link.live_params.take_log(self.receiver, track.position.tones.frame),
                 peak_power: self.peak_power,
                 is_by_tone: self.is_floor,
-                unix_time_s: self.link.recording_clock.unix_time_s(track.position.tones.time_s),
+                unix_time_s: tones.arrived_unix_s.or_else(|| self.link.recording_clock.unix_time_s(tones.time_s)),
                 ..Row::default()
             };
             if let Some(header) = &mut row.track.position.tones.header {

@@ -13,6 +13,7 @@ pub struct Readings {
     part: ReadingColumns,
     next_row: usize,
     later_parts: Option<Parts>,
+    is_live: bool,
     doubts: Doubts,
     notes: Vec<String>,
 }
@@ -24,7 +25,8 @@ impl Readings {
         let (sheet, later_parts) = table.first_part(Subject::Readings { leds: room.room.leds.len() })?;
         let part = ReadingColumns::new(sheet, room, true)?;
         let (doubts, notes) = (part.sheet.doubts.clone(), part.sheet.notes.clone());
-        Ok(Self { file: room.clone(), part, next_row: 0, later_parts, doubts, notes })
+        let is_live = later_parts.is_some() && part.rows() == 1;
+        Ok(Self { file: room.clone(), part, next_row: 0, later_parts, is_live, doubts, notes })
     }
 
     /// What may have been read otherwise than it was meant, in the rows so far.
@@ -42,6 +44,12 @@ impl Readings {
         self.later_parts.is_none().then(|| self.part.rows())
     }
 
+    /// Whether rows are being sent as they are measured: the first has come alone, or two running have. A stored table
+    /// comes through a pipe in blocks.
+    pub(crate) fn is_live(&self) -> bool {
+        self.is_live
+    }
+
     /// Refuses a table with no times, which the `flag` needs.
     pub(crate) fn check_timed(&self, flag: &str) -> Result<()> {
         self.part.check_timed(flag)
@@ -52,6 +60,7 @@ impl Readings {
             let Some(sheet) = self.later_parts.as_mut().map(Parts::next).transpose()?.flatten() else {
                 return Ok(None);
             };
+            self.is_live |= self.part.rows() == 1 && sheet.rows() == 1;
             self.part = ReadingColumns::new(sheet, &self.file, false)?;
             self.next_row = 0;
             self.doubts.merge(&self.part.sheet.doubts);

@@ -22,6 +22,8 @@ use crate::{Error, Result};
 const MAX_MIB: u64 = 128;
 /// The most of a pipe that is held back for a line or a quote to end.
 const MAX_HELD_BYTES: usize = 1 << 20;
+/// The most that is read at once.
+const BLOCK_BYTES: usize = 1 << 16;
 /// A greeting may have numbers too. After more such lines than this, a pipe with no header is refused.
 const MAX_GREETINGS_LIKE_ROWS: usize = 4;
 
@@ -222,15 +224,15 @@ fn no_header(text: &str, key: &str, remedy: &str) -> Error {
     })
 }
 
-/// Enough of the start to tell a binary format by, or a whole line of text, since more may be long in coming.
+/// All that has come, once that is enough to tell a binary format by or is a whole line of text.
 fn first_bytes(source: &mut impl Read) -> Result<Vec<u8>> {
-    let mut start = vec![0; ArrayFormat::MARK_BYTES];
+    let mut start = vec![0; BLOCK_BYTES];
     let mut filled = 0;
     loop {
         let count = source.read(&mut start[filled..]).map_err(unreadable)?;
         filled += count;
         let is_line = start[..filled].contains(&b'\n') && !start[..filled].contains(&0);
-        if count == 0 || is_line || filled == start.len() {
+        if count == 0 || is_line || filled >= ArrayFormat::MARK_BYTES {
             start.truncate(filled);
             return Ok(start);
         }
@@ -248,7 +250,7 @@ struct PipeLines {
 impl PipeLines {
     /// The lines that have come, once there is one that does not end inside quotes; `None` at the end.
     fn next(&mut self) -> Result<Option<String>> {
-        let mut block = vec![0; 1 << 16];
+        let mut block = vec![0; BLOCK_BYTES];
         loop {
             let count = self.text.read(&mut block).map_err(unreadable)?;
             self.held.extend_from_slice(&block[..count]);
