@@ -3,6 +3,7 @@
 //! | To | Use | Example |
 //! |---|---|---|
 //! | Do what a command does: run, transmit, replay, locate, calibrate, allocate or set up | [`jobs`], [`io`] | `examples/calibrate_and_replay.rs` |
+//! | Find out what went wrong in a run | [`diagnosis`], [`graph::Summary::findings`] | |
 //! | Split power between tones and data | [`dsp::allocation`] | `examples/allocate.rs` |
 //! | Build and run a flowgraph in code | [`graph::Flowgraph`], [`blocks::registry`] | `examples/flowgraph.rs` |
 //! | Push samples from memory through a receiver, and take its rows | [`graph::Graph::push`], [`graph::Graph::tap`] | `examples/push_samples.rs` |
@@ -11,6 +12,7 @@
 
 pub mod blocks;
 pub mod cli;
+pub mod diagnosis;
 mod error;
 pub mod graph;
 pub mod io;

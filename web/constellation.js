@@ -15,7 +15,7 @@ export class Constellation {
 
   /** @param {Receiver} receiver */
   add({ link, symbols }) {
-    const rateBps = link?.rate_bps ?? 0;
+    const rateBps = link?.rate_bps ?? this.#rateBps;
     const kept = rateBps === this.#rateBps ? this.#symbols : [];
     this.#symbols = kept.concat(symbols).slice(-MOST_SYMBOLS);
     this.#rateBps = rateBps;
@@ -32,7 +32,7 @@ export class Constellation {
     context.roundRect(-half, -half, 2 * half, 2 * half, 8);
     context.fill();
     context.clip();
-    if (this.#symbols.length === 0) {
+    if (!link || this.#symbols.length === 0) {
       context.fillStyle = colour("muted");
       context.textAlign = "center";
       context.fillText("No symbols", 0, 0);

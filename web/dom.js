@@ -64,7 +64,8 @@ export function colour(name) {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 }
 
-const LED_HUES = [32, 168, 322, 205, 88, 4, 280, 52];
+/** In OKLCH, where one lightness gives every hue the same contrast. */
+const LED_HUES = [65, 172, 345, 240, 135, 25, 305, 100];
 
 /** @param {number} index */
 export function ledHue(index) {

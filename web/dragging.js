@@ -7,6 +7,8 @@ import { find, html, show } from "./dom.js";
 /** A handle stays this far inside the plan. */
 const INSET_PX = 6;
 const KEY_STEP_PX = 16;
+/** A press that moves less than this only chooses its receiver. */
+const LEAST_DRAG_PX = 4;
 /** @type {Record<string, Point | undefined>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
@@ -14,8 +16,10 @@ export class Dragging {
   #floor = find("floor", HTMLElement);
   /** By receiver's number. @type {Map<number, HTMLElement>} */
   #handles = new Map();
-  /** @type {HTMLElement | null} */
-  #held = null;
+  /** Where each handle stands, in metres. @type {Map<number, Point>} */
+  #places = new Map();
+  /** The handle that is pressed, and where. @type {{ handle: HTMLElement, from: Point, isDragged: boolean } | null} */
+  #press = null;
   #scale;
   #request;
   #choose;
@@ -47,7 +51,9 @@ export class Dragging {
       const handle = this.#handles.get(receiver.number) ?? this.#addHandle(receiver.number);
       const at = receiver.settings.at_m ?? receiver.true_m;
       handle.hidden = !at || !canMove(receiver);
-      if (at && handle !== this.#held) put(handle, this.#scale.toPixels(at));
+      if (!at || handle === this.#press?.handle) continue;
+      this.#places.set(receiver.number, at);
+      put(handle, this.#scale.toPixels(at));
     }
   }
 
@@ -57,19 +63,23 @@ export class Dragging {
     handle.ariaLabel = `Move receiver ${number} with the arrow keys`;
     handle.onpointerdown = (event) => {
       handle.setPointerCapture(event.pointerId);
-      this.#held = handle;
+      this.#press = { handle, from: this.#pixelOf(event), isDragged: false };
       this.#choose(number);
-      this.#move(number, this.#pixelOf(event));
     };
     handle.onpointermove = (event) => {
-      if (this.#held === handle) this.#move(number, this.#pixelOf(event));
+      if (this.#press?.handle !== handle) return;
+      const [pixel, [fromX, fromY]] = [this.#pixelOf(event), this.#press.from];
+      this.#press.isDragged ||= Math.hypot(pixel[0] - fromX, pixel[1] - fromY) >= LEAST_DRAG_PX;
+      if (this.#press.isDragged) this.#move(number, pixel);
     };
-    handle.onlostpointercapture = () => (this.#held = null);
+    handle.onlostpointercapture = () => (this.#press = null);
     handle.onkeydown = (event) => {
       const arrow = ARROWS[event.key];
-      if (!arrow) return;
+      const place = this.#places.get(number);
+      if (!arrow || !place) return;
       event.preventDefault();
-      this.#move(number, [handle.offsetLeft + KEY_STEP_PX * arrow[0], handle.offsetTop + KEY_STEP_PX * arrow[1]]);
+      const [x, y] = this.#scale.toPixels(place);
+      this.#move(number, [x + KEY_STEP_PX * arrow[0], y + KEY_STEP_PX * arrow[1]]);
     };
     this.#handles.set(number, handle);
     this.#floor.append(handle);
@@ -95,6 +105,7 @@ export class Dragging {
     const handle = this.#handles.get(receiver);
     if (handle) put(handle, pixel);
     const [xM, yM] = this.#scale.toMetres(pixel).map((metres) => Number(metres.toFixed(3)));
+    this.#places.set(receiver, [xM, yM]);
     this.#request({ receiver, at_m: [xM, yM] });
   }
 }

@@ -5,8 +5,8 @@ import { FloorScale } from "./floor_scale.js";
 import { fixed, length } from "./numbers.js";
 import { isActive } from "./settings.js";
 
-/** About twenty seconds of views. */
-const TRACK_POINTS = 400;
+/** The last few seconds of views stand out from the whole track. */
+const RECENT_POINTS = 150;
 /** An ellipse of this many standard deviations holds 95 % of a 2-D Gaussian. */
 const SIGMAS_95 = 2.448;
 /** The error ellipse is enlarged by one of these, which changes only when its radius leaves this range. */
@@ -14,14 +14,18 @@ const ENLARGEMENTS = [1, 3, 10, 30, 100, 300, 1000, 3000];
 const LEAST_ERROR_PX = 9;
 const MOST_ERROR_PX = 40;
 const LED_RADIUS_PX = 12;
+/** More LEDs than this in view are drawn as dots. */
+const MOST_NUMBERED_LEDS = 120;
 
 export class FloorPlan {
   scale;
   #plan = find("floor-plan", SVGSVGElement);
   #room;
   #leds;
-  /** Each receiver's past positions, with null where it had none. @type {(Point | null)[][]} */
+  /** Each receiver's whole track, as the program last gave it. @type {Point[][][]} */
   #tracks = [];
+  /** Its last positions, with null where it had none. @type {(Point | null)[][]} */
+  #recent = [];
   #enlargement = 1;
 
   /** @param {Room} room */
@@ -33,30 +37,36 @@ export class FloorPlan {
   }
 
   /** @param {View} view */
-  add({ receivers }) {
-    this.#tracks = receivers.map(({ at_m }, index) => [...(this.#tracks[index] ?? []), at_m].slice(-TRACK_POINTS));
+  add({ receivers, result }) {
+    this.#tracks = receivers.map(({ track_m }, index) => track_m ?? this.#tracks[index] ?? []);
+    this.#recent = receivers.map(({ at_m }, index) =>
+      result ? [] : [...(this.#recent[index] ?? []), at_m].slice(-RECENT_POINTS),
+    );
   }
 
   /**
    * @param {View} view
    * @param {Receiver} chosen
    */
-  draw({ receivers, time_s }, chosen) {
+  draw({ receivers, time_s, result }, chosen) {
     const { width, height } = this.#plan.getBoundingClientRect();
     this.scale.fit(width, height);
-    for (const point of receivers.flatMap(({ at_m, true_m }) => [at_m, true_m])) {
-      if (point && !this.#room.floor) this.scale.include(point);
-    }
+    const places = [...this.#tracks.flat(2), ...receivers.flatMap(({ at_m, true_m }) => [at_m, true_m])];
     const followed = chosen.at_m ?? chosen.true_m;
-    if (this.#room.floor && followed && !this.scale.shows(followed)) this.scale.centre(followed);
+    // A floor is too large to show whole, so its plan follows the receiver until the run ends.
+    if (!this.#room.floor || result) places.forEach((point) => point && this.scale.include(point));
+    else if (followed && !this.scale.shows(followed)) this.scale.centre(followed);
     this.#chooseEnlargement(chosen);
     const enlarged = this.#enlargement > 1 ? `, enlarged ${this.#enlargement} times` : "";
-    write("error-key", `Expected error (95 %)${enlarged}`);
+    write("error-key", `Expected 2-D error (95 %)${enlarged}`);
     show("truth-key", chosen.true_m !== null);
 
     const shaded = (chosen.settings.blocked ?? []).filter((shadow) => isActive(shadow, time_s));
+    const isCrowded = this.#leds.filter(({ at_m }) => this.scale.shows(at_m)).length > MOST_NUMBERED_LEDS;
     const leds = this.#leds.flatMap(({ at_m, tone }, index) => {
       if (!this.scale.shows(at_m)) return [];
+      const [cx, cy] = this.scale.toPixels(at_m);
+      if (isCrowded) return svg("circle", { class: "dot", cx, cy, r: 2.5 });
       const isServing = receivers.some(({ link }) => link?.serving_led === tone);
       const isShaded = shaded.some(({ led }) => led === index + 1);
       return this.#led(index, isServing, isShaded);
@@ -64,7 +74,7 @@ export class FloorPlan {
     const marks = receivers.map((receiver, index) => {
       const name = receivers.length > 1 ? `${receiver.number}: ` : "";
       const kind = receiver === chosen ? "receiver" : "receiver other";
-      return svg("g", { class: kind }, this.#track(index), ...this.#marks(receiver, name));
+      return svg("g", { class: kind }, ...this.#track(index, result !== null), ...this.#marks(receiver, name));
     });
     this.#plan.replaceChildren(...this.#grid(), ...this.#walls(), ...leds, ...marks);
   }
@@ -122,13 +132,18 @@ export class FloorPlan {
     return led;
   }
 
-  /** @param {number} index */
-  #track(index) {
-    const points = this.#tracks[index] ?? [];
-    const steps = points.map((point, step) => {
-      return point ? `${points[step - 1] ? "L" : "M"}${this.scale.toPixels(point).join(" ")}` : "";
-    });
-    return svg("path", { class: "track", d: steps.join("") });
+  /**
+   * @param {number} index
+   * @param {boolean} hasEnded
+   */
+  #track(index, hasEnded) {
+    const path = (/** @type {string} */ kind, /** @type {(Point | null)[]} */ points) => {
+      const pixel = (/** @type {Point} */ point) => this.scale.toPixels(point).map((along) => along.toFixed(1));
+      const steps = points.map((point, step) => (point ? `${points[step - 1] ? "L" : "M"}${pixel(point)}` : ""));
+      return svg("path", { class: kind, d: steps.join("") });
+    };
+    const whole = this.#tracks[index].flatMap((line) => [...line, null]);
+    return [path(hasEnded ? "track whole" : "track whole faint", whole), path("track", this.#recent[index])];
   }
 
   /**
@@ -158,7 +173,7 @@ export class FloorPlan {
       const transform = `translate(${x} ${y}) rotate(${-angleDeg})`;
       marks.unshift(svg("ellipse", { class: "error", rx: scale * majorM, ry: scale * minorM, transform }));
     }
-    const label = fix ? `± ${length(fix.expected_rmse_m)}` : "no fix";
+    const label = fix ? `± ${length(Math.sqrt(fix.covariance_m2[0][0] + fix.covariance_m2[1][1]))}` : "no fix";
     const isRight = x < this.scale.width - 110;
     const where = { x: isRight ? x + 14 : x - 14, y: y - 14, "text-anchor": isRight ? "start" : "end" };
     return [...marks, svg("circle", { class: "fix", cx: x, cy: y, r: 6 }), svg("text", where, name + label)];

@@ -18,8 +18,8 @@ export class FloorScale {
   #shown;
 
   /** @param {Room} room */
-  constructor({ leds, walls_m, clearance_m }) {
-    const points = [...leds.map((led) => led.at_m), ...(walls_m ?? [])];
+  constructor({ leds, floor, walls_m, clearance_m }) {
+    const points = [...(floor ?? leds).map((led) => led.at_m), ...(walls_m ?? [])];
     const axes = [0, 1].map((axis) => points.map((point) => point[axis]));
     const margin = MARGIN_SHARE * clearance_m;
     this.#clearanceM = clearance_m;

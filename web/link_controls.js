@@ -2,7 +2,7 @@
 
 import { find, show, write } from "./dom.js";
 import { percent, rate } from "./numbers.js";
-import { isSettled, request } from "./settings.js";
+import { request } from "./settings.js";
 
 const OUTAGE_TARGETS = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2];
 /** @type {Record<string, string | undefined>} */
@@ -33,6 +33,11 @@ export class LinkControls {
     const driven = leds.filter((led) => !led.is_beacon);
     this.#spare.replaceChildren(...driven.map((_, count) => new Option(count ? String(count) : "None", String(count))));
 
+    for (const list of [this.#rate, this.#scheme, this.#outage, this.#spare]) {
+      // After a choice, the list shows the setting again even if that has been refused.
+      list.oninput = () => delete list.dataset.shown;
+      delete list.dataset.shown;
+    }
     this.#rate.onchange = () => {
       const { value } = this.#rate;
       request({ receiver: this.#receiver, rate_bps: value === "max" ? value : Number(value) });
@@ -54,7 +59,7 @@ export class LinkControls {
   draw({ number, settings: { rate_bps, scheme, outage, joint = false, spare_leds = 0 } }) {
     this.#receiver = number;
     show("link-controls", scheme !== undefined);
-    if (rate_bps === undefined || scheme === undefined || outage === undefined || !isSettled()) return;
+    if (rate_bps === undefined || scheme === undefined || outage === undefined) return;
     select(this.#rate, String(rate_bps), rate_bps === "max" ? rate_bps : rate(rate_bps));
     select(this.#scheme, scheme, scheme);
     select(this.#outage, String(outage), percent(outage));

@@ -3,16 +3,20 @@
 import { Constellation } from "./constellation.js";
 import { find, html, show, write } from "./dom.js";
 import { Dragging } from "./dragging.js";
-import { drawFigures, drawWarnings } from "./figures.js";
+import { drawFigures } from "./figures.js";
+import { drawFindings } from "./findings.js";
 import { FloorPlan } from "./floor.js";
 import { LinkControls } from "./link_controls.js";
 import { count } from "./numbers.js";
 import { PowerSplit } from "./power.js";
 import { SceneControls } from "./scene_controls.js";
-import { request } from "./settings.js";
+import { asAsked, forgetRequests, request, settle } from "./settings.js";
 import { SpectrumPlot } from "./spectrum.js";
 
+/** @typedef {"open" | "paused" | "closed"} Connection */
+
 export class Page {
+  run;
   #room;
   #floor;
   #dragging;
@@ -26,14 +30,13 @@ export class Page {
   #chosenNumber = 1;
   /** @type {number | null} */
   #pointerX = null;
-  /** Why no more views come, if that is so. @type {string | null} */
-  #stopped = null;
-  /** What made the run fail. @type {string | undefined} */
-  #error;
+  /** @type {Connection} */
+  #connection = "open";
   #isDrawDue = false;
 
   /** @param {Room} room */
   constructor(room) {
+    this.run = room.run;
     this.#room = room;
     this.#floor = new FloorPlan(room);
     this.#dragging = new Dragging(this.#floor.scale, request, (number) => this.#choose(number));
@@ -41,7 +44,9 @@ export class Page {
     this.#linkControls = new LinkControls(room);
     this.#sceneControls = new SceneControls(room);
     document.title = `${room.name} · vlpc`;
-    write("room-name", room.name);
+    write("room-name", room.capture ? `${room.capture} in ${room.name}` : room.name);
+    show("spectrum-card", room.has_samples);
+    show("constellation-card", room.has_frames);
 
     const spectrum = find("spectrum", HTMLCanvasElement);
     spectrum.onpointermove = (event) => this.#point(event.offsetX);
@@ -51,6 +56,9 @@ export class Page {
   /** @param {View} view */
   add(view) {
     this.#view = view;
+    this.#connection = "open";
+    if (view.result) forgetRequests();
+    settle(view);
     this.#floor.add(view);
     view.receivers.forEach((receiver, index) => {
       this.#plots[index] ??= { spectrum: new SpectrumPlot(this.#room), symbols: new Constellation() };
@@ -60,14 +68,16 @@ export class Page {
     this.redraw();
   }
 
-  /**
-   * @param {string} reason
-   * @param {string} [error]
-   */
-  stop(reason, error) {
-    this.#stopped = reason;
-    this.#error = error;
+  /** @param {Connection} connection */
+  setConnection(connection) {
+    this.#connection = connection;
     this.redraw();
+  }
+
+  /** Leaves the document to another run's page. */
+  close() {
+    this.#view = null;
+    forgetRequests();
   }
 
   redraw() {
@@ -75,7 +85,7 @@ export class Page {
     this.#isDrawDue = true;
     requestAnimationFrame(() => {
       this.#isDrawDue = false;
-      if (this.#view) this.#draw(this.#view);
+      if (this.#view) this.#draw({ ...this.#view, receivers: this.#view.receivers.map(asAsked) });
     });
   }
 
@@ -95,10 +105,10 @@ export class Page {
   #draw(view) {
     const chosen = view.receivers.find(({ number }) => number === this.#chosenNumber) ?? view.receivers[0];
     const { spectrum, symbols } = this.#plots[view.receivers.indexOf(chosen)];
-    const isRunning = this.#stopped === null;
+    const isRunning = !view.result && this.#connection !== "closed";
     this.#drawHeader(view, chosen);
-    drawFigures(chosen);
-    drawWarnings(view, this.#error);
+    drawFigures(chosen, this.#room);
+    drawFindings(view);
     this.#power.draw(chosen);
 
     show("controls", Object.keys(chosen.settings).length > 0);
@@ -117,13 +127,10 @@ export class Page {
    * @param {View} view
    * @param {Receiver} chosen
    */
-  #drawHeader({ time_s, receivers }, chosen) {
+  #drawHeader(view, chosen) {
+    const { time_s, receivers } = view;
     write("clock", `${time_s.toFixed(time_s < 10 ? 2 : 1)} s`);
-    const warnings = receivers.flatMap((receiver) => receiver.warnings).length;
-    if (this.#stopped) showState(this.#stopped, this.#error ? "warning" : "");
-    else if (!chosen.has_signal) showState("No signal", "warning");
-    else if (warnings > 0) showState(count(warnings, "warning"), "warning");
-    else showState("Running", "good");
+    showState(...describeState(view, this.#connection));
 
     const tabs = find("receivers", HTMLElement);
     tabs.hidden = receivers.length < 2;
@@ -135,6 +142,19 @@ export class Page {
       tab.onclick = () => this.#choose(number);
     });
   }
+}
+
+/**
+ * @param {View} view
+ * @param {Connection} connection
+ * @returns {Parameters<typeof showState>}
+ */
+function describeState({ findings, result }, connection) {
+  const warnings = findings.filter(({ severity }) => severity === "warning").length;
+  if (result?.error) return ["The run has failed", "warning"];
+  if (result) return warnings > 0 ? [`Ended with ${count(warnings, "warning")}`, "warning"] : ["The run has ended", ""];
+  if (connection !== "open") return [connection === "paused" ? "Paused" : "Disconnected", ""];
+  return warnings > 0 ? [count(warnings, "warning"), "warning"] : ["Running", "good"];
 }
 
 /**

@@ -1,13 +1,21 @@
 // The power split: what share of each LED's swing goes to its tone, and what to the data.
+// Fixed tones have no split, so for them it shows each one's level.
 
-import { find, html, ledHue, write } from "./dom.js";
+import { find, html, ledHue, show, write } from "./dom.js";
 import { decibels, fixed, percent } from "./numbers.js";
+
+/** A level's bar spans this much, up to the strongest that the room can give. */
+const LEVEL_RANGE_DB = 50;
 
 export class PowerSplit {
   #bars;
+  #room;
 
   /** @param {Room} room */
   constructor(room) {
+    this.#room = room;
+    write("power-title", room.has_frames ? "Power split" : "Tone levels");
+    show("power-legend", room.has_frames);
     this.#bars = room.leds.map(({ is_beacon }, index) => {
       const tone = html("span", "tone");
       const data = html("span", "data");
@@ -22,12 +30,13 @@ export class PowerSplit {
   }
 
   /** @param {Receiver} receiver */
-  draw({ link, rss, has_frames }) {
+  draw({ link, rss }) {
     this.#bars.forEach(({ tone, data, level, is_beacon }, index) => {
       const amplitude = rss[index];
-      const isFixedTone = (is_beacon || !has_frames) && amplitude;
+      const heard = amplitude ? 1 + decibels(amplitude / this.#room.full_gain) / LEVEL_RANGE_DB : 0;
+      const sent = is_beacon && amplitude ? 1 : (link?.tone_amplitudes[index] ?? 0);
       const dataAmplitude = is_beacon ? 0 : (link?.data_amplitudes[index] ?? 0);
-      tone.style.width = `${isFixedTone ? 100 : 100 * (link?.tone_amplitudes[index] ?? 0)}%`;
+      tone.style.width = `${100 * Math.max(this.#room.has_frames ? sent : heard, 0)}%`;
       data.style.width = `${100 * dataAmplitude}%`;
       data.title = `Data: ${percent(dataAmplitude)} of its swing`;
       level.textContent = amplitude ? `${fixed(decibels(amplitude), 0)} dB` : "–";

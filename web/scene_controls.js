@@ -2,9 +2,11 @@
 
 import { find, html, show, write } from "./dom.js";
 import { decibels, percent } from "./numbers.js";
-import { isActive, isSettled, request } from "./settings.js";
+import { isActive, request } from "./settings.js";
 
 const LAMP_DUTY = 0.4;
+/** A lamp starts at the first of these that is on the spectrum's axis. None is a whole number of cycles in a frame. */
+const LAMP_CHOICES_HZ = [1000.7, 20014, 200.3, 400280];
 
 /** On a floor, this many LEDs can be shaded at a time. */
 const FLOOR_CHIPS = 6;
@@ -26,11 +28,13 @@ export class SceneControls {
   /** @type {Lamp[]} */
   #lamps = [];
   #floor;
+  #hasLampDefault = false;
 
   /** @param {Room} room */
   constructor({ leds, floor, full_gain }) {
     this.#floor = floor;
     this.#fullGain = full_gain;
+    this.#lampFrequency.value = String(LAMP_CHOICES_HZ[0]);
     this.#shades = leds.slice(0, floor ? FLOOR_CHIPS : undefined).map((_, index) => {
       const chip = html("button", "", String(index + 1));
       chip.type = "button";
@@ -51,21 +55,22 @@ export class SceneControls {
    * @param {Receiver} receiver
    * @param {number} timeS
    */
-  draw({ number, true_m, settings: { at_m, blocked, lamps, noise_rms } }, timeS) {
+  draw({ number, true_m, spectrum, settings: { at_m, blocked, lamps, noise_rms } }, timeS) {
     this.#receiver = number;
     this.#timeS = timeS;
     show("scene-controls", noise_rms !== undefined);
     if (!blocked || !lamps || noise_rms === undefined) return;
-    if (isSettled()) {
-      this.#shadows = blocked;
-      this.#lamps = lamps;
-      this.#showLamp(lamps.find((lamp) => isActive(lamp, timeS)));
-      this.#noise.value = String(Math.max(decibels(noise_rms / this.#fullGain), Number(this.#noise.min)));
-    }
+    this.#shadows = blocked;
+    this.#lamps = lamps;
+    if (spectrum && !this.#hasLampDefault) this.#offerLamp(spectrum);
+    this.#showLamp(lamps.find((lamp) => isActive(lamp, timeS)));
+    const shadow = blocked.findLast((shadow) => isActive(shadow, timeS));
+    if (shadow) this.#depth.value = String(shadow.depth ?? 1);
+    this.#noise.value = String(Math.max(decibels(noise_rms / this.#fullGain), Number(this.#noise.min)));
     if (true_m) this.#offerNearest(true_m);
     this.#shades.forEach((chip) => (chip.ariaPressed = String(this.#isShaded(Number(chip.textContent)))));
     this.#release.disabled = !at_m;
-    write("shade-depth-value", percent(this.#depth.valueAsNumber));
+    write("shade-depth-value", percent(shadow ? (shadow.depth ?? 1) : this.#depth.valueAsNumber));
     write("lamp-level-value", `${this.#lampLevel.valueAsNumber} × an LED's swing`);
     write("noise-value", `${noise_rms.toExponential(1)} RMS`);
   }
@@ -82,6 +87,14 @@ export class SceneControls {
       if (chip.textContent !== String(index + 1)) chip.textContent = String(index + 1);
       chip.ariaLabel = `Shade LED ${index + 1}`;
     }
+  }
+
+  /** @param {Spectrum} spectrum */
+  #offerLamp({ lowest_hz, highest_hz }) {
+    this.#lampFrequency.value = String(
+      LAMP_CHOICES_HZ.find((hz) => hz > lowest_hz && hz < highest_hz) ?? LAMP_CHOICES_HZ[0],
+    );
+    this.#hasLampDefault = true;
   }
 
   /** @param {Lamp | undefined} lamp */

@@ -46,10 +46,10 @@ export class SpectrumPlot {
    * @param {Receiver} receiver
    * @param {number | null} pointerX where on the canvas to read the trace out
    */
-  draw({ spectrum, lamps_hz, has_frames }, pointerX) {
+  draw({ spectrum, lamps_hz }, pointerX) {
     const { context, width, height } = clearCanvas(this.#canvas);
     if (!spectrum) {
-      write("spectrum-note", "No samples");
+      write("spectrum-note", "No spectrum");
       return;
     }
     const { lowest_hz, highest_hz } = spectrum;
@@ -62,7 +62,7 @@ export class SpectrumPlot {
       bottom,
       x: (hz) => LEFT_PX + ((width - LEFT_PX) * Math.log(hz / lowest_hz)) / span,
     };
-    if (has_frames) this.#drawDataBand(frame);
+    if (this.#room.has_frames) this.#drawDataBand(frame);
     this.#drawLevelAxis(frame);
     drawFrequencyAxis(frame, spectrum);
     this.#drawTrace(frame);
@@ -132,7 +132,7 @@ export class SpectrumPlot {
     let labelled = -Infinity;
     context.textAlign = "center";
     for (const { at, index } of tones.sort((a, b) => a.at - b.at)) {
-      context.fillStyle = `hsl(${ledHue(index)} 68% ${lightness})`;
+      context.fillStyle = `oklch(${lightness} 0.14 ${ledHue(index)})`;
       context.fillRect(at - 1, TOP_PX - 2, 2, 7);
       const label = String(index + 1);
       if (at - labelled < (LABEL_PX - 3) * label.length) continue;

@@ -2,8 +2,14 @@
 
 type Point = [number, number];
 
+type StreamEvent = { name: "room"; room: Room } | { name: "view"; view: View } | { name: "closed" };
+
 interface Room {
+  /** What tells this run from another on the same port. */
+  run: string;
   name: string;
+  /** The name of the capture that is replayed. */
+  capture: string | null;
   /** One for each tone. On a floor it is the first that sends it. */
   leds: { at_m: Point; tone_hz: number; is_beacon: boolean }[];
   /** Two opposite corners of the floor, if the room has walls. */
@@ -17,25 +23,53 @@ interface Room {
   rates_bps: number[];
   schemes: string[];
   data_band_hz: [number, number];
+  /** Whether the input is samples, and not a table; and whether frames are sought in them, and not fixed tones. */
+  has_samples: boolean;
+  has_frames: boolean;
+  can_locate: boolean;
+  solves_height: boolean;
 }
 
 interface View {
   time_s: number;
   receivers: Receiver[];
+  /** What is wrong now or, in the last view, in the whole run. */
+  findings: Finding[];
+  /** In the last view: why the run failed, if it did, and each line of its summary. */
+  result: { error: Span[] | null; lines: [string, Span[]][] } | null;
+}
+
+interface Span {
+  text: string;
+  is_code: boolean;
+}
+
+interface Finding {
+  severity: "warning" | "note";
+  problem: Span[];
+  /** Whose it is, and when it held. */
+  circumstances: string | null;
+  remedy: Span[];
 }
 
 interface Receiver {
   number: number;
-  has_signal: boolean;
-  /** Whether it reads frames, and not fixed tones. */
-  has_frames: boolean;
   /** The tracker's position, or else the fix. */
   at_m: Point | null;
+  height_m: number | null;
+  /** Its expected error is in 3-D where the height is solved. */
   fix: { expected_rmse_m: number; covariance_m2: [Point, Point] } | null;
   true_m: Point | null;
+  true_height_m: number | null;
+  /** Everywhere that it has been, thinned, as lines. Only some views have it. */
+  track_m: Point[][] | null;
+  rows: number;
+  fixes: number;
   /** Each tone's peak at the input. */
   rss: (number | null)[];
   link: Link | null;
+  /** In the last view: the payload that arrived, over the whole run. */
+  delivered_bps: number | null;
   /** Those since the last view. */
   symbols: Point[];
   spectrum: Spectrum | null;
@@ -45,7 +79,6 @@ interface Receiver {
   payloads: { frames: number; failures: number; lost: number };
   frames_lost: number;
   hand_overs: number;
-  warnings: string[];
   settings: Settings;
 }
 

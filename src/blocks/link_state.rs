@@ -7,7 +7,6 @@ use super::live_params::LiveParams;
 use super::recording_clock::RecordingClock;
 use crate::dsp::modem::frame::MAX_RECEIVERS;
 use crate::graph::Setup;
-use crate::io::capture::CaptureTap;
 use crate::protocol::arq::Stall;
 
 /// How a stream that is being sent stands.
@@ -52,8 +51,6 @@ pub struct LinkState {
     /// The flag that makes a block need each row's time, for `table_source` to check.
     pub(super) needs_times: Cell<Option<&'static str>>,
     pub(super) live_params: Rc<LiveParams>,
-    /// A sample of every channel of the first `wav_source`, from which `summary` explains a run with no signal.
-    pub(crate) capture_tap: RefCell<Option<CaptureTap>>,
 }
 
 impl LinkState {

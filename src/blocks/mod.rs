@@ -1,6 +1,7 @@
 //! The built-in blocks: each is parameters and ports around something in [`crate::dsp`] or a protocol.
 
 mod audio;
+mod diagnosis;
 pub(crate) mod flowgraphs;
 mod general;
 mod given;
@@ -8,7 +9,6 @@ mod link;
 mod link_config;
 mod link_state;
 mod live_params;
-mod no_signal;
 mod noise_level;
 pub(crate) mod receive;
 mod recording_clock;

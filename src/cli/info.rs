@@ -36,7 +36,8 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<()> {
     while capture.read(&mut samples)? {
         analyser.add(&samples);
     }
-    let channels = analyser.finish();
+    analyser.flush();
+    let channels = analyser.reports();
     let (about, (frames, _)) = (&capture.about, analyser.frames());
     let duration_s = frames as f64 / about.sample_rate_hz;
     let warnings = capture.warnings();

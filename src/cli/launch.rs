@@ -88,9 +88,9 @@ pub(super) struct Report {
 }
 
 impl Report {
-    /// Prints the warnings and the summary, then `advice`. It fails if the job fell short.
+    /// Prints the diagnosis and the summary, then `advice`. It fails if the job fell short.
     pub fn print(&self, console: &Console, advice: &str) -> Result<()> {
-        self.summary.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
+        self.summary.findings().iter().for_each(|finding| note(format_args!("{}: {finding}", finding.severity)));
         console.print(self.summary.fields(), || format!("{self}\n{advice}"))?;
         self.verdict()
     }

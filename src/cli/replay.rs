@@ -168,7 +168,9 @@ fn print_all(captures: &[PathBuf], outcomes: Vec<Result<Report>>, console: &Cons
         let capture = path.display();
         let mut value = json!({"capture": capture.to_string()});
         if let (Ok(outcome), Value::Object(fields)) = (&outcome, &mut value) {
-            outcome.summary.warnings().iter().for_each(|warning| note(format_args!("warning: {capture}: {warning}")));
+            for finding in outcome.summary.findings() {
+                note(format_args!("{}: {capture}: {finding}", finding.severity));
+            }
             fields.extend(outcome.summary.fields().clone());
             text += &format!("{capture}\n{outcome}\n");
         }

@@ -26,6 +26,11 @@ pub trait Block {
     fn finish(&mut self, _summary: &mut Summary) -> Result<()> {
         Ok(())
     }
+
+    /// Called once every block has finished, for one that shows what all of them have found.
+    fn conclude(&mut self, _summary: &mut Summary) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// A kind of block that flowgraph files can name.

@@ -184,9 +184,11 @@ impl Graph {
     fn finish(&mut self, mut outcome: Result<()>) -> Result<Summary> {
         let mut summary = Summary::default();
         if let Stage::Running(started) = std::mem::replace(&mut self.stage, Stage::Ended) {
-            for node in &mut self.nodes[..started] {
-                summary.failure = outcome.as_ref().err().map(Error::to_string);
-                outcome = outcome.and(node.block.finish(&mut summary).map_err(|error| node.blame(error)));
+            for ending in [Block::finish, Block::conclude] {
+                for node in &mut self.nodes[..started] {
+                    summary.failure = outcome.as_ref().err().map(Error::to_string);
+                    outcome = outcome.and(ending(&mut *node.block, &mut summary).map_err(|error| node.blame(error)));
+                }
             }
         }
         match (outcome, summary.shortfall()) {

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::diagnosis::{self, Kind};
 use crate::dsp::position::Finding;
 
 /// Whether it is a fault of the IMU that the filter puts right.
@@ -9,56 +10,65 @@ pub(crate) fn is_corrected(finding: &Finding) -> bool {
     matches!(finding, Finding::ImuYaw { .. } | Finding::ImuMirrored | Finding::ImuDelay { .. })
 }
 
-/// The share of an LED's light that its shadow takes, in words.
-pub(crate) fn depth(transmittance: f64) -> String {
-    format!("{:.0} %", 100.0 * (1.0 - transmittance))
+pub(crate) fn kind(finding: &Finding) -> Kind {
+    match finding {
+        Finding::Shaded { .. } => Kind::Shaded,
+        Finding::Aged { .. } => Kind::AgedLed,
+        Finding::Moved { .. } => Kind::MovedLed,
+        _ => Kind::Attitude,
+    }
 }
 
-/// The LEDs that were often shaded, and how deeply.
-pub(crate) fn shadows(findings: &[Finding]) -> Option<String> {
-    let shadow = |finding: &Finding| match *finding {
-        Finding::Shaded { led, transmittance, .. } => Some(format!("LED {} by {}", led + 1, depth(transmittance))),
-        _ => None,
-    };
-    let shadows: Vec<String> = findings.iter().filter_map(shadow).collect();
-    (!shadows.is_empty()).then(|| shadows.join(", "))
+/// The share of an LED's light that gets through, if it is a shadow.
+pub(crate) fn transmittance(finding: &Finding) -> Option<f64> {
+    if let Finding::Shaded { transmittance, .. } = *finding { Some(transmittance) } else { None }
 }
 
-/// A finding and its remedy; `None` for a shadow, which needs none.
-pub(crate) fn warning(finding: &Finding) -> Option<String> {
-    Some(match *finding {
-        Finding::Aged { led, factor, .. } => format!(
-            "LED {} gives {:.0} % of its light wherever the receiver goes, so it has aged or is covered; the filter \
-             allows for it, and `vlpc calibrate` measures it",
-            led + 1,
-            100.0 * factor
+/// What the diagnosis says of it; `None` for a shadow, which is told of together with the others.
+pub(crate) fn warning(finding: &Finding) -> Option<diagnosis::Finding> {
+    let (problem, remedy) = match *finding {
+        Finding::Aged { led, factor, .. } => (
+            format!(
+                "LED {} gives {:.0} % of its light wherever the receiver goes, so it has aged or is covered",
+                led + 1,
+                100.0 * factor
+            ),
+            "the filter allows for it, and `vlpc calibrate` measures it",
         ),
-        Finding::Moved { led, .. } => format!(
-            "LED {} is off by a factor that changes from place to place, so it has been moved or turned; check its \
-             `position_m`, or run `vlpc calibrate`",
-            led + 1
+        Finding::Moved { led, .. } => (
+            format!(
+                "LED {} is off by a factor that changes from place to place, so it has been moved or turned",
+                led + 1
+            ),
+            "check its `position_m`, or run `vlpc calibrate`",
         ),
-        Finding::ImuYaw { offset_deg, .. } => {
-            format!("the IMU's yaw does not count from the room's x axis; the filter adds {offset_deg:.0}° to it")
-        }
-        Finding::ImuMirrored => "the IMU's axes are a mirror image of the room's, as north, east and down are; the \
-                                 filter turns them, but give the attitude in the room's axes, with z up"
-            .to_owned(),
-        Finding::ImuDelay { delay_s, .. } => format!(
-            "the IMU's attitude is stamped {:.2} s {}; the filter allows for that delay",
-            delay_s.abs(),
-            if delay_s > 0.0 { "late" } else { "early" }
+        Finding::ImuYaw { offset_deg, .. } => (
+            format!("the IMU's yaw does not count from the room's x axis, but needs {offset_deg:.0}° added"),
+            "the filter adds that",
         ),
-        Finding::ImuMisfit { angle_deg, .. } => format!(
-            "the IMU's attitude is about {angle_deg:.0}° from what the readings show; check its axes, its clock and \
-             the photodiode's mounting"
+        Finding::ImuMirrored => (
+            "the IMU's axes are a mirror image of the room's, as north, east and down are".to_owned(),
+            "the filter turns them, but give the attitude in the room's axes, with z up",
         ),
-        Finding::Tilted { angle_deg, .. } => format!(
-            "the photodiode seems to lean by about {angle_deg:.0}° from what the room file says; give its attitude, \
-             or run `vlpc calibrate`"
+        Finding::ImuDelay { delay_s, .. } => (
+            format!(
+                "the IMU's attitude is stamped {:.2} s {}",
+                delay_s.abs(),
+                if delay_s > 0.0 { "late" } else { "early" }
+            ),
+            "the filter allows for that delay",
+        ),
+        Finding::ImuMisfit { angle_deg, .. } => (
+            format!("the IMU's attitude is about {angle_deg:.0}° from what the readings show"),
+            "check its axes, its clock and the photodiode's mounting",
+        ),
+        Finding::Tilted { angle_deg, .. } => (
+            format!("the photodiode seems to lean by about {angle_deg:.0}° from what the room file says"),
+            "give its attitude, or run `vlpc calibrate`",
         ),
         _ => return None,
-    })
+    };
+    Some(diagnosis::Finding::new(kind(finding), problem).with_remedy(remedy))
 }
 
 /// An entry of the summary's `findings`.

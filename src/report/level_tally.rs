@@ -1,13 +1,11 @@
 //! Counts the fixes whose readings were not at the room file's level.
 
-use super::numbers::count;
-use crate::dsp::optics::Room;
 use crate::dsp::position::{Fix, NoFix};
 
 /// A common gain that is off by this factor is more than heat or dirt, and is told of.
 const OFF_FACTOR: f64 = 1.2;
 /// It is told of when it is so in this share of the fixes.
-const NOTABLE_SHARE: f64 = 0.05;
+pub(crate) const NOTABLE_SHARE: f64 = 0.05;
 
 /// Whether all of a fix's readings were clearly weaker or stronger than the room file says.
 pub(crate) fn is_level_off(fix: &Fix) -> bool {
@@ -48,18 +46,5 @@ impl LevelTally {
     /// The mean level of those fixes against the room file's.
     pub fn level_db(&self) -> Option<f64> {
         self.notable().map(|side| side.sum_db / side.fixes as f64)
-    }
-
-    /// What to tell a user whose room does not expect another level.
-    pub(super) fn warning(&self, room: &Room, room_name: &str) -> Option<String> {
-        let side = self.notable().filter(|_| !room.receiver.solve_gain)?;
-        let level_db = self.level_db()?;
-        let way = if level_db < 0.0 { "weaker" } else { "stronger" };
-        let fixes = if self.fixes == 1 { count(1, "fix") } else { format!("{} of {} fixes", side.fixes, self.fixes) };
-        Some(format!(
-            "the level is off: in {fixes} all tones were {:.1} dB {way} than {room_name} says. The fit allowed for it, \
-             with one check fewer; set the volume back, or measure the gains with `vlpc setup` or `vlpc calibrate`",
-            level_db.abs()
-        ))
     }
 }

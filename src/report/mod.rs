@@ -9,6 +9,7 @@ pub(crate) mod live;
 pub(crate) mod numbers;
 pub(crate) mod page;
 pub(crate) mod plot;
+pub(crate) mod prose;
 pub(crate) mod run;
 pub(crate) mod web;
 

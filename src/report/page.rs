@@ -4,17 +4,11 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::plot::Plot;
+use super::prose::{Prose, Span};
 use crate::Result;
+use crate::diagnosis::{Finding, Kind};
 
-const STYLE: &str = "\
-body{font:16px/1.5 system-ui,sans-serif;color:#1b1f24;background:#fff;max-width:84rem;margin:2rem auto;padding:0 1rem}
-h2{margin-top:2.5rem;border-bottom:1px solid #d8dce1}
-p{max-width:48rem}
-figure{display:inline-block;vertical-align:top;width:41rem;max-width:100%;margin:.5rem 1rem .5rem 0}
-figure svg{width:100%;height:auto}
-figcaption{font-size:.9rem;color:#555d66}
-table{display:block;overflow-x:auto;border-collapse:collapse;margin:1rem 0;font-variant-numeric:tabular-nums}
-th,td{text-align:left;vertical-align:top;padding:.2rem 1.2rem .2rem 0;border-bottom:1px solid #e8ebee}";
+const STYLE: &str = include_str!("page.css");
 
 /// A page that is being written. Whatever it is given is shown as text, never read as markup.
 pub(crate) struct Page {
@@ -32,7 +26,8 @@ impl Page {
         let html = format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <title>{title}</title>\n<style>\n{STYLE}\n</style>\n</head>\n<body>\n<h1>{title}</h1>\n"
+             <meta name=\"color-scheme\" content=\"light dark\">\n\
+             <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n"
         );
         Self { html }
     }
@@ -45,9 +40,37 @@ impl Page {
         self.html += &element("p", text);
     }
 
+    /// Adds a diagnosis, after the error that ended its run, if one did.
+    pub fn findings(&mut self, error: Option<&str>, findings: &[Finding], prose: &Prose) {
+        let mut items: Vec<String> = error
+            .iter()
+            .map(|error| format!("<li class=\"error\"><b>Error</b> {}</li>", marked(&prose.sentence(error))))
+            .collect();
+        for shown in findings.iter().map(|finding| prose.finding(finding)) {
+            let circumstances = shown.circumstances.map(|text| element("small", &text)).unwrap_or_default();
+            let (severity, problem, remedy) = (shown.severity, marked(&shown.problem), marked(&shown.remedy));
+            items.push(format!("<li class=\"{severity}\"><b>{severity}</b> {problem} {remedy} {circumstances}</li>"));
+        }
+        if items.is_empty() {
+            items.push("<li class=\"clear\">No warnings.</li>".to_owned());
+        }
+        self.html += &format!("<ul class=\"findings\">\n{}\n</ul>\n", items.join("\n"));
+    }
+
+    /// The same for plain warnings, of the input with this name.
+    pub fn warnings(&mut self, warnings: &[String], name: &str) {
+        let findings: Vec<Finding> = warnings.iter().map(|warning| Finding::new(Kind::Other, warning)).collect();
+        self.findings(None, &findings, &Prose::new([name.to_owned()]));
+    }
+
+    /// Adds a link to a file that lies beside the page, and says what it holds.
+    pub fn link(&mut self, file_name: &str, text: &str) {
+        self.html += &format!("<p class=\"file\">{} {}</p>\n", anchor(file_name), escape(text));
+    }
+
     /// Adds a table. An empty `header` gives one without a header row.
     pub fn table<Cell: Display>(&mut self, header: &[&str], rows: impl IntoIterator<Item = impl AsRef<[Cell]>>) {
-        self.html += "<table>\n";
+        self.html += if header.is_empty() { "<table class=\"facts\">\n" } else { "<table>\n" };
         if !header.is_empty() {
             self.row("th", header);
         }
@@ -68,6 +91,13 @@ impl Page {
         Ok(())
     }
 
+    /// The same for a plot that is also in a file beside the page, which it links to.
+    pub fn plot_of_file(&mut self, plot: &Plot, caption: &str, file_name: &str) -> Result<()> {
+        let (svg, caption, link) = (plot.svg()?, escape(caption), anchor(file_name));
+        self.html += &format!("<figure>{svg}<figcaption>{caption} {link}</figcaption></figure>");
+        Ok(())
+    }
+
     pub fn html(&self) -> String {
         format!("{}\n</body>\n</html>\n", self.html)
     }
@@ -81,8 +111,16 @@ fn element(tag: &str, text: &str) -> String {
     format!("<{tag}>{}</{tag}>", escape(text))
 }
 
+fn anchor(file_name: &str) -> String {
+    format!("<a href=\"./{0}\">{0}</a>", escape(file_name))
+}
+
+fn marked(spans: &[Span]) -> String {
+    spans.iter().map(|span| if span.is_code { element("code", &span.text) } else { escape(&span.text) }).collect()
+}
+
 fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 #[cfg(test)]
@@ -98,8 +136,12 @@ mod tests {
         page.paragraph(text);
         page.table(&[text], [[text]]);
         page.plot(&Plot::new(text, text, text).with(Series::line(text, [[0.0, 0.0], [1.0, 1.0]])), text).unwrap();
+        let finding = Finding::new(Kind::Other, text).with_remedy(format_args!("try `{text}`"));
+        page.findings(Some(text), &[finding], &Prose::default());
+        page.link(text, text);
         let html = page.html();
+        assert!(html.contains("Try <code>&lt;script"));
         assert!(!html.contains("<script"));
-        assert_eq!(html.matches("&lt;script&gt;a&amp;b").count(), 11);
+        assert_eq!(html.matches("&lt;script&gt;a&amp;b").count(), 17);
     }
 }

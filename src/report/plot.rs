@@ -2,6 +2,7 @@
 
 mod axis;
 mod draw;
+mod layout;
 
 use crate::dsp::optics::Room;
 
@@ -14,6 +15,7 @@ enum Mark {
     Solid,
     Dashed,
     Dots,
+    Crosses,
     Rings,
 }
 
@@ -24,11 +26,19 @@ pub(crate) struct Series {
     points: Vec<[f64; 2]>,
     mark: Mark,
     colour: Option<usize>,
+    /// What each ring is numbered with, if not from 1 up.
+    numbers: Vec<usize>,
 }
 
 impl Series {
     pub fn line(label: impl Into<String>, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
-        Self { label: label.into(), points: points.into_iter().collect(), mark: Mark::Solid, colour: None }
+        Self {
+            label: label.into(),
+            points: points.into_iter().collect(),
+            mark: Mark::Solid,
+            colour: None,
+            numbers: Vec::new(),
+        }
     }
 
     /// Small dots, for a cloud of measurements.
@@ -39,6 +49,17 @@ impl Series {
     /// Numbered rings, for a few places such as the LEDs.
     pub fn rings(label: impl Into<String>, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
         Self { mark: Mark::Rings, ..Self::line(label, points) }
+    }
+
+    /// Rings at some of a room's LEDs, each with its own number.
+    pub fn leds(label: impl Into<String>, room: &Room, leds: impl IntoIterator<Item = usize>) -> Self {
+        let (numbers, points): (_, Vec<_>) = leds.into_iter().map(|led| (led + 1, room.under(led))).unzip();
+        Self { numbers, ..Self::rings(label, points) }
+    }
+
+    /// Crosses, for places where something failed; `None` if there are none.
+    pub fn crosses(label: impl Into<String>, points: impl IntoIterator<Item = [f64; 2]>) -> Option<Self> {
+        Some(Self { mark: Mark::Crosses, ..Self::line(label, points) }).filter(|series| !series.points.is_empty())
     }
 
     /// The outline of a room's floor, if it has walls.
@@ -87,6 +108,8 @@ pub(crate) struct Plot {
     equal_axes: bool,
     series: Vec<Series>,
     heat_map: Option<HeatMap>,
+    /// The heat map's scale runs from 0 to at least this, and not just over its values.
+    least_heat: Option<f64>,
     /// Lines right across the plot: the axis that each crosses, and where.
     rules: Vec<(usize, f64)>,
 }
@@ -112,6 +135,12 @@ impl Plot {
     #[must_use]
     pub fn over(self, heat_map: HeatMap) -> Self {
         Self { heat_map: Some(heat_map), ..self }
+    }
+
+    /// Has the heat map's scale run from 0 to at least `value`, so that a map of nothing but trifles stays dark.
+    #[must_use]
+    pub fn heat_up_to(self, value: f64) -> Self {
+        Self { least_heat: Some(value), ..self }
     }
 
     /// Makes y logarithmic; points at or below 0 are then left out.

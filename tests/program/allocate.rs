@@ -152,7 +152,7 @@ fn paper_writes_its_experiments_and_they_show_what_each_scheme_promises() {
     let written = desk.json("paper --out results --samples 1000");
     let page = String::from_utf8(desk.read("results/index.html")).unwrap();
     for name in written["files"].as_array().unwrap().iter().map(|name| name.as_str().unwrap()) {
-        assert!(desk.read(&format!("results/{name}")).len() > 200 && (name.ends_with(".csv") || page.contains(name)));
+        assert!(desk.read(&format!("results/{name}")).len() > 200 && page.contains(&format!("href=\"./{name}\"")));
     }
     for row in csv_rows(&desk.read("results/laws-outage.csv")) {
         let measured: f64 = row["measured_outage"].parse().unwrap();

@@ -144,7 +144,7 @@ fn crosstalk_gives_no_fix_and_one_warning_that_names_the_channel() {
             write_wav(&desk, 48_000, &[&copy, &vec![0.0; copy.len()], &signal]);
             let command = format!("replay capture.wav --room desk {flags}");
             let said = desk.stderr(&command, 0);
-            assert!(said.matches("warning").count() == 1 && said.contains("try --channel 3"), "{said}");
+            assert!(said.matches("warning").count() == 1 && said.contains("try `--channel 3`"), "{said}");
             assert_eq!(desk.json(&command)["fixes"], 0);
         }
         let fixes = desk.json(&format!("replay capture.wav --room desk --channel 3 {flags}"))["fixes"].as_u64();
@@ -183,7 +183,7 @@ fn a_channel_of_noise_beside_the_signal_gets_one_warning_too() {
     write_wav(&desk, 16_000, &[&scaled(&noise, -70.0), &light(HERE_M, 16_000, 1.0)]);
     let summary = desk.json(&format!("replay capture.wav {TONES_ONLY}"));
     let [warning] = &summary["warnings"].as_array().unwrap()[..] else { panic!("{summary}") };
-    assert!(warning.as_str().unwrap().contains("try --channel 2") && summary["not_finite"] == 0, "{summary}");
+    assert!(warning.as_str().unwrap().contains("try `--channel 2`") && summary["not_finite"] == 0, "{summary}");
 }
 
 #[test]
@@ -203,7 +203,7 @@ fn a_photodiode_that_is_covered_stops_giving_fixes_and_a_pipe_gives_the_same() {
     let mut covered = light(there_m, 16_000, 2.0);
     covered[16_000..].copy_from_slice(&scaled(&other[16_000..], -40.0));
     write_wav(&desk, 16_000, &[&covered, &other]);
-    assert!(desk.stderr(&format!("replay capture.wav {TONES_ONLY}"), 0).contains("try --channel 2"));
+    assert!(desk.stderr(&format!("replay capture.wav {TONES_ONLY}"), 0).contains("try `--channel 2`"));
     let rows = desk.rows("log.jsonl");
     assert!(rows[..8].iter().all(|row| is_at(row, there_m)) && rows[10..].iter().all(|row| row["x_m"].is_null()));
 

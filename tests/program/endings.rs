@@ -52,7 +52,7 @@ fn a_signal_with_no_frames_gets_its_likely_cause() {
         ("--set room.clock_ppm=-9000", "the true sample rate may be 4756"),
         ("--set room.clock_ppm=1900", "ppm from the transmitter's"),
         ("--set room.lowpass_hz=10", "the data band is lost in noise"),
-        ("two-receivers --set room2.clock_ppm=3000", "no frames were found by `sync2`"),
+        ("two-receivers --set room2.clock_ppm=3000", "`sync2`: the tones show a recorder's clock"),
     ] {
         let said = desk.stderr(&format!("run {flags} --at 0.3,0.4 --frames 40"), 0);
         assert!(said.contains(cause), "{flags}: {said}");

@@ -86,7 +86,7 @@ fn replay_says_why_it_found_no_signal() {
     let stereo: Vec<u8> = desk.read("mono.raw").chunks(4).flat_map(|sample| [&[0; 4], sample].concat()).collect();
     desk.write("stereo.raw", stereo);
     let said = desk.stderr("replay stereo.raw --room desk --raw f32 --raw-channels 2 --sample-rate 48000", 0);
-    assert!(said.contains("channel 1 is silent") && said.contains("try --channel 2"), "{said}");
+    assert!(said.contains("channel 1 is silent") && said.contains("try `--channel 2`"), "{said}");
 }
 
 /// Starts to record a pipe that gives two seconds of signal and then stays open and silent.

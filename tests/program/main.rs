@@ -5,6 +5,7 @@ mod bench;
 mod captures;
 mod closed_loop;
 mod commands;
+mod diagnosis;
 mod drive;
 mod embedding;
 mod endings;

@@ -116,6 +116,7 @@ fn sixty_rows_find_what_moved_within_the_errors_that_they_give() {
     }
     let page = String::from_utf8(desk.read("page.html")).unwrap();
     assert!(page.matches("<svg").count() == 4 + LEDS_M.len() && page.contains("Error before and after"));
+    assert!(page.contains("<th>over given</th>"));
 }
 
 #[test]

@@ -131,7 +131,8 @@ fn a_browser_shows_every_plot_of_the_report() {
         .output()
         .expect("chromium should be on PATH");
     let shown = String::from_utf8_lossy(&output.stdout);
-    for title in ["Floor plan", "Error distribution", "Tone levels", "Power split", "Spectrum", "Constellation"] {
+    for title in ["Floor plan", "Error distribution, in 2-D", "Tone levels", "Power split", "Spectrum", "Constellation"]
+    {
         assert!(shown.contains(&format!("[{title}]")), "no {title} in {shown}");
     }
 }

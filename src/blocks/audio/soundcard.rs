@@ -3,11 +3,14 @@
 use std::rc::Rc;
 
 use super::round_trip::RoundTrip;
+use crate::blocks::diagnosis::{InputState, Source};
 use crate::blocks::link_config::waveform;
 use crate::blocks::link_state::LinkState;
+use crate::diagnosis::{Finding, Kind};
 use crate::dsp::modem::Waveform;
 use crate::graph::Control;
 use crate::graph::prelude::*;
+use crate::io::capture::CaptureInfo;
 use crate::io::soundcard::{Card, DefaultOutputUse, Dropouts, InputUse, LONGEST_TAIL_S, Settings};
 
 /// The most samples that are passed on at once after the drive has ended, so that the recording can
@@ -24,6 +27,8 @@ pub(super) struct Soundcard {
     waveform: Waveform,
     link: Rc<LinkState>,
     round_trip: RoundTrip,
+    /// Where its tap is, unless the graph has one on another input.
+    tapped: Option<Rc<InputState>>,
 }
 
 impl BlockType for Soundcard {
@@ -48,6 +53,11 @@ impl BlockType for Soundcard {
         {
             default_output.0.set(true);
         }
+        let about = CaptureInfo::mono(settings.input_rate_hz().into());
+        let tapped = Some(InputState::of(setup)).filter(|input| samples.is_connected() && input.start_tap(&about, 0));
+        if let Some(input) = &tapped {
+            input.source.set(if drive.is_some() { Source::DrivingCard } else { Source::ListeningCard });
+        }
         let link = LinkState::of(setup);
         link.set_paced();
         let waveform = waveform(setup);
@@ -67,6 +77,7 @@ impl BlockType for Soundcard {
                 waveform,
                 link,
                 round_trip: RoundTrip::new(waveform),
+                tapped,
             }),
         }
     }
@@ -120,7 +131,9 @@ impl Block for Soundcard {
         }
         let recorded = self.samples.write(|slots| {
             let count = most.min(waiting).min(slots.len());
-            card.record(&mut slots[..count])
+            let count = card.record(&mut slots[..count]);
+            self.tapped.iter().for_each(|input| input.analyse(&slots[..count]));
+            count
         });
         self.recorded += recorded as u64;
         if recorded + played > 0 {
@@ -138,16 +151,15 @@ impl Block for Soundcard {
         let Some(card) = self.card.take() else { return Ok(()) };
         card.describe().for_each(|(direction, device)| summary.line(direction, device));
         self.round_trip.report(summary);
-        card.warning().into_iter().for_each(|warning| summary.warn(warning));
+        card.warning().into_iter().for_each(|warning| summary.find(Finding::new(Kind::NoSamples, warning)));
         let (dropouts, buffer) = (card.dropouts(), card.buffer());
         summary.field("buffer", buffer);
         summary.field("dropouts", dropouts);
         if dropouts != Dropouts::default() {
             let Dropouts { output, input } = dropouts;
-            summary.warn(format_args!(
-                "the sound card had dropouts: {output} on the output, {input} on the input; \
-                 its buffer ended at {buffer}, and --buffer sets a larger one from the start"
-            ));
+            let problem = format!("the sound card had dropouts: {output} on the output, {input} on the input");
+            let remedy = format!("its buffer ended at {buffer}, and `--buffer` sets a larger one from the start");
+            summary.find(Finding::new(Kind::Dropouts, problem).with_remedy(remedy));
         }
         Ok(())
     }

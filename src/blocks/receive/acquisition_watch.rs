@@ -2,8 +2,10 @@
 
 use std::rc::Rc;
 
-use crate::blocks::no_signal::{self, FOLLOWED_OFFSET};
+use crate::blocks::diagnosis::InputState;
+use crate::blocks::diagnosis::no_signal::{self, FOLLOWED_OFFSET};
 use crate::blocks::records::Frame;
+use crate::diagnosis::Finding;
 use crate::io::RoomFile;
 use crate::io::capture::{CaptureAnalyser, CaptureInfo};
 
@@ -16,13 +18,14 @@ pub(super) struct AcquisitionWatch {
     /// How many frames in a row have been sound; `None` before the first frame.
     sound_frames: Option<u32>,
     file: Rc<RoomFile>,
+    input: Rc<InputState>,
 }
 
 impl AcquisitionWatch {
-    pub fn new(file: Rc<RoomFile>, sample_rate_hz: f64) -> Self {
-        let about =
-            CaptureInfo { format: String::new(), sample_rate_hz, channels: 1, frames: None, clip_level: Some(1.0) };
-        Self { analyser: Some(CaptureAnalyser::sparse(&about)), sound_frames: None, file }
+    pub fn new(file: Rc<RoomFile>, input: Rc<InputState>, sample_rate_hz: f64) -> Self {
+        input.seeks_frames.set(true);
+        let analyser = Some(CaptureAnalyser::sparse(&CaptureInfo::mono(sample_rate_hz)));
+        Self { analyser, sound_frames: None, file, input }
     }
 
     pub fn add_samples(&mut self, samples: &[f32]) {
@@ -38,16 +41,15 @@ impl AcquisitionWatch {
         }
     }
 
-    /// The likeliest cause, if there were samples and no frame at all.
-    pub fn why_no_frames(&mut self) -> Option<String> {
-        let analyser =
-            self.analyser.as_mut().filter(|analyser| self.sound_frames.is_none() && analyser.frames().0 > 0)?;
-        Some(no_signal::explain(analyser, 0, &self.file, false))
-    }
-
-    /// What is wrong with the clock, if there were frames and it kept them from settling.
-    pub fn why_unsettled(&mut self) -> Option<String> {
-        self.sound_frames?;
-        no_signal::explain_clock(self.analyser.as_mut()?, &self.file)
+    /// What is wrong with a clock that kept frames from settling, or the likeliest cause of there being none.
+    pub fn finding(&mut self) -> Option<Finding> {
+        let analyser = self.analyser.as_mut().filter(|analyser| analyser.frames().0 > 0)?;
+        analyser.flush();
+        if self.sound_frames.is_some() {
+            return no_signal::explain_clock(analyser, &self.file, &self.input);
+        }
+        // A tap has seen every channel, so a lone receiver's `collect` explains an input that has one.
+        let is_told = self.input.tap.borrow().is_some() && self.input.receivers.get() == 1;
+        (!is_told).then(|| no_signal::explain(analyser, 0, &self.file, &self.input, false))
     }
 }

@@ -1,5 +1,6 @@
 //! What the summary says of where the tones were found.
 
+use crate::diagnosis::{Finding, Kind};
 use crate::dsp::tones::ToneReport;
 use crate::graph::Summary;
 use crate::report::numbers::count;
@@ -19,15 +20,15 @@ pub(super) fn summarise(reports: &[ToneReport], row: &str, is_floor: bool, summa
         return;
     }
     if let Some(list) = list(reports, offset) {
-        summary.warn(format_args!("tones are off their nominal frequencies, and were followed: {list}"));
+        let problem = format!("tones are off their nominal frequencies, and were followed: {list}");
+        summary.find(Finding::new(Kind::ToneOffset, problem));
     }
     let ambiguity =
         |report: &ToneReport| (report.ambiguous > 0).then(|| format!("in {}", count(report.ambiguous, row)));
     if let Some(list) = list(reports, ambiguity) {
-        summary.warn(format_args!(
-            "tones could not be told from another line within 2 %, and gave no reading: {list}; \
-             set `tone_hz` to the true frequencies, or choose tones that are further apart"
-        ));
+        let problem = format!("tones could not be told from another line within 2 %, and gave no reading: {list}");
+        let remedy = "set `tone_hz` to the true frequencies, or choose tones that are further apart";
+        summary.find(Finding::new(Kind::AmbiguousTone, problem).with_remedy(remedy));
     }
 }
 

@@ -3,19 +3,18 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::attitude_source::AttitudeSource;
 use super::own_estimator::Estimator;
 use crate::blocks::link_config;
 use crate::blocks::records::{Filtered, Position, Tones};
 use crate::dsp::optics::{Attitude, Fisher, PerLed, Priors, Room};
-use crate::dsp::position::{Fix, Locator, NoFix, strongest_led};
+use crate::dsp::position::{Finding, Fix, Locator, NoFix, strongest_led};
 use crate::error::suggest;
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
 use crate::report::findings;
-use crate::report::fix_tally::FixTally;
 use crate::report::level_tally::is_level_off;
 
 /// Finds a position, with its covariance, from the gains of the LEDs that are seen, and follows it.
@@ -41,13 +40,13 @@ pub struct PositionFit {
     file: Rc<RoomFile>,
     filter: Filter,
     own_estimator: Option<Rc<Estimator>>,
-    tally: FixTally,
 }
 
 struct Filter {
     locator: Locator,
     attitudes: Option<AttitudeSource>,
     priors: Arc<Priors>,
+    learnt_in_all: Arc<OnceLock<Vec<Finding>>>,
 }
 
 impl BlockType for PositionFit {
@@ -65,8 +64,13 @@ impl BlockType for PositionFit {
         let mut room = file.room.clone();
         set_priors(&mut room.priors, &params.priors)?;
         room.priors.start_m = params.start_m.map(start_m).transpose()?.or(room.priors.start_m);
-        let filter = Filter { locator: Locator::new(&room), attitudes, priors: Arc::new(room.priors) };
-        Ok(Self { tones, positions, filter, own_estimator: setup.shared(), file, tally: FixTally::default() })
+        let filter = Filter {
+            locator: Locator::new(&room),
+            attitudes,
+            priors: Arc::new(room.priors),
+            learnt_in_all: Arc::default(),
+        };
+        Ok(Self { tones, positions, filter, own_estimator: setup.shared(), file })
     }
 }
 
@@ -101,7 +105,6 @@ impl Block for PositionFit {
         let mut outcome = Ok(());
         let progress = self.tones.map_into(&mut self.positions, |tones| {
             let mut position = self.filter.follow(&self.file.room, tones);
-            self.tally.add(&position.fix, None);
             let room = self.filter.locator.room();
             if let Some(estimator) = self.own_estimator.as_ref().filter(|_| outcome.is_ok()) {
                 outcome = estimator.revise(room, &mut position);
@@ -114,16 +117,12 @@ impl Block for PositionFit {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        if let Some(warning) = self.tally.warning(&self.file.room, &self.file.name) {
-            summary.warn(warning);
-        }
         if !summary.fields().contains_key("findings") {
             summary.field("findings", [(); 0]);
         }
         let found = self.filter.locator.findings();
         found.iter().for_each(|finding| summary.append("findings", findings::to_json(finding)));
-        findings::shadows(&found).iter().for_each(|shadows| summary.line("Shaded", shadows));
-        found.iter().filter_map(findings::warning).for_each(|warning| summary.warn(warning));
+        self.filter.learnt_in_all.set(found).ok();
         self.file.warnings.iter().for_each(|warning| summary.warn(warning));
         self.filter.attitudes.iter().flat_map(AttitudeSource::warnings).for_each(|warning| summary.warn(warning));
         Ok(())
@@ -160,6 +159,7 @@ impl Filter {
             attitude: corrected.and_then(|_| Attitude::pointing(receiver.mounting, located.normal)),
             noise: self.locator.learnt_noise(),
             priors: Arc::clone(&self.priors),
+            learnt_in_all: Arc::clone(&self.learnt_in_all),
         };
         Position {
             tones: tones.clone(),

@@ -7,6 +7,7 @@ use num_complex::Complex32;
 
 use super::acquisition_watch::AcquisitionWatch;
 use super::tone_lines::ToneLines;
+use crate::blocks::diagnosis::InputState;
 use crate::blocks::link_config::{LinkConfig, reserve_for_frame};
 use crate::blocks::link_state::LinkState;
 use crate::blocks::records::{Fault, Frame};
@@ -81,7 +82,7 @@ impl BlockType for FrameSync {
             ))
         })?;
         Ok(Self {
-            acquisition: AcquisitionWatch::new(config.file, rate_hz),
+            acquisition: AcquisitionWatch::new(config.file, InputState::of(setup), rate_hz),
             name: setup.block_name().to_owned(),
             samples,
             frames,
@@ -116,15 +117,11 @@ impl Block for FrameSync {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        let finder = if self.name == Self::NAME { String::new() } else { format!(" by `{}`", self.name) };
-        if let Some(cause) = self.acquisition.why_unsettled() {
-            summary.warn(format_args!("frames were not followed{finder}: {cause}"));
-        }
-        // `summary` explains a capture with no frames, since it has seen every channel.
-        if self.link.capture_tap.borrow().is_none()
-            && let Some(cause) = self.acquisition.why_no_frames()
-        {
-            summary.warn(format_args!("no frames were found{finder}: {cause}"));
+        if let Some(mut finding) = self.acquisition.finding() {
+            if self.name != Self::NAME {
+                finding.problem = format!("`{}`: {}", self.name, finding.problem);
+            }
+            summary.find(finding);
         }
         Ok(())
     }

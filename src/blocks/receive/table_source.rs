@@ -7,6 +7,7 @@ use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
 use serde::de::IntoDeserializer;
 use serde::de::value::StrDeserializer;
 
+use crate::blocks::diagnosis::{InputState, Source};
 use crate::blocks::given::Given;
 use crate::blocks::link_config;
 use crate::blocks::link_state::LinkState;
@@ -82,6 +83,7 @@ impl BlockType for TableSource {
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let (file, link) = (link_config::tone_room(setup)?, LinkState::of(setup));
+        InputState::of(setup).source.set(Source::Table);
         let mut supply = Supply::Absent;
         if let Some(mut table) = params.table.map(Table::open).transpose()?.or_else(|| Given::take(setup)) {
             table.path().iter().for_each(|path| setup.reads_file(path));

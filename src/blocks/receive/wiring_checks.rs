@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use crate::blocks::records::{Frame, Tones};
+use crate::diagnosis::{Finding, Kind};
 use crate::dsp::modem::frame::FrameFormat;
 use crate::dsp::optics::PerLed;
 use crate::dsp::position::Reading;
@@ -72,19 +73,21 @@ impl WiringChecks {
 
     pub fn report(&self, summary: &mut Summary) {
         if let Some(echo) = self.echo {
-            let remedy = Echo::REMEDY.to_lowercase();
-            return summary.warn(format_args!(
-                "the input has {echo}, which changes each tone's level and moves the fixes; {remedy}"
-            ));
+            let problem = format!("the input has {echo}, which changes each tone's level and moves the fixes");
+            return summary.find(Finding::new(Kind::Echo, problem).with_remedy(Echo::REMEDY.to_lowercase()));
         }
         let lists = channel_lists(&self.file.room, &likely_orders(&self.file.room, &self.snapshots));
         if let Some(first) = lists.first() {
-            summary.warn(format_args!(
+            let problem = format!(
                 "outputs may be swapped: the readings fit no position as the room has them, but do if the LEDs are on \
-                 outputs {}; swap the cables, or drive them with --set 'soundcard.led_channels=[{first}]'. \
-                 `vlpc setup --at` tells for sure",
+                 outputs {}",
                 lists.join(" or ")
-            ));
+            );
+            let remedy = format!(
+                "swap the cables, or drive them with `--set 'soundcard.led_channels=[{first}]'`. `vlpc setup --at` \
+                 tells for sure"
+            );
+            summary.find(Finding::new(Kind::SwappedOutputs, problem).with_remedy(remedy));
         }
     }
 }

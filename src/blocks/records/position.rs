@@ -1,6 +1,6 @@
 //! Records of where the receiver is.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Tones;
 use crate::dsp::optics::{Attitude, PerLed, Point, Priors};
@@ -75,6 +75,8 @@ pub(crate) struct Filtered {
     /// The standard deviation of each LED's `rss` beyond what the tones state, once the rows have shown it.
     pub noise: Option<Vec<f64>>,
     pub priors: Arc<Priors>,
+    /// What has held for much of the run, which the filter fills in when that ends.
+    pub learnt_in_all: Arc<OnceLock<Vec<Finding>>>,
 }
 
 impl Position {

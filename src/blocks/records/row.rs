@@ -59,6 +59,11 @@ impl Row {
         self.track.position.fix.as_ref().ok()
     }
 
+    /// Where the track puts the receiver, or else its own fix.
+    pub(crate) fn whereabouts_m(&self) -> Option<Point> {
+        self.track.smoothed.as_ref().map(|motion| motion.at_m).or(self.fix().map(|fix| fix.at_m))
+    }
+
     /// The LED that sent its data or, where there is none, the strongest.
     pub fn serving_led(&self) -> Option<usize> {
         self.sending_led.or(self.header().and_then(|header| header.serving_led)).or(self.track.position.strongest_led)

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use crate::blocks::diagnosis::{Evidence, InputState};
 use crate::blocks::link_state::LinkState;
 use crate::blocks::records::{Decision, Delivery, Frame, ReceiverNumber, Row, Tones, Track, Truth};
 use crate::dsp::optics::ToneMap;
@@ -13,6 +14,8 @@ use crate::io::RoomFile;
 const MAX_TRUTHS: usize = 1 << 14;
 
 /// Gathers all that one receiver knows of each frame or window into a row, for the log and the other results.
+///
+/// When the run ends, it says what those rows have shown to be wrong.
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Params {
@@ -35,6 +38,8 @@ pub(super) struct Collect {
     link: Rc<LinkState>,
     /// The latest truths, in the order of their frames. The receiver may never report some of them.
     truths: VecDeque<Truth>,
+    /// `None` without a room.
+    evidence: Option<Evidence>,
 }
 
 impl BlockType for Collect {
@@ -51,7 +56,10 @@ impl BlockType for Collect {
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         let truth = setup.optional_input("truth")?;
+        let input = InputState::of(setup);
+        input.receivers.update(|count| count + 1);
         Ok(Self {
+            evidence: setup.shared().map(|file| Evidence::new(file, input, params.receiver.index())),
             tracks: setup.input("tracks")?,
             frames: setup.optional_input("frames")?,
             deliveries: setup.optional_input("deliveries")?,
@@ -102,9 +110,16 @@ impl Block for Collect {
                 let stride = delivery.symbols.len().div_ceil(row.symbols.capacity()).max(1);
                 row.symbols.extend(delivery.symbols.iter().step_by(stride).copied());
             }
+            self.evidence.iter_mut().for_each(|evidence| evidence.add(&row));
             row
         })?;
+        self.evidence.iter().for_each(Evidence::release_tap);
         Ok(if took_truths { Progress::Advanced } else { progress })
+    }
+
+    fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        self.evidence.iter().flat_map(Evidence::findings).for_each(|finding| summary.find(finding));
+        Ok(())
     }
 }
 

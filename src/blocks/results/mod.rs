@@ -7,7 +7,7 @@ mod smoother;
 mod summary;
 mod table_summary;
 #[cfg(test)]
-mod testing;
+pub(super) mod testing;
 mod view;
 mod web;
 

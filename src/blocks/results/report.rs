@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::summary::ReceiverTally;
+use crate::blocks::diagnosis::{InputState, Source};
 use crate::blocks::link_config;
 use crate::blocks::records::Row;
 use crate::dsp::optics::{Room, ToneMap};
@@ -12,9 +13,9 @@ use crate::graph::prelude::*;
 use crate::io::RoomFile;
 use crate::report::numbers;
 use crate::report::page::Page;
-use crate::report::run::{Analyser, Figure, History, Moment, error_distribution};
+use crate::report::run::{Analyser, Figure, History, Levels, Moment, error_distribution};
 
-/// Writes one self-contained HTML page: the floor plan, errors, tone levels, power split, spectrum and constellation.
+/// Writes one self-contained HTML page: the diagnosis, the floor plan, errors, tone levels, power split, spectrum and constellation.
 ///
 /// Its plots show an even sample of the run, so the page stays small however long that is.
 #[derive(Deserialize, JsonSchema)]
@@ -27,6 +28,7 @@ pub(super) struct Params {
 pub(super) struct Report {
     path: Option<PathBuf>,
     file: Rc<RoomFile>,
+    input: Rc<InputState>,
     peak_power: f64,
     rows: Vec<Input<Row>>,
     samples: Vec<Input<f32>>,
@@ -58,6 +60,7 @@ impl BlockType for Report {
         }
         Ok(Self {
             path: params.report,
+            input: InputState::of(setup),
             peak_power: file.power_limits().peak_power(),
             file,
             rows,
@@ -74,7 +77,11 @@ impl Block for Report {
             let Some((tally, history)) = self.receivers.get_mut(input) else { return };
             for row in rows {
                 tally.add(row);
-                history.add(|| moment(row, self.peak_power));
+                history.add(|| moment(row));
+                // Another receiver's frame has the powers that were allocated for that one.
+                if row.header().map_or(tally.turn_frames() == 1, |header| header.receiver == row.receiver) {
+                    history.add_levels(|| levels(row, self.peak_power));
+                }
                 if let Some(mode) = row.header().and_then(|header| header.mode) {
                     history.add_symbols(mode, &row.symbols);
                 }
@@ -86,9 +93,12 @@ impl Block for Report {
         Ok(Progress::of(took_rows || took_samples, self.rows.iter().all(Input::has_ended)))
     }
 
-    fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+    fn conclude(&mut self, summary: &mut Summary) -> Result<()> {
         let Some(path) = &self.path else { return Ok(()) };
-        let mut page = Page::new(&format!("vlpc in {}", self.file.name));
+        let mut page = Page::new(&self.title());
+        let error = summary.failure.as_deref().or(summary.shortfall());
+        page.findings(error, summary.findings(), &self.input.prose(&self.file));
+        self.write_summary(&mut page, summary);
         let tones_hz = plan(&self.file.room);
         let mut spectra = self.analysers.drain(..).map(|analyser| analyser.figures(&tones_hz));
         for (tally, history) in &self.receivers {
@@ -104,6 +114,35 @@ impl Block for Report {
         page.save(path)?;
         summary.line("Report", path.display());
         Ok(())
+    }
+}
+
+impl Report {
+    fn title(&self) -> String {
+        let what = match (self.input.source.get(), self.input.name.borrow().as_deref()) {
+            (Source::Simulation, _) => "A simulation",
+            (Source::DrivingCard | Source::ListeningCard, _) => "A run on a sound card",
+            (_, Some(capture)) => return format!("A replay of {capture} in {}", self.file.name),
+            _ => "A run",
+        };
+        format!("{what} in {}", self.file.name)
+    }
+
+    /// The lines that the terminal shows. Each receiver's come from its rows here, as a flowgraph may have no `summary`.
+    fn write_summary(&self, page: &mut Page, summary: &Summary) {
+        let mut lines = Vec::new();
+        for (tally, _) in &self.receivers {
+            let whose = if self.rows.len() > 1 { format!(" (receiver {})", tally.receiver + 1) } else { String::new() };
+            lines.extend(tally.lines().into_iter().map(|(label, text)| [format!("{label}{whose}"), text]));
+        }
+        lines.extend(summary.plain_lines().map(|line| line.map(str::to_owned)));
+        page.heading("Summary");
+        page.table(&[], lines);
+        if let Some((shown, all)) =
+            self.receivers.first().map(|(_, history)| history.shown()).filter(|(shown, all)| shown < all)
+        {
+            page.paragraph(&format!("The plots show {shown} of {all} moments, evenly spread; the log has them all."));
+        }
     }
 }
 
@@ -126,14 +165,21 @@ fn write_tones(page: &mut Page, room: &Room, tones_hz: &[f64]) {
     page.table(&["Tone", "Frequency", "Sent by"], tones_hz.iter().enumerate().map(row));
 }
 
-fn moment(row: &Row, peak_power: f64) -> Moment {
-    let (tones, power) = (row.tones(), |amplitude: &f64| amplitude * amplitude * peak_power);
+fn moment(row: &Row) -> Moment {
     Moment {
-        time_s: tones.time_s,
+        time_s: row.tones().time_s,
         fix: row.fix().map(|fix| (fix.at_m, fix.horizontal_covariance_m2())),
+        height_variance_m2: row.fix().map_or(0.0, |fix| fix.covariance_m2[2][2]),
         smoothed_m: row.track.smoothed.as_ref().map(|motion| motion.at_m),
         truth_m: row.truth.as_ref().map(|truth| truth.at_m),
         crlb_rmse_m: row.track.position.crlb_rmse_m,
+    }
+}
+
+fn levels(row: &Row, peak_power: f64) -> Levels {
+    let (tones, power) = (row.tones(), |amplitude: &f64| amplitude * amplitude * peak_power);
+    Levels {
+        time_s: tones.time_s,
         rss: tones.rss.clone(),
         rss_noise: (2.0 * tones.noise_density / tones.positioning_time_s).sqrt(),
         powers: row
@@ -154,21 +200,14 @@ fn write_receiver(
     history: &History,
     spectra: Vec<Figure>,
 ) -> Result<()> {
-    page.heading(&format!("Summary{whose}"));
-    let warnings = tally.warnings().chain(tally.shortage()).chain(tally.positions.warning(&file.room, &file.name));
-    let lines = tally.lines().into_iter().chain(warnings.map(|warning| ("Warning", warning)));
-    page.table(&[], lines.map(|(label, text)| [label.to_owned(), text]));
-    let (shown, all) = history.shown();
-    if shown < all {
-        page.paragraph(&format!("The plots show {shown} of {all} moments, evenly spread; --log has them all."));
-    }
+    let in_space = tally.positions.has_height;
     let distributions = [&tally.positions.errors, &tally.smoothed_errors].map(|errors| errors.distribution().collect());
     let position = [
         Some(history.floor_plan(&file.room)),
         history.coordinates(file.room.receiver.solve_height),
         history.close_up(tally.resting_position_m()),
-        error_distribution(distributions, tally.crlb_rmse_m()),
-        history.error_over_time(),
+        error_distribution(distributions, tally.crlb_rmse_m().filter(|_| !in_space)),
+        history.error_over_time(in_space),
     ];
     let noun = if file.is_floor() { "tone" } else { "LED" };
     let signal = [history.tone_levels(noun), history.power_split(noun), history.data_shares(noun)]
@@ -219,9 +258,26 @@ mod tests {
     }
 
     #[test]
+    fn in_tdma_a_receiver_is_shown_the_powers_of_its_own_frames() {
+        let first = row(0);
+        let of_second = |others_amplitude: f64| {
+            let frame = |frame: usize| {
+                let mut row = Row { receiver: 1, ..first.clone() };
+                row.track.position.tones.time_s = frame as f64;
+                let header = row.track.position.tones.header.as_mut().unwrap();
+                (header.receiver, header.data_amplitude) = (frame % 2, [others_amplitude, 0.4][frame % 2]);
+                row
+            };
+            page(vec![(0..1200).map(frame).collect()])
+        };
+        let html = of_second(0.1);
+        assert!(html.contains("Power split") && html == of_second(0.2));
+    }
+
+    #[test]
     fn receivers_that_saw_nothing_get_a_floor_plan_and_a_reason() {
         let html = page(vec![vec![lost_row(0)], Vec::new()]);
-        assert!(html.contains("Summary of receiver 2") && html.contains("none found") && !html.contains("NaN"));
+        assert!(html.contains("Frames (receiver 2)") && html.contains("none found") && !html.contains("NaN"));
         assert_eq!(html.matches("<svg").count(), 2);
     }
 }

@@ -17,6 +17,7 @@ pub(super) struct TableSummary {
     track_errors: LengthDistribution,
     /// Each LED's, as the filter last had it.
     noise: Option<Vec<f64>>,
+    has_true_height: bool,
 }
 
 impl BlockType for TableSummary {
@@ -26,7 +27,7 @@ impl BlockType for TableSummary {
 
     fn new(_: Params, setup: &mut Setup) -> Result<Self> {
         let (tally, track_errors) = Default::default();
-        Ok(Self { rows: setup.input("rows")?, tally, track_errors, noise: None })
+        Ok(Self { rows: setup.input("rows")?, tally, track_errors, noise: None, has_true_height: false })
     }
 }
 
@@ -34,6 +35,7 @@ impl Block for TableSummary {
     fn step(&mut self) -> Result<Progress> {
         self.rows.drain(|rows| {
             for row in rows {
+                self.has_true_height |= row.truth.as_ref().is_some_and(|truth| !truth.at_m[2].is_nan());
                 self.tally.is_by_tone = row.is_by_tone;
                 self.tally.add(&row.track.position.fix, row.fix().and_then(|fix| row.distance_from_truth_m(fix.at_m)));
                 if let Some(noise @ Some(_)) = row.track.position.filtered.as_ref().map(|filtered| &filtered.noise) {
@@ -67,18 +69,18 @@ impl Block for TableSummary {
         if let Some((median_m, p95_m)) = expected.quantile_m(0.5).zip(expected.quantile_m(0.95)) {
             summary.headline(
                 "Expected error",
-                format_args!("median {}, 95th percentile {}", length(median_m), length(p95_m)),
+                format_args!("median {}, 95th percentile {}{}", length(median_m), length(p95_m), tally.in_space()),
             );
         }
         summary.field("smooth_rmse_m", track_errors.rms_m());
+        let space = if tally.has_height && !self.has_true_height { " in 2-D" } else { tally.in_space() };
         for (label, errors) in [("Error", &tally.errors), ("Track's error", track_errors)] {
             if let (Some(median_m), Some(p95_m), Some(rms_m)) =
                 (errors.quantile_m(0.5), errors.quantile_m(0.95), errors.rms_m())
             {
-                summary.headline(label, error_figures(median_m, p95_m, rms_m));
+                summary.headline(label, error_figures(median_m, p95_m, rms_m) + space);
             }
         }
-        tally.shortage("row").iter().for_each(|warning| summary.warn(warning));
         Ok(())
     }
 }

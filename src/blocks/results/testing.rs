@@ -9,7 +9,7 @@ use crate::graph::{BlockType, Context, Format, Harness, Summary};
 use crate::io::RoomFile;
 
 /// A frame whose header could not be read.
-pub(super) fn lost_row(frame: u64) -> Row {
+pub(in crate::blocks) fn lost_row(frame: u64) -> Row {
     let mut row = Row::default();
     let tones = &mut row.track.position.tones;
     (tones.frame, tones.time_s, tones.fault) = (frame, frame as f64 * FRAME_S, Some(Fault::NoHeader));
@@ -17,7 +17,7 @@ pub(super) fn lost_row(frame: u64) -> Row {
 }
 
 /// A frame at (0.7, 0.4) in `desk`, with tones of amplitude 0.5 and data of 0.25 on the first LED.
-pub(super) fn row(frame: u64) -> Row {
+pub(in crate::blocks) fn row(frame: u64) -> Row {
     let room = RoomFile::load("desk").unwrap().room;
     let mut header = Header::default();
     (header.serving_led, header.data_amplitude, header.tone_amplitudes) = (Some(0), 0.25, PerLed::from_iter([0.5; 4]));

@@ -3,15 +3,17 @@
 use std::rc::Rc;
 
 use super::summary::ReceiverTally;
+use crate::blocks::diagnosis::{InputState, LiveDiagnosis};
 use crate::blocks::link_config::{self, waveform};
 use crate::blocks::records::Row;
-use crate::dsp::optics::{Point, ToneMap};
+use crate::diagnosis::Severity;
+use crate::dsp::optics::ToneMap;
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
 use crate::report::live::{LedStatus, LiveView, Status};
 use crate::report::numbers::{coordinates, count, leds, length, rate};
 
-/// Shows the run on standard error: a floor map, tone levels, the power split, the rate, lost frames and dropouts.
+/// Shows the run on standard error: a floor map, tone levels, the power split, the rate, lost frames, and what is wrong.
 ///
 /// When that is not a terminal it writes a plain line for each second of signal.
 #[derive(Default, Deserialize, JsonSchema)]
@@ -33,6 +35,7 @@ struct ViewState {
     tones: ToneMap,
     /// Each receiver's counts, and its latest row.
     receivers: Vec<(ReceiverTally, Row)>,
+    diagnoses: Vec<LiveDiagnosis>,
 }
 
 impl BlockType for View {
@@ -46,10 +49,12 @@ impl BlockType for View {
         let receivers =
             (0..rows.len()).map(|index| (ReceiverTally::new(index, waveform(setup)), Row::default())).collect();
         let file = link_config::room(setup)?;
+        let diagnosis = |index| LiveDiagnosis::new(file.clone(), InputState::of(setup), index, None);
+        let diagnoses = (0..rows.len()).map(diagnosis).collect();
         Ok(Self {
             rows,
             is_live: params.live,
-            scene: ViewState { tones: ToneMap::new(&file.room), file, receivers },
+            scene: ViewState { tones: ToneMap::new(&file.room), file, receivers, diagnoses },
             view: None,
         })
     }
@@ -68,6 +73,7 @@ impl Block for View {
                 let (tally, latest) = &mut self.scene.receivers[input];
                 tally.add(row);
                 latest.clone_from(row);
+                self.scene.diagnoses[input].add_row(row);
                 view.update(row.tones().time_s, || self.scene.status());
             }
         });
@@ -84,7 +90,7 @@ impl ViewState {
     /// On a floor, those in view of the first receiver if there are any; otherwise the first of each tone.
     fn shown_leds(&self) -> Vec<usize> {
         let room = &self.file.room;
-        let at_m = self.receivers.first().and_then(|(_, row)| whereabouts_m(row)).filter(|_| self.tones.is_shared());
+        let at_m = self.receivers.first().and_then(|(_, row)| row.whereabouts_m()).filter(|_| self.tones.is_shared());
         let in_view = at_m.map(|at_m| {
             let mut leds = self.tones.leds_at([at_m[0], at_m[1]]);
             leds.retain(|&led| room.gain(led, at_m) > 0.0);
@@ -111,7 +117,7 @@ impl ViewState {
                 swing: (!led.beacon).then_some(swing),
             }
         };
-        let facts = match &self.receivers[..] {
+        let mut facts: Vec<(String, String)> = match &self.receivers[..] {
             [(tally, row)] => {
                 [("Position", position(tally, row)), ("Data", data(tally, row)), ("Frames", frames(tally))]
                     .into_iter()
@@ -129,23 +135,23 @@ impl ViewState {
                 several.iter().map(fact).collect()
             }
         };
+        for finding in self.diagnoses.iter().flat_map(LiveDiagnosis::findings) {
+            let label = if finding.severity == Severity::Note { "Note" } else { "Warning" };
+            facts.push((label.to_owned(), finding.to_string()));
+        }
         Status {
             title: self.file.name.clone(),
             time_s: rows().map(|row| row.tones().time_s).fold(0.0, f64::max),
             leds: self.shown_leds().into_iter().map(led).collect(),
-            receivers_m: rows().map(|row| whereabouts_m(row).map(|[x_m, y_m, _]| [x_m, y_m])).collect(),
+            receivers_m: rows().map(|row| row.whereabouts_m().map(|[x_m, y_m, _]| [x_m, y_m])).collect(),
             facts,
         }
     }
 }
 
-fn whereabouts_m(row: &Row) -> Option<Point> {
-    row.track.smoothed.as_ref().map(|motion| motion.at_m).or(row.fix().map(|fix| fix.at_m))
-}
-
 fn position(tally: &ReceiverTally, row: &Row) -> String {
     let bound = row.track.position.crlb_rmse_m.map_or_else(String::new, |rmse_m| format!(", bound {}", length(rmse_m)));
-    match (whereabouts_m(row), &row.track.position.fix) {
+    match (row.whereabouts_m(), &row.track.position.fix) {
         (Some(at_m), Ok(fix)) => format!("{} ± {}{bound}", coordinates(at_m), length(fix.rmse_m())),
         (Some(at_m), Err(_)) => format!("{} by the track; no fix", coordinates(at_m)),
         (None, Err(reason)) if row.tones().fault.is_none() && !row.tones().rss.is_empty() => format!("none: {reason}"),
@@ -183,7 +189,7 @@ fn data(tally: &ReceiverTally, row: &Row) -> String {
 
 fn frames(tally: &ReceiverTally) -> String {
     let counts = &tally.counts;
-    let (read, lost, failed) = (counts.frames_read, counts.frames_lost, counts.payload_failures);
+    let (read, lost, failed) = (counts.frames_read, tally.frames_missed(), counts.payload_failures);
     format!("{read} read, {lost} lost, {failed} with bad data, {}", count(counts.slips, "dropout"))
 }
 
@@ -204,6 +210,7 @@ mod tests {
             tones: ToneMap::new(&RoomFile::load("desk").unwrap().room),
             file: RoomFile::load("desk").unwrap().into(),
             receivers: vec![(tally, last)],
+            diagnoses: Vec::new(),
         }
         .status();
         let facts: Vec<&str> = status.facts.iter().map(|(_, text)| text.as_str()).collect();

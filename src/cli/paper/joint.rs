@@ -106,9 +106,17 @@ pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
             points.extend(curve);
             rates.extend(by_power);
         }
-        results.plot(&format!("joint-{leds}"), &bounds)?;
-        results.plot(&format!("joint-power-{leds}"), &highest)?;
+        results.plot(
+            &format!("joint-{leds}"),
+            &bounds,
+            "The position's bound at each rate, up to the last that is feasible.",
+        )?;
+        results.plot(
+            &format!("joint-power-{leds}"),
+            &highest,
+            "The most that can be promised under each limit on the total power.",
+        )?;
     }
-    results.table("joint", &points)?;
-    results.table("joint-power", &rates)
+    results.table("joint", "the CRLB and the powers at every rate", &points)?;
+    results.table("joint-power", "the highest rates", &rates)
 }

@@ -56,14 +56,14 @@ pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
             [run.delivered_bps, run.bound_bps].map(|rate_bps| rate((rate_bps / 1e5).round() * 1e5));
         [
             format!("{}{corner}", run.path.label()),
-            run.asked.to_owned(),
+            run.asked.parse::<f64>().map_or_else(|_| "the fastest".to_owned(), rate),
             format!("{:.1}", run.data_power),
             delivered,
             bound,
         ]
     };
     results.page.table(&["Path", "Asked", "Data power", "Delivered", "The paper's bound"], runs.iter().map(cells));
-    results.table("link", runs)
+    results.table("link", "this table", runs)
 }
 
 fn run_case(

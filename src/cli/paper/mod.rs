@@ -66,7 +66,8 @@ fn introduce(study: &Study, results: &mut Results) -> Result<()> {
     results.page.paragraph(
         "The experiments of Ma, Yang, Du, Li, Wu, Al-Dhahir and Li, \"Robust Power Allocation for Integrated Visible \
          Light Positioning and Communication Networks\", with the corrections that docs/paper.md lists. \
-         bernstein-paper has the paper's constants; bernstein has those for real errors; gaussian is not in the paper.",
+         bernstein-paper has the paper's constants; bernstein has those for real errors; gaussian is not in the paper. \
+         perfect takes the position to be exact, and keeps no margin.",
     );
     results.page.paragraph(&format!(
         "The receiver is at ({}, {}), 1 m under the LEDs, and the headroom rule is the paper's power-sum. \
@@ -79,7 +80,7 @@ fn introduce(study: &Study, results: &mut Results) -> Result<()> {
         let leds = file.room.leds.iter().map(|led| [led.position_m[0], led.position_m[1]]);
         let plot = Plot::new(format!("Assumed layout of {} LEDs", leds.len()), "x (m)", "y (m)");
         let plot = plot.with_all([Series::rings("LED", leds), Series::dots("receiver", [AT_M])]).equal_axes();
-        results.plot(&format!("layout-{}", file.room.leds.len()), &plot)?;
+        results.plot(&format!("layout-{}", file.room.leds.len()), &plot, "The LEDs and the receiver, from above.")?;
     }
     Ok(())
 }

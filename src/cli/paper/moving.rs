@@ -60,7 +60,7 @@ pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
     results
         .page
         .table(&["Scheme", "Outage", "Frames lost", "Spare gain", "Position error, RMS"], runs.iter().map(cells));
-    results.table("moving", runs)
+    results.table("moving", "this table", runs)
 }
 
 fn run_scheme(scheme: Scheme, frames: usize, seed: u64) -> Result<SchemeRun> {

@@ -102,7 +102,7 @@ pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
     results
         .page
         .table(&["Scene", "Scheme", "Outage", "Delivered", "With a fix", "Median error"], runs.iter().map(cells));
-    results.table("office", runs)
+    results.table("office", "this table", runs)
 }
 
 /// The error of one frame's fix all over the floor, for a receiver that knows of the walls and for one that does not.
@@ -140,9 +140,13 @@ fn map_errors(office: &Room, bare: &Room, seed: u64, results: &mut Results) -> R
             .over(HeatMap { label: "error (cm)".to_owned(), gap_label: "no fix".to_owned(), cell: cell_m, cells })
             .with_all(Series::walls(office))
             .with(Series::rings("LED", leds).colour(1));
-        results.plot(&format!("office-walls-{known}"), &plot.equal_axes())
+        results.plot(
+            &format!("office-walls-{known}"),
+            &plot.equal_axes(),
+            "The error of a fix in each cell. Each map has a scale of its own.",
+        )
     };
     map("unknown", |at| at.walls_unknown_m)?;
     map("known", |at| at.walls_known_m)?;
-    results.table("office-errors", &errors)
+    results.table("office-errors", "the error in every cell", &errors)
 }

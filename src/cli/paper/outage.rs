@@ -73,6 +73,11 @@ fn rate_plot(title: String) -> Plot {
 
 /// Saves the distributions and the outages. On the page, each run of `columns.len()` trials makes one row.
 fn tabulate(results: &mut Results, stem: &str, trials: &[OutageTrial], columns: &[&str]) -> Result<()> {
+    let rows = trials.chunks(columns.len()).map(|row| {
+        let outages = row.iter().map(|trial| format!("{:.2} %", 100.0 * trial.measured_outage()));
+        [row[0].design.label()].into_iter().chain(outages).collect::<Vec<_>>()
+    });
+    results.page.table(&[&["Scheme and tolerated outage"], columns].concat(), rows);
     let distributions = trials.iter().map(|trial| (trial.names(), &trial.sorted_bps[..]));
     results.distributions(&format!("{stem}-cdf"), "rate_bps", distributions)?;
     let outages = trials.iter().map(|trial| {
@@ -81,12 +86,7 @@ fn tabulate(results: &mut Results, stem: &str, trials: &[OutageTrial], columns: 
         row["median_rate_bps"] = quantile(&trial.sorted_bps, 0.5).into();
         row
     });
-    results.table(&format!("{stem}-outage"), outages)?;
-    let rows = trials.chunks(columns.len()).map(|row| {
-        let outages = row.iter().map(|trial| format!("{:.2} %", 100.0 * trial.measured_outage()));
-        [row[0].design.label()].into_iter().chain(outages).collect::<Vec<_>>()
-    });
-    results.page.table(&[&["Scheme and tolerated outage"], columns].concat(), rows);
+    results.table(&format!("{stem}-outage"), "these outages, and the median rates", outages)?;
     Ok(())
 }
 
@@ -108,12 +108,12 @@ pub(super) fn gaussian_errors(study: &Study, results: &mut Results) -> Result<()
             trial.leds == leds && (trial.design.scheme == scheme || trial.design.outage.is_none())
         };
         let curves = trials.iter().filter(shown).enumerate().map(|(index, trial)| {
-            let outage = trial.design.outage.map_or("non-robust".to_owned(), |outage| format!("outage {outage}"));
+            let outage = trial.design.outage.map_or(trial.design.label(), |outage| format!("outage {outage}"));
             let curve = trial.cdf(format!("{outage}, {}", trial.path.label())).colour(index / 2);
             if trial.path == Path::Direct { curve } else { curve.dashed() }
         });
         let plot = rate_plot(format!("Rate with {scheme}, {leds} LEDs (assumed layout)")).with_all(curves);
-        results.plot(&format!("rate-{scheme}-{leds}"), &plot)?;
+        results.plot(&format!("rate-{scheme}-{leds}"), &plot, "A curve's height at the upright line is its outage.")?;
     }
     Ok(())
 }
@@ -136,7 +136,8 @@ pub(super) fn other_errors(study: &Study, results: &mut Results) -> Result<()> {
         let trials = trials.iter().filter(|trial| trial.law == *law);
         let curves = trials.map(|trial| trial.cdf(trial.design.label()).colour(trial.design.colour()));
         let plot = rate_plot(format!("Rate under {law} errors, 3 LEDs (assumed layout)"));
-        results.plot(&format!("laws-{law}"), &plot.with_all(curves).rule_y(OUTAGES[0]).log_y())?;
+        let caption = "A scheme keeps its promise if its curve meets the upright line under the level one.";
+        results.plot(&format!("laws-{law}"), &plot.with_all(curves).rule_y(OUTAGES[0]).log_y(), caption)?;
     }
     Ok(())
 }

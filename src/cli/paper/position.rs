@@ -65,6 +65,11 @@ pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
     let trials: Vec<PositionTrial> =
         cases.map(|(design, path)| PositionTrial::run(study, design, path)).collect::<Result<_>>()?;
 
+    let rows = trials.iter().map(|trial| {
+        let names = [trial.design.label(), trial.path.label().to_owned(), trial.sorted_m.len().to_string()];
+        [&names[..], &trial.figures_m().map(|figure| format!("{:.3} mm", 1e3 * figure))].concat()
+    });
+    results.page.table(&["Scheme", "Path", "Fixes", "CRLB", "RMS error", "Median", "95th percentile"], rows);
     results.distributions(
         "position-cdf",
         "error_m",
@@ -78,12 +83,7 @@ pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
         }
         row
     });
-    results.table("position-summary", summaries)?;
-    let rows = trials.iter().map(|trial| {
-        let names = [trial.design.label(), trial.path.label().to_owned(), trial.sorted_m.len().to_string()];
-        [&names[..], &trial.figures_m().map(|figure| format!("{:.3} mm", 1e3 * figure))].concat()
-    });
-    results.page.table(&["Scheme", "Path", "Fixes", "CRLB", "RMS error", "Median", "95th percentile"], rows);
+    results.table("position-summary", "this table", summaries)?;
 
     for path in Path::BOTH {
         let curves = trials.iter().filter(|trial| trial.path == path).map(|trial| {
@@ -92,7 +92,7 @@ pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
         });
         let title = format!("Position error, {} path, {LEDS} LEDs (assumed layout)", path.label());
         let plot = Plot::new(title, "error (mm)", "share of fixes at or below").with_all(curves);
-        results.plot(&format!("position-{}", path.label()), &plot)?;
+        results.plot(&format!("position-{}", path.label()), &plot, "The 2-D distance of each fix from the truth.")?;
     }
     Ok(())
 }

@@ -25,14 +25,17 @@ impl Results {
     }
 
     /// Saves a plot and puts it on the page.
-    pub fn plot(&mut self, stem: &str, plot: &Plot) -> Result<()> {
+    pub fn plot(&mut self, stem: &str, plot: &Plot, caption: &str) -> Result<()> {
         let name = format!("{stem}.svg");
-        self.page.plot(plot, &name)?;
+        self.page.plot_of_file(plot, caption, &name)?;
         plot.save(&self.path(name))
     }
 
-    pub fn table(&mut self, stem: &str, rows: impl IntoIterator<Item = impl Serialize>) -> Result<()> {
-        let mut table = TableWriter::create(&self.path(format!("{stem}.csv")))?;
+    /// Saves a table, and links it on the page with what it `holds`.
+    pub fn table(&mut self, stem: &str, holds: &str, rows: impl IntoIterator<Item = impl Serialize>) -> Result<()> {
+        let name = format!("{stem}.csv");
+        self.page.link(&name, &format!("has {holds}."));
+        let mut table = TableWriter::create(&self.path(name))?;
         rows.into_iter().try_for_each(|row| table.write(&row))?;
         table.flush()
     }
@@ -52,6 +55,6 @@ impl Results {
                 row
             })
         });
-        self.table(stem, rows)
+        self.table(stem, "every distribution, as its quantiles", rows)
     }
 }

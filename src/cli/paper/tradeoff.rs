@@ -60,27 +60,41 @@ fn crlb_mm(point: &TradeoffPoint) -> f64 {
 pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
     let by_room = (3..=6).map(|leds| Design::all(&OUTAGES).map(|design| curve(study, leds, design)).collect());
     let by_room: Vec<Vec<Vec<TradeoffPoint>>> = by_room.collect::<Result<_>>()?;
-    results.table("tradeoff", by_room.iter().flatten().flatten())?;
     let plot = |title: &str, y_label| Plot::new(title, "demanded rate (Mbit/s)", y_label);
 
     results.page.heading("The CRLB against the rate");
-    results.page.paragraph("A curve ends at its last feasible rate, in steps of 2 Mbit/s.");
+    results.page.paragraph(
+        "A curve ends at its last feasible rate, in steps of 2 Mbit/s. The schemes lie close together, \
+         so after each CRLB is what they add to that of perfect.",
+    );
+    results.table("tradeoff", "the CRLB and the powers at every rate", by_room.iter().flatten().flatten())?;
     let first_robust = by_room.iter().map(|curves| &curves[1]);
     let rooms = first_robust.map(|curve| line(format!("{} LEDs", curve[0].leds), curve, crlb_mm));
     let title = format!("CRLB with {} (assumed layouts)", by_room[0][1][0].design.label());
-    results.plot("crlb-by-leds", &plot(&title, "CRLB (mm RMS)").with_all(rooms))?;
-    results.page.paragraph("The schemes lie close together, so beside each CRLB is what they add to that of perfect.");
+    results.plot(
+        "crlb-by-leds",
+        &plot(&title, "CRLB (mm RMS)").with_all(rooms),
+        "What more LEDs gain, under one scheme.",
+    )?;
     for (leds, curves) in (3..).zip(&by_room) {
         let lines = curves.iter().map(|curve| design_line(curve, crlb_mm));
         let bounds = plot(&format!("CRLB, {leds} LEDs (assumed layout)"), "CRLB (mm RMS)");
-        results.plot(&format!("crlb-{leds}"), &bounds.with_all(lines))?;
+        results.plot(
+            &format!("crlb-{leds}"),
+            &bounds.with_all(lines),
+            "The bound rises as the data takes power from the tones.",
+        )?;
 
         let perfect = |point: &TradeoffPoint| &curves[0][(point.rate_bps / RATE_STEP_BPS) as usize];
         let rise = |point: &TradeoffPoint| 100.0 * (point.crlb_rmse_m / perfect(point).crlb_rmse_m - 1.0);
         // At low rates the rise is as small as the solver's tolerance.
         let lines = curves[1..].iter().map(|curve| design_line(&curve[curve.len() / 2..], rise));
         let rises = plot(&format!("What robustness costs, {leds} LEDs (assumed layout)"), "CRLB above perfect (%)");
-        results.plot(&format!("crlb-cost-{leds}"), &rises.with_all(lines).log_y())?;
+        results.plot(
+            &format!("crlb-cost-{leds}"),
+            &rises.with_all(lines).log_y(),
+            "What each margin adds to the bound, over the upper half of the rates.",
+        )?;
     }
 
     results.page.heading("The power split against the rate");
@@ -93,7 +107,11 @@ pub(super) fn run(study: &Study, results: &mut Results) -> Result<()> {
             [data, tones].map(|line| line.colour(curve[0].design.colour()))
         });
         let plot = plot(&format!("Power split, {leds} LEDs (assumed layout)"), "power");
-        results.plot(&format!("power-{leds}"), &plot.with_all(lines))?;
+        results.plot(
+            &format!("power-{leds}"),
+            &plot.with_all(lines),
+            "The data's power, and dashed the sum of the tones'.",
+        )?;
     }
     Ok(())
 }

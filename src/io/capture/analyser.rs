@@ -1,7 +1,9 @@
 //! The levels and tones of each channel of a capture.
 
+use std::ops::RangeInclusive;
+
 use super::form::CaptureInfo;
-use crate::dsp::signal::{Window, count_flat_tops};
+use crate::dsp::signal::{Window, count_flat_tops, quantile};
 use crate::dsp::spectrum::{Line, Periodogram};
 
 /// The most samples, over all channels, that one window of the spectrum holds.
@@ -41,17 +43,6 @@ struct ChannelSums {
     highest: f32,
     clipped: u64,
     not_finite: u64,
-}
-
-/// A sparse analysis of all the channels of a capture, of which a receiver reads one.
-pub(crate) struct CaptureTap {
-    pub analyser: CaptureAnalyser,
-    /// The index of the channel that is read.
-    pub channel: usize,
-    /// That channel has held crosstalk from another, which its reader warns of.
-    pub has_crosstalk: bool,
-    /// Its reader has given NaN for some of it, as crosstalk or as silence beside a channel that has the tones.
-    pub is_muted: bool,
 }
 
 /// Measures a capture as it streams by.
@@ -112,13 +103,14 @@ impl CaptureAnalyser {
                 window.extend(now[channel..].iter().step_by(channels));
             }
             if self.windows[0].len() == size {
-                self.measure();
+                self.flush();
                 self.frames_to_skip = if self.is_sparse { self.frames_seen / 2 } else { 0 };
             }
         }
     }
 
-    fn measure(&mut self) {
+    /// Measures the window that is filling, as at the end of the capture.
+    pub fn flush(&mut self) {
         self.frames_measured += self.windows[0].len() as u64;
         for ((window, levels), spectrum) in self.windows.iter_mut().zip(&mut self.levels).zip(&mut self.spectra) {
             let at_full_scale = window.iter().filter(|&&sample| self.about.is_clipped(sample)).count();
@@ -146,9 +138,14 @@ impl CaptureAnalyser {
         (self.frames_seen, self.frames_measured)
     }
 
-    /// What each channel held.
-    pub fn finish(&mut self) -> Vec<ChannelReport> {
-        self.measure();
+    /// The density that this share of a band lies under, in one channel.
+    pub fn density_in(&self, channel: usize, band_hz: RangeInclusive<f64>, share: f64) -> Option<f64> {
+        let inside = self.spectra[channel].densities().filter(|[hz, _]| band_hz.contains(hz));
+        quantile(&mut inside.map(|[_, density]| density).collect::<Vec<f64>>(), share)
+    }
+
+    /// What each channel has held, in the windows that have been measured.
+    pub fn reports(&self) -> Vec<ChannelReport> {
         let report = |(levels, spectrum): (&ChannelSums, &Periodogram)| {
             let count = (self.frames_measured - levels.not_finite).max(1) as f64;
             let mut tones = spectrum.lines(FALSE_ALARM);

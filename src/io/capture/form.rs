@@ -68,6 +68,11 @@ pub(crate) struct CaptureInfo {
 }
 
 impl CaptureInfo {
+    /// One channel of samples that come from a block, with a full scale of 1.
+    pub(crate) fn mono(sample_rate_hz: f64) -> Self {
+        Self { format: String::new(), sample_rate_hz, channels: 1, frames: None, clip_level: Some(1.0) }
+    }
+
     pub fn is_clipped(&self, sample: f32) -> bool {
         self.clip_level.is_some_and(|level| is_at_full_scale(sample, level))
     }

@@ -25,7 +25,7 @@ use std::io::{IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use crate::{Error, Result};
-pub(crate) use analyser::{CaptureAnalyser, CaptureTap, ChannelReport};
+pub(crate) use analyser::{CaptureAnalyser, ChannelReport};
 use bytes::Bytes;
 pub use form::CaptureOptions;
 pub(super) use form::check_shape;

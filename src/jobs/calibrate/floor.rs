@@ -104,14 +104,14 @@ impl FloorFit {
     pub fn page(&self) -> Result<Page> {
         let FloorCalibration { room, factors, dark, positions_m, .. } = &self.calibration;
         let mut page = Page::new(&format!("Calibration from {}", self.source_name));
-        self.warnings.iter().for_each(|warning| page.paragraph(&format!("Warning: {warning}.")));
+        page.warnings(&self.warnings, &self.source_name);
         page.table(&[], self.lines());
         let doubtful = self.odd_leds().into_iter().chain(dark.iter().copied());
         let plan = Plot::new("Floor plan", "x (m)", "y (m)")
             .equal_axes()
             .with(Series::dots("rows", positions_m.iter().map(|&[x_m, y_m, _]| [x_m, y_m])))
-            .with(Series::rings("fitted LEDs", factors.keys().map(|&led| room.under(led))))
-            .with(Series::rings("dark or odd", doubtful.map(|led| room.under(led))));
+            .with(Series::leds("fitted LEDs", room, factors.keys().copied()).colour(6))
+            .with(Series::leds("dark or odd", room, doubtful).colour(1));
         page.plot(&plan, "Where the rows were taken, and the LEDs that they saw.")?;
         let gains = Plot::new("Gains", "fitted gain over the given one", "share of LEDs");
         page.plot(&gains.with(Series::cdf("LEDs", factors.values().copied())), "How far the gains have changed.")?;

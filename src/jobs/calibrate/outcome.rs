@@ -212,7 +212,7 @@ impl Fit {
 
     fn page(&self) -> Result<Page> {
         let mut page = Page::new(&format!("Calibration from {}", self.source_name));
-        self.warnings.iter().for_each(|warning| page.paragraph(&format!("Warning: {warning}.")));
+        page.warnings(&self.warnings, &self.source_name);
         page.paragraph(&format!("{}.", self.heading));
         page.table(&[], self.error_table());
         page.heading("Over the floor");

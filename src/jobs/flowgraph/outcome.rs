@@ -12,7 +12,7 @@ pub struct Outcome<Row> {
 }
 
 impl<Row> Outcome<Row> {
-    /// What the command prints, with its warnings. Its shortfall says if a file did not arrive whole.
+    /// What the command prints, with its diagnosis. Its shortfall says if a file did not arrive whole.
     pub fn summary(&self) -> &Summary {
         &self.summary
     }

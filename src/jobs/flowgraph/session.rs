@@ -76,6 +76,7 @@ impl Built {
             add_speed(&mut summary, self.control.done_s(), busy + started.elapsed());
         }
         summary.field("warnings", summary.warnings().to_vec());
+        summary.field("diagnosis", summary.findings().to_vec());
         Ok(Outcome { summary, rows: Vec::new(), samples: None, times: self.graph.times() })
     }
 }

@@ -3,7 +3,7 @@
 mod beams;
 mod floor;
 
-use super::numbers::{coordinates, length};
+use super::numbers::{coordinates, length, level};
 use crate::dsp::optics::{LedSet, Room, Tilt};
 use crate::dsp::position::{PointCheck, Precision, SurveyPoint, TermGroup, distance_m};
 
@@ -47,6 +47,7 @@ impl FittedRoom {
         };
         column("LED", &|led| (led + 1).to_string());
         column("gain", &|led| format!("{:.4e}", leds[led].gain));
+        column("over given", &|led| format!("× {}", level(leds[led].gain / self.given.leds[led].gain)));
         column("order", &|led| format!("{:.3} ± {:.3}", leds[led].lambertian_order, sure[led].order));
         column("misfit", &|led| format!("{:.1} %", 100.0 * self.led_errors[led]));
         if self.groups.contains(&TermGroup::LedTilts) {

@@ -45,7 +45,7 @@ impl Axis {
 
     /// The most ticks that it should have.
     pub fn ticks(&self) -> usize {
-        if self.logarithmic { (self.span() as usize + 1).min(10) } else { 10 }
+        if self.logarithmic { (self.span() as usize + 1).min(8) } else { 8 }
     }
 
     /// The shortest text that tells the tick at `place` from its neighbours.

@@ -8,6 +8,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
+use super::layout::{BOTTOM, EDGE, FONT, LEFT, Layout, RIGHT, ROW, SAMPLE, TITLE_FONT, WIDTH, text_width};
 use super::{HeatMap, Mark, Plot, Series};
 use crate::Error;
 
@@ -15,16 +16,15 @@ type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type PlotFrame<'a> = DrawingArea<SVGBackend<'a>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
-/// Plotters rounds to whole units, so there are several to a pixel. The sizes below are in pixels.
+/// Plotters rounds to whole units, so there are several to a pixel.
 const FINE: i32 = 4;
-const SIZE: [i32; 2] = [760, 440];
-const LEFT: i32 = 76;
-const TOP: i32 = 38;
-const BOTTOM: i32 = 50;
-const EDGE: i32 = 6;
-const LEGEND_ROW: i32 = 19;
+/// Plotters takes a font's size for the height of its line, which is this many times the size in the file.
+const LINE_SPACING: f64 = 1.24;
+/// More rings than this would hide each other's numbers, and are drawn small with none.
+const MOST_NUMBERED_RINGS: usize = 40;
 
 /// Okabe and Ito's colours, which readers who are colour-blind can tell apart, with brown for their yellow.
+/// `page.css` names some of these colours, to change them in a dark theme.
 const PALETTE: [u32; 8] = [0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x333333, 0x8c613c];
 /// A heat map's colours, from the lowest value to the highest.
 const HEAT: [u32; 5] = [0x440154, 0x3b528b, 0x21918c, 0x5ec962, 0xfde725];
@@ -45,7 +45,7 @@ fn heat(share: f64) -> RGBColor {
 }
 
 fn font(pixels: i32) -> TextStyle<'static> {
-    ("sans-serif", pixels * FINE).into_font().color(&INK)
+    ("sans-serif", LINE_SPACING * f64::from(pixels * FINE)).into_font().color(&INK)
 }
 
 fn fine(x: i32, y: i32) -> (i32, i32) {
@@ -73,26 +73,24 @@ impl Plot {
 }
 
 fn svg(plot: &Plot) -> Drawn<String> {
-    let mut svg = String::new();
-    let (width, height) = fine(SIZE[0], SIZE[1]);
-    draw(plot, &SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area())?;
+    let (mut svg, layout) = (String::new(), Layout::of(plot));
+    let (width, height) = fine(WIDTH, layout.height);
+    draw(plot, &layout, &SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area())?;
     let size = |width, height| format!("width=\"{width}\" height=\"{height}\"");
-    Ok(svg.replacen(&size(width, height), &size(SIZE[0], SIZE[1]), 1))
+    Ok(svg.replacen(&size(width, height), &size(WIDTH, layout.height), 1))
 }
 
-fn draw(plot: &Plot, area: &Area) -> Drawn {
-    let labels = plot.series.iter().map(|series| &series.label).chain(plot.heat_map.iter().map(|map| &map.label));
-    let longest = labels.map(|label| label.chars().count().min(32) as i32).max().unwrap_or(0);
-    let right = if longest > 0 { (52 + 7 * longest).max(130) } else { 24 };
-    let [x, y] = axes(plot, [SIZE[0] - LEFT - right, SIZE[1] - TOP - BOTTOM]);
-
+fn draw(plot: &Plot, layout: &Layout, area: &Area) -> Drawn {
+    let [x, y] = axes(plot, layout.frame);
     area.fill(&WHITE)?;
-    write(area, &plot.title, 19, fine(LEFT, TOP / 2))?;
+    for (row, line) in (0..).zip(&layout.title) {
+        write(area, line, TITLE_FONT, fine(EDGE, EDGE + ROW / 2 + row * ROW))?;
+    }
     let mut chart = ChartBuilder::on(area)
-        .margin_top(TOP * FINE)
-        .margin_right(right * FINE)
+        .margin_top(layout.top * FINE)
+        .margin_right(RIGHT * FINE)
         .margin_left(EDGE * FINE)
-        .margin_bottom(EDGE * FINE)
+        .margin_bottom((layout.height - layout.top - layout.frame[1] - BOTTOM + EDGE) * FINE)
         .x_label_area_size((BOTTOM - EDGE) * FINE)
         .y_label_area_size((LEFT - EDGE) * FINE)
         .build_cartesian_2d(x.low..x.high, y.low..y.high)?;
@@ -102,8 +100,8 @@ fn draw(plot: &Plot, area: &Area) -> Drawn {
         .bold_line_style(GREY.stroke_width(3))
         .axis_style(INK.stroke_width(3))
         .set_all_tick_mark_size(4 * FINE)
-        .label_style(font(15))
-        .axis_desc_style(font(17))
+        .label_style(font(FONT))
+        .axis_desc_style(font(FONT))
         .x_labels(x.ticks())
         .y_labels(y.ticks())
         .x_label_formatter(&|&place| x.label(place))
@@ -113,9 +111,8 @@ fn draw(plot: &Plot, area: &Area) -> Drawn {
         .draw()?;
     let frame = chart.plotting_area();
 
-    let (left, mut top) = (SIZE[0] - right + 14, TOP + 8);
     if let Some(heat_map) = &plot.heat_map {
-        top = draw_heat_map(heat_map, area, frame, [left, top])?;
+        draw_heat_map(heat_map, plot.least_heat, area, frame, layout.key_y)?;
     }
     for &(axis, value) in &plot.rules {
         let Some(place) = Axis::place(value, plot.logarithmic[axis]) else { continue };
@@ -125,13 +122,17 @@ fn draw(plot: &Plot, area: &Area) -> Drawn {
     for (index, series) in plot.series.iter().enumerate() {
         let colour = rgb(PALETTE[series.colour.unwrap_or(index) % PALETTE.len()]);
         let points: Vec<_> = places(plot, series).map(|at| at.map(|[x, y]| frame.map_coordinate(&(x, y)))).collect();
-        draw_series(area, series.mark, colour, &points, true)?;
-        if !series.label.is_empty() && top < SIZE[1] - LEGEND_ROW / 2 {
-            let sample: &[i32] = if matches!(series.mark, Mark::Solid | Mark::Dashed) { &[0, 24] } else { &[12] };
-            let sample: Vec<_> = sample.iter().map(|offset| Some(fine(left + offset, top))).collect();
-            draw_series(area, series.mark, colour, &sample, false)?;
-            write(area, &series.label, 15, fine(left + 30, top))?;
-            top += LEGEND_ROW;
+        if series.mark == Mark::Rings && points.len() <= MOST_NUMBERED_RINGS {
+            draw_numbered_rings(area, series, colour, &points)?;
+        } else {
+            draw_series(area, series.mark, colour, &points)?;
+        }
+        if let Some([left, middle]) = layout.legend[index] {
+            let is_line = matches!(series.mark, Mark::Solid | Mark::Dashed);
+            let sample: &[i32] = if is_line { &[0, SAMPLE] } else { &[SAMPLE / 2] };
+            let sample: Vec<_> = sample.iter().map(|offset| Some(fine(left + offset, middle))).collect();
+            draw_series(area, series.mark, colour, &sample)?;
+            write(area, &series.label, FONT, fine(left + SAMPLE + 6, middle))?;
         }
     }
     area.present()
@@ -159,23 +160,29 @@ fn axes(plot: &Plot, pixels: [i32; 2]) -> [Axis; 2] {
     [0, 1].map(|axis| axes[axis].widened(per_pixel * f64::from(pixels[axis])))
 }
 
-fn draw_series(area: &Area, mark: Mark, colour: RGBColor, points: &[Option<(i32, i32)>], numbered: bool) -> Drawn {
-    let stroke = colour.stroke_width(7);
-    if mark == Mark::Rings {
-        for (number, &at) in (1..).zip(points).filter_map(|(number, at)| Some((number, at.as_ref()?))) {
-            area.draw(&Circle::new(at, if numbered { 9 } else { 6 } * FINE, WHITE.filled()))?;
-            area.draw(&Circle::new(at, if numbered { 9 } else { 6 } * FINE, stroke))?;
-            if numbered {
-                area.draw_text(&format!("{number}"), &font(14).pos(Pos::new(HPos::Center, VPos::Center)), at)?;
-            }
-        }
-        return Ok(());
+fn draw_numbered_rings(area: &Area, series: &Series, colour: RGBColor, points: &[Option<(i32, i32)>]) -> Drawn {
+    for (index, at) in points.iter().enumerate().filter_map(|(index, &at)| Some((index, at?))) {
+        let number = series.numbers.get(index).unwrap_or(&(index + 1)).to_string();
+        let radius = FINE * (text_width(&number, FONT - 1) / 2 + 2).max(9);
+        area.draw(&Circle::new(at, radius, WHITE.filled()))?;
+        area.draw(&Circle::new(at, radius, colour.stroke_width(6)))?;
+        area.draw_text(&number, &font(FONT - 1).pos(Pos::new(HPos::Center, VPos::Center)), at)?;
+    }
+    Ok(())
+}
+
+fn draw_series(area: &Area, mark: Mark, colour: RGBColor, points: &[Option<(i32, i32)>]) -> Drawn {
+    let (stroke, reach) = (colour.stroke_width(6), 4 * FINE);
+    match mark {
+        Mark::Rings => return points.iter().flatten().try_for_each(|&at| area.draw(&Circle::new(at, reach, stroke))),
+        Mark::Crosses => return points.iter().flatten().try_for_each(|&at| area.draw(&Cross::new(at, reach, stroke))),
+        _ => {}
     }
     for run in points.split(Option::is_none).filter(|run| !run.is_empty()) {
         let mut run: Vec<(i32, i32)> = run.iter().flatten().copied().collect();
         run.dedup_by(|next, kept| (next.0 - kept.0).abs().max((next.1 - kept.1).abs()) < FINE + 2);
         if mark == Mark::Dots || run.len() == 1 {
-            run.iter().try_for_each(|&at| area.draw(&Circle::new(at, 2 * FINE, colour.mix(0.8).filled())))?;
+            run.iter().try_for_each(|&at| area.draw(&Circle::new(at, 7, colour.mix(0.8).filled())))?;
         } else if mark == Mark::Dashed {
             DashedLineSeries::new(run, 6 * FINE, 3 * FINE, stroke).into_iter().try_for_each(|dash| area.draw(&dash))?;
         } else {
@@ -185,14 +192,15 @@ fn draw_series(area: &Area, mark: Mark, colour: RGBColor, points: &[Option<(i32,
     Ok(())
 }
 
-/// Draws the cells and their key, and gives the height at which the legend can go on.
-fn draw_heat_map(map: &HeatMap, area: &Area, frame: &PlotFrame, [left, top]: [i32; 2]) -> Drawn<i32> {
-    const BAR: i32 = 200;
+/// Draws the cells, and their key in three rows from `key_y` down.
+fn draw_heat_map(map: &HeatMap, least_heat: Option<f64>, area: &Area, frame: &PlotFrame, key_y: i32) -> Drawn {
+    const BAR: i32 = 260;
     let mut values: Vec<f64> = map.cells.iter().filter_map(|cell| Axis::place(cell.1, false)).collect();
     values.sort_by(f64::total_cmp);
     // A few cells at the edge of coverage can be far larger than all the rest, and would leave those one colour.
     let shown = &values[..values.len() - values.len() / 20];
-    let scale = Axis::around(shown.iter().copied(), false, 0.0);
+    let scale =
+        Axis::around(shown.iter().copied().chain(least_heat.into_iter().flat_map(|least| [0.0, least])), false, 0.0);
     for &([x, y], value) in &map.cells {
         let colour = if value.is_finite() { heat((value - scale.low) / scale.span()) } else { GREY };
         let corner = |side: f64| frame.map_coordinate(&(x + side * map.cell[0], y - side * map.cell[1]));
@@ -200,24 +208,26 @@ fn draw_heat_map(map: &HeatMap, area: &Area, frame: &PlotFrame, [left, top]: [i3
         area.draw(&Rectangle::new([corner(-0.5), (corner(0.5).0 + FINE, corner(0.5).1 + FINE)], colour.filled()))?;
     }
 
-    write(area, &map.label, 15, fine(left, top))?;
-    let mut top = top + LEGEND_ROW;
+    let swatch = |[from, to]: [i32; 2], colour: RGBColor| {
+        area.draw(&Rectangle::new([fine(from, key_y + ROW - 6), fine(to, key_y + ROW + 6)], colour.filled()))
+    };
+    write(area, &map.label, FONT, fine(LEFT, key_y))?;
     if !values.is_empty() {
-        for row in (0..BAR).step_by(4) {
-            let corners = [fine(left, top + row), fine(left + 24, top + BAR)];
-            area.draw(&Rectangle::new(corners, heat(1.0 - f64::from(row) / f64::from(BAR - 4)).filled()))?;
+        for x in (0..BAR).step_by(4) {
+            swatch([LEFT + x, LEFT + BAR], heat(f64::from(x) / f64::from(BAR - 4)))?;
         }
-        for quarter in 0..=4 {
-            let label = scale.label(scale.high - f64::from(quarter) / 4.0 * scale.span());
-            let beyond = quarter == 0 && values.last().is_some_and(|&most| most > scale.high + 0.01 * scale.span());
-            write(area, &(label + if beyond { " or more" } else { "" }), 15, fine(left + 30, top + quarter * BAR / 4))?;
+        let is_beyond = values.last().is_some_and(|&most| most > scale.high + 0.01 * scale.span());
+        for half in 0..=2 {
+            let label = scale.label(scale.low + f64::from(half) / 2.0 * scale.span());
+            let label = label + if half == 2 && is_beyond { " or more" } else { "" };
+            let style = font(FONT).pos(Pos::new(HPos::Center, VPos::Center));
+            area.draw_text(&label, &style, fine(LEFT + half * BAR / 2, key_y + 2 * ROW - 2))?;
         }
-        top += BAR + LEGEND_ROW + 6;
     }
     if values.len() < map.cells.len() {
-        area.draw(&Rectangle::new([fine(left, top - 6), fine(left + 24, top + 6)], GREY.filled()))?;
-        write(area, &map.gap_label, 15, fine(left + 30, top))?;
-        top += LEGEND_ROW;
+        let left = LEFT + BAR + 16;
+        swatch([left, left + SAMPLE], GREY)?;
+        write(area, &map.gap_label, FONT, fine(left + SAMPLE + 6, key_y + ROW))?;
     }
-    Ok(top)
+    Ok(())
 }

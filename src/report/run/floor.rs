@@ -19,11 +19,13 @@ const GAP: [f64; 2] = [f64::NAN; 2];
 const FIXES: usize = 5;
 const SMOOTHED: usize = 0;
 const BOUND: usize = 1;
+const ON_FLOOR: usize = 2;
 const TRUTH: usize = 6;
 
 impl History {
     pub fn floor_plan(&self, room: &Room) -> Figure {
-        let leds: Vec<[f64; 2]> = self.shown_leds(room).into_iter().map(|led| room.under(led)).collect();
+        let shown = self.shown_leds(room);
+        let leds: Vec<[f64; 2]> = shown.iter().map(|&led| room.under(led)).collect();
         let fixes: Vec<_> = self.moments.items.iter().filter_map(|moment| moment.fix).collect();
         let track = |position: fn(&Moment) -> Option<Point>| {
             self.moments.items.iter().map(move |at| position(at).map_or(GAP, flat))
@@ -42,12 +44,12 @@ impl History {
                 .with(Series::dots("fixes", fixes.iter().map(|&(at_m, _)| flat(at_m))).colour(FIXES))
                 .with(Series::line("smoothed", track(|moment| moment.smoothed_m)).colour(SMOOTHED))
                 .with(Series::line(label, outlines).colour(BOUND));
-            caption = "The room from above. Each ellipse is the error that a fix expects of itself.".to_owned();
+            caption = "The room from above. Each ellipse is the 2-D error that a fix expects of itself.".to_owned();
         }
         if self.has_truth() {
             plot = plot.with(Series::line("truth", track(|moment| moment.truth_m)).dashed().colour(TRUTH));
         }
-        (plot.with(Series::rings("LEDs", leds).colour(TRUTH)), caption)
+        (plot.with(Series::leds("LEDs", room, shown).colour(TRUTH)), caption)
     }
 
     /// On a floor, those that came into view; otherwise, or with no position, the first of each tone.
@@ -94,26 +96,30 @@ impl History {
         ))
     }
 
-    pub fn error_over_time(&self) -> Option<Figure> {
+    /// Over x and y, and `in_space` in z too.
+    pub fn error_over_time(&self, in_space: bool) -> Option<Figure> {
         let error_mm = |moment: &Moment| {
             let (fix, truth) = (moment.fix?.0, moment.truth_m?);
-            Some(1e3 * (fix[0] - truth[0]).hypot(fix[1] - truth[1]))
+            let up_m = if in_space { fix[2] - truth[2] } else { 0.0 };
+            Some(1e3 * (fix[0] - truth[0]).hypot(fix[1] - truth[1]).hypot(up_m))
         };
-        let expected_mm = |moment: &Moment| {
+        let expected_mm = |moment: &Moment, in_space: bool| {
             let [[xx, _], [_, yy]] = moment.fix?.1;
-            Some(1e3 * (xx + yy).sqrt())
+            Some(1e3 * (xx + yy + if in_space { moment.height_variance_m2 } else { 0.0 }).sqrt())
         };
-        self.moments.items.iter().find_map(expected_mm)?;
+        self.moments.items.iter().find_map(|moment| moment.fix)?;
         let errors = self.has_truth().then(|| self.over_time("fixes", error_mm).colour(FIXES));
-        let plot = Plot::new("Error over time", "time (s)", "error (mm)")
-            .with_all(errors)
-            .with(self.over_time("expected", expected_mm).colour(SMOOTHED))
-            .with(self.over_time("CRLB", |moment| Some(1e3 * moment.crlb_rmse_m?)).colour(BOUND));
-        Some((
-            plot,
-            "Over x and y. The expected error holds noise, model error and doubt; the bound holds noise alone."
-                .to_owned(),
-        ))
+        let on_floor = in_space.then(|| self.over_time("expected in 2-D", |moment| expected_mm(moment, false)));
+        let plot = Plot::new(
+            format!("Error over time, in {}", if in_space { "3-D" } else { "2-D" }),
+            "time (s)",
+            "error (mm)",
+        )
+        .with_all(errors)
+        .with(self.over_time("expected", |moment| expected_mm(moment, in_space)).colour(SMOOTHED))
+        .with_all(on_floor.map(|line| line.colour(ON_FLOOR)))
+        .with(self.over_time("CRLB", |moment| Some(1e3 * moment.crlb_rmse_m?)).colour(BOUND));
+        Some((plot, "The expected error holds noise and model error; the bound holds noise alone.".to_owned()))
     }
 
     fn has_truth(&self) -> bool {
@@ -129,12 +135,10 @@ pub(crate) fn error_distribution(distributions: [Vec<[f64; 2]>; 2], crlb_rmse_m:
         Series::line(label, points.into_iter().map(|[length_m, share]| [1e3 * length_m, share])).colour(colour)
     };
     let lines = distributions.into_iter().zip([("fixes", FIXES), ("smoothed", SMOOTHED)]).map(line);
-    let plot = Plot::new("Error distribution", "error (mm)", "share of fixes").with_all(lines);
+    let plot = Plot::new("Error distribution, in 2-D", "error (mm)", "share of fixes").with_all(lines);
     let plot = crlb_rmse_m.into_iter().fold(plot, |plot, rmse_m| plot.rule_x(1e3 * rmse_m));
-    Some((
-        plot,
-        "The distance from the truth, over every fix. The upright line is the root of the mean CRLB.".to_owned(),
-    ))
+    let rule = if crlb_rmse_m.is_some() { " The upright line is the root of the mean CRLB." } else { "" };
+    Some((plot, format!("The distance from the truth, over every fix.{rule}")))
 }
 
 fn flat([x, y, _]: Point) -> [f64; 2] {

@@ -24,14 +24,21 @@ const MAX_SYMBOLS: usize = 4000;
 /// A plot and its caption.
 pub(crate) type Figure = (Plot, String);
 
-/// What the plots show of one frame or window.
+/// Where the receiver was in one frame or window.
 pub(crate) struct Moment {
     pub time_s: f64,
     /// Its own fix, and the covariance of that over x and y.
     pub fix: Option<(Point, [[f64; 2]; 2])>,
+    /// The variance of that fix's z; 0 where the height is known.
+    pub height_variance_m2: f64,
     pub smoothed_m: Option<Point>,
     pub truth_m: Option<Point>,
     pub crlb_rmse_m: Option<f64>,
+}
+
+/// What was sent and heard in one window, or in one of the receiver's own frames.
+pub(crate) struct Levels {
+    pub time_s: f64,
     pub rss: PerLed<f64>,
     /// The standard deviation that noise gives each of `rss`.
     pub rss_noise: f64,
@@ -45,17 +52,23 @@ pub(crate) struct Moment {
 pub(crate) struct History {
     leds: usize,
     moments: Decimated<Moment>,
+    levels: Decimated<Levels>,
     symbols: BTreeMap<Mode, Decimated<Complex32>>,
 }
 
 impl History {
     pub fn new(leds: usize) -> Self {
-        Self { leds, moments: Decimated::new(MAX_MOMENTS.min(MAX_LED_POINTS / leds.max(1))), symbols: BTreeMap::new() }
+        let levels = Decimated::new(MAX_MOMENTS.min(MAX_LED_POINTS / leds.max(1)));
+        Self { leds, moments: Decimated::new(MAX_MOMENTS), levels, symbols: BTreeMap::new() }
     }
 
     /// Offers the next moment, which is made only if it is kept.
     pub fn add(&mut self, moment: impl FnOnce() -> Moment) {
         self.moments.offer(moment);
+    }
+
+    pub fn add_levels(&mut self, levels: impl FnOnce() -> Levels) {
+        self.levels.offer(levels);
     }
 
     pub fn add_symbols(&mut self, mode: Mode, symbols: &[Complex32]) {

@@ -1,8 +1,9 @@
 //! Plots of what was sent and what arrived.
 
-use super::{Figure, History, Plot, Series};
+use super::{Figure, History, Levels, Plot, Series};
 use crate::dsp::signal::{Window, amplitude_db, power_db};
 use crate::dsp::spectrum::Periodogram;
+use crate::report::numbers::rate;
 
 /// The spectrum's bins are this narrow or narrower, where its size allows.
 const BIN_HZ: f64 = 4.0;
@@ -15,32 +16,41 @@ const RANGE_DB: f64 = 130.0;
 const BLACK: usize = 6;
 
 impl History {
+    fn level_over_time(&self, label: impl Into<String>, value: impl Fn(&Levels) -> Option<f64>) -> Series {
+        Series::line(label, self.levels.items.iter().map(|levels| [levels.time_s, value(levels).unwrap_or(f64::NAN)]))
+    }
+
     /// `noun` is what a tone is named by: its LED, or on a floor itself.
     pub fn tone_levels(&self, noun: &str) -> Option<Figure> {
-        self.moments.items.iter().find(|moment| moment.rss.iter().any(|&level| level > 0.0))?;
+        self.levels.items.iter().find(|levels| levels.rss.iter().any(|&level| level > 0.0))?;
         let decibels = |amplitude: f64| Some(amplitude_db(amplitude));
-        let level = |led| self.over_time(led_label(noun, led), |moment| decibels(*moment.rss.get(led)?));
+        let level = |led| self.level_over_time(led_label(noun, led), |levels| decibels(*levels.rss.get(led)?));
         let plot = Plot::new("Tone levels", "time (s)", "peak (dB of full scale)")
-            .with(self.over_time("noise", |moment| decibels(moment.rss_noise)).dashed().colour(BLACK))
+            .with(self.level_over_time("noise", |levels| decibels(levels.rss_noise)).dashed().colour(BLACK))
             .with_all((0..self.leds).map(|led| level(led).colour(led)));
         Some((plot, "Each LED's tone as it arrived, and the standard deviation of one reading.".to_owned()))
     }
 
     pub fn power_split(&self, noun: &str) -> Option<Figure> {
-        self.moments.items.iter().find(|moment| moment.powers.is_some())?;
-        let tone = |led| self.over_time(led_label(noun, led), |moment| moment.powers.as_ref()?.0.get(led).copied());
+        self.levels.items.iter().find(|levels| levels.powers.is_some())?;
+        let tone =
+            |led| self.level_over_time(led_label(noun, led), |levels| levels.powers.as_ref()?.0.get(led).copied());
         let plot = Plot::new("Power split", "time (s)", "power")
             .log_y()
-            .with(self.over_time("data", |moment| Some(moment.powers.as_ref()?.1)).dashed().colour(BLACK))
+            .with(self.level_over_time("data", |levels| Some(levels.powers.as_ref()?.1)).dashed().colour(BLACK))
             .with_all((0..self.leds).map(|led| tone(led).colour(led)));
-        Some((plot, "The power of the data and of each LED's tone, as each frame's header gave them.".to_owned()))
+        Some((
+            plot,
+            "The power of the data and of each LED's tone, as the headers of this receiver's frames gave them."
+                .to_owned(),
+        ))
     }
 
     /// `None` for a run in which one LED sent the data throughout.
     pub fn data_shares(&self, noun: &str) -> Option<Figure> {
-        self.moments.items.iter().find(|moment| !moment.data_powers.is_empty())?;
+        self.levels.items.iter().find(|levels| !levels.data_powers.is_empty())?;
         let share =
-            |led| self.over_time(led_label(noun, led), |moment| moment.data_powers.get(led).copied()).colour(led);
+            |led| self.level_over_time(led_label(noun, led), |levels| levels.data_powers.get(led).copied()).colour(led);
         let plot = Plot::new("Data from each LED", "time (s)", "power").with_all((0..self.leds).map(share));
         Some((plot, "Each LED's part of the data's power, in the frames that several LEDs sent.".to_owned()))
     }
@@ -51,8 +61,8 @@ impl History {
         let (mode, symbols) = used.max_by_key(|(_, symbols)| symbols.offered)?;
         let points = symbols.items.iter().map(|symbol| [symbol.re, symbol.im].map(f64::from));
         let plot = Plot::new("Constellation", "in phase", "quadrature").equal_axes().with(Series::dots("", points));
-        let (count, kbps) = (symbols.items.len(), f64::from(mode.rate_bps()) / 1e3);
-        Some((plot, format!("{count} payload symbols from all over the run at {kbps} kbit/s, after the equaliser.")))
+        let (count, rate) = (symbols.items.len(), rate(mode.rate_bps()));
+        Some((plot, format!("{count} payload symbols from all over the run at {rate}, after the equaliser.")))
     }
 }
 

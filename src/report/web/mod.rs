@@ -1,8 +1,10 @@
 //! What the live page is made of. Its files are in `web/`, and are served as they are.
 
 mod analyser;
+mod trail;
 
-pub(crate) use analyser::{LiveAnalyser, LiveSpectrum};
+pub(crate) use analyser::LiveAnalyser;
+pub(crate) use trail::Trail;
 
 macro_rules! assets {
     ($($name:literal),+ $(,)?) => {
@@ -16,6 +18,7 @@ pub(crate) const ASSETS: &[(&str, &str)] = assets![
     "dom.js",
     "dragging.js",
     "figures.js",
+    "findings.js",
     "floor.js",
     "floor_scale.js",
     "icon.svg",
@@ -28,6 +31,7 @@ pub(crate) const ASSETS: &[(&str, &str)] = assets![
     "scene_controls.js",
     "settings.js",
     "spectrum.js",
+    "stream.js",
     "style.css",
     "waterfall.js",
 ];

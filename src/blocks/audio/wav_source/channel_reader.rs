@@ -7,9 +7,10 @@ use std::rc::Rc;
 use super::crosstalk_gate::CrosstalkGate;
 use super::damage::DamageCount;
 use super::supply::{Arrival, Origin, Supply};
-use crate::blocks::link_state::LinkState;
+use crate::blocks::diagnosis::InputState;
+use crate::diagnosis::{Finding, Kind};
 use crate::graph::Progress;
-use crate::io::capture::{CaptureAnalyser, CaptureInfo, CaptureTap};
+use crate::io::capture::CaptureInfo;
 use crate::{Error, Result};
 
 /// One channel of a capture, or the channels of a drive, on the way out.
@@ -19,7 +20,7 @@ pub(super) struct ChannelReader {
     channels: Range<usize>,
     supply: Supply,
     /// Where its tap is, unless the graph has one on another capture.
-    tapped: Option<Rc<LinkState>>,
+    tapped: Option<Rc<InputState>>,
     gate: Option<CrosstalkGate>,
     path: PathBuf,
     /// The channel's samples, of which `sent` have gone.
@@ -64,18 +65,12 @@ impl ChannelReader {
         })
     }
 
-    /// Takes the channel for a photodiode's: taps it for the summary, and looks for rails at any level.
-    pub fn expect_light(&mut self, link: Rc<LinkState>) {
+    /// Takes the channel for a photodiode's: taps it for the diagnosis, and looks for rails at any level.
+    pub fn expect_light(&mut self, input: Rc<InputState>) {
         self.damage.seek_flat_tops();
-        if link.capture_tap.borrow().is_none() {
-            let analyser = CaptureAnalyser::sparse(&self.about);
-            link.capture_tap.replace(Some(CaptureTap {
-                analyser,
-                channel: self.channels.start,
-                has_crosstalk: false,
-                is_muted: false,
-            }));
-            self.tapped = Some(link);
+        if input.start_tap(&self.about, self.channels.start) {
+            input.name.replace(Some(self.name.clone()));
+            self.tapped = Some(input);
         }
     }
 
@@ -121,11 +116,12 @@ impl ChannelReader {
     }
 
     /// What was wrong with the capture and the channel.
-    pub fn warnings(mut self) -> Vec<String> {
-        let crosstalk = self.gate.as_ref().and_then(CrosstalkGate::warning);
-        let found = self.damage.warnings().into_iter().chain(crosstalk);
-        self.capture_warnings.extend(found.map(|warning| format!("{}: {warning}", self.name)));
-        self.capture_warnings
+    pub fn findings(self) -> impl Iterator<Item = Finding> {
+        let crosstalk = self.gate.as_ref().and_then(CrosstalkGate::finding);
+        let found = self.damage.findings(self.about.sample_rate_hz * self.channels.len() as f64).chain(crosstalk);
+        let named =
+            move |finding: Finding| Finding { problem: format!("{}: {}", self.name, finding.problem), ..finding };
+        self.capture_warnings.into_iter().map(|warning| Finding::new(Kind::Other, warning)).chain(found.map(named))
     }
 
     /// Replaces the samples that have been sent, and says whether anything came.
@@ -141,25 +137,17 @@ impl ChannelReader {
             }
             None => return Ok(false),
         }
-        if let Some(gate) = &self.gate {
-            self.with_tap(|tap| (tap.has_crosstalk, tap.is_muted) = (gate.has_crosstalk(), gate.has_muted()));
+        if let Some((gate, input)) = self.gate.as_ref().zip(self.tapped.as_ref())
+            && let Some(tap) = input.tap.borrow_mut().as_mut()
+        {
+            tap.is_muted = gate.has_muted();
+            tap.crosstalk = tap.crosstalk.take().or_else(|| gate.finding());
         }
         Ok(true)
     }
 
-    fn with_tap(&self, change: impl FnOnce(&mut CaptureTap)) {
-        if let Some(link) = &self.tapped
-            && let Some(tap) = link.capture_tap.borrow_mut().as_mut()
-        {
-            change(tap);
-        }
-    }
-
     fn accept(&mut self, mut samples: Vec<f32>) {
-        // The analysis only explains a capture in which no frame is found.
-        if self.tapped.as_ref().is_some_and(|link| link.last_frame_received().is_none()) {
-            self.with_tap(|tap| tap.analyser.add(&samples));
-        }
+        self.tapped.iter().for_each(|input| input.analyse(&samples));
         self.gate.iter_mut().for_each(|gate| gate.push(&samples));
         let (all, width) = (self.about.channels, self.channels.len());
         if all > width {

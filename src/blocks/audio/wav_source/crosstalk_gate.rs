@@ -12,6 +12,7 @@
 
 use std::ops::Range;
 
+use crate::diagnosis::{Finding, Kind};
 use crate::dsp::signal::power_ratio;
 use crate::dsp::spectrum::{Crosstalk, CrosstalkDetector};
 use crate::io::capture::CaptureInfo;
@@ -39,7 +40,9 @@ pub(super) struct CrosstalkGate {
     own_variance: f32,
     /// What the last four windows held, the newest last.
     verdicts: [Option<Crosstalk>; 4],
-    muted_frames: u64,
+    /// How many frames have gone on in all, and where the first muted ones began and the last ended.
+    passed_in_all: u64,
+    muted: Option<[u64; 2]>,
     /// The first crosstalk that stood out of the channel's noise.
     heard: Option<Crosstalk>,
 }
@@ -61,7 +64,8 @@ impl CrosstalkGate {
             own_windows: 0,
             own_variance: 0.0,
             verdicts: [None; 4],
-            muted_frames: 0,
+            passed_in_all: 0,
+            muted: None,
             heard: None,
         }
     }
@@ -137,29 +141,29 @@ impl CrosstalkGate {
     fn pass(&mut self, end: usize, is_muted: bool, samples: &mut Vec<f32>) {
         let frames = self.passed..end.max(self.passed);
         samples.extend(self.own_samples(frames.clone()).map(|sample| if is_muted { f32::NAN } else { sample }));
-        if is_muted {
-            self.muted_frames += frames.len() as u64;
+        let start = self.passed_in_all;
+        self.passed_in_all += frames.len() as u64;
+        if is_muted && !frames.is_empty() {
+            self.muted.get_or_insert([start; 2])[1] = self.passed_in_all;
         }
         self.passed = frames.end;
     }
 
     pub fn has_muted(&self) -> bool {
-        self.muted_frames > 0
+        self.muted.is_some()
     }
 
-    pub fn has_crosstalk(&self) -> bool {
-        self.heard.is_some()
-    }
-
-    pub fn warning(&self) -> Option<String> {
+    pub fn finding(&self) -> Option<Finding> {
         let Crosstalk { source, level_db, .. } = self.heard?;
         let (number, source, under_db) = (self.channel + 1, source + 1, -level_db);
-        let muted_s = self.muted_frames as f64 / self.sample_rate_hz;
-        Some(format!(
-            "for {muted_s:.2} s channel {number} holds only crosstalk, a copy of channel {source} that is \
-             {under_db:.0} dB weaker, which gives no fix; try --channel {source}, or, if it is a second \
-             photodiode, --set capture.mute_crosstalk=false"
-        ))
+        let problem = format!(
+            "channel {number} holds only crosstalk, a copy of channel {source} that is {under_db:.0} dB weaker, which \
+             gives no fix"
+        );
+        let remedy =
+            format!("try `--channel {source}`, or, if it is a second photodiode, `--set capture.mute_crosstalk=false`");
+        let [since_s, until_s] = [0, 1].map(|end| Some(self.muted?[end] as f64 / self.sample_rate_hz));
+        Some(Finding { since_s, until_s, ..Finding::new(Kind::Crosstalk, problem).with_remedy(remedy) })
     }
 }
 

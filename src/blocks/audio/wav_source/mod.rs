@@ -7,6 +7,7 @@ mod supply;
 
 use std::path::PathBuf;
 
+use crate::blocks::diagnosis::InputState;
 use crate::blocks::given::Given;
 use crate::blocks::link_config::{self, waveform};
 use crate::blocks::link_state::LinkState;
@@ -119,7 +120,7 @@ impl BlockType for WavSource {
             let mut opened =
                 ChannelReader::new(supply, origin, channel, width).map_err(|error| error.about_file(&path))?;
             if let Some(file) = setup.shared::<RoomFile>().filter(|_| !drive) {
-                opened.expect_light(LinkState::of(setup));
+                opened.expect_light(InputState::of(setup));
                 if mute_crosstalk {
                     opened.mute_crosstalk(&plan(&file.room));
                 }
@@ -156,7 +157,8 @@ impl Block for WavSource {
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
         if let Some(reader) = self.reader.take() {
-            self.channel_warning.iter().chain(&reader.warnings()).for_each(|warning| summary.warn(warning));
+            self.channel_warning.iter().for_each(|warning| summary.warn(warning));
+            reader.findings().for_each(|finding| summary.find(finding));
         }
         for note in &self.notes {
             summary.line("Note", note);

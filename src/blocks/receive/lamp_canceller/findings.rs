@@ -2,7 +2,9 @@
 
 use serde_json::{Value, json};
 
+use crate::blocks::diagnosis::{InputState, cancelled_lamp};
 use crate::blocks::records::ReceiverNumber;
+use crate::diagnosis::{Finding, Kind};
 use crate::dsp::interference::{LampCanceller, LampReport, LineOnTone};
 use crate::dsp::optics::Room;
 use crate::dsp::tones::{plan, plan_clear_of};
@@ -11,28 +13,37 @@ use crate::report::numbers::significant;
 
 const FIELD: &str = "lamps";
 
-pub(super) fn report(lamps: &[LampReport], room: &Room, receiver: ReceiverNumber, summary: &mut Summary) {
+pub(super) fn report(
+    lamps: &[LampReport],
+    room: &Room,
+    receiver: ReceiverNumber,
+    input: &InputState,
+    summary: &mut Summary,
+) {
     if !summary.fields().contains_key(FIELD) {
         summary.field(FIELD, json!([]));
     }
+    let whose = input.whose(receiver.index());
     for lamp in lamps {
+        let finding = if lamp.is_cancelled { cancelled_lamp(lamp.fundamental_hz) } else { uncancelled(lamp) };
         summary.append(FIELD, fields(lamp, receiver));
-        summary.line(&receiver.label("Lamp"), description(lamp));
+        summary.line_about(finding.kind, &receiver.label("Lamp"), description(lamp));
+        summary.find(Finding { receiver: whose, since_s: Some(lamp.from_s), until_s: Some(lamp.to_s), ..finding });
     }
-    if let Some(warning) = warning(lamps, room) {
-        summary.warn(warning);
+    if let Some(finding) = lines_on_tones(lamps, room) {
+        summary.find(Finding { receiver: whose, ..finding });
     }
 }
 
-pub(super) fn warn_of_uncancelled(lamps: &[LampReport], summary: &mut Summary) {
-    for lamp in lamps.iter().filter(|lamp| !lamp.is_cancelled) {
-        summary.warn(format_args!(
-            "a lamp flickers at {:.1} Hz and is not cancelled, since the canceller takes up to three lamps, in samples at \
-             up to {} MHz; switch it off or to full brightness, or shade the photodiode from it",
-            lamp.fundamental_hz,
-            LampCanceller::MOST_RATE_HZ / 1e6
-        ));
-    }
+fn uncancelled(lamp: &LampReport) -> Finding {
+    let problem = format!(
+        "a lamp flickers at {:.1} Hz and is not cancelled, since the canceller takes up to three lamps, in samples at up \
+         to {} MHz",
+        lamp.fundamental_hz,
+        LampCanceller::MOST_RATE_HZ / 1e6
+    );
+    let remedy = "switch it off or to full brightness, or shade the photodiode from it";
+    Finding::new(Kind::UncancelledLamp, problem).with_remedy(remedy)
 }
 
 fn fields(lamp: &LampReport, receiver: ReceiverNumber) -> Value {
@@ -56,7 +67,7 @@ fn description(lamp: &LampReport) -> String {
 }
 
 /// Names each tone that has a line on it, and a plan that has none.
-fn warning(lamps: &[LampReport], room: &Room) -> Option<String> {
+fn lines_on_tones(lamps: &[LampReport], room: &Room) -> Option<Finding> {
     let tones_hz = plan(room);
     let mut clashes = Vec::new();
     for lamp in lamps {
@@ -82,5 +93,6 @@ fn warning(lamps: &[LampReport], room: &Room) -> Option<String> {
         }
         None => "no plan is clear of it, so change the lamp's PWM rate or shade the photodiode from it".to_owned(),
     };
-    Some(format!("{}; such a reading counts for less in a fix; {remedy}", clashes.join("; ")))
+    let problem = format!("{}; such a reading counts for less in a fix", clashes.join("; "));
+    Some(Finding::new(Kind::LampOnTone, problem).with_remedy(remedy))
 }

@@ -4,8 +4,8 @@ mod findings;
 
 use std::rc::Rc;
 
+use crate::blocks::diagnosis::InputState;
 use crate::blocks::link_config;
-use crate::blocks::link_state::LinkState;
 use crate::blocks::records::{Interference, ReceiverNumber};
 use crate::dsp::interference::{LampCanceller, LampWatcher};
 use crate::dsp::optics::PerLed;
@@ -50,8 +50,7 @@ pub(super) struct LampCancellerBlock {
     last_record: Interference,
     file: Rc<RoomFile>,
     receiver: ReceiverNumber,
-    /// `None` for fixed tones.
-    link: Option<Rc<LinkState>>,
+    input_state: Rc<InputState>,
 }
 
 impl BlockType for LampCancellerBlock {
@@ -84,7 +83,7 @@ impl BlockType for LampCancellerBlock {
                 ..Interference::default()
             },
             receiver: params.receiver,
-            link: (!params.tones_only).then(|| LinkState::of(setup)),
+            input_state: InputState::of(setup),
             input,
             file,
         })
@@ -125,12 +124,7 @@ impl Block for LampCancellerBlock {
             Method::Watch(watcher) => watcher.lamps_found(),
             Method::Pass => &[],
         };
-        findings::report(lamps, &self.file.room, self.receiver, summary);
-        // At a wrong sample rate or in a wrong room, the LEDs' own tones pass for more lamps than can be cancelled.
-        let is_unheard = self.link.as_ref().is_some_and(|link| link.last_frame_received().is_none());
-        if !is_unheard || matches!(self.method, Method::Watch(_)) {
-            findings::warn_of_uncancelled(lamps, summary);
-        }
+        findings::report(lamps, &self.file.room, self.receiver, &self.input_state, summary);
         Ok(())
     }
 }

@@ -33,22 +33,6 @@ impl ReceiverTally {
         lines.into_iter().filter_map(|(label, text)| Some((label, text?))).collect()
     }
 
-    /// What the user should put right.
-    pub fn warnings(&self) -> impl Iterator<Item = String> + '_ {
-        let faults = [
-            (self.counts.clipped, "the input is clipped", "; turn down the recorder's gain or the LEDs"),
-            (self.counts.not_finite, "the input has NaN or infinite samples", ""),
-            (self.counts.spikes, "the input has a spike (a click, an overload mark or a garbled line)", ""),
-        ];
-        let found = faults.into_iter().filter(|&(rows, ..)| rows > 0);
-        found.map(|(rows, fault, remedy)| format!("{fault} in {}, which gave no fix{remedy}", self.rows(rows)))
-    }
-
-    /// Why it has few fixes or none, if that is so.
-    pub fn shortage(&self) -> Option<String> {
-        self.positions.shortage(self.row_noun())
-    }
-
     /// The mean of the fixes, if they stay together.
     pub fn resting_position_m(&self) -> Option<Point> {
         let (centre, scatter_m) = self.centre_and_scatter_m()?;
@@ -109,20 +93,35 @@ impl ReceiverTally {
     /// The error that a typical fix expects of itself, and the bound that noise alone sets.
     fn bound(&self) -> String {
         let Some(expected_m) = self.positions.expected_errors.quantile_m(0.5) else { return String::new() };
+        let space = self.positions.in_space();
         let bound = self.crlb_rmse_m().map_or_else(String::new, |rmse_m| format!(", CRLB {}", length(rmse_m)));
-        format!(" (expected error {}{bound})", length(expected_m))
+        format!(" (expected error{space} {}{bound})", length(expected_m))
+    }
+
+    /// What to put after an error over x and y, where another figure is in 3-D.
+    fn on_floor(&self) -> &'static str {
+        if self.positions.has_height { " in 2-D" } else { "" }
     }
 
     fn error(&self) -> Option<String> {
         let (rms_m, p95_m) = (self.positions.errors.rms_m()?, self.positions.errors.quantile_m(0.95)?);
-        Some(format!("{} RMS{}; 95 % within {}", length(rms_m), self.bound(), length(p95_m)))
+        let in_space = self.squared_error_in_space_m2.get().filter(|_| self.positions.has_height);
+        let in_space = in_space.map(|square_m2| format!(", {} in 3-D", length(square_m2.sqrt()))).unwrap_or_default();
+        let (flat, bound) = (self.on_floor(), self.bound());
+        Some(format!("{} RMS{flat}{in_space}{bound}; 95 % within {}{flat}", length(rms_m), length(p95_m)))
     }
 
     /// Where the receiver is, which needs saying when no simulation put it there.
     fn whereabouts(&self) -> Option<String> {
         let ([first, last], (_, scatter_m)) = (self.ends_m?, self.centre_and_scatter_m()?);
         self.positions.errors.rms_m().is_none().then(|| match self.resting_position_m() {
-            Some(centre) => format!("{}, scattered by {} RMS{}", coordinates(centre), length(scatter_m), self.bound()),
+            Some(centre) => format!(
+                "{}, scattered by {} RMS{}{}",
+                coordinates(centre),
+                length(scatter_m),
+                self.on_floor(),
+                self.bound()
+            ),
             None => format!("moving, from {} to {}{}", coordinates(first), coordinates(last), self.bound()),
         })
     }

@@ -5,13 +5,10 @@ mod tally;
 
 use std::rc::Rc;
 
+use crate::blocks::diagnosis::InputState;
 use crate::blocks::link_config::waveform;
-use crate::blocks::link_state::LinkState;
-use crate::blocks::no_signal;
 use crate::blocks::records::Row;
-use crate::dsp::position::NoFix;
 use crate::graph::prelude::*;
-use crate::io::RoomFile;
 pub(super) use tally::ReceiverTally;
 
 /// Sums up the run for each receiver: frames, fixes, position error beside its bound, data, outage and hand-overs.
@@ -22,8 +19,7 @@ pub(super) struct Params {}
 pub(super) struct RunSummary {
     rows: Vec<Input<Row>>,
     tallies: Vec<ReceiverTally>,
-    file: Option<Rc<RoomFile>>,
-    link: Rc<LinkState>,
+    input: Rc<InputState>,
 }
 
 impl BlockType for RunSummary {
@@ -34,7 +30,7 @@ impl BlockType for RunSummary {
     fn new(_: Params, setup: &mut Setup) -> Result<Self> {
         let rows = setup.inputs(super::ROWS.name)?;
         let tallies = (0..rows.len()).map(|receiver| ReceiverTally::new(receiver, waveform(setup))).collect();
-        Ok(Self { rows, tallies, file: setup.shared(), link: LinkState::of(setup) })
+        Ok(Self { rows, tallies, input: InputState::of(setup) })
     }
 }
 
@@ -46,17 +42,14 @@ impl Block for RunSummary {
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        if self.link.capture_tap.borrow().as_ref().is_some_and(|tap| tap.is_muted) {
+        if self.input.is_muted() {
             // That NaN was not in the capture. The source itself warns of any that was.
             self.tallies.iter_mut().for_each(|tally| tally.counts.not_finite = 0);
         }
         let is_alone = self.tallies.len() == 1;
-        let no_signal = self.explain_no_signal();
         for tally in &self.tallies {
             let whose = if is_alone { String::new() } else { format!(" (receiver {})", tally.receiver + 1) };
             tally.lines().iter().for_each(|(label, text)| summary.headline(&format!("{label}{whose}"), text));
-            let shortage = tally.shortage().filter(|_| no_signal.is_none());
-            tally.warnings().chain(shortage).for_each(|warning| summary.warn(format_args!("{warning}{whose}")));
             if is_alone {
                 tally.fields().iter().for_each(|(name, value)| summary.field(name, value));
             } else {
@@ -65,29 +58,7 @@ impl Block for RunSummary {
         }
         summary.field("frames_read", self.tallies.iter().map(|tally| tally.counts.frames_read).sum::<u64>());
         summary.field("fixes", self.tallies.iter().map(|tally| tally.positions.fixes).sum::<u64>());
-        if let Some(cause) = no_signal {
-            summary.warn(format_args!("no signal found: {cause}"));
-        }
         Ok(())
-    }
-}
-
-impl RunSummary {
-    /// Why a lone receiver found neither a frame nor a fix in its capture.
-    fn explain_no_signal(&self) -> Option<String> {
-        let [tally] = &self.tallies[..] else { return None };
-        let heard_leds = |reason: &NoFix| !matches!(reason, NoFix::FaultyFrame | NoFix::TooFewLeds);
-        if tally.positions.fixes + tally.counts.frames_read > 0 || tally.positions.no_fix.keys().any(heard_leds) {
-            return None;
-        }
-        // Then the damage has a warning of its own, which is the whole cause.
-        let damaged_rows = tally.counts.clipped + tally.counts.not_finite + tally.counts.spikes;
-        if damaged_rows > 0 && damaged_rows == tally.positions.rows {
-            return None;
-        }
-        let mut tap = self.link.capture_tap.take().filter(|tap| !tap.has_crosstalk)?;
-        let tones_only = tally.positions.rows > 0 && !tally.has_frames;
-        Some(no_signal::explain(&mut tap.analyser, tap.channel, self.file.as_ref()?, tones_only))
     }
 }
 
@@ -150,6 +121,6 @@ mod tests {
         {
             assert!(text.contains(expected), "{text}");
         }
-        assert!(summary.warnings()[0].starts_with("the input is clipped in 1 frame,"));
+        assert_eq!(fields["receivers"][0]["clipped"], 1);
     }
 }

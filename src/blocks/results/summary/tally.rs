@@ -75,6 +75,7 @@ pub(in super::super) struct ReceiverTally {
     pub(super) ends_m: Option<[Point; 2]>,
     coordinates: [Mean; 3],
     crlb_m2: Mean,
+    pub(super) squared_error_in_space_m2: Mean,
     pub(super) serving_led: Option<usize>,
     /// The slowest and the fastest mode that was sent to it.
     pub(super) modes: Option<[Mode; 2]>,
@@ -141,6 +142,7 @@ impl ReceiverTally {
         let Some(fix) = row.fix() else { return };
         self.ends_m.get_or_insert([fix.at_m; 2])[1] = fix.at_m;
         self.coordinates.iter_mut().zip(fix.at_m).for_each(|(mean, value)| mean.add(value));
+        self.squared_error_in_space_m2.add(row.distance_from_truth_m(fix.at_m).map_or(f64::NAN, |m| m * m));
         self.crlb_m2.add(row.track.position.crlb_rmse_m.map_or(f64::NAN, |rmse_m| rmse_m * rmse_m));
         if let (Some(motion), Some(truth)) = (&row.track.smoothed, &row.truth) {
             self.smoothed_errors.add((motion.at_m[0] - truth.at_m[0]).hypot(motion.at_m[1] - truth.at_m[1]));
@@ -180,6 +182,11 @@ impl ReceiverTally {
         }
     }
 
+    /// The frames that have been lost so far, those of a blackout that still lasts included.
+    pub fn frames_missed(&self) -> u64 {
+        self.counts.frames_lost + self.unread[1]
+    }
+
     /// Whether it asks for its frames, and so knows which of the unread ones had data for it.
     pub(super) fn is_in_loop(&self) -> bool {
         self.outage_target.is_some()
@@ -197,7 +204,7 @@ impl ReceiverTally {
     }
 
     /// The payload that arrived, over all the time since the first header. A recording ends at its last header.
-    pub(super) fn delivered_bps(&self) -> Option<f64> {
+    pub fn delivered_bps(&self) -> Option<f64> {
         let unread_at_end = if self.is_in_loop() { self.unread[1] } else { 0 };
         let frames = self.counts.frames_read + self.counts.frames_lost + unread_at_end;
         (frames > 0).then(|| self.delivered_rates_bps / frames as f64)

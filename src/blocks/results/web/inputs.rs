@@ -57,8 +57,8 @@ impl Inputs {
     /// Hands on all that is not later than `due_s`, and says whether there was any.
     pub fn pass_until(&mut self, due_s: f64, serving: &mut Serving) -> bool {
         let mut moved = drain_each(&mut self.interference, |input, records| {
-            if let Some((panel, newest)) = serving.panels.get_mut(input).zip(records.last()) {
-                panel.lamps_hz.clone_from(&newest.lamps_hz);
+            if let Some(panel) = serving.panels.get_mut(input) {
+                records.iter().for_each(|record| panel.diagnosis.set_lamps(record));
             }
         });
         for (input, panel) in self.rows.iter_mut().zip(&mut serving.panels) {
@@ -71,11 +71,12 @@ impl Inputs {
             input.consume(count);
             moved |= count > 0;
         }
-        for ((input, read), analyser) in self.samples.iter_mut().zip(&mut self.samples_read).zip(&mut serving.analysers)
-        {
+        for (index, (input, read)) in self.samples.iter_mut().zip(&mut self.samples_read).enumerate() {
             let rate_hz = input.format().sample_rate_hz;
             let count = ((due_s * rate_hz) as u64).saturating_sub(*read).min(input.peek().len() as u64);
-            analyser.add(&input.peek()[..count as usize]);
+            if let Some(panel) = serving.panels.get_mut(index) {
+                panel.add_samples(&input.peek()[..count as usize]);
+            }
             input.consume(count as usize);
             *read += count;
             serving.shown_s = serving.shown_s.max(*read as f64 / rate_hz);

@@ -4,7 +4,6 @@ mod inputs;
 mod pace;
 mod panel;
 mod serving;
-mod warnings;
 
 use std::io::{IsTerminal, Write};
 use std::rc::Rc;
@@ -12,16 +11,16 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
+use crate::blocks::diagnosis::InputState;
 use crate::blocks::link_config;
 use crate::blocks::link_state::LinkState;
 use crate::blocks::live_params::{LiveParams, Values};
 use crate::blocks::records::Interference;
-use crate::dsp::tones::plan;
 use crate::graph::Control;
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
 use crate::io::web::Server;
-use crate::report::web::{ASSETS, LiveAnalyser};
+use crate::report::web::ASSETS;
 use inputs::Inputs;
 use pace::Pace;
 use panel::{Panel, describe_room};
@@ -53,9 +52,8 @@ impl Default for Params {
 pub(super) struct Web {
     params: Params,
     inputs: Inputs,
-    /// With one LED for each tone, and with all.
     file: Rc<RoomFile>,
-    whole: Rc<RoomFile>,
+    input: Rc<InputState>,
     link: Rc<LinkState>,
     control: Control,
     serving: Option<Serving>,
@@ -73,13 +71,12 @@ impl BlockType for Web {
 
     fn new(params: Params, setup: &mut Setup) -> Result<Self> {
         within("speed", params.speed, 0.001..=1e6)?;
-        let (file, link) = (link_config::tone_room(setup)?, LinkState::of(setup));
         Ok(Self {
             params,
             inputs: Inputs::new(setup)?,
-            file,
-            whole: link_config::room(setup)?,
-            link,
+            file: link_config::room(setup)?,
+            input: InputState::of(setup),
+            link: LinkState::of(setup),
             control: setup.control(),
             serving: None,
         })
@@ -89,27 +86,20 @@ impl BlockType for Web {
 impl Block for Web {
     fn start(&mut self) -> Result<()> {
         let Some(port) = self.params.web else { return Ok(()) };
-        let server = Server::start(port, ASSETS, &describe_room(&self.file, &self.whole.room))?;
+        let room = describe_room(&self.file, &self.input, !self.inputs.samples.is_empty());
+        let server = Server::start(port, ASSETS, &room)?;
         let pace = (!self.link.is_paced()).then(|| Pace::new(self.params.speed));
         let awaits_client = pace.is_some() && self.params.wait.unwrap_or_else(|| std::io::stderr().is_terminal());
         let advice = if awaits_client { "The run starts when you open it, and Ctrl-C" } else { "Ctrl-C" };
         writeln!(std::io::stderr(), "The live page is at http://127.0.0.1:{}/\n{advice} ends the run.", server.port())
             .ok();
 
-        let (room, now) = (&self.file.room, Instant::now());
-        let lowest_tone_hz = plan(room).into_iter().fold(f64::INFINITY, f64::min);
-        let analyser = |input: &Input<f32>| LiveAnalyser::new(input.format().sample_rate_hz, lowest_tone_hz);
-        self.serving = Some(Serving {
-            server,
-            panels: (0..self.inputs.rows.len()).map(|receiver| Panel::new(receiver, room)).collect(),
-            analysers: self.inputs.samples.iter().map(analyser).collect(),
-            pace,
-            awaits_client,
-            shown_s: 0.0,
-            last_step: now,
-            last_input: now,
-            last_view: now,
-        });
+        let panel = |receiver: usize| {
+            let sample_rate_hz = self.inputs.samples.get(receiver).map(|input| input.format().sample_rate_hz);
+            Panel::new(receiver, &self.file, &self.input, sample_rate_hz)
+        };
+        let panels = (0..self.inputs.rows.len()).map(panel).collect();
+        self.serving = Some(Serving::new(server, panels, self.input.prose(&self.file), pace, awaits_client));
         Ok(())
     }
 
@@ -128,15 +118,14 @@ impl Block for Web {
             serving.last_input = now;
         }
         if now - serving.last_view >= VIEW_INTERVAL {
-            serving.show(&self.file, params, now);
+            serving.show(params, now);
         }
         Ok(if is_holding && !moved { Progress::Pending } else { Progress::of(moved, self.inputs.have_ended()) })
     }
 
-    fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        if let Some(mut serving) = self.serving.take() {
-            serving.show(&self.file, &self.link.live_params, Instant::now());
-            serving.server.end(summary.failure.clone());
+    fn conclude(&mut self, summary: &mut Summary) -> Result<()> {
+        if let Some(serving) = self.serving.take() {
+            serving.end(&self.link.live_params, summary);
         }
         Ok(())
     }

@@ -9,10 +9,14 @@ mod people;
 mod ranges;
 mod true_room;
 
+use std::rc::Rc;
+
+use crate::blocks::diagnosis::{InputState, Source};
 use crate::blocks::link_config;
 use crate::blocks::link_state::LinkState;
 use crate::blocks::live_params::Changes;
 use crate::blocks::records::{Plan, Truth};
+use crate::diagnosis::{Finding, Kind};
 use crate::dsp::channel::Channel;
 use crate::dsp::modem::Waveform;
 use crate::dsp::optics::{LedSet, PerLed, ToneMap};
@@ -55,6 +59,7 @@ pub(super) struct SimulatedRoom {
     noise_warning: Option<String>,
     /// The most that all the LEDs' gains have added up to.
     most_light: f64,
+    input: Rc<InputState>,
 }
 
 impl BlockType for SimulatedRoom {
@@ -87,6 +92,8 @@ impl BlockType for SimulatedRoom {
         let channel = params.channel(&simulated.room, noise.rms)?;
         let recorder_rate_hz = params.recorder_rate_hz(waveform);
         let (receiver, all_leds) = (params.receiver.index(), file.room.leds.len());
+        let input = InputState::of(setup);
+        input.source.set(Source::Simulation);
         let check = move |conditions: ConditionParams| conditions.check(all_leds);
         Ok(Self {
             changes: LinkState::of(setup).live_params.declare(receiver, params.condition_params(noise.rms), check),
@@ -115,6 +122,7 @@ impl BlockType for SimulatedRoom {
             noise_rms: noise.rms,
             noise_warning: noise.warning,
             most_light: 0.0,
+            input,
         })
     }
 }
@@ -133,24 +141,35 @@ impl Block for SimulatedRoom {
             return Ok(());
         }
         self.noise_warning.iter().for_each(|warning| summary.warn(warning));
-        let (light, noise_rms) = (self.most_light, self.noise_rms);
-        if self.frames > 0 && light == 0.0 {
-            summary.warn("the simulated receiver saw no LED; check --at, and the room's `fov_half_angle_deg`");
-        } else if self.frames > 0 && light < LEAST_LIGHT_OVER_NOISE * noise_rms {
-            summary.warn(format_args!(
-                "at their whole swing the LEDs gave the simulated receiver only {light:.1e} of full scale, in noise of \
-                 {noise_rms:.1e}, which is too little for frames; raise the LEDs' `gain` in the room file, or lower --noise"
-            ));
-        } else if light > MOST_LIGHT {
-            summary.warn(format_args!(
-                "the LEDs drove the simulated receiver to {light:.1} times full scale; lower their `gain` in the room file"
-            ));
+        if let Some(finding) = self.light_finding().filter(|_| self.frames > 0) {
+            summary.find(Finding { receiver: self.input.whose(self.receiver), ..finding });
         }
         Ok(())
     }
 }
 
 impl SimulatedRoom {
+    /// What only the simulator can tell: that the LEDs never gave enough light, or gave too much.
+    fn light_finding(&self) -> Option<Finding> {
+        let (light, noise_rms) = (self.most_light, self.noise_rms);
+        if light == 0.0 {
+            let finding = Finding::new(Kind::NoLight, "the simulated receiver saw no LED");
+            Some(finding.with_remedy("check `--at`, and the room's `fov_half_angle_deg`"))
+        } else if light < LEAST_LIGHT_OVER_NOISE * noise_rms {
+            let problem = format!(
+                "at their whole swing the LEDs gave the simulated receiver only {light:.1e} of full scale, in noise of \
+                 {noise_rms:.1e}, which is too little for frames"
+            );
+            let remedy = "raise the LEDs' `gain` in the room file, or lower `--noise`";
+            Some(Finding::new(Kind::NoLight, problem).with_remedy(remedy))
+        } else if light > MOST_LIGHT {
+            let problem = format!("the LEDs drove the simulated receiver to {light:.1} times full scale");
+            Some(Finding::new(Kind::Clipped, problem).with_remedy("lower their `gain` in the room file"))
+        } else {
+            None
+        }
+    }
+
     /// Records up to the end of a frame, or the tail after the last, and says whether it could.
     fn record(&mut self) -> Result<bool> {
         if self.drive.has_ended() && !self.is_flushed {
