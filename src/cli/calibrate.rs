@@ -14,6 +14,7 @@ use crate::Result;
 use crate::graph::Registry;
 use crate::io::{Capture, RoomFile, Table};
 use crate::jobs::{Calibrate, Monitor, Replay};
+use crate::report::numbers::significant;
 use crate::report::page::Page;
 
 /// A text with more rows a second than this holds samples, and not readings.
@@ -99,7 +100,7 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
     let (out, mut fields) = (args.out.display(), calibrated.fields());
     fields["out"] = out.to_string().into();
     console.print(&fields, || {
-        format!("{calibrated}\nWrote {out}, with position_error_m = {:.4}", calibrated.position_error_m())
+        format!("{calibrated}\nWrote {out}, with position_error_m = {}", significant(calibrated.position_error_m(), 3))
     })
 }
 

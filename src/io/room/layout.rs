@@ -87,6 +87,16 @@ fn led(section: &Section, emissions: &mut EmissionReader, common: &Emission) -> 
     Ok(led)
 }
 
+/// An LED that has no `gain` gets 1. Where all the gains that are given are far from that, it has been forgotten.
+pub(super) fn forgotten_gain(name: &str, room: &Room, sections: &[Section]) -> Option<String> {
+    let led = sections.iter().position(|section| !section.has("gain"))?;
+    let given = room.leds.iter().zip(sections).filter(|(_, section)| section.has("gain"));
+    let least_decades = given.map(|(led, _)| led.gain.log10().abs()).reduce(f64::min)?;
+    let (line, number) = (sections[led].line(), led + 1);
+    (least_decades > 1.0)
+        .then(|| format!("{name}:{line}: LED {number} has no `gain`, and so gets 1, far from the others'; give it one"))
+}
+
 pub(super) fn point(section: &Section, key: &str) -> Result<Option<Point>> {
     let point = |numbers: Vec<f64>| {
         let count = numbers.len();

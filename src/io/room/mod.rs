@@ -209,11 +209,14 @@ impl RoomFile {
         room.waveform = waveform::read(&top)?;
         room.priors = priors::read(&top.table("priors")?)?;
         calibration::read(&top.table("calibration")?, &leds, &mut room)?;
+        let mut warnings = emissions.warnings;
+        warnings.extend(clashes.map(|text| format!("{name}: {text}")));
+        warnings.extend(layout::forgotten_gain(name, &room, &leds));
         Ok(Self {
             name: name.to_owned(),
             path: None,
             unplaced,
-            warnings: emissions.warnings.into_iter().chain(clashes.map(|text| format!("{name}: {text}"))).collect(),
+            warnings,
             has_beam_file: emissions.has_read_file,
             budget: GivenBudget::read(&top.table("budget")?, &room)?,
             room,

@@ -57,6 +57,13 @@ fn keys_mean_what_the_manual_says() {
 }
 
 #[test]
+fn a_gain_that_was_forgotten_among_far_larger_ones_is_named() {
+    assert!(RoomFile::parse("lab.toml", ROOM).unwrap().warnings.is_empty());
+    let warnings = changed("gain = 3", "gain = 7000").unwrap().warnings;
+    assert!(warnings[0].starts_with("lab.toml:4: LED 1 has no `gain`"), "{warnings:?}");
+}
+
+#[test]
 fn a_beam_file_lies_beside_its_room_and_an_edited_copy_needs_none() {
     let folder = tempfile::tempdir().unwrap();
     let lamp = "TILT=NONE\n1 -1 1 4 2 1 2 0 0 0 1 1 9\n0 20 40 60\n0 90\n100 99 90 5\n100 95 50 1\n";

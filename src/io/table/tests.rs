@@ -21,7 +21,8 @@ fn columns(file: &[u8], leds: usize, names: Option<&str>) -> Result<Vec<Vec<Opti
     Ok([vec![table.numbers("x_m")?, table.numbers("y_m")?], table.per_led("rss", leds)?].concat())
 }
 
-const SAVINGS: [&str; 11] = [
+const SAVINGS: [&str; 12] = [
+    "{\"x_m\": -1.25, \"rss\": [1234.5, NaN]}\n{\"x_m\": 0.5, \"rss\": [2, 0.003]}\n",
     "{\"rss\":[1234.5,null],\"x_m\":-1.25}\n\n{\"note\":\"a;b\",\"x_m\":0.5,\"rss\":[2,3e-3]}\n",
     "note,x_m,RSS 1 (mV),rss2 [mV]\n#1 desk,-1.25,1234.5,\n#2 door,0.5,2,0.003\n",
     "x_m,rss1,rss2,heat\n(m),(V),(V),°C\n-1.25,1234.5,,20\n#0.1,5,5,20\n0.5,2,0.003,20\n",
@@ -73,6 +74,7 @@ fn a_fault_is_named_with_its_line() {
         ("x_m,X_M,rss1,rss2\n1,2,3,4\n", "t:1: two columns are named `x_m`"),
         ("x_m,rss1,rss2\n", "t:1: there are no rows"),
         ("{\"x_m\":1}\n{\"x_m\":\n{}", "t:2: each line must be one JSON object"),
+        ("[\n{\"rss\":[1,2]}\n]\n", "t:1: each line must be one JSON object"),
         ("1,2,3\n", "t: no header row has the column `rss1`"),
     ] {
         let error = x_and_rss(text.as_bytes()).unwrap_err().to_string();

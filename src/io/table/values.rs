@@ -78,8 +78,14 @@ impl Flattener {
     }
 }
 
+/// A list of objects counts too, so that it is refused for what it is.
 pub(super) fn is_json_lines(text: &str) -> bool {
-    text.trim_start().starts_with('{')
+    text.trim_start().trim_start_matches('[').trim_start().starts_with('{')
+}
+
+/// Python's `json` writes a number that is missing as `NaN`, which JSON lacks.
+fn parse_object(line: &str) -> serde_json::Result<Map<String, Value>> {
+    serde_json::from_str(line).or_else(|_| serde_json::from_str(&line.replace("NaN", "null")))
 }
 
 /// Reads one object a line. A field keeps its column from one part to the next.
@@ -95,7 +101,7 @@ impl JsonLinesReader {
         while let Some((number, line)) = lines.next() {
             let location = || format!("{name}:{number}");
             let may_be_cut = is_last && lines.peek().is_none() && lines_above + rows.len() > 0;
-            match serde_json::from_str::<Map<String, Value>>(line) {
+            match parse_object(line) {
                 Ok(object) if object.is_empty() => {}
                 Ok(object) => {
                     self.0.add(rows.len(), "", &object.into()).map_err(|error| error.at(location()))?;
@@ -104,8 +110,10 @@ impl JsonLinesReader {
                 Err(cause) if cause.is_eof() && may_be_cut => {
                     doubts.about_table(location(), "the last line is cut short, and is left out");
                 }
-                Err(_) => {
-                    let message = format!("each line must be one JSON object, not `{}`", excerpt(line));
+                Err(cause) => {
+                    let (start, column) = (excerpt(line), cause.column().max(1));
+                    let message =
+                        format!("each line must be one JSON object, and `{start}` is not, from column {column} on");
                     return Err(Error::bad_input(message).at(location()));
                 }
             }
