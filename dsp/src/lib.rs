@@ -12,7 +12,6 @@ pub mod calibration;
 pub mod channel;
 #[doc(hidden)]
 pub mod control;
-#[doc(hidden)]
 pub mod interference;
 pub mod modem;
 pub mod optics;
@@ -20,7 +19,6 @@ pub mod position;
 #[doc(hidden)]
 pub mod probe;
 pub mod signal;
-#[doc(hidden)]
 pub mod spectrum;
 pub mod tones;
 #[doc(hidden)]

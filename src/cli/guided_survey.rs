@@ -8,7 +8,7 @@ use super::output::{Console, note};
 use super::position::parse_position;
 use super::progress::Bar;
 use super::{consent, prompt};
-use crate::dsp::position::survey_spots;
+use crate::dsp::calibration::survey_spots;
 use crate::graph::Registry;
 use crate::io::RoomFile;
 use crate::io::survey_table::SurveyTable;

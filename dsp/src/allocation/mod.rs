@@ -16,6 +16,11 @@
 //! let allocation = problem.solve()?;
 //! assert_eq!(allocation.serving_led, 0);
 //! assert!(allocation.crlb_rmse_m < 1e-3);
+//!
+//! // Any LED may send the data, and the rate must hold with one of them blocked.
+//! problem.senders = (0..3).collect();
+//! problem.spare_leds = 1;
+//! assert!(problem.solve()?.data_powers.iter().filter(|&&power| power > 0.0).count() > 1);
 //! # Ok::<(), vlpc_dsp::allocation::Error>(())
 //! ```
 

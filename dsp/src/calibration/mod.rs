@@ -1,4 +1,21 @@
 //! Calibration: a room's gains, geometry and residual maps, from readings at known positions or along any walk.
+//!
+//! ```
+//! use vlpc_dsp::calibration::{Calibration, SurveyPoint};
+//! use vlpc_dsp::optics::{Led, Receiver, Room};
+//! use vlpc_dsp::position::Reading;
+//!
+//! let leds = [[0.0, 0.0, 1.0], [1.0, 0.0, 1.0], [0.0, 1.0, 1.0], [1.0, 1.0, 1.0]].map(Led::at);
+//! let given = Room::new(leds.to_vec(), Receiver::new(0.0, 0.7, 70.0));
+//! let mut real = given.clone();
+//! real.leds[2].gain = 0.8;
+//! let point = |at_m| SurveyPoint::new(at_m, (0..4).map(|led| Reading::new(real.gain(led, at_m), 0.0, None)).collect());
+//! let survey: Vec<_> = (0..16).map(|n| point([f64::from(n % 4) / 3.0, f64::from(n / 4) / 3.0, 0.0])).collect();
+//!
+//! let fitted = Calibration::new(&given, &survey)?.room;
+//! assert!((fitted.leds[2].gain - 0.8).abs() < 0.01);
+//! # Ok::<(), vlpc_dsp::calibration::CalibrationError>(())
+//! ```
 
 mod adjustment;
 mod anchor;

@@ -68,6 +68,7 @@ pub struct LampCanceller {
 
 impl LampCanceller {
     /// Above this sample rate a lamp has too many lines to follow, and is left to a [`super::LampWatcher`].
+    #[doc(hidden)]
     pub const MOST_RATE_HZ: f64 = 1.6e6;
 
     /// A canceller for samples at this rate, which leaves our `own` signal alone.
@@ -123,6 +124,7 @@ impl LampCanceller {
     }
 
     /// How many more samples pass before [`Self::uncancelled_at_tones`] can change.
+    #[doc(hidden)]
     pub fn samples_until_update(&self) -> usize {
         let hop = self.hop as u64;
         let next_hop = if self.lamps.is_empty() { self.next_search_hop } else { self.position / hop + 1 };
@@ -130,11 +132,13 @@ impl LampCanceller {
     }
 
     /// The time of the next sample, from the start of the input.
+    #[doc(hidden)]
     pub fn time_s(&self) -> f64 {
         self.position as f64 / self.spectrum.sample_rate_hz()
     }
 
     /// For each tone, the amplitude that may now be left of the lines on or beside it.
+    #[doc(hidden)]
     pub fn uncancelled_at_tones(&self) -> &[f64] {
         &self.uncancelled
     }
@@ -145,6 +149,7 @@ impl LampCanceller {
     }
 
     /// The fundamentals of the lamps that are being cancelled.
+    #[doc(hidden)]
     pub fn lit_lamps_hz(&self) -> &[f64] {
         &self.lit_hz
     }

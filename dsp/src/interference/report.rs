@@ -38,6 +38,7 @@ pub struct LampReport {
     /// When it was last cancelled, or else seen.
     pub to_s: f64,
     /// The strongest line that it had on each tone.
+    #[doc(hidden)]
     pub on_tones: ArrayVec<LineOnTone, 32>,
     /// The readings in the averages.
     count: f64,

@@ -91,6 +91,7 @@ impl Locator {
     }
 
     /// Which of its LEDs send which tone.
+    #[doc(hidden)]
     pub fn tones(&self) -> &ToneMap {
         &self.site.tones
     }

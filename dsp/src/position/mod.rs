@@ -1,4 +1,17 @@
 //! From tone readings to a position: one measurement model, one Gaussian-sum filter, and the fix.
+//!
+//! ```
+//! use vlpc_dsp::optics::{Led, Receiver, Room};
+//! use vlpc_dsp::position::{Locator, Reading};
+//!
+//! let leds = [[0.0, 0.0, 1.0], [1.0, 0.0, 1.0], [0.0, 1.0, 1.0], [1.0, 1.0, 1.0]].map(Led::at);
+//! let mut room = Room::new(leds.to_vec(), Receiver::new(0.0, 0.7, 70.0));
+//! room.priors.speed_m_s = 0.2;
+//! let readings = [0, 1, 2, 3].map(|led| Reading::new(room.gain(led, [0.3, 0.4, 0.0]), 1e-9, None));
+//!
+//! let fix = Locator::new(&room).follow_at(0.0, &readings).fix.expect("four LEDs are seen");
+//! assert!((fix.at_m[0] - 0.3).abs() < 1e-3);
+//! ```
 
 mod accuracy;
 mod acquisition;
@@ -31,8 +44,6 @@ mod update;
 pub use crate::calibration::{
     Calibration, CalibrationError, LedPrecision, Precision, SurveyPoint, TermGroup, WalkCalibration,
 };
-#[doc(hidden)]
-pub use crate::calibration::{PointCheck, SurveyAxes, SurveyFinding, audit_survey, survey_spots};
 pub use crate::optics::Priors;
 pub use accuracy::Accuracy;
 #[doc(hidden)]

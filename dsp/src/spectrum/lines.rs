@@ -28,9 +28,11 @@ pub struct Line {
     pub amplitude: f64,
     /// The standard deviation of `hz`.
     #[serde(skip)]
+    #[doc(hidden)]
     pub deviation_hz: f64,
     /// The least amplitude that would have been found there.
     #[serde(skip)]
+    #[doc(hidden)]
     pub threshold: f64,
 }
 

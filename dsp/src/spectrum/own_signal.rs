@@ -23,12 +23,16 @@ const NEAR_SIDEBANDS: f64 = 4.0;
 /// Only this many of the strongest tones have products that matter.
 const MIXING_TONES: usize = 6;
 
-/// The tones and frames of a link.
+/// The tones and frames of a link, which are no interference. [`crate::tones::own_signal`] gives a room's, and the
+/// default has none.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct OwnSignal {
     /// Every LED's tone.
+    #[doc(hidden)]
     pub tones: Vec<Tone>,
     /// The frames, if there are any.
+    #[doc(hidden)]
     pub frames: Option<FrameBand>,
 }
 

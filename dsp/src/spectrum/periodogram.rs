@@ -115,6 +115,7 @@ impl Periodogram {
     }
 
     /// Forgets every segment, and takes this one instead.
+    #[doc(hidden)]
     pub fn measure(&mut self, samples: &[f32]) {
         self.segments = 0;
         self.powers.fill(0.0);
@@ -134,11 +135,13 @@ impl Periodogram {
     }
 
     /// The most samples in a segment.
+    #[doc(hidden)]
     pub fn length(&self) -> usize {
         self.length
     }
 
     /// The rate of its samples.
+    #[doc(hidden)]
     pub fn sample_rate_hz(&self) -> f64 {
         self.sample_rate_hz
     }

@@ -103,6 +103,7 @@ impl Meter {
     }
 
     /// The same for tones that are off their frequencies by at most the share `tolerance`.
+    #[doc(hidden)]
     pub fn within(
         tolerance: f64,
         tones_hz: &[f64],
@@ -162,6 +163,7 @@ impl Meter {
     }
 
     /// Where each tone has been found so far.
+    #[doc(hidden)]
     pub fn reports(&self) -> Vec<ToneReport> {
         let checked = |report: ToneReport| {
             let measured_hz = report.measured_hz.filter(|_| self.measures_frequencies || report.is_off);

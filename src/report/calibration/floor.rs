@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::FittedRoom;
+use crate::dsp::calibration::PointCheck;
 use crate::dsp::optics::Point;
-use crate::dsp::position::{PointCheck, distance_m};
+use crate::dsp::position::distance_m;
 use crate::dsp::signal::quantile;
 use crate::report::plot::{HeatMap, Plot, Series};
 use crate::report::run::Figure;

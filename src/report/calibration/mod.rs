@@ -4,8 +4,9 @@ mod beams;
 mod floor;
 
 use super::numbers::{coordinates, length, level};
+use crate::dsp::calibration::{PointCheck, Precision, SurveyPoint, TermGroup};
 use crate::dsp::optics::{LedSet, Room, Tilt};
-use crate::dsp::position::{PointCheck, Precision, SurveyPoint, TermGroup, distance_m};
+use crate::dsp::position::distance_m;
 
 /// Each group of terms, its name under `--json`, and its name in a sentence.
 const GROUPS: [(TermGroup, &str, &str); 6] = [
