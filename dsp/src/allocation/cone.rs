@@ -32,7 +32,12 @@ impl<T: Into<Affine>> Add<T> for Affine {
 
     fn add(mut self, other: T) -> Self {
         let other = other.into();
-        self.terms.extend(other.terms);
+        for (variable, weight) in other.terms {
+            match self.terms.iter_mut().find(|term| term.0 == variable) {
+                Some(term) => term.1 += weight,
+                None => self.terms.push((variable, weight)),
+            }
+        }
         Self { constant: self.constant + other.constant, ..self }
     }
 }
@@ -61,6 +66,10 @@ pub(super) struct Program {
     rows: Vec<Affine>,
     cones: Vec<SupportedConeT<f64>>,
 }
+
+/// Solvers that have been set up. One serves again for a program with the same cones and the same pattern of terms.
+#[derive(Default)]
+pub(super) struct Solvers(Vec<(Vec<SupportedConeT<f64>>, DefaultSolver<f64>)>);
 
 impl Program {
     pub fn variable(&mut self) -> Affine {
@@ -102,7 +111,7 @@ impl Program {
     }
 
     /// The variables' values where `objective` is least.
-    pub fn minimise(&self, objective: &Affine) -> Result<Vec<f64>, Error> {
+    pub fn minimise(&self, objective: &Affine, solvers: &mut Solvers) -> Result<Vec<f64>, Error> {
         let (mut rows, mut columns, mut entries) = (Vec::new(), Vec::new(), Vec::new());
         // Clarabel wants b - A x in the cones.
         for (row, expression) in self.rows.iter().enumerate() {
@@ -118,19 +127,42 @@ impl Program {
         objective.terms.iter().for_each(|&(variable, weight)| cost[variable] += weight);
         let quadratic = CscMatrix::zeros((self.variables, self.variables));
 
+        // The numbers are all of order 1, so the first try does without Clarabel's scaling and refinement.
+        let is_alike =
+            |(cones, solver): &(_, DefaultSolver<f64>)| *cones == self.cones && solver.data.A.is_equal_sparsity(&a);
+        let set_up = |settings| {
+            DefaultSolver::new(&quadratic, &cost, &a, &b, &self.cones, settings)
+                .map_err(|_| Error::SolverFailed("Clarabel refused the cone program"))
+        };
+        let careful = DefaultSettings {
+            verbose: false,
+            tol_feas: 1e-9,
+            tol_gap_abs: 1e-9,
+            tol_gap_rel: 1e-9,
+            ..DefaultSettings::default()
+        };
+        let place = solvers.0.iter().position(is_alike).unwrap_or(solvers.0.len());
+        if place == solvers.0.len() {
+            let quick = DefaultSettings {
+                presolve_enable: false,
+                equilibrate_enable: false,
+                iterative_refinement_enable: false,
+                ..careful.clone()
+            };
+            solvers.0.push((self.cones.clone(), set_up(quick)?));
+        }
+        let (_, solver) = &mut solvers.0[place];
+        if solver.update_data(&[], &cost, &a, &b).is_ok() {
+            solver.solve();
+            if solver.solution.status == SolverStatus::Solved {
+                return Ok(solver.solution.x.clone());
+            }
+        }
+
         // The power cone now and then stalls Clarabel near the boundary; shorter steps get past that.
         let mut nearly = None;
         for max_step_fraction in [0.99, 0.8] {
-            let settings = DefaultSettings {
-                verbose: false,
-                tol_feas: 1e-9,
-                tol_gap_abs: 1e-9,
-                tol_gap_rel: 1e-9,
-                max_step_fraction,
-                ..DefaultSettings::default()
-            };
-            let mut solver = DefaultSolver::new(&quadratic, &cost, &a, &b, &self.cones, settings)
-                .map_err(|_| Error::SolverFailed("Clarabel refused the cone program"))?;
+            let mut solver = set_up(DefaultSettings { max_step_fraction, ..careful.clone() })?;
             solver.solve();
             match solver.solution.status {
                 SolverStatus::Solved => return Ok(solver.solution.x),

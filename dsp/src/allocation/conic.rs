@@ -11,7 +11,7 @@ use nalgebra::Vector4;
 
 use super::answer::Error;
 use super::choices::Headroom;
-use super::cone::{Affine, Program};
+use super::cone::{Affine, Program, Solvers};
 use super::information::{Information, PlanarInformation};
 use super::jet::{Jet, dot};
 use super::joint::{JointInformation, Projection};
@@ -37,10 +37,10 @@ impl Method for Conic {
             worth > 1.05 * enough || (worth / model.assured(last) - 1.0).abs() < tolerance
         };
         // Dinkelbach's step for the ratio of the padded distance to the data's reach; both are 1 at the last answer.
-        repeat(model, start, settled, |last| {
+        repeat(model, start, settled, |last, solvers| {
             let mut step = Step::new(model, last, range.clone());
             let objective = step.padded_distance() - step.reach();
-            step.minimise(&objective)
+            step.minimise(&objective, solvers)
         })
     }
 
@@ -50,13 +50,13 @@ impl Method for Conic {
             let start = model.spread(least.min(most), 0.8);
             let mut step = Step::new(model, &start, start.data..=start.data);
             let objective = step.crlb();
-            return step.minimise(&objective);
+            return step.minimise(&objective, &mut Solvers::default());
         }
         let settled = |last: &Powers, next: &Powers, tolerance: f64| {
             (model.crlb_m2(&next.tones) / model.crlb_m2(&last.tones) - 1.0).abs() < tolerance
                 && model.assured(next) >= needed * (1.0 - 0.5 * DEMAND_TOLERANCE)
         };
-        repeat(model, start, settled, |last| {
+        repeat(model, start, settled, |last, solvers| {
             // Data power to spare would only put the tangent of "peak" in the wrong place.
             let data = last.data.min(needed * model.backoff(&last.tones)).max(model.least_data);
             let last = Powers { data, ..last.clone() };
@@ -65,7 +65,7 @@ impl Method for Conic {
             let slack = &step.reach() * spare - step.padded_distance();
             step.program.nonnegative(slack);
             let objective = step.crlb();
-            step.minimise(&objective)
+            step.minimise(&objective, solvers)
         })
     }
 }
@@ -74,11 +74,11 @@ fn repeat(
     model: &Model,
     mut last: Powers,
     settled: impl Fn(&Powers, &Powers, f64) -> bool,
-    step: impl Fn(&Powers) -> Result<Powers, Error>,
+    step: impl Fn(&Powers, &mut Solvers) -> Result<Powers, Error>,
 ) -> Result<Powers, Error> {
-    let mut damper = Damper::default();
+    let (mut damper, mut solvers) = (Damper::default(), Solvers::default());
     for programs in 1..=MAX_PROGRAMS {
-        let next = step(&last)?;
+        let next = step(&last, &mut solvers)?;
         // Clarabel's own error can keep the answers moving, so the longer they do, the less is asked.
         if settled(&last, &next, SETTLED * f64::from(programs)) {
             return Ok(next);
@@ -158,8 +158,8 @@ impl<'a> Step<'a> {
         Self { model, program, tones, data, last: last.clone(), last_bound: model.information.covariance(&last.tones) }
     }
 
-    pub fn minimise(&self, objective: &Affine) -> Result<Powers, Error> {
-        Ok(self.powers(&self.program.minimise(objective)?))
+    pub fn minimise(&self, objective: &Affine, solvers: &mut Solvers) -> Result<Powers, Error> {
+        Ok(self.powers(&self.program.minimise(objective, solvers)?))
     }
 
     pub fn powers(&self, solution: &[f64]) -> Powers {

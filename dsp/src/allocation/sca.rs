@@ -10,12 +10,15 @@ use std::array::from_fn;
 use nalgebra::Matrix3;
 
 use super::answer::{Error, Round};
-use super::cone::Affine;
+use super::cone::{Affine, Solvers};
 use super::conic::{Damper, Step};
 use super::model::{DEMAND_TOLERANCE, Model, Powers};
 
 const MAX_ROUNDS: usize = 100;
 const MAX_CUTS: usize = 100;
+
+/// The share of ‖Q‖ by which a cut may be shallower than the deepest.
+const CUT_TOLERANCE: f64 = 1e-8;
 
 /// ε: the change in the CRLB at which the rounds end.
 const SETTLED: f64 = 1e-6;
@@ -30,9 +33,9 @@ pub(super) fn run(
 ) -> Result<Powers, Error> {
     let mut last = start;
     let mut last_crlb = f64::INFINITY;
-    let mut damper = Damper::default();
+    let (mut damper, mut solvers) = (Damper::default(), Solvers::default());
     for _ in 0..MAX_ROUNDS {
-        let (next, cuts) = solve_round(model, &last, needed, outage)?;
+        let (next, cuts) = solve_round(model, &last, needed, outage, &mut solvers)?;
         let (crlb, demand_met) = (model.crlb_m2(&next.tones), model.assured(&next) / needed);
         rounds.push(Round { crlb_rmse_m: crlb.sqrt(), data_power: next.data, demand_met, cuts });
         if (crlb - last_crlb).abs() <= SETTLED * crlb && demand_met >= 1.0 - 0.5 * DEMAND_TOLERANCE {
@@ -47,7 +50,13 @@ pub(super) fn run(
 }
 
 /// The paper's subproblem around `last`, and the number of cuts that it took.
-fn solve_round(model: &Model, last: &Powers, needed: f64, outage: f64) -> Result<(Powers, usize), Error> {
+fn solve_round(
+    model: &Model,
+    last: &Powers,
+    needed: f64,
+    outage: f64,
+    solvers: &mut Solvers,
+) -> Result<(Powers, usize), Error> {
     let mut step = Step::new(model, last, model.data_range(0.0));
     let objective = step.crlb();
     let covariance = step.last_bound.plus(1.0, model.extra);
@@ -64,18 +73,19 @@ fn solve_round(model: &Model, last: &Powers, needed: f64, outage: f64) -> Result
     let spare = &(step.data.clone() - 1.0) * (reach / model.exponent) + (reach - model.distance_m2);
     let quadratic = [&bxx, &bxy, &bx, &bxy, &byy, &by, &bx, &by, &Affine::default()];
 
-    let mut around = Matrix3::from_fn(|row, column| match (row, column) {
+    let around = Matrix3::from_fn(|row, column| match (row, column) {
         (2, 2) => 0.0,
         (2, axis) | (axis, 2) => root.times([dx, dy])[axis],
         _ => covariance.0[row + column],
     });
+    let mut cut = deepest_cut(around, outage);
     for cuts in 1..=MAX_CUTS {
-        let cut = deepest_cut(around, outage);
         let slack = quadratic.iter().zip(&cut).fold(spare.clone(), |rest, (entry, x)| rest - *entry * (x / outage));
         step.program.nonnegative(&slack * reach.recip());
-        let solution = step.program.minimise(&objective)?;
-        around = Matrix3::from_iterator(quadratic.iter().map(|entry| entry.at(&solution)));
-        if deepest_cut(around, outage).dot(&around) / outage - spare.at(&solution) <= 2e-8 * reach {
+        let solution = step.program.minimise(&objective, solvers)?;
+        let around = Matrix3::from_iterator(quadratic.iter().map(|entry| entry.at(&solution)));
+        cut = deepest_cut(around, outage);
+        if cut.dot(&around) / outage - spare.at(&solution) <= 2e-8 * reach {
             return Ok((step.powers(&solution), cuts));
         }
     }
@@ -94,12 +104,15 @@ fn deepest_cut(quadratic: Matrix3<f64>, outage: f64) -> Matrix3<f64> {
         eigen.eigenvalues.apply(|value| *value = f64::from(*value > 0.0));
         eigen.recompose()
     };
-    let (mut low, mut high) = (-4.0, 4.0 / outage.sqrt());
-    for _ in 0..45 {
-        let middle = 0.5 * (low + high);
-        *(if projector(middle).m33 > outage { &mut low } else { &mut high }) = middle;
+    let [mut low, mut high] = [-4.0, 4.0 / outage.sqrt()];
+    let [mut above, mut below] = [low, high].map(projector);
+    // X₃₃ jumps where an eigenvalue passes 0; a mixture of the two sides then hits p. It falls short by at most this.
+    while (high - low) * (above.m33 - outage).min(outage - below.m33) > CUT_TOLERANCE * outage {
+        let middle = low.midpoint(high);
+        match projector(middle) {
+            found if found.m33 > outage => (low, above) = (middle, found),
+            found => (high, below) = (middle, found),
+        }
     }
-    // X₃₃ jumps where an eigenvalue passes 0; a mixture of the two sides then hits p.
-    let (above, below) = (projector(low), projector(high));
     below + (above - below) * ((outage - below.m33) / (above.m33 - below.m33))
 }
