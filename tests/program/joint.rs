@@ -100,9 +100,10 @@ fn random_rooms_agree_with_slsqp() {
         problem.demand = Demand::ReceivedPower(problem.highest_demand().expect(line).received_power * (1.0 - 1e-5));
         problem.solve().expect(line);
     }
-    // The reference has no margin for the gain's curvature, and under "peak" it is the best of 16 starts.
-    let near = excesses.iter().filter(|excess| excess.abs() < 5e-3).count();
-    assert!(excesses.len() == 120 && near >= 117 && excesses.iter().all(|&excess| excess > -5e-3), "{excesses:?}");
+    // Under "peak" the reference is the best of 16 starts. It has no margin for the gain's curvature, which costs most
+    // in one room, whose demand is 99.7 % of the highest and whose error is 13 cm.
+    assert!((0.0..0.3).contains(&excesses.remove(79)));
+    assert!(excesses.len() == 122 && excesses.iter().all(|excess| excess.abs() < 5e-3), "{excesses:?}");
 }
 
 #[test]

@@ -1,341 +1,330 @@
-//! The problem of one sender, as a program for the interior-point method.
+//! The allocation as a barrier problem: its slacks, and a Newton step.
 //!
-//! The variables are the tone powers and then s = √P_c. The objective and the demand see the tones only through the
-//! three entries of a 2x2 matrix, so one evaluation on [`Jet`]s gives their whole gradient and Hessian. Both are taken as
-//! logarithms, which keeps them convex and frees them of the problem's units.
+//! The variables are the tone powers, and then each sender's amplitude a_i = √P_c,i. The limits on them are the same for
+//! one sender as for several. The objective and the demands come from a [`Link`].
 
 use std::array::from_fn;
 
 use super::choices::Headroom;
-use super::information::Information;
-use super::interior::{self, FIRST_GAP, GAP, PerConstraint, Program, add_scaled, inner, lesser};
-use super::jet::{Jet, Real, dot};
-use super::joint::Projection;
 use super::ldl::{self, Matrix};
-use super::matrix::Symmetric;
-use super::model::{Model, Powers};
-use crate::optics::MAX_LEDS;
+use super::model::Model;
+use crate::optics::PerLed;
 
-/// The constraints that couple variables: the total, the serving LED's two limits, and the demand.
-const COUPLED: usize = 4;
+/// The place of `total_power` among the coupled constraints.
 const TOTAL: usize = 0;
-const ELECTRICAL: usize = 1;
-const OPTICAL: usize = 2;
-const DEMAND: usize = 3;
 
-/// What to minimise. The shortfall is -ln of what the data power is worth.
-#[derive(Clone, Copy)]
-pub(super) enum Goal {
-    /// The shortfall, stopping once it is clearly under `enough`.
-    Reach { enough: f64 },
-    /// ln Tr J⁻¹, keeping the shortfall under `shortfall` where there is a margin to keep.
-    Sharpen { shortfall: Option<f64> },
-}
+/// The objective and the demands of a data link, over `N` variables.
+pub(super) trait Link<const N: usize> {
+    /// A value for each constraint that couples variables: the total, each sender's two limits, and the demands.
+    type Coupled: Clone + AsRef<[f64]> + AsMut<[f64]>;
+    /// A gradient for each demand.
+    type Gradients: AsRef<[[f64; N]]>;
+    /// The place of the first amplitude.
+    const AMPLITUDES: usize;
+    /// Whether steps are worth a correction for the demands' curvature, without which they would creep along them.
+    const IS_CURVED: bool;
 
-/// A problem for the method.
-pub(super) struct Barrier<'a> {
-    pub model: &'a Model,
-    pub goal: Goal,
-    /// The bounds of s.
-    pub amplitude: [f64; 2],
-}
+    /// For each sender, its place among the tones if its tone is one of them.
+    fn senders(&self) -> impl ExactSizeIterator<Item = Option<usize>>;
 
-impl Barrier<'_> {
-    /// Minimises from `start`, which must be strictly feasible. `None` means that it did not converge.
-    pub fn minimise(&self, start: &Powers) -> Option<Powers> {
-        // Loops of a fixed length are several times as fast, so the variables are padded to one of a few counts.
-        match self.model.leds.len() {
-            ..5 => Padded::<5>::new(self).minimise(start),
-            5..7 => Padded::<7>::new(self).minimise(start),
-            7..10 => Padded::<10>::new(self).minimise(start),
-            10..17 => Padded::<17>::new(self).minimise(start),
-            17..26 => Padded::<26>::new(self).minimise(start),
-            26..41 => Padded::<41>::new(self).minimise(start),
-            _ => Padded::<{ MAX_LEDS + 1 }>::new(self).minimise(start),
-        }
+    /// How many demands there are, and a slack of 1 for every coupled constraint.
+    fn demands(&self) -> (usize, Self::Coupled);
+
+    /// An objective that is low enough to stop at.
+    fn enough(&self) -> f64;
+
+    /// The most `rounding` of a corner that `start` can bear; `None` if the link has no corner.
+    fn most_rounding(&self, _start: &[f64; N]) -> Option<f64> {
+        None
     }
+
+    /// Gives the objective, which is NaN where J is singular, and writes the demands' `slacks`.
+    fn evaluate(&self, x: &[f64; N], rounding: f64, slacks: &mut [f64]) -> f64;
+
+    /// Adds the objective, and the demands' curvature at these multipliers. It gives the gradients of their slacks.
+    fn differentiate(&self, x: &[f64; N], rounding: f64, duals: &[f64], system: &mut System<N>) -> Self::Gradients;
 }
 
 /// A value for each constraint.
-#[derive(Clone, Copy)]
-struct Values<const N: usize> {
+pub(super) struct Values<const N: usize, L: Link<N>> {
     /// Each variable's bounds.
     lower: [f64; N],
     upper: [f64; N],
-    coupled: [f64; COUPLED],
+    coupled: L::Coupled,
 }
 
-impl<const N: usize> PerConstraint for Values<N> {
+impl<const N: usize, L: Link<N>> Values<N, L> {
+    /// `join` of each constraint's values in `parts`.
     #[inline(always)]
-    fn zip<const K: usize>(parts: [&Self; K], join: impl Fn([f64; K]) -> f64) -> Self {
-        Self {
-            lower: from_fn(|i| join(from_fn(|k| parts[k].lower[i]))),
-            upper: from_fn(|i| join(from_fn(|k| parts[k].upper[i]))),
-            coupled: from_fn(|i| join(from_fn(|k| parts[k].coupled[i]))),
+    pub fn zip<const K: usize>(parts: [&Self; K], join: impl Fn([f64; K]) -> f64) -> Self {
+        let mut coupled = parts[0].coupled.clone();
+        for (i, value) in coupled.as_mut().iter_mut().enumerate() {
+            *value = join(from_fn(|k| parts[k].coupled.as_ref()[i]));
+        }
+        let lower = from_fn(|i| join(from_fn(|k| parts[k].lower[i])));
+        Self { lower, upper: from_fn(|i| join(from_fn(|k| parts[k].upper[i]))), coupled }
+    }
+
+    #[inline(always)]
+    pub fn least(&self) -> f64 {
+        let bounds: [f64; N] = from_fn(|i| lesser(self.lower[i], self.upper[i]));
+        self.coupled.as_ref().iter().copied().fold(bounds.into_iter().fold(f64::INFINITY, lesser), lesser)
+    }
+
+    #[inline(always)]
+    pub fn ln_product(&self) -> f64 {
+        let bounds: [f64; N] = from_fn(|i| self.lower[i] * self.upper[i]);
+        // One product of them all could overflow.
+        let (mut sum, mut product) = (0.0, 1.0);
+        for chunk in bounds.chunks(16).chain(self.coupled.as_ref().chunks(16)) {
+            if !(1e-100..1e100).contains(&product) {
+                (sum, product) = (sum + f64::ln(product), 1.0);
+            }
+            product *= chunk.iter().product::<f64>();
+        }
+        sum + product.ln()
+    }
+
+    /// The share of a step with these changes that leaves a little of every slack, to first order.
+    #[inline(always)]
+    pub fn longest(&self) -> f64 {
+        0.99 / (-self.least()).max(0.99)
+    }
+}
+
+/// A point, with the objective and every slack there.
+pub(super) struct Evaluation<const N: usize, L: Link<N>> {
+    pub x: [f64; N],
+    pub objective: f64,
+    pub slacks: Values<N, L>,
+}
+
+/// A Newton step.
+pub(super) struct Step<const N: usize, L: Link<N>> {
+    pub direction: [f64; N],
+    /// A second-order correction, by which the step follows curved constraints: it is taken with the length squared.
+    pub bend: Option<[f64; N]>,
+    /// What it adds to each slack to first order, as a share of that slack.
+    pub changes: Values<N, L>,
+    /// The fall in the barrier function that it promises.
+    pub decrement: f64,
+    pub over_slacks: Values<N, L>,
+}
+
+/// A Newton system, as it is gathered.
+pub(super) struct System<const N: usize> {
+    pub matrix: Matrix<N>,
+    pub descent: [f64; N],
+}
+
+impl<const N: usize> System<N> {
+    /// Adds the barrier of a constraint whose slack has this gradient, to first order.
+    #[inline(always)]
+    fn add(&mut self, gradient: &[f64; N], mu_over_slack: f64, dual_over_slack: f64) {
+        add_scaled(&mut self.descent, mu_over_slack, gradient);
+        for (row, &slope) in self.matrix.iter_mut().zip(gradient).filter(|(_, slope)| **slope != 0.0) {
+            add_scaled(row, dual_over_slack * slope, gradient);
         }
     }
-
-    #[inline(always)]
-    fn least(&self) -> f64 {
-        self.reduce(lesser)
-    }
-
-    #[inline(always)]
-    fn ln_product(&self) -> f64 {
-        f64::ln(self.reduce(|a, b| a * b))
-    }
 }
 
-impl<const N: usize> Values<N> {
-    #[inline(always)]
-    fn reduce(&self, join: impl Fn(f64, f64) -> f64) -> f64 {
-        let [a, b, c, d] = self.coupled;
-        let bounds = self.lower.iter().zip(&self.upper).map(|(&lower, &upper)| join(lower, upper));
-        bounds.fold(join(join(a, b), join(c, d)), &join)
-    }
-}
-
-type Evaluation<const N: usize> = interior::Evaluation<N, Values<N>>;
-type Step<const N: usize> = interior::Step<N, Values<N>>;
-
-/// A coupled constraint's slack, to second order in s; the demand's curvature in the tones is kept apart.
-#[derive(Clone, Copy)]
-struct Coupled<const N: usize> {
-    gradient: [f64; N],
-    curvature: f64,
-}
-
-/// The derivatives over the tones of what depends on J.
-struct Derivatives<const N: usize> {
-    objective: [f64; N],
-    /// The gradient of the demand's shortfall, if it is a constraint.
-    excess: Option<[f64; N]>,
-    /// The Hessian of the Lagrangian.
-    hessian: Matrix<N>,
-}
-
-/// A problem in `N` variables: the tones, then padding, then s.
+/// A problem in `N` variables. Loops of a fixed length are several times as fast, so they are padded to that count.
 ///
-/// Padding rests at 0 between bounds of ±1. Those bounds, like a coupled constraint that the problem lacks, keep
-/// a slack of 1, and so move nothing.
-struct Padded<'a, const N: usize> {
+/// Padding rests at 0 between bounds of ±1. Those bounds, like a constraint that the problem lacks, keep a slack of 1,
+/// and so move nothing.
+pub(super) struct Barrier<'a, const N: usize, L> {
     model: &'a Model,
-    goal: Goal,
-    lower: [f64; N],
-    upper: [f64; N],
-    /// What a unit of each variable adds to each entry of a J over x and y alone.
-    information: [[f64; N]; 3],
+    pub link: L,
+    pub lower: [f64; N],
+    pub upper: [f64; N],
+    /// The curve of "peak" is replaced by its chord between each amplitude's bounds, which makes it convex.
+    pub is_relaxed: bool,
+}
+
+impl<'a, const N: usize, L: Link<N>> Barrier<'a, N, L> {
+    /// `amplitudes` has the least and the most of each sender.
+    pub fn new(model: &'a Model, link: L, amplitudes: &[[f64; 2]]) -> Self {
+        let (mut lower, mut upper) = ([-1.0; N], [1.0; N]);
+        lower[..model.leds.len()].fill(model.floor);
+        upper[..model.leds.len()].fill(model.ceiling);
+        for (place, &[least, most]) in (L::AMPLITUDES..).zip(amplitudes) {
+            (lower[place], upper[place]) = (least, most);
+        }
+        Self { model, link, lower, upper, is_relaxed: false }
+    }
+
     /// The constraints that are not padding.
-    count: f64,
-}
-
-impl<'a, const N: usize> Padded<'a, N> {
-    const S: usize = N - 1;
-
-    fn new(&Barrier { model, goal, amplitude }: &Barrier<'a>) -> Self {
-        let tones = model.leds.len();
-        let has_demand = matches!(goal, Goal::Sharpen { shortfall: Some(_) });
-        let coupled = 1 + 2 * usize::from(model.serving.is_some()) + usize::from(has_demand);
-        let bounds = |tone: f64, padding: f64, s: f64| Self::vector(|i| if i < tones { tone } else { padding }, s);
-        let planar = match &model.information {
-            Information::Planar(planar) => &planar.tones[..],
-            Information::Joint(_) => &[],
-        };
-        Self {
-            model,
-            goal,
-            lower: bounds(model.floor, -1.0, amplitude[0]),
-            upper: bounds(model.ceiling, 1.0, amplitude[1]),
-            information: from_fn(|entry| from_fn(|i| planar.get(i).map_or(0.0, |each| each.0[entry]))),
-            count: (2 * (tones + 1) + coupled) as f64,
-        }
+    pub fn constraints(&self) -> f64 {
+        let limited = self.model.leds.len() + self.link.senders().len() + self.link.senders().flatten().count();
+        (2 * limited + 1 + self.link.demands().0) as f64
     }
 
     #[inline(always)]
-    fn vector(tone: impl Fn(usize) -> f64, s: f64) -> [f64; N] {
-        from_fn(|i| if i < Self::S { tone(i) } else { s })
+    fn first_demand(&self) -> usize {
+        1 + 2 * self.link.senders().len()
     }
 
-    fn minimise(&self, start: &Powers) -> Option<Powers> {
-        let x = Self::vector(|i| start.tones.get(i).copied().unwrap_or(0.0), start.data.sqrt());
-        let x = interior::descend(self, x, [FIRST_GAP, GAP])?.0.x;
-        Some(Powers { tones: x[..start.tones.len()].iter().copied().collect(), data: x[Self::S].powi(2) })
-    }
-
+    /// A limit on one sender is P ≤ f(a). This visits each with its place, the places of a and P, and f′ and f″.
     #[inline(always)]
-    fn planar_fisher(&self, beacons: Symmetric, x: &[f64; N]) -> Symmetric {
-        Symmetric(from_fn(|entry| beacons.0[entry] + inner(x, &self.information[entry])))
-    }
-
-    /// [`through_bound`] at `x`.
-    #[inline(always)]
-    fn values(&self, x: &[f64; N], rounding: f64) -> (f64, Option<f64>) {
-        let [horizontal, towards_led] = match &self.model.information {
-            Information::Planar(planar) => [self.planar_fisher(planar.beacons, x).inverse(); 2],
-            Information::Joint(joint) => {
-                let covariance = joint.covariance(x);
-                [joint.horizontal.of(&covariance), joint.towards_led.of(&covariance)]
-            }
-        };
-        through_bound(self.model, self.goal, horizontal, towards_led, rounding)
-    }
-
-    /// Their derivatives, where the demand's multiplier is `dual`.
-    #[inline(always)]
-    fn derivatives(&self, x: &[f64; N], dual: f64, rounding: f64) -> Derivatives<N> {
-        let mut hessian = [[0.0; N]; N];
-        match &self.model.information {
-            Information::Planar(planar) => {
-                let bound = Symmetric(Jet::variables(self.planar_fisher(planar.beacons, x).0)).inverse();
-                let (objective, excess) = through_bound(self.model, self.goal, bound, bound, rounding);
-                let lagrangian = excess.map_or(objective, |excess| objective + excess * dual);
-                let [xx, xy, yy] = &self.information;
-                for (i, row) in hessian.iter_mut().enumerate().take(planar.tones.len()) {
-                    let bent = lagrangian.bend([xx[i], xy[i], yy[i]]);
-                    *row = from_fn(|j| dot(bent, [xx[j], xy[j], yy[j]]));
+    fn for_each_own_limit(&self, x: &[f64; N], mut visit: impl FnMut(usize, [usize; 2], [f64; 2])) {
+        let limits = &self.model.limits;
+        for (sender, tone) in self.link.senders().enumerate() {
+            let (Some(tone), place) = (tone, L::AMPLITUDES + sender) else { continue };
+            let optical = match limits.headroom {
+                Headroom::Peak if self.is_relaxed => {
+                    [self.lower[place] + self.upper[place] - 2.0 * limits.peak.sqrt(), 0.0]
                 }
-                let gradient = |function: Jet| from_fn(|i| function.slope([xx[i], xy[i], yy[i]]));
-                Derivatives { objective: gradient(objective), excess: excess.map(gradient), hessian }
-            }
-            Information::Joint(joint) => {
-                let covariance = joint.covariance(x);
-                let [horizontal, towards_led] = [&joint.horizontal, &joint.towards_led];
-                let variables = |projection: &Projection| Symmetric(Jet::variables(projection.of(&covariance).0));
-                let (objective, excess) =
-                    through_bound(self.model, self.goal, variables(horizontal), variables(towards_led), rounding);
-                let of_objective = if let Goal::Reach { .. } = self.goal { towards_led } else { horizontal };
-                let objective = joint.differentiate(&objective, of_objective, &covariance, 1.0, &mut hessian);
-                let excess =
-                    excess.map(|excess| joint.differentiate(&excess, towards_led, &covariance, dual, &mut hessian));
-                Derivatives { objective, excess, hessian }
-            }
-        }
-    }
-
-    /// The coupled constraints, in the order of their slacks.
-    #[inline(always)]
-    fn coupled(&self, s: f64, excess: Option<&[f64; N]>) -> [Coupled<N>; COUPLED] {
-        let (model, limits) = (self.model, &self.model.limits);
-        let mut rows = [Coupled { gradient: [0.0; N], curvature: 0.0 }; COUPLED];
-        let is_tone = |i: usize| f64::from(i < model.leds.len());
-        rows[TOTAL] = Coupled { gradient: Self::vector(|i| -is_tone(i), -2.0 * s), curvature: -2.0 };
-        if let Some(serving) = model.serving {
-            let own = |over_s: f64, curvature: f64| Coupled {
-                gradient: Self::vector(|i| -f64::from(i == serving), over_s),
-                curvature,
+                Headroom::Peak => [2.0 * (x[place] - limits.peak.sqrt()), 2.0],
+                Headroom::PowerSum => [-2.0 * x[place], -2.0],
             };
-            rows[ELECTRICAL] = own(-2.0 * limits.data_cost * s, -2.0 * limits.data_cost);
-            rows[OPTICAL] = match limits.headroom {
-                Headroom::Peak => own(2.0 * (s - limits.peak.sqrt()), 2.0),
-                Headroom::PowerSum => own(-2.0 * s, -2.0),
-            };
-        }
-        if let Some(excess) = excess {
-            let gradient = Self::vector(|i| -excess[i], 2.0 / s);
-            rows[DEMAND] = Coupled { gradient, curvature: -2.0 / (s * s) };
-        }
-        rows
-    }
-}
-
-impl<const N: usize> Program<N> for Padded<'_, N> {
-    type Values = Values<N>;
-
-    fn constraints(&self) -> f64 {
-        self.count
-    }
-
-    fn enough(&self) -> f64 {
-        if let Goal::Reach { enough } = self.goal { enough } else { f64::NEG_INFINITY }
-    }
-
-    fn most_rounding(&self, start: [f64; N]) -> Option<f64> {
-        if !self.model.margin.has_corner() {
-            return None;
-        }
-        // Rounding off the margin's corner must not use up the slack that the start has.
-        match self.goal {
-            Goal::Sharpen { shortfall: Some(_) } => {
-                Some(0.01 * self.sample(start, 0.0)?.slacks.coupled[DEMAND].min(1.0) / self.model.exponent)
-            }
-            _ => Some(1.0),
+            visit(1 + 2 * sender, [place, tone], [-2.0 * limits.data_cost * x[place], -2.0 * limits.data_cost]);
+            visit(2 + 2 * sender, [place, tone], optical);
         }
     }
 
-    fn sample(&self, x: [f64; N], rounding: f64) -> Option<Evaluation<N>> {
-        let (model, limits) = (self.model, &self.model.limits);
-        let s = x[Self::S];
-        let mut slacks = Values {
-            lower: from_fn(|i| x[i] - self.lower[i]),
-            upper: from_fn(|i| self.upper[i] - x[i]),
-            coupled: [1.0; COUPLED],
-        };
+    /// `None` outside the feasible set.
+    pub fn sample(&self, x: [f64; N], rounding: f64) -> Option<Evaluation<N, L>> {
+        let (limits, (_, mut coupled)) = (&self.model.limits, self.link.demands());
+        let [lower, upper]: [[f64; N]; 2] = [from_fn(|i| x[i] - self.lower[i]), from_fn(|i| self.upper[i] - x[i])];
+        let rows = coupled.as_mut();
         // A NaN among the variables shows in this one.
-        slacks.coupled[TOTAL] = model.total - x[..Self::S].iter().sum::<f64>() - s * s;
-        if let Some(serving) = model.serving {
-            slacks.coupled[ELECTRICAL] = limits.electrical - limits.data_cost * s * s - x[serving];
-            slacks.coupled[OPTICAL] = limits.swing_beside(s * s) - x[serving];
+        rows[TOTAL] = self.model.total - x[..L::AMPLITUDES].iter().sum::<f64>();
+        for (sender, tone) in self.link.senders().enumerate() {
+            let place = L::AMPLITUDES + sender;
+            let power = x[place].powi(2);
+            rows[TOTAL] -= power;
+            if let Some(tone) = tone {
+                rows[1 + 2 * sender] = limits.electrical - limits.data_cost * power - x[tone];
+                let to_chord = f64::from(self.is_relaxed) * lower[place] * upper[place];
+                rows[2 + 2 * sender] = limits.swing_beside(power) + to_chord - x[tone];
+            }
         }
-        let is_inside = slacks.coupled[TOTAL] > 0.0 && slacks.least() > 0.0;
+        let mut slacks = Values::<N, L> { lower, upper, coupled };
+        let is_inside = slacks.coupled.as_ref()[TOTAL] > 0.0 && slacks.least() > 0.0;
         if !is_inside {
             return None;
         }
-        let (mut objective, excess) = self.values(&x, rounding);
-        if let Goal::Reach { .. } = self.goal {
-            objective -= 2.0 * s.ln();
-        }
-        if let Some(excess) = excess {
-            slacks.coupled[DEMAND] = 2.0 * s.ln() - excess;
-        }
-        (objective.is_finite() && slacks.coupled[DEMAND] > 0.0).then_some(Evaluation { x, objective, slacks })
+        let demands = &mut slacks.coupled.as_mut()[self.first_demand()..];
+        let objective = self.link.evaluate(&x, rounding, demands);
+        let is_met = demands.iter().all(|&slack| slack > 0.0);
+        (is_met && objective.is_finite()).then_some(Evaluation { x, objective, slacks })
     }
 
-    fn newton(&self, here: &Evaluation<N>, duals: &Values<N>, mu: f64, rounding: f64) -> Option<Step<N>> {
-        let (s, last) = (here.x[Self::S], Self::S);
-        let Derivatives { objective, excess, hessian: mut matrix } =
-            self.derivatives(&here.x, duals.coupled[DEMAND], rounding);
-        let coupled = self.coupled(s, excess.as_ref());
-        let over = Values::zip([&here.slacks], |[slack]| 1.0 / slack);
+    pub fn newton(&self, here: &Evaluation<N, L>, duals: &Values<N, L>, mu: f64, rounding: f64) -> Option<Step<N, L>> {
+        let (x, first) = (&here.x, self.first_demand());
+        let over_slacks = Values::zip([&here.slacks], |[slack]| 1.0 / slack);
+        let Values { lower: over_lower, upper: over_upper, coupled: over } = &over_slacks;
+        let (over, dual) = (over.as_ref(), duals.coupled.as_ref());
+        let mut system = System { matrix: [[0.0; N]; N], descent: from_fn(|i| mu * (over_lower[i] - over_upper[i])) };
+        let demands = self.link.differentiate(x, rounding, &dual[first..], &mut system);
+        for (i, row) in system.matrix.iter_mut().enumerate() {
+            row[i] += duals.lower[i] * over_lower[i] + duals.upper[i] * over_upper[i];
+        }
+        let mut total: [f64; N] = from_fn(|i| -f64::from(i < self.model.leds.len()));
+        for place in (L::AMPLITUDES..).take(self.link.senders().len()) {
+            total[place] = -2.0 * x[place];
+            system.matrix[place][place] += 2.0 * dual[TOTAL];
+        }
+        system.add(&total, mu * over[TOTAL], dual[TOTAL] * over[TOTAL]);
+        for (row, gradient) in (first..).zip(demands.as_ref()) {
+            system.add(gradient, mu * over[row], dual[row] * over[row]);
+        }
+        self.for_each_own_limit(x, |row, [place, tone], [slope, curvature]| {
+            let (pull, weight) = (mu * over[row], dual[row] * over[row]);
+            system.descent[tone] -= pull;
+            system.descent[place] += pull * slope;
+            system.matrix[tone][tone] += weight;
+            system.matrix[tone][place] -= weight * slope;
+            system.matrix[place][place] += weight * slope * slope - dual[row] * curvature;
+        });
 
-        let mut descent: [f64; N] = from_fn(|i| mu * (over.lower[i] - over.upper[i]) - objective[i]);
-        for (i, row) in matrix.iter_mut().enumerate() {
-            row[i] += duals.lower[i] * over.lower[i] + duals.upper[i] * over.upper[i];
-        }
-        if let Goal::Reach { .. } = self.goal {
-            descent[last] += 2.0 / s;
-            matrix[last][last] += 2.0 / (s * s);
-        }
-        for (k, Coupled { gradient, curvature }) in coupled.iter().enumerate() {
-            add_scaled(&mut descent, mu * over.coupled[k], gradient);
-            for (row, &slope) in matrix.iter_mut().zip(gradient).filter(|(_, slope)| **slope != 0.0) {
-                add_scaled(row, duals.coupled[k] * over.coupled[k] * slope, gradient);
-            }
-            matrix[last][last] -= duals.coupled[k] * curvature;
-        }
-
-        let direction = ldl::solve(&matrix, &descent)?;
-        let changes = Values {
-            lower: from_fn(|i| direction[i] * over.lower[i]),
-            upper: from_fn(|i| -direction[i] * over.upper[i]),
-            coupled: from_fn(|k| inner(&coupled[k].gradient, &direction) * over.coupled[k]),
+        // Where "peak" bends the problem the wrong way, its tangent stands in for it.
+        let direction = ldl::solve_definite(&system.matrix, &system.descent).or_else(|| {
+            self.for_each_own_limit(x, |row, [place, _], [_, curvature]| {
+                system.matrix[place][place] += dual[row] * curvature.max(0.0);
+            });
+            ldl::solve(&system.matrix, &system.descent)
+        })?;
+        let mut changes = Values::<N, L> {
+            lower: from_fn(|i| direction[i] * over_lower[i]),
+            upper: from_fn(|i| -direction[i] * over_upper[i]),
+            coupled: over_slacks.coupled.clone(),
         };
-        Some(Step { direction, bend: None, changes, decrement: inner(&descent, &direction), over_slacks: over })
+        let rows = changes.coupled.as_mut();
+        rows.fill(0.0);
+        rows[TOTAL] = inner(&total, &direction) * over[TOTAL];
+        for (row, gradient) in (first..).zip(demands.as_ref()) {
+            rows[row] = inner(gradient, &direction) * over[row];
+        }
+        self.for_each_own_limit(x, |row, [place, tone], [slope, _]| {
+            rows[row] = (slope * direction[place] - direction[tone]) * over[row];
+        });
+        let decrement = inner(&system.descent, &direction);
+        let mut step = Step { direction, bend: None, changes, decrement, over_slacks };
+        if L::IS_CURVED {
+            let pull = self.pull_of_curvature(x, &step, dual, &total, demands.as_ref());
+            step.bend = pull.and_then(|pull| ldl::solve(&system.matrix, &pull));
+        }
+        Some(step)
+    }
+
+    /// The right side of the second-order correction; `None` if the demands are all but straight along the `step`.
+    fn pull_of_curvature(
+        &self,
+        x: &[f64; N],
+        Step { direction, changes, over_slacks, .. }: &Step<N, L>,
+        dual: &[f64],
+        total: &[f64; N],
+        demands: &[[f64; N]],
+    ) -> Option<[f64; N]> {
+        let (length, over, first) = (changes.longest(), over_slacks.coupled.as_ref(), self.first_demand());
+        let mut slacks = over_slacks.coupled.clone();
+        self.link.evaluate(&from_fn(|i| x[i] + length * direction[i]), 0.0, &mut slacks.as_mut()[first..]);
+        let (mut pull, mut is_curved) = ([0.0; N], false);
+        for (row, gradient) in (first..).zip(demands) {
+            let expected = 1.0 + length * changes.coupled.as_ref()[row];
+            let shortfall = expected - slacks.as_ref()[row] * over[row];
+            is_curved |= shortfall.abs() > 0.5 * expected;
+            add_scaled(&mut pull, dual[row] * shortfall / (length * length), gradient);
+        }
+        let squares: f64 = direction[L::AMPLITUDES..][..self.link.senders().len()].iter().map(|step| step * step).sum();
+        add_scaled(&mut pull, dual[TOTAL] * over[TOTAL] * squares, total);
+        self.for_each_own_limit(x, |row, [place, tone], [slope, curvature]| {
+            let weight = -0.5 * curvature * direction[place].powi(2) * dual[row] * over[row];
+            pull[tone] -= weight;
+            pull[place] += weight * slope;
+        });
+        (is_curved && pull.iter().all(|entry| entry.is_finite())).then_some(pull)
+    }
+
+    /// By the Lagrange multipliers at an optimum, what a unit more is worth of `total_power`, and of each sender's tone
+    /// power (net of that) and amplitude. A variable is worth what its constraints charge for it.
+    pub fn prices(&self, x: &[f64; N], duals: &Values<N, L>) -> (f64, PerLed<[f64; 2]>) {
+        let dual = duals.coupled.as_ref();
+        let mut charges: [f64; N] = from_fn(|i| duals.upper[i] - duals.lower[i]);
+        self.for_each_own_limit(x, |row, [place, tone], [slope, _]| {
+            charges[tone] += dual[row];
+            charges[place] -= dual[row] * slope;
+        });
+        let prices = (L::AMPLITUDES..).zip(self.link.senders()).map(|(place, tone)| {
+            [tone.map_or(0.0, |tone| charges[tone]), charges[place] + 2.0 * dual[TOTAL] * x[place]]
+        });
+        (dual[TOTAL], prices.collect())
     }
 }
 
-/// The part of the objective that depends on J, and that of the demand's shortfall if it is a constraint.
 #[inline(always)]
-fn through_bound<T: Real>(
-    model: &Model,
-    goal: Goal,
-    horizontal: Symmetric<T>,
-    towards_led: Symmetric<T>,
-    rounding: f64,
-) -> (T, Option<T>) {
-    match goal {
-        Goal::Reach { .. } => (model.ln_backoff(towards_led, rounding), None),
-        Goal::Sharpen { shortfall } => {
-            (horizontal.trace().ln(), shortfall.map(|most| model.ln_backoff(towards_led, rounding) + -most))
-        }
-    }
+pub(super) fn inner<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+#[inline(always)]
+pub(super) fn add_scaled<const N: usize>(sum: &mut [f64; N], weight: f64, vector: &[f64; N]) {
+    sum.iter_mut().zip(vector).for_each(|(sum, term)| *sum += weight * term);
+}
+
+/// `f64::min` in one instruction, without its care for NaN.
+#[inline(always)]
+pub(super) fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
 }

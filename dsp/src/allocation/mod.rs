@@ -46,10 +46,11 @@ mod problem;
 mod rate;
 mod sca;
 mod search;
+mod single_link;
 mod solve;
 mod structured;
 mod sum;
-mod sum_barrier;
+mod sum_link;
 mod sum_search;
 #[cfg(test)]
 mod tests;

@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::answer::Error;
-use super::barrier::{Barrier, Goal};
 use super::margin::Margin;
 use super::model::{Method, Model, Powers};
+use super::single_link::{Goal, minimise};
 
 /// Lower bounds are eased by this share, so that limits which leave just one answer still have an interior.
 const EASE: f64 = 1e-9;
@@ -34,9 +34,4 @@ fn eased(model: &Model, range: RangeInclusive<f64>) -> (Model, [f64; 2]) {
     let model = Model { floor: model.floor * (1.0 - EASE), ..model.clone() };
     let most = if *range.end() > 0.0 { *range.end() } else { *model.data_range(0.0).end() };
     (model, [range.start().min(most) * (1.0 - EASE), most])
-}
-
-fn minimise(model: &Model, goal: Goal, data: [f64; 2], start: &Powers) -> Result<Powers, Error> {
-    let barrier = Barrier { model, goal, amplitude: data.map(f64::sqrt) };
-    barrier.minimise(start).ok_or(Error::SolverFailed("Newton's method did not converge"))
 }
