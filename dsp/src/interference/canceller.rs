@@ -2,16 +2,14 @@
 
 use arrayvec::ArrayVec;
 
-use super::comb::RESOLUTION_BINS;
 use super::detection::{Detection, detect};
-use super::history::{History, is_usable};
 use super::lamp::{Lamp, WINDOW_HOPS};
 use super::report::{LampLog, LampReport};
 use super::tracking::Tracker;
 use super::wavetable::Series;
-use crate::signal::{ClipDetector, Window};
+use crate::signal::{ClipDetector, LOWEST_RAIL, RAIL_WIDTH, Window};
 use crate::spectrum::sources::LAMP_HZ;
-use crate::spectrum::{OwnSignal, Periodogram, alias_hz};
+use crate::spectrum::{MAIN_LOBE_BINS, OwnSignal, Periodogram, alias_hz};
 
 const MAX_LAMPS: usize = 3;
 /// A hop lasts at least this long, within these limits.
@@ -29,8 +27,6 @@ const CONFIRMING_HOPS: usize = 3 * WINDOW_HOPS / 2;
 const SAME_COMB: f64 = 100e-6;
 /// A comb beside the lines of a lamp, with less than this share of its RMS, is what that lamp's model leaves.
 const RESIDUE_SHARE: f64 = 0.15;
-/// A sample beyond this share of full scale may have been clipped.
-const NEAR_FULL_SCALE: f32 = 0.98;
 /// A rail at another level is looked for in the samples since the last update, and in at least this many.
 const LEAST_RAIL_SAMPLES: usize = 512;
 
@@ -44,7 +40,8 @@ pub struct LampCanceller {
     hop: usize,
     /// The samples so far.
     position: u64,
-    history: History,
+    /// At least a window of the newest, with 0 for those that are not usable.
+    history: Vec<f32>,
     /// Those that are locked, whether on trial or not.
     lamps: Vec<Lamp>,
     tracker: Tracker,
@@ -83,7 +80,7 @@ impl LampCanceller {
             own,
             hop,
             position: 0,
-            history: History::new(window),
+            history: vec![0.0; window],
             lamps: Vec::new(),
             series: Series::new(),
             residual: vec![0.0; window],
@@ -111,7 +108,7 @@ impl LampCanceller {
             let input = &input[done..][..count];
             if self.lamps.is_empty() {
                 // Only the window before the next search will be read.
-                self.history.push(&input[until_update.saturating_sub(self.residual.len()).min(count)..]);
+                self.remember(&input[until_update.saturating_sub(self.residual.len()).min(count)..]);
             } else {
                 self.cancel(input, &mut output[done..][..count]);
             }
@@ -154,9 +151,16 @@ impl LampCanceller {
         &self.lit_hz
     }
 
+    fn remember(&mut self, samples: &[f32]) {
+        if self.history.len() + samples.len() > 2 * self.residual.len() {
+            self.history.drain(..self.history.len() - self.residual.len());
+        }
+        self.history.extend(samples.iter().map(|&sample| if is_usable(sample) { sample } else { 0.0 }));
+    }
+
     /// Cancels within one hop.
     fn cancel(&mut self, input: &[f32], output: &mut [f32]) {
-        self.history.push(input);
+        self.remember(input);
         let earned = || self.lamps.iter().filter(|lamp| lamp.cancelled_hops().is_some());
         if self.is_clipped || earned().next().is_none() {
             return;
@@ -164,7 +168,7 @@ impl LampCanceller {
         let first = (self.position % self.hop as u64) as usize;
         earned().for_each(|lamp| lamp.cancel(first, output));
         for (&sample, cleaned) in input.iter().zip(output) {
-            if sample.abs() > NEAR_FULL_SCALE || cleaned.abs() > NEAR_FULL_SCALE || sample.is_nan() {
+            if sample.abs() > LOWEST_RAIL || cleaned.abs() > LOWEST_RAIL || sample.is_nan() {
                 *cleaned = self.keep_damage(sample, *cleaned);
             }
         }
@@ -177,14 +181,14 @@ impl LampCanceller {
         }
         let extreme = &mut self.extremes[usize::from(sample > 0.0)];
         *extreme = extreme.max(sample.abs());
-        let is_at_rail = sample.abs() > NEAR_FULL_SCALE.max(0.9999 * *extreme);
+        let is_at_rail = sample.abs() > LOWEST_RAIL.max((1.0 - RAIL_WIDTH) * *extreme);
         // A capture in volts or counts has no full scale.
         if self.extremes.iter().any(|&extreme| extreme > 1.0) {
             cleaned
         } else if is_at_rail {
             sample
         } else {
-            cleaned.clamp(-NEAR_FULL_SCALE, NEAR_FULL_SCALE)
+            cleaned.clamp(-LOWEST_RAIL, LOWEST_RAIL)
         }
     }
 
@@ -204,11 +208,10 @@ impl LampCanceller {
             return;
         }
         (0..self.lamps.len()).for_each(|index| self.learn(index));
-        self.drop_lamps(|lamp| lamp.rms() == 0.0);
         if now >= self.next_search_hop {
             self.search(now);
         }
-        let newest = self.history.newest((UPDATE_HOPS as usize * self.hop).max(LEAST_RAIL_SAMPLES));
+        let newest = &self.history[self.history.len() - (UPDATE_HOPS as usize * self.hop).max(LEAST_RAIL_SAMPLES)..];
         self.is_clipped = !self.lamps.is_empty() && ClipDetector::TONES.is_clipped(newest);
         self.report();
     }
@@ -228,12 +231,12 @@ impl LampCanceller {
     fn is_residue(&self, fundamental_hz: f64, rms: f64) -> bool {
         self.lamps.iter().any(|lamp| {
             let distance_hz = alias_hz(fundamental_hz, lamp.fundamental_hz());
-            distance_hz < RESOLUTION_BINS * self.spectrum.bin_hz() && rms < RESIDUE_SHARE * lamp.rms()
+            distance_hz < MAIN_LOBE_BINS * self.spectrum.bin_hz() && rms < RESIDUE_SHARE * lamp.rms()
         })
     }
 
     fn measure_residual(&mut self) {
-        self.residual.copy_from_slice(self.history.newest(self.spectrum.length()));
+        self.residual.copy_from_slice(&self.history[self.history.len() - self.spectrum.length()..]);
         for lamp in &self.lamps {
             lamp.cancel_in_window(&mut self.residual);
         }
@@ -317,6 +320,11 @@ pub fn remove_lamps(samples: &mut [f32], sample_rate_hz: f64, own: OwnSignal) ->
     let (mut canceller, input) = (LampCanceller::new(sample_rate_hz, own), samples.to_vec());
     canceller.process(&input, samples);
     canceller.lamps_found().to_vec()
+}
+
+/// Whether a sample can be learnt from. One beyond this is no more use than a NaN, and would overflow sums of squares.
+pub(super) fn is_usable(sample: f32) -> bool {
+    sample.abs() < 1e10
 }
 
 fn is_multiple(hz: f64, fundamental_hz: f64) -> bool {

@@ -7,22 +7,20 @@ use arrayvec::ArrayVec;
 use num_complex::{Complex32, Complex64};
 
 use super::interpolation::{LineEstimate, interpolate};
-use super::leakage::{Leak, Leakage};
+use super::leakage::Leakage;
 use super::wavetable::MAX_ORDER;
 use crate::spectrum::sources::CONVERTER_PASS_BAND;
-use crate::spectrum::{OwnSignal, Periodogram, alias_hz};
+use crate::spectrum::{MAIN_LOBE_BINS, OwnSignal, Periodogram, alias_hz};
 
 /// Lines are followed up to this frequency or the sample rate, but at least to `LEAST_ORDER`.
 const TOP_HZ: f64 = 48e3;
 const LEAST_ORDER: usize = 16;
 /// A line within this of where a tone may be cannot be told from it, and is not measured.
-const GUARD_BINS: f64 = 0.8;
+pub(super) const GUARD_BINS: f64 = 0.8;
 /// A line within this of a tone is measured poorly, and what is left of it gets into the tone's reading.
 pub(super) const NEAR_TONE_BINS: f64 = 4.0;
 /// A measurement with less than this many times the power of the tones' leakage may be nothing else.
 const SWAMPED_RATIO: f64 = 4.0;
-/// Lines nearer than this are not resolved by the window.
-pub(super) const RESOLUTION_BINS: f64 = 2.5;
 /// Hann windows that overlap by three quarters are each worth one over this of an independent measurement.
 const OVERLAP_FACTOR: f64 = 2.67;
 /// The updates over which a steady line is averaged.
@@ -75,7 +73,6 @@ pub(super) struct Observation<'a> {
 pub(super) struct Comb {
     /// By order; the first stands for steady light, and stays empty.
     lines: Vec<Line>,
-    leakage: Leakage,
     order_sum: usize,
 }
 
@@ -85,7 +82,7 @@ impl Comb {
         let highest_hz = own.tones.iter().map(|tone| tone.hz).chain(data_hz).fold(0.0, f64::max);
         let top_hz = TOP_HZ.max(1.5 * highest_hz).min(sample_rate_hz);
         let orders = ((top_hz / fundamental_hz) as usize).clamp(LEAST_ORDER, MAX_ORDER);
-        Self { lines: vec![Line::default(); orders + 1], leakage: Leakage::default(), order_sum: 0 }
+        Self { lines: vec![Line::default(); orders + 1], order_sum: 0 }
     }
 
     /// The amplitudes to subtract, from the fundamental up.
@@ -118,8 +115,8 @@ impl Comb {
             self.order_sum = seen.mirror.order_sum;
             self.lines.iter_mut().for_each(|line| line.covariance = Complex64::ZERO);
         }
-        self.leakage.measure(seen.spectrum, own);
-        (1..self.lines.len()).for_each(|order| self.measure(order, seen, own));
+        let leakage = Leakage::new(seen.spectrum, own);
+        (1..self.lines.len()).for_each(|order| self.measure(order, seen, own, &leakage));
         (1..self.lines.len()).for_each(|order| self.predict(order, seen.mirror));
         (1..self.lines.len()).for_each(|order| self.correct(order, seen.mirror));
         for line in &mut self.lines {
@@ -139,7 +136,7 @@ impl Comb {
     fn settle_near_tone(&mut self, order: usize, top_order: usize) {
         let known = |other: usize| {
             let line = self.lines.get(other).filter(|_| other <= top_order)?;
-            (line.measurement.is_some() && line.clearance_bins >= RESOLUTION_BINS).then_some(line.estimate)
+            (line.measurement.is_some() && line.clearance_bins >= MAIN_LOBE_BINS).then_some(line.estimate)
         };
         let line = self.lines[order];
         let interpolated = if order <= top_order { interpolate(order, known) } else { None };
@@ -163,10 +160,10 @@ impl Comb {
         if other < self.lines.len() && other != order { other } else { 0 }
     }
 
-    fn measure(&mut self, order: usize, seen: &Observation, own: &OwnSignal) {
+    fn measure(&mut self, order: usize, seen: &Observation, own: &OwnSignal, leakage: &Leakage) {
         let spectrum = seen.spectrum;
         let hz = alias_hz(order as f64 * seen.fundamental_hz, spectrum.sample_rate_hz());
-        let Leak { power: leakage, clearance_bins } = self.leakage.at(hz);
+        let (leakage, clearance_bins) = leakage.at(hz);
         let correlation = seen.correlations[order];
         let residual = Complex64::new(correlation.re.into(), correlation.im.into()) / seen.mean_square_gain;
         let measured = residual + self.lines[order].applied;
@@ -174,7 +171,7 @@ impl Comb {
         let is_swamped = clearance_bins < NEAR_TONE_BINS
             && measured.norm_sqr() < SWAMPED_RATIO * leakage
             && self.envelope(order).powi(2) < leakage;
-        let is_on_tone = own.tones.iter().any(|tone| is_on_tone(tone.clearance_hz(hz), spectrum));
+        let is_on_tone = own.tones.iter().any(|tone| tone.clearance_hz(hz) < GUARD_BINS * spectrum.bin_hz());
         if is_on_tone || is_swamped || self.is_hidden(order, seen) {
             self.lines[order] = Line { clearance_bins, ..Line::default() };
             return;
@@ -194,7 +191,7 @@ impl Comb {
     /// Whether a line beyond the mirror's reach lands on steady light or on a lower order, which stands for both.
     fn is_hidden(&self, order: usize, seen: &Observation) -> bool {
         let hz = |order: usize| alias_hz(order as f64 * seen.fundamental_hz, seen.spectrum.sample_rate_hz());
-        let collides = |lower: usize| (hz(lower) - hz(order)).abs() < RESOLUTION_BINS * seen.spectrum.bin_hz();
+        let collides = |lower: usize| (hz(lower) - hz(order)).abs() < MAIN_LOBE_BINS * seen.spectrum.bin_hz();
         order >= self.order_sum && (0..order).any(collides)
     }
 
@@ -261,9 +258,4 @@ impl Line {
         self.variance = (self.variance - explained_variance).max(1e-3 * self.floor);
         self.covariance = covariance;
     }
-}
-
-/// Whether a line with this clearance from a tone cannot be measured.
-pub(super) fn is_on_tone(clearance_hz: f64, spectrum: &Periodogram) -> bool {
-    clearance_hz < GUARD_BINS * spectrum.bin_hz()
 }

@@ -2,7 +2,7 @@
 
 use super::harm::is_harmful;
 use crate::spectrum::sources::{LAMP_HZ, Mains};
-use crate::spectrum::{Line, OwnSignal, Periodogram, alias_hz, nearest};
+use crate::spectrum::{Line, OwnSignal, Periodogram, nearest};
 
 /// The probability that one search takes noise or the pilots for a lamp's line, and that a prediction passes its test
 /// though it is of no lamp.
@@ -121,32 +121,25 @@ impl Sieve<'_> {
     /// Walks up the harmonics of `seed`, and refines the fundamental by weighted least squares with each line
     /// that fits, so that the next is looked for in the right place.
     fn sieve(&self, seed: &Line) -> Candidate {
-        let rate_hz = self.spectrum.sample_rate_hz();
         let mut found = Candidate { fundamental_hz: seed.hz, score: 0.0, members: Vec::new() };
         let mut variance = seed.deviation_hz.powi(2);
         let mut last_order = 0;
         for order in 1.. {
             let multiple = f64::from(order);
             let hz = multiple * found.fundamental_hz;
-            let is_alias = hz > rate_hz / 2.0;
-            if order > MAX_MISSES + if is_alias { 0 } else { last_order } {
+            if order > last_order + MAX_MISSES || hz > self.spectrum.sample_rate_hz() / 2.0 {
                 break;
             }
-            let folded_hz = alias_hz(hz, rate_hz);
-            let Some(index) = nearest(&self.lines, folded_hz) else { break };
-            let line = &self.lines[index];
-            let deviation_hz = multiple * variance.sqrt();
-            // Without this test, a harmonic's aliases could pass for the comb below it.
-            let is_plausible = !is_alias || (line.amplitude < seed.amplitude && !found.members.contains(&index));
-            if !is_plausible || !line.is_at(folded_hz, deviation_hz) {
+            let Some(index) = nearest(&self.lines, hz) else { break };
+            let (line, deviation_hz) = (&self.lines[index], multiple * variance.sqrt());
+            if !line.is_at(hz, deviation_hz) {
                 continue;
             }
             last_order = order;
             found.members.push(index);
             if self.is_unexplained[index] {
                 let total_variance = line.deviation_hz.powi(2) + deviation_hz.powi(2);
-                let direction = (hz - (hz / rate_hz).round() * rate_hz).signum();
-                found.fundamental_hz += direction * (line.hz - folded_hz) * multiple * variance / total_variance;
+                found.fundamental_hz += (line.hz - hz) * multiple * variance / total_variance;
                 variance *= line.deviation_hz.powi(2) / total_variance;
                 found.score += score(line);
             }

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use crate::spectrum::sources::NOTABLE_SHARE;
 use crate::spectrum::{FrameBand, Line, OwnSignal, Periodogram};
 
 /// A comb harms the data when it has this share of the data band's power, and this many times that of its noise.
@@ -9,22 +10,20 @@ const LEAST_SHARE_OF_DATA: f64 = 0.002;
 const LEAST_RATIO_TO_NOISE: f64 = 2.0;
 /// Its power must be this many standard deviations of its own estimate.
 const SIGNIFICANCE: f64 = 6.0;
-/// A comb harms a tone when it leaks this share of the strongest tone's amplitude into a reading, which moves a fix by
-/// about a millimetre at a metre.
-const LEAST_LEAK: f64 = 0.003;
-/// And this many times the noise in such a reading.
+/// A comb harms a tone when it leaks a notable share of the strongest into a reading, and this many times its noise.
 const LEAST_LEAK_TO_NOISE: f64 = 10.0;
 /// Without frames, a reading is taken to be this long.
 const READING_S: f64 = 0.05;
 
-/// For a comb with these lines that are not our own, and those that may be.
+/// For a comb with these lines that are not our own, and those that may be. With no tones to judge by, any is.
 pub(super) fn is_harmful(
     fundamental_hz: f64,
     [lines, explained]: [&[Line]; 2],
     spectrum: &Periodogram,
     own: &OwnSignal,
 ) -> bool {
-    harms_tones(lines, spectrum, own)
+    own.tones.is_empty()
+        || harms_tones(lines, spectrum, own)
         || own.frames.as_ref().is_some_and(|band| harms_data(fundamental_hz, explained, spectrum, band))
 }
 
@@ -54,7 +53,7 @@ fn harms_data(fundamental_hz: f64, explained: &[Line], spectrum: &Periodogram, b
 
 fn harms_tones(lines: &[Line], spectrum: &Periodogram, own: &OwnSignal) -> bool {
     let reading_s = own.frames.as_ref().map_or(READING_S, |band| band.frame_rate_hz.recip());
-    let least_leak = (LEAST_LEAK * own.strongest_amplitude(spectrum)).powi(2);
+    let least_leak = (NOTABLE_SHARE * own.strongest_amplitude(spectrum)).powi(2);
     own.tones.iter().any(|tone| {
         // The envelope of an untapered window's side lobes.
         let side_lobe = |hz: f64| (PI * (hz - tone.hz).abs() * reading_s).recip().min(1.0);

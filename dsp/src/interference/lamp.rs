@@ -4,12 +4,12 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
-use super::comb::{Comb, Mirror, NEAR_TONE_BINS, Observation, RESOLUTION_BINS, is_on_tone};
+use super::comb::{Comb, GUARD_BINS, Mirror, NEAR_TONE_BINS, Observation};
 use super::detection::{Detection, FALSE_ALARM};
 use super::loop_filter::{Errors, Estimate, LoopFilter};
 use super::report::LineOnTone;
 use super::wavetable::{Series, Sweep, Wavetable, fixed_point};
-use crate::spectrum::{OwnSignal, Periodogram, alias_hz};
+use crate::spectrum::{MAIN_LOBE_BINS, OwnSignal, Periodogram, alias_hz};
 
 /// The hops in the window that the comb is measured over.
 pub(super) const WINDOW_HOPS: usize = 40;
@@ -21,14 +21,8 @@ const LOSS_THRESHOLD: f64 = 20.0;
 /// Or when its gain leaves this range, or its frequency has moved by this share. The search then finds it afresh.
 const GAIN_RANGE: std::ops::Range<f64> = 0.1..10.0;
 const MAX_PULL: f64 = 0.05;
-/// A lamp that can only be followed among the tones gets no wider a loop than this, or it would follow them too.
-const BANDWIDTH_AMONG_TONES: f64 = 0.02;
-/// Its errors are then smoothed, with this weight on the newest, to take out their beat with the tones.
-const SMOOTHING_AMONG_TONES: f64 = 1.0 / 6.0;
 /// A line on a tone is not reported if it has less than this share of the tone's amplitude.
 const NEGLIGIBLE_SHARE: f64 = 0.005;
-/// The weight of a new window in the usual information of one.
-const INFORMATION_WEIGHT: f64 = 1.0 / 8.0;
 
 /// The lamp's state at the boundary between two hops.
 #[derive(Clone, Copy, Debug)]
@@ -36,32 +30,6 @@ struct Knot {
     /// Its phase, less that of a steady oscillator at the frequency that it was found at.
     phase_cycles: f64,
     gain: f64,
-}
-
-/// A loop, and the weighting of the windows that it is fed. A slow lamp has an edge in only some of them.
-#[derive(Clone, Copy, Debug, Default)]
-struct WeightedLoop {
-    filter: LoopFilter,
-    usual_information: f64,
-    smoothed_error: f64,
-}
-
-impl WeightedLoop {
-    fn new(value: f64, bandwidth: f64) -> Self {
-        Self { filter: LoopFilter::new(value, bandwidth), ..Self::default() }
-    }
-
-    fn correct(&mut self, error: Estimate, disturbance: f64) {
-        self.usual_information += INFORMATION_WEIGHT * (error.information - self.usual_information);
-        let weight = (error.information / disturbance / self.usual_information.max(f64::MIN_POSITIVE)).min(1.0);
-        self.smoothed_error += SMOOTHING_AMONG_TONES * (weight * error.value - self.smoothed_error);
-        if error.is_among_tones {
-            self.filter.narrow_to(BANDWIDTH_AMONG_TONES);
-            self.filter.correct(self.smoothed_error);
-        } else {
-            self.filter.correct(weight * error.value);
-        }
-    }
 }
 
 /// Whether a lamp's prediction has earned its subtraction.
@@ -82,8 +50,8 @@ pub(super) struct Lamp {
     found_frequency: f64,
     steady_phase: u64,
     /// Both loops hold the state one hop before the newest knot, in the middle of the tracker's window.
-    phase: WeightedLoop,
-    gain: WeightedLoop,
+    phase: LoopFilter,
+    gain: LoopFilter,
     knots: [Knot; WINDOW_HOPS + 1],
     standing: Standing,
     evidence_of_loss: f64,
@@ -101,8 +69,8 @@ impl Lamp {
             hop,
             found_frequency: found.fundamental_hz / sample_rate_hz,
             steady_phase: 0,
-            phase: WeightedLoop::new(0.0, FIRST_PHASE_BANDWIDTH),
-            gain: WeightedLoop::new(1.0, FIRST_GAIN_BANDWIDTH),
+            phase: LoopFilter::new(0.0, FIRST_PHASE_BANDWIDTH),
+            gain: LoopFilter::new(1.0, FIRST_GAIN_BANDWIDTH),
             knots: [Knot { phase_cycles: 0.0, gain: 1.0 }; WINDOW_HOPS + 1],
             standing: Standing::OnTrial { own_share: found.own_share, log_likelihood_ratio: 0.0 },
             evidence_of_loss: 0.0,
@@ -128,12 +96,12 @@ impl Lamp {
 
     /// The RMS of what is subtracted.
     pub fn rms(&self) -> f64 {
-        self.gain.filter.value * (self.comb.amplitudes().map(|line| line.norm_sqr()).sum::<f64>() / 2.0).sqrt()
+        self.gain.value * (self.comb.amplitudes().map(|line| line.norm_sqr()).sum::<f64>() / 2.0).sqrt()
     }
 
     pub fn is_lost(&self) -> bool {
-        let pull = self.phase.filter.rate / self.hop as f64 / self.found_frequency;
-        let is_in_range = GAIN_RANGE.contains(&self.gain.filter.value) && pull.abs() < MAX_PULL;
+        let pull = self.phase.rate / self.hop as f64 / self.found_frequency;
+        let is_in_range = GAIN_RANGE.contains(&self.gain.value) && pull.abs() < MAX_PULL;
         self.evidence_of_loss > LOSS_THRESHOLD || !is_in_range
     }
 
@@ -144,7 +112,7 @@ impl Lamp {
             let hz = alias_hz(order as f64 * fundamental_hz, self.sample_rate_hz);
             let is_near = move |&tone: &usize| own.tones[tone].clearance_hz(hz) < NEAR_TONE_BINS * bin_hz;
             (0..own.tones.len()).filter(is_near).map(move |tone| {
-                (order, LineOnTone { tone, hz, amplitude: self.gain.filter.value * self.comb.amplitude(order) })
+                (order, LineOnTone { tone, hz, amplitude: self.gain.value * self.comb.amplitude(order) })
             })
         })
     }
@@ -153,7 +121,7 @@ impl Lamp {
     pub fn lines_on_tones(&self, own: &OwnSignal, spectrum: &Periodogram) -> impl Iterator<Item = LineOnTone> {
         self.lines_near_tones(own, spectrum.bin_hz()).map(|(_, line)| line).filter(|line| {
             let negligible = NEGLIGIBLE_SHARE.powi(2) * spectrum.power_at(line.hz);
-            is_on_tone(own.tones[line.tone].clearance_hz(line.hz), spectrum)
+            own.tones[line.tone].clearance_hz(line.hz) < GUARD_BINS * spectrum.bin_hz()
                 && line.amplitude.powi(2) > negligible + 10.0 * spectrum.floor_around(line.hz)
         })
     }
@@ -161,15 +129,15 @@ impl Lamp {
     /// Adds the amplitude that may be left of its lines to that at each tone.
     pub fn add_uncancelled(&self, own: &OwnSignal, bin_hz: f64, at_tones: &mut [f64]) {
         for (order, line) in self.lines_near_tones(own, bin_hz) {
-            at_tones[line.tone] += self.gain.filter.value * self.comb.uncancelled(order);
+            at_tones[line.tone] += self.gain.value * self.comb.uncancelled(order);
         }
     }
 
     /// Moves on by a hop.
     pub fn advance(&mut self) {
         self.steady_phase = self.steady_phase_at(WINDOW_HOPS + 1);
-        self.phase.filter.advance();
-        self.gain.filter.advance();
+        self.phase.advance();
+        self.gain.advance();
         self.knots.rotate_left(1);
         self.set_newest_knots();
         self.age += 1;
@@ -188,7 +156,7 @@ impl Lamp {
             }
         }
         self.phase.correct(errors.phase_cycles, errors.disturbance);
-        let gain_error = Estimate { value: errors.gain.value * self.gain.filter.value, ..errors.gain };
+        let gain_error = Estimate { value: errors.gain.value * self.gain.value, ..errors.gain };
         self.gain.correct(gain_error, errors.disturbance);
         self.set_newest_knots();
     }
@@ -232,7 +200,7 @@ impl Lamp {
     fn mirror(&self, spectrum: &Periodogram) -> Mirror {
         let order_sum = (self.sample_rate_hz / self.fundamental_hz()).round() as usize;
         let beat_hz = order_sum as f64 * self.fundamental_hz() - self.sample_rate_hz;
-        if beat_hz.abs() > RESOLUTION_BINS * spectrum.bin_hz() {
+        if beat_hz.abs() > MAIN_LOBE_BINS * spectrum.bin_hz() {
             return Mirror { order_sum, coupling: Complex64::ZERO };
         }
         let coupling = self.window_mean(|knot| {
@@ -250,7 +218,7 @@ impl Lamp {
 
     /// The loops' state, carried on by this many hops.
     fn ahead(&self, hops: f64) -> Knot {
-        let [phase_cycles, gain] = [self.phase.filter, self.gain.filter].map(|state| state.ahead(hops));
+        let [phase_cycles, gain] = [self.phase, self.gain].map(|state| state.ahead(hops));
         Knot { phase_cycles, gain }
     }
 

@@ -14,8 +14,13 @@ const ADAPTATION: f64 = 0.1;
 /// A correlation below this narrows the loop.
 const TOLERATED_CORRELATION: f64 = 0.02;
 /// The weights of a new error in the running mean and in the running mean square.
+/// The first is also that of a new window in the usual information of one.
 const MEAN_WEIGHT: f64 = 1.0 / 8.0;
 const POWER_WEIGHT: f64 = 1.0 / 24.0;
+/// A lamp that can only be followed among the tones gets no wider a loop than this, or it would follow them too.
+const WIDEST_AMONG_TONES: f64 = 0.02;
+/// Its errors are then smoothed, with this weight on the newest, to take out their beat with the tones.
+const SMOOTHING_AMONG_TONES: f64 = 1.0 / 6.0;
 
 /// A least-squares estimate.
 #[derive(Clone, Copy, Debug, Default)]
@@ -48,6 +53,8 @@ pub(super) struct LoopFilter {
     /// The mean of the errors before the last, whose window overlaps the next one's.
     earlier_mean: f64,
     mean_square: f64,
+    usual_information: f64,
+    smoothed_error: f64,
 }
 
 impl LoopFilter {
@@ -66,12 +73,16 @@ impl LoopFilter {
         self.rate += self.acceleration;
     }
 
-    pub fn narrow_to(&mut self, bandwidth: f64) {
-        self.bandwidth = self.bandwidth.min(bandwidth);
-    }
-
     /// Takes in how far the truth was measured to lie above `value`.
-    pub fn correct(&mut self, error: f64) {
+    pub fn correct(&mut self, error: Estimate, disturbance: f64) {
+        // A slow lamp has an edge in only some windows, so each counts by its information.
+        self.usual_information += MEAN_WEIGHT * (error.information - self.usual_information);
+        let weight = (error.information / disturbance / self.usual_information.max(f64::MIN_POSITIVE)).min(1.0);
+        self.smoothed_error += SMOOTHING_AMONG_TONES * (weight * error.value - self.smoothed_error);
+        if error.is_among_tones {
+            self.bandwidth = self.bandwidth.min(WIDEST_AMONG_TONES);
+        }
+        let error = if error.is_among_tones { self.smoothed_error } else { weight * error.value };
         self.value += 2.0 * DAMPING * self.bandwidth * error;
         self.rate += self.bandwidth.powi(2) * error;
         self.acceleration += ACCELERATION_GAIN * self.bandwidth.powi(3) * error;

@@ -29,7 +29,6 @@ mod canceller;
 mod comb;
 mod detection;
 mod harm;
-mod history;
 mod interpolation;
 mod lamp;
 mod leakage;

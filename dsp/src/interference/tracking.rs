@@ -6,7 +6,6 @@
 
 use num_complex::Complex32;
 
-use super::history::History;
 use super::lamp::Lamp;
 use super::loop_filter::{Errors, Estimate};
 use crate::signal::Window;
@@ -62,8 +61,8 @@ impl Tracker {
     }
 
     /// Corrects each lamp's loops, at the end of a hop.
-    pub fn track(&mut self, history: &History, lamps: &mut [Lamp]) {
-        self.residual.copy_from_slice(history.newest(self.wave.len()));
+    pub fn track(&mut self, history: &[f32], lamps: &mut [Lamp]) {
+        self.residual.copy_from_slice(&history[history.len() - self.wave.len()..]);
         for (lamp, [wave, slope]) in lamps.iter().zip(&mut self.regressors) {
             lamp.render_last_hops(&mut self.wave, &mut self.slope);
             self.residual.iter_mut().zip(&self.wave).for_each(|(residual, wave)| *residual -= wave);
@@ -115,8 +114,8 @@ impl Tracker {
     fn average(&mut self) {
         self.averaged = (self.averaged + 1).min(AVERAGED_HOPS);
         let is_settled = self.averaged > SETTLING_HOPS;
-        for (usual, bin) in self.usual_powers.iter_mut().zip(self.spectrum.bins()) {
-            let power = if is_settled && *usual > 0.0 { bin.norm_sqr().min(MAX_RISE * *usual) } else { bin.norm_sqr() };
+        for (usual, &power) in self.usual_powers.iter_mut().zip(self.spectrum.powers()) {
+            let power = if is_settled && *usual > 0.0 { power.min(MAX_RISE * *usual) } else { power };
             *usual = if self.averaged == 1 { power } else { *usual + (power - *usual) / self.averaged as f32 };
         }
     }

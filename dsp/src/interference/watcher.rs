@@ -1,7 +1,7 @@
 //! Names the lamps in samples that come too fast for the canceller.
 
+use super::canceller::is_usable;
 use super::detection::detect;
-use super::history::is_usable;
 use super::report::{LampLog, LampReport};
 use crate::signal::Window;
 use crate::spectrum::sources::LAMP_HZ;

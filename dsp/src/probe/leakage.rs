@@ -6,11 +6,10 @@ use super::findings::{Finding, Kind};
 use super::reader::ProbeReader;
 use super::signal::{MARGIN_S, ProbePart};
 use super::{Probe, ProbeError, ProbeResult};
+use crate::spectrum::sources::NOTABLE_SHARE;
 
 /// If the strongest LED keeps this share of its level under the cover, what was heard was never light alone.
 const STILL_HEARD: f64 = 0.7;
-/// Leakage is named from this share of an LED's light, which moves a fix by about a millimetre at a metre.
-const NOTABLE_SHARE: f64 = 0.003;
 
 /// What a capture with the photodiode covered showed.
 #[derive(Clone, Debug)]

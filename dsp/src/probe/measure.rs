@@ -7,7 +7,7 @@ use super::beacons::read_beacons;
 use super::lamps::ON_TONE_HZ;
 use super::reader::{ProbeReader, SineReading};
 use super::signal::{CHIRP_S, MARGIN_S, PART_S, ProbePart, SLOT_S};
-use super::summation::{BandLines, Summation};
+use super::summation::add_combs;
 use super::timing::{self, ProbeTiming};
 use super::{LedReading, Probe, ProbeError, ProbeResult, median};
 use crate::interference::LampReport;
@@ -56,7 +56,9 @@ impl Probe {
             _ => ClipDetector::PROBE.is_clipped(reader.span(0.0, CHIRP_S)),
         };
         let response = self.compare_combs(&combs, &mut leds);
-        let summation = self.add_combs(&combs, reader.least_level, &mut leds);
+        let heard = self.driven.iter().zip(&combs).filter(|(led, _)| leds[**led].is_some());
+        let heard: Vec<_> = heard.map(|(&led, comb)| (led, &comb.lines[..])).collect();
+        let summation = add_combs(self, &heard, reader.least_level, &mut leds);
         let mut result = ProbeResult {
             start_s: timing.first / sample_rate_hz - MARGIN_S,
             clock_ppm: (timing.rate_hz / sample_rate_hz - 1.0) * 1e6,
@@ -159,19 +161,6 @@ impl Probe {
         self.response(|hz| {
             heard.iter().map(|(_, comb)| amplitude_ratio(2.0 * comb.levels.db_at(hz))).sum::<f64>().sqrt()
         })
-    }
-
-    /// Fills in each LED's agreement, and gives their sum.
-    fn add_combs(&self, combs: &[Comb], least_level: f64, leds: &mut [Option<LedReading>]) -> Option<Summation> {
-        let heard = self.driven.iter().copied().zip(combs).filter(|&(led, _)| leds[led].is_some());
-        let (heard, lines): (Vec<usize>, Vec<_>) = heard.map(|(led, comb)| (led, &comb.lines[..])).unzip();
-        let band = BandLines::new(&self.comb_hz, self.room.waveform.data_band_hz(), &lines)?;
-        let clear: Vec<usize> = (0..heard.len()).filter(|&comb| band.level(comb) > least_level).collect();
-        let strongest = clear.iter().copied().max_by(|&a, &b| band.level(a).total_cmp(&band.level(b)))?;
-        for &comb in &clear {
-            leds[heard[comb]].as_mut()?.agreement = Some(band.agreement(comb, strongest));
-        }
-        (clear.len() > 1).then(|| band.summation(strongest))
     }
 
     fn response(&self, level_at: impl Fn(f64) -> f64) -> Response {

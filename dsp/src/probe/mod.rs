@@ -27,9 +27,8 @@ mod timing;
 
 pub use findings::{Finding, Kind};
 pub use leakage::Leakage;
-pub use result::{LampReading, LedReading, LinkRate, ProbeResult};
+pub use result::{LampReading, LedReading, LinkRate, ProbeResult, Summation};
 pub use signal::Probe;
-pub use summation::Summation;
 pub use timing::ProbeError;
 
 /// The median; 0 of nothing.

@@ -33,7 +33,6 @@ pub(super) fn band_hz(waveform: Waveform, band: usize) -> [f64; 2] {
 /// The serving LED's channel.
 #[derive(Clone, Copy)]
 struct Channel {
-    waveform: Waveform,
     /// The power gain in each band.
     power_gains: [f64; BANDS],
     /// c, were the light x + c x² for a drive of x.
@@ -41,6 +40,11 @@ struct Channel {
     /// The share of a signal's power that a lamp moves into sidebands, where the receiver is not linear.
     sideband_share: f64,
 }
+
+/// A mode, what it needs, and the most data that the budget allows in it.
+type Offer = (Mode, LinkRequirement, f64);
+/// A share of the most data, and the disturbance in each band under it.
+type Rehearsed = (f64, [f64; BANDS]);
 
 /// One mode at one drive.
 #[derive(Clone, Copy)]
@@ -54,19 +58,8 @@ struct Trial {
 }
 
 impl Channel {
-    /// The unbiased SINR of a linear MMSE equaliser, for a drive of this mean square.
-    fn sinr(&self, drive_power: f64, disturbance: &[f64; BANDS]) -> f64 {
-        self.sinr_within(0..BANDS, self.waveform, drive_power, disturbance)
-    }
-
-    /// The same for another `waveform`, which takes only these bands.
-    fn sinr_within(
-        &self,
-        bands: Range<usize>,
-        waveform: Waveform,
-        drive_power: f64,
-        disturbance: &[f64; BANDS],
-    ) -> f64 {
+    /// The unbiased SINR of a linear MMSE equaliser, for a `waveform` that takes these bands and this mean square.
+    fn sinr(&self, bands: Range<usize>, waveform: Waveform, drive_power: f64, disturbance: &[f64; BANDS]) -> f64 {
         // Gaussian data of power P has second-order products of power 2 c² P².
         let distortion_share = PRODUCTS_IN_BAND * 2.0 * self.curvature.powi(2) * drive_power;
         let error = |band: usize| {
@@ -74,6 +67,18 @@ impl Channel {
             1.0 / (1.0 + 1.0 / (noise_share + distortion_share + self.sideband_share))
         };
         bands.len() as f64 / bands.map(error).sum::<f64>() - 1.0
+    }
+
+    /// The fastest of the `modes` of a `waveform` that takes these bands, at the drive that leaves it the most to spare.
+    fn best(&self, bands: Range<usize>, waveform: Waveform, modes: &[Offer], rehearsed: &[Rehearsed]) -> Option<Trial> {
+        let trial = |(&(mode, requirement, amplitude), (share, disturbance)): (&Offer, &Rehearsed)| {
+            let drive_power = (share * amplitude).powi(2) * requirement.mean_power();
+            let sinr_db = power_db(self.sinr(bands.clone(), waveform, drive_power, disturbance));
+            let margin_db = sinr_db - requirement.snr_db - LinkRequirement::MARGIN_DB;
+            Trial { rate_bps: if margin_db >= 0.0 { mode.rate_bps() } else { 0 }, margin_db, sinr_db, drive_power }
+        };
+        let trials = rehearsed.iter().flat_map(|drive| modes.iter().map(move |mode| (mode, drive))).map(trial);
+        trials.max_by(|a, b| a.rate_bps.cmp(&b.rate_bps).then(a.margin_db.total_cmp(&b.margin_db)))
     }
 }
 
@@ -94,32 +99,17 @@ impl Probe {
         let modes = self.modes(&self.room, led);
         let most_data = modes.iter().map(|mode| mode.2).reduce(f64::max).unwrap_or(self.swing);
 
-        let (mut lamps, mut trials, mut quiet_trials) = (Vec::new(), Vec::new(), Vec::new());
-        let mut rehearsed = Vec::new();
+        let (mut lamps, mut rehearsed) = (Vec::new(), Vec::new());
         for share in DRIVE_SHARES {
             let data_rms = gain * share * most_data * TYPICAL_MEAN_POWER.sqrt();
             let rehearsal = self.rehearse(reader, &result.leds, data_rms);
-            for &(mode, requirement, amplitude) in &modes {
-                let drive_power = (share * amplitude).powi(2) * requirement.mean_power();
-                let trial = |channel: &Channel, disturbance| {
-                    let sinr_db = power_db(channel.sinr(drive_power, disturbance));
-                    let margin_db = sinr_db - requirement.snr_db - LinkRequirement::MARGIN_DB;
-                    Trial {
-                        rate_bps: if margin_db >= 0.0 { mode.rate_bps() } else { 0 },
-                        margin_db,
-                        sinr_db,
-                        drive_power,
-                    }
-                };
-                trials.push(trial(&lit, &rehearsal.disturbance));
-                quiet_trials.push(trial(&steady, &noise));
-            }
             rehearsed.push((share, rehearsal.disturbance));
             if rehearsal.lamps.len() > lamps.len() {
                 lamps = rehearsal.lamps;
             }
         }
-        let rate = best(trials).zip(best(quiet_trials)).map(|(trial, quiet)| {
+        let quiet = steady.best(0..BANDS, self.waveform(), &modes, &DRIVE_SHARES.map(|share| (share, noise)));
+        let rate = lit.best(0..BANDS, self.waveform(), &modes, &rehearsed).zip(quiet).map(|(trial, quiet)| {
             let noise_power = gain * gain * trial.drive_power / power_ratio(trial.sinr_db);
             LinkRate {
                 led,
@@ -135,14 +125,8 @@ impl Probe {
         (rate, lamps)
     }
 
-    /// Of the waveforms of format 2 that take a run of the bands, the fastest and its rate. `rehearsed` holds each share
-    /// of the most data, with the disturbance under it.
-    fn best_waveform(
-        &self,
-        led: usize,
-        channel: &Channel,
-        rehearsed: &[(f64, [f64; BANDS])],
-    ) -> Option<(WaveformDesign, u32)> {
+    /// Of the waveforms of format 2 that take a run of the bands, the fastest and its rate.
+    fn best_waveform(&self, led: usize, channel: &Channel, rehearsed: &[Rehearsed]) -> Option<(WaveformDesign, u32)> {
         let own = self.waveform();
         let edge_hz = |edge: usize| match edge {
             0 => own.data_band_hz().start().ceil(),
@@ -153,15 +137,8 @@ impl Probe {
             let data_band_hz = Some([edge_hz(bands.start), edge_hz(bands.end)]);
             let design = WaveformDesign { sample_rate_hz: own.sample_rate_hz(), data_band_hz, frame_s: None };
             let waveform = design.waveform().ok()?;
-            let arrives = |(_, requirement, amplitude): &(Mode, LinkRequirement, f64)| {
-                rehearsed.iter().any(|(share, disturbance)| {
-                    let drive_power = (share * amplitude).powi(2) * requirement.mean_power();
-                    let sinr = channel.sinr_within(bands.clone(), waveform, drive_power, disturbance);
-                    power_db(sinr) >= requirement.snr_db + LinkRequirement::MARGIN_DB
-                })
-            };
-            let fastest = self.modes(&Room { waveform, ..self.room.clone() }, led).into_iter().rfind(arrives)?;
-            Some((design, fastest.0.rate_bps()))
+            let modes = self.modes(&Room { waveform, ..self.room.clone() }, led);
+            Some((design, channel.best(bands, waveform, &modes, rehearsed)?.rate_bps))
         };
         let runs = (0..BANDS).flat_map(|first| (first + LEAST_BANDS..=BANDS).map(move |end| first..end));
         runs.filter_map(rate_in).max_by_key(|found| found.1)
@@ -177,7 +154,6 @@ impl Probe {
         let others = || result.leds.iter().flatten().filter_map(|other| other.distortion).fold(0.0, f64::max);
         let distortion = reading.distortion.unwrap_or_else(others);
         Channel {
-            waveform: self.waveform(),
             power_gains: std::array::from_fn(power_gain),
             // A sine of amplitude a has a second harmonic of c a / 2 of itself.
             curvature: 2.0 * distortion / self.swing,
@@ -185,8 +161,8 @@ impl Probe {
         }
     }
 
-    /// Each mode that the room's frames hold, with the most data that the budget lets `led` send in it.
-    fn modes(&self, room: &Room, led: usize) -> Vec<(Mode, LinkRequirement, f64)> {
+    /// Each mode that the room's frames hold, for data from `led`.
+    fn modes(&self, room: &Room, led: usize) -> Vec<Offer> {
         let Some(format) = FrameFormat::new(room) else { return Vec::new() };
         let Some(limits) = DriveLimits::new(room, &format, &self.budget) else { return Vec::new() };
         let shaping = Shaping::nearest(self.budget.data_variance / self.budget.symbol_peak.powi(2));
@@ -205,9 +181,4 @@ impl Probe {
         };
         room.waveform.modes().filter_map(with_most_data).collect()
     }
-}
-
-/// The fastest, and of those the one with the most to spare.
-fn best(trials: Vec<Trial>) -> Option<Trial> {
-    trials.into_iter().max_by(|a, b| a.rate_bps.cmp(&b.rate_bps).then(a.margin_db.total_cmp(&b.margin_db)))
 }

@@ -2,13 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use num_complex::{Complex32, Complex64};
+use num_complex::Complex64;
 
 use super::background::{Background, WINDOW};
 use super::signal::{CHIRP_S, PART_S, ProbePart, SLOT_S};
 use super::timing::ProbeTiming;
-use crate::signal::ToneBank;
-use crate::spectrum::{Line, alias_hz};
+use crate::spectrum::{Line, Periodogram, alias_hz};
 
 /// The middle of a part, which is read; the rest is for ramps, and for AC coupling to settle.
 const WINDOW_S: f64 = 0.25;
@@ -22,9 +21,8 @@ const RESOLUTION_HZ: f64 = 4.5;
 const MAX_NULLS: usize = 3;
 /// A lamp's rate may have moved by this share since the silent slot.
 const DRIFT: f64 = 500e-6;
-/// Above this, which is clear of the tones, drift matters and is searched for in this many steps to either side.
+/// Above this, which is clear of the tones, drift matters and is looked for.
 const DRIFTING_FROM_HZ: f64 = 3000.0;
-const DRIFT_STEPS: i32 = 40;
 
 /// One sine in one part.
 #[derive(Clone, Copy)]
@@ -56,8 +54,8 @@ impl<'a> ProbeReader<'a> {
     pub fn new(capture: &'a [f32], timing: ProbeTiming) -> Self {
         let window = WINDOW.weights((WINDOW_S * timing.rate_hz) as usize);
         let background = Background::of(silence(capture, timing), timing.rate_hz);
-        let weight_power: f64 = window.iter().map(|&weight| f64::from(weight).powi(2)).sum();
-        let least_level = 4.8 * background.noise_rms * weight_power.sqrt() * scale(&window);
+        let sum = |power: i32| window.iter().map(|&weight| f64::from(weight).powi(power)).sum::<f64>();
+        let least_level = 4.8 * background.noise_rms * 2.0 * sum(2).sqrt() / sum(1);
         Self { capture, timing, window, background, least_level }
     }
 
@@ -68,15 +66,6 @@ impl<'a> ProbeReader<'a> {
     /// The slot in which no LED is driven.
     pub fn silence(&self) -> &[f32] {
         silence(self.capture, self.timing)
-    }
-
-    /// The peaks at these frequencies, steady lines included.
-    fn levels(&self, slot: usize, part: ProbePart, lines_hz: &[f64]) -> Vec<f64> {
-        let cycles: Vec<f64> = lines_hz.iter().map(|hz| hz / self.timing.rate_hz).collect();
-        let mut sums = vec![Complex32::ZERO; cycles.len()];
-        ToneBank::new(&cycles, &self.window).correlate(self.part(slot, part).0, &mut sums);
-        let scale = scale(&self.window);
-        sums.iter().map(|sum| scale * f64::from(sum.norm())).collect()
     }
 
     /// The sine at `hz`, by weighted least squares beside the steady lines around it.
@@ -126,11 +115,9 @@ impl<'a> ProbeReader<'a> {
         if !matches!(part, ProbePart::Comb) || line.hz < DRIFTING_FROM_HZ {
             return line;
         }
-        let shifted_hz = |step: i32| line.hz * (1.0 + DRIFT * f64::from(step) / f64::from(DRIFT_STEPS));
-        let tried_hz: Vec<f64> = (-DRIFT_STEPS..=DRIFT_STEPS).map(shifted_hz).collect();
-        let levels = self.levels(slot, ProbePart::FullSwing, &tried_hz);
-        let best = tried_hz.into_iter().zip(levels).max_by(|a, b| a.1.total_cmp(&b.1));
-        Line { hz: best.map_or(line.hz, |(hz, _)| hz), ..line }
+        let before = Periodogram::of(WINDOW, self.part(slot, ProbePart::FullSwing).0, self.timing.rate_hz);
+        let reach_hz = DRIFT * line.hz;
+        Line { hz: before.strongest_near(line.hz, reach_hz).hz.clamp(line.hz - reach_hz, line.hz + reach_hz), ..line }
     }
 
     /// A step of Gram-Schmidt: `term`, less its projections on a `basis` that is orthogonal.
@@ -154,11 +141,6 @@ impl<'a> ProbeReader<'a> {
         let start = self.timing.sample_at(part_s + lead_s);
         (&self.capture[start as usize..][..self.window.len()], lead_s - start.fract() / self.timing.rate_hz)
     }
-}
-
-/// The factor from a correlation to the peak of its tone.
-fn scale(window: &[f32]) -> f64 {
-    2.0 / window.iter().map(|&weight| f64::from(weight)).sum::<f64>()
 }
 
 fn span(capture: &[f32], timing: ProbeTiming, from_s: f64, length_s: f64) -> &[f32] {

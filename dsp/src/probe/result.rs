@@ -2,7 +2,6 @@
 
 use num_complex::Complex64;
 
-use super::summation::Summation;
 use crate::modem::WaveformDesign;
 use crate::optics::Response;
 use crate::spectrum::Line;
@@ -88,6 +87,16 @@ pub struct LinkRate {
     pub equivalent_noise_rms: f64,
     /// A waveform at the same sample rate that would carry clearly more, and how much.
     pub advice: Option<(WaveformDesign, u32)>,
+}
+
+/// What all the driven LEDs that were heard give together, over the strongest alone.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Summation {
+    /// As they are.
+    pub gain_db: f64,
+    /// If they were all in phase.
+    pub ideal_gain_db: f64,
 }
 
 /// Periodic interference, such as the light of a lamp that is dimmed by PWM.

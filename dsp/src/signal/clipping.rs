@@ -3,9 +3,9 @@
 use super::{count_flat_tops, peak_magnitude};
 
 /// The lowest magnitude that can be a rail. The highest code of mu-law is just above it.
-const LOWEST_RAIL: f32 = 0.98;
+pub(crate) const LOWEST_RAIL: f32 = 0.98;
 /// A sample within this share of the rail sits on it, which takes in both ends of a 16-bit converter.
-const RAIL_WIDTH: f32 = 1e-4;
+pub(crate) const RAIL_WIDTH: f32 = 1e-4;
 /// The share of a frame or window that may sit on rails at other levels, which lowers its tones by about 1 %.
 const TOLERATED_FLAT_SHARE: f64 = 0.02;
 

@@ -30,6 +30,7 @@ mod windowed_fft;
 
 #[doc(hidden)]
 pub use clipping::{ClipDetector, is_at_full_scale};
+pub(crate) use clipping::{LOWEST_RAIL, RAIL_WIDTH};
 #[doc(hidden)]
 pub use decibels::{amplitude_db, amplitude_ratio, power_db, power_ratio};
 pub use design::{Window, lowpass};

@@ -44,15 +44,15 @@ impl Line {
 
     /// Whether it may lie at `hz`, which has this standard deviation itself.
     pub(crate) fn is_at(&self, hz: f64, deviation_hz: f64) -> bool {
-        (self.hz - hz).abs() < 4.0 * self.deviation_hz.hypot(deviation_hz)
+        ((self.hz - hz) / 4.0).powi(2) < self.deviation_hz.powi(2) + deviation_hz.powi(2)
     }
 }
 
 /// The index of the nearest to `hz` of `lines`, which are in order of frequency.
 pub(crate) fn nearest(lines: &[Line], hz: f64) -> Option<usize> {
-    let above = lines.partition_point(|line| line.hz < hz);
-    let distance = |index: &usize| (lines[*index].hz - hz).abs();
-    (above.saturating_sub(1)..lines.len().min(above + 1)).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    let above = lines.partition_point(|line| line.hz < hz).min(lines.len().checked_sub(1)?);
+    let below = above.saturating_sub(1);
+    Some(if hz <= lines[below].hz.midpoint(lines[above].hz) { below } else { above })
 }
 
 /// The test for one spectrum.

@@ -32,4 +32,4 @@ pub(crate) use noise::{detection_ratio, noise_floor};
 pub use own_signal::FrameBand;
 pub use own_signal::OwnSignal;
 pub use periodogram::Periodogram;
-pub(crate) use periodogram::alias_hz;
+pub(crate) use periodogram::{MAIN_LOBE_BINS, SAME_BINS, alias_hz};

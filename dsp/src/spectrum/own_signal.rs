@@ -95,9 +95,7 @@ impl OwnSignal {
         let anywhere =
             free_tones.map(|(tone, _)| tone.amplitude.powi(2)).sum::<f64>().sqrt() / f64::from(PULSES.highest_order);
         most.iter_mut().for_each(|most| *most += anywhere);
-        if let Some(frames) = &self.frames {
-            self.add_frames(frames, lines, spectrum, false_alarm, &mut most);
-        }
+        self.add_frames(lines, spectrum, false_alarm, &mut most);
         most
     }
 
@@ -115,14 +113,9 @@ impl OwnSignal {
         self.tones.iter().map(|tone| tone.strongest_in(spectrum).amplitude).fold(0.0, f64::max)
     }
 
-    fn add_frames(
-        &self,
-        frames: &FrameBand,
-        lines: &[Line],
-        spectrum: &Periodogram,
-        false_alarm: f64,
-        most: &mut [f64],
-    ) {
+    /// Adds the sidebands and the pilots.
+    fn add_frames(&self, lines: &[Line], spectrum: &Periodogram, false_alarm: f64, most: &mut [f64]) {
+        let Some(frames) = &self.frames else { return };
         // A tone that is sent in few frames may not stand out of its own sidebands, so these are not taken from `lines`.
         let driven = self.tones.iter().filter(|tone| !tone.is_free);
         let mut carriers: Vec<Line> = driven.map(|tone| tone.strongest_in(spectrum)).collect();
@@ -159,8 +152,8 @@ fn harmonics(tones: &[(Line, bool)]) -> impl Iterator<Item = Line> + '_ {
 fn products(tones: &[(Line, bool)]) -> Vec<Line> {
     let mixing = || tones.iter().take(MIXING_TONES).map(|(tone, _)| *tone);
     let mix = |a: Line, b: Line| {
-        let mixed =
-            Line { amplitude: a.amplitude.min(b.amplitude), deviation_hz: a.deviation_hz.hypot(b.deviation_hz), ..a };
+        let deviation_hz = (a.deviation_hz.powi(2) + b.deviation_hz.powi(2)).sqrt();
+        let mixed = Line { amplitude: a.amplitude.min(b.amplitude), deviation_hz, ..a };
         [a.hz + b.hz, a.hz - b.hz].map(|hz| Line { hz, ..mixed })
     };
     let pairs = || mixing().enumerate().flat_map(|(index, a)| mixing().skip(index).map(move |b| mix(a, b)));

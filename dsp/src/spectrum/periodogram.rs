@@ -9,6 +9,10 @@ use num_complex::Complex32;
 use super::noise::noise_floor;
 use crate::signal::{RealFft, Window, level};
 
+/// Under a Hann window, a line shows in the bins this near to it: two, and the half that it may be off its own.
+pub(crate) const MAIN_LOBE_BINS: f64 = 2.5;
+/// Lines within this many bins show as one.
+pub(crate) const SAME_BINS: f64 = 0.25;
 /// The noise beside a line is read over this many half lobes on each side.
 const BESIDE_LOBES: usize = 4;
 

@@ -53,6 +53,9 @@ pub mod tolerance {
     pub const MAINS: f64 = 0.004;
 }
 
+/// An error in a tone matters from this share of it, which moves a fix by about a millimetre at a metre.
+pub(crate) const NOTABLE_SHARE: f64 = 0.003;
+
 /// An LED's tone.
 #[derive(Clone, Copy, Debug)]
 pub struct Tone {

@@ -10,7 +10,7 @@ use super::association::{Pair, probabilities};
 use super::spurs::spur_amplitudes;
 use crate::signal::Window;
 use crate::spectrum::sources::tolerance;
-use crate::spectrum::{Line, Periodogram, nearest};
+use crate::spectrum::{Line, MAIN_LOBE_BINS, Periodogram, SAME_BINS, nearest};
 
 /// The probability that noise gives a search a line, which must then still be likelier as a tone than as a stray.
 const FALSE_ALARM: f64 = 1e-3;
@@ -35,12 +35,8 @@ pub(super) const LEAST_RETURN: f64 = 0.1;
 const LEAST_SHARE: f64 = 0.005;
 /// A line this many times as strong as a stray, or as a tone's own line, is something new.
 const NEW_LINE_RATIO: f64 = 3.0;
-/// Frequencies within this many bins are the same.
-pub(super) const SAME_BINS: f64 = 0.25;
 /// A tone that breaks inside the window splits into lines this many bins from it.
 pub(super) const SPLIT_BINS: f64 = 1.5;
-/// A line within this many bins of a tone leaks into its reading.
-const MASKING_BINS: f64 = 2.5;
 
 /// What is known of a tone before a search.
 pub(super) struct Prior {
@@ -50,8 +46,6 @@ pub(super) struct Prior {
     pub last_seen: Option<Sighting>,
     /// Where the fit shows a steady line for it, if it does.
     pub steady_hz: Option<f64>,
-    /// The amplitude of the harmonics that land on it. Their beat can hide it, so it moves to no weaker line.
-    pub harmonic_amplitude: f64,
 }
 
 /// A tone as it was when it was seen.
@@ -62,16 +56,22 @@ pub(super) struct Sighting {
 }
 
 /// What a search says of a tone.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Finding {
-    /// It is at this frequency.
-    At(f64),
-    /// It is not seen.
-    Absent,
-    /// It is not seen, and another line leaks into its reading.
+#[derive(Clone, Copy)]
+pub(super) struct Finding {
+    /// Its likeliest line; `None` if it is not seen.
+    pub hz: Option<f64>,
+    pub doubt: Doubt,
+}
+
+/// What a search left in doubt.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Doubt {
+    #[default]
+    None,
+    /// The tone is not seen, and another line leaks into its reading.
     Masked,
-    /// More than one line may be its own, or its line may be another LED's. This is the likeliest.
-    Ambiguous(Option<f64>),
+    /// More than one line may be its own, or its line may be another LED's.
+    Ambiguous,
 }
 
 /// Searches for tones, and remembers the lines that are none.
@@ -99,8 +99,7 @@ impl Prior {
     }
 
     fn may_be(&self, line: &Line) -> bool {
-        let slack_hz = 3.0 * line.deviation_hz;
-        !self.is_fixed() && (self.range_hz.start() - slack_hz..=self.range_hz.end() + slack_hz).contains(&line.hz)
+        !self.is_fixed() && self.range_hz.contains(&line.hz)
     }
 }
 
@@ -130,19 +129,21 @@ impl Acquisition {
 
         let untaken = (0..candidates.len()).filter(|&index| !taken.contains(&Some(index)));
         let untaken: Vec<&Candidate> = untaken.map(|index| &candidates[index]).collect();
-        let finding = |(tone, prior): (usize, &Prior)| match taken[tone].map(|index| &candidates[index].line) {
-            _ if prior.is_fixed() => Finding::At(prior.nominal_hz),
-            line if is_ambiguous[tone] => Finding::Ambiguous(line.map(|line| line.hz)),
-            Some(line) => Finding::At(line.hz),
-            None if prior.last_seen.is_none()
-                && untaken.iter().any(|other| other.is_borderline && prior.may_be(&other.line)) =>
-            {
-                Finding::Ambiguous(None)
-            }
-            None if untaken.iter().any(|other| self.is_within(MASKING_BINS, other.line.hz, prior.expected_hz())) => {
-                Finding::Masked
-            }
-            None => Finding::Absent,
+        let finding = |(tone, prior): (usize, &Prior)| {
+            let hz = if prior.is_fixed() {
+                Some(prior.nominal_hz)
+            } else {
+                taken[tone].map(|line| candidates[line].line.hz)
+            };
+            let may_be_own = |other: &&Candidate| other.is_borderline && prior.may_be(&other.line);
+            let masks = |other: &&Candidate| self.is_within(MAIN_LOBE_BINS, other.line.hz, prior.expected_hz());
+            let doubt = match hz {
+                _ if is_ambiguous[tone] => Doubt::Ambiguous,
+                None if prior.last_seen.is_none() && untaken.iter().any(may_be_own) => Doubt::Ambiguous,
+                None if untaken.iter().any(masks) => Doubt::Masked,
+                _ => Doubt::None,
+            };
+            Finding { hz, doubt }
         };
         let findings: Vec<Finding> = priors.iter().enumerate().map(finding).collect();
         self.remember_strays(&untaken, priors, &findings);
@@ -194,8 +195,7 @@ impl Acquisition {
         let known_hz = [clock.map(|clock| clock * prior.nominal_hz), last_seen.map(|seen| seen.hz)];
         let odds = |Candidate { line, is_suspect, .. }: &Candidate| {
             let is_too_weak = last_seen.is_some_and(|seen| {
-                (line.hz / seen.hz - 1.0).abs() > UNSEEN_DRIFT
-                    && line.amplitude < (LEAST_RETURN * seen.amplitude).max(prior.harmonic_amplitude)
+                (line.hz / seen.hz - 1.0).abs() > UNSEEN_DRIFT && line.amplitude < LEAST_RETURN * seen.amplitude
             });
             if *is_suspect || is_too_weak {
                 let mut expected_hz = [known_hz[0], Some(prior.expected_hz())].into_iter().flatten();
@@ -251,9 +251,9 @@ impl Acquisition {
     }
 
     fn remember_strays(&mut self, untaken: &[&Candidate], priors: &[Prior], findings: &[Finding]) {
-        let is_no_tone = |line: &Line| {
-            priors.iter().zip(findings).all(|(prior, finding)| matches!(finding, Finding::At(_)) || !prior.may_be(line))
-        };
+        let is_found = |finding: &Finding| finding.hz.is_some() && finding.doubt == Doubt::None;
+        let is_no_tone =
+            |line: &Line| priors.iter().zip(findings).all(|(prior, it)| is_found(it) || !prior.may_be(line));
         let stray = |Candidate { line, .. }: &&Candidate| match self.stray_at(line) {
             Some(first) => Some(Line { amplitude: first.amplitude, ..*line }),
             None => is_no_tone(line).then_some(*line),

@@ -48,7 +48,7 @@ impl Demux {
             nominal_hz,
             reach_bins: REACH_BINS,
             extra_bins,
-            group_tones: usize::MAX,
+            is_grouped: false,
             weak_cost: WEAK_MAINS_COST,
             free,
         };

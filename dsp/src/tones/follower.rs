@@ -8,11 +8,12 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::acquisition::{Acquisition, LEAST_RETURN};
-use super::fit::{Estimate, FitLayout, ToneFit, Tuning};
+use super::acquisition::{Acquisition, Doubt, LEAST_RETURN};
+use super::fit::{Estimate, FitLayout, SEEN_SIGMAS, ToneFit, Tuning};
 use super::taper::TaperedSpectrum;
-use super::track::{Doubt, SEEN_SIGMAS, ToneReport, Track, is_seen};
+use super::track::{ToneReport, Track};
 use crate::optics::{LedSet, PerLed};
+use crate::spectrum::MAIN_LOBE_BINS;
 use crate::spectrum::sources::tolerance;
 
 /// A tone is looked for this share of its frequency beyond its own tolerance, for the recorder's clock.
@@ -21,10 +22,7 @@ const RECORDER_RANGE: f64 = 2.0 * tolerance::TRANSMITTER;
 const MAX_PULLS: usize = 3;
 /// A bin calls for a search when it has grown by this factor since the last one.
 const GROWTH: f64 = 2.0;
-/// Motion leaves up to this share of a tone in the bins this near to it.
-const MOTION_SHARE: f64 = 0.5;
-const MOTION_BINS: f64 = 2.5;
-/// A new line that has this share of a tone's amplitude calls for a search at once.
+/// Motion leaves up to this share of a tone in its main lobe. A new line that has more calls for a search at once.
 const RIVAL_SHARE: f64 = 0.5;
 /// For a weaker one, or while a tone is in doubt, searches come at intervals that double up to this many independent windows.
 const LONGEST_WAIT: f64 = 32.0;
@@ -36,13 +34,6 @@ const CROWDED_BINS: f64 = 0.8;
 struct Watch {
     bins: Range<usize>,
     searched: Vec<f64>,
-}
-
-/// The amplitude of the strongest line in a watch, and of the strongest that is new since the last search; 0 for none.
-#[derive(Default)]
-struct StrongestLines {
-    any: f64,
-    new: f64,
 }
 
 pub(super) struct ToneFollower {
@@ -65,11 +56,12 @@ impl ToneFollower {
         let highest_hz = 0.5 * (spectrum.sample_rate_hz() - bin_hz);
         let track = |(tone, &hz): (usize, &f64)| {
             let reach_hz = if layout.free.contains(tone) { (tolerance + RECORDER_RANGE) * hz } else { 0.0 };
-            Track::new(hz, hz - reach_hz..=(hz + reach_hz).min(highest_hz).max(hz), bin_hz)
+            Track::new(hz, [hz - reach_hz, (hz + reach_hz).min(highest_hz).max(hz)], bin_hz)
         };
         let tracks: Vec<Track> = layout.nominal_hz.iter().enumerate().map(track).collect();
         let watch = |track: &Track| {
-            let bins = if track.is_free() { spectrum.bins_across(&track.range_hz, 0) } else { 0..0 };
+            let [first, last] = track.range_hz.map(|hz| spectrum.bins_near(hz, 0));
+            let bins = if track.is_free() { first.start..last.end } else { 0..0 };
             Watch { searched: vec![0.0; bins.len()], bins }
         };
         Self {
@@ -100,7 +92,7 @@ impl ToneFollower {
     /// What a break, a spike or another line in the last stretch adds to the variance of a tone's amplitude.
     pub fn extra_variance(&self, tone: usize) -> f64 {
         // What is read is the other line's leak, so it must not pass for the tone.
-        let is_masked = matches!(self.tracks[tone].doubt, Doubt::Masked(_));
+        let is_masked = self.tracks[tone].doubt == Doubt::Masked;
         let leak = if is_masked { self.fit.phasor(tone).norm_sqr() / 4.0 } else { 0.0 };
         let misfit = if self.tracks[tone].is_unlocked { self.fit.misfit_variance(tone) } else { 0.0 };
         self.fit.extra_variance(tone).max(misfit) + leak
@@ -143,7 +135,7 @@ impl ToneFollower {
             }
         }
         if must_search {
-            self.note_searched(&estimates);
+            self.note_searched();
         }
         self.tracks.iter_mut().zip(&estimates).for_each(|(track, estimate)| track.learn(estimate, novelty));
         let left_out: PerLed<usize> =
@@ -167,39 +159,25 @@ impl ToneFollower {
 
     fn must_search(&self, estimates: &[Estimate]) -> bool {
         let is_due = self.waited >= self.wait;
-        let mut must_search = false;
-        for (tone, estimate) in estimates.iter().enumerate() {
-            let strongest = self.watch(tone, estimate);
-            let has_rival = strongest.new > RIVAL_SHARE * estimate.amplitude;
-            let has_stray = strongest.new > 0.0 || (strongest.any > 0.0 && !is_seen(estimate));
-            let track = &self.tracks[tone];
+        self.tracks.iter().zip(estimates).enumerate().any(|(tone, (track, estimate))| {
             let is_in_doubt = match track.doubt {
                 Doubt::None => track.has_jumped(estimate),
-                Doubt::Masked(leak) => is_seen(estimate) && (is_due || estimate.amplitude > GROWTH * leak),
+                Doubt::Masked => estimate.is_seen() && is_due,
                 Doubt::Ambiguous => is_due,
             };
-            must_search |= has_rival || is_in_doubt || (has_stray && is_due);
-        }
-        must_search
+            is_in_doubt || self.has_new_line(tone, estimate, if is_due { 0.5 * LEAST_RETURN } else { RIVAL_SHARE })
+        })
     }
 
-    /// Looks in a tone's range for lines that are no tone of the fit.
-    fn watch(&self, tone: usize, estimate: &Estimate) -> StrongestLines {
+    /// Whether a tone's range holds a line of this `share` of it, which is no tone of the fit and has not been searched.
+    fn has_new_line(&self, tone: usize, estimate: &Estimate, share: f64) -> bool {
         let Watch { bins, searched } = &self.watches[tone];
         let tuned_bin = self.tracks[tone].tuned_hz / self.fit.spectrum().bin_hz();
         let noise = SEEN_SIGMAS * estimate.variance.sqrt();
-        let mut strongest = StrongestLines::default();
-        for (bin, searched) in bins.clone().zip(searched) {
-            let share = if (bin as f64 - tuned_bin).abs() < MOTION_BINS { MOTION_SHARE } else { 0.5 * LEAST_RETURN };
-            let amplitude = self.fit.power_beside_tones(bin).sqrt();
-            if amplitude > noise.max(share * estimate.amplitude) {
-                strongest.any = strongest.any.max(amplitude);
-                if amplitude > GROWTH * *searched {
-                    strongest.new = strongest.new.max(amplitude);
-                }
-            }
-        }
-        strongest
+        bins.clone().zip(searched).any(|(bin, searched)| {
+            let share = if (bin as f64 - tuned_bin).abs() < MAIN_LOBE_BINS { RIVAL_SHARE } else { share };
+            self.fit.power_beside_tones(bin) > noise.max(share * estimate.amplitude).max(GROWTH * searched).powi(2)
+        })
     }
 
     fn search(&mut self, samples: &[f32], estimates: &[Estimate]) {
@@ -219,14 +197,9 @@ impl ToneFollower {
     }
 
     /// Notes what the search has seen, so that the same lines do not call for another.
-    fn note_searched(&mut self, estimates: &[Estimate]) {
-        for ((watch, track), estimate) in self.watches.iter_mut().zip(&mut self.tracks).zip(estimates) {
-            for (bin, searched) in watch.bins.clone().zip(&mut watch.searched) {
-                *searched = self.fit.power_beside_tones(bin).sqrt();
-            }
-            if let Doubt::Masked(leak) = &mut track.doubt {
-                *leak = estimate.amplitude;
-            }
+    fn note_searched(&mut self) {
+        for Watch { bins, searched } in &mut self.watches {
+            *searched = bins.clone().map(|bin| self.fit.power_beside_tones(bin).sqrt()).collect();
         }
     }
 

@@ -6,12 +6,12 @@
 //! says how far to trust that. A sine's references show nothing, so it is left alone.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::fit::{ToneFit, Tuning};
+use super::fit::{SEEN_SIGMAS, ToneFit, Tuning, dot, scaled};
 use super::taper::TaperedSpectrum;
-use super::track::SEEN_SIGMAS;
 use crate::optics::{LedSet, PerLed};
 use crate::spectrum::alias_hz;
 use crate::spectrum::sources::{MAINS_REACH_HZ, PULSES, mains_light};
@@ -35,11 +35,11 @@ const LEAST_RESIDUE: f64 = 0.05;
 struct ReferenceHarmonic {
     order: u32,
     /// Its bins, and their weights for the cosine and the sine.
-    taps: Vec<(usize, [f64; 2])>,
+    bins: Range<usize>,
+    taps: [Vec<f64>; 2],
     /// Σ A² r and Σ A², fading. Each term is over its variance, so that a window with a spike counts for little.
     sum: Complex64,
     weight: f64,
-    ratio: Complex64,
 }
 
 /// Harmonic `order` of tone `from` lands on tone `onto`.
@@ -78,7 +78,7 @@ impl Harmonics {
         &self.amplitudes
     }
 
-    /// Follows the tones of `fit` as they move and come into view, and keeps what the references have shown.
+    /// Follows the tones of `fit` as they move and come into view.
     fn follow(&mut self, fit: &ToneFit) {
         let (spectrum, tunings) = (fit.spectrum(), fit.tunings());
         let is_seen = |&tone: &usize| fit.phasor(tone).norm_sqr() > SEEN_SIGMAS.powi(2) * fit.variance(tone);
@@ -98,20 +98,14 @@ impl Harmonics {
             };
             for &Tuning { tone: onto, hz: onto_hz, .. } in tunings.iter().filter(is_near) {
                 let (landing, tones_hz) = (Landing { from, order, onto }, [tunings[from].hz, onto_hz]);
-                let collision = match old.remove(&landing) {
-                    Some(unmoved) if unmoved.tones_hz == tones_hz => Some(unmoved),
-                    earlier => clutter.choose_references(tones_hz[0], order).and_then(|orders| {
-                        let leakage = fit.leakage(hz, onto);
-                        let earlier = earlier.as_ref().map_or(&[][..], |earlier| &earlier.references);
-                        let references =
-                            || orders.map(|order| ReferenceHarmonic::new(spectrum, tones_hz[0], order, earlier));
-                        (leakage[0].abs() > LEAST_LEAK * f64::from(order)).then(|| Collision {
-                            tones_hz,
-                            leakage,
-                            references: references(),
-                        })
-                    }),
-                };
+                let unmoved = old.remove(&landing).filter(|collision| collision.tones_hz == tones_hz);
+                let collision = unmoved.or_else(|| {
+                    let leakage = fit.leakage(hz, onto);
+                    let matters = leakage[0].abs() > LEAST_LEAK * f64::from(order);
+                    let orders = matters.then(|| clutter.choose_references(tones_hz[0], order))??;
+                    let references = orders.map(|order| ReferenceHarmonic::new(spectrum, tones_hz[0], order));
+                    Some(Collision { tones_hz, leakage, references })
+                });
                 self.collisions.extend(collision.map(|collision| (landing, collision)));
             }
         }
@@ -128,10 +122,10 @@ impl Harmonics {
             }
             let phase = Complex64::I * phasors[from] / amplitude;
             let variance = fit.variance(from) + fit.extra_variance(from);
-            let [a, b] = collision.references.each_mut().map(|reference| {
-                reference.update(fit.spectrum(), amplitude, phase, variance, novelty);
-                reference.ratio
-            });
+            let [a, b] = collision
+                .references
+                .each_mut()
+                .map(|each| each.update(fit.spectrum(), amplitude, phase, variance, novelty));
             if a == Complex64::ZERO && b == Complex64::ZERO {
                 continue;
             }
@@ -151,36 +145,32 @@ impl Harmonics {
 }
 
 impl ReferenceHarmonic {
-    /// It goes on from what an `earlier` one of its order has shown.
-    fn new(spectrum: &TaperedSpectrum, tone_hz: f64, order: u32, earlier: &[Self]) -> Self {
+    fn new(spectrum: &TaperedSpectrum, tone_hz: f64, order: u32) -> Self {
         let hz = f64::from(order) * tone_hz;
-        let mut taps: Vec<_> = spectrum.bins_near(hz, REACH_BINS).map(|bin| (bin, spectrum.line(hz, bin))).collect();
-        for part in 0..2 {
-            let energy: f64 = taps.iter().map(|(_, line)| line[part] * line[part]).sum();
-            taps.iter_mut().for_each(|(_, line)| line[part] /= energy);
-        }
-        let (sum, weight) = earlier
-            .iter()
-            .find(|earlier| earlier.order == order)
-            .map(|earlier| (earlier.sum, earlier.weight))
-            .unwrap_or_default();
-        Self { order, taps, sum, weight, ratio: Complex64::ZERO }
+        let bins = spectrum.bins_near(hz, REACH_BINS);
+        let taps = spectrum.lines_at(bins.clone())(hz).map(|line| scaled(&line, dot(&line, &line).recip()));
+        Self { order, bins, taps, sum: Complex64::ZERO, weight: 0.0 }
     }
 
-    /// Takes in the loaded spectrum, in which its tone has this `amplitude` and e^(jθ) is `phase`.
-    fn update(&mut self, spectrum: &TaperedSpectrum, amplitude: f64, phase: Complex64, variance: f64, novelty: f64) {
-        let (mut cosine, mut sine) = (0.0, 0.0);
-        for &(bin, tap) in &self.taps {
-            let [even, odd] = spectrum.parts(bin);
-            (cosine, sine) = (cosine + tap[0] * even, sine + tap[1] * odd);
-        }
+    /// Takes in the loaded spectrum, in which its tone has this `amplitude` and e^(jθ) is `phase`, and gives r.
+    fn update(
+        &mut self,
+        spectrum: &TaperedSpectrum,
+        amplitude: f64,
+        phase: Complex64,
+        variance: f64,
+        novelty: f64,
+    ) -> Complex64 {
+        let [cosine, sine] = [0, 1].map(|part| {
+            self.bins.clone().zip(&self.taps[part]).map(|(bin, tap)| tap * spectrum.parts(bin)[part]).sum::<f64>()
+        });
         let order = f64::from(self.order);
         let seen = Complex64::new(sine, cosine) * order * phase.conj().powu(self.order);
         let kept = 1.0 - novelty / MEMORY;
         self.sum = kept * self.sum + novelty * amplitude * seen / variance;
         self.weight = kept * self.weight + novelty * amplitude * amplitude / variance;
         let noise = 2.0 * order * order * self.weight;
-        self.ratio = if self.sum.norm_sqr() > SIGNIFICANT * noise { self.sum / self.weight } else { Complex64::ZERO };
+        if self.sum.norm_sqr() > SIGNIFICANT * noise { self.sum / self.weight } else { Complex64::ZERO }
     }
 }
 

@@ -26,8 +26,6 @@ const SEGMENT_SPACING_BINS: f64 = 6.0;
 const OVERLAP_CORRELATION: f64 = 1.0 / 6.0;
 /// The bins on each side of a tone that are fitted.
 const REACH_BINS: usize = 12;
-/// The tones that are fitted together. Under a Hann window, one beyond the reach of a group leaks in by about 10⁻⁴.
-const GROUP_TONES: usize = 4;
 /// Nothing is known of the light in the room, so a mains harmonic may cost this share of variance.
 const WEAK_MAINS_COST: f64 = 0.5;
 
@@ -129,26 +127,21 @@ impl Meter {
         let segments = segment_count(tones_hz, spacing_hz, window_s);
         let half = (2 * window_samples / (segments + 1) - 1) / 2;
         let spectrum = TaperedSpectrum::new(sample_rate_hz, 2 * half + 1, half);
-        let nominal_hz = tones_hz.iter().copied().collect();
-        let free = (0..tones_hz.len()).collect();
         let layout = FitLayout {
-            nominal_hz,
+            nominal_hz: tones_hz.iter().copied().collect(),
             reach_bins: REACH_BINS,
             extra_bins: 0..0,
-            group_tones: GROUP_TONES,
+            is_grouped: true,
             weak_cost: WEAK_MAINS_COST,
-            free,
+            free: (0..tones_hz.len()).collect(),
         };
-        let follower = ToneFollower::new(spectrum, layout, tolerance);
-        let novelty = (hop_s * sample_rate_hz / (half * segments) as f64).min(1.0);
-        let measures_frequencies = spacing_hz * window_s >= 2.0;
         Ok(Self {
+            follower: ToneFollower::new(spectrum, layout, tolerance),
             harmonics: Harmonics::new(tones_hz.len()),
-            follower,
             window_samples,
             segments,
-            novelty,
-            measures_frequencies,
+            novelty: (hop_s * sample_rate_hz / (half * segments) as f64).min(1.0),
+            measures_frequencies: spacing_hz * window_s >= 2.0,
         })
     }
 
@@ -180,16 +173,12 @@ impl Meter {
         let window = window.get(..self.window_samples).ok_or(WindowFault::NotFinite)?;
         self.check(window)?;
         let length = self.follower.fit().spectrum().length();
-        let (mut powers, mut noise_variances, mut extra_variances) = (PerLed::new(), PerLed::new(), PerLed::new());
+        let zeros = || self.follower.fit().tunings().iter().map(|_| 0.0).collect::<PerLed<f64>>();
+        let (mut powers, mut noise_variances, mut extra_variances) = (zeros(), zeros(), zeros());
         for segment in 0..self.segments {
             let start = segment * (window.len() - length) / (self.segments - 1).max(1);
             let samples = &window[start..start + length];
             let mut phasors = self.follower.measure(samples, self.novelty).ok_or(WindowFault::NotFinite)?;
-            if segment == 0 {
-                powers.extend(phasors.iter().map(|_| 0.0));
-                extra_variances.clone_from(&powers);
-                noise_variances.clone_from(&powers);
-            }
             self.harmonics.cancel(self.follower.fit(), self.novelty, &mut phasors, &mut extra_variances);
             self.follower.expect_harmonics(self.harmonics.amplitudes());
             for (tone, phasor) in phasors.iter().enumerate() {

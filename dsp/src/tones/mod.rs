@@ -31,6 +31,7 @@ mod warnings;
 
 #[doc(hidden)]
 pub use demux::Demux;
+pub(crate) use fit::SEEN_SIGMAS;
 pub use lamps::own_signal;
 #[doc(hidden)]
 pub use lamps::plan_clear_of;
@@ -40,7 +41,6 @@ pub use plan::plan;
 pub use plan::{ToneError, plan_for_frames};
 #[doc(hidden)]
 pub use reuse::{assign_tones, spread_tones};
-pub(crate) use track::SEEN_SIGMAS;
 #[doc(hidden)]
 pub use track::ToneReport;
 #[doc(hidden)]

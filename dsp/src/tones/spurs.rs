@@ -4,12 +4,8 @@
 //! and strong enough to account for it.
 
 use crate::spectrum::sources::{DISTORTION, Mains, PULSES};
-use crate::spectrum::{Line, Periodogram, alias_hz, nearest};
+use crate::spectrum::{Line, MAIN_LOBE_BINS, Periodogram, SAME_BINS, alias_hz, nearest};
 
-/// A spur and a tone within this many bins show as one line.
-const MERGED_BINS: f64 = 0.25;
-/// A line shows in the bins this near to it.
-const MAIN_LOBE_BINS: f64 = 2.5;
 /// A line that changes within the window has sidebands this many bins from it. One that has no twin on the other
 /// side is at most this share of the line.
 const SIDEBAND_BINS: f64 = 3.0;
@@ -18,18 +14,15 @@ const LONE_SIDEBAND: f64 = 0.02;
 /// The largest amplitude that a spur could have at each of the `lines` of `spectrum`, which are in order of frequency.
 pub(super) fn spur_amplitudes(spectrum: &Periodogram, lines: &[Line]) -> Vec<f64> {
     let mains = Mains::in_spectrum(spectrum);
-    let widened =
-        |line: &Line| Line { deviation_hz: line.deviation_hz + MERGED_BINS * spectrum.bin_hz() / 4.0, ..*line };
+    let widened = |line: &Line| Line { deviation_hz: line.deviation_hz + SAME_BINS * spectrum.bin_hz() / 4.0, ..*line };
     let of_mains = |line: &Line| {
         let amplitude = |(mains_hz, order, most): (f64, f64, f64)| {
             let [largest, second] = foretold(spectrum, mains_hz, order, 1.0);
-            most.min(if order == 1.0 {
-                most
-            } else if order == 2.0 {
-                largest
-            } else {
-                second
-            })
+            match order as u32 {
+                1 => most,
+                2 => most.min(largest),
+                _ => most.min(second),
+            }
         };
         mains.harmonics_at(widened(line)).map(amplitude).fold(0.0, f64::max)
     };

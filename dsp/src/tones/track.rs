@@ -1,12 +1,9 @@
 //! One tone's frequency-locked loop (FLL), and the record of where the tone has been.
 
-use std::ops::RangeInclusive;
-
-use super::acquisition::{Finding, Prior, SAME_BINS, SPLIT_BINS, Sighting};
+use super::acquisition::{Doubt, Finding, Prior, SPLIT_BINS, Sighting};
 use super::fit::Estimate;
+use crate::spectrum::SAME_BINS;
 
-/// A tone is seen, and its frequency is measured, from this many standard deviations up.
-pub(crate) const SEEN_SIGMAS: f64 = 5.0;
 /// A frequency offset is real from this many up.
 const OFFSET_SIGMAS: f64 = 4.5;
 /// The fit is retuned for an offset of this many bins in one window, which reads about 0.1 % low...
@@ -36,15 +33,6 @@ pub struct ToneReport {
     pub ambiguous: u64,
 }
 
-/// What the last search left in doubt.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Doubt {
-    None,
-    /// The fit reads another line, which had this amplitude there.
-    Masked(f64),
-    Ambiguous,
-}
-
 /// A weighted mean of frequencies.
 #[derive(Clone, Copy, Default)]
 struct MeanFrequency {
@@ -66,9 +54,11 @@ impl MeanFrequency {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Track {
     nominal_hz: f64,
-    pub range_hz: RangeInclusive<f64>,
+    /// The least and the most that it may be.
+    pub range_hz: [f64; 2],
     bin_hz: f64,
     /// Where the fit should look.
     pub tuned_hz: f64,
@@ -89,27 +79,13 @@ pub(super) struct Track {
 }
 
 impl Track {
-    pub fn new(nominal_hz: f64, range_hz: RangeInclusive<f64>, bin_hz: f64) -> Self {
-        Self {
-            nominal_hz,
-            range_hz,
-            bin_hz,
-            tuned_hz: nominal_hz,
-            doubt: Doubt::None,
-            is_present: false,
-            is_unlocked: false,
-            harmonic_amplitude: 0.0,
-            last_seen: None,
-            recent: MeanFrequency::default(),
-            overall: MeanFrequency::default(),
-            variance_sum: 0.0,
-            ambiguous_windows: 0,
-        }
+    pub fn new(nominal_hz: f64, range_hz: [f64; 2], bin_hz: f64) -> Self {
+        Self { nominal_hz, range_hz, bin_hz, tuned_hz: nominal_hz, ..Self::default() }
     }
 
     /// Whether it has a clock of its own.
     pub fn is_free(&self) -> bool {
-        self.range_hz.start() < self.range_hz.end()
+        self.range_hz[0] < self.range_hz[1]
     }
 
     /// Widens the error of a measured frequency by what a beat with a harmonic can do to it.
@@ -122,7 +98,7 @@ impl Track {
 
     /// Whether the fit shows a line further from the tuning than the loop may pull.
     pub fn has_jumped(&self, estimate: &Estimate) -> bool {
-        is_seen(estimate) && self.is_offset(estimate.offset_hz, estimate.offset_variance.sqrt(), SAME_BINS)
+        estimate.is_seen() && self.is_offset(estimate.offset_hz, estimate.offset_variance.sqrt(), SAME_BINS)
     }
 
     fn is_offset(&self, offset_hz: f64, deviation_hz: f64, least_bins: f64) -> bool {
@@ -131,7 +107,7 @@ impl Track {
 
     /// Whether the fit shows this tone where it is tuned, give or take noise and a little drift.
     fn is_locked(&self, estimate: &Estimate) -> bool {
-        is_seen(estimate) && !self.has_jumped(estimate) && estimate.offset_variance.sqrt() < SAME_BINS * self.bin_hz
+        estimate.is_seen() && !self.has_jumped(estimate) && estimate.offset_variance.sqrt() < SAME_BINS * self.bin_hz
     }
 
     fn is_beating(&self, estimate: &Estimate) -> bool {
@@ -140,31 +116,25 @@ impl Track {
 
     pub fn prior(&self, estimate: &Estimate) -> Prior {
         let is_off = self.is_offset(estimate.offset_hz, 0.5 * estimate.offset_noise_variance.sqrt(), 0.5 * SAME_BINS);
-        let is_steady = is_seen(estimate) && !is_off;
+        let is_steady = estimate.is_seen() && !is_off;
         Prior {
             nominal_hz: self.nominal_hz,
-            range_hz: self.range_hz.clone(),
+            range_hz: self.range_hz[0]..=self.range_hz[1],
             last_seen: self.last_seen,
             steady_hz: is_steady.then_some(self.tuned_hz),
-            harmonic_amplitude: self.harmonic_amplitude,
         }
     }
 
     /// Takes in the result of a search, before which the fit gave `estimate`.
     pub fn accept(&mut self, finding: Finding, estimate: &Estimate) {
-        let is_elsewhere = matches!(finding, Finding::At(hz) if (hz - self.tuned_hz).abs() > SPLIT_BINS * self.bin_hz);
+        let is_far = |hz: f64| (hz - self.tuned_hz).abs() > SPLIT_BINS * self.bin_hz;
+        let is_elsewhere = finding.doubt == Doubt::None && finding.hz.is_some_and(is_far);
         if self.is_beating(estimate) && self.doubt == Doubt::None && !is_elsewhere && !self.has_jumped(estimate) {
             return;
         }
-        let (found_hz, doubt) = match finding {
-            Finding::At(hz) => (Some(hz), Doubt::None),
-            Finding::Absent => (None, Doubt::None),
-            Finding::Masked => (None, Doubt::Masked(estimate.amplitude)),
-            Finding::Ambiguous(hz) => (hz, Doubt::Ambiguous),
-        };
-        self.doubt = doubt;
-        self.is_present = found_hz.is_some();
-        let hz = found_hz.or(self.last_seen.map(|seen| seen.hz)).unwrap_or(self.nominal_hz);
+        self.doubt = finding.doubt;
+        self.is_present = finding.hz.is_some();
+        let hz = finding.hz.or(self.last_seen.map(|seen| seen.hz)).unwrap_or(self.nominal_hz);
         // Near the tuning, the loop knows better than one search.
         if (hz - self.tuned_hz).abs() > 0.6 * SAME_BINS * self.bin_hz {
             self.tune(hz);
@@ -172,7 +142,7 @@ impl Track {
     }
 
     fn tune(&mut self, hz: f64) {
-        self.tuned_hz = hz.clamp(*self.range_hz.start(), *self.range_hz.end());
+        self.tuned_hz = hz.clamp(self.range_hz[0], self.range_hz[1]);
         self.recent = MeanFrequency::default();
     }
 
@@ -194,11 +164,11 @@ impl Track {
     /// Takes in a window's last estimate. `novelty` is the share of the window that earlier ones did not cover.
     pub fn learn(&mut self, estimate: &Estimate, novelty: f64) {
         let is_astray = self.is_offset(estimate.offset_hz, estimate.offset_noise_variance.sqrt(), SAME_BINS);
-        self.is_unlocked = is_seen(estimate) && !self.is_beating(estimate) && (is_astray || !self.is_locked(estimate));
+        self.is_unlocked = estimate.is_seen() && !self.is_beating(estimate) && (is_astray || !self.is_locked(estimate));
         if self.doubt != Doubt::None {
             return;
         }
-        self.is_present = is_seen(estimate);
+        self.is_present = estimate.is_seen();
         if !self.is_locked(estimate) {
             return;
         }
@@ -225,8 +195,4 @@ impl Track {
         });
         ToneReport { nominal_hz: self.nominal_hz, measured_hz, is_off, ambiguous: self.ambiguous_windows }
     }
-}
-
-pub(super) fn is_seen(estimate: &Estimate) -> bool {
-    estimate.amplitude > SEEN_SIGMAS * estimate.variance.sqrt()
 }

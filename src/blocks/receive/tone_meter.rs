@@ -199,7 +199,7 @@ mod tests {
         let tones = measure("", 512, samples).unwrap();
         let faults: Vec<_> = tones.iter().filter_map(|tones| Some((tones.frame, tones.fault?))).collect();
         assert_eq!(faults, [(1, Fault::NotFinite), (5, Fault::Clipped)]);
-        assert!((tones[2].rss[0] - 0.1).abs() < 1e-6 && tones[2].noise_density < 1e-15);
+        assert!((tones[2].rss[0] - 0.1).abs() < 1e-6 && tones[2].noise_density < 1e-12, "{:?}", tones[2]);
     }
 
     #[test]

@@ -15,14 +15,18 @@ use num_complex::Complex64;
 use super::taper::TaperedSpectrum;
 use crate::optics::PerLed;
 use half::Half;
-use least_squares::dot;
+pub(super) use least_squares::{dot, scaled};
+use model::{DRIFT_STEP_BINS, Group, Model, places_of};
 pub(super) use model::{FitLayout, Tuning};
-use model::{Group, Model};
 use noise::NoiseTracker;
 use steadiness::{Steadiness, break_variance};
 
+/// A tone is seen, and its frequency is measured, from this many standard deviations up.
+pub(crate) const SEEN_SIGMAS: f64 = 5.0;
 /// Noise alone leaves about this many times an amplitude's variance in the bins beside its tone.
 const LEFT_BY_NOISE: f64 = 10.0;
+/// A group takes about this many tones, if they reach into each other's bins.
+const GROUP_TONES: usize = 4;
 /// The main lobe of a line reaches this far.
 const LOBE_BINS: usize = 2;
 
@@ -38,11 +42,10 @@ pub(super) struct Estimate {
     pub offset_noise_variance: f64,
 }
 
-/// Where a tone or a bin is among the models.
-#[derive(Clone, Copy, Default)]
-struct Place {
-    model: usize,
-    index: usize,
+impl Estimate {
+    pub fn is_seen(&self) -> bool {
+        self.amplitude > SEEN_SIGMAS * self.variance.sqrt()
+    }
 }
 
 /// What has been learnt of one tone's surroundings.
@@ -58,9 +61,10 @@ pub(super) struct ToneFit {
     layout: FitLayout,
     tunings: PerLed<Tuning>,
     models: Vec<Model>,
-    tone_places: PerLed<Place>,
-    /// Each bin that is fitted, in the model of the nearest tone.
-    bin_places: Vec<Option<Place>>,
+    /// The model of each tone, and its index there.
+    tone_places: PerLed<(usize, usize)>,
+    /// The same for each bin that is fitted.
+    bin_places: Vec<Option<(usize, usize)>>,
     noises: Vec<ToneNoise>,
     /// What a line of amplitude 1 has in its own bin.
     peak: f64,
@@ -71,13 +75,14 @@ impl ToneFit {
     pub fn new(spectrum: TaperedSpectrum, layout: FitLayout) -> Self {
         let tunings: PerLed<Tuning> =
             layout.nominal_hz.iter().enumerate().map(|(tone, &hz)| Tuning { tone, hz, is_fitted: true }).collect();
+        let peak = spectrum.lines_at([0])(0.0)[0][0] / 2.0;
         let mut fit = Self {
             tunings: PerLed::new(),
             models: Vec::new(),
-            tone_places: tunings.iter().map(|_| Place::default()).collect(),
+            tone_places: tunings.iter().map(|_| (0, 0)).collect(),
             bin_places: Vec::new(),
             noises: tunings.iter().map(|_| ToneNoise::default()).collect(),
-            peak: spectrum.line(0.0, 0)[0] / 2.0,
+            peak,
             spectrum,
             layout,
         };
@@ -93,18 +98,15 @@ impl ToneFit {
             let kept = old.iter().position(|model| model.group == group).map(|index| old.swap_remove(index));
             self.models.push(kept.unwrap_or_else(|| Model::new(&self.spectrum, group, &self.layout)));
         }
-        self.bin_places =
-            vec![None; self.models.iter().flat_map(|model| model.bins.last()).max().map_or(0, |last| last + 1)];
-        let mut below_hz = f64::NEG_INFINITY;
+        self.bin_places.clear();
         for (model, Model { group, bins, .. }) in self.models.iter().enumerate() {
             for (index, member) in group.members[..group.own].iter().enumerate() {
-                self.tone_places[member.tone] = Place { model, index };
+                self.tone_places[member.tone] = (model, index);
             }
-            let middle_bins = below_hz.midpoint(group.members[0].hz) / self.spectrum.bin_hz();
-            for (index, &bin) in bins.iter().enumerate().filter(|&(_, &bin)| bin as f64 > middle_bins) {
-                self.bin_places[bin] = Some(Place { model, index });
+            for (index, &bin) in bins.iter().enumerate() {
+                self.bin_places.resize(self.bin_places.len().max(bin + 1), None);
+                self.bin_places[bin] = Some((model, index));
             }
-            below_hz = group.members[group.own - 1].hz;
         }
         self.solve_loaded()
     }
@@ -114,18 +116,21 @@ impl ToneFit {
         let mut sorted = self.tunings.clone();
         sorted.sort_by(|a, b| a.hz.total_cmp(&b.hz));
         let bins_apart = |a: &Tuning, b: &Tuning| (a.hz - b.hz).abs() / self.spectrum.bin_hz();
+        let reaches = |own: &[Tuning], other: &Tuning| {
+            own.iter().any(|tone| bins_apart(tone, other) < (self.layout.reach_bins + LOBE_BINS) as f64)
+        };
         let mut runs: Vec<Vec<Tuning>> = Vec::new();
         for cluster in sorted.chunk_by(|a, b| bins_apart(a, b) < LOBE_BINS as f64 - 0.5) {
-            match runs.last_mut().filter(|run| run.len() < self.layout.group_tones) {
+            let takes =
+                |run: &[Tuning]| !self.layout.is_grouped || (run.len() < GROUP_TONES && reaches(run, &cluster[0]));
+            match runs.last_mut().filter(|run| takes(run)) {
                 Some(run) => run.extend(cluster),
                 None => runs.push(cluster.to_vec()),
             }
         }
         let with_neighbours = |own: Vec<Tuning>| {
-            let reaches = |other: &Tuning| {
-                own.iter().any(|tone| bins_apart(tone, other) < (self.layout.reach_bins + LOBE_BINS) as f64)
-            };
-            let neighbours = sorted.iter().filter(|other| other.is_fitted && !own.contains(other) && reaches(other));
+            let neighbours =
+                sorted.iter().filter(|other| other.is_fitted && !own.contains(other) && reaches(&own, other));
             Group { members: own.iter().chain(neighbours).copied().collect(), own: own.len() }
         };
         runs.into_iter().map(with_neighbours).collect()
@@ -133,7 +138,7 @@ impl ToneFit {
 
     /// A tone's model, and its index there.
     fn model(&self, tone: usize) -> (&Model, usize) {
-        let Place { model, index } = self.tone_places[tone];
+        let (model, index) = self.tone_places[tone];
         (&self.models[model], index)
     }
 
@@ -171,7 +176,7 @@ impl ToneFit {
     pub fn learn(&mut self, novelty: f64) -> PerLed<Complex64> {
         let phasors: PerLed<_> = (0..self.noises.len()).map(|tone| self.phasor(tone)).collect();
         for &Tuning { tone, .. } in self.tunings.iter().filter(|tuning| tuning.is_fitted) {
-            let Place { model, index } = self.tone_places[tone];
+            let (model, index) = self.tone_places[tone];
             let (model, noise) = (&self.models[model], &mut self.noises[tone]);
             let before = noise.tracker.usual_variance().unwrap_or(0.0);
             model.measure_noise(index, &mut noise.tracker, novelty);
@@ -183,10 +188,11 @@ impl ToneFit {
 
     /// What the solved stretch says of each tone. One that is not free or not fitted is not seen.
     pub fn estimates(&self) -> PerLed<Estimate> {
-        let estimate = |&Tuning { tone, is_fitted, .. }: &Tuning| {
-            if is_fitted && self.layout.free.contains(tone) { self.estimate(tone) } else { Estimate::default() }
-        };
-        self.tunings.iter().map(estimate).collect()
+        let is_followed = |tuning: &Tuning| tuning.is_fitted && self.layout.free.contains(tuning.tone);
+        self.tunings
+            .iter()
+            .map(|each| if is_followed(each) { self.estimate(each.tone) } else { Estimate::default() })
+            .collect()
     }
 
     /// The variance that noise should give a tone's amplitude in the solved stretch.
@@ -206,8 +212,9 @@ impl ToneFit {
         // An offset turns the phase across the window, which is the part of the drift that is in quadrature.
         let turn = |half: &Half| half.weights[index] * dot(&half.drift_rows[index], &half.data);
         let power = self.phasor(tone).norm_sqr().max(f64::MIN_POSITIVE);
-        let offset_hz = model.halves.iter().map(turn).sum::<f64>() / power;
-        let per_variance = model.tones[index].drift_gain / power;
+        let step_hz = 2.0 * DRIFT_STEP_BINS * self.spectrum.bin_hz();
+        let offset_hz = step_hz * model.halves.iter().map(turn).sum::<f64>() / power;
+        let per_variance = step_hz * step_hz * model.tones[index].drift_gain / power;
         let offset_noise_variance = per_variance * variance;
         // A break, a spike or a line beside the tone turns it too, and shows in what is left.
         let left = model.tones[index].left.beside;
@@ -219,7 +226,7 @@ impl ToneFit {
     #[inline]
     pub fn power_beside_tones(&self, bin: usize) -> f64 {
         let [even, odd] = match self.bin_places.get(bin).copied().flatten() {
-            Some(Place { model, index }) => self.models[model].halves.each_ref().map(|half| half.beside_tones[index]),
+            Some((model, index)) => self.models[model].halves.each_ref().map(|half| half.beside_tones[index]),
             None => self.spectrum.parts(bin),
         };
         (even * even + odd * odd) * self.peak.powi(-2)
@@ -258,13 +265,9 @@ impl ToneFit {
 
     /// What a unit cosine and a unit sine at `hz`, which is near a tone, add to the same parts of that tone.
     pub fn leakage(&self, hz: f64, tone: usize) -> [f64; 2] {
-        let ((model, own), near) = (self.model(tone), self.spectrum.bins_near(hz, 3 * LOBE_BINS));
-        let mut sums = [0.0; 2];
-        for (index, &bin) in model.bins.iter().enumerate().filter(|(_, bin)| near.contains(bin)) {
-            for ((sum, half), part) in sums.iter_mut().zip(&model.halves).zip(self.spectrum.line(hz, bin)) {
-                *sum += half.problem.inverse[own][index] * part;
-            }
-        }
-        sums
+        let ((model, index), near) = (self.model(tone), self.spectrum.bins_near(hz, 3 * LOBE_BINS));
+        let places = places_of(&model.bins, near);
+        let lines = self.spectrum.lines_at(model.bins[places.clone()].iter().copied())(hz);
+        [0, 1].map(|part| dot(&model.halves[part].problem.inverse[index][places.clone()], &lines[part]))
     }
 }

@@ -18,14 +18,15 @@ pub(super) struct Nuisance {
     pub hz: f64,
     /// It stands for the line's change across the window: from motion, or a frequency a little off.
     pub is_drift: bool,
+    /// The tone whose drift it is.
+    pub tone: Option<usize>,
     /// It is left out if it would raise a tone's variance by more than this share.
     pub max_cost: f64,
 }
 
 /// DC, the tones' drift, and the mains where it is inside the fitted bins; the most harmful first.
 pub(super) fn nuisances(
-    tones_hz: &[f64],
-    crowded_hz: &[f64],
+    tones: &[(usize, f64, bool)],
     is_inside: impl Fn(f64) -> bool,
     weak_cost: f64,
     bin_hz: f64,
@@ -36,8 +37,8 @@ pub(super) fn nuisances(
     };
     let is_apart = |hz: &f64| bin_hz <= CROWDED_BIN_HZ || is_first_in_bin(*hz);
     let is_near = |hz: &f64| is_inside(*hz) && is_apart(hz);
-    let lines = |max_cost: f64| move |hz: f64| Nuisance { hz, is_drift: false, max_cost };
-    let drift = |hz: f64| Nuisance { hz, is_drift: true, max_cost: DRIFT_COST };
+    let lines = |max_cost: f64| move |hz: f64| Nuisance { hz, is_drift: false, tone: None, max_cost };
+    let drift = |hz: f64| Nuisance { hz, is_drift: true, tone: None, max_cost: DRIFT_COST };
     let strong = || std::iter::once(0.0).chain(mains_light(STRONG_MAINS_HZ));
     let hum = [1.0, 3.0].into_iter().flat_map(|order| MAINS_HZ.map(|hz| order * hz));
     let weak = hum.chain(mains_light(MAINS_REACH_HZ).filter(|&hz| hz > STRONG_MAINS_HZ));
@@ -45,8 +46,10 @@ pub(super) fn nuisances(
     let mut list: Vec<Nuisance> = strong().filter(is_near).map(lines(STRONG_COST)).collect();
     // DC and the first harmonic can be strong enough to leak in from any distance.
     list.extend(strong().take(3).filter(|hz| !is_inside(*hz) && is_apart(hz)).map(lines(DRIFT_COST)));
-    list.extend(crowded_hz.iter().map(|&hz| Nuisance { max_cost: CROWDED_DRIFT_COST, ..drift(hz) }));
-    list.extend(tones_hz.iter().copied().filter(|hz| !crowded_hz.contains(hz)).map(drift));
+    for (is_crowded, max_cost) in [(true, CROWDED_DRIFT_COST), (false, DRIFT_COST)] {
+        let these = tones.iter().filter(|tone| tone.2 == is_crowded);
+        list.extend(these.map(|&(tone, hz, _)| Nuisance { max_cost, tone: Some(tone), ..drift(hz) }));
+    }
     list.extend(weak.filter(is_near).map(lines(weak_cost)));
     list.extend(strong().filter(is_near).map(drift));
     list
