@@ -99,6 +99,8 @@ pub enum Kind {
     Attitude,
     /// The rate that was asked for cannot be promised.
     RateNotMet,
+    /// More frames miss their promise than the target allows.
+    Outage,
     /// Payloads fail their checksum, or never come.
     PayloadLoss,
     /// Anything else, such as a flaw in a file.
@@ -112,7 +114,7 @@ impl Kind {
         let is_of_fixes = matches!(symptom, Level | NoFix | VagueFix | StrayLed);
         let is_of_readings = is_of_fixes
             || matches!(symptom, Shaded | AgedLed | MovedLed | Attitude | SwappedOutputs | Echo)
-            || matches!(symptom, ToneOffset | AmbiguousTone | Slip | SignalLost | RateNotMet | PayloadLoss);
+            || matches!(symptom, ToneOffset | AmbiguousTone | Slip | SignalLost | RateNotMet | Outage | PayloadLoss);
         // To the canceller, every line that is not at one of the room's tones is a lamp's.
         let is_of_lamps = matches!(symptom, Lamp | LampOnTone | UncancelledLamp);
         match self {
@@ -120,6 +122,7 @@ impl Kind {
             NoSamples | NoLight => symptom == NoSignal || is_of_readings,
             NoSignal => is_of_readings,
             Crosstalk => matches!(symptom, NoSignal | WrongChannel | SignalLost),
+            Outage => symptom == PayloadLoss,
             Dropouts => symptom == Slip,
             SwappedOutputs => is_of_fixes,
             Echo | Level => symptom == VagueFix,

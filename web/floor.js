@@ -54,7 +54,8 @@ export class FloorPlan {
     const places = [...this.#tracks.flat(2), ...receivers.flatMap(({ at_m, true_m }) => [at_m, true_m])];
     const followed = chosen.at_m ?? chosen.true_m;
     // A floor is too large to show whole, so its plan follows the receiver until the run ends.
-    if (!this.#room.floor || result) places.forEach((point) => point && this.scale.include(point));
+    if (!this.#room.floor) places.forEach((point) => point && this.scale.include(point));
+    else if (result && followed) this.scale.centre(followed, ...this.#tracks.flat(2));
     else if (followed && !this.scale.shows(followed)) this.scale.centre(followed);
     this.#chooseEnlargement(chosen);
     const enlarged = this.#enlargement > 1 ? `, enlarged ${this.#enlargement} times` : "";
@@ -71,12 +72,14 @@ export class FloorPlan {
       const isShaded = shaded.some(({ led }) => led === index + 1);
       return this.#led(index, isServing, isShaded);
     });
-    const marks = receivers.map((receiver, index) => {
-      const name = receivers.length > 1 ? `${receiver.number}: ` : "";
-      const kind = receiver === chosen ? "receiver" : "receiver other";
-      return svg("g", { class: kind }, ...this.#track(index, result !== null), ...this.#marks(receiver, name));
-    });
-    this.#plan.replaceChildren(...this.#grid(), ...this.#walls(), ...leds, ...marks);
+    /** @param {(receiver: Receiver, index: number) => Node[]} parts */
+    const layer = (parts) =>
+      receivers.map((receiver, index) =>
+        svg("g", { class: receiver === chosen ? "receiver" : "receiver other" }, ...parts(receiver, index)),
+      );
+    const tracks = layer((_, index) => this.#track(index, result !== null));
+    const marks = layer((receiver) => this.#marks(receiver, receivers.length > 1 ? `${receiver.number}: ` : ""));
+    this.#plan.replaceChildren(...this.#grid(), ...this.#walls(), ...tracks, ...leds, ...marks);
   }
 
   /** @param {Receiver} receiver */
@@ -126,7 +129,7 @@ export class FloorPlan {
       { class: kinds.join(" "), transform: `translate(${x} ${y})`, "data-led": index + 1 },
       svg("circle", { class: "glow", r: 28 }),
       svg("circle", { class: "body", r: LED_RADIUS_PX }),
-      svg("text", { class: "number" }, String(index + 1)),
+      svg("text", { class: "number", "data-digits": String(index + 1).length }, String(index + 1)),
     );
     led.style.setProperty("--hue", ledHue(this.#leds[index].tone - 1));
     return led;

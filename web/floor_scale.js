@@ -28,12 +28,13 @@ export class FloorScale {
   }
 
   /**
-   * Shows the part of a floor around this point.
-   * @param {Point} point
+   * Shows the part of a floor around these points.
+   * @param {Point[]} points
    */
-  centre(point) {
+  centre(...points) {
     const reach = FLOOR_SHARE * this.#clearanceM;
-    this.#shown = point.map((middle) => ({ low: middle - reach, high: middle + reach }));
+    const axes = [0, 1].map((axis) => points.map((point) => point[axis]));
+    this.#shown = axes.map((values) => ({ low: Math.min(...values) - reach, high: Math.max(...values) + reach }));
     this.fit(this.width, this.height);
   }
 

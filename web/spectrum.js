@@ -135,7 +135,8 @@ export class SpectrumPlot {
       context.fillStyle = `oklch(${lightness} 0.14 ${ledHue(index)})`;
       context.fillRect(at - 1, TOP_PX - 2, 2, 7);
       const label = String(index + 1);
-      if (at - labelled < (LABEL_PX - 3) * label.length) continue;
+      // One digit stands out by its colour, but longer numbers need a gap.
+      if (at - labelled < (tones.length < 10 ? LABEL_PX - 3 : 2.5 * LABEL_PX)) continue;
       context.fillText(label, at, TOP_PX / 2 - 1);
       labelled = at;
     }

@@ -1,6 +1,7 @@
 //! What the blocks of a finished graph have to say.
 
 use std::fmt::{self, Display};
+use std::sync::OnceLock;
 
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -14,10 +15,9 @@ pub struct Summary {
     lines: Vec<Line>,
     /// How many of `lines` are headlines.
     headlines: usize,
-    /// All that the blocks have found, what of that is worth saying, and the texts of the warnings among it.
+    /// All that the blocks have found; and what of that is worth saying, with the texts of its warnings.
     found: Vec<Finding>,
-    findings: Vec<Finding>,
-    warnings: Vec<String>,
+    diagnosis: OnceLock<(Vec<Finding>, Vec<String>)>,
     shortfall: Option<String>,
     /// The error that has ended the run, for the blocks that are finished after it.
     pub(crate) failure: Option<String>,
@@ -68,9 +68,16 @@ impl Summary {
     /// Adds a finding to the diagnosis, unless another explains it, and takes out those that it explains.
     pub fn find(&mut self, finding: Finding) {
         self.found.push(finding);
-        self.findings = root_causes(&self.found);
-        let warnings = self.findings.iter().filter(|finding| finding.severity == Severity::Warning);
-        self.warnings = warnings.map(Finding::to_string).collect();
+        self.diagnosis.take();
+    }
+
+    fn diagnosis(&self) -> &(Vec<Finding>, Vec<String>) {
+        self.diagnosis.get_or_init(|| {
+            let findings = root_causes(&self.found);
+            let warnings = findings.iter().filter(|finding| finding.severity == Severity::Warning);
+            let warnings = warnings.map(Finding::to_string).collect();
+            (findings, warnings)
+        })
     }
 
     /// Says that the run ended without what was asked of it, such as a whole file.
@@ -86,12 +93,12 @@ impl Summary {
 
     /// The diagnosis: the warnings and then the notes, in the order of the blocks that gave them.
     pub fn findings(&self) -> &[Finding] {
-        &self.findings
+        &self.diagnosis().0
     }
 
     /// The label and the text of each printed line.
     pub(crate) fn lines(&self) -> impl Iterator<Item = [&str; 2]> {
-        let is_found = |kind: Kind| self.findings.iter().any(|finding| finding.kind == kind);
+        let is_found = |kind: Kind| self.findings().iter().any(|finding| finding.kind == kind);
         let shown = self.lines.iter().filter(move |line| line.about.is_none_or(is_found));
         shown.map(|line| [line.label.as_str(), line.text.as_str()])
     }
@@ -103,7 +110,7 @@ impl Summary {
 
     /// The warnings of the diagnosis, each as one line.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.diagnosis().1
     }
 
     /// Why the run fell short, if it did.

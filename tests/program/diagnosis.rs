@@ -114,3 +114,21 @@ fn a_report_has_the_captures_name_and_every_line_of_the_summary() {
     }
     assert!(page.contains("<h1>A replay of lit.wav in desk</h1>"));
 }
+
+#[test]
+fn a_calibration_report_marks_a_point_with_no_fix_and_says_how_far_the_gains_moved() {
+    let desk = Desk::new();
+    let room = std::fs::read_to_string(project("flowgraphs/rooms/desk.toml")).unwrap();
+    desk.write("dim.toml", room.replace("7000", "3500"));
+    let survey = std::fs::read_to_string(project("samples/survey.csv")).unwrap();
+    let floor_plan = |rows: &str| {
+        desk.write("survey.csv", format!("{survey}{rows}"));
+        desk.run("calibrate survey.csv --room dim.toml --out new.toml --report report.html", 0);
+        let page = String::from_utf8(desk.read("report.html")).unwrap();
+        assert_eq!(page.matches("<td>× 2.00").count() + page.matches("<td>× 1.99").count(), 4);
+        page.split("<figure>").nth(1).unwrap().to_owned()
+    };
+    let (whole, with_gap) = (floor_plan(""), floor_plan("0.5,1.9,,,0.0525,0.0525\n"));
+    assert!(!whole.contains("no fix") && with_gap.contains("no fix"));
+    assert_eq!(with_gap.matches("<circle").count(), whole.matches("<circle").count());
+}

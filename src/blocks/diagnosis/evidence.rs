@@ -144,8 +144,16 @@ impl Evidence {
                 self.note(row, Symptom::PayloadLost);
             }
         }
-        let Some(decision) = row.decision.as_ref().filter(|decision| decision.feasible.is_some()) else { return };
-        self.note(row, Symptom::Planned);
+        let Some(decision) = &row.decision else { return };
+        if let Some(has_missed) = row.has_missed_promise() {
+            self.measure(row, Symptom::Promised, decision.outage_target);
+            if has_missed {
+                self.note(row, Symptom::Missed);
+            }
+        }
+        if decision.feasible.is_some() {
+            self.note(row, Symptom::Planned);
+        }
         if decision.feasible == Some(false) {
             let fallback = match (decision.granted, decision.promised) {
                 (None, _) => Fallback::NoData,

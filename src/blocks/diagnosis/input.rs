@@ -1,6 +1,7 @@
 //! What a diagnosis must know of a graph's input.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use crate::diagnosis::Finding;
@@ -29,7 +30,7 @@ impl Source {
     }
 }
 
-/// What the blocks of one graph have said of its input. All but the tap is settled once the graph is built.
+/// What the blocks of one graph have said of its input. The first four are settled once the graph is built.
 #[derive(Default)]
 pub(in crate::blocks) struct InputState {
     pub source: Cell<Source>,
@@ -41,6 +42,10 @@ pub(in crate::blocks) struct InputState {
     pub receivers: Cell<usize>,
     /// That of the first capture or sound card.
     pub tap: RefCell<Option<InputTap>>,
+    /// A live view is at work.
+    pub(super) is_watched: Cell<bool>,
+    /// What holds now that no row shows, by the name of the block that has found it.
+    pub(super) posted: RefCell<BTreeMap<String, Vec<Finding>>>,
 }
 
 /// A sparse analysis of all the channels of an input, of which a receiver reads one.
@@ -74,6 +79,13 @@ impl InputState {
     /// Gives the tap whole frames of all channels.
     pub fn analyse(&self, samples: &[f32]) {
         self.tap.borrow_mut().iter_mut().flat_map(|tap| &mut tap.analyser).for_each(|analyser| analyser.add(samples));
+    }
+
+    /// Replaces what this block has for the live views, if there are any.
+    pub fn post(&self, block: &str, findings: impl FnOnce() -> Vec<Finding>) {
+        if self.is_watched.get() {
+            self.posted.borrow_mut().insert(block.to_owned(), findings());
+        }
     }
 
     /// Whether the NaN that the receiver has met may be the reader's, and not the capture's.

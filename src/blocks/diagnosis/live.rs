@@ -41,6 +41,7 @@ impl LiveDiagnosis {
     }
 
     pub fn add_row(&mut self, row: &Row) {
+        self.evidence.input.is_watched.set(true);
         self.evidence.add(row);
         self.row_s = row.tones().time_s;
     }
@@ -136,9 +137,15 @@ impl LiveDiagnosis {
         self.own(found)
     }
 
+    /// These as its own, with what the blocks have posted for it. The first receiver also has what is no one's.
     fn own(&self, mut found: Vec<Finding>) -> Vec<Finding> {
-        let receiver = self.evidence.input.whose(self.evidence.receiver);
-        found.iter_mut().for_each(|finding| finding.receiver = receiver);
+        let Evidence { file, input, receiver, .. } = &self.evidence;
+        let (whose, is_first) = (input.whose(*receiver), *receiver == 0);
+        found.iter_mut().for_each(|finding| finding.receiver = whose);
+        let of_room = file.warnings.iter().map(|warning| Finding::new(Kind::Other, warning));
+        let posted = input.posted.borrow();
+        let others = posted.values().flatten().cloned().chain(of_room);
+        found.extend(others.filter(|other| other.receiver == whose || (other.receiver.is_none() && is_first)));
         root_causes(&found)
     }
 }

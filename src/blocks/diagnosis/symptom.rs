@@ -19,6 +19,8 @@ pub(super) enum Symptom {
     Fixed,
     /// The allocator planned from it.
     Planned,
+    /// Its data had a promise that can be judged. It measures the outage target.
+    Promised,
     PayloadDue,
 
     Clipped,
@@ -36,6 +38,7 @@ pub(super) enum Symptom {
     /// The filter has found this, of an LED or of the receiver.
     Learnt(Kind, Option<usize>),
     RateUnmet,
+    Missed,
     PayloadLost,
 }
 
@@ -46,6 +49,7 @@ impl Symptom {
             Self::Unfixed | Self::UnfixedFor(_) | Self::Learnt(..) => Self::Sound,
             Self::Vague | Self::Weaker | Self::Stronger | Self::Stray(_) => Self::Fixed,
             Self::RateUnmet => Self::Planned,
+            Self::Missed => Self::Promised,
             Self::PayloadLost => Self::PayloadDue,
             _ => Self::Row,
         }
@@ -71,7 +75,7 @@ impl Symptom {
         match self {
             Self::Clipped | Self::NotFinite | Self::Spike | Self::Slip => 0.0,
             // More than the loosest outage target that the live page offers.
-            Self::PayloadLost => 0.25,
+            Self::Missed | Self::PayloadLost => 0.25,
             _ => 0.5,
         }
     }

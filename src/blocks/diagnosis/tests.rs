@@ -8,6 +8,8 @@ use crate::dsp::optics::LedSet;
 use crate::dsp::position::NoFix;
 use crate::io::RoomFile;
 
+type Change = fn(&mut Row);
+
 /// What a live view shows after sound rows, of which those in `faulty` are changed, and what the ended run shows.
 fn judged(source: Source, rows: u64, faulty: std::ops::Range<u64>, change: impl Fn(&mut Row)) -> [Vec<Finding>; 2] {
     let file = Rc::new(RoomFile::load("desk").unwrap());
@@ -41,13 +43,14 @@ fn halve(row: &mut Row) {
 
 #[test]
 fn each_fault_has_one_finding_from_its_onset_while_it_lasts_and_at_the_end() {
-    let faults: [(Kind, fn(&mut Row)); 7] = [
+    let faults: [(Kind, Change); 8] = [
         (Kind::SignalLost, |row| *row = lost_row(0)),
         (Kind::Clipped, clip),
         (Kind::NoFix, |row| row.track.position.fix = Err(NoFix::TooFewLeds)),
         (Kind::StrayLed, |row| row.track.position.fix.as_mut().unwrap().left_out = LedSet::from_iter([2])),
         (Kind::Level, halve),
         (Kind::RateNotMet, |row| row.decision = Some(Decision { feasible: Some(false), ..Decision::default() })),
+        (Kind::Outage, |row| row.decision = Some(Decision { missed: Some(true), ..Decision::default() })),
         (Kind::PayloadLoss, |row| row.payload_ok = Some(false)),
     ];
     for (kind, change) in faults {
@@ -71,7 +74,7 @@ fn silence_around_a_capture_is_no_fault_and_within_it_is() {
 #[test]
 fn only_a_card_has_a_volume_and_a_buffer() {
     for (source, is_card) in [(Source::Simulation, false), (Source::Capture, false), (Source::DrivingCard, true)] {
-        let remedy = |change: fn(&mut Row)| judged(source, 30, 0..30, change)[0][0].remedy.clone().unwrap();
+        let remedy = |change: Change| judged(source, 30, 0..30, change)[0][0].remedy.clone().unwrap();
         assert_eq!(remedy(halve).contains("volume"), is_card);
         assert_eq!(remedy(|row| row.shows_slip = true).contains("`--buffer`"), is_card);
     }

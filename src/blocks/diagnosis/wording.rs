@@ -10,6 +10,8 @@ use crate::report::numbers::{count, led_list, length, rate};
 
 /// The most shadows that one finding lists.
 const LISTED_SHADOWS: usize = 8;
+/// Chance alone puts a count of outages this many standard deviations over its mean in about one run of a thousand.
+const CHANCE_SIGMAS: f64 = 3.0;
 
 /// The rows that are judged.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,7 +35,7 @@ impl<'a> Wording<'a> {
     pub fn findings(&self) -> Vec<Finding> {
         let samples = [self.clipping(), self.not_finite(), self.spikes(), self.slips(), self.lost_signal()];
         let position = [self.level(), self.no_fix(), self.vague_fix(), self.shadows(), self.strays()];
-        let link = [self.unmet_rate(), self.lost_payloads()];
+        let link = [self.unmet_rate(), self.outage(), self.lost_payloads()];
         let found = samples.into_iter().chain(position).chain(link).flatten().chain(self.learnt());
         let receiver = self.evidence.input.whose(self.evidence.receiver);
         found.map(|finding| Finding { receiver, ..finding }).collect()
@@ -269,6 +271,29 @@ impl<'a> Wording<'a> {
         });
         // The allocator has done what it should, and the summary's figures show what came of it.
         found.map(|finding| if self.scope == Scope::Run { finding.into_note() } else { finding })
+    }
+
+    fn outage(&self) -> Option<Finding> {
+        let [missed, promised] = [Symptom::Missed, Symptom::Promised].map(|symptom| self.evidence.of(symptom));
+        let describe = |seen| {
+            let how_often =
+                if self.scope == Scope::Now { " often".to_owned() } else { self.how_often(seen, Symptom::Promised) };
+            let problem = format!("the outage is over its target: the promise is missed{how_often}");
+            Finding::new(Kind::Outage, problem)
+                .with_remedy("a sudden move or shadow does that, and so does a `--scheme` with too small a margin")
+        };
+        let (misses, allowed) = match self.scope {
+            Scope::Now => (
+                self.evidence.count(Symptom::Missed, Scope::Now),
+                promised.newest * self.evidence.count(Symptom::Promised, Scope::Now) as f64,
+            ),
+            Scope::Run => (missed.rows, promised.sum),
+        };
+        if misses as f64 <= allowed + CHANCE_SIGMAS * allowed.sqrt() + 1.0 {
+            return None;
+        }
+        let noted = || (self.scope == Scope::Run).then(|| self.timed(describe(missed), [missed]).into_note());
+        self.tell(Symptom::Missed, describe).or_else(noted)
     }
 
     fn lost_payloads(&self) -> Option<Finding> {

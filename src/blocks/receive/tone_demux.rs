@@ -1,7 +1,10 @@
 //! The tones of each frame.
 
+use std::rc::Rc;
+
 use super::tone_interference::ToneInterference;
 use super::wiring_checks::WiringChecks;
+use crate::blocks::diagnosis::InputState;
 use crate::blocks::link_config::{self, LinkConfig};
 use crate::blocks::records::{Fault, Frame, Tones};
 use crate::dsp::optics::PerLed;
@@ -26,6 +29,8 @@ pub(super) struct ToneDemux {
     is_floor: bool,
     demux: Demux,
     wiring: WiringChecks,
+    input: Rc<InputState>,
+    name: String,
     corrections: PerLed<super::levels::Correction>,
 }
 
@@ -50,6 +55,8 @@ impl BlockType for ToneDemux {
             is_floor: file.room.is_part,
             demux,
             wiring: WiringChecks::new(file.clone(), LinkConfig::new(setup).ok().map(|config| config.format).as_ref()),
+            input: InputState::of(setup),
+            name: setup.block_name().to_owned(),
             corrections: super::levels::corrections(&file.room),
         })
     }
@@ -77,6 +84,9 @@ impl Block for ToneDemux {
             self.wiring.note(&tones);
             tones
         })?;
+        if progress == Progress::Advanced {
+            self.input.post(&self.name, || self.wiring.current());
+        }
         Ok(if has_received { Progress::Advanced } else { progress })
     }
 

@@ -24,6 +24,8 @@ pub(super) struct WiringChecks {
     echo_detector: Option<EchoDetector>,
     /// The last echo that there was.
     echo: Option<Echo>,
+    /// When it began, while it lasts.
+    echo_since_s: Option<f64>,
     snapshots: Vec<PerLed<Reading>>,
     frames: u64,
     next_snapshot: u64,
@@ -36,6 +38,7 @@ impl WiringChecks {
             file,
             echo_detector: format.map(EchoDetector::new),
             echo: None,
+            echo_since_s: None,
             snapshots: Vec::new(),
             frames: 0,
             next_snapshot: 1,
@@ -45,7 +48,9 @@ impl WiringChecks {
     /// Raises the variances of a sound frame's `levels` by what an echo may have done to them.
     pub fn allow_for_echo(&mut self, frame: &Frame, mut levels: ToneLevels) -> ToneLevels {
         let detector = self.echo_detector.as_mut().zip(frame.header.as_ref());
-        if let Some(echo) = detector.and_then(|(detector, header)| detector.add(&frame.samples, frame.number, header)) {
+        let echo = detector.and_then(|(detector, header)| detector.add(&frame.samples, frame.number, header));
+        self.echo_since_s = echo.and(self.echo_since_s.or(Some(frame.time_s)));
+        if let Some(echo) = echo {
             self.echo = Some(echo);
             // It lasts from frame to frame, so all of its amplitude counts. It may have made a tone weaker, too.
             let share = echo.share / (1.0 - echo.share.min(0.5));
@@ -71,10 +76,15 @@ impl WiringChecks {
         }
     }
 
+    /// The echo that there is now, if any.
+    pub fn current(&self) -> Vec<Finding> {
+        let echo = self.echo.filter(|_| self.echo_since_s.is_some());
+        echo.map(|echo| Finding { since_s: self.echo_since_s, ..echo_finding(echo) }).into_iter().collect()
+    }
+
     pub fn report(&self, summary: &mut Summary) {
         if let Some(echo) = self.echo {
-            let problem = format!("the input has {echo}, which changes each tone's level and moves the fixes");
-            return summary.find(Finding::new(Kind::Echo, problem).with_remedy(Echo::REMEDY.to_lowercase()));
+            return summary.find(echo_finding(echo));
         }
         let lists = channel_lists(&self.file.room, &likely_orders(&self.file.room, &self.snapshots));
         if let Some(first) = lists.first() {
@@ -90,4 +100,9 @@ impl WiringChecks {
             summary.find(Finding::new(Kind::SwappedOutputs, problem).with_remedy(remedy));
         }
     }
+}
+
+fn echo_finding(echo: Echo) -> Finding {
+    let problem = format!("the input has {echo}, which changes each tone's level and moves the fixes");
+    Finding::new(Kind::Echo, problem).with_remedy(Echo::REMEDY.to_lowercase())
 }

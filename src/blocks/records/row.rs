@@ -69,6 +69,14 @@ impl Row {
         self.sending_led.or(self.header().and_then(|header| header.serving_led)).or(self.track.position.strongest_led)
     }
 
+    /// Whether its data was in outage: as a simulation knows it, or else as the receiver measures it.
+    pub(crate) fn has_missed_promise(&self) -> Option<bool> {
+        match &self.truth {
+            Some(truth) => truth.outage,
+            None => self.decision.as_ref()?.missed,
+        }
+    }
+
     /// The least gain that its data was planned for: as a simulation knows it, or else as the receiver does.
     pub(crate) fn least_gain(&self) -> Option<f64> {
         let planned = self.truth.as_ref().and_then(|truth| truth.least_gain);

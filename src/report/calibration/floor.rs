@@ -23,7 +23,6 @@ const BRIGHT_ERROR_SHARE: f64 = 0.05;
 /// Positions in the palette.
 const AFTER: usize = 0;
 const BEFORE: usize = 1;
-const UNFIXED: usize = 3;
 const POINTS: usize = 5;
 const LEDS: usize = 6;
 
@@ -47,7 +46,7 @@ impl FittedRoom {
     fn unfixed(&self) -> Option<Series> {
         let unfixed: Vec<_> = self.checks.iter().filter(|check| check.after_m.is_none()).collect();
         let shown = unfixed.iter().step_by(unfixed.len().div_ceil(MOST_POINTS).max(1));
-        Some(Series::crosses("no fix", shown.map(|check| flat(check.at_m)))?.colour(UNFIXED))
+        Some(Series::crosses("no fix", shown.map(|check| flat(check.at_m)))?.colour(BEFORE))
     }
 
     fn floor_plan(&self) -> Figure {
@@ -62,7 +61,7 @@ impl FittedRoom {
         let misses = shown().filter_map(|check| Some([flat(check.at_m), flat(check.after_m?), [f64::NAN; 2]]));
         let plot = plot
             .with(Series::dots("true positions", fixed.map(|check| flat(check.at_m))).colour(POINTS))
-            .with(Series::line("to their fixes", misses.flatten()).colour(BEFORE));
+            .with(Series::line("to their fixes", misses.flatten()).colour(AFTER));
         (
             self.with_leds(plot).with_all(self.unfixed()),
             "Each line ends at the fix of a room that was not fitted to that position.".to_owned(),

@@ -20,8 +20,11 @@ type PlotFrame<'a> = DrawingArea<SVGBackend<'a>, Cartesian2d<RangedCoordf64, Ran
 const FINE: i32 = 4;
 /// Plotters takes a font's size for the height of its line, which is this many times the size in the file.
 const LINE_SPACING: f64 = 1.24;
-/// More rings than this would hide each other's numbers, and are drawn small with none.
-const MOST_NUMBERED_RINGS: usize = 40;
+/// Numbered rings hide each other if they are closer than this, and there is no room for more than so many.
+const RING_SPACING: i32 = 16;
+const MOST_NUMBERED_RINGS: usize = 64;
+/// A series with more points than this gets smaller marks.
+const FEW_POINTS: usize = 40;
 
 /// Okabe and Ito's colours, which readers who are colour-blind can tell apart, with brown for their yellow.
 /// `page.css` names some of these colours, to change them in a dark theme.
@@ -122,7 +125,7 @@ fn draw(plot: &Plot, layout: &Layout, area: &Area) -> Drawn {
     for (index, series) in plot.series.iter().enumerate() {
         let colour = rgb(PALETTE[series.colour.unwrap_or(index) % PALETTE.len()]);
         let points: Vec<_> = places(plot, series).map(|at| at.map(|[x, y]| frame.map_coordinate(&(x, y)))).collect();
-        if series.mark == Mark::Rings && points.len() <= MOST_NUMBERED_RINGS {
+        if series.mark == Mark::Rings && has_room_for_numbers(&points) {
             draw_numbered_rings(area, series, colour, &points)?;
         } else {
             draw_series(area, series.mark, colour, &points)?;
@@ -160,6 +163,15 @@ fn axes(plot: &Plot, pixels: [i32; 2]) -> [Axis; 2] {
     [0, 1].map(|axis| axes[axis].widened(per_pixel * f64::from(pixels[axis])))
 }
 
+/// Whether most rings stand clear of the others.
+fn has_room_for_numbers(points: &[Option<(i32, i32)>]) -> bool {
+    let is_clear = |at: &&(i32, i32)| {
+        let is_near = |other: &&(i32, i32)| (other.0 - at.0).abs().max((other.1 - at.1).abs()) < RING_SPACING * FINE;
+        points.iter().flatten().filter(is_near).count() == 1
+    };
+    points.len() <= MOST_NUMBERED_RINGS && 2 * points.iter().flatten().filter(is_clear).count() >= points.len()
+}
+
 fn draw_numbered_rings(area: &Area, series: &Series, colour: RGBColor, points: &[Option<(i32, i32)>]) -> Drawn {
     for (index, at) in points.iter().enumerate().filter_map(|(index, &at)| Some((index, at?))) {
         let number = series.numbers.get(index).unwrap_or(&(index + 1)).to_string();
@@ -172,7 +184,8 @@ fn draw_numbered_rings(area: &Area, series: &Series, colour: RGBColor, points: &
 }
 
 fn draw_series(area: &Area, mark: Mark, colour: RGBColor, points: &[Option<(i32, i32)>]) -> Drawn {
-    let (stroke, reach) = (colour.stroke_width(6), 4 * FINE);
+    let (reach, dot) = if points.len() <= FEW_POINTS { (18, 12) } else { (11, 7) };
+    let stroke = colour.stroke_width(6);
     match mark {
         Mark::Rings => return points.iter().flatten().try_for_each(|&at| area.draw(&Circle::new(at, reach, stroke))),
         Mark::Crosses => return points.iter().flatten().try_for_each(|&at| area.draw(&Cross::new(at, reach, stroke))),
@@ -182,7 +195,9 @@ fn draw_series(area: &Area, mark: Mark, colour: RGBColor, points: &[Option<(i32,
         let mut run: Vec<(i32, i32)> = run.iter().flatten().copied().collect();
         run.dedup_by(|next, kept| (next.0 - kept.0).abs().max((next.1 - kept.1).abs()) < FINE + 2);
         if mark == Mark::Dots || run.len() == 1 {
-            run.iter().try_for_each(|&at| area.draw(&Circle::new(at, 7, colour.mix(0.8).filled())))?;
+            run.iter().try_for_each(|&at| {
+                area.draw(&Circle::new(at, if mark == Mark::Dots { dot } else { 7 }, colour.mix(0.8).filled()))
+            })?;
         } else if mark == Mark::Dashed {
             DashedLineSeries::new(run, 6 * FINE, 3 * FINE, stroke).into_iter().try_for_each(|dash| area.draw(&dash))?;
         } else {

@@ -16,8 +16,6 @@ pub(super) const EDGE: i32 = 4;
 pub(super) const SAMPLE: i32 = 22;
 /// A character's width over its font's size, which few fonts pass in running text.
 const CHARACTER_SHARE: f64 = 0.56;
-/// A longer legend is cut short, since the palette has long since come round again.
-const MAX_LEGEND_ROWS: i32 = 6;
 
 pub(super) struct Layout {
     pub title: Vec<String>,
@@ -40,16 +38,19 @@ impl Layout {
         let first_y = key_y + if plot.heat_map.is_some() { 3 * ROW } else { 0 };
         let (mut x, mut rows) = (WIDTH, 0);
         let mut place = |label: &str| {
-            let width = SAMPLE + 6 + text_width(label, FONT) + 12;
-            if x + width > WIDTH + 12 {
+            let width = SAMPLE + 6 + text_width(label, FONT) + 16;
+            if x + width > WIDTH + 14 {
                 (x, rows) = (EDGE, rows + 1);
             }
             x += width;
-            (rows <= MAX_LEGEND_ROWS).then_some([x - width, first_y + ROW * (rows - 1)])
+            [x - width, first_y + ROW * (rows - 1)]
         };
-        let legend =
-            plot.series.iter().map(|series| (!series.label.is_empty()).then(|| place(&series.label))?).collect();
-        Self { title, top, frame, key_y, legend, height: first_y + ROW * rows.min(MAX_LEGEND_ROWS) - ROW / 2 + EDGE }
+        let legend = plot
+            .series
+            .iter()
+            .map(|series| (!series.label.is_empty() && !series.points.is_empty()).then(|| place(&series.label)))
+            .collect();
+        Self { title, top, frame, key_y, legend, height: first_y + ROW * rows - ROW / 2 + EDGE }
     }
 }
 

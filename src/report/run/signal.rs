@@ -12,10 +12,17 @@ const SIZES: [usize; 2] = [2048, 1 << 16];
 const MAX_POINTS: usize = 1200;
 /// A spectrum goes down to this many decibels below its highest point.
 const RANGE_DB: f64 = 130.0;
+/// Twice round the palette.
+const MOST_LABELLED: usize = 16;
 /// The palette's black.
 const BLACK: usize = 6;
 
 impl History {
+    /// Nothing, where there are too many for a legend to tell them apart.
+    fn led_label(&self, noun: &str, led: usize) -> String {
+        if self.leds <= MOST_LABELLED { format!("{noun} {}", led + 1) } else { String::new() }
+    }
+
     fn level_over_time(&self, label: impl Into<String>, value: impl Fn(&Levels) -> Option<f64>) -> Series {
         Series::line(label, self.levels.items.iter().map(|levels| [levels.time_s, value(levels).unwrap_or(f64::NAN)]))
     }
@@ -24,7 +31,7 @@ impl History {
     pub fn tone_levels(&self, noun: &str) -> Option<Figure> {
         self.levels.items.iter().find(|levels| levels.rss.iter().any(|&level| level > 0.0))?;
         let decibels = |amplitude: f64| Some(amplitude_db(amplitude));
-        let level = |led| self.level_over_time(led_label(noun, led), |levels| decibels(*levels.rss.get(led)?));
+        let level = |led| self.level_over_time(self.led_label(noun, led), |levels| decibels(*levels.rss.get(led)?));
         let plot = Plot::new("Tone levels", "time (s)", "peak (dB of full scale)")
             .with(self.level_over_time("noise", |levels| decibels(levels.rss_noise)).dashed().colour(BLACK))
             .with_all((0..self.leds).map(|led| level(led).colour(led)));
@@ -34,7 +41,7 @@ impl History {
     pub fn power_split(&self, noun: &str) -> Option<Figure> {
         self.levels.items.iter().find(|levels| levels.powers.is_some())?;
         let tone =
-            |led| self.level_over_time(led_label(noun, led), |levels| levels.powers.as_ref()?.0.get(led).copied());
+            |led| self.level_over_time(self.led_label(noun, led), |levels| levels.powers.as_ref()?.0.get(led).copied());
         let plot = Plot::new("Power split", "time (s)", "power")
             .log_y()
             .with(self.level_over_time("data", |levels| Some(levels.powers.as_ref()?.1)).dashed().colour(BLACK))
@@ -49,8 +56,9 @@ impl History {
     /// `None` for a run in which one LED sent the data throughout.
     pub fn data_shares(&self, noun: &str) -> Option<Figure> {
         self.levels.items.iter().find(|levels| !levels.data_powers.is_empty())?;
-        let share =
-            |led| self.level_over_time(led_label(noun, led), |levels| levels.data_powers.get(led).copied()).colour(led);
+        let share = |led| {
+            self.level_over_time(self.led_label(noun, led), |levels| levels.data_powers.get(led).copied()).colour(led)
+        };
         let plot = Plot::new("Data from each LED", "time (s)", "power").with_all((0..self.leds).map(share));
         Some((plot, "Each LED's part of the data's power, in the frames that several LEDs sent.".to_owned()))
     }
@@ -64,10 +72,6 @@ impl History {
         let (count, rate) = (symbols.items.len(), rate(mode.rate_bps()));
         Some((plot, format!("{count} payload symbols from all over the run at {rate}, after the equaliser.")))
     }
-}
-
-fn led_label(noun: &str, led: usize) -> String {
-    format!("{noun} {}", led + 1)
 }
 
 /// The mean spectrum of a stream of samples.

@@ -12,6 +12,8 @@ use crate::graph::Summary;
 use crate::report::numbers::significant;
 
 const FIELD: &str = "lamps";
+/// The search for lamps is never this slow, so one that has not been seen for this long is out.
+const UNSEEN_S: f64 = 1.5;
 
 pub(super) fn report(
     lamps: &[LampReport],
@@ -33,6 +35,14 @@ pub(super) fn report(
     if let Some(finding) = lines_on_tones(lamps, room) {
         summary.find(Finding { receiver: whose, ..finding });
     }
+}
+
+/// The warnings of the lamps that are lit at `time_s`. A live view has the cancelled lamps themselves from the records.
+pub(super) fn current(lamps: &[LampReport], time_s: f64, room: &Room, whose: Option<usize>) -> Vec<Finding> {
+    let lit: Vec<LampReport> = lamps.iter().filter(|lamp| time_s - lamp.to_s < UNSEEN_S).cloned().collect();
+    let left = lit.iter().filter(|lamp| !lamp.is_cancelled);
+    let found = left.map(|lamp| Finding { since_s: Some(lamp.from_s), ..uncancelled(lamp) });
+    found.chain(lines_on_tones(&lit, room)).map(|finding| Finding { receiver: whose, ..finding }).collect()
 }
 
 fn uncancelled(lamp: &LampReport) -> Finding {

@@ -7,11 +7,14 @@ use std::rc::Rc;
 use crate::blocks::diagnosis::InputState;
 use crate::blocks::link_config;
 use crate::blocks::records::{Interference, ReceiverNumber};
-use crate::dsp::interference::{LampCanceller, LampWatcher};
+use crate::dsp::interference::{LampCanceller, LampReport, LampWatcher};
 use crate::dsp::optics::PerLed;
 use crate::dsp::tones::own_signal;
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
+
+/// A live view is told of the lamps once in this many frames' time.
+const POST_FRAMES: u64 = 20;
 
 /// Cancels periodic interference: finds up to three lamps that are dimmed by PWM, from 50 Hz to 30 kHz, follows
 /// their drift, and subtracts their harmonics and aliases.
@@ -42,6 +45,16 @@ enum Method {
     Pass,
 }
 
+impl Method {
+    fn lamps_found(&self) -> &[LampReport] {
+        match self {
+            Self::Cancel(canceller) => canceller.lamps_found(),
+            Self::Watch(watcher) => watcher.lamps_found(),
+            Self::Pass => &[],
+        }
+    }
+}
+
 pub(super) struct LampCancellerBlock {
     input: Input<f32>,
     output: Output<f32>,
@@ -51,6 +64,10 @@ pub(super) struct LampCancellerBlock {
     file: Rc<RoomFile>,
     receiver: ReceiverNumber,
     input_state: Rc<InputState>,
+    name: String,
+    /// The samples so far, and when the lamps were last posted.
+    samples: u64,
+    posted_s: f64,
 }
 
 impl BlockType for LampCancellerBlock {
@@ -84,6 +101,9 @@ impl BlockType for LampCancellerBlock {
             },
             receiver: params.receiver,
             input_state: InputState::of(setup),
+            name: setup.block_name().to_owned(),
+            samples: 0,
+            posted_s: 0.0,
             input,
             file,
         })
@@ -92,8 +112,9 @@ impl BlockType for LampCancellerBlock {
 
 impl Block for LampCancellerBlock {
     fn step(&mut self) -> Result<Progress> {
+        let waiting = self.input.peek().len();
         let Self { input, output, interference, method, last_record, .. } = self;
-        input.process(output, |samples, slots| {
+        let progress = input.process(output, |samples, slots| {
             let ready = samples.len().min(slots.len());
             let Method::Cancel(canceller) = method else {
                 if let Method::Watch(watcher) = method {
@@ -115,15 +136,19 @@ impl Block for LampCancellerBlock {
                 }
             }
             (done, done)
-        })
+        });
+        self.samples += (waiting - self.input.peek().len()) as u64;
+        let (time_s, room) = (self.samples as f64 / self.input.format().sample_rate_hz, &self.file.room);
+        if time_s - self.posted_s >= room.waveform.duration_s(POST_FRAMES) {
+            let whose = self.input_state.whose(self.receiver.index());
+            self.input_state.post(&self.name, || findings::current(self.method.lamps_found(), time_s, room, whose));
+            self.posted_s = time_s;
+        }
+        progress
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        let lamps = match &self.method {
-            Method::Cancel(canceller) => canceller.lamps_found(),
-            Method::Watch(watcher) => watcher.lamps_found(),
-            Method::Pass => &[],
-        };
+        let lamps = self.method.lamps_found();
         findings::report(lamps, &self.file.room, self.receiver, &self.input_state, summary);
         Ok(())
     }

@@ -127,11 +127,7 @@ impl Panel {
             let space = MAX_SYMBOLS - self.symbols.len();
             self.symbols.extend(symbols.take(space).map(|symbol| [symbol.re, symbol.im].map(rounded)));
         }
-        // A simulation knows the outage. Otherwise the receiver measures it.
-        let missed = match &row.truth {
-            Some(truth) => truth.outage,
-            None => row.decision.as_ref().and_then(|decision| decision.missed),
-        };
+        let missed = row.has_missed_promise();
         self.outage.frames += u64::from(missed.is_some());
         self.outage.misses += u64::from(missed == Some(true));
     }
