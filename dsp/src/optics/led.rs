@@ -52,7 +52,8 @@ impl Led {
     #[inline]
     pub fn intensity(&self, cosine: f64) -> (f64, f64) {
         let m = self.lambertian_order;
-        let lambertian = (m + 1.0) / TAU * if m == 1.0 { cosine } else { cosine.powf(m) };
+        // A half-power angle of 60° gives an order of 1 but for rounding.
+        let lambertian = (m + 1.0) / TAU * if (m - 1.0).abs() < 1e-12 { cosine } else { cosine.powf(m) };
         let (factor, added_order) = self.beam.as_ref().map_or((1.0, 0.0), |beam| beam.at_cosine(cosine));
         (lambertian * factor, m + added_order)
     }

@@ -31,6 +31,8 @@ pub struct Priors {
     pub shadow_spread_probability: f64,
     /// How often a shadow that has fallen changes or lifts. 1.
     pub shadow_changes_per_s: f64,
+    /// How many times faster a shadow's depth drifts than the model's error. 4.
+    pub shadow_drift_ratio: f64,
     /// The standard deviation of a small change in the level, as a share of it. 0.1.
     pub level_drift: f64,
     /// The probability that a given reading is stray: wrong by any amount, for that frame only. 0.001.
@@ -57,6 +59,8 @@ pub struct Priors {
     pub exact_probability: f64,
     /// The median model error of the other rooms, as a share of the strongest reading. 0.03.
     pub typical_gain_error: f64,
+    /// The light from walls that the room file lacks, as a share of an LED's straight under it, over the model error. 0.2.
+    pub diffuse_share: f64,
     /// How far the receiver goes before the model's errors are others, in heights of the LEDs. 0.3.
     pub error_span_heights: f64,
     /// How long they take to change while it rests. 5 s.
@@ -79,6 +83,7 @@ impl Default for Priors {
             shadow_deviation: 0.3,
             shadow_spread_probability: 0.1,
             shadow_changes_per_s: 1.0,
+            shadow_drift_ratio: 4.0,
             level_drift: 0.1,
             stray_probability: 0.001,
             level_changes_per_s: 0.04,
@@ -92,6 +97,7 @@ impl Default for Priors {
             imu_delay_s: 0.25,
             exact_probability: 0.3,
             typical_gain_error: 0.03,
+            diffuse_share: 0.2,
             error_span_heights: 0.3,
             error_span_s: 5.0,
             error_rises_per_s: 0.02,
@@ -102,7 +108,7 @@ impl Default for Priors {
 impl Priors {
     /// Each prior by its name in a file, with the values that it may take.
     #[doc(hidden)]
-    pub fn named(&mut self) -> [(&'static str, &mut f64, RangeInclusive<f64>); 26] {
+    pub fn named(&mut self) -> [(&'static str, &mut f64, RangeInclusive<f64>); 28] {
         let (rate, probability) = (|| 0.0..=100.0, || 0.0..=0.99);
         [
             ("turns_per_s", &mut self.turns_per_s, rate()),
@@ -115,6 +121,7 @@ impl Priors {
             ("shadow_deviation", &mut self.shadow_deviation, 0.01..=1.0),
             ("shadow_spread_probability", &mut self.shadow_spread_probability, probability()),
             ("shadow_changes_per_s", &mut self.shadow_changes_per_s, rate()),
+            ("shadow_drift_ratio", &mut self.shadow_drift_ratio, 0.0..=100.0),
             ("level_drift", &mut self.level_drift, 1e-4..=1.0),
             ("stray_probability", &mut self.stray_probability, probability()),
             ("level_changes_per_s", &mut self.level_changes_per_s, rate()),
@@ -128,6 +135,7 @@ impl Priors {
             ("imu_delay_s", &mut self.imu_delay_s, 0.001..=10.0),
             ("exact_probability", &mut self.exact_probability, 1e-6..=0.99),
             ("typical_gain_error", &mut self.typical_gain_error, 1e-4..=0.3),
+            ("diffuse_share", &mut self.diffuse_share, 0.0..=10.0),
             ("error_span_heights", &mut self.error_span_heights, 0.01..=1e6),
             ("error_span_s", &mut self.error_span_s, 0.01..=1e9),
             ("error_rises_per_s", &mut self.error_rises_per_s, rate()),

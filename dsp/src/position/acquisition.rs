@@ -8,16 +8,16 @@ use std::f64::consts::TAU;
 
 use nalgebra::Vector3;
 
-use super::errors::factors_in_view;
+use super::branch::{Branch, Faults, REACH, cheapest, least_cost};
+use super::errors::{diffuse_variance, factors_in_view};
 use super::events::{self, CROSSING_ODDS, PRIOR_SPAN_S, SUSPECTS, noise_share};
-use super::filter::{BEAM_WIDTH, Branch, REACH, least_cost};
 use super::hypothesis::{Event, Hypothesis, LearntVariance, MOST_EVENTS};
 use super::least_squares::{FitProblem, LEAST_ERROR, Level, Unknowns, position};
 use super::measurement::{JITTER_SHARE, Measurement, Sample, View};
 use super::memory;
 use super::reading::Reading;
 use super::search::{is_same_place, minima, ring_starts};
-use super::state::{Gaussian, LEVEL, POSITION, SHARED};
+use super::state::{DIFFUSE, Gaussian, LEVEL, POSITION, SHARED};
 use super::update::cost_of;
 use crate::optics::{Point, Room, ToneMap};
 
@@ -25,6 +25,8 @@ use crate::optics::{Point, Room, ToneMap};
 pub const SEARCH_GAIN_ERROR: f64 = 0.05;
 /// Only this many places are weighed for one choice of LEDs.
 const MOST_PLACES: usize = 3;
+/// A further LED is left out of this many places with a known level, and as many with a free one.
+const BEAM_WIDTH: usize = 3;
 /// At most this many LEDs are left out.
 const MOST_LEFT_OUT: usize = 3;
 /// With this many readings to spare, leaving out one more moves the fit only a little.
@@ -73,17 +75,21 @@ struct Acquisition<'a> {
 }
 
 /// The branches that explain the readings from scratch. With `like`, the noise is as that has learnt it.
-pub fn acquire(measurement: &Measurement, like: Option<&Hypothesis>) -> Vec<Branch> {
+pub fn acquire(measurement: &Measurement, like: Option<&Hypothesis>, faults: Faults) -> Vec<Branch> {
     let (ladders, floor) = (ladders(measurement, like), Floor::new(measurement));
     let mut acquisition = Acquisition { measurement, ladders, floor, places: Vec::new(), branches: Vec::new() };
     if let Some(plain) = acquisition.plain() {
         return plain;
     }
+    acquisition.add_imu_faults();
+    if faults == Faults::OfImu {
+        return acquisition.branches;
+    }
     if let Some(like) = like.filter(|like| like.has_own_level) {
         acquisition.visit(Vec::new(), Level::Near(like.state.mean[LEVEL]), None);
     }
     acquisition.search();
-    acquisition.add_attitudes();
+    acquisition.add_tilts();
     acquisition.branches
 }
 
@@ -153,7 +159,7 @@ impl Acquisition<'_> {
         for _ in 0..MOST_LEFT_OUT {
             let mut beam = self.places[first..].to_vec();
             beam.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-            let best = self.branches.iter().min_by(|a, b| a.cost().total_cmp(&b.cost()));
+            let best = cheapest(&self.branches);
             let spare = self.places.iter().min_by(|a, b| a.cost.total_cmp(&b.cost)).map_or(0, |place| place.spare);
             let is_usual =
                 |best: &Branch| best.prior.gain_error <= self.measurement.room.gain_error.unwrap_or(SEARCH_GAIN_ERROR);
@@ -167,7 +173,10 @@ impl Acquisition<'_> {
             }
             let cost_before = least_cost(&self.branches);
             first = self.places.len();
-            for place in beam.iter().take(BEAM_WIDTH) {
+            let of_level = |is_free: bool| {
+                beam.iter().filter(move |place| (place.level == Level::Free) == is_free).take(BEAM_WIDTH)
+            };
+            for place in of_level(false).chain(of_level(true)) {
                 for led in self.suspects(place) {
                     let mut left_out = place.left_out.clone();
                     left_out.insert(left_out.partition_point(|&other| other < led), led);
@@ -233,8 +242,15 @@ impl Acquisition<'_> {
         level.into_iter().chain(self.measurement.samples.iter().filter_map(event)).collect()
     }
 
-    /// Weighs the likely places again with a photodiode that leans, and the plain ones with an IMU that is off.
-    fn add_attitudes(&mut self) {
+    /// Weighs the plainest place again with an IMU that is off.
+    fn add_imu_faults(&mut self) {
+        if let Some(place) = self.places.first().filter(|_| self.measurement.imu.is_some()).cloned() {
+            events::imu_faults().for_each(|fault| _ = self.weigh(&place, Some(fault)));
+        }
+    }
+
+    /// Weighs the likely places again with a photodiode that leans.
+    fn add_tilts(&mut self) {
         let bound = least_cost(&self.branches) + REACH / 2.0;
         for (index, place) in std::mem::take(&mut self.places).iter().enumerate() {
             if place.cost < bound || index == 0 {
@@ -242,9 +258,6 @@ impl Acquisition<'_> {
             }
             if (place.cost < bound || index == 0) && events::can_show_sway(self.measurement) {
                 self.weigh(place, Some(Event::Sway));
-            }
-            if index == 0 && self.measurement.imu.is_some() {
-                events::imu_faults().for_each(|fault| _ = self.weigh(place, Some(fault)));
             }
         }
     }
@@ -293,6 +306,7 @@ impl Acquisition<'_> {
         *state = Gaussian::zeros(SHARED + hypothesis.factors.len());
         forget_position(measurement, state, at_m);
         state.reset(LEVEL, 0.0, variance);
+        state.reset(DIFFUSE, 0.0, diffuse_variance(measurement, errors.gain_error));
         (SHARED..)
             .zip(&hypothesis.factors)
             .for_each(|(index, factor)| state.reset(index, 1.0, variance * factor.weakness));

@@ -1,30 +1,15 @@
-//! How the model's errors change between steps, and how their sizes are learnt.
+//! How the model's errors change between steps.
 //!
 //! A clear LED's factor is a Gauss-Markov process about 1, in distance and in time, and so is the level about the room
 //! file's. Its variance is s² g_max / g: in real rooms, weak LEDs are off by larger shares.
 
-use nalgebra::{Matrix4, Vector4};
-
-use super::hypothesis::{Factor, Hypothesis, Marginal, WILDEST_SIGMAS, adapted, follow_trend};
+use super::hypothesis::{Factor, Hypothesis, Marginal};
 use super::measurement::{Measurement, View};
-use super::state::{Gaussian, LEVEL, POSITION, SHARED, TILT, TILT_RATE, YAW};
-use super::update::{Update, cost_of};
+use super::state::{DIFFUSE, Gaussian, LEVEL, SHARED, TILT, TILT_RATE, YAW};
+use super::update::cost_of;
 
 /// Below a hundredth of the strongest, an LED's model error is no longer a share of its light.
 const MOST_WEAKNESS: f64 = 100.0;
-/// The model error is a mean over about this many steps.
-const ERROR_MEMORY_STEPS: f64 = 20.0;
-/// The errors change at least and at most this many times as fast as the priors say.
-const PACES: [f64; 2] = [0.4, 1000.0];
-/// A factor within this many standard deviations of a clear one is not a shadow.
-const CLEAR_SIGMAS: f64 = 2.5;
-/// A factor has settled when the learnt odds that it changes again are below this.
-const SETTLED_ODDS: f64 = 0.05;
-/// A few LEDs to spare show the model error poorly, and too small a one does more harm than too large. So its variance
-/// is taken to be this many times what they show.
-const HIDDEN_RATIO: f64 = 2.0;
-/// A small model error shrinks at this share of the rate at which it grows.
-const SHRINKING_SHARE: f64 = 0.2;
 /// Readings that need more model error than this fit no position.
 pub const MOST_GAIN_ERROR: f64 = 0.5;
 /// An IMU's yaw wanders by about this much in a second, as that of a cheap gyroscope does.
@@ -78,7 +63,7 @@ pub fn follow_view(measurement: &Measurement, hypothesis: &mut Hypothesis) {
             hypothesis.state.insert(SHARED + slot, value.mean, value.variance);
             hypothesis.factors[slot].weakness = factor.weakness;
             let away_m = remembered.map_or(0.0, |remembered| (remembered.at_m - hypothesis.state.position_m()).norm());
-            relax_factor(hypothesis, slot, correlation(measurement, away_m, 0.0).powf(hypothesis.pace));
+            relax_factor(measurement, hypothesis, slot, correlation(measurement, away_m, 0.0).powf(hypothesis.pace));
         }
         hypothesis.factors[slot].weakness = factor.weakness;
     }
@@ -112,7 +97,8 @@ pub fn wander(measurement: &Measurement, hypothesis: &mut Hypothesis, seconds: f
     } else {
         state.relax(LEVEL, correlation, 0.0, variance);
     }
-    (0..hypothesis.factors.len()).for_each(|slot| relax_factor(hypothesis, slot, correlation));
+    state.relax(DIFFUSE, correlation, 0.0, diffuse_variance(measurement, hypothesis.gain_error));
+    (0..hypothesis.factors.len()).for_each(|slot| relax_factor(measurement, hypothesis, slot, correlation));
 }
 
 /// Charges a hypothesis for each shadow that has lasted a step more. The longer one lasts, the less is its end expected.
@@ -136,6 +122,7 @@ pub fn forget_errors(measurement: &Measurement, hypothesis: &mut Hypothesis) {
     if !hypothesis.has_own_level {
         state.reset(LEVEL, 0.0, variance);
     }
+    state.reset(DIFFUSE, 0.0, diffuse_variance(measurement, hypothesis.gain_error));
     if state.variance(TILT) > 0.0 {
         let variance = tilt_variance(if is_swaying { priors.sway_deg } else { priors.tilt_deg }, state);
         // A sway is too wide for the update to find again from level.
@@ -144,8 +131,14 @@ pub fn forget_errors(measurement: &Measurement, hypothesis: &mut Hypothesis) {
     }
 }
 
-fn has_wandering_errors(hypothesis: &Hypothesis) -> bool {
-    hypothesis.gain_error > 0.0 || (hypothesis.state.variance(TILT) > 0.0 && !hypothesis.is_swaying())
+/// The variance of the light from walls that the room file lacks. A calibration has taken that in.
+pub fn diffuse_variance(measurement: &Measurement, gain_error: f64) -> f64 {
+    let room = measurement.room;
+    if room.walls.is_some() || room.gain_error.is_some() {
+        0.0
+    } else {
+        (room.priors.diffuse_share * gain_error).powi(2)
+    }
 }
 
 /// The variance of an unknown tilt about each axis. Whoever leans far may lean further.
@@ -158,106 +151,16 @@ fn correlation(measurement: &Measurement, travel_m: f64, seconds: f64) -> f64 {
     (-travel_m / (priors.error_span_heights * measurement.height_m) - seconds / priors.error_span_s).exp()
 }
 
-/// A shaded LED's error changes as a clear one's does, about a depth that stays.
-fn relax_factor(hypothesis: &mut Hypothesis, slot: usize, correlation: f64) {
+/// A shaded LED's error changes as a clear one's does, and the shadow's depth drifts too.
+fn relax_factor(measurement: &Measurement, hypothesis: &mut Hypothesis, slot: usize, correlation: f64) {
     let (factor, state) = (&mut hypothesis.factors[slot], &mut hypothesis.state);
     let variance = hypothesis.gain_error.powi(2) * factor.weakness;
     let Some(before) = &mut factor.before_shadow else {
         return state.relax(SHARED + slot, correlation, 1.0, variance);
     };
     let renewed = 1.0 - correlation * correlation;
-    state.widen(SHARED + slot, renewed * variance * state.mean[SHARED + slot].powi(2));
+    let of_shadow = (measurement.room.priors.shadow_drift_ratio * hypothesis.gain_error).powi(2);
+    state.widen(SHARED + slot, renewed * (of_shadow + variance * state.mean[SHARED + slot].powi(2)));
     before.mean = 1.0 + correlation * (before.mean - 1.0);
     before.variance += renewed * (variance - before.variance);
-}
-
-/// For each row that the learnt noise has a part in: its tone, its squared residual in units of that noise, and the
-/// mean that this should have. A residual is taken less the last, since what lasts is model error and not noise.
-pub fn noise_residuals(measurement: &Measurement, hypothesis: &Hypothesis, update: &Update) -> Vec<(usize, f64, f64)> {
-    if hypothesis.noise.value == 0.0 {
-        return Vec::new();
-    }
-    let rows = update.rows.iter().zip(&update.weights).zip(update.precisions());
-    let residuals = rows.filter(|((row, _), _)| !row.is_bound).map(|((row, weight), precision)| {
-        let sample = &measurement.samples[row.source];
-        let variance = hypothesis.noise.value * sample.noise_scale;
-        let last_sigmas = row.factor.map_or(0.0, |(index, _)| hypothesis.factors[index - SHARED].last_sigmas);
-        let sigmas = weight / precision.sqrt();
-        let square = if last_sigmas == 0.0 { sigmas * sigmas } else { (sigmas - last_sigmas).powi(2) / 2.0 };
-        (sample.tone, variance * precision * square.min(WILDEST_SIGMAS.powi(2)), variance * precision)
-    });
-    residuals.collect()
-}
-
-/// Learns from an update how large the errors are, and how fast they change.
-pub fn learn(measurement: &Measurement, posterior: &mut Hypothesis, update: &Update) {
-    let residuals = noise_residuals(measurement, posterior, update);
-    let (squares, redundancy) = residuals.iter().fold((0.0, 0.0), |sums, row| (sums.0 + row.1, sums.1 + row.2));
-    posterior.noise.learn(squares, redundancy);
-    if posterior.noise.value > 0.0 {
-        for ((row, weight), precision) in update.rows.iter().zip(&update.weights).zip(update.precisions()) {
-            if let Some((index, _)) = row.factor {
-                posterior.factors[index - SHARED].last_sigmas = weight / precision.sqrt();
-            }
-        }
-    }
-    for (index, factor) in (SHARED..).zip(&mut posterior.factors) {
-        (factor.last, factor.change) = (posterior.state.mean[index], posterior.state.mean[index] - factor.last);
-        let variance = posterior.gain_error.powi(2) * factor.weakness;
-        let is_clear = (posterior.state.mean[index] - 1.0).powi(2) + posterior.state.variance(index)
-            < CLEAR_SIGMAS.powi(2) * variance;
-        factor.before_shadow.take_if(|_| {
-            is_clear
-                && posterior.events.iter().all(|event| event.led() != Some(factor.led))
-                && factor.unrest < SETTLED_ODDS
-        });
-    }
-    if has_wandering_errors(posterior) {
-        learn_pace(posterior, update);
-        learn_gain_error(measurement, posterior, update);
-    }
-}
-
-/// Errors that change faster than the filter allows leave residuals that keep their sign, and the reverse.
-fn learn_pace(posterior: &mut Hypothesis, update: &Update) {
-    let (mut count, mut squares) = (0.0, 0.0);
-    for ((row, weight), precision) in update.rows.iter().zip(&update.weights).zip(update.precisions()) {
-        let Some((index, _)) = row.factor.filter(|_| !row.is_bound) else { continue };
-        count += 1.0;
-        squares += follow_trend(&mut posterior.factors[index - SHARED].trend, weight / precision.sqrt());
-    }
-    if count > 0.0 {
-        posterior.pace = adapted(posterior.pace, squares / count).clamp(PACES[0], PACES[1]);
-    }
-}
-
-/// The model error follows the part of the clear factors and the level that no other position could explain. The rest
-/// is the filter's own guess, and learning from it would feed on itself.
-fn learn_gain_error(measurement: &Measurement, posterior: &mut Hypothesis, update: &Update) {
-    let state = &posterior.state;
-    // Each error, and its slopes over the position and the level, in units of the model error.
-    let level = (!posterior.has_own_level).then(|| (state.mean[LEVEL], -Vector4::w()));
-    let clear = update.rows.iter().filter(|row| !row.is_bound).filter_map(|row| {
-        let (index, gain) = row.factor?;
-        let factor = Some(&posterior.factors[index - SHARED]).filter(|factor| factor.before_shadow.is_none())?;
-        let slopes = Vector4::from([POSITION, POSITION + 1, POSITION + 2, LEVEL].map(|state| row.slopes[state] / gain));
-        Some(((state.mean[index] - 1.0) / factor.weakness.sqrt(), slopes / factor.weakness.sqrt()))
-    });
-    let (mut count, mut squares, mut normal, mut projection) = (0, 0.0, Matrix4::zeros(), Vector4::zeros());
-    for (error, mut slopes) in clear.chain(level) {
-        slopes.z *= f64::from(measurement.position_axes() == 3);
-        (count, squares) = (count + 1, squares + error * error);
-        normal += slopes * slopes.transpose();
-        projection += slopes * error;
-    }
-    normal.m33 += f64::from(measurement.position_axes() == 2);
-    let spare = f64::from(count) - (measurement.position_axes() + 1) as f64;
-    let Some(normal) = normal.cholesky().filter(|_| spare > 0.0) else { return };
-    let seen = HIDDEN_RATIO * (squares - projection.dot(&normal.solve(&projection))).max(0.0) / spare;
-    let variance = posterior.gain_error.powi(2);
-    // Errors can hide in the position for a stretch, so one that is small already is slow to shrink.
-    let is_shrinking = seen < variance && posterior.gain_error < measurement.room.priors.typical_gain_error;
-    let rate = posterior.renewal.min(1.0 / ERROR_MEMORY_STEPS) * if is_shrinking { SHRINKING_SHARE } else { 1.0 };
-    let learnt = variance + (seen - variance) * rate;
-    posterior.gain_error = learnt.sqrt().min(MOST_GAIN_ERROR).max(measurement.room.gain_error.unwrap_or(0.0));
 }

@@ -2,8 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_2, LN_10, PI, TAU};
 
+use super::branch::{Branch, Proposal};
 use super::errors::{MOST_GAIN_ERROR, tilt_variance};
-use super::filter::Branch;
 use super::hypothesis::{Event, Hypothesis, LearntVariance, Marginal, WILDEST_SIGMAS};
 use super::measurement::{Measurement, View};
 use super::reading::SEEN_SIGMAS;
@@ -18,6 +18,8 @@ const SUSPECT_SIGMAS: f64 = 1.5;
 pub const CROSSING_ODDS: f64 = 0.5;
 /// The least standard deviation of a factor's change in one step at the edge of a shadow.
 const RAMP_DEVIATION: f64 = 0.02;
+/// The mean change in the first step of a soft edge: that of a shadow which takes about eight steps to fall.
+const ONSET_CHANGE: f64 = -0.06;
 /// A fault may end unnoticed if it is within this many standard deviations of none.
 const RECOVERY_SIGMAS: f64 = 4.0;
 /// A reading has changed suddenly if it is off by this share of a clear one.
@@ -25,7 +27,7 @@ const SUDDEN_SHARE: f64 = 0.05;
 /// A tilt that changes keeps this correlation with the last.
 const TILT_CORRELATION: f64 = 0.9;
 /// A calibrated room's model error already holds the lean that its receiver usually has, so a further one has this share
-/// of the prior's odds.
+/// of the prior's odds, which was chosen on simulated surveys.
 const SURVEYED_TILT_SHARE: f64 = 0.1;
 /// When the noise or the model error rises, it does so by this ratio.
 const RISE_RATIO: f64 = 2.5;
@@ -43,7 +45,7 @@ pub fn odds(measurement: &Measurement, hypothesis: &Hypothesis, event: Event, se
             let Ok(slot) = hypothesis.slot(led) else { return 0.0 };
             let factor = &hypothesis.factors[slot];
             let rate_per_s = match (factor.before_shadow, event) {
-                (None, Event::Ramp(_) | Event::Clear(_)) => return 0.0,
+                (None, Event::Clear(_)) => return 0.0,
                 (None, _) => priors.shadows_per_s,
                 (Some(_), _) => priors.shadow_changes_per_s,
             };
@@ -84,9 +86,9 @@ fn can_check_imu(measurement: &Measurement, hypothesis: &Hypothesis) -> bool {
 }
 
 /// The events that may explain a branch's misfit, and their odds within this time.
-pub fn propose(measurement: &Measurement, branch: &Branch, seconds: f64) -> Vec<(Event, f64)> {
+pub fn propose(measurement: &Measurement, branch: &Branch, seconds: f64) -> Vec<Proposal> {
     let Branch { prior, update, .. } = branch;
-    let with_odds = |event| (event, odds(measurement, prior, event, seconds));
+    let with_odds = |event| Proposal::new(event, odds(measurement, prior, event, seconds));
     let rows = update.rows.iter().zip(&update.weights).zip(update.precisions());
     let mut suspects: Vec<(usize, f64)> = rows
         .map(|((row, weight), precision)| (measurement.samples[row.source].led, weight / precision.sqrt()))
@@ -95,11 +97,13 @@ pub fn propose(measurement: &Measurement, branch: &Branch, seconds: f64) -> Vec<
     suspects.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
 
     let mut events = Vec::new();
-    for &(led, _) in suspects.iter().take(SUSPECTS) {
+    for &(led, sigmas) in suspects.iter().take(SUSPECTS) {
+        let of_led = |proposal| Proposal { most_gain: sigmas * sigmas, ..proposal };
         if measurement.view_of(led, prior, prior.state.mean.as_slice()) == View::Edge {
-            events.push((Event::Stray(led), CROSSING_ODDS));
+            events.push(of_led(Proposal::new(Event::Stray(led), CROSSING_ODDS)));
         } else {
-            events.extend([Event::Stray(led), Event::Shade(led), Event::Ramp(led), Event::Clear(led)].map(with_odds));
+            let all = [Event::Stray(led), Event::Shade(led), Event::Ramp(led), Event::Clear(led)];
+            events.extend(all.map(with_odds).map(of_led));
         }
     }
     events.extend([Event::Level, Event::LevelDrift, Event::LevelBack, Event::Tilt, Event::Sway].map(with_odds));
@@ -145,7 +149,7 @@ pub fn shadows_at_once(measurement: &Measurement, prior: &Hypothesis, seconds: f
 }
 
 /// The shadows and the level that are so slight that they may have gone unnoticed, and the odds that they have.
-pub fn recoveries(measurement: &Measurement, hypothesis: &Hypothesis, seconds: f64) -> Vec<(Event, f64)> {
+pub fn recoveries(measurement: &Measurement, hypothesis: &Hypothesis, seconds: f64) -> Vec<Proposal> {
     let state = &hypothesis.state;
     let is_near = |index: usize, Marginal { mean, variance }| {
         (state.mean[index] - mean).powi(2) < RECOVERY_SIGMAS.powi(2) * (state.variance(index) + variance)
@@ -155,7 +159,7 @@ pub fn recoveries(measurement: &Measurement, hypothesis: &Hypothesis, seconds: f
     let nominal = Marginal { mean: 0.0, variance: hypothesis.gain_error.powi(2) };
     let level = (hypothesis.has_own_level && is_near(LEVEL, nominal)).then_some(Event::LevelBack);
     let events = slight.map(|(_, factor)| Event::Clear(factor.led)).chain(level);
-    events.map(|event| (event, odds(measurement, hypothesis, event, seconds))).collect()
+    events.map(|event| Proposal::new(event, odds(measurement, hypothesis, event, seconds))).collect()
 }
 
 /// Every way in which an IMU may be off.
@@ -173,12 +177,14 @@ pub fn apply(measurement: &Measurement, hypothesis: &mut Hypothesis, event: Even
             let Ok(slot) = hypothesis.slot(led) else { return };
             let (index, factor, state) = (SHARED + slot, &mut hypothesis.factors[slot], &mut hypothesis.state);
             let now = Marginal { mean: state.mean[index], variance: state.variance(index) };
+            let was_clear = factor.before_shadow.is_none();
             let clear = *factor.before_shadow.get_or_insert(now);
             if event == Event::Shade(led) {
                 state.reset(index, priors.shadow_transmittance, priors.shadow_deviation.powi(2));
             } else if event == Event::Ramp(led) {
-                state.mean[index] += factor.change;
-                state.widen(index, (factor.change / 2.0).powi(2) + RAMP_DEVIATION.powi(2));
+                let change = if was_clear { ONSET_CHANGE } else { factor.change };
+                state.mean[index] += change;
+                state.widen(index, (change / 2.0).powi(2) + RAMP_DEVIATION.powi(2));
             } else {
                 state.reset(index, clear.mean, clear.variance);
                 factor.before_shadow = None;

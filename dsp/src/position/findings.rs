@@ -5,10 +5,9 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::Vector3;
 
-use super::hypothesis::Hypothesis;
+use super::hypothesis::{Hypothesis, SHADOW_RATIO};
 use super::least_squares::{FitProblem, Level};
 use super::measurement::{Measurement, Sample};
-use super::own_fix::LEFT_OUT_RATIO;
 use super::state::{DELAY, POSITION, SHARED, TILT, YAW};
 
 /// An estimate is told of when it is this many standard deviations from what was given.
@@ -101,7 +100,7 @@ impl Finding {
 /// The LEDs that a hypothesis takes to be clearly shaded now.
 pub fn shadows(hypothesis: &Hypothesis) -> impl Iterator<Item = (usize, f64)> {
     let factors = hypothesis.factors.iter().zip(hypothesis.state.mean.iter().skip(SHARED));
-    let shaded = factors.filter(|(factor, value)| factor.before_shadow.is_some() && **value < 1.0 / LEFT_OUT_RATIO);
+    let shaded = factors.filter(|(factor, value)| factor.before_shadow.is_some() && **value < 1.0 / SHADOW_RATIO);
     shaded.map(|(factor, value)| (factor.led, value.max(0.0)))
 }
 

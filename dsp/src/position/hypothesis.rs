@@ -7,6 +7,10 @@ use super::update::cost_of;
 
 /// The most events that one step puts together.
 pub const MOST_EVENTS: usize = 8;
+/// A factor or a reading that is off by this ratio is shaded or stray; less is model error.
+pub const SHADOW_RATIO: f64 = 1.15;
+/// The errors change at least this many times as fast as the priors say, so that a wrong guess of them is forgotten.
+pub const LEAST_PACE: f64 = 0.05;
 /// Each step moves the learnt odds of a kind of event by this share towards whether it happened...
 const LEARNING_RATE: f64 = 0.1;
 /// ...and those of one LED by this share, since a shadow's edge takes a few steps to pass.
@@ -33,7 +37,7 @@ pub enum Event {
     Jump,
     /// An LED takes a new factor...
     Shade(usize),
-    /// ...or goes on changing as it did, at the edge of a shadow...
+    /// ...or starts to dim, or goes on changing as it did, at the edge of a shadow...
     Ramp(usize),
     /// ...or the one that it had before it was shaded.
     Clear(usize),
@@ -88,6 +92,11 @@ impl Event {
 
     pub fn is_manoeuvre(self) -> bool {
         matches!(self, Self::Start | Self::Turn | Self::Stop)
+    }
+
+    /// Whether it explains a misfit by a wider prediction alone, and not by another one.
+    pub fn only_widens(self) -> bool {
+        !matches!(self, Self::Stop | Self::Ramp(_) | Self::Clear(_) | Self::LevelBack)
     }
 
     fn excludes(self, other: Self) -> bool {
@@ -253,8 +262,13 @@ impl Hypothesis {
 
     /// How many things it takes to differ from the room file and the IMU.
     pub fn faults(&self) -> usize {
+        self.passing_faults() + [YAW, DELAY].iter().filter(|&&index| self.state.variance(index) > 0.0).count()
+    }
+
+    /// Those that can change, and so make up for a wrong place as it goes. An IMU's are fixed, and soon put to the test.
+    pub fn passing_faults(&self) -> usize {
         let shadows = self.factors.iter().map(|factor| factor.before_shadow.is_some());
-        shadows.chain(self.unknown_attitudes()).chain([self.has_own_level]).filter(|&is_fault| is_fault).count()
+        shadows.chain([self.state.variance(TILT) > 0.0, self.has_own_level]).filter(|&is_fault| is_fault).count()
     }
 
     /// How many numbers those faults leave to be found. A tilt has two.
@@ -270,6 +284,13 @@ impl Hypothesis {
     /// Takes over what another has learnt of how often things happen.
     pub fn learn_odds_from(&mut self, other: &Self) {
         self.learnt_odds = other.learnt_odds;
+    }
+
+    /// Lets its errors change by no more in a step than another's have been seen to.
+    pub fn take_drift_of(&mut self, other: &Self) {
+        if self.gain_error > 0.0 && other.gain_error > 0.0 {
+            self.pace = (other.pace * (other.gain_error / self.gain_error).powi(2)).clamp(LEAST_PACE, self.pace);
+        }
     }
 
     /// Begins a step. Learnt odds fade, and whoever expects more events pays for it while there are none.

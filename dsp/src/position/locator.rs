@@ -2,15 +2,17 @@
 
 use nalgebra::Vector3;
 
-use super::errors::{MOST_GAIN_ERROR, noise_residuals};
-use super::filter::{APART_SHARE, Filter, Mixture};
+use super::branch::APART_SHARE;
+use super::errors::MOST_GAIN_ERROR;
+use super::filter::{Filter, Mixture};
 use super::findings::{self, Finding, Record};
 use super::fix::{Fix, NoFix};
+use super::learning::noise_residuals;
 use super::least_squares::LEAST_ERROR;
 use super::measurement::{Measurement, NormalAt, Sample};
 use super::memory::Memory;
 use super::motion::Motion;
-use super::own_fix::{USELESS_SHARE, left_out, own_fix};
+use super::own_fix::{MISFIT_GAIN_ERROR, USELESS_SHARE, left_out, own_fix};
 use super::reading::{Reading, Window};
 use super::site::Site;
 use crate::optics::{Room, ToneMap};
@@ -165,7 +167,8 @@ impl Locator {
         let Some(((_, branch), best)) = mixture.first().zip(filter.best()) else { return located };
         let least_noise = LEAST_NOISE_RATIO * LEAST_ERROR * measurement.strongest;
         self.noisy_rows += u64::from(best.noise.value * samples[0].noise_scale > least_noise.powi(2));
-        if located.for_tracker().is_some() {
+        // Readings that hardly fit anywhere say nothing of any one LED.
+        if located.for_tracker().is_some() && best.gain_error < MISFIT_GAIN_ERROR {
             measurement.seen_from(best.state.position_m(), |local| self.record.add(local, best));
         }
         for (tone, squares, redundancy) in noise_residuals(&measurement, &branch.prior, &branch.update) {

@@ -7,8 +7,8 @@
 use nalgebra::Vector3;
 
 use super::acquisition::{self, SEARCH_GAIN_ERROR};
+use super::branch::{APART_SHARE, Branch, Faults, REACH, least_cost};
 use super::events::PRIOR_SPAN_S;
-use super::filter::{APART_SHARE, Branch, REACH, least_cost};
 use super::hypothesis::Hypothesis;
 use super::least_squares::{FitProblem, Level};
 use super::measurement::{Measurement, Sample};
@@ -25,16 +25,17 @@ struct Place {
 }
 
 /// The branches that explain the readings from scratch, in any room.
-pub fn acquire(measurement: &Measurement, like: Option<&Hypothesis>) -> Vec<Branch> {
+pub fn acquire(measurement: &Measurement, like: Option<&Hypothesis>, faults: Faults) -> Vec<Branch> {
     if !measurement.site.tones.is_shared() {
-        let mut branches = acquisition::acquire(measurement, like);
+        let mut branches = acquisition::acquire(measurement, like, faults);
         prefer_whereabouts(measurement, &mut branches, |branch| (branch.update.position_m(), branch.cost()));
         return branches;
     }
     let mut places = candidates(measurement);
     prefer_whereabouts(measurement, &mut places, |place| (place.at_m, place.cost));
     let places = best_apart(measurement, places);
-    let acquire_at = |place: &Place| measurement.seen_from(place.at_m, |local| acquisition::acquire(local, like));
+    let acquire_at =
+        |place: &Place| measurement.seen_from(place.at_m, |local| acquisition::acquire(local, like, faults));
     if places.len() > MOST_PLACES {
         return marked(acquire_at(&places[0]));
     }

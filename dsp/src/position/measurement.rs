@@ -1,7 +1,8 @@
-//! The one measurement model: reading = e^ℓ · t · g(u) + noise.
+//! The one measurement model: reading = e^ℓ · t · (g(u) + d · g₀) + noise.
 //!
-//! g is the room's gain, averaged over the window. A shadow's factor t multiplies only an LED's direct ray, and
-//! the light from the walls keeps the factor that the LED had when it was clear.
+//! g is the room's gain, averaged over the window, and g₀ that straight under the LED. In a room with known walls, d is
+//! 0, a shadow's factor t multiplies only an LED's direct ray, and the light from the walls keeps the factor that the LED
+//! had when it was clear.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -14,7 +15,7 @@ use super::least_squares::{FAINT_SHARE, LEAST_ERROR};
 use super::memory::Memory;
 use super::reading::{Reading, SEEN_SIGMAS, Window};
 use super::site::Site;
-use super::state::{DELAY, LEVEL, POSITION, SHARED, TILT, VELOCITY, YAW};
+use super::state::{DELAY, DIFFUSE, LEVEL, POSITION, SHARED, TILT, VELOCITY, YAW};
 use super::update::{Row, Update, cost_of};
 use crate::optics::{Ray, Reflection, Room};
 
@@ -75,6 +76,11 @@ impl Sample {
 
     pub fn is_heard(&self) -> bool {
         self.reading.gain().is_some()
+    }
+
+    /// The variance of its noise, stated and learnt.
+    pub fn noise_variance(&self, hypothesis: &Hypothesis) -> f64 {
+        self.stated_variance + hypothesis.noise.value * self.noise_scale
     }
 }
 
@@ -183,8 +189,9 @@ impl<'a> Measurement<'a> {
         let leaning = upright + Vector3::new(state[TILT], state[TILT + 1], 0.0);
         let shrink = leaning.norm().recip();
         let normal = leaning * shrink;
-        let slopes = [Vector3::x(), Vector3::y(), Vector3::z().cross(&upright), over_delay];
-        Facing { normal, slopes: slopes.map(|slope| (slope - normal * normal.dot(&slope)) * shrink) }
+        let across = |slope: Vector3<f64>| (slope - normal * normal.dot(&slope)) * shrink;
+        let over_yaw = Vector3::z().cross(&upright);
+        Facing { normal, slopes: [across(Vector3::x()), across(Vector3::y()), across(over_yaw), across(over_delay)] }
     }
 
     /// The photodiode's axis with the IMU's faults put right, but without the unknown tilt.
@@ -231,9 +238,8 @@ impl<'a> Measurement<'a> {
             return self.ray(led, state, facing);
         }
         let at_m = vector(state, POSITION);
-        let [early, late] =
-            [at_m - offset_m, at_m + offset_m].map(|at_m| self.site.ray(self.room, led, at_m, facing.normal));
-        early.mean(&late)
+        let ray = |at_m: Vector3<f64>| self.site.ray(self.room, led, at_m, facing.normal);
+        ray(at_m - offset_m).mean(&ray(at_m + offset_m))
     }
 
     pub fn view_of(&self, led: usize, hypothesis: &Hypothesis, state: &[f64]) -> View {
@@ -255,16 +261,18 @@ impl<'a> Measurement<'a> {
     pub fn variance(&self, hypothesis: &Hypothesis, sample: &Sample) -> f64 {
         let jitter = LEAST_ERROR.max(hypothesis.gain_error * (hypothesis.renewal.sqrt() / 2.0).min(JITTER_SHARE))
             * self.strongest;
-        sample.stated_variance + hypothesis.noise.value * sample.noise_scale + jitter * jitter
+        sample.noise_variance(hypothesis) + jitter * jitter
     }
 
     /// The update of a hypothesis. `state_cost` is what its prior says of a state beyond its Gaussian.
     pub fn update_with(&self, prior: &Hypothesis, state_cost: impl Fn(&[f64]) -> f64) -> Option<Update> {
-        Update::new(&prior.state, self.height_m, |state, rows| self.linearise(prior, state, rows) + state_cost(state))
+        Update::new(&prior.state, self.samples.len(), self.height_m, |state, rows| {
+            self.linearise(prior, state, rows) + state_cost(state)
+        })
     }
 
     /// Adds a row for each reading that has a say at `state`, and gives the cost of the others.
-    fn linearise(&self, hypothesis: &Hypothesis, state: &[f64], rows: &mut Vec<Row>) -> f64 {
+    pub fn linearise(&self, hypothesis: &Hypothesis, state: &[f64], rows: &mut Vec<Row>) -> f64 {
         let (facing, level) = (self.facing(hypothesis, state), state[LEVEL].exp());
         let mut cost = 0.0;
         for (source, sample) in self.samples.iter().enumerate() {
@@ -302,12 +310,14 @@ impl<'a> Measurement<'a> {
             }
 
             let clear_reflected = level * reflection.map_or(0.0, |reflection| reflection.gain);
-            let (direct, clear) = (direct_level * ray.gain, direct_level * ray.gain + clear_reflected);
+            let diffuse = level * self.site.diffuse_gains[sample.led];
+            let direct = direct_level * ray.gain + state[DIFFUSE] * diffuse;
+            let clear = direct + clear_reflected;
             let expected = factor * direct + reflected.gain;
             let mut row = Row { source, residual: read - expected, is_bound: !sample.is_heard(), ..Row::default() };
             variance += before_shadow.map_or(0.0, |before| before.variance * clear_reflected.powi(2));
             if index.is_none() {
-                variance += hypothesis.gain_error.powi(2) * clear * self.strongest;
+                variance += hypothesis.gain_error.powi(2) * clear.abs() * self.strongest;
             }
             if hypothesis.events.contains(&Event::Stray(sample.led)) {
                 // Any size is as likely as any other, so the variance is that which suits the residual.
@@ -326,12 +336,12 @@ impl<'a> Measurement<'a> {
             let over_position = ray.over_position * (direct_level * factor) + Vector3::from(reflected.over_position);
             let over_normal = ray.over_normal * (direct_level * factor) + Vector3::from(reflected.over_normal);
             row.slopes[POSITION..POSITION + 3].copy_from_slice(over_position.as_slice());
-            row.slopes[LEVEL] = expected;
+            (row.slopes[LEVEL], row.slopes[DIFFUSE]) = (expected, factor * diffuse);
             for (slope, turn) in row.slopes[TILT..].iter_mut().zip(&facing.slopes) {
                 *slope = over_normal.dot(turn);
             }
             let over_factor = if before_shadow.is_some() { direct } else { clear };
-            rows.push(Row { variance, factor: index.map(|index| (index, over_factor)), curvature: clear, ..row });
+            rows.push(Row { variance, factor: index.map(|index| (index, over_factor)), curvature: clear.abs(), ..row });
         }
         cost
     }

@@ -184,6 +184,13 @@ impl Step<'_> {
         (VELOCITY..VELOCITY + self.axes).all(is_small)
     }
 
+    /// Whether it may have started with no sign in the innovations, since model error blurs its position by more than a step.
+    pub fn could_start_unseen(&self, hypothesis: &Hypothesis) -> bool {
+        let travel_m = GENTLE_SHARE * self.priors.speed_m_s * self.seconds;
+        hypothesis.gait == Gait::Resting
+            && travel_m.powi(2) < (hypothesis.state.position_covariance_m2() - self.fix_noise_m2).trace()
+    }
+
     /// Amends the prediction for a manoeuvre at any time within the step: a stop, and then a start unless it rests.
     pub fn manoeuvre(&self, event: Event, hypothesis: &mut Hypothesis) {
         let state = &mut hypothesis.state;

@@ -4,29 +4,30 @@
 use nalgebra::{Matrix3, Vector3};
 
 use super::acquisition::forget_position;
+use super::branch::{APART_SHARE, Branch, Sensor};
 use super::errors::{MOST_GAIN_ERROR, forget_errors};
-use super::filter::{APART_SHARE, Branch, Mixture, NEGLIGIBLE_WEIGHT, Sensor};
+use super::filter::{Mixture, NEGLIGIBLE_WEIGHT};
 use super::fix::{Fix, NoFix};
-use super::hypothesis::{Event, Hypothesis};
+use super::hypothesis::{Event, Hypothesis, SHADOW_RATIO};
 use super::least_squares::check_geometry;
 use super::measurement::{Measurement, View};
 use super::state::{LEVEL, SHARED, VELOCITY};
 use super::update::Row;
 use crate::optics::LedSet;
 
-/// An LED is listed as left out if it is off by this ratio; less is model error.
-pub const LEFT_OUT_RATIO: f64 = 1.15;
 /// Two positions are two when they are this many times their RMS errors apart.
 const APART_ERRORS: f64 = 2.5;
 /// Positions further from a fix than this many times its expected error have a negligible probability.
 const TAIL_ERRORS: f64 = 4.0;
 /// A model error that is learnt from two spare readings is uncertain itself, as in Student's law. Its share of a fix's
 /// covariance then counts this many times, which was chosen on simulated walks under four LEDs.
-const SCANT_RATIO: f64 = 3.0;
+const SCANT_RATIO: f64 = 2.0;
 /// There is no fix if positions apart from it have this probability...
 const TIE_PROBABILITY: f64 = 0.1;
 /// ...or if its expected error is over this share of the LEDs' height.
 pub const USELESS_SHARE: f64 = 0.5;
+/// From this model error on, it is the misfit that is to blame for a doubtful fix.
+pub const MISFIT_GAIN_ERROR: f64 = MOST_GAIN_ERROR / 2.0;
 
 /// The position under one branch.
 struct Term<'a> {
@@ -157,7 +158,7 @@ fn is_unchecked(measurement: &Measurement, Branch { prior, update, parent }: &Br
 
 /// The fault that a hypothesis assumes, as the reason for no fix.
 fn blame(measurement: &Measurement, hypothesis: &Hypothesis) -> Option<NoFix> {
-    if hypothesis.gain_error > MOST_GAIN_ERROR / 2.0 {
+    if hypothesis.gain_error > MISFIT_GAIN_ERROR {
         Some(NoFix::Misfit)
     } else if hypothesis.has_own_level && !measurement.room.receiver.solve_gain {
         Some(NoFix::UnknownLevel)
@@ -169,7 +170,7 @@ fn blame(measurement: &Measurement, hypothesis: &Hypothesis) -> Option<NoFix> {
 
 /// The tones of the LEDs that are clearly shaded, or whose reading is clearly stray.
 pub fn left_out(measurement: &Measurement, Branch { prior, update, .. }: &Branch) -> LedSet {
-    let is_off = |ratio: f64| !(1.0 / LEFT_OUT_RATIO..LEFT_OUT_RATIO).contains(&ratio);
+    let is_off = |ratio: f64| !(1.0 / SHADOW_RATIO..SHADOW_RATIO).contains(&ratio);
     let factors = (SHARED..).zip(&prior.factors);
     let shaded = factors.filter(|(index, factor)| factor.before_shadow.is_some() && is_off(update.mean[*index]));
     let stray = update.rows.iter().filter_map(|row| {

@@ -1,11 +1,11 @@
 //! A window's readings as the filter's sensor. Each hypothesis hears the LEDs that are around itself.
 
-use super::filter::{Branch, Sensor};
+use super::branch::{Branch, Faults, Proposal, Sensor};
 use super::hypothesis::{Event, Hypothesis};
 use super::measurement::Measurement;
 use super::motion::Step;
 use super::update::Update;
-use super::{errors, events, lookup};
+use super::{errors, events, learning, lookup};
 
 impl Sensor for Measurement<'_> {
     fn axes(&self) -> usize {
@@ -20,8 +20,8 @@ impl Sensor for Measurement<'_> {
         self.seen_from(prior.state.position_m(), |local| local.update_with(prior, |_| 0.0))
     }
 
-    fn acquire(&self, like: Option<&Hypothesis>) -> Vec<Branch> {
-        lookup::acquire(self, like)
+    fn acquire(&self, like: Option<&Hypothesis>, faults: Faults) -> Vec<Branch> {
+        lookup::acquire(self, like, faults)
     }
 
     fn predict(&self, hypothesis: &mut Hypothesis, step: &Step) {
@@ -35,7 +35,7 @@ impl Sensor for Measurement<'_> {
         }
     }
 
-    fn events(&self, branch: &Branch, seconds: f64) -> Vec<(Event, f64)> {
+    fn events(&self, branch: &Branch, seconds: f64) -> Vec<Proposal> {
         self.seen_from(branch.prior.state.position_m(), |local| events::propose(local, branch, seconds))
     }
 
@@ -43,7 +43,7 @@ impl Sensor for Measurement<'_> {
         self.seen_from(prior.state.position_m(), |local| events::shadows_at_once(local, prior, seconds))
     }
 
-    fn recoveries(&self, hypothesis: &Hypothesis, seconds: f64) -> Vec<(Event, f64)> {
+    fn recoveries(&self, hypothesis: &Hypothesis, seconds: f64) -> Vec<Proposal> {
         events::recoveries(self, hypothesis, seconds)
     }
 
@@ -52,7 +52,7 @@ impl Sensor for Measurement<'_> {
     }
 
     fn learn(&self, posterior: &mut Hypothesis, update: &Update) {
-        errors::learn(self, posterior, update);
+        self.seen_from(posterior.state.position_m(), |local| learning::learn(local, posterior, update));
     }
 
     /// On a floor, that is the strongest tone with no LED in view.

@@ -20,6 +20,8 @@ const WRONG_BOUNDS_PROBABILITY: f64 = 1e-6;
 pub struct Site {
     pub tones: ToneMap,
     pub aisle: Option<Aisle>,
+    /// Each LED's gain straight under it, which its light by way of the walls goes with.
+    pub diffuse_gains: Vec<f64>,
     /// It settles which of several places that fit equally well is the receiver's.
     pub whereabouts: Option<Whereabouts>,
 }
@@ -42,7 +44,14 @@ impl Site {
             speed_m_s: MOST_SIGMAS * room.priors.speed_m_s,
             time_s: f64::NAN,
         };
-        Self { tones: ToneMap::new(room), aisle: Aisle::of(room), whereabouts: room.priors.start_m.map(start) }
+        let diffuse_gain = |led| room.direct_gain(led, room.point(room.under(led)), [0.0, 0.0, 1.0], 0.0).0;
+        let diffuse_gains = (0..room.leds.len()).map(diffuse_gain).collect();
+        Self {
+            tones: ToneMap::new(room),
+            aisle: Aisle::of(room),
+            diffuse_gains,
+            whereabouts: room.priors.start_m.map(start),
+        }
     }
 
     /// Takes the track's place for the whereabouts. Only a floor needs them, once there is a track.

@@ -16,8 +16,12 @@ pub const YAW: usize = 9;
 pub const DELAY: usize = 10;
 /// How fast the tilt changes while the photodiode sways, in radians per second.
 pub const TILT_RATE: usize = 11;
+/// d: light by way of walls that the room file lacks, as a share of each LED's gain straight under it.
+pub const DIFFUSE: usize = 13;
 /// How many states every reading shares. The factor t of each LED in view follows them.
-pub const SHARED: usize = 13;
+pub const SHARED: usize = 14;
+/// Those that a measurement may have a slope over.
+pub const MEASURED: [usize; 9] = [POSITION, POSITION + 1, POSITION + 2, LEVEL, TILT, TILT + 1, YAW, DELAY, DIFFUSE];
 
 /// A mean and a covariance. A state that is known has a variance of 0.
 #[derive(Clone, Debug)]
@@ -88,8 +92,13 @@ impl Gaussian {
 
     /// Adds `scale` times one state to another.
     pub fn add_multiple(&mut self, to: usize, scale: f64, from: usize) {
-        let size = self.mean.len();
         self.mean[to] += scale * self.mean[from];
+        self.shear(to, scale, from);
+    }
+
+    /// Adds `scale` times one state's error to another's, and leaves the mean.
+    pub fn shear(&mut self, to: usize, scale: f64, from: usize) {
+        let size = self.mean.len();
         let entries = self.covariance.as_mut_slice();
         (0..size).for_each(|row| entries[to * size + row] += scale * entries[from * size + row]);
         entries.chunks_exact_mut(size).for_each(|column| column[to] += scale * column[from]);

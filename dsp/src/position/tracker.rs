@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, Matrix3, Vector3};
 
-use super::filter::{Branch, Filter, Sensor};
+use super::branch::{Branch, Faults, Sensor};
+use super::filter::Filter;
 use super::fix::Fix;
 use super::hypothesis::Hypothesis;
 use super::motion::{Motion, Step};
@@ -94,7 +95,7 @@ impl Sensor for PositionSensor {
     }
 
     fn update(&self, prior: &Hypothesis) -> Option<Update> {
-        Update::new(&prior.state, f64::INFINITY, |state, rows| {
+        Update::new(&prior.state, self.axes.len(), f64::INFINITY, |state, rows| {
             let gap_m = self.at_m - Vector3::from_column_slice(&state[POSITION..POSITION + 3]);
             for &(direction, variance) in &self.axes {
                 let mut row = Row { residual: gap_m.dot(&direction), variance, ..Row::default() };
@@ -105,7 +106,7 @@ impl Sensor for PositionSensor {
         })
     }
 
-    fn acquire(&self, _like: Option<&Hypothesis>) -> Vec<Branch> {
+    fn acquire(&self, _like: Option<&Hypothesis>, _faults: Faults) -> Vec<Branch> {
         let widest_m2 = self.axes.iter().map(|&(_, variance)| variance).fold(0.0, f64::max);
         let mut prior = Hypothesis::new(Vec::new());
         for axis in 0..3 {

@@ -4,16 +4,17 @@
 
 use std::f64::consts::TAU;
 
+use arrayvec::ArrayVec;
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 
-use super::state::{Gaussian, LEVEL, POSITION, SHARED, VELOCITY};
+use super::state::{Gaussian, LEVEL, MEASURED, POSITION, SHARED, VELOCITY};
 
 const MOST_ITERATIONS: usize = 20;
 /// One iteration moves no state further than this, in lengths over which the model bends.
 const LONGEST_STEP: f64 = 0.5;
 /// It has converged when the square of its step, which is the error of the linearisation, is this share of the
 /// finest measurement's standard deviation...
-const LINEAR_SHARE: f64 = 0.005;
+const LINEAR_SHARE: f64 = 0.05;
 /// ...or when χ² is above this and falls by less than a twentieth, so that nothing will come of it.
 const HOPELESS_CHI_SQUARE: f64 = 200.0;
 
@@ -42,12 +43,10 @@ pub struct Row {
 }
 
 impl Row {
-    fn entries(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.slopes.iter().copied().enumerate().filter(|&(_, slope)| slope != 0.0).chain(self.factor)
-    }
-
-    fn dot(&self, states: &[f64]) -> f64 {
-        dot(&self.slopes, states) + self.factor.map_or(0.0, |(index, slope)| slope * states[index])
+    /// Its product with a vector that is 0 in all shared states but these.
+    fn dot(&self, unknown: &[usize], states: &[f64]) -> f64 {
+        let shared: f64 = unknown.iter().map(|&state| self.slopes[state] * states[state]).sum();
+        shared + self.factor.map_or(0.0, |(index, slope)| slope * states[index])
     }
 }
 
@@ -63,34 +62,40 @@ pub struct Update {
     pub cost: f64,
     /// S⁻¹ times the innovation.
     pub weights: Vec<f64>,
-    /// P Hᵀ.
-    cross: DMatrix<f64>,
-    /// Lᵀ, so that each row of L is a slice.
-    root: DMatrix<f64>,
+    /// P Hᵀ, column by column.
+    cross: Vec<f64>,
+    /// L, row by row.
+    root: Vec<f64>,
 }
 
 impl Update {
-    /// Updates `prior`. `linearise` fills in the rows at a state, and gives any further cost of that state. The model
-    /// bends over `length_m`. `None` if the arithmetic fails.
-    pub fn new(prior: &Gaussian, length_m: f64, linearise: impl Fn(&[f64], &mut Vec<Row>) -> f64) -> Option<Self> {
+    /// Updates `prior`. `linearise` fills in up to `most_rows` rows at a state, and gives any further cost of that state.
+    /// The model bends over `length_m`. `None` if the arithmetic fails.
+    pub fn new(
+        prior: &Gaussian,
+        most_rows: usize,
+        length_m: f64,
+        linearise: impl Fn(&[f64], &mut Vec<Row>) -> f64,
+    ) -> Option<Self> {
         let mut update = Self {
             mean: prior.mean.clone(),
-            rows: Vec::new(),
+            rows: Vec::with_capacity(most_rows),
             chi_square: f64::INFINITY,
             cost: 0.0,
-            weights: Vec::new(),
-            cross: DMatrix::zeros(0, 0),
-            root: DMatrix::zeros(0, 0),
+            weights: Vec::with_capacity(most_rows),
+            cross: Vec::new(),
+            root: Vec::new(),
         };
+        let is_unknown = |&state: &usize| prior.variance(state) > 0.0;
+        let unknown: ArrayVec<usize, SHARED> = MEASURED.into_iter().filter(is_unknown).collect();
         let mut step = DVector::zeros(prior.mean.len());
-        let mut damping = 1.0;
+        let (mut damping, mut last_size, mut last_travel_m) = (1.0, 0.0, Vector3::zeros());
         for iteration in 1..=MOST_ITERATIONS {
             update.rows.clear();
-            let further_cost = linearise(update.mean.as_slice(), &mut update.rows);
-            update.factorise(&prior.covariance)?;
-            let (last_chi_square, last_step) = (update.chi_square, step);
-            step = update.solve(&prior.mean);
-            update.cost = update.chi_square + update.volume_cost() + further_cost;
+            update.cost = linearise(update.mean.as_slice(), &mut update.rows);
+            update.factorise(&prior.covariance, &unknown)?;
+            let last_chi_square = update.chi_square;
+            update.solve(&prior.mean, &unknown, &mut step);
 
             let size = step_size(&step, length_m);
             let bend = update.worst_bend(size);
@@ -103,32 +108,34 @@ impl Update {
             if iteration == MOST_ITERATIONS {
                 update.cost += bend * bend;
             }
-            let has_turned_back = step.fixed_rows::<3>(POSITION).dot(&last_step.fixed_rows::<3>(POSITION)) < 0.0
-                && size > step_size(&last_step, length_m) / 2.0;
+            let travel_m: Vector3<f64> = step.fixed_rows::<3>(POSITION).into();
+            let has_turned_back = travel_m.dot(&last_travel_m) < 0.0 && size > last_size / 2.0;
             damping = if has_turned_back { damping / 2.0 } else { f64::min(1.0, 1.5 * damping) };
             update.mean.axpy(damping * (LONGEST_STEP / size).min(1.0), &step, 1.0);
+            (last_size, last_travel_m) = (size, travel_m);
         }
+        update.cost += update.chi_square + update.volume_cost();
         (update.cost.is_finite() && update.mean.sum().is_finite()).then_some(update)
     }
 
-    /// Finds P Hᵀ, and L by Cholesky's method.
-    fn factorise(&mut self, covariance: &DMatrix<f64>) -> Option<()> {
+    /// Finds P Hᵀ, and L by Cholesky's method. Of the shared states, the rows depend only on the `unknown`.
+    fn factorise(&mut self, covariance: &DMatrix<f64>, unknown: &[usize]) -> Option<()> {
         let (size, count) = (covariance.nrows(), self.rows.len());
-        if self.cross.shape() != (size, count) {
-            (self.cross, self.root) = (DMatrix::zeros(size, count), DMatrix::zeros(count, count));
-        }
-        let columns = self.cross.as_mut_slice().chunks_exact_mut(size);
-        for (index, (row, cross)) in self.rows.iter().zip(columns).enumerate() {
-            cross.fill(0.0);
-            for (state, slope) in row.entries().filter(|&(state, _)| covariance[(state, state)] != 0.0) {
-                add_scaled(cross, slope, column(covariance, state));
+        self.cross.clear();
+        self.cross.resize(size * count, 0.0);
+        self.root.resize(count * count, 0.0);
+        let column = |state: usize| &covariance.as_slice()[state * size..][..size];
+        for (index, (row, cross)) in self.rows.iter().zip(self.cross.chunks_exact_mut(size)).enumerate() {
+            unknown.iter().for_each(|&state| add_scaled(cross, row.slopes[state], column(state)));
+            if let Some((state, slope)) = row.factor.filter(|&(state, _)| column(state)[state] != 0.0) {
+                add_scaled(cross, slope, column(state));
             }
-            let (earlier, own) = self.root.as_mut_slice().split_at_mut(index * count);
+            let (earlier, own) = self.root.split_at_mut(index * count);
             for (other, earlier) in earlier.chunks_exact(count).enumerate() {
-                own[other] = (self.rows[other].dot(cross) - dot(&own[..other], earlier)) / earlier[other];
+                own[other] = (self.rows[other].dot(unknown, cross) - dot(&own[..other], earlier)) / earlier[other];
             }
             // Rounding must not take away what the measurement's own error adds.
-            own[index] = (row.variance + (row.dot(cross) - dot(&own[..index], own)).max(0.0)).sqrt();
+            own[index] = (row.variance + (row.dot(unknown, cross) - dot(&own[..index], own)).max(0.0)).sqrt();
             if !own[index].is_normal() {
                 return None;
             }
@@ -136,26 +143,30 @@ impl Update {
         Some(())
     }
 
-    /// Finds χ² and the weights, and gives the step to the linearised problem's solution.
-    fn solve(&mut self, prior_mean: &DVector<f64>) -> DVector<f64> {
-        let mut step = prior_mean - &self.mean;
+    /// Finds χ², the weights, and the step to the linearised problem's solution.
+    fn solve(&mut self, prior_mean: &DVector<f64>, unknown: &[usize], step: &mut DVector<f64>) {
+        prior_mean.sub_to(&self.mean, step);
         let mut weights = std::mem::take(&mut self.weights);
         weights.clear();
-        weights.extend(self.rows.iter().map(|row| row.residual - row.dot(step.as_slice())));
+        weights.extend(self.rows.iter().map(|row| row.residual - row.dot(unknown, step.as_slice())));
         self.whiten(&mut weights);
         self.chi_square = dot(&weights, &weights);
         self.unwhiten(&mut weights);
-        for (index, &weight) in weights.iter().enumerate() {
-            add_scaled(step.as_mut_slice(), weight, column(&self.cross, index));
+        for (&weight, cross) in weights.iter().zip(self.cross.chunks_exact(step.len())) {
+            add_scaled(step.as_mut_slice(), weight, cross);
         }
         self.weights = weights;
-        step
+    }
+
+    /// A row of L, up to its diagonal.
+    fn root_row(&self, index: usize) -> &[f64] {
+        &self.root[index * self.rows.len()..][..=index]
     }
 
     /// Multiplies by L⁻¹.
     fn whiten(&self, values: &mut [f64]) {
         for index in 0..values.len() {
-            let row = column(&self.root, index);
+            let row = self.root_row(index);
             values[index] = (values[index] - dot(&values[..index], row)) / row[index];
         }
     }
@@ -163,7 +174,7 @@ impl Update {
     /// Multiplies by L⁻ᵀ.
     fn unwhiten(&self, values: &mut [f64]) {
         for index in (0..values.len()).rev() {
-            let row = column(&self.root, index);
+            let row = self.root_row(index);
             let (earlier, own) = values.split_at_mut(index);
             own[0] /= row[index];
             add_scaled(earlier, -own[0], row);
@@ -172,7 +183,7 @@ impl Update {
 
     /// Each row, with its standard deviation given the rows before it.
     fn deviations(&self) -> impl Iterator<Item = (&Row, f64)> {
-        self.rows.iter().enumerate().map(|(index, row)| (row, self.root[(index, index)]))
+        self.rows.iter().enumerate().map(|(index, row)| (row, self.root_row(index)[index]))
     }
 
     /// ln det 2πS.
@@ -199,11 +210,13 @@ impl Update {
     /// The diagonal of S⁻¹: how well the rest predicts each row.
     pub fn precisions(&self) -> Vec<f64> {
         let mut unit = vec![0.0; self.rows.len()];
-        let precision = |index: usize| {
-            unit.fill(0.0);
-            unit[index] = 1.0;
-            self.whiten(&mut unit);
-            dot(&unit, &unit)
+        // A column of L⁻¹, which is 0 above the diagonal.
+        let precision = |first: usize| {
+            for index in first..unit.len() {
+                let row = self.root_row(index);
+                unit[index] = (f64::from(index == first) - dot(&unit[first..index], &row[first..])) / row[index];
+            }
+            dot(&unit[first..], &unit[first..])
         };
         (0..self.rows.len()).map(precision).collect()
     }
@@ -213,8 +226,8 @@ impl Update {
         let size = self.mean.len();
         let mut whitened = self.cross.clone();
         for index in 0..self.rows.len() {
-            let row = column(&self.root, index);
-            let (earlier, rest) = whitened.as_mut_slice().split_at_mut(index * size);
+            let row = self.root_row(index);
+            let (earlier, rest) = whitened.split_at_mut(index * size);
             let own = &mut rest[..size];
             earlier.chunks_exact(size).zip(row).for_each(|(earlier, &entry)| add_scaled(own, -entry, earlier));
             own.iter_mut().for_each(|entry| *entry /= row[index]);
@@ -228,7 +241,8 @@ impl Update {
     /// The posterior's covariance of the position, for a prior that had this one, and the share of it that the rows'
     /// own errors make: K R Kᵀ.
     pub fn position_covariances_m2(&self, prior_m2: Matrix3<f64>) -> [Matrix3<f64>; 2] {
-        let mut gains: [Vec<f64>; 3] = [0, 1, 2].map(|axis| self.cross.row(POSITION + axis).iter().copied().collect());
+        let mut gains: [Vec<f64>; 3] =
+            [0, 1, 2].map(|axis| self.cross.iter().skip(POSITION + axis).step_by(self.mean.len()).copied().collect());
         gains.iter_mut().for_each(|gain| self.whiten(gain));
         let total_m2 = prior_m2 - Matrix3::from_fn(|a, b| dot(&gains[a], &gains[b]));
         gains.iter_mut().for_each(|gain| self.unwhiten(gain));
@@ -245,10 +259,6 @@ fn step_size(step: &DVector<f64>, length_m: f64) -> f64 {
     let (motion, others) = step.as_slice().split_at(LEVEL);
     let travel = dot(&motion[..VELOCITY], motion).sqrt() / length_m;
     others.iter().fold(travel, |size, change| size.max(change.abs()))
-}
-
-fn column(matrix: &DMatrix<f64>, index: usize) -> &[f64] {
-    &matrix.as_slice()[index * matrix.nrows()..][..matrix.nrows()]
 }
 
 /// Over the length of the shorter.
