@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
-"""Compare vlpc with GNU Radio, CVXPY and liquid-dsp on the same work, per CPU second, as a Markdown table.
+"""Compare vlpc with GNU Radio, CVXPY and liquid-dsp on the same work, as a Markdown table.
 
     cargo build --release && scripts/compare.py
 
 Each case is measured in the other program and then at once in vlpc, so that both meet the same
-machine. The exit status is 1 if a ratio falls short of its target, and 2 if a program cannot be run.
+machine. Rates are per CPU second, and against GNU Radio, which has a thread for each block, by the
+wall clock too. The exit status is 1 if a ratio per CPU second falls short of its target, and 2 if a program cannot be run.
 """
 import argparse
 import functools
@@ -13,8 +14,9 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from process_speed import replay_mbps
+from process_speed import PAPER_LOOP, cost_of, replay_mbps
 
 SCRIPTS = Path(__file__).resolve().parent
 
@@ -33,7 +35,8 @@ GNU_RADIO_TARGETS = {
 }
 CVXPY_TARGETS = {"allocate_bernstein": 100, "allocate_cvar_sca": 4}
 LIQUID_TARGETS = {"receiver": 10}
-TARGETS = GNU_RADIO_TARGETS | CVXPY_TARGETS | LIQUID_TARGETS
+CHAIN_TARGETS = {"whole_chain": 3}
+TARGETS = GNU_RADIO_TARGETS | CHAIN_TARGETS | CVXPY_TARGETS | LIQUID_TARGETS
 
 # GNU Radio's nearest to `tone_demux` is a Goertzel filter for each tone.
 GNU_RADIO_CASES = {"tone_demux": "goertzel_x4_2048"}
@@ -42,6 +45,14 @@ ALIASES = {"allocate_cvar": "allocate_cvar_sca"}
 
 FIR_TAPS = 64
 FRAME_SAMPLES = 2400
+GNU_RADIO = "GNU Radio 3.10; see --gnuradio-python"
+
+
+class Rates(NamedTuple):
+    """Per CPU second and, where that is measured, by the wall clock."""
+
+    cpu: float
+    wall: float | None = None
 
 
 def run(needs: str, *command: object) -> bytes:
@@ -72,15 +83,39 @@ def liquid_mbps(repeats: int, seconds: float) -> float:
         return float(run_json(needs, program, repeats, seconds)["cpu_mbps"])
 
 
-def baseline(name, args, effort):
-    """The other program's name, and its rate."""
+def whole_chain(args: argparse.Namespace) -> tuple[Rates, Rates]:
+    """GNU Radio's receiver, and all of `vlpc replay` with its start-up, on one capture of the paper's link."""
+    with tempfile.TemporaryDirectory() as name:
+        folder, build = Path(name), Path(args.vlpc)
+        cost_of(build, f"{PAPER_LOOP.arguments} --record paper.raw", folder)
+        script, capture = SCRIPTS / "gnuradio_receiver.py", folder / "paper.raw"
+        theirs = run_json(GNU_RADIO, args.gnuradio_python, script, capture, "--repeats", args.repeats)
+        replay = "replay paper.raw --raw f32 --sample-rate 60e6 --room paper-link"
+        wall_s, cpu_s, _ = map(min, zip(*(cost_of(build, replay, folder) for _ in range(args.repeats))))
+        million_samples = capture.stat().st_size / 4e6
+    return Rates(theirs["rate"], theirs["wall_rate"]), Rates(million_samples / cpu_s, million_samples / wall_s)
+
+
+def bench(name: str, args: argparse.Namespace) -> dict[str, Any]:
+    effort = ["--repeats", args.repeats, "--seconds", args.seconds]
+    return run_json("`cargo build --release`; see --vlpc", args.vlpc, "bench", name, "--json", *effort)[name]
+
+
+def measure(name: str, args: argparse.Namespace) -> tuple[str, str, Rates, Rates]:
+    """The other program's name, the unit, its rates and vlpc's."""
+    if name in CHAIN_TARGETS:
+        return "GNU Radio", "Msamples/s", *whole_chain(args)
     if name in LIQUID_TARGETS:
-        return "liquid-dsp", liquid_mbps(args.repeats, args.seconds)
+        theirs = Rates(liquid_mbps(args.repeats, args.seconds))
+        return "liquid-dsp", "Mbit/s", theirs, Rates(replay_mbps(Path(args.vlpc), args.repeats))
     if name in CVXPY_TARGETS:
-        return "CVXPY", cvxpy_rates(args.cvxpy_python)[name]["rate"]
-    script, name = SCRIPTS / "gnuradio_baseline.py", GNU_RADIO_CASES.get(name, name)
-    report = run_json("GNU Radio 3.10; see --gnuradio-python", args.gnuradio_python, script, name, *effort)
-    return "GNU Radio", report["cpu_msps"][name]
+        return "CVXPY", "solves/s", Rates(cvxpy_rates(args.cvxpy_python)[name]["rate"]), Rates(bench(name, args)["rate"])
+    script, case = SCRIPTS / "gnuradio_baseline.py", GNU_RADIO_CASES.get(name, name)
+    report = run_json(GNU_RADIO, args.gnuradio_python, script, case, "--repeats", args.repeats, "--seconds", args.seconds)
+    ours = bench(name, args)
+    scale = FRAME_SAMPLES / 1e6 if ours["unit"] == "frames/s" else 1
+    theirs = Rates(report["cpu_msps"][case], report["wall_msps"][case])
+    return "GNU Radio", "Msamples/s", theirs, Rates(scale * ours["rate"], scale * ours["wall_rate"])
 
 
 def parse_arguments():
@@ -101,28 +136,20 @@ def parse_arguments():
 
 def main():
     args = parse_arguments()
-    effort = ["--repeats", args.repeats, "--seconds", args.seconds]
-
-    def bench(name):
-        if name in LIQUID_TARGETS:
-            return {"rate": replay_mbps(Path(args.vlpc), args.repeats), "unit": "Mbit/s"}
-        return run_json("`cargo build --release`; see --vlpc", args.vlpc, "bench", name, "--json", *effort)[name]
-
-    limit = bench("multiply_add_limit")
-    print("| Case | Against | Its rate | vlpc | Unit | Ratio | Target |\n|---|---|--:|--:|---|--:|--:|")
+    limit = bench("multiply_add_limit", args)
+    print("| Case | Against | Its rate | vlpc | Unit | Ratio | Target | Ratio by the wall clock |")
+    print("|---|---|--:|--:|---|--:|--:|--:|")
     rates, missed = {}, []
     for name in args.names or TARGETS:
-        other, theirs = baseline(name, args, effort)
-        ours = bench(name)
-        if ours["unit"] == "frames/s":
-            ours = {"rate": ours["rate"] * FRAME_SAMPLES / 1e6, "unit": "Msamples/s"}
-        rates[name], ratio = ours["rate"], ours["rate"] / theirs
-        cells = [f"`{name}`", other, f"{theirs:,.1f}", f"{ours['rate']:,.0f}", ours["unit"], f"{ratio:,.1f}x"]
-        print(f"| {' | '.join(cells)} | {TARGETS[name]}x |", flush=True)
+        other, unit, theirs, ours = measure(name, args)
+        rates[name], ratio = ours.cpu, ours.cpu / theirs.cpu
+        by_wall = f"{ours.wall / theirs.wall:,.1f}x" if ours.wall and theirs.wall else ""
+        cells = [f"`{name}`", other, f"{theirs.cpu:,.1f}", f"{ours.cpu:,.0f}", unit, f"{ratio:,.1f}x"]
+        print(f"| {' | '.join(cells)} | {TARGETS[name]}x | {by_wall} |", flush=True)
         if ratio < TARGETS[name]:
             missed.append(name)
 
-    print(f"\nPer CPU second, on {limit['cpu']} with {limit['instruction_set']}.")
+    print(f"\nOn {limit['cpu']} with {limit['instruction_set']}.")
     if "fir_64" in rates:
         done = rates["fir_64"] * FIR_TAPS / 1000
         print(f"`fir_64` does {done:.1f} billion multiply-adds a second: "

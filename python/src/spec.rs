@@ -19,6 +19,7 @@ pub struct Spec {
     inlet: Option<(f64, usize)>,
     keep_samples: bool,
     lost_frames: bool,
+    threads: Option<usize>,
 }
 
 impl Spec {
@@ -29,6 +30,7 @@ impl Spec {
         };
         let job = self.frames.into_iter().fold(job, Run::frames);
         let job = self.seconds.into_iter().fold(job, Run::seconds);
+        let job = self.threads.into_iter().fold(job, Run::threads);
         let job = self.values.iter().fold(job, |job, (parameter, value)| job.with(parameter, value));
         let job = self.files.iter().fold(job, |job, (parameter, path)| job.with_file(parameter, path));
         let job = self.settings.iter().fold(job, |job, (name, value)| job.set(&format!("{name}={value}")));

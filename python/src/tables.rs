@@ -10,7 +10,7 @@ use vlpc::jobs::{Calibrate, Locate};
 
 use crate::columns::Columns;
 use crate::room::Room;
-use crate::values::{to_json, to_python};
+use crate::values::{from_python, to_json, to_python};
 use crate::worker;
 
 /// The attributes of `vlpc._tables.Table`.
@@ -87,11 +87,14 @@ pub fn calibrate<'py>(
     table: Table<'py>,
     room: &Room,
     unlabelled: bool,
+    threads: &Bound<'py, PyAny>,
 ) -> PyResult<(Room, Bound<'py, PyAny>, String)> {
     let (open, file) = (table.opener()?, room.0.clone());
     let attitude = table.attitude;
+    let threads: Option<usize> = from_python(threads)?;
     let calibrated = worker::run(py, move |monitor| {
         let job = if unlabelled { Calibrate::unlabelled(open()?, &file) } else { Calibrate::new(open()?, &file) };
+        let job = threads.into_iter().fold(job, Calibrate::threads);
         attitude.iter().fold(job, Calibrate::attitude).monitor(monitor).run()
     })?;
     Ok((Room(calibrated.room().clone().into()), to_python(py, &calibrated.fields())?, calibrated.to_string()))

@@ -45,6 +45,7 @@ def run(
     record: FilePath | None = None,
     report: FilePath | None = None,
     settings: Mapping[str, Any] | None = None,
+    threads: int | None = None,
 ) -> Result:
     """Run a flowgraph, as `vlpc run` does. An argument of None leaves the flowgraph's own value.
 
@@ -79,6 +80,7 @@ def run(
         record: Write the photodiode's samples to this file.
         report: Write a page of plots to this HTML file.
         settings: Any block's parameters, as in {"room.clock_ppm": 150}. `vlpc blocks` lists them.
+        threads: Work on at most this many threads; if None, one for each core. Results do not depend on it.
 
     Raises:
         UnmetError: The file that was sent did not arrive whole.
@@ -104,6 +106,7 @@ def run(
         },
         files={"send": send, "receive": receive, "record": record, "report": report},
         settings=settings,
+        threads=threads,
         keep_samples=keep_samples,
         lost_frames=lost_frames,
         tables={"path": path, "attitude": attitude},
@@ -136,6 +139,7 @@ def transmit(
     send: FilePath | None = None,
     record: FilePath | None = None,
     settings: Mapping[str, Any] | None = None,
+    threads: int | None = None,
 ) -> Result:
     """Make the LEDs' drive for a receiver at a known position, as `vlpc transmit` does.
 
@@ -160,6 +164,7 @@ def transmit(
         },
         files={"send": send, "record": record},
         settings=settings,
+        threads=threads,
         keep_samples=True,
     )
     result = Job(spec, room).finish()
@@ -184,6 +189,7 @@ def replay(
     receive: FilePath | None = None,
     report: FilePath | None = None,
     settings: Mapping[str, Any] | None = None,
+    threads: int | None = None,
 ) -> Result:
     """Find the positions and the data in a capture, as `vlpc replay` does.
 
@@ -204,6 +210,7 @@ def replay(
         receive: Write the received file here.
         report: Write a page of plots to this HTML file.
         settings: Any block's parameters, as in {"capture.variable": "y"}.
+        threads: Work on at most this many threads; if None, one for each core. Results do not depend on it.
 
     Raises:
         UnmetError: The capture holds only a part of a file.
@@ -214,6 +221,7 @@ def replay(
         tables={"attitude": attitude},
         files={"receive": receive, "report": report},
         settings=settings,
+        threads=threads,
     )
     samples = None
     if isinstance(capture, str | PathLike):
@@ -250,6 +258,7 @@ class Receiver:
         attitude: TableLike | None = None,
         receive: FilePath | None = None,
         settings: Mapping[str, Any] | None = None,
+        threads: int | None = None,
     ) -> None:
         spec = Spec(
             _receiver_flowgraph(tones_only),
@@ -257,6 +266,7 @@ class Receiver:
             tables={"attitude": attitude},
             files={"receive": receive},
             settings=settings,
+            threads=threads,
         )
         _read_array(spec, 1, sample_rate_hz)
         self._job = Job(spec, room, estimator=estimator)

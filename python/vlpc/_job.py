@@ -40,6 +40,7 @@ class Spec:
     """The sample rate and the channels of what will be pushed."""
     keep_samples: bool = False
     lost_frames: bool = False
+    threads: int | None = None
     tables: dict[str, TableLike | None] = field(default_factory=dict)
     """As `files`, but each may be in memory."""
 

@@ -82,6 +82,7 @@ def calibrate(
     variable: str | None = None,
     unlabelled: bool = False,
     attitude: TableLike | None = None,
+    threads: int | None = None,
 ) -> Calibration:
     """Fit the LEDs' gains, beams, tilts and positions to a survey or a walk, as `vlpc calibrate` does.
 
@@ -92,10 +93,11 @@ def calibrate(
         variable: The matrix or the structure to read, of several in a .npz or .mat file.
         unlabelled: The table is a walk all over the floor, and needs no positions.
         attitude: A table of the receiver's attitude over `time_s`.
+        threads: Work on at most this many threads, as for `run`.
     """
     with as_files({"attitude": attitude}) as paths:
         table = _table(survey, columns, variable, paths["attitude"])
-        fitted, summary, text = _native.calibrate(table, native_room(room), unlabelled)
+        fitted, summary, text = _native.calibrate(table, native_room(room), unlabelled, threads)
     warn(summary["warnings"])
     return Calibration(Room._holding(fitted), summary, text)
 

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Deserializer};
 
+use super::link_state::LinkState;
 use crate::dsp::control::{DriveLimits, LinkPolicy};
 use crate::dsp::modem::Waveform;
 use crate::dsp::modem::frame::{FrameFormat, MAX_DRIVEN_LEDS};
@@ -14,6 +15,9 @@ use crate::error::within;
 use crate::graph::{Format, Setup};
 use crate::io::RoomFile;
 use crate::{Error, Result};
+
+/// With fewer receivers at 48 kHz, a thread's share of a frame takes less time than moving it between cores.
+const LEAST_POOLED_RECEIVERS: u64 = 8;
 
 /// The room that a block is being built for: the [`RoomFile`] in the graph's context.
 pub fn room(setup: &Setup) -> Result<Rc<RoomFile>> {
@@ -37,6 +41,11 @@ pub(super) fn waveform(setup: &Setup) -> Waveform {
 /// Counts a block's working memory, which grows with the length of a frame, against the graph's limit.
 pub(super) fn reserve_for_frame(setup: &Setup, bytes_per_sample: usize) -> Result<()> {
     setup.reserve(waveform(setup).frame_samples() * bytes_per_sample)
+}
+
+/// Whether the graph simulates so many receivers that their frames, however short, are worth working on side by side.
+pub(super) fn has_many_receivers(setup: &Setup) -> bool {
+    LinkState::of(setup).receivers.get().is_some_and(|receivers| receivers >= LEAST_POOLED_RECEIVERS)
 }
 
 /// The settings that both ends of the link work out from a room that frames can be sent in.

@@ -91,6 +91,7 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
     }
     let bar = Bar::new(true);
     let job = args.attitude.iter().fold(args.job(&file, registry)?, Calibrate::attitude);
+    let job = args.tuning.threads.into_iter().fold(job, Calibrate::threads);
     let calibrated = job.monitor(Monitor::default().on_progress(bar.callback()).on_note(|line| note(line))).run()?;
     drop(bar);
 

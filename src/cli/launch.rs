@@ -20,9 +20,16 @@ pub(super) struct Tuning {
     /// How many samples each connection holds; results do not depend on it
     #[arg(long, value_name = "SAMPLES")]
     chunk: Option<usize>,
+    /// At most this many threads do signal processing; results do not depend on it [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = parse_threads)]
+    pub threads: Option<usize>,
     /// Also give the time that each block took
     #[arg(long)]
     times: bool,
+}
+
+pub(super) fn parse_threads(text: &str) -> Result<usize, &'static str> {
+    text.parse().ok().filter(|&threads| threads > 0).ok_or("it must be a whole number, at least 1")
 }
 
 /// The flag that sets a parameter; nothing for an argument that has no name.
@@ -42,6 +49,7 @@ pub(super) fn flag_of(parameter: &str) -> String {
 impl Tuning {
     pub fn apply<K: Kind>(&self, job: Job<K>, registry: &Registry) -> Job<K> {
         let job = job.registry(registry).labelled(flag_of).if_some(self.chunk, Job::chunk);
+        let job = job.if_some(self.threads, Job::threads);
         self.set.iter().fold(job, |job, assignment| job.set(assignment))
     }
 

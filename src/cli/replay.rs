@@ -2,7 +2,6 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
@@ -13,7 +12,7 @@ use super::launch::{Report, Tuning};
 use super::output::{Console, note};
 use super::position::parse_position;
 use super::web_flag::WebFlag;
-use crate::graph::Registry;
+use crate::graph::{Pool, Registry, thread_count};
 use crate::io::RoomFile;
 use crate::jobs::Replay;
 use crate::{Error, ErrorKind, Result};
@@ -79,8 +78,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result<()> {
+    let threads = thread_count(args.tuning.threads)?;
     if args.captures.len() == 1 {
-        return args.replay(0, registry, console)?.print(console, "");
+        return args.replay(0, threads, registry, console)?.print(console, "");
     }
     let is_standard = |path: &PathBuf| path == Path::new("-");
     if args.captures.iter().chain(&args.receive).chain(&args.log).chain(&args.report).any(is_standard) {
@@ -93,11 +93,11 @@ pub(super) fn run(args: &Args, registry: &Registry, console: &Console) -> Result
         return Err(Error::bad_input("the page shows one capture; replay them one at a time").at("--web"));
     }
     RoomFile::load(&args.room)?;
-    print_all(&args.captures, replay_all(args, registry, console), console)
+    print_all(&args.captures, replay_all(args, threads, registry, console), console)
 }
 
 impl Args {
-    fn replay(&self, index: usize, registry: &Registry, console: &Console) -> Result<Report> {
+    fn replay(&self, index: usize, threads: usize, registry: &Registry, console: &Console) -> Result<Report> {
         let output = |path: &Option<PathBuf>| path.as_ref().map(|path| self.output_of(index, path));
         let job = Replay::in_room(&RoomFile::load(&self.room)?)
             .tones_only(self.tones_only)
@@ -120,7 +120,8 @@ impl Args {
             ErrorKind::BadInput => naming(&self.captures[index], error),
             _ => error,
         };
-        self.tuning.launch(self.tuning.apply(job, registry), console, self.captures.len() == 1).map_err(named)
+        let job = self.tuning.apply(job, registry).threads(threads);
+        self.tuning.launch(job, console, self.captures.len() == 1).map_err(named)
     }
 
     /// Of several captures, each has its name put before the extension, and its number if that is shared.
@@ -137,23 +138,17 @@ impl Args {
     }
 }
 
-/// Replays every capture, as many at a time as there are cores. The results keep the captures' order.
-fn replay_all(args: &Args, registry: &Registry, console: &Console) -> Vec<Result<Report>> {
-    let (count, next) = (args.captures.len(), AtomicUsize::new(0));
+/// Replays every capture, as many at a time as there are `threads`. The results keep the captures' order.
+fn replay_all(args: &Args, threads: usize, registry: &Registry, console: &Console) -> Vec<Result<Report>> {
+    let count = args.captures.len();
     let (bar, (sender, results)) = (ProgressBar::new(count as u64), crossbeam_channel::unbounded());
-    std::thread::scope(|scope| {
-        for _ in 0..std::thread::available_parallelism().map_or(1, usize::from).min(count) {
-            scope.spawn(|| {
-                for index in std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < count) {
-                    let outcome = match interrupt::is_signalled() {
-                        true => Err(Error::failed("interrupted before it was read").in_file(&args.captures[index])),
-                        false => args.replay(index, registry, console),
-                    };
-                    sender.send((index, outcome)).ok();
-                    bar.inc(1);
-                }
-            });
-        }
+    Pool::new(threads).for_each(count, &|index| {
+        let outcome = match interrupt::is_signalled() {
+            true => Err(Error::failed("interrupted before it was read").in_file(&args.captures[index])),
+            false => args.replay(index, (threads / count).max(1), registry, console),
+        };
+        sender.send((index, outcome)).ok();
+        bar.inc(1);
     });
     bar.finish_and_clear();
     let mut results: Vec<_> = results.try_iter().collect();

@@ -34,6 +34,12 @@ impl<T: Item> BufferedOutput<T> {
         &mut self.items
     }
 
+    /// Sends these `items` next, in the place of anything unsent, and leaves its old buffer for them.
+    pub(crate) fn exchange(&mut self, items: &mut Vec<T>) {
+        std::mem::swap(&mut self.items, items);
+        self.sent = 0;
+    }
+
     /// The connection itself, to write to without a copy while nothing is held.
     pub(crate) fn output(&mut self) -> &mut Output<T> {
         &mut self.output

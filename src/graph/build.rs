@@ -37,16 +37,18 @@ impl Flowgraph {
         // A copy, so that what these blocks keep in common does not reach the next graph.
         let context = &context.clone();
         let mut files = Files::default();
+        let pool = &context.new_pool()?;
         let mut nodes = Vec::new();
         for &index in &wiring.order {
             let (spec, kind) = (&self.blocks[index], wiring.kinds[index]);
             let links = std::mem::take(&mut links[index]);
-            let mut setup = Setup { name: &spec.name, links: &links, context, chunk: self.chunk, files: &mut files };
+            let mut setup =
+                Setup { name: &spec.name, links: &links, context, chunk: self.chunk, files: &mut files, pool };
             let block = construct(spec, kind, &mut setup)?;
             nodes.push(Node::new(&spec.name, kind.name, block, links));
         }
         files.check_apart()?;
-        Ok(Graph::new(nodes, files))
+        Ok(Graph::new(nodes, files, pool.clone()))
     }
 }
 

@@ -1,9 +1,11 @@
 //! Runs one block alone, for tests.
 
+use std::rc::Rc;
+
 use super::run::Node;
 use super::setup::Link;
 use super::{
-    Block, BlockInfo, BlockType, Context, Files, Format, Graph, Item, Output, Port, Progress, Setup, Summary, tap,
+    Block, BlockInfo, BlockType, Context, Files, Format, Graph, Item, Output, Pool, Port, Progress, Setup, Summary, tap,
 };
 use crate::{Error, Result};
 
@@ -33,7 +35,7 @@ impl Harness {
         };
         self.links.push(Link { port: target, reader: edge.add_reader(), edge: edge.clone() });
         let links = vec![Link { port, edge, reader: 0 }];
-        let output = self.with_setup(&links, |setup| setup.sampled_output("out", format))?;
+        let output = self.with_setup(&links, &self.context.new_pool()?, |setup| setup.sampled_output("out", format))?;
         self.feeds.push(Node::new("feed", "feed", Box::new(Feed { items, sent: 0, output }), links));
         Ok(self)
     }
@@ -63,15 +65,17 @@ impl Harness {
     fn run_with(self, sink: Option<Node>) -> Result<Summary> {
         let params = self.params.parse().map_err(Error::bad_input)?;
         let construct = self.kind.construct;
-        let block = self.with_setup(&self.links, |setup| construct(params, setup))?;
+        let pool = self.context.new_pool()?;
+        let block = self.with_setup(&self.links, &pool, |setup| construct(params, setup))?;
         let mut nodes = self.feeds;
         nodes.push(Node::new(self.kind.name, self.kind.name, block, self.links));
         nodes.extend(sink);
-        Graph::new(nodes, Files::default()).run()
+        Graph::new(nodes, Files::default(), pool).run()
     }
 
-    fn with_setup<R>(&self, links: &[Link], build: impl FnOnce(&mut Setup) -> R) -> R {
-        build(&mut Setup { name: "", links, context: &self.context, chunk: self.chunk, files: &mut Files::default() })
+    fn with_setup<R>(&self, links: &[Link], pool: &Rc<Pool>, build: impl FnOnce(&mut Setup) -> R) -> R {
+        let files = &mut Files::default();
+        build(&mut Setup { name: "", links, context: &self.context, chunk: self.chunk, files, pool })
     }
 }
 

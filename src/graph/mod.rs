@@ -2,6 +2,7 @@
 //!
 //! A [`Flowgraph`] describes blocks and their connections. [`Flowgraph::build`] checks it against a
 //! [`Registry`] and gives a [`Graph`], which steps the blocks on one thread until all have finished.
+//! The built-in blocks hand their heavy work to its pool of workers; see [`Context::with_threads`].
 //! A program can also drive it a piece at a time, with [`Graph::step`], [`Graph::push`] and [`Graph::tap`].
 
 mod block;
@@ -15,6 +16,9 @@ mod flowgraph;
 mod harness;
 mod inlet;
 mod item;
+mod job_queue;
+mod per_thread;
+mod pool;
 mod port;
 pub mod prelude;
 mod progress;
@@ -44,6 +48,9 @@ pub use zip::{Zip, zip};
 
 pub(crate) use draw::Drawing;
 pub(crate) use files::Files;
+pub(crate) use job_queue::JobQueue;
+pub(crate) use per_thread::PerThread;
+pub(crate) use pool::{Pool, thread_count};
 pub(crate) use port::Discard;
 pub(crate) use queue::CACHE_LINE;
 pub(crate) use registry::{BlockInfo, ParamInfo};

@@ -194,6 +194,15 @@ impl<T: Item> Output<T> {
         })
     }
 
+    /// As [`Self::push`], and gives the stale item whose place it takes, for its buffers.
+    pub(crate) fn exchange(&mut self, mut item: T) -> T {
+        self.write(|slots| {
+            std::mem::swap(&mut slots[0], &mut item);
+            1
+        });
+        item
+    }
+
     /// Sends one item.
     ///
     /// # Panics

@@ -1,5 +1,6 @@
 //! The schedule: one thread steps the blocks in a fixed order until all have finished.
 
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use cpu_time::ProcessTime;
@@ -7,7 +8,7 @@ use serde::Serialize;
 
 use super::inlet::Inlet;
 use super::setup::Link;
-use super::{Block, BlockType, Files, Progress, Summary};
+use super::{Block, BlockType, Files, Pool, Progress, Summary};
 use crate::error::suggest;
 use crate::{Error, ErrorKind, Result};
 
@@ -24,13 +25,13 @@ pub(super) struct Node {
     pub kind: &'static str,
     block: Box<dyn Block>,
     pub links: Vec<Link>,
-    busy: Duration,
+    busy_s: f64,
     finished: bool,
 }
 
 impl Node {
     pub fn new(name: &str, kind: &'static str, block: Box<dyn Block>, links: Vec<Link>) -> Self {
-        Self { name: name.to_owned(), kind, block, links, busy: Duration::ZERO, finished: false }
+        Self { name: name.to_owned(), kind, block, links, busy_s: 0.0, finished: false }
     }
 
     fn blame(&self, error: Error) -> Error {
@@ -77,7 +78,7 @@ pub struct BlockTime {
     pub block: String,
     /// Its type.
     pub kind: &'static str,
-    /// The time spent in its steps.
+    /// The time spent in its steps and, on any thread, in its jobs.
     pub busy_s: f64,
     /// The items on its first input or, for a source, its first output; per channel.
     pub items: u64,
@@ -98,15 +99,18 @@ enum Stage {
 pub struct Graph {
     pub(super) nodes: Vec<Node>,
     stage: Stage,
+    /// Until a block has finished, every output is still wanted.
+    has_retired: bool,
     /// How long the last turn slept.
     slept: Duration,
     /// What its blocks say they read and write.
     pub(crate) files: Files,
+    pub(crate) pool: Rc<Pool>,
 }
 
 impl Graph {
-    pub(super) fn new(nodes: Vec<Node>, files: Files) -> Self {
-        Self { nodes, stage: Stage::Built, slept: Duration::ZERO, files }
+    pub(super) fn new(nodes: Vec<Node>, files: Files, pool: Rc<Pool>) -> Self {
+        Self { nodes, stage: Stage::Built, has_retired: false, slept: Duration::ZERO, files, pool }
     }
 
     /// Runs until every block has finished, or one fails. Either way, all outputs are closed.
@@ -140,11 +144,11 @@ impl Graph {
     }
 
     /// Runs to the end, or is cut short once it has computed or waited for `budget`. Gives the CPU
-    /// time that the steps took, in all threads, without the opening and closing of outputs.
-    pub(crate) fn run_for(&mut self, budget: Duration) -> Result<Duration> {
-        let mut used = Duration::ZERO;
+    /// time that the steps took in all threads, and their time by the wall clock, without the opening and closing of outputs.
+    pub(crate) fn run_for(&mut self, budget: Duration) -> Result<[Duration; 2]> {
+        let [mut used, mut passed] = [Duration::ZERO; 2];
         self.open_for(|graph| {
-            let (start, mut waited) = (ProcessTime::now(), Duration::ZERO);
+            let (start, wall_start, mut waited) = (ProcessTime::now(), Instant::now(), Duration::ZERO);
             let (mut progress, mut turns) = (Progress::Advanced, 0);
             while progress != Progress::Finished && (used + waited < budget || turns < LEAST_TURNS) {
                 // Reading the CPU clock takes a system call, which is too slow for every turn.
@@ -154,11 +158,11 @@ impl Graph {
                     waited += graph.slept;
                     turns += 1;
                 }
-                used = start.elapsed();
+                [used, passed] = [start.elapsed(), wall_start.elapsed()];
             }
             Ok(())
         })?;
-        Ok(used)
+        Ok([used, passed])
     }
 
     /// Starts the blocks, does `work`, and then finishes those that started, whatever went wrong.
@@ -207,7 +211,7 @@ impl Graph {
             BlockTime {
                 block: node.name.clone(),
                 kind: node.kind,
-                busy_s: node.busy.as_secs_f64(),
+                busy_s: node.busy_s,
                 items: link.map_or(0, |link| link.edge.written()),
                 item: link.map_or("items", |link| link.port.item),
             }
@@ -221,9 +225,12 @@ impl Graph {
         edges.map(|edge| (edge.written(), edge.format().sample_rate_hz)).find(|&(_, rate_hz)| rate_hz > 0.0)
     }
 
-    /// Steps the blocks once and, if none could advance, waits or has one give way.
+    /// Steps the blocks once and, if none could advance, calls in the pool's jobs, waits, or has a block give way.
     fn turn(&mut self) -> Result<Progress> {
-        let progress = self.step_all()?;
+        let progress = match self.step_all()? {
+            Progress::Waiting | Progress::Pending if self.pool.end_round() => Progress::Advanced,
+            progress => progress,
+        };
         let is_pending = progress == Progress::Pending;
         self.slept = if is_pending { (3 * self.slept).clamp(POLL, LONGEST_POLL) } else { Duration::ZERO };
         match progress {
@@ -252,9 +259,13 @@ impl Graph {
         let mut pending = false;
         let mut clock = Instant::now();
         for node in self.nodes.iter_mut().filter(|node| !node.finished) {
-            let progress = if node.is_unwanted() { Ok(Progress::Finished) } else { node.block.step() };
-            let before = std::mem::replace(&mut clock, Instant::now());
-            node.busy += clock - before;
+            let progress =
+                if self.has_retired && node.is_unwanted() { Ok(Progress::Finished) } else { node.block.step() };
+            // A block that only waits takes less time than reading the clock would.
+            if !matches!(progress, Ok(Progress::Waiting)) {
+                let before = std::mem::replace(&mut clock, Instant::now());
+                node.busy_s += (clock - before).as_secs_f64() + self.pool.take_bill_s();
+            }
             running = true;
             match progress.map_err(|error| node.blame(error))? {
                 Progress::Advanced => advanced = true,
@@ -262,6 +273,7 @@ impl Graph {
                 Progress::Waiting => {}
                 Progress::Finished => {
                     node.retire();
+                    self.has_retired = true;
                     advanced = true;
                 }
             }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::queue::{Edge, Queue};
-use super::{Discard, Files, Format, Input, Item, Output, Port};
+use super::{Discard, Files, Format, Input, Item, Output, Pool, Port, thread_count};
 use crate::{Error, Result};
 
 /// How many per-frame records a connection holds.
@@ -30,6 +30,7 @@ pub struct Context {
     /// What the blocks of one graph keep in common; see [`Setup::common`].
     common: RefCell<HashMap<TypeId, Rc<dyn Any>>>,
     control: Control,
+    threads: Option<usize>,
 }
 
 impl Context {
@@ -38,6 +39,17 @@ impl Context {
     pub fn with<T: 'static>(mut self, value: T) -> Self {
         self.values.insert(TypeId::of::<T>(), Rc::new(value));
         self
+    }
+
+    /// Lets a graph work on at most this many threads, its own included, in the place of one for each core.
+    /// Results do not depend on it.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    pub(super) fn new_pool(&self) -> Result<Rc<Pool>> {
+        Ok(Rc::new(Pool::new(thread_count(self.threads)?)))
     }
 
     /// The handle that stops and watches graphs built in this context.
@@ -107,6 +119,7 @@ pub struct Setup<'a> {
     pub(super) context: &'a Context,
     pub(super) chunk: usize,
     pub(super) files: &'a mut Files,
+    pub(super) pool: &'a Rc<Pool>,
 }
 
 impl Setup<'_> {

@@ -38,6 +38,21 @@ impl<I: ZipInputs> Zip<I> {
         }
         Ok(Progress::of(moved, self.0.has_ended()))
     }
+
+    /// Hands `take` the next set of items, and says whether there was one.
+    pub(crate) fn take_one(mut self, take: impl FnOnce(I::Items<'_>)) -> bool {
+        let is_ready = self.0.is_ready();
+        if is_ready {
+            take(I::first(&self.0.peek()));
+            self.0.advance();
+        }
+        is_ready
+    }
+
+    /// Whether a required input has ended.
+    pub(crate) fn has_ended(&self) -> bool {
+        self.0.has_ended()
+    }
 }
 
 /// What [`zip`] reads. Other crates cannot name it, so it may change.

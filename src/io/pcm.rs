@@ -41,21 +41,29 @@ impl SampleFormat {
     /// Appends the samples, and returns how many an integer format could not hold.
     pub(super) fn encode(self, samples: &[f32], bytes: &mut Vec<u8>) -> usize {
         match self {
+            Self::U8 => return encode_integers::<1>(samples, 128, bytes),
+            Self::S16 => return encode_integers::<2>(samples, 0, bytes),
+            Self::S24 => return encode_integers::<3>(samples, 0, bytes),
+            Self::S32 => return encode_integers::<4>(samples, 0, bytes),
             Self::F32 => bytes.extend(samples.iter().flat_map(|sample| sample.to_le_bytes())),
             Self::F64 => bytes.extend(samples.iter().flat_map(|&sample| f64::from(sample).to_le_bytes())),
-            _ => {
-                let width = self.coding().bytes;
-                let full_scale = (1u64 << (8 * width - 1)) as f64;
-                let offset = if self == Self::U8 { 128 } else { 0 };
-                for &sample in samples {
-                    let code = (f64::from(sample) * full_scale).round().clamp(-full_scale, full_scale - 1.0) as i32;
-                    bytes.extend_from_slice(&(code + offset).to_le_bytes()[..width]);
-                }
-                return samples.iter().filter(|sample| !(-1.0..=1.0).contains(*sample)).count();
-            }
         }
         0
     }
+}
+
+/// Appends the nearest codes of `WIDTH` bytes, plus an `offset`, and returns how many samples are beyond full scale.
+fn encode_integers<const WIDTH: usize>(samples: &[f32], offset: u32, bytes: &mut Vec<u8>) -> usize {
+    /// A sum with this is rounded to a whole number, which its low bits then hold. `round` would be a call for each sample.
+    const ROUNDER: f64 = (3u64 << 51) as f64;
+    let (full_scale, start) = ((1u64 << (8 * WIDTH - 1)) as f64, bytes.len());
+    bytes.resize(start + WIDTH * samples.len(), 0);
+    for (slot, &sample) in bytes[start..].as_chunks_mut::<WIDTH>().0.iter_mut().zip(samples) {
+        let scaled = f64::from(if sample.is_nan() { 0.0 } else { sample }) * full_scale;
+        let code = (scaled.clamp(-full_scale, full_scale - 1.0) + ROUNDER).to_bits() as u32;
+        slot.copy_from_slice(&code.wrapping_add(offset).to_le_bytes()[..WIDTH]);
+    }
+    samples.iter().filter(|sample| !(-1.0..=1.0).contains(*sample)).count()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

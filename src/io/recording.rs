@@ -71,6 +71,15 @@ enum Destination {
     Stream(Box<dyn Write + Send>),
 }
 
+impl Destination {
+    fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            Self::File(file) => file.write_all(bytes),
+            Self::Stream(stream) => stream.write_all(bytes).and_then(|()| stream.flush()),
+        }
+    }
+}
+
 /// What stands before and after the samples.
 enum Framing {
     Bare,
@@ -150,8 +159,8 @@ impl Recording {
         if recording.is_stream() && matches!(recording.framing, Framing::Archive(_)) {
             return Err(Error::bad_input("a SigMF archive cannot be written to a pipe or a device").in_file(path));
         }
-        recording.encoded = recording.framing.header((!recording.is_stream()).then_some(0));
-        recording.append().map_err(|cause| Error::writing(&recording.name, &cause))?;
+        let header = recording.framing.header((!recording.is_stream()).then_some(0));
+        recording.target.append(&header).map_err(|cause| Error::writing(&recording.name, &cause))?;
         Ok(recording)
     }
 
@@ -162,28 +171,29 @@ impl Recording {
 
     /// Hands whole frames to the system, and then a header that counts them.
     pub fn write(&mut self, samples: &[f32]) -> Result<()> {
-        self.encoded.clear();
-        self.clipped += self.samples.encode(samples, &mut self.encoded);
-        self.data_bytes += self.encoded.len() as u64;
-        self.append().and_then(|()| self.update_header()).map_err(|cause| Error::writing(&self.name, &cause))
+        let bytes = if self.samples == SampleFormat::F32 && cfg!(target_endian = "little") {
+            bytemuck::cast_slice(samples)
+        } else {
+            self.encoded.clear();
+            self.clipped += self.samples.encode(samples, &mut self.encoded);
+            &self.encoded[..]
+        };
+        self.data_bytes += bytes.len() as u64;
+        self.target
+            .append(bytes)
+            .and_then(|()| self.update_header())
+            .map_err(|cause| Error::writing(&self.name, &cause))
     }
 
     /// Ends the recording, with a warning if samples had to be clipped.
     pub fn close(mut self) -> Result<Option<String>> {
         if !self.is_stream() {
-            self.encoded = vec![0; self.framing.trailer_bytes(self.data_bytes)];
-            self.append().map_err(|cause| Error::writing(&self.name, &cause))?;
+            let trailer = vec![0; self.framing.trailer_bytes(self.data_bytes)];
+            self.target.append(&trailer).map_err(|cause| Error::writing(&self.name, &cause))?;
         }
         let Self { name, clipped, .. } = self;
         Ok((clipped > 0)
             .then(|| format!("{name}: {clipped} samples did not fit the format; record as f32 to keep them")))
-    }
-
-    fn append(&mut self) -> io::Result<()> {
-        match &mut self.target {
-            Destination::File(file) => file.write_all(&self.encoded),
-            Destination::Stream(stream) => stream.write_all(&self.encoded).and_then(|()| stream.flush()),
-        }
     }
 
     fn update_header(&mut self) -> io::Result<()> {

@@ -8,8 +8,10 @@ use crate::{Error, Result};
 
 /// No item waits longer than this to be handed to the system, so an abrupt end loses no more.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(50);
-/// How long the caller waits for room: enough that a fast disk never puts the schedule to sleep.
+/// How long the caller waits for room. With a backlog, that is long enough for a fast disk to write all of it, so that
+/// the schedule is never put to sleep. Without one, the reader is slow and sets the pace.
 const ROOM_TIMEOUT: Duration = Duration::from_millis(1);
+const BACKLOG_TIMEOUT: Duration = Duration::from_millis(10);
 
 /// What a [`WriterThread`] writes to.
 pub(crate) trait BatchWriter: Send + 'static {
@@ -61,15 +63,17 @@ impl<W: BatchWriter> WriterThread<W> {
             return self.finish().map(|_| false);
         }
         let is_full = |waiting: &mut Waiting<_>| waiting.items.len() >= self.backlog.capacity;
-        let waited = self.queue.changed.wait_timeout_while(self.queue.lock(), ROOM_TIMEOUT, is_full);
+        let timeout = if self.backlog.batch > 1 { BACKLOG_TIMEOUT } else { ROOM_TIMEOUT };
+        let waited = self.queue.changed.wait_timeout_while(self.queue.lock(), timeout, is_full);
         Ok(!waited.unwrap_or_else(PoisonError::into_inner).1.timed_out())
     }
 
     /// Queues items, whether or not there is room.
     pub fn send(&self, items: impl IntoIterator<Item = W::Item>) {
         let mut waiting = self.queue.lock();
+        let was_short = waiting.items.len() < self.backlog.batch;
         waiting.items.extend(items);
-        if waiting.items.len() >= self.backlog.batch {
+        if was_short && waiting.items.len() >= self.backlog.batch {
             self.queue.changed.notify_all();
         }
     }

@@ -59,6 +59,17 @@ fn an_endless_flowgraph_is_shared_out_among_its_blocks_and_its_files_are_left_al
 }
 
 #[test]
+fn a_flowgraph_that_uses_the_pool_is_timed_on_ever_more_threads() {
+    let results = Desk::new().json(&format!("{QUICK} simulate --room paper-link --threads 3"));
+    let (whole, scaling) = (&results["simulate"], results["simulate"]["scaling"].as_array().unwrap());
+    assert_eq!(scaling.iter().map(|step| &step["threads"]).collect::<Vec<_>>(), [1, 2, 3]);
+    assert!(whole["threads"] == 3 && whole["wall_rate"] == scaling[2]["wall_rate"]);
+    assert!((number(&whole["wall_times_real_time"]) * 60.0 / number(&whole["wall_rate"]) - 1.0).abs() < 1e-9);
+    let audio = &Desk::new().json(&format!("{QUICK} simulate --threads 3"))["simulate"];
+    assert!(audio["threads"] == 1 && audio["scaling"].is_null() && number(&audio["wall_rate"]) > 0.0);
+}
+
+#[test]
 fn a_saved_result_is_compared_where_name_and_unit_agree() {
     let desk = Desk::new();
     desk.write("old.json", r#"{"copy": {"rate": 2, "unit": "Msamples/s"}, "gain": {"rate": 2, "unit": "solves/s"}}"#);

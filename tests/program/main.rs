@@ -47,6 +47,7 @@ mod stream;
 mod support;
 mod surveys;
 mod tables;
+mod threads;
 mod tones;
 mod trust;
 mod uplink;

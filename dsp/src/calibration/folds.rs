@@ -5,6 +5,7 @@
 //! and the cells grow until the two distances match.
 
 use std::collections::BTreeSet;
+use std::sync::OnceLock;
 
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
@@ -39,9 +40,16 @@ const STRAY_SHARE: f64 = 0.1;
 const MOST_POINTS: usize = 4000;
 const MOST_READINGS: usize = 40_000;
 
+/// Calls a task with each index below a count, in any order and on any threads, and returns when all are done.
+pub type FoldMap<'a> = &'a dyn Fn(usize, &(dyn Fn(usize) + Sync));
+
+/// The [`FoldMap`] that takes one after another.
+pub(super) const IN_TURN: FoldMap = &|count, task| (0..count).for_each(task);
+
 /// The parts, which are the same in whatever order the survey lists its positions.
 pub(super) struct Folds<'a> {
     parts: Vec<Vec<&'a SurveyPoint>>,
+    map: FoldMap<'a>,
     /// The points lie along a path, far nearer to each other than to the rest of the floor.
     pub is_walk: bool,
     /// It is a walk that leaves much of the floor far from its path.
@@ -49,7 +57,7 @@ pub(super) struct Folds<'a> {
 }
 
 impl<'a> Folds<'a> {
-    pub fn new(room: &Room, survey: &[&'a SurveyPoint]) -> Result<Self, CalibrationError> {
+    pub fn new(room: &Room, survey: &[&'a SurveyPoint], map: FoldMap<'a>) -> Result<Self, CalibrationError> {
         let survey = &without_repeats(survey);
         let mut cell_m = CELL_SHARE * room.led_height_m();
         let most_points = MOST_POINTS.min(MOST_READINGS / room.leds.len().max(1));
@@ -66,7 +74,7 @@ impl<'a> Folds<'a> {
         }
         let remote = gaps_m.iter().filter(|&&gap_m| gap_m > REACH_SHARE * room.led_height_m()).count();
         let is_sparse_walk = is_walk && remote as f64 > MOST_REMOTE_SHARE * gaps_m.len() as f64;
-        Ok(Self { is_walk, is_sparse_walk, ..folds })
+        Ok(Self { map, is_walk, is_sparse_walk, ..folds })
     }
 
     fn of_cells(survey: &[&'a SurveyPoint], cell_m: f64, most_points: usize) -> Result<Self, CalibrationError> {
@@ -87,7 +95,7 @@ impl<'a> Folds<'a> {
         let readings: usize = survey.iter().map(|point| point.readings.len()).sum();
         let count = positions.len().min(if readings > MANY_READINGS { FEWER_FOLDS } else { MOST_FOLDS });
         let fold = |index| positions.iter().skip(index).step_by(count).flat_map(thinned).collect();
-        Ok(Self { parts: (0..count).map(fold).collect(), is_walk: false, is_sparse_walk: false })
+        Ok(Self { parts: (0..count).map(fold).collect(), map: IN_TURN, is_walk: false, is_sparse_walk: false })
     }
 
     /// The median distance from a position that is held out to the nearest that is not.
@@ -113,6 +121,17 @@ impl<'a> Folds<'a> {
     /// The points of each fold.
     pub fn held_out(&self) -> impl Iterator<Item = &[&'a SurveyPoint]> {
         self.parts.iter().map(Vec::as_slice)
+    }
+
+    /// What `work` makes of each of the `inputs`, of which there is one for each fold.
+    pub fn map<I: Sync, T: Send + Sync>(
+        &self,
+        inputs: impl Iterator<Item = I>,
+        work: impl Fn(&I) -> T + Sync,
+    ) -> Vec<T> {
+        let slots: Vec<(I, OnceLock<T>)> = inputs.map(|input| (input, OnceLock::new())).collect();
+        (self.map)(slots.len(), &|fold| _ = slots[fold].1.set(work(&slots[fold].0)));
+        slots.into_iter().map(|(input, result)| result.into_inner().unwrap_or_else(|| work(&input))).collect()
     }
 
     /// For each fold, the points of all the others.

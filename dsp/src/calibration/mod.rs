@@ -51,7 +51,9 @@ pub use audit::{SurveyAxes, SurveyFinding, audit_survey};
 pub use error::CalibrationError;
 #[doc(hidden)]
 pub use floor::FloorCalibration;
-use folds::Folds;
+#[doc(hidden)]
+pub use folds::FoldMap;
+use folds::{Folds, IN_TURN};
 use parameters::Parameters;
 pub use precision::{LedPrecision, Precision};
 pub use priors::TermGroup;
@@ -146,9 +148,21 @@ impl Calibration {
         unplaced: LedSet,
         progress: &dyn Fn(f64),
     ) -> Result<Self, CalibrationError> {
+        Self::with_map(room, survey, unplaced, progress, IN_TURN)
+    }
+
+    /// The same, with the folds of its cross-validation worked through by `fold_map`.
+    #[doc(hidden)]
+    pub fn with_map(
+        room: &Room,
+        survey: &[SurveyPoint],
+        unplaced: LedSet,
+        progress: &dyn Fn(f64),
+        fold_map: FoldMap,
+    ) -> Result<Self, CalibrationError> {
         let given = placement::place(room, survey, unplaced)?;
         let survey: Vec<&SurveyPoint> = survey.iter().collect();
-        let folds = Folds::new(&given, &survey)?;
+        let folds = Folds::new(&given, &survey, fold_map)?;
         let parameters = Parameters::new(&given, start::widest_emission_deg(&given, &folds.all()));
         let (first, unfitted) = start::for_survey(&parameters, &survey).ok_or(CalibrationError::TooFewReadings)?;
         let selection = Selection { parameters: &parameters, unplaced, folds: &folds };
@@ -203,8 +217,8 @@ impl Calibration {
 
     /// The calibration with the `moved` LEDs where the survey finds them, if that clearly does better than this one.
     #[doc(hidden)]
-    pub fn with_moved(&self, room: &Room, survey: &[SurveyPoint], moved: LedSet) -> Option<Self> {
-        let mut new = Self::placing(room, survey, moved, &|_| {}).ok()?;
+    pub fn with_moved(&self, room: &Room, survey: &[SurveyPoint], moved: LedSet, fold_map: FoldMap) -> Option<Self> {
+        let mut new = Self::with_map(room, survey, moved, &|_| {}, fold_map).ok()?;
         let fits = |led: usize| MOVED_FACTOR * new.led_errors[led] < self.led_errors[led];
         if new.after.median_m >= self.after.median_m || !moved.iter().all(fits) {
             return None;

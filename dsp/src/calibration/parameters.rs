@@ -1,6 +1,6 @@
 //! A room as a vector of numbers, each an offset from the room that was given, and the slope of a gain over them.
 
-use std::cell::RefCell;
+use std::sync::{PoisonError, RwLock};
 
 use arrayvec::ArrayVec;
 use nalgebra::Vector3;
@@ -50,7 +50,8 @@ pub(super) struct Parameters {
     /// The kind of each LED. Those that were given the same beam are of one kind.
     kinds: Vec<usize>,
     spline: BeamSpline,
-    anchor: RefCell<Anchor>,
+    /// The folds of a cross-validation share it, and do not move it.
+    anchor: RwLock<Anchor>,
 }
 
 /// A vector's room, with what its slopes need.
@@ -164,7 +165,7 @@ impl Parameters {
             let reflectances =
                 [0, 1, 2].map(|surface| walls.reflectances()[surface] + value(Parameter::Reflectance(surface)));
             room.walls = Some(walls.with_reflectances(reflectances));
-            self.anchor.borrow().expand_in(&mut room, reflectances);
+            self.anchor.read().unwrap_or_else(PoisonError::into_inner).expand_in(&mut room, reflectances);
         }
         Candidate { room, parameters: self, led_axes, resting, mounting }
     }
@@ -183,7 +184,8 @@ impl Parameters {
     /// Makes the walls' light exact at `values`.
     pub fn anchor_at(&self, values: &[f64]) {
         let room = self.room(values);
-        self.anchor.replace_with(|anchor| anchor.moved_to(&room));
+        let mut anchor = self.anchor.write().unwrap_or_else(PoisonError::into_inner);
+        *anchor = anchor.moved_to(&room);
     }
 }
 

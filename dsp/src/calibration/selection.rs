@@ -33,8 +33,8 @@ impl<'a> Selection<'a> {
     pub fn try_model(&self, groups: Vec<TermGroup>, start: &Estimate) -> ModelTrial<'a> {
         let adjustment = Adjustment::new(self.parameters, self.unplaced, &groups, Positions::Known);
         let (estimate, _) = adjustment.solve(&self.folds.all(), start);
-        let fit_fold = |points: Vec<_>| adjustment.solve_within(&points, &estimate, FOLD_STEPS).0;
-        let fold_estimates: Vec<Estimate> = self.folds.training().map(fit_fold).collect();
+        let fit_fold = |points: &Vec<_>| adjustment.solve_within(points, &estimate, FOLD_STEPS).0;
+        let fold_estimates = self.folds.map(self.folds.training(), fit_fold);
         let rooms = fold_estimates.iter().map(|estimate| estimate.room(self.parameters)).collect();
         let nearby = CrossValidation::new(self.folds, rooms, Search::Nearby);
         ModelTrial { groups, adjustment, estimate, fold_estimates, nearby }
@@ -78,8 +78,8 @@ impl<'a> Selection<'a> {
         let mut trial = |stiffness| {
             near = map::refit(&whole, &near, &points, grid, stiffness);
             let folds = model.nearby.rooms.iter().zip(self.folds.training());
-            let rooms = folds.map(|(room, points)| map::refit(room, &near, &points, grid, stiffness));
-            let trial = CrossValidation::new(self.folds, rooms.collect(), Search::Nearby);
+            let rooms = self.folds.map(folds, |(room, points)| map::refit(room, &near, points, grid, stiffness));
+            let trial = CrossValidation::new(self.folds, rooms, Search::Nearby);
             (trial.gain_over(&model.nearby).0, stiffness, trial.rooms)
         };
         let mut best = trial(STIFFNESSES[0]);

@@ -94,14 +94,13 @@ struct Miss {
 
 impl CrossValidation {
     pub fn new(folds: &Folds, rooms: Vec<Room>, search: Search) -> Self {
-        let mut misses = Vec::new();
-        for (room, points) in rooms.iter().zip(folds.held_out()) {
-            misses.extend(points.iter().zip(search.find_all(room, points)).map(|(point, fix_m)| {
-                let fix_m @ [x, y, _] = fix_m?;
-                let level_m = (x - point.at_m[0]).hypot(y - point.at_m[1]);
-                Some(Miss { fix_m, distance_m: distance_m(fix_m, point.at_m), level_m })
-            }));
-        }
+        let fixes_m = folds.map(rooms.iter().zip(folds.held_out()), |(room, points)| search.find_all(room, points));
+        let miss = |(point, fix_m): (&SurveyPoint, Option<Point>)| {
+            let fix_m @ [x, y, _] = fix_m?;
+            let level_m = (x - point.at_m[0]).hypot(y - point.at_m[1]);
+            Some(Miss { fix_m, distance_m: distance_m(fix_m, point.at_m), level_m })
+        };
+        let misses = folds.all().into_iter().zip(fixes_m.concat()).map(miss).collect();
         Self { rooms, misses }
     }
 

@@ -2,14 +2,20 @@
 
 use std::f64::consts::{PI, TAU};
 
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
+
 use super::Impairments;
 use super::photodiode::Photodiode;
 use crate::optics::DiffusePath;
-use crate::signal::{Fir, Interpolator, Oscillator};
+use crate::signal::{Fir, Interpolator, Oscillator, level};
 
 /// Twice the mains frequency, a little off as real mains is, so that it does not keep step with frames.
 const FLICKER_HZ: f64 = 100.03;
 const FLICKER_HARMONICS: u32 = 8;
+/// A first-order filter finds this many outputs at once, in blocks of this many.
+const STRIDE: usize = 8;
+const BLOCK: usize = 512;
 
 pub(super) struct FrontEnd {
     diffuse_path: Option<Echo>,
@@ -96,32 +102,59 @@ impl Echo {
     }
 }
 
-/// (b₀ + b₁ z⁻¹) / (1 − p z⁻¹)
+/// (b₀ + b₁ z⁻¹) / (1 − p z⁻¹), in its look-ahead form: both are multiplied out until each output needs only the one
+/// `STRIDE` before it, so that a vector of them is found at once.
 pub(super) struct FirstOrder {
-    zeros: [f64; 2],
+    /// The numerator, oldest input first.
+    taps: [f64; STRIDE + 1],
+    /// p to the power `STRIDE`.
     pole: f64,
-    last: (f64, f64),
+    /// The last `STRIDE` of each, and then room for a block.
+    inputs: Box<[f64; STRIDE + BLOCK]>,
+    outputs: Box<[f64; STRIDE + BLOCK]>,
 }
 
 impl FirstOrder {
     /// Keeps the state from decaying into subnormal numbers, which are slow. It is 0 as an `f32`.
     const BIAS: f64 = 1e-100;
 
-    pub fn process(&mut self, signal: &mut [f32]) {
-        let (mut last_in, mut last_out) = self.last;
-        for sample in signal {
-            let input = f64::from(*sample);
-            last_out = self.zeros[0] * input + self.zeros[1] * last_in + Self::BIAS + self.pole * last_out;
-            (last_in, *sample) = (input, last_out as f32);
+    fn new(zeros: [f64; 2], pole: f64) -> Self {
+        let mut taps = [0.0; STRIDE + 1];
+        for lag in 0..STRIDE {
+            taps[STRIDE - lag] += zeros[0] * pole.powi(lag as i32);
+            taps[STRIDE - lag - 1] += zeros[1] * pole.powi(lag as i32);
         }
-        self.last = (last_in, last_out);
+        Self { taps, pole: pole.powi(STRIDE as i32), inputs: Box::new([0.0; _]), outputs: Box::new([0.0; _]) }
+    }
+
+    pub fn process(&mut self, signal: &mut [f32]) {
+        dispatch!(level(), simd => for block in signal.chunks_mut(BLOCK) {
+            self.process_block(simd, block);
+        });
+    }
+
+    #[inline(always)]
+    fn process_block<S: Simd>(&mut self, simd: S, block: &mut [f32]) {
+        self.inputs[STRIDE..].iter_mut().zip(&*block).for_each(|(slot, &sample)| *slot = sample.into());
+        let mut last = f64x8::from_slice(simd, &self.outputs[..STRIDE]);
+        for first in (0..block.len().min(BLOCK)).step_by(STRIDE) {
+            let mut sum = f64x8::splat(simd, Self::BIAS);
+            for (index, &tap) in self.taps.iter().enumerate() {
+                sum += f64x8::from_slice(simd, &self.inputs[first + index..][..STRIDE]) * tap;
+            }
+            last = sum + last * self.pole;
+            last.store_slice(&mut self.outputs[STRIDE + first..][..STRIDE]);
+        }
+        block.iter_mut().zip(&self.outputs[STRIDE..]).for_each(|(sample, &output)| *sample = output as f32);
+        self.inputs.copy_within(block.len()..block.len() + STRIDE, 0);
+        self.outputs.copy_within(block.len()..block.len() + STRIDE, 0);
     }
 }
 
 /// The bilinear transform of s / (s + ω), with the corner in cycles per sample.
 fn highpass(corner: f64) -> FirstOrder {
     let k = (PI * corner).tan();
-    FirstOrder { zeros: [1.0, -1.0].map(|sign| sign / (1.0 + k)), pole: (1.0 - k) / (1.0 + k), last: (0.0, 0.0) }
+    FirstOrder::new([1.0, -1.0].map(|sign| sign / (1.0 + k)), (1.0 - k) / (1.0 + k))
 }
 
 pub(super) fn interpolator() -> Interpolator {
@@ -148,5 +181,5 @@ pub(super) fn analogue_pole(corner: f64, delay: f64) -> (Fir, FirstOrder) {
         );
         taps.iter_mut().zip(&delayed).for_each(|(tap, part)| *tap += part);
     }
-    (Fir::new(&taps), FirstOrder { zeros: [1.0, 0.0], pole: left(1.0), last: (0.0, 0.0) })
+    (Fir::new(&taps), FirstOrder::new([1.0, 0.0], left(1.0)))
 }

@@ -14,10 +14,13 @@ use crate::spectrum::sources::tolerance;
 /// Gains are worked out this many samples apart, and follow straight lines between. At 48 kHz and
 /// 1 m/s, a metre under an LED, those are within 2e-5 of the curve.
 const SPAN: usize = 240;
+/// At high rates a span is as many of those as last this long, which is still a small part of a frame.
+const LEAST_SPAN_S: f64 = 50e-6;
 
 pub(super) struct Light {
     paths: Paths,
     rate_hz: f64,
+    span: usize,
     square: f32,
     driven: Vec<usize>,
     /// Those that have a gain in this span.
@@ -36,6 +39,7 @@ impl Light {
         let mut light = Self {
             paths,
             rate_hz,
+            span: SPAN * ((LEAST_SPAN_S * rate_hz) as usize / SPAN).max(1),
             square: square as f32,
             driven,
             beacons: BTreeMap::new(),
@@ -69,32 +73,33 @@ impl Light {
     fn append(&mut self, scene: &Scene, count: usize, drive: Option<&[f32]>, out: &mut Vec<f32>) {
         let (channels, mut done) = (self.driven.len(), 0);
         while done < count {
-            let into_span = self.now.rem_euclid(SPAN as i64) as usize;
+            let into_span = self.now.rem_euclid(self.span as i64) as usize;
             if into_span == 0 {
                 self.ends.swap(0, 1);
-                self.ends[1] = scene.gains_of(self.paths, (self.now + SPAN as i64).max(0) as f64 / self.rate_hz);
+                self.ends[1] = scene.gains_of(self.paths, (self.now + self.span as i64).max(0) as f64 / self.rate_hz);
                 self.follow_beacons(scene.room());
             }
-            let length = (SPAN - into_span).min(count - done);
+            let length = (SPAN - into_span % SPAN).min(count - done);
             let (mut sum, mut wave) = ([0.0; SPAN], [0.0; SPAN]);
             let (sum, wave) = (&mut sum[..length], &mut wave[..length]);
-            if let Some(drive) = drive {
-                for (channel, &led) in self.driven.iter().enumerate() {
+            let ramp_of = |led: usize| {
+                let [from, to] = self.ends.each_ref().map(|gains| gain_of(gains, led).unwrap_or(0.0));
+                [from as f32, ((to - from) / self.span as f64) as f32]
+            };
+            for (channel, &led) in self.driven.iter().enumerate() {
+                if let Some(drive) = drive
+                    && let ramp = ramp_of(led)
+                    && ramp != [0.0; 2]
+                {
                     dispatch!(level(), _ => {
                         pick(&drive[done * channels + channel..], channels, wave);
-                        emit(wave, self.square);
+                        add_ramped(sum, wave, ramp, into_span, #[inline(always)] |sample| emit(sample, self.square));
                     });
-                    add_ramped(
-                        sum,
-                        wave,
-                        self.ends.each_ref().map(|gains| gain_of(gains, led).unwrap_or(0.0)),
-                        into_span,
-                    );
                 }
             }
-            for (led, tone) in &mut self.beacons {
+            for (&led, tone) in &mut self.beacons {
                 tone.fill(wave);
-                add_ramped(sum, wave, self.ends.each_ref().map(|gains| gain_of(gains, *led).unwrap_or(0.0)), into_span);
+                dispatch!(level(), _ => add_ramped(sum, wave, ramp_of(led), into_span, #[inline(always)] |sample| sample));
             }
             out.extend_from_slice(sum);
             self.now += length as i64;
@@ -134,17 +139,16 @@ fn pick_every(samples: &[f32], stride: usize, out: &mut [f32]) {
 
 /// Turns a drive into light.
 #[inline(always)]
-fn emit(wave: &mut [f32], square: f32) {
-    for sample in wave {
-        // A converter gives no more than full scale, and nothing for a NaN.
-        let x = if sample.is_nan() { 0.0 } else { sample.clamp(-1.0, 1.0) };
-        *sample = x + square * x * x;
-    }
+fn emit(sample: f32, square: f32) -> f32 {
+    // A converter gives no more than full scale, and nothing for a NaN.
+    let x = if sample.is_nan() { 0.0 } else { sample.clamp(-1.0, 1.0) };
+    x + square * x * x
 }
 
-fn add_ramped(sum: &mut [f32], wave: &[f32], [from, to]: [f64; 2], into_span: usize) {
-    let (from, slope) = (from as f32, ((to - from) / SPAN as f64) as f32);
-    dispatch!(level(), _ => for ((slot, sample), index) in sum.iter_mut().zip(wave).zip(into_span as i32..) {
-        *slot += (from + slope * index as f32) * sample;
-    });
+/// Adds the `light` of a `wave`, under a gain that has risen by its `slope` for `into_span` samples.
+#[inline(always)]
+fn add_ramped(sum: &mut [f32], wave: &[f32], [from, slope]: [f32; 2], into_span: usize, light: impl Fn(f32) -> f32) {
+    for (index, (slot, &sample)) in sum.iter_mut().zip(wave).enumerate() {
+        *slot += (from + slope * (into_span + index) as i32 as f32) * light(sample);
+    }
 }

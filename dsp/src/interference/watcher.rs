@@ -19,10 +19,9 @@ const SAMPLES_PER_CYCLE: f64 = 4.0;
 #[derive(Default)]
 pub struct LampWatcher {
     own: OwnSignal,
-    /// The samples in each mean, and the sum of those that have come.
+    /// The samples in each mean, and those that have come of one that is not whole.
     factor: usize,
-    summed: usize,
-    sum: f32,
+    begun: Vec<f32>,
     /// The means of the window that is filling, and how many it takes.
     window: Vec<f32>,
     length: usize,
@@ -46,13 +45,16 @@ impl LampWatcher {
     /// Takes the next samples.
     pub fn process(&mut self, mut samples: &[f32]) {
         while !samples.is_empty() {
-            let (now, later) = samples.split_at(samples.len().min(self.factor - self.summed));
+            let (now, later) = samples.split_at(samples.len().min(self.factor - self.begun.len()));
             samples = later;
-            self.sum = now.iter().fold(self.sum, |sum, sample| sum + sample);
-            self.summed += now.len();
-            if self.summed == self.factor {
-                self.window.push(if is_usable(self.sum) { self.sum / self.factor as f32 } else { 0.0 });
-                (self.summed, self.sum) = (0, 0.0);
+            if now.len() < self.factor {
+                self.begun.extend_from_slice(now);
+            }
+            let gathered = if self.begun.is_empty() { now } else { &self.begun };
+            if gathered.len() == self.factor {
+                let sum = sum_in_lanes(gathered);
+                self.window.push(if is_usable(sum) { sum / self.factor as f32 } else { 0.0 });
+                self.begun.clear();
             }
             if self.window.len() == self.length {
                 self.search();
@@ -76,4 +78,11 @@ impl LampWatcher {
             self.window.clear();
         }
     }
+}
+
+/// A sum in which no addition waits for the last.
+fn sum_in_lanes(samples: &[f32]) -> f32 {
+    let (lines, rest) = samples.as_chunks::<8>();
+    let sums = lines.iter().fold([0.0; 8], |sums, line| std::array::from_fn(|lane| sums[lane] + line[lane]));
+    sums.iter().chain(rest).sum()
 }

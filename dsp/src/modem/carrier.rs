@@ -2,7 +2,6 @@
 
 use fearless_simd::dispatch;
 use num_complex::Complex32;
-use rustfft::FftDirection;
 
 use super::Waveform;
 use super::pulse::PHASES;
@@ -19,14 +18,14 @@ pub(super) enum Upconverter {
 
 impl Upconverter {
     pub fn new(waveform: Waveform) -> Self {
-        let Waveform { frame_samples, frame_symbols, carrier_bin, .. } = waveform;
-        if frame_samples == 3 * frame_symbols && frame_samples == 4 * carrier_bin {
+        let Waveform { frame_samples, frame_symbols, .. } = waveform;
+        if is_at_quarter_rate(waveform) {
             return Self::QuarterRate;
         }
         Self::Spectral {
             waveform,
-            to_bins: ComplexFft::general(PHASES * frame_symbols, FftDirection::Forward),
-            to_samples: ComplexFft::general(frame_samples, FftDirection::Inverse),
+            to_bins: ComplexFft::forward(PHASES * frame_symbols),
+            to_samples: ComplexFft::inverse(frame_samples),
             analytic: vec![Complex32::ZERO; frame_samples],
         }
     }
@@ -45,6 +44,11 @@ impl Upconverter {
         to_samples.apply(analytic);
         samples.iter_mut().zip(analytic).for_each(|(sample, value)| *sample = value.re);
     }
+}
+
+/// Whether the carrier takes no transform, so that any whole number of its cycles can be converted alone.
+pub(super) fn is_at_quarter_rate(waveform: Waveform) -> bool {
+    waveform.frame_samples == 3 * waveform.frame_symbols && waveform.frame_samples == 4 * waveform.carrier_bin
 }
 
 #[inline(always)]

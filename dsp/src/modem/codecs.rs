@@ -1,6 +1,7 @@
 //! The payload codec of every mode and shaping, each made when it is first needed.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use num_complex::Complex32;
 
@@ -24,15 +25,34 @@ impl PacketCodec {
         frame_number: u16,
         packet: &mut Vec<u8>,
     ) -> bool {
-        packet.clear();
-        let is_whole = symbols.len() == self.codewords.count * self.codewords.symbols
-            && symbols.chunks(self.codewords.symbols).enumerate().all(|(index, codeword)| {
-                let arrived =
-                    self.codec.decode(codeword, noise_variance, scrambling(frame_number, index), &mut self.piece);
-                packet.extend_from_slice(&self.piece);
-                arrived
+        self.decode_part(0..self.codewords.count, symbols, noise_variance, frame_number, packet)
+    }
+
+    /// The same for the `symbols` of some of a packet's `codewords`, and the `bytes` that they hold of it.
+    pub fn decode_part(
+        &mut self,
+        codewords: Range<usize>,
+        symbols: &[Complex32],
+        noise_variance: f32,
+        frame_number: u16,
+        bytes: &mut Vec<u8>,
+    ) -> bool {
+        bytes.clear();
+        let bytes_left = self.packet_bytes.saturating_sub(codewords.start * self.codewords.bytes);
+        let length = self.codewords.symbols;
+        let is_whole = symbols.len() == codewords.len() * length
+            && symbols.chunks(2 * length).zip(codewords.step_by(2)).all(|(pair, index)| {
+                let numbers = [index, index + 1].map(|index| scrambling(frame_number, index));
+                let has_both = pair.len() > length
+                    && self.codec.decode_two(pair.split_at(length).into(), noise_variance, numbers, bytes);
+                has_both
+                    || pair.chunks(length).zip(numbers).all(|(codeword, number)| {
+                        let arrived = self.codec.decode(codeword, noise_variance, number, &mut self.piece);
+                        bytes.extend_from_slice(&self.piece);
+                        arrived
+                    })
             });
-        packet.truncate(if is_whole { self.packet_bytes } else { 0 });
+        bytes.truncate(if is_whole { bytes_left } else { 0 });
         is_whole
     }
 

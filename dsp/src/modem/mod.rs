@@ -5,6 +5,7 @@ mod bits;
 mod carrier;
 mod codecs;
 mod coding;
+mod envelope;
 pub mod frame;
 mod information;
 mod modulator;
@@ -13,7 +14,6 @@ mod peak_screen;
 mod pulse;
 mod receiver;
 mod required_snr;
-mod selected_mapping;
 mod shaping;
 #[cfg(test)]
 mod testing;
@@ -32,7 +32,9 @@ pub use information::{Information, InformationMeter};
 #[doc(hidden)]
 pub use modulator::Modulator;
 #[doc(hidden)]
-pub use receiver::{DecodedFrame, FrameSequencer, Reception, SampleDamage, Sequenced, Synchroniser};
+pub use receiver::{
+    DecodedFrame, ExpectedFrame, FrameReceiver, FrameSequencer, Reception, SampleDamage, Sequenced, Synchroniser,
+};
 pub(crate) use required_snr::requirement;
 #[doc(hidden)]
 pub use required_snr::{ErrorCounter, ErrorCounts, LinkRequirement, RequirementRow, SwingBudget};

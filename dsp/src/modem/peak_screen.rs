@@ -1,7 +1,7 @@
 //! Rejects a scrambling whose envelope peaks too high, in a tenth of the time that shaping it would take.
 //!
-//! High peaks lie about midway between symbols. A short filter finds where they may be, and the whole pulse then gives
-//! the envelope there. So it may miss a peak, but it never reports one that [`PulseShaper`] would not show.
+//! High peaks lie about midway between symbols. A short filter finds where they may be, and a longer one then gives
+//! the envelope there. So it may miss a peak, but one that it reports is within about 0.05 dB of [`PulseShaper`]'s.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
@@ -17,14 +17,14 @@ const EXAMINED_PHASES: [usize; 3] = [PHASES / 2, PHASES / 2 - 1, PHASES / 2 + 1]
 const REACH: usize = 6;
 /// A place is a suspect if the short filter gives it this share of the limit.
 const SUSPECT_SHARE: f32 = 0.85;
-/// A peak must pass the limit by this factor, which is far more than rounding could.
-const CLEAR_EXCESS: f32 = 1.001;
+/// The longer filter takes this many. The rest of the pulse has 50 dB less energy.
+const LONG_REACH: usize = 24;
 
 pub(super) struct PeakScreen {
     /// The pulse at ½, 1½, ... symbols from its centre.
     midway_taps: [f32; REACH],
-    /// For each examined phase, two periods of the pulse at one value a symbol, reversed in time.
-    reversed_pulses: [Vec<Complex32>; EXAMINED_PHASES.len()],
+    /// For each examined phase, the pulse at one value a symbol, reversed in time.
+    reversed_pulses: [[Complex32; 2 * LONG_REACH]; EXAMINED_PHASES.len()],
 }
 
 impl PeakScreen {
@@ -35,8 +35,7 @@ impl PeakScreen {
         let mut pulse = shaper.make_envelope();
         shaper.shape(&impulse, &mut pulse);
         let reversed = |phase: usize| {
-            let lags = (1..=2 * symbols).rev().map(|lag| lag % symbols);
-            lags.map(|lag| pulse[PHASES * lag + phase].conj()).collect()
+            std::array::from_fn(|index| pulse[PHASES * ((symbols + LONG_REACH - 1 - index) % symbols) + phase].conj())
         };
         Self {
             midway_taps: std::array::from_fn(|lag| pulse[PHASES * lag + PHASES / 2].re),
@@ -44,23 +43,23 @@ impl PeakScreen {
         }
     }
 
-    /// Whether it finds a value of the envelope whose power is above `limit`.
-    pub fn finds_peak(&self, frame_symbols: &[Complex32], limit: f32) -> bool {
-        dispatch!(level(), simd => self.search(simd, frame_symbols, limit))
+    /// Whether it finds a value of the envelope whose power is above `limit`. It does not look near the ends.
+    pub fn finds_peak(&self, symbols: &[Complex32], limit: f32) -> bool {
+        dispatch!(level(), simd => self.search(simd, symbols, limit))
     }
 
     #[inline(always)]
-    fn search<S: Simd>(&self, simd: S, frame_symbols: &[Complex32], limit: f32) -> bool {
-        for (first, window) in frame_symbols.windows(2 * REACH + LANES - 1).enumerate().step_by(LANES) {
+    fn search<S: Simd>(&self, simd: S, symbols: &[Complex32], limit: f32) -> bool {
+        for long in symbols.windows(2 * LONG_REACH + LANES - 1).step_by(LANES) {
+            let window = &long[LONG_REACH - REACH..];
             let is_suspect = powers(self.midway_values(simd, window)).simd_gt(SUSPECT_SHARE * limit);
             // One bit for each complex number.
             let mut suspects = is_suspect.to_bitmask() & 0x5555;
             while suspects != 0 {
-                let symbol_index = first + REACH - 1 + suspects.trailing_zeros() as usize / 2;
+                let around = &long[suspects.trailing_zeros() as usize / 2..][..2 * LONG_REACH];
                 suspects &= suspects - 1;
                 for pulse in &self.reversed_pulses {
-                    let value = inner_product(simd, &pulse[frame_symbols.len() - symbol_index..], frame_symbols);
-                    if value.norm_sqr() > CLEAR_EXCESS * limit {
+                    if inner_product(simd, pulse, around).norm_sqr() > limit {
                         return true;
                     }
                 }
@@ -102,9 +101,9 @@ mod tests {
             let symbols: Vec<_> = (0..FRAME_SYMBOLS).map(|_| Complex32::new(part(), part())).collect();
             shaper.shape(&symbols, &mut envelope);
             let peak = envelope.iter().map(Complex32::norm_sqr).fold(0.0, f32::max);
-            assert!(!screen.finds_peak(&symbols, peak));
+            assert!(!screen.finds_peak(&symbols, 1.01 * peak));
             found += usize::from(screen.finds_peak(&symbols, 0.98 * peak));
         }
-        assert!(found >= 85, "{found} of 100");
+        assert!(found >= 80, "{found} of 100");
     }
 }

@@ -4,7 +4,6 @@
 use std::f32::consts::FRAC_PI_2;
 
 use num_complex::Complex32;
-use rustfft::FftDirection;
 
 use crate::signal::ComplexFft;
 
@@ -37,8 +36,8 @@ impl PulseShaper {
         Self {
             response: band_response(symbols).iter().map(|gain| gain / symbols as f32).collect(),
             bins: vec![Complex32::ZERO; symbols],
-            to_bins: ComplexFft::general(symbols, FftDirection::Forward),
-            to_samples: ComplexFft::general(PHASES * symbols, FftDirection::Inverse),
+            to_bins: ComplexFft::forward(symbols),
+            to_samples: ComplexFft::inverse(PHASES * symbols),
         }
     }
 

@@ -235,6 +235,60 @@ fn noise_silence_and_nan_give_no_frame() {
     assert!(received.iter().all(|(got, _)| got.reading.is_none()));
 }
 
+fn long_format() -> FrameFormat {
+    let mut room = room(6);
+    room.waveform = WaveformDesign { sample_rate_hz: 60e6, ..WaveformDesign::default() }.waveform().unwrap();
+    FrameFormat::new(&room).unwrap()
+}
+
+#[test]
+fn the_parts_of_a_long_frame_join_without_splatter_whatever_was_made_before() {
+    let format = long_format();
+    for rate_bps in [10e6, 200e6] {
+        let mode = format.waveform().mode_for(rate_bps).unwrap();
+        let header = Header { mode: Some(mode), ..TestLink::new(6, 0.0).header };
+        let (packet, mut frame) = (vec![1; mode.packet_bytes()], vec![0.0; format.waveform().frame_samples()]);
+        let mut modulator = Modulator::new(&format);
+        modulator.modulate(7, &header, &packet, &mut frame);
+        let mut parts = vec![Vec::new(); Modulator::parts(&format)];
+        for (index, part) in parts.iter_mut().enumerate().rev() {
+            modulator.modulate_part(8, &Header::default(), &[], index, part);
+            modulator.modulate_part(7, &header, &packet, index, part);
+        }
+        assert!(parts.len() == 4 && parts.concat() == frame);
+
+        let fft = RealFftPlanner::new().plan_fft_forward(frame.len());
+        let mut bins = fft.make_output_vec();
+        fft.process(&mut frame, &mut bins).unwrap();
+        let density =
+            |bins: &[num_complex::Complex32]| bins.iter().map(|bin| bin.norm_sqr()).sum::<f32>() / bins.len() as f32;
+        let leak_db = 10.0 * (density(&bins[60..130]) / density(&bins[10_000..30_000])).log10();
+        assert!(leak_db < -50.0, "{leak_db} dB at {rate_bps} bit/s");
+    }
+}
+
+#[test]
+fn a_long_frame_is_found_at_any_delay_and_its_echo_is_undone() {
+    let format = long_format();
+    let mode = format.waveform().mode_for(100e6).unwrap();
+    let header = Header { mode: Some(mode), ..TestLink::new(6, 0.0).header };
+    let mut frame = vec![0.0; format.waveform().frame_samples()];
+    Modulator::new(&format).modulate(0, &header, &vec![1; mode.packet_bytes()], &mut frame);
+    for (delay, echo_samples) in [(0, 0), (2399, 2), (2400, 6), (50_001, 12), (76_799, 15)] {
+        let mut signal = vec![0.0; delay + frame.len() + 100];
+        Noise::new(1).fill(&mut signal);
+        signal.iter_mut().for_each(|sample| *sample *= 1e-3);
+        for (lag, gain) in [(0, 0.5), (echo_samples, 0.03)] {
+            signal[delay + lag..].iter_mut().zip(&frame).for_each(|(sample, sent)| *sample += gain * sent);
+        }
+        let mut sync = Synchroniser::new(&format, 60e6, &[]).unwrap();
+        sync.push(&signal);
+        let reading = std::iter::from_fn(|| sync.receive(true)).find_map(|reception| reception.reading).unwrap();
+        // Left in, the echo would be 24 dB down.
+        assert!(reading.noise_variance < 1e-3, "{} with an echo after {echo_samples}", reading.noise_variance);
+    }
+}
+
 #[test]
 fn a_long_frame_arrives_though_no_scrambling_of_a_codeword_is_under_the_limit() {
     let mut room = room(6);

@@ -40,6 +40,18 @@ pub fn add_scaled<S: Simd>(simd: S, sums: &mut [Complex32], weight: Complex32, v
     }
 }
 
+/// `out` = `values` × `weights`, part by part, in slices of any length.
+#[inline(always)]
+pub fn weigh<S: Simd>(simd: S, values: &[Complex32], weights: &[[f32; 2]], out: &mut [Complex32]) {
+    let (vectors, rest) = out.as_chunks_mut();
+    for ((slots, values), weights) in vectors.iter_mut().zip(values.as_chunks().0).zip(weights.as_chunks::<LANES>().0) {
+        store_complex(load_complex(simd, values) * f32x16::from_slice(simd, weights.as_flattened()), slots);
+    }
+    for (slot, index) in rest.iter_mut().zip(LANES * vectors.len()..) {
+        *slot = values[index] * weights[index][0];
+    }
+}
+
 /// `values` ×= `factor`.
 #[inline(always)]
 pub fn scale<S: Simd>(simd: S, values: &mut [Complex32], factor: f32) {

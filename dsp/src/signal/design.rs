@@ -5,6 +5,8 @@ use std::f64::consts::{PI, TAU};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Twiddles;
+
 /// A taper, which trades a spectrum's resolution for less leakage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -25,13 +27,17 @@ pub enum Window {
 impl Window {
     /// The weights of the periodic form, which suits spectra: symmetric about index `length` / 2.
     pub fn weights(self, length: usize) -> Vec<f32> {
-        (0..length).map(|index| self.at(2.0 * index as f64 / length as f64 - 1.0) as f32).collect()
+        let twiddles = Twiddles::new(length);
+        (0..length).map(|index| self.of_cosine(-twiddles.precisely_at(index).re) as f32).collect()
     }
 
     /// The weight at `x`, which runs from −1 to 1.
     fn at(self, x: f64) -> f64 {
-        // The cosines of twice and three times the angle follow from the first.
-        let once = (PI * x).cos();
+        self.of_cosine((PI * x).cos())
+    }
+
+    /// The cosines of twice and three times the angle follow from the first.
+    fn of_cosine(self, once: f64) -> f64 {
         let twice = 2.0 * once * once - 1.0;
         let thrice = once * (2.0 * twice - 1.0);
         match self {

@@ -3,11 +3,13 @@
 //! It is Bailey's four steps. The input is read as rows of 16: each column is transformed in a lane of its own, the
 //! results are twiddled and transposed, and each row is transformed in a lane of its own.
 
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
 use num_complex::Complex32;
 
-use super::split_complex::{Split, dft_3, dft_4, dft_5, dft_16, twiddle};
+use super::split_complex::{Split, Twiddles, dft_3, dft_4, dft_5, dft_16};
 use super::vector::{LINE, level, load_complex, store_complex};
 
 /// Runs `$work` with `$radix` as the constant `$name`.
@@ -50,32 +52,38 @@ impl Row {
 }
 
 /// One pass of the columns' transform, by decimation in frequency.
-#[derive(Clone)]
 struct Pass {
     radix: usize,
     /// For each butterfly in a block, the twiddles of its outputs after the first.
     twiddles: Vec<[Complex32; 4]>,
 }
 
-#[derive(Clone)]
-pub(super) struct FourStepFft {
+/// The tables for one length, which all transforms of that length share.
+struct Plan {
     passes: Vec<Pass>,
     /// For each bin of the columns, the row in which the passes leave it.
     order: Vec<usize>,
     /// For each row, the twiddle of each column.
     twiddles: Vec<Row>,
-    rows: Vec<Row>,
 }
 
-impl FourStepFft {
-    /// `None` if the length is under 256, or is not of its kind.
-    pub fn new(length: usize) -> Option<Self> {
+impl Plan {
+    fn shared(length: usize) -> Option<Arc<Self>> {
+        static IN_USE: Mutex<Vec<Weak<Plan>>> = Mutex::new(Vec::new());
+        let mut in_use = IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
+        in_use.retain(|plan| plan.strong_count() > 0);
+        let known = in_use.iter().filter_map(Weak::upgrade).find(|plan| LINE * plan.order.len() == length);
+        known.or_else(|| Self::new(length).map(Arc::new).inspect(|plan| in_use.push(Arc::downgrade(plan))))
+    }
+
+    fn new(length: usize) -> Option<Self> {
         let height = Some(length / LINE).filter(|&height| height >= LINE && height * LINE == length)?;
-        let mut passes = Vec::new();
+        let (mut passes, table) = (Vec::new(), Twiddles::new(length));
         let mut block = height;
         while block > 1 {
             let radix = [5, 4, 3, 2].into_iter().find(|&radix| block.is_multiple_of(radix))?;
-            let twiddles = (0..block / radix).map(|index| [1, 2, 3, 4].map(|power| twiddle(power * index, block)));
+            let twiddles = (0..block / radix)
+                .map(|index| [1, 2, 3, 4].map(|power| table.at(power * index % block * (length / block))));
             passes.push(Pass { radix, twiddles: twiddles.collect() });
             block /= radix;
         }
@@ -90,36 +98,67 @@ impl FourStepFft {
         let order: Vec<usize> = (0..height).map(digit_reversed).collect();
         let mut twiddles = vec![Row::default(); height];
         for (bin, &row) in order.iter().enumerate() {
-            let values: [Complex32; LINE] = std::array::from_fn(|column| twiddle(bin * column, length));
+            let values: [Complex32; LINE] = std::array::from_fn(|column| table.at(bin * column));
             twiddles[row] = Row { re: values.map(|value| value.re), im: values.map(|value| value.im) };
         }
-        Some(Self { passes, order, twiddles, rows: vec![Row::default(); height] })
+        Some(Self { passes, order, twiddles })
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct FourStepFft {
+    plan: Arc<Plan>,
+    rows: Vec<Row>,
+}
+
+impl FourStepFft {
+    /// `None` if the length is under 256, or is not of its kind.
+    pub fn new(length: usize) -> Option<Self> {
+        Plan::shared(length).map(|plan| Self { plan, rows: vec![Row::default(); length / LINE] })
     }
 
     /// Transforms `values` in place, with no scaling.
     pub fn apply(&mut self, values: &mut [Complex32], is_inverse: bool) {
-        dispatch!(level(), simd => if is_inverse { self.run::<_, true>(simd, values) } else { self.run::<_, false>(simd, values) });
+        let (first, input) = (&self.plan.passes[0], values.as_chunks().0.as_chunks::<2>().0);
+        dispatch!(level(), simd => for_radix!(first.radix, RADIX => {
+            first_pass::<_, RADIX, _>(simd, &first.twiddles, input, &mut self.rows, #[inline(always)] |[front, back]| {
+                let (re, im) = load_complex(simd, front).deinterleave(load_complex(simd, back));
+                if is_inverse { Split { re, im }.swapped() } else { Split { re, im } }
+            })
+        }));
+        dispatch!(level(), simd => self.finish(simd, values, is_inverse));
     }
 
+    /// The forward transform of the complex numbers whose real and imaginary parts take turns in `parts`.
+    pub fn apply_to_parts(&mut self, parts: &[f32], out: &mut [Complex32]) {
+        let (first, input) = (&self.plan.passes[0], parts.as_chunks::<LINE>().0.as_chunks::<2>().0);
+        dispatch!(level(), simd => for_radix!(first.radix, RADIX => {
+            first_pass::<_, RADIX, _>(simd, &first.twiddles, input, &mut self.rows, #[inline(always)] |[front, back]| {
+                let (re, im) = f32x16::from_slice(simd, front).deinterleave(f32x16::from_slice(simd, back));
+                Split { re, im }
+            })
+        }));
+        dispatch!(level(), simd => self.finish(simd, out, false));
+    }
+
+    /// All that follows the first pass.
     #[inline(always)]
-    fn run<S: Simd, const INVERSE: bool>(&mut self, simd: S, values: &mut [Complex32]) {
-        let [first, middle @ .., last] = &self.passes[..] else { unreachable!("16 rows take two passes") };
-        let input = values.as_chunks().0.as_chunks().0;
-        for_radix!(first.radix, RADIX => first_pass::<S, RADIX, INVERSE>(simd, &first.twiddles, input, &mut self.rows));
+    fn finish<S: Simd>(&mut self, simd: S, out: &mut [Complex32], is_inverse: bool) {
+        let [_, middle @ .., last] = &self.plan.passes[..] else { unreachable!("16 rows take two passes") };
         for pass in middle {
             for_radix!(pass.radix, RADIX => middle_pass::<S, RADIX>(simd, &pass.twiddles, &mut self.rows));
         }
-        for_radix!(last.radix, RADIX => last_pass::<S, RADIX>(simd, &self.twiddles, &mut self.rows));
+        for_radix!(last.radix, RADIX => last_pass::<S, RADIX>(simd, &self.plan.twiddles, &mut self.rows));
         // The last square overlaps the one before it, unless the height is a multiple of 16.
         for first in (0..self.rows.len()).step_by(LINE) {
-            self.transform_square::<S, INVERSE>(simd, first.min(self.rows.len() - LINE), values);
+            self.transform_square(simd, first.min(self.rows.len() - LINE), out, is_inverse);
         }
     }
 
     /// Transposes 16 bins of the columns from `first` on, and transforms them across the columns.
     #[inline(always)]
-    fn transform_square<S: Simd, const INVERSE: bool>(&self, simd: S, first: usize, out: &mut [Complex32]) {
-        let order = &self.order[first..][..LINE];
+    fn transform_square<S: Simd>(&self, simd: S, first: usize, out: &mut [Complex32], is_inverse: bool) {
+        let order = &self.plan.order[first..][..LINE];
         let [mut re, mut im] = [[f32x16::splat(simd, 0.0); LINE]; 2];
         for bin in 0..LINE {
             Split { re: re[bin], im: im[bin] } = self.rows[order[bin]].load(simd);
@@ -132,7 +171,7 @@ impl FourStepFft {
         dft_16(&mut square);
         let height = self.rows.len();
         for (index, bins) in square.iter().enumerate() {
-            let bins = if INVERSE { bins.swapped() } else { *bins };
+            let bins = if is_inverse { bins.swapped() } else { *bins };
             let (front, back) = bins.re.interleave(bins.im);
             let slots = out[index * height + first..][..LINE].as_chunks_mut().0;
             store_complex(front, &mut slots[0]);
@@ -141,22 +180,21 @@ impl FourStepFft {
     }
 }
 
-/// It also parts the input's real and imaginary parts.
+/// `load` parts the real and the imaginary parts of a row of the input.
 #[inline(always)]
-fn first_pass<S: Simd, const RADIX: usize, const INVERSE: bool>(
+fn first_pass<S: Simd, const RADIX: usize, T>(
     simd: S,
     twiddles: &[[Complex32; 4]],
-    input: &[[[Complex32; LINE / 2]; 2]],
+    input: &[T],
     rows: &mut [Row],
+    load: impl Fn(&T) -> Vector<S>,
 ) {
     let stride = twiddles.len();
     let (input, rows) = (&input[..RADIX * stride], &mut rows[..RADIX * stride]);
     for (first, twiddles) in twiddles.iter().enumerate() {
         let mut values = [Row::default().load(simd); RADIX];
         for (leg, value) in values.iter_mut().enumerate() {
-            let [front, back] = &input[first + leg * stride];
-            let (re, im) = load_complex(simd, front).deinterleave(load_complex(simd, back));
-            *value = if INVERSE { Split { re, im }.swapped() } else { Split { re, im } };
+            *value = load(&input[first + leg * stride]);
         }
         butterfly(values, twiddles, &mut rows[first..], stride);
     }

@@ -52,7 +52,7 @@ impl Interpolator {
     /// Unless 0 ≤ `pass` < `stop`.
     pub fn new(pass: f64, stop: f64) -> Self {
         assert!(0.0 <= pass && pass < stop, "band edges {pass} and {stop} are out of order");
-        let taps = (KaiserSinc::length_for(pass, stop, ATTENUATION_DB).ceil() as usize).next_multiple_of(LINE);
+        let taps = Self::taps_for(pass, stop);
         let response = KaiserSinc::new(pass, stop, taps as f64);
         // A straight line between rows errs by (2πf / phases)² / 8, which this keeps 80 dB down.
         let phases = ((112.0 * (pass + stop)).ceil() as usize).next_power_of_two().max(2);
@@ -61,6 +61,10 @@ impl Interpolator {
             response.at((index % taps + 1) as f64 - (taps / 2) as f64 - delay) as f32
         };
         Self { taps, phase_bits: phases.ilog2(), rows: Aligned::from_fn((phases + 1) * taps, tap) }
+    }
+
+    pub(crate) fn taps_for(pass: f64, stop: f64) -> usize {
+        (KaiserSinc::length_for(pass, stop, ATTENUATION_DB).ceil() as usize).next_multiple_of(LINE)
     }
 
     /// How many samples on either side of an instant its value depends on.
@@ -267,20 +271,22 @@ fn slide<S: Simd, const TAPS: usize>(
 fn filter_run<S: Simd, const TAPS: usize>(simd: S, taps: &[f32; TAPS], samples: &[f32]) -> [f32; STEADY_RUN] {
     let lanes = S::f32s::LEN;
     let vectors = (2 * TILE).min(STEADY_RUN / lanes);
+    // Eight sums keep the multipliers busy. Where a run has fewer vectors, each has a sum for each share of the taps.
+    let shares = 2 * TILE / vectors;
     let mut out = [0.0; STEADY_RUN];
     for (part, slots) in out.chunks_exact_mut(vectors * lanes).enumerate() {
         let samples = &samples[part * vectors * lanes..][..vectors * lanes + TAPS];
         let mut sums = [S::f32s::splat(simd, 0.0); 2 * TILE];
-        for offset in 0..black_box(lanes).min(lanes) {
+        for offset in 0..black_box(lanes / shares).min(lanes / shares) {
             for group in 0..TAPS / lanes {
-                let tap = offset + group * lanes;
-                for (vector, sum) in sums.iter_mut().enumerate().take(vectors) {
-                    *sum = load(simd, samples, tap + vector * lanes).mul_add(taps[tap], *sum);
+                for (index, sum) in sums.iter_mut().enumerate() {
+                    let tap = offset + index / vectors * (lanes / shares) + group * lanes;
+                    *sum = load(simd, samples, tap + index % vectors * lanes).mul_add(taps[tap], *sum);
                 }
             }
         }
-        for (sum, slots) in sums.iter().zip(slots.chunks_exact_mut(lanes)) {
-            sum.store_slice(slots);
+        for (vector, slots) in slots.chunks_exact_mut(lanes).enumerate() {
+            (if shares == 1 { sums[vector] } else { sums[vector] + sums[vector + TILE] }).store_slice(slots);
         }
     }
     out

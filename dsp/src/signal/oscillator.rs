@@ -64,12 +64,16 @@ impl Oscillator {
         dispatch!(level(), _ => self.apply(samples, #[inline(always)] |sample, phasor| *sample *= phasor));
     }
 
+    fn span_start(&self) -> Complex32 {
+        let start = Complex64::from_polar(self.amplitude, to_radians(self.span_phase));
+        Complex32::new(start.re as f32, start.im as f32)
+    }
+
     #[inline(always)]
     fn apply<T>(&mut self, mut slots: &mut [T], update: impl Fn(&mut T, Complex32)) {
         while !slots.is_empty() {
             let (span, rest) = slots.split_at_mut(slots.len().min(SPAN - self.offset));
-            let start = Complex64::from_polar(self.amplitude, to_radians(self.span_phase));
-            let start = Complex32::new(start.re as f32, start.im as f32);
+            let start = self.span_start();
             for ((slot, &cos), &sin) in span.iter_mut().zip(&self.cos[self.offset..]).zip(&self.sin[self.offset..]) {
                 update(slot, start * Complex32::new(cos, sin));
             }
@@ -78,6 +82,64 @@ impl Oscillator {
                 self.span_phase = self.span_phase.wrapping_add(self.span_turn);
             }
             slots = rest;
+        }
+    }
+}
+
+/// Several sine waves, interleaved. Each has the bits of its own [`Oscillator`].
+pub struct OscillatorBank {
+    oscillators: Vec<Oscillator>,
+    /// Their tables, interleaved.
+    cos: Aligned,
+    sin: Aligned,
+    /// The two parts of each one's phasor at the start of the span, repeated for `INSTANTS`.
+    starts: [Aligned; 2],
+    offset: usize,
+}
+
+impl OscillatorBank {
+    /// So many instants fill whole vectors, whatever the number of channels.
+    const INSTANTS: usize = 64;
+
+    /// A channel for each of `tones_hz`.
+    pub fn new(tones_hz: impl Iterator<Item = f64>, sample_rate_hz: f64) -> Self {
+        let oscillators: Vec<Oscillator> = tones_hz.map(|hz| Oscillator::new(hz, sample_rate_hz)).collect();
+        let channels = oscillators.len();
+        Self {
+            cos: Aligned::from_fn(SPAN * channels, |index| oscillators[index % channels].cos[index / channels]),
+            sin: Aligned::from_fn(SPAN * channels, |index| oscillators[index % channels].sin[index / channels]),
+            starts: [(); 2].map(|()| Aligned::zeros(Self::INSTANTS * channels)),
+            offset: 0,
+            oscillators,
+        }
+    }
+
+    /// Writes the next samples, for a whole number of instants.
+    pub fn fill(&mut self, mut out: &mut [f32]) {
+        let channels = self.oscillators.len();
+        while !out.is_empty() {
+            if self.offset == 0 {
+                self.begin_span();
+            }
+            let (piece, rest) = out.split_at_mut(out.len().min(self.starts[0].len()).min(self.cos.len() - self.offset));
+            let turns = self.cos[self.offset..].iter().zip(&self.sin[self.offset..]);
+            let starts = self.starts[0].iter().zip(&*self.starts[1]);
+            dispatch!(level(), _ => for ((slot, (cos, sin)), (re, im)) in piece.iter_mut().zip(turns).zip(starts) {
+                *slot = re * sin + im * cos;
+            });
+            self.offset = (self.offset + piece.len()) % (SPAN * channels);
+            out = rest;
+        }
+    }
+
+    fn begin_span(&mut self) {
+        for (channel, oscillator) in self.oscillators.iter_mut().enumerate() {
+            Complex32 { re: self.starts[0][channel], im: self.starts[1][channel] } = oscillator.span_start();
+            oscillator.span_phase = oscillator.span_phase.wrapping_add(oscillator.span_turn);
+        }
+        for doubling in 0..Self::INSTANTS.ilog2() {
+            let length = self.oscillators.len() << doubling;
+            self.starts.iter_mut().for_each(|part| part.copy_within(..length, length));
         }
     }
 }
@@ -111,6 +173,18 @@ mod tests {
                 assert_close(&whole, (0..3000).map(|n| 0.5 * (TAU * hz * f64::from(n) / 48e3 + phase).sin()), 2e-7);
                 assert_eq!(run(&cuts), whole);
             });
+        }
+    }
+
+    #[test]
+    fn a_bank_interleaves_its_oscillators_however_it_is_cut() {
+        let tones_hz = [1280.0, 1480.0, 2111.5];
+        let (mut bank, mut all) = (OscillatorBank::new(tones_hz.into_iter(), 48e3), [0.0; 3 * 1500]);
+        all.chunks_mut(3 * 101).for_each(|piece| bank.fill(piece));
+        for (channel, hz) in tones_hz.into_iter().enumerate() {
+            let mut alone = [0.0; 1500];
+            Oscillator::new(hz, 48e3).fill(&mut alone);
+            assert!(all[channel..].iter().step_by(3).eq(&alone));
         }
     }
 

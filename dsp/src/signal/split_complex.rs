@@ -92,10 +92,32 @@ impl<V: Sub<Output = V>> Sub for Split<V> {
     }
 }
 
-/// e^(−2πj `power` / `length`).
-pub(super) fn twiddle(power: usize, length: usize) -> Complex32 {
-    let value = Complex64::cis(-TAU * power as f64 / length as f64);
-    Complex32::new(value.re as f32, value.im as f32)
+/// The powers of e^(−2πj / length). Each is a product of two tabulated ones in double precision, which spares a sine.
+pub(crate) struct Twiddles {
+    coarse: Vec<Complex64>,
+    fine: Vec<Complex64>,
+}
+
+impl Twiddles {
+    const FINE: usize = 256;
+
+    pub fn new(length: usize) -> Self {
+        let exact = |power: usize| Complex64::cis(-TAU * power as f64 / length as f64);
+        Self {
+            coarse: (0..=length).step_by(Self::FINE).map(exact).collect(),
+            fine: (0..Self::FINE.min(length + 1)).map(exact).collect(),
+        }
+    }
+
+    /// For a `power` up to the length.
+    pub fn at(&self, power: usize) -> Complex32 {
+        let value = self.precisely_at(power);
+        Complex32::new(value.re as f32, value.im as f32)
+    }
+
+    pub fn precisely_at(&self, power: usize) -> Complex64 {
+        self.coarse[power / Self::FINE] * self.fine[power % Self::FINE]
+    }
 }
 
 #[inline(always)]

@@ -10,7 +10,7 @@ use rustfft::{FftDirection, FftPlanner};
 
 use super::complex::LANES;
 use super::four_step::FourStepFft;
-use super::split_complex::twiddle;
+use super::split_complex::Twiddles;
 use super::vector::{LINE, conjugator, lanes, level, load_complex, multiply_complex, store_complex};
 
 #[derive(Clone)]
@@ -43,8 +43,7 @@ impl ComplexFft {
         Self::general(length, FftDirection::Forward)
     }
 
-    /// Always rustfft's, for results whose last bits must stay as they are.
-    pub(crate) fn general(length: usize, direction: FftDirection) -> Self {
+    fn general(length: usize, direction: FftDirection) -> Self {
         let fft = FftPlanner::new().plan_fft(length, direction);
         Self(Method::General { scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()], fft })
     }
@@ -79,11 +78,11 @@ pub struct RealFft {
 impl RealFft {
     /// For an even `length`.
     pub fn new(length: usize) -> Self {
-        let half = length / 2;
+        let (half, twiddles) = (length / 2, Twiddles::new(length));
         Self {
             fft: ComplexFft::forward(half),
             pairs: vec![Complex32::ZERO; half + 1],
-            weights: (0..=half).map(|bin| 0.5 * (1.0 - Complex32::I * twiddle(bin, length))).collect(),
+            weights: (0..=half).map(|bin| 0.5 * (1.0 - Complex32::I * twiddles.at(bin))).collect(),
         }
     }
 
@@ -94,10 +93,14 @@ impl RealFft {
 
     pub fn transform(&mut self, samples: &[f32], bins: &mut [Complex32]) {
         let half = self.pairs.len() - 1;
-        dispatch!(level(), _ => for (slot, &[even, odd]) in self.pairs.iter_mut().zip(samples.as_chunks().0) {
-            *slot = Complex32::new(even, odd);
-        });
-        self.fft.apply(&mut self.pairs[..half]);
+        if let Method::FourStep { fft, .. } = &mut self.fft.0 {
+            fft.apply_to_parts(samples, &mut self.pairs[..half]);
+        } else {
+            dispatch!(level(), _ => for (slot, &[even, odd]) in self.pairs.iter_mut().zip(samples.as_chunks().0) {
+                *slot = Complex32::new(even, odd);
+            });
+            self.fft.apply(&mut self.pairs[..half]);
+        }
         self.pairs[half] = self.pairs[0];
         dispatch!(level(), simd => self.untangle(simd, &mut bins[..=half]));
     }

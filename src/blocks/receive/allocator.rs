@@ -5,14 +5,17 @@ use std::rc::Rc;
 use serde_json::json;
 
 use super::own_policy::OwnPolicy;
-use crate::blocks::link_config::{self, LinkConfig, check_policy, rate_or_max};
+use crate::blocks::link_config::{self, LinkConfig, check_policy, has_many_receivers, rate_or_max};
 use crate::blocks::link_state::LinkState;
 use crate::blocks::live_params::Changes;
-use crate::blocks::records::{Choice, Decision, Delivery, Fault, Feedback, Receipt, ReceiverNumber, Track};
+use crate::blocks::records::{Ack, Choice, Decision, Delivery, Fault, Feedback, Receipt, ReceiverNumber, Track};
 use crate::dsp::allocation::{Headroom, Scheme, Solver};
-use crate::dsp::control::{FrameObservation, LinkAdapter, LinkPolicy, PlanningBasis, PlanningOptions, Schedule};
+use crate::dsp::control::{
+    Adaptation, FrameObservation, LinkAdapter, LinkPolicy, PlanningBasis, PlanningOptions, Schedule,
+};
 use crate::dsp::modem::LinkRequirement;
 use crate::dsp::optics::ToneMap;
+use crate::graph::JobQueue;
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
 use crate::report::numbers;
@@ -111,7 +114,7 @@ pub(super) struct Allocator {
     receipts: Option<Input<Receipt>>,
     feedback: Output<Feedback>,
     decisions: Output<Decision>,
-    adapter: LinkAdapter,
+    jobs: JobQueue<Job>,
     /// On a floor, where the adapter is given the beacons around the receiver.
     floor: Option<(Rc<RoomFile>, ToneMap)>,
     changes: Changes<LinkPolicy>,
@@ -120,6 +123,32 @@ pub(super) struct Allocator {
     horizon_frames: Option<u64>,
     lapse_frames: Option<u64>,
     receiver: usize,
+}
+
+/// The adapter, with one frame's records and what it makes of them.
+struct Job {
+    adapter: LinkAdapter,
+    schedule: Schedule,
+    track: Track,
+    choice: Choice,
+    /// Without its bytes and symbols.
+    delivery: Delivery,
+    ack: Option<Ack>,
+    joint_amplitudes: Vec<f64>,
+    adaptation: Option<Adaptation>,
+}
+
+impl Job {
+    fn new(adapter: LinkAdapter) -> Self {
+        let (track, choice, delivery, ack, joint_amplitudes) = Default::default();
+        let schedule = Schedule { delay_frames: None, patience_frames: REMOTE_PATIENCE_FRAMES, receivers: None };
+        Self { adapter, schedule, track, choice, delivery, ack, joint_amplitudes, adaptation: None }
+    }
+
+    fn run(&mut self) {
+        let frame = observation(&self.track, &self.choice, &self.delivery);
+        self.adaptation = frame.map(|frame| self.adapter.update(&frame, &self.schedule));
+    }
 }
 
 impl BlockType for Allocator {
@@ -173,7 +202,7 @@ impl BlockType for Allocator {
             receipts: setup.optional_input("receipts")?,
             feedback: setup.output("feedback")?,
             decisions: setup.output("decisions")?,
-            adapter,
+            jobs: JobQueue::new(setup, has_many_receivers(setup), [Job::new(adapter)], Job::run),
             floor: tones.map(|tones| (whole, tones)),
             changes,
             own_policy: OwnPolicy::new(setup, &config, receiver)?,
@@ -187,98 +216,124 @@ impl BlockType for Allocator {
 
 impl Block for Allocator {
     fn step(&mut self) -> Result<Progress> {
-        let schedule = Schedule {
-            delay_frames: self.horizon_frames.or(self.link.loop_delay_frames()),
-            patience_frames: self.lapse_frames.or(self.link.patience_frames.get()).unwrap_or(REMOTE_PATIENCE_FRAMES),
-            receivers: self.link.receivers.get(),
-        };
-        let inputs = (&mut self.tracks, &mut self.choices, &mut self.deliveries, &mut self.receipts);
-        let outputs = (&mut self.feedback, &mut self.decisions);
-        let mut outcome = Ok(());
-        let progress = zip(inputs).map_into(outputs, |(track, choice, delivery, receipt)| {
-            if let Some(policy) = self.changes.take(track.position.tones.frame) {
-                self.adapter.set_policy(policy);
-            }
-            self.link.wants_joint.update(|wants| wants || self.adapter.policy().is_joint());
-            self.adapter.allow_joint(!self.link.lacks_joint.get());
-            let tones = &track.position.tones;
-            let asked =
-                tones.header.as_ref().map(|header| self.adapter.joint_amplitudes(tones.frame, header, &schedule));
-            let joint_amplitudes = asked.unwrap_or_default().to_vec();
-            if let Some(((file, tones), motion)) = self.floor.as_ref().zip(track.smoothed.as_ref()) {
-                self.adapter.set_leds(&file.room, &tones.leds_at([motion.at_m[0], motion.at_m[1]]));
-            }
-            let adaptation = observation(track, choice, delivery).map(|frame| {
-                let mut adaptation = self.adapter.update(&frame, &schedule);
-                if let Some(policy) = self.own_policy.as_mut().filter(|_| outcome.is_ok()) {
-                    outcome = policy.revise(&frame, &joint_amplitudes, track.position.tones.time_s, &mut adaptation);
-                    self.adapter.replace_request(&adaptation.request, adaptation.least_gain);
-                }
-                adaptation
-            });
-            let adaptation = adaptation.as_ref();
-            let mut feedback = Feedback {
-                receiver: self.receiver,
-                frame: tones.frame,
-                request: adaptation.map(|adaptation| adaptation.request.clone()),
-                least_gain: adaptation.and_then(|adaptation| adaptation.least_gain),
-                gains: tones.gains.clone(),
-                ack: receipt.map(|receipt| receipt.ack.clone()),
-            };
-            let sent = match adaptation {
-                Some(adaptation) => adaptation.sent,
-                None => {
-                    // A payload that outlives a slip shows that it was no slip but a step in the gain: a shadow's edge.
-                    let is_steady = tones.fault != Some(Fault::Slip);
-                    let payload_ok = delivery.payload_ok.map(|arrived| arrived && is_steady);
-                    self.adapter.pass_over(tones.frame, tones.header.as_ref(), payload_ok, &schedule)
-                }
-            };
-            if let Some(policy) = self.own_policy.as_mut().filter(|_| adaptation.is_none() && outcome.is_ok()) {
-                let payload_ok = delivery.payload_ok.or(sent.map(|_| false));
-                outcome = policy.answer_loss(track, payload_ok).map(|answer| {
-                    let Some((request, least_gain)) = answer else { return };
-                    self.adapter.add_request(tones.frame, &request, least_gain);
-                    (feedback.request, feedback.least_gain) = (Some(request), least_gain);
-                });
-            }
-            let decision = Decision {
-                asked_bps: self.adapter.least_rate_bps().ceil() as u32,
-                granted: adaptation.and_then(|adaptation| adaptation.request.mode),
-                feasible: adaptation.and_then(|adaptation| adaptation.feasible),
-                outage_target: self.adapter.policy().outage,
-                promised: sent.map(|sent| sent.least_gain.is_some()),
-                least_gain: sent.and_then(|sent| sent.least_gain),
-                missed: sent.and_then(|sent| sent.is_miss),
-                payload_lost: sent.is_some_and(|sent| sent.is_lost),
-                joint_amplitudes,
-            };
-            (feedback, decision)
-        });
-        outcome.and(progress)
+        let mut moved = false;
+        while self.submit() || self.answer()? {
+            moved = true;
+        }
+        let has_ended = zip((&mut self.tracks, &mut self.choices, &mut self.deliveries)).has_ended();
+        Ok(Progress::of(moved, has_ended && self.jobs.is_empty()))
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        let Some(Job { adapter, .. }) = self.jobs.settled() else { return Ok(()) };
         if self.horizon_frames.or(self.link.loop_delay_frames()).is_none() {
-            summary.field("delay_frames", self.adapter.found_delay_frames());
+            summary.field("delay_frames", adapter.found_delay_frames());
         }
-        if let Some((count, cause)) = self.adapter.failures() {
+        if let Some((count, cause)) = adapter.failures() {
             summary.warn(format_args!("{count} frames had no allocation: {cause}"));
         }
         if let Some(warning) = self.own_policy.as_ref().and_then(OwnPolicy::warning) {
             summary.warn(warning);
         }
-        let conflicting = self.adapter.conflicting_leds();
+        let conflicting = adapter.conflicting_leds();
         if !conflicting.is_empty() {
             let leds = numbers::leds(conflicting.iter());
             summary.warn(format_args!(
                 "the data of {leds} did not add to the others', and was left out of their sum; `vlpc setup` shows why"
             ));
         }
-        if let cuts @ 1.. = self.adapter.cut_tones() {
+        if let cuts @ 1.. = adapter.cut_tones() {
             summary.warn(format!("\"power-sum\" would have passed full scale in {cuts} frames, so a tone was cut"));
         }
         Ok(())
+    }
+}
+
+impl Allocator {
+    /// Brings the adapter up to date, and sends it off with the next frame's records.
+    fn submit(&mut self) -> bool {
+        let has_room = self.feedback.free() > 0 && self.decisions.free() > 0;
+        let Some(job) = self.jobs.next().filter(|_| has_room) else { return false };
+        let inputs = (&mut self.tracks, &mut self.choices, &mut self.deliveries, &mut self.receipts);
+        let has_frame = zip(inputs).take_one(|(track, &choice, delivery, receipt)| {
+            job.track.clone_from(track);
+            job.choice = choice;
+            job.delivery = Delivery { bytes: Vec::new(), symbols: Vec::new(), ..*delivery };
+            job.ack = receipt.map(|receipt| receipt.ack.clone());
+        });
+        if !has_frame {
+            return false;
+        }
+        let Job { adapter, schedule, track, joint_amplitudes, .. } = job;
+        *schedule = Schedule {
+            delay_frames: self.horizon_frames.or(self.link.loop_delay_frames()),
+            patience_frames: self.lapse_frames.or(self.link.patience_frames.get()).unwrap_or(REMOTE_PATIENCE_FRAMES),
+            receivers: self.link.receivers.get(),
+        };
+        let tones = &track.position.tones;
+        if let Some(policy) = self.changes.take(tones.frame) {
+            adapter.set_policy(policy);
+        }
+        self.link.wants_joint.update(|wants| wants || adapter.policy().is_joint());
+        adapter.allow_joint(!self.link.lacks_joint.get());
+        let asked = tones.header.as_ref().map(|header| adapter.joint_amplitudes(tones.frame, header, schedule));
+        *joint_amplitudes = asked.unwrap_or_default().to_vec();
+        if let Some(((file, tones), motion)) = self.floor.as_ref().zip(track.smoothed.as_ref()) {
+            adapter.set_leds(&file.room, &tones.leds_at([motion.at_m[0], motion.at_m[1]]));
+        }
+        self.jobs.submit();
+        true
+    }
+
+    /// Sends the feedback and the decision for that frame, after the user's own policy has had its say.
+    fn answer(&mut self) -> Result<bool> {
+        let Some(job) = self.jobs.take(false)? else { return Ok(false) };
+        let Job { adapter, schedule, track, choice, delivery, ack, joint_amplitudes, adaptation } = job;
+        let tones = &track.position.tones;
+        if let Some(policy) = &mut self.own_policy
+            && let Some((frame, adaptation)) = observation(track, choice, delivery).zip(adaptation.as_mut())
+        {
+            policy.revise(&frame, joint_amplitudes, tones.time_s, adaptation)?;
+            adapter.replace_request(&adaptation.request, adaptation.least_gain);
+        }
+        let adaptation = adaptation.as_ref();
+        let mut feedback = Feedback {
+            receiver: self.receiver,
+            frame: tones.frame,
+            request: adaptation.map(|adaptation| adaptation.request.clone()),
+            least_gain: adaptation.and_then(|adaptation| adaptation.least_gain),
+            gains: tones.gains.clone(),
+            ack: ack.take(),
+        };
+        let sent = match adaptation {
+            Some(adaptation) => adaptation.sent,
+            None => {
+                // A payload that outlives a slip shows that it was no slip but a step in the gain: a shadow's edge.
+                let is_steady = tones.fault != Some(Fault::Slip);
+                let payload_ok = delivery.payload_ok.map(|arrived| arrived && is_steady);
+                adapter.pass_over(tones.frame, tones.header.as_ref(), payload_ok, schedule)
+            }
+        };
+        if let Some(policy) = self.own_policy.as_mut().filter(|_| adaptation.is_none())
+            && let Some((request, least_gain)) =
+                policy.answer_loss(track, delivery.payload_ok.or(sent.map(|_| false)))?
+        {
+            adapter.add_request(tones.frame, &request, least_gain);
+            (feedback.request, feedback.least_gain) = (Some(request), least_gain);
+        }
+        self.feedback.push(feedback);
+        self.decisions.push(Decision {
+            asked_bps: adapter.least_rate_bps().ceil() as u32,
+            granted: adaptation.and_then(|adaptation| adaptation.request.mode),
+            feasible: adaptation.and_then(|adaptation| adaptation.feasible),
+            outage_target: adapter.policy().outage,
+            promised: sent.map(|sent| sent.least_gain.is_some()),
+            least_gain: sent.and_then(|sent| sent.least_gain),
+            missed: sent.and_then(|sent| sent.is_miss),
+            payload_lost: sent.is_some_and(|sent| sent.is_lost),
+            joint_amplitudes: std::mem::take(joint_amplitudes),
+        });
+        Ok(true)
     }
 }
 

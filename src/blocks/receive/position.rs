@@ -7,11 +7,12 @@ use std::sync::{Arc, OnceLock};
 
 use super::attitude_source::AttitudeSource;
 use super::own_estimator::Estimator;
-use crate::blocks::link_config;
+use crate::blocks::link_config::{self, has_many_receivers};
 use crate::blocks::records::{Filtered, Position, Tones};
 use crate::dsp::optics::{Attitude, Fisher, PerLed, Priors, Room};
 use crate::dsp::position::{Finding, Fix, Locator, NoFix, strongest_led};
 use crate::error::suggest;
+use crate::graph::JobQueue;
 use crate::graph::prelude::*;
 use crate::io::RoomFile;
 use crate::report::findings;
@@ -38,11 +39,32 @@ pub struct PositionFit {
     tones: Input<Tones>,
     positions: Output<Position>,
     file: Rc<RoomFile>,
-    filter: Filter,
+    jobs: JobQueue<Job>,
     own_estimator: Option<Rc<Estimator>>,
 }
 
+/// The filter, with the tones that it is to take in and what it makes of them.
+struct Job {
+    filter: Filter,
+    tones: Tones,
+    position: Position,
+}
+
+impl Job {
+    fn run(&mut self) {
+        self.position = self.filter.follow(&self.tones);
+        self.set_bound();
+    }
+
+    fn set_bound(&mut self) {
+        let fix = self.position.fix.as_ref().ok();
+        self.position.crlb_rmse_m = fix.and_then(|fix| crlb_rmse_m(&self.filter.locator, &self.tones, fix));
+    }
+}
+
 struct Filter {
+    /// As it was given.
+    room: Room,
     locator: Locator,
     attitudes: Option<AttitudeSource>,
     priors: Arc<Priors>,
@@ -69,8 +91,11 @@ impl BlockType for PositionFit {
             attitudes,
             priors: Arc::new(room.priors),
             learnt_in_all: Arc::default(),
+            room,
         };
-        Ok(Self { tones, positions, filter, own_estimator: setup.shared(), file })
+        let job = Job { filter, tones: Tones::default(), position: Position::default() };
+        let jobs = JobQueue::new(setup, has_many_receivers(setup), [job], Job::run);
+        Ok(Self { tones, positions, jobs, own_estimator: setup.shared(), file })
     }
 }
 
@@ -97,42 +122,57 @@ fn set_priors(priors: &mut Priors, given: &BTreeMap<String, f64>) -> Result<()> 
 
 impl Block for PositionFit {
     fn start(&mut self) -> Result<()> {
-        self.filter.attitudes.iter_mut().for_each(AttitudeSource::start);
+        self.jobs.next().into_iter().flat_map(|job| &mut job.filter.attitudes).for_each(AttitudeSource::start);
         Ok(())
     }
 
     fn step(&mut self) -> Result<Progress> {
-        let mut outcome = Ok(());
-        let progress = self.tones.map_into(&mut self.positions, |tones| {
-            let mut position = self.filter.follow(&self.file.room, tones);
-            let room = self.filter.locator.room();
-            if let Some(estimator) = self.own_estimator.as_ref().filter(|_| outcome.is_ok()) {
-                outcome = estimator.revise(room, &mut position);
-            }
-            position.crlb_rmse_m =
-                position.fix.as_ref().ok().and_then(|fix| crlb_rmse_m(&self.filter.locator, tones, fix));
-            position
-        });
-        outcome.and(progress)
+        let mut moved = false;
+        while self.submit() || self.deliver()? {
+            moved = true;
+        }
+        Ok(Progress::of(moved, self.tones.has_ended() && self.jobs.is_empty()))
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
+        let Some(Job { filter, .. }) = self.jobs.settled() else { return Ok(()) };
         if !summary.fields().contains_key("findings") {
             summary.field("findings", [(); 0]);
         }
-        let found = self.filter.locator.findings();
+        let found = filter.locator.findings();
         found.iter().for_each(|finding| summary.append("findings", findings::to_json(finding)));
-        self.filter.learnt_in_all.set(found).ok();
+        filter.learnt_in_all.set(found).ok();
         self.file.warnings.iter().for_each(|warning| summary.warn(warning));
-        self.filter.attitudes.iter().flat_map(AttitudeSource::warnings).for_each(|warning| summary.warn(warning));
+        filter.attitudes.iter().flat_map(AttitudeSource::warnings).for_each(|warning| summary.warn(warning));
         Ok(())
+    }
+}
+
+impl PositionFit {
+    fn submit(&mut self) -> bool {
+        let Some(job) = self.jobs.next().filter(|_| self.positions.free() > 0) else { return false };
+        let Some(tones) = self.tones.pop() else { return false };
+        job.tones = tones;
+        self.jobs.submit();
+        true
+    }
+
+    fn deliver(&mut self) -> Result<bool> {
+        let Some(job) = self.jobs.take(false)? else { return Ok(false) };
+        if let Some(estimator) = &self.own_estimator {
+            job.position.crlb_rmse_m = None;
+            estimator.revise(job.filter.locator.room(), &mut job.position)?;
+            job.set_bound();
+        }
+        self.positions.push(std::mem::take(&mut job.position));
+        Ok(true)
     }
 }
 
 impl Filter {
     /// Takes in the next tones. It leaves the locator's room facing as the photodiode did.
-    fn follow(&mut self, room: &Room, tones: &Tones) -> Position {
-        let receiver = &room.receiver;
+    fn follow(&mut self, tones: &Tones) -> Position {
+        let (room, receiver) = (&self.room, &self.room.receiver);
         let strongest_led = strongest_led(&tones.readings(receiver.rss_floor));
         let attitude = self.attitudes.as_mut().map_or(tones.attitude, |source| source.during(tones));
         let normal = receiver.normal_in(attitude);

@@ -1,18 +1,22 @@
 //! Cuts the photodiode's samples into frames.
 
-use std::collections::VecDeque;
+use std::cell::RefCell;
+use std::collections::{HashMap, VecDeque};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use num_complex::Complex32;
 
 use super::acquisition_watch::AcquisitionWatch;
 use super::tone_lines::ToneLines;
 use crate::blocks::diagnosis::InputState;
-use crate::blocks::link_config::{LinkConfig, reserve_for_frame};
+use crate::blocks::link_config::{LinkConfig, has_many_receivers, reserve_for_frame};
 use crate::blocks::link_state::LinkState;
 use crate::blocks::records::{Fault, Frame};
-use crate::dsp::modem::{FrameSequencer, Reception, SampleDamage, Synchroniser};
+use crate::dsp::modem::frame::FrameFormat;
+use crate::dsp::modem::{ExpectedFrame, FrameReceiver, FrameSequencer, Reception, SampleDamage, Synchroniser};
 use crate::graph::prelude::*;
+use crate::graph::{JobQueue, PerThread};
 use crate::report::numbers::frequency;
 
 /// The most lost frames that `trim` holds back.
@@ -39,6 +43,9 @@ pub(super) struct FrameSync {
     samples: Input<f32>,
     frames: Output<Frame>,
     synchroniser: Synchroniser,
+    jobs: JobQueue<ExpectedFrame>,
+    receivers: Arc<PerThread<FrameReceiver>>,
+    frame_samples: usize,
     tone_lines: ToneLines,
     trim: bool,
     /// Frames that have yet to be sent, of which the newest `held` may never be.
@@ -50,6 +57,18 @@ pub(super) struct FrameSync {
     link: Rc<LinkState>,
     acquisition: AcquisitionWatch,
     name: String,
+}
+
+/// The working memory for each sample rate. Many simulated receivers would not fit in a cache with their own.
+#[derive(Default)]
+struct SharedReceivers(RefCell<HashMap<u64, Arc<PerThread<FrameReceiver>>>>);
+
+impl SharedReceivers {
+    fn at_rate(&self, format: &FrameFormat, rate_hz: f64) -> Arc<PerThread<FrameReceiver>> {
+        let format = format.clone();
+        let new = || Arc::new(PerThread::new(move || FrameReceiver::new(&format, rate_hz)));
+        self.0.borrow_mut().entry(rate_hz.to_bits()).or_insert_with(new).clone()
+    }
 }
 
 impl BlockType for FrameSync {
@@ -67,9 +86,9 @@ impl BlockType for FrameSync {
         let waveform = config.format.waveform();
         let frame_bytes =
             waveform.frame_samples() * size_of::<f32>() + waveform.frame_symbols() * size_of::<Complex32>();
-        // The input waits at its own rate, for a search over two frames and a clean copy of them.
+        // The input waits at its own rate, and is copied for a search over two frames, to clean it, and for each job.
         let window_bytes =
-            4.0 * (rate_hz.min(waveform.most_capture_rate_hz()) * waveform.frame_s()) * size_of::<f32>() as f64;
+            6.0 * (rate_hz.min(waveform.most_capture_rate_hz()) * waveform.frame_s()) * size_of::<f32>() as f64;
         let held_bytes = if params.trim { MAX_HELD_FRAMES * waveform.frame_samples() * size_of::<f32>() } else { 0 };
         setup.reserve(held_bytes + window_bytes as usize)?;
         reserve_for_frame(setup, BYTES_PER_SAMPLE + BYTES_PER_SAMPLE_AND_LINE * tone_lines.beacon_harmonics())?;
@@ -81,7 +100,17 @@ impl BlockType for FrameSync {
                  check its [waveform], or for a capture of fixed tones use --tones-only"
             ))
         })?;
+        // Each block follows any beacons for itself, and so cannot share what cancels them.
+        let shared =
+            if tone_lines.beacon_harmonics() == 0 { setup.common() } else { Rc::new(SharedReceivers::default()) };
+        let (lag_frames, receivers) = (synchroniser.lag_frames(), shared.at_rate(&config.format, rate_hz));
+        let for_jobs = receivers.clone();
+        let jobs = std::iter::repeat_with(ExpectedFrame::default).take(lag_frames);
+        let receive = move |frame: &mut ExpectedFrame| for_jobs.with(|receiver| receiver.receive(frame));
         Ok(Self {
+            jobs: JobQueue::new(setup, lag_frames > 1 || has_many_receivers(setup), jobs, receive),
+            receivers,
+            frame_samples: waveform.frame_samples(),
             acquisition: AcquisitionWatch::new(config.file, InputState::of(setup), rate_hz),
             name: setup.block_name().to_owned(),
             samples,
@@ -106,11 +135,8 @@ impl Block for FrameSync {
                 if !self.send() {
                     return Ok(Progress::of(moved, false));
                 }
-            } else if let Some(reception) = self.synchroniser.receive(self.samples.has_ended()) {
-                self.follow_beacons(&reception);
-                self.accept(reception);
-            } else if !self.feed() {
-                return Ok(Progress::of(moved, self.samples.has_ended()));
+            } else if !(self.hand_out() || self.receive()? || self.feed()) {
+                return Ok(Progress::of(moved, self.samples.has_ended() && self.jobs.is_empty()));
             }
             moved = true;
         }
@@ -136,19 +162,41 @@ impl FrameSync {
         count > 0
     }
 
+    fn hand_out(&mut self) -> bool {
+        let has_ended = self.samples.has_ended();
+        let has_frame = self.jobs.next().is_some_and(|frame| self.synchroniser.hand_out(has_ended, frame));
+        if has_frame {
+            self.jobs.submit();
+        }
+        has_frame
+    }
+
+    /// Takes back a frame or searches for one, and says whether it could.
+    fn receive(&mut self) -> Result<bool> {
+        let has_ended = self.samples.has_ended();
+        let is_held_up = self.synchroniser.missing() == 0 && !self.samples.peek().is_empty();
+        let (has_job, reception) = match self.jobs.take(is_held_up)? {
+            Some(frame) => (true, self.synchroniser.take_back(frame)),
+            None if self.synchroniser.can_search(has_ended) => {
+                (false, self.receivers.with(|receiver| self.synchroniser.search(has_ended, receiver)))
+            }
+            None => (false, None),
+        };
+        let Some(reception) = reception else { return Ok(has_job) };
+        self.follow_beacons(&reception);
+        self.accept(reception);
+        Ok(true)
+    }
+
     fn send(&mut self) -> bool {
         let Some(mut frame) = (self.frames.free() > 0).then(|| self.queue.pop_front()).flatten() else { return false };
         if frame.samples.is_empty() {
             // A frame that was lost with its samples gets its silence only now, so that a long gap takes no memory.
             frame.samples = self.spare.pop().unwrap_or_default().samples;
             frame.samples.clear();
-            frame.samples.resize(self.synchroniser.samples().len(), 0.0);
+            frame.samples.resize(self.frame_samples, 0.0);
         }
-        self.frames.write(|slots| {
-            std::mem::swap(&mut slots[0], &mut frame);
-            1
-        });
-        self.spare.push(frame);
+        self.spare.push(self.frames.exchange(frame));
         true
     }
 
@@ -166,12 +214,14 @@ impl FrameSync {
             self.queue.push_back(Frame { number, time_s, fault: Some(Fault::Slip), ..Frame::default() });
         }
         let mut frame = self.blank(sequenced.number, reception.time_s, fault(&reception));
-        self.synchroniser.swap_samples(&mut frame.samples);
+        self.synchroniser.swap_buffers(&mut frame.samples, &mut frame.symbols);
+        if reception.reading.is_none() {
+            frame.symbols.clear();
+        }
         frame.clock_ppm = reception.clock_ppm;
         frame.shows_slip = sequenced.shows_slip;
         if let Some(decoded) = reception.reading {
             self.link.set_last_frame_received(sequenced.number);
-            frame.symbols.extend_from_slice(self.synchroniser.payload());
             frame.header = Some(decoded.header);
             frame.noise_variance = Some(decoded.noise_variance);
             frame.symbol_gain = decoded.symbol_gain;
@@ -181,10 +231,9 @@ impl FrameSync {
         self.queue.push_back(frame);
     }
 
-    /// A record with no symbols, whose samples are whatever its buffer last held.
+    /// A record whose samples and symbols are whatever its buffers last held.
     fn blank(&mut self, number: u64, time_s: f64, fault: Option<Fault>) -> Frame {
-        let Frame { samples, mut symbols, .. } = self.spare.pop().unwrap_or_default();
-        symbols.clear();
+        let Frame { samples, symbols, .. } = self.spare.pop().unwrap_or_default();
         Frame { number, time_s, fault, samples, symbols, ..Frame::default() }
     }
 }

@@ -5,8 +5,8 @@ use crate::dsp::optics::{LedSet, PerLed};
 use crate::dsp::spectrum::sources::{PULSES, Tone};
 use crate::dsp::tones::Demux;
 
-/// A beacon that moves by this much has moved its highest harmonic by a fiftieth of a frame's bin.
-const RETUNE_HZ: f64 = 0.03;
+/// A beacon that moves by this share of a frame's bin has moved its highest harmonic by a fiftieth of one.
+const RETUNE_BINS: f64 = 0.0015;
 
 /// Where each tone is. A beacon has a clock of its own, so it is measured.
 ///
@@ -15,6 +15,7 @@ const RETUNE_HZ: f64 = 0.03;
 pub(super) struct ToneLines {
     tones_hz: PerLed<f64>,
     beacons: LedSet,
+    retune_hz: f64,
     /// `None` in a room without beacons.
     demux: Option<Demux>,
 }
@@ -24,7 +25,12 @@ impl ToneLines {
         let room = &config.file.room;
         let beacons: LedSet = (0..room.leds.len()).filter(|&led| room.leds[led].beacon).collect();
         let demux = if beacons.is_empty() { None } else { Demux::new(room).ok() };
-        Self { tones_hz: config.tones_hz.clone(), beacons, demux }
+        Self {
+            tones_hz: config.tones_hz.clone(),
+            beacons,
+            retune_hz: RETUNE_BINS * room.waveform.frame_rate_hz(),
+            demux,
+        }
     }
 
     pub fn harmonics_hz(&self) -> Vec<f64> {
@@ -45,7 +51,7 @@ impl ToneLines {
         let Some(demux) = &mut self.demux else { return false };
         demux.measure(frame);
         let measured_hz = demux.frequencies_hz();
-        let has_moved = measured_hz.iter().zip(&self.tones_hz).any(|(new, old)| (new - old).abs() > RETUNE_HZ);
+        let has_moved = measured_hz.iter().zip(&self.tones_hz).any(|(new, old)| (new - old).abs() > self.retune_hz);
         if has_moved {
             self.tones_hz = measured_hz;
         }

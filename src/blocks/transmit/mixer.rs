@@ -4,6 +4,7 @@ use crate::blocks::link_config::LinkConfig;
 use crate::blocks::records::Plan;
 use crate::dsp::modem::Waveform;
 use crate::dsp::modem::frame::ramp;
+use crate::dsp::signal::{DriveMixer, within_full_scale};
 use crate::graph::Control;
 use crate::graph::prelude::*;
 
@@ -40,6 +41,7 @@ pub(super) struct Mixer {
     silence: Vec<f32>,
     driven_leds: Vec<usize>,
     levels: Vec<LedAmplitudes>,
+    steady: DriveMixer,
     phase: Phase,
     /// How many samples of the phase have been sent.
     offset: usize,
@@ -76,6 +78,7 @@ impl BlockType for Mixer {
             levels: vec![LedAmplitudes::default(); driven_leds.len()],
             driven_leds,
             silence: vec![0.0; waveform.ramp_samples()],
+            steady: DriveMixer::default(),
             phase: Phase::Frame,
             offset: waveform.frame_samples(),
             waveform,
@@ -121,6 +124,7 @@ impl Mixer {
             let data = header.data_amplitude_of(led) as f32;
             *levels = LedAmplitudes { old_tone: levels.tone, tone, data };
         }
+        self.steady.set(self.levels.iter().map(|levels| [levels.tone, levels.data]));
         self.offset = 0;
         self.frames += 1;
         self.control.report(
@@ -138,12 +142,14 @@ impl Mixer {
             Phase::FadeOut => &self.silence[self.offset..],
         };
         let count = band.len().min(tones.len() / channels).min(self.drive.free() / channels);
-        let mix_steady = steady_mixer(channels).filter(|_| self.offset >= ramp_samples);
         // The ramp ends a piece, so that the rest of the frame is steady.
         let count = if self.offset < ramp_samples { count.min(ramp_samples - self.offset) } else { count };
+        if count == 0 {
+            return false;
+        }
         self.drive.write(|drive| {
-            if let Some(mix) = mix_steady {
-                mix(&self.levels, &tones, &band[..count], drive);
+            if self.phase == Phase::Frame && self.offset >= ramp_samples {
+                self.steady.mix(&tones, &band[..count], drive);
                 return count * channels;
             }
             let rows = drive.chunks_exact_mut(channels).zip(tones.chunks_exact(channels)).zip(&band[..count]);
@@ -161,36 +167,6 @@ impl Mixer {
         self.tones.consume(count * channels);
         self.data.consume(count);
         self.offset += count;
-        count > 0
+        true
     }
-}
-
-fn within_full_scale(sum: f32) -> f32 {
-    if sum.is_nan() { 0.0 } else { sum.clamp(-1.0, 1.0) }
-}
-
-/// Mixes the tones and the data band into the drive, at amplitudes that have settled.
-type SteadyMixer = fn(&[LedAmplitudes], &[f32], &[f32], &mut [f32]);
-
-/// For the usual numbers of channels, a loop that takes all the channels of an instant at once.
-fn steady_mixer(channels: usize) -> Option<SteadyMixer> {
-    match channels {
-        2 => Some(mix_steady::<2>),
-        3 => Some(mix_steady::<3>),
-        4 => Some(mix_steady::<4>),
-        5 => Some(mix_steady::<5>),
-        6 => Some(mix_steady::<6>),
-        8 => Some(mix_steady::<8>),
-        _ => None,
-    }
-}
-
-fn mix_steady<const N: usize>(levels: &[LedAmplitudes], tones: &[f32], band: &[f32], drive: &mut [f32]) {
-    let tone_levels: [f32; N] = std::array::from_fn(|led| levels[led].tone);
-    let data_levels: [f32; N] = std::array::from_fn(|led| levels[led].data);
-    let drive = &mut drive[..N * band.len()];
-    for ((sums, tones), band) in drive.as_chunks_mut::<N>().0.iter_mut().zip(tones.as_chunks::<N>().0).zip(band) {
-        *sums = std::array::from_fn(|led| tones[led] * tone_levels[led] + band * data_levels[led]);
-    }
-    drive.iter_mut().for_each(|sum| *sum = within_full_scale(*sum));
 }

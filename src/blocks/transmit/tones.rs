@@ -1,7 +1,7 @@
 //! The LEDs' tones.
 
 use crate::blocks::link_config::LinkConfig;
-use crate::dsp::signal::Oscillator;
+use crate::dsp::signal::OscillatorBank;
 use crate::graph::prelude::*;
 
 /// Makes each driven LED's tone at full scale: the room's `tone_hz`, or a planned one.
@@ -11,8 +11,8 @@ pub(super) struct Params {}
 
 pub(super) struct ToneSource {
     output: Output<f32>,
-    oscillators: Vec<Oscillator>,
-    one_tone: Vec<f32>,
+    oscillators: OscillatorBank,
+    channels: usize,
 }
 
 impl BlockType for ToneSource {
@@ -23,24 +23,19 @@ impl BlockType for ToneSource {
 
     fn new(_: Params, setup: &mut Setup) -> Result<Self> {
         let config = LinkConfig::new(setup)?;
-        let oscillator =
-            |&led: &usize| Oscillator::new(config.tones_hz[led], config.format.waveform().sample_rate_hz());
-        let oscillators: Vec<Oscillator> = config.format.driven_leds().iter().map(oscillator).collect();
-        let output = setup.sampled_output("tones", config.stream_format(oscillators.len()))?;
-        Ok(Self { output, oscillators, one_tone: Vec::new() })
+        let (leds, rate_hz) = (config.format.driven_leds(), config.format.waveform().sample_rate_hz());
+        let oscillators = OscillatorBank::new(leds.iter().map(|&led| config.tones_hz[led]), rate_hz);
+        let output = setup.sampled_output("tones", config.stream_format(leds.len()))?;
+        Ok(Self { output, oscillators, channels: leds.len() })
     }
 }
 
 impl Block for ToneSource {
     fn step(&mut self) -> Result<Progress> {
-        let channels = self.oscillators.len();
         let written = self.output.write(|samples| {
-            self.one_tone.resize(samples.len() / channels, 0.0);
-            for (channel, oscillator) in self.oscillators.iter_mut().enumerate() {
-                oscillator.fill(&mut self.one_tone);
-                samples.chunks_exact_mut(channels).zip(&self.one_tone).for_each(|(row, &value)| row[channel] = value);
-            }
-            self.one_tone.len() * channels
+            let count = samples.len() / self.channels * self.channels;
+            self.oscillators.fill(&mut samples[..count]);
+            count
         });
         Ok(Progress::of(written > 0, false))
     }

@@ -3,14 +3,17 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::cli::launch::parse_threads;
+
 const EXAMPLES: &str = "\
 Examples:
   vlpc bench fir_64 allocate_cvar
   vlpc bench fir_filter --set fir_filter.length=255
   vlpc bench simulate my-flowgraph.toml
+  vlpc bench paper --seconds 1 --threads 4
   vlpc bench --json > before.json && vlpc bench --compare before.json";
 
-/// Measure the speed of blocks, flowgraphs and allocators, per CPU second
+/// Measure the speed of blocks, flowgraphs and allocators, per CPU second and by the wall clock
 #[derive(clap::Parser)]
 #[command(after_help = EXAMPLES)]
 pub(in crate::cli) struct Args {
@@ -32,6 +35,9 @@ pub(in crate::cli) struct Args {
     /// How many samples each connection holds
     #[arg(long, value_name = "SAMPLES")]
     pub chunk: Option<usize>,
+    /// The most threads that a flowgraph is tried with [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = parse_threads)]
+    pub threads: Option<usize>,
     #[command(flatten)]
     pub(super) effort: Effort,
 }

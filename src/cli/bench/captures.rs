@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::Result;
+use crate::dsp::modem::frame::FRAME_S;
 use crate::dsp::optics::Room;
 use crate::dsp::tones;
 use crate::graph::{Context, Flowgraph, Registry};
@@ -29,11 +30,15 @@ impl Content {
 
     /// Writes a capture in `room` that takes roughly `cpu_s` to read.
     pub fn simulate(self, path: &Path, cpu_s: f64, room: &RoomFile, registry: &Registry) -> Result<()> {
-        let (mut flowgraph, times_real_time) = match self {
-            Self::Frames => (FlowgraphSource::built_in("simulate")?.flowgraph, 100.0),
-            Self::Tones => (fixed_tones(&room.room)?, 1000.0),
+        let audio_s = |times_real_time: f64| (cpu_s * times_real_time).clamp(1.0, 120.0);
+        let (mut flowgraph, seconds) = match self {
+            // At any sample rate, as many frames as at 48 kHz.
+            Self::Frames => {
+                let seconds = audio_s(100.0) * room.room.waveform.frame_s() / FRAME_S;
+                (FlowgraphSource::built_in("simulate")?.flowgraph, seconds)
+            }
+            Self::Tones => (fixed_tones(&room.room)?, audio_s(1000.0)),
         };
-        let seconds = (cpu_s * times_real_time).clamp(1.0, 120.0);
         flowgraph.set_all(registry, "seconds", &seconds.into(), "bench");
         flowgraph.set_all(registry, "record", &path.to_string_lossy().as_ref().into(), "bench");
         flowgraph.build(registry, &Context::default().with(room.clone()))?.run().map(drop)

@@ -11,7 +11,7 @@ use super::cases::Case;
 use super::measurement::{Detail, Measurement};
 use super::profile::Profile;
 use super::{feed, wiring};
-use crate::graph::{BlockInfo, Context, Flowgraph, Registry};
+use crate::graph::{BlockInfo, Context, Flowgraph, Registry, thread_count};
 use crate::io::RoomFile;
 use crate::jobs::flowgraph::FlowgraphSource;
 use crate::{Error, Result};
@@ -46,8 +46,15 @@ impl<'a> Graphs<'a> {
     }
 
     pub fn flowgraph(&self, name: &str) -> Result<Measurement> {
-        let profile = self.profile(FlowgraphSource::load(Path::new(name))?)?;
-        Ok(profile.whole()?.with(profile.shares()))
+        let (flowgraph, context) = self.prepare(FlowgraphSource::load(Path::new(name))?)?;
+        let profile = self.time(&flowgraph, &context, 1)?;
+        let mut measurement = profile.whole()?.with(profile.shares());
+        let most = if profile.uses_pool { thread_count(self.args.threads)? } else { 1 };
+        let doubled = |&threads: &usize| (threads < most).then(|| most.min(threads.saturating_mul(2)));
+        for threads in std::iter::successors(doubled(&1), doubled) {
+            measurement.add_threads(threads, &self.time(&flowgraph, &context, threads)?.whole()?);
+        }
+        Ok(measurement)
     }
 
     pub fn block(&mut self, block: &BlockInfo) -> Result<Measurement> {
@@ -88,8 +95,19 @@ impl<'a> Graphs<'a> {
         }
     }
 
-    /// Applies the user's options, supplies a capture if one is missing, and times the result.
+    /// Times a flowgraph on one thread.
     fn profile(&self, source: FlowgraphSource) -> Result<Profile> {
+        let (flowgraph, context) = self.prepare(source)?;
+        self.time(&flowgraph, &context, 1)
+    }
+
+    fn time(&self, flowgraph: &Flowgraph, context: &Context, threads: usize) -> Result<Profile> {
+        let context = context.clone().with_threads(threads);
+        Profile::take(flowgraph.clone(), &self.registry, &context, self.args.effort, self.folder.path())
+    }
+
+    /// Applies the user's options, and supplies a capture if one is missing.
+    fn prepare(&self, source: FlowgraphSource) -> Result<(Flowgraph, Context)> {
         let room = source.room(self.args.room.as_deref())?.map_or_else(|| RoomFile::built_in("desk"), Ok)?;
         let mut flowgraph = source.flowgraph;
         self.args.chunk.map_or(Ok(()), |chunk| flowgraph.set_chunk(chunk)).map_err(|error| error.at("--chunk"))?;
@@ -99,7 +117,7 @@ impl<'a> Graphs<'a> {
         if flowgraph.fill_all(&self.registry, "capture", &capture.to_string_lossy().as_ref().into(), "bench") > 0 {
             Content::for_reader(&flowgraph).simulate(&capture, self.args.effort.seconds, &room, &self.registry)?;
         }
-        Profile::take(flowgraph, &self.registry, &Context::default().with(room), self.args.effort, self.folder.path())
+        Ok((flowgraph, Context::default().with(room)))
     }
 }
 

@@ -10,10 +10,13 @@ use crate::{Error, Result};
 /// The timed runs of one flowgraph.
 pub(super) struct Profile {
     passes: Vec<Pass>,
+    /// Whether more threads could make a difference.
+    pub uses_pool: bool,
 }
 
 struct Pass {
     cpu_s: f64,
+    wall_s: f64,
     /// The samples a channel of its first sampled stream, and their rate.
     signal: Option<(u64, f64)>,
     blocks: Vec<BlockTime>,
@@ -28,12 +31,13 @@ impl Profile {
         effort: Effort,
         folder: &Path,
     ) -> Result<Self> {
-        for (index, path) in flowgraph.build(registry, context)?.files.written.iter().enumerate() {
+        let graph = flowgraph.build(registry, context)?;
+        for (index, path) in graph.files.written.iter().enumerate() {
             let name = path.file_name().unwrap_or_default().display();
             flowgraph.redirect(path, &folder.join(format!("{index}-{name}")));
         }
         let pass = |_| Pass::run(&flowgraph, registry, context, effort, folder);
-        Ok(Self { passes: (0..effort.repeats).map(pass).collect::<Result<_>>()? })
+        Ok(Self { passes: (0..effort.repeats).map(pass).collect::<Result<_>>()?, uses_pool: graph.pool.is_used() })
     }
 
     /// The whole graph, counted in samples or, if it has none, in what its first block handles.
@@ -85,7 +89,12 @@ impl Profile {
         let run = |pass: &Pass| {
             let (items, cpu_s) = work(pass);
             let signal_s = pass.signal.map(|(samples, rate_hz)| samples as f64 / rate_hz);
-            (items > 0).then_some(Run { items: items as f64, signal_s, cpu_s })
+            (items > 0).then_some(Run {
+                items: items as f64,
+                signal_s,
+                cpu_s,
+                wall_s: pass.wall_s * cpu_s / pass.cpu_s,
+            })
         };
         let runs = self.passes.iter().map(run).collect::<Option<Vec<Run>>>();
         let runs =
@@ -106,8 +115,8 @@ impl Pass {
         if let Some(path) = graph.files.written.iter().find(|path| !path.starts_with(folder)) {
             return Err(Error::bad_input("a benchmark would overwrite it with part of a run").in_file(path));
         }
-        let cpu_s = graph.run_for(effort.run_time())?.as_secs_f64();
-        Ok(Self { cpu_s, signal: graph.signal(), blocks: graph.times() })
+        let [cpu_s, wall_s] = graph.run_for(effort.run_time())?.map(|time| time.as_secs_f64());
+        Ok(Self { cpu_s, wall_s, signal: graph.signal(), blocks: graph.times() })
     }
 
     /// Steps are too short for the CPU clock, so a block is charged by its share of the wall clock.

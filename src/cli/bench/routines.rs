@@ -1,7 +1,7 @@
 //! Times what is not a stream: the allocation schemes, the decoder, the transform, and the core's own limit.
 
 use std::hint::black_box;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use cpu_time::ThreadTime;
 use num_complex::Complex32;
@@ -97,6 +97,7 @@ fn time(effort: Effort, mut call: impl FnMut() -> Result<usize>) -> Result<(Vec<
     let (mut runs, mut times_s) = (Vec::new(), Vec::new());
     for _ in 0..effort.repeats {
         let (start, mut used, mut items) = (ThreadTime::now(), Duration::ZERO, 0.0);
+        let wall_start = Instant::now();
         for _ in 0..MAX_CALLS {
             items += call()? as f64;
             let before = std::mem::replace(&mut used, start.elapsed());
@@ -105,7 +106,7 @@ fn time(effort: Effort, mut call: impl FnMut() -> Result<usize>) -> Result<(Vec<
                 break;
             }
         }
-        runs.push(Run { items, signal_s: None, cpu_s: used.as_secs_f64() });
+        runs.push(Run { items, signal_s: None, cpu_s: used.as_secs_f64(), wall_s: wall_start.elapsed().as_secs_f64() });
     }
     Ok((runs, times_s))
 }

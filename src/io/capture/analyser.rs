@@ -11,6 +11,9 @@ const MAX_WINDOW_SAMPLES: usize = 1 << 20;
 /// The probability that a channel's noise is listed as a tone.
 const FALSE_ALARM: f64 = 1e-5;
 
+/// A sparse analysis of one channel is seldom asked for, so it holds this many windows before it measures any.
+const MOST_HELD_WINDOWS: usize = 4;
+
 /// What one channel was found to hold. Samples that are not finite count only in `not_finite`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ChannelReport {
@@ -56,6 +59,8 @@ pub(crate) struct CaptureAnalyser {
     levels: Vec<ChannelSums>,
     /// The window that is filling, for each channel.
     windows: Vec<Vec<f32>>,
+    /// Whole windows of the only channel that have not been measured.
+    held: Vec<Vec<f32>>,
     spectra: Vec<Periodogram>,
 }
 
@@ -75,6 +80,7 @@ impl CaptureAnalyser {
             frames_to_skip: 0,
             levels: vec![levels; about.channels],
             windows: vec![Vec::new(); about.channels],
+            held: Vec::new(),
             spectra: vec![Periodogram::new(Window::BlackmanHarris, size, about.sample_rate_hz); about.channels],
         }
     }
@@ -100,10 +106,15 @@ impl CaptureAnalyser {
                 continue;
             }
             for (channel, window) in self.windows.iter_mut().enumerate() {
-                window.extend(now[channel..].iter().step_by(channels));
+                window.reserve_exact(size - window.len());
+                window.extend(now.chunks_exact(channels).map(|instant| instant[channel]));
             }
             if self.windows[0].len() == size {
-                self.flush();
+                if self.is_sparse && channels == 1 && self.held.len() < MOST_HELD_WINDOWS {
+                    self.held.push(std::mem::take(&mut self.windows[0]));
+                } else {
+                    self.flush();
+                }
                 self.frames_to_skip = if self.is_sparse { self.frames_seen / 2 } else { 0 };
             }
         }
@@ -111,6 +122,11 @@ impl CaptureAnalyser {
 
     /// Measures the window that is filling, as at the end of the capture.
     pub fn flush(&mut self) {
+        for mut window in std::mem::take(&mut self.held) {
+            std::mem::swap(&mut self.windows[0], &mut window);
+            self.flush();
+            self.windows[0] = window;
+        }
         self.frames_measured += self.windows[0].len() as u64;
         for ((window, levels), spectrum) in self.windows.iter_mut().zip(&mut self.levels).zip(&mut self.spectra) {
             let at_full_scale = window.iter().filter(|&&sample| self.about.is_clipped(sample)).count();

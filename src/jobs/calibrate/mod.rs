@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 use super::flowgraph::Replay;
 use super::monitor::Monitor;
 use crate::Result;
+use crate::graph::{Pool, thread_count};
 use crate::io::readings::ReadingColumns;
 use crate::io::{RoomFile, Table};
 pub use outcome::Calibrated;
@@ -30,6 +31,7 @@ pub struct Calibrate<'a> {
     file: &'a RoomFile,
     attitude: Option<PathBuf>,
     monitor: Monitor,
+    threads: Option<usize>,
 }
 
 impl<'a> Calibrate<'a> {
@@ -50,7 +52,7 @@ impl<'a> Calibrate<'a> {
     }
 
     fn of(source: Source<'a>, file: &'a RoomFile) -> Self {
-        Self { source, file, attitude: None, monitor: Monitor::default() }
+        Self { source, file, attitude: None, monitor: Monitor::default(), threads: None }
     }
 
     /// Takes the receiver's attitude from this table of it over `time_s`.
@@ -63,9 +65,15 @@ impl<'a> Calibrate<'a> {
         Self { monitor, ..self }
     }
 
+    /// Fits a survey's folds on at most this many threads, in the place of one for each core. Results do not depend on it.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
     /// Reads and fits. It writes nothing.
     pub fn run(self) -> Result<Calibrated> {
-        let Self { source, file, attitude, monitor } = self;
+        let Self { source, file, attitude, monitor, threads } = self;
+        let pool = Pool::new(thread_count(threads)?);
         file.check_can_locate()?;
         let mut notes = Vec::new();
         let mut read = |table: Table| {
@@ -75,7 +83,7 @@ impl<'a> Calibrate<'a> {
             columns.with_attitude(attitude.as_deref())
         };
         let fit = match source {
-            Source::Survey(table) => survey::fit(&read(table)?, file, &monitor)?,
+            Source::Survey(table) => survey::fit(&read(table)?, file, &monitor, &pool)?,
             Source::Walk(table) => {
                 file.check_placed()?;
                 walk::fit(WalkReadings::of_table(&read(table)?, file), file, &monitor)?

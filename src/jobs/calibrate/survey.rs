@@ -5,9 +5,10 @@ use serde_json::json;
 use super::findings;
 use super::floor::FloorFit;
 use super::outcome::{ErrorLine, Fit, Found, fitted_room};
-use crate::dsp::calibration::{Calibration, SurveyFinding, SurveyPoint, audit_survey};
+use crate::dsp::calibration::{Calibration, FoldMap, SurveyFinding, SurveyPoint, audit_survey};
 use crate::dsp::optics::Point;
 use crate::dsp::position::distance_m;
+use crate::graph::Pool;
 use crate::io::readings::ReadingColumns;
 use crate::io::{ReadingRow, RoomFile};
 use crate::jobs::monitor::{Monitor, Stage};
@@ -20,7 +21,7 @@ const NARROW_WARNING: &str = "so expect more error off it and on another day tha
 /// A row is a stray if its fix is off by the LEDs' height, and by this many median errors.
 const STRAY_MEDIANS: f64 = 20.0;
 
-pub(super) fn fit(readings: &ReadingColumns, file: &RoomFile, monitor: &Monitor) -> Result<Found> {
+pub(super) fn fit(readings: &ReadingColumns, file: &RoomFile, monitor: &Monitor, pool: &Pool) -> Result<Found> {
     let (survey, mut warnings) = points(readings, file)?;
     if file.is_floor() {
         return FloorFit::survey(readings.sheet.name(), &survey, file, warnings).map(Found::Floor);
@@ -30,7 +31,8 @@ pub(super) fn fit(readings: &ReadingColumns, file: &RoomFile, monitor: &Monitor)
     monitor.check()?;
     let describe = |finding: &SurveyFinding| findings::describe(finding, &file.room);
     let tell = |share| monitor.tell(Stage::Fitting, share, Some(1.0));
-    let calibration = Calibration::placing(&file.room, &survey, file.unplaced, &tell);
+    let fold_map: FoldMap = &|count, task| pool.for_each(count, task);
+    let calibration = Calibration::with_map(&file.room, &survey, file.unplaced, &tell, fold_map);
     let calibration = calibration.map_err(|cause| {
         let contradictions: String = found.iter().map(|finding| format!("\n  {}", describe(finding))).collect();
         Error::bad_input(format!("{cause}{contradictions}")).at(readings.sheet.name())
@@ -44,7 +46,7 @@ pub(super) fn fit(readings: &ReadingColumns, file: &RoomFile, monitor: &Monitor)
     }
     found.retain(|finding| !findings::is_explained(finding, &file.room, &calibration));
     let moved = findings::moved_leds(&found, &file.room, &calibration);
-    let refitted = (!moved.is_empty()).then(|| calibration.with_moved(&file.room, &survey, moved)).flatten();
+    let refitted = (!moved.is_empty()).then(|| calibration.with_moved(&file.room, &survey, moved, fold_map)).flatten();
     let calibration = refitted.unwrap_or(calibration);
     warnings
         .extend(found.iter().map(|finding| describe(finding) + &findings::outcome(finding, &file.room, &calibration)));

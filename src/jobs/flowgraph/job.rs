@@ -151,6 +151,11 @@ impl<K: Kind> Job<K> {
         Self { keeps_samples, ..self }
     }
 
+    /// Works on at most this many threads, in the place of one for each core. Results do not depend on it.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { context: self.context.with_threads(threads), ..self }
+    }
+
     /// Runs to the end, and keeps every row.
     pub fn run(self) -> Result<Outcome<K::Row>> {
         self.start()?.finish()

@@ -53,6 +53,9 @@ pub struct Codec {
     /// The bits of the code's message that are not part of an amplitude's label.
     free: Vec<u8>,
     amplitudes: Vec<u8>,
+    /// Those two of the first of two codewords.
+    earlier_free: Vec<u8>,
+    earlier_amplitudes: Vec<u8>,
     labels: Vec<u8>,
     steps: Vec<i32>,
     label_llrs: Vec<[i16; MAX_LABEL_BITS]>,
@@ -80,6 +83,8 @@ impl Codec {
             word: vec![0; code.word_bits()],
             free: vec![0; plan.free_bits()],
             amplitudes: vec![0; axes],
+            earlier_free: vec![0; plan.free_bits()],
+            earlier_amplitudes: vec![0; axes],
             labels: vec![0; axes],
             steps: vec![0; axes],
             label_llrs: vec![[0; MAX_LABEL_BITS]; axes],
@@ -153,17 +158,18 @@ impl Codec {
         packet: &mut Vec<u8>,
     ) -> bool {
         packet.clear();
-        let hopeless = f64::from(noise_variance) * (self.bits_per_symbol().exp2() - 1.0) > 4.0;
-        if hopeless || 2 * symbols.len() != self.labels.len() {
+        if !self.start(symbols, noise_variance) {
             return false;
         }
-        self.demap(symbols);
-        self.decoder.start(&self.code, &self.sent_llrs);
         // The core's checks can hold a little before the last wrong bits have come right.
         let mut chances = 3;
         for _ in 0..MAX_ITERATIONS {
             if self.decoder.iterate() {
-                if self.recover(frame_number) {
+                self.decide();
+                if let Some(matcher) = &mut self.matcher {
+                    matcher.unshape([&self.amplitudes], [last_state(&self.free)]);
+                }
+                if self.recover(0, frame_number) {
                     packet.extend_from_slice(&self.block[..self.packet_bytes]);
                     return true;
                 }
@@ -174,6 +180,50 @@ impl Codec {
             }
         }
         false
+    }
+
+    /// Appends the packets of two codewords to `packets`, in less time than decoding each takes. It gives up, and appends
+    /// nothing, unless the decoder's first try gets both.
+    pub(super) fn decode_two(
+        &mut self,
+        symbols: [&[Complex32]; 2],
+        noise_variance: f32,
+        frame_numbers: [u16; 2],
+        packets: &mut Vec<u8>,
+    ) -> bool {
+        for symbols in symbols {
+            if !(self.start(symbols, noise_variance) && self.decoder.iterate()) {
+                return false;
+            }
+            std::mem::swap(&mut self.free, &mut self.earlier_free);
+            std::mem::swap(&mut self.amplitudes, &mut self.earlier_amplitudes);
+            self.decide();
+        }
+        if let Some(matcher) = &mut self.matcher {
+            let states = [&self.earlier_free, &self.free].map(|free| last_state(free));
+            matcher.unshape([&self.earlier_amplitudes, &self.amplitudes], states);
+        }
+        let length = packets.len();
+        for (block, frame_number) in frame_numbers.into_iter().enumerate() {
+            std::mem::swap(&mut self.free, &mut self.earlier_free);
+            if !self.recover(block, frame_number) {
+                packets.truncate(length);
+                return false;
+            }
+            packets.extend_from_slice(&self.block[..self.packet_bytes]);
+        }
+        true
+    }
+
+    /// Starts the decoder on a codeword, unless that is hopeless.
+    fn start(&mut self, symbols: &[Complex32], noise_variance: f32) -> bool {
+        let hopeless = f64::from(noise_variance) * (self.bits_per_symbol().exp2() - 1.0) > 4.0;
+        if hopeless || 2 * symbols.len() != self.labels.len() {
+            return false;
+        }
+        self.demap(symbols);
+        self.decoder.start(&self.code, &self.sent_llrs);
+        true
     }
 
     /// Turns the block into free bits and amplitudes, if they hold all of it. Attempts must come in order.
@@ -263,8 +313,8 @@ impl Codec {
         }
     }
 
-    /// Rebuilds the block from the decoder's hard decisions, and says whether its CRC holds.
-    fn recover(&mut self, frame_number: u16) -> bool {
+    /// Finds the free bits and the amplitudes from the decoder's hard decisions.
+    fn decide(&mut self) {
         self.decoder.decide(&mut self.word);
         let (punctured, transmitted) = self.free.split_at_mut(self.code.punctured_bits());
         punctured.copy_from_slice(&self.word[..punctured.len()]);
@@ -272,13 +322,17 @@ impl Codec {
         if self.matcher.is_some() {
             dispatch!(level(), _ => self.decide_amplitudes());
         }
+    }
+
+    /// Rebuilds the block from the free bits and the matcher's `unshaped` block, and says whether its CRC holds.
+    fn recover(&mut self, unshaped: usize, frame_number: u16) -> bool {
         self.block.clear();
         let mut writer = BitWriter::new(&mut self.block);
         let (plain, key) = self.free.split_at(self.plain_bits);
         plain.chunks(32).for_each(|bits| writer.write(pack(bits), bits.len() as u32));
-        let (attempt, state) = key.split_at(key.len().min(ATTEMPT_BITS as usize));
-        if let Some(matcher) = &mut self.matcher {
-            matcher.unshape(&self.amplitudes, pack(state), &mut writer);
+        let attempt = &key[..key.len().min(ATTEMPT_BITS as usize)];
+        if let Some(matcher) = &self.matcher {
+            matcher.write_unshaped(unshaped, &mut writer);
         }
         writer.finish();
         self.block.resize(self.packet_bytes + CRC_BYTES, 0);
@@ -297,4 +351,9 @@ impl Codec {
             *amplitude = PamGrid::amplitude(grid.nearest_with(label, step));
         }
     }
+}
+
+/// The state in which a distribution matcher ended, which ends the free bits.
+fn last_state(free: &[u8]) -> u32 {
+    pack(&free[free.len() - DistributionMatcher::STATE_BITS as usize..])
 }

@@ -1,5 +1,6 @@
 //! The frame format of one room: the header's fields, its length in each mode, and its coding.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use arrayvec::ArrayVec;
@@ -19,6 +20,8 @@ const MOST_HEADER_SHARE: [usize; 2] = [560, 744];
 /// The most bits of a codeword's bytes and CRC in a symbol, in format 1 and in format 2. The first is what uniform
 /// 4096-QAM has left after its parity.
 const MOST_SYMBOL_BITS: [f64; 2] = [10.6, 12.8];
+/// This many codewords are far more work than it is to hand them to another thread, and fit in a core's cache.
+const LEAST_PART_CODEWORDS: usize = 8;
 
 type Bits = ArrayVec<bool, { convolutional::MAX_BITS }>;
 
@@ -114,7 +117,22 @@ impl FrameFormat {
 
     /// The symbols of the payload.
     pub fn payload_symbols(&self, mode: Mode) -> usize {
-        self.layout(Some(mode)).payload.len()
+        self.layout(Some(mode)).payload_symbols
+    }
+
+    /// How many codewords a payload has.
+    pub fn codeword_count(&self) -> usize {
+        self.codewords
+    }
+
+    /// How many parts a frame is sent and decoded in, each on any thread.
+    pub fn parts(&self) -> usize {
+        (self.codewords / LEAST_PART_CODEWORDS).max(1)
+    }
+
+    /// The codewords of one of those.
+    pub fn part_codewords(&self, part: usize) -> Range<usize> {
+        part * self.codewords / self.parts()..(part + 1) * self.codewords / self.parts()
     }
 
     /// A frame's mean power over that of a payload symbol. Pilots and header are a little stronger.
@@ -125,7 +143,11 @@ impl FrameFormat {
     }
 
     pub(crate) fn layout(&self, mode: Option<Mode>) -> &SymbolLayout {
-        &self.layouts[self.modes.get(mode.map_or(0, Mode::index)).map_or(0, |known| known.1)]
+        &self.layouts[self.layout_index(mode)]
+    }
+
+    pub(crate) fn layout_index(&self, mode: Option<Mode>) -> usize {
+        self.modes.get(mode.map_or(0, Mode::index)).map_or(0, |known| known.1)
     }
 
     /// `None` for a mode of another waveform, or one that does not fit beside the header.

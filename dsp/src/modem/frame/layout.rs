@@ -1,7 +1,7 @@
 //! Which of a frame's symbols hold pilots, header and payload.
 
 use std::ops::Range;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use num_complex::Complex32;
 
@@ -80,8 +80,10 @@ pub(super) fn pilots(waveform: Waveform) -> Vec<(usize, Complex32)> {
 pub(crate) struct SymbolLayout {
     /// Spread evenly, so that a header that has been read serves as more pilots.
     pub header: Vec<usize>,
-    /// One codeword after another, all equally long. What is left over stays empty.
-    pub payload: Vec<usize>,
+    /// Whole codewords, all equally long. The symbols that are left over stay empty.
+    pub payload_symbols: usize,
+    /// Only a transmitter needs them, and only for the modes that it sends.
+    payload: OnceLock<Vec<usize>>,
     /// The pilots and the header, in order.
     pub known: Vec<usize>,
 }
@@ -95,13 +97,20 @@ impl SymbolLayout {
     ) -> Self {
         let place = |index| shared[(2 * index + 1) * shared.len() / (2 * header_symbols)];
         let header: Vec<usize> = (0..header_symbols).map(place).collect();
-        let mut ahead = header.iter().peekable();
-        let mut payload: Vec<usize> =
-            shared.iter().filter(|index| ahead.next_if_eq(index).is_none()).copied().collect();
-        payload.truncate(payload.len() / codewords * codewords);
         let mut known: Vec<usize> = pilots.iter().map(|pilot| pilot.0).chain(header.iter().copied()).collect();
         known.sort_unstable();
-        Self { header, payload, known }
+        let payload_symbols = (shared.len() - header_symbols) / codewords * codewords;
+        Self { header, payload_symbols, payload: OnceLock::new(), known }
+    }
+
+    /// The runs of symbols between the known ones, which the payload fills in order.
+    pub fn gaps(&self) -> impl Iterator<Item = Range<usize>> {
+        self.known.windows(2).map(|ends| ends[0] + 1..ends[1])
+    }
+
+    /// The payload's symbols, one codeword after another.
+    pub fn payload(&self) -> &[usize] {
+        self.payload.get_or_init(|| self.gaps().flatten().take(self.payload_symbols).collect())
     }
 }
 
@@ -115,8 +124,9 @@ mod tests {
         let (pilots, shared) = (pilots(waveform), shared_symbols(waveform));
         assert_eq!((pilots.len(), shared.len()), (42, 744));
         for header_symbols in [56, 64, 328, 560] {
-            let SymbolLayout { known, payload, .. } = SymbolLayout::new(&pilots, &shared, header_symbols, 1);
-            let mut frame_symbols = [known, payload].concat();
+            let layout = SymbolLayout::new(&pilots, &shared, header_symbols, 1);
+            assert_eq!(layout.payload().len(), 744 - header_symbols);
+            let mut frame_symbols = [&layout.known, layout.payload()].concat();
             frame_symbols.sort_unstable();
             assert!(frame_symbols.into_iter().eq(10..796));
         }

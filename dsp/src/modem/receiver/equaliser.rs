@@ -21,6 +21,11 @@ const SIGNIFICANT: f32 = 3.0;
 const SIGNIFICANT_HARMONIC: f32 = 6.0;
 /// The search for filter variants ends after this many in a row that do not matter.
 const MAX_MISSES: usize = 3;
+/// Each variant costs a transform. Those after the first are not tried unless some neighbouring symbol explains this
+/// share of the error, which is 0.05 dB. Noise alone does so in most short frames, and seldom in a long one.
+const LEAST_INTERFERENCE: f32 = 0.0125;
+/// The terms are summed this many symbols at a time, which stay in the first-level cache.
+const BLOCK_SYMBOLS: usize = 1024;
 /// Every kind of term is offered up to this many times.
 const ROUNDS: usize = 3;
 /// A drift is a steady change, and then a bend.
@@ -58,7 +63,7 @@ impl Equaliser {
             harmonics: harmonic_offsets_bins.map(phasors).collect(),
             times: (0..symbols).map(|symbol_index| symbol_index as f32 * (2.0 / symbols as f32) - 1.0).collect(),
             drifts: std::array::from_fn(|_| Vec::with_capacity(symbols)),
-            fit: GramSchmidt::new(symbols),
+            fit: GramSchmidt::new(),
             terms: Vec::with_capacity(GramSchmidt::MAX_TERMS),
             summed: None,
             output: vec![Complex32::ZERO; symbols],
@@ -73,13 +78,14 @@ impl Equaliser {
             let mut misses = 0;
             for variant in 1..VARIANTS {
                 misses = if self.offer(bank, Term::Variant(variant), SIGNIFICANT) { 0 } else { misses + 1 };
-                if misses == MAX_MISSES {
+                let is_flat = variant == 1 && self.fit.share_by_neighbours(bank.output(0)) < LEAST_INTERFERENCE;
+                if is_flat || misses == MAX_MISSES {
                     break;
                 }
             }
             // What these remove may have hidden variants that matter.
             let before = self.error_share();
-            self.offer_drift(bank, round * DRIFT_DEGREE);
+            self.offer_drift(bank, known, round * DRIFT_DEGREE);
             for harmonic in 0..self.harmonics.len() {
                 self.offer(bank, Term::Harmonic(harmonic), SIGNIFICANT_HARMONIC);
             }
@@ -91,10 +97,12 @@ impl Equaliser {
         self.error_share()
     }
 
-    /// The same with the matched filter alone, which is enough for the header of a clean frame.
-    pub fn fit_gain(&mut self, bank: &mut FilterBank, known: &[(usize, Complex32)]) -> f32 {
+    /// The same with the matched filter alone, which is enough for the header of a clean frame. Only the `wanted`
+    /// symbols of the output are set.
+    pub fn fit_gain(&mut self, bank: &mut FilterBank, known: &[(usize, Complex32)], wanted: &[usize]) -> f32 {
         self.start(bank, known);
-        self.sum_terms(bank);
+        let (matched, gain) = (bank.output(0), self.fit.weights().first().copied().unwrap_or_default());
+        wanted.iter().for_each(|&index| self.output[index] = gain * matched[index]);
         self.error_share()
     }
 
@@ -112,7 +120,15 @@ impl Equaliser {
     }
 
     /// Offers the output so far times each power of the time, in the `drifts` from `first` on.
-    fn offer_drift(&mut self, bank: &mut FilterBank, first: usize) {
+    fn offer_drift(&mut self, bank: &mut FilterBank, known: &[(usize, Complex32)], first: usize) {
+        // Few frames drift, and the known symbols alone show whether this one does.
+        self.drifts[first].resize(self.output.len(), Complex32::ZERO);
+        for (&(index, symbol), error) in known.iter().zip(self.fit.errors()) {
+            self.drifts[first][index] = (symbol - error) * self.times[index];
+        }
+        if !self.fit.would_take(&self.drifts[first], SIGNIFICANT) {
+            return;
+        }
         self.sum_terms(bank);
         for index in first..first + DRIFT_DEGREE {
             let (earlier, rest) = self.drifts.split_at_mut(index);
@@ -132,10 +148,12 @@ impl Equaliser {
         if self.summed.replace(self.terms.len()) == Some(self.terms.len()) {
             return;
         }
-        self.output.fill(Complex32::ZERO);
-        for (&term, &weight) in self.terms.iter().zip(self.fit.weights()) {
-            let values = values_of(term, bank, &self.drifts, &self.harmonics);
-            dispatch!(level(), simd => add_scaled(simd, &mut self.output, weight, values));
+        for (sums, first) in self.output.chunks_mut(BLOCK_SYMBOLS).zip((0..).step_by(BLOCK_SYMBOLS)) {
+            sums.fill(Complex32::ZERO);
+            for (&term, &weight) in self.terms.iter().zip(self.fit.weights()) {
+                let values = values_of(term, bank, &self.drifts, &self.harmonics);
+                dispatch!(level(), simd => add_scaled(simd, sums, weight, &values[first..]));
+            }
         }
     }
 

@@ -1,10 +1,15 @@
 //! The equaliser's least-squares fit of the known symbols, by Gram-Schmidt, a term at a time.
 
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x16};
 use num_complex::Complex32;
 
 use crate::signal::complex::{LANES, add_scaled, energy, inner_product, scale};
-use crate::signal::level;
+use crate::signal::{level, load_complex};
+
+/// Intersymbol interference is looked for at this many lags, most of which are those of echoes.
+const LAGS: usize = 2 * LANES;
+const LAGS_BEFORE: usize = 10;
 
 /// A weight for each term.
 type Weights = [Complex32; GramSchmidt::MAX_TERMS];
@@ -14,6 +19,15 @@ struct Regressor {
     at_known: Vec<Complex32>,
     /// What it is as a sum of the terms as they were offered.
     weights: Weights,
+}
+
+/// A term that has been made orthogonal to the earlier ones.
+struct Trial {
+    /// How much of each of them it held.
+    overlaps: Weights,
+    to_unit_length: f32,
+    /// Its weight in the fit, at unit length.
+    weight: Complex32,
 }
 
 /// What is kept for the known symbols is padded with zeros to whole vectors.
@@ -29,12 +43,11 @@ pub(super) struct GramSchmidt {
 impl GramSchmidt {
     pub const MAX_TERMS: usize = 32;
 
-    /// For frames of this many symbols.
-    pub fn new(symbols: usize) -> Self {
-        let regressor = |_| Regressor { at_known: Vec::with_capacity(symbols), weights: Weights::default() };
+    pub fn new() -> Self {
+        let regressor = |_| Regressor { at_known: Vec::new(), weights: Weights::default() };
         Self {
-            indices: Vec::with_capacity(symbols),
-            errors: Vec::with_capacity(symbols),
+            indices: Vec::new(),
+            errors: Vec::new(),
             error_energy: 0.0,
             regressors: (0..Self::MAX_TERMS).map(regressor).collect(),
             taken: 0,
@@ -68,14 +81,53 @@ impl GramSchmidt {
         self.error_energy / (self.indices.len() - self.taken) as f32
     }
 
-    /// Takes a term, given at every symbol, into the fit if it explains `threshold` times the error of one symbol.
-    pub fn offer(&mut self, candidate: &[Complex32], threshold: f32) -> bool {
-        let has_room = self.taken < Self::MAX_TERMS.min(self.indices.len() / 3);
-        has_room && dispatch!(level(), simd => self.take_if_significant(simd, candidate, threshold))
+    /// The largest share of the error that `values` at any one lag from the known symbols would explain.
+    pub fn share_by_neighbours(&self, values: &[Complex32]) -> f32 {
+        dispatch!(level(), simd => {
+            // For each lag, the values times each part of the errors, and their squares.
+            let mut sums = [[f32x16::splat(simd, 0.0); 3]; LAGS / LANES];
+            for (&index, error) in self.indices.iter().zip(&self.errors) {
+                let Some(around) = index.checked_sub(LAGS_BEFORE).and_then(|first| values.get(first..first + LAGS)) else {
+                    continue;
+                };
+                for ([by_real, by_imaginary, squares], around) in sums.iter_mut().zip(around.as_chunks().0) {
+                    let around = load_complex(simd, around);
+                    *by_real = around.mul_add(error.re, *by_real);
+                    *by_imaginary = around.mul_add(error.im, *by_imaginary);
+                    *squares = around.mul_add(around, *squares);
+                }
+            }
+            let mut most = 0.0f32;
+            for [a, b, squares] in sums {
+                for re in (0..2 * LANES).step_by(2) {
+                    let correlation = Complex32::new(a[re] + b[re + 1], a[re + 1] - b[re]);
+                    most = most.max(correlation.norm_sqr() / (squares[re] + squares[re + 1]));
+                }
+            }
+            most / self.error_energy
+        })
     }
 
+    /// Whether a term, which need be given only at the known symbols, explains `threshold` times the error of one symbol.
+    pub fn would_take(&mut self, candidate: &[Complex32], threshold: f32) -> bool {
+        self.weigh(candidate, threshold).is_some()
+    }
+
+    /// Takes a term into the fit if it does.
+    pub fn offer(&mut self, candidate: &[Complex32], threshold: f32) -> bool {
+        let Some(trial) = self.weigh(candidate, threshold) else { return false };
+        dispatch!(level(), simd => self.take(simd, &trial));
+        true
+    }
+
+    fn weigh(&mut self, candidate: &[Complex32], threshold: f32) -> Option<Trial> {
+        let has_room = self.taken < Self::MAX_TERMS.min(self.indices.len() / 3);
+        has_room.then(|| dispatch!(level(), simd => self.orthogonalise(simd, candidate, threshold)))?
+    }
+
+    /// Makes the next regressor of a term; `None` if that is not significant.
     #[inline(always)]
-    fn take_if_significant<S: Simd>(&mut self, simd: S, candidate: &[Complex32], threshold: f32) -> bool {
+    fn orthogonalise<S: Simd>(&mut self, simd: S, candidate: &[Complex32], threshold: f32) -> Option<Trial> {
         let needed = threshold * self.error_variance();
         let (earlier, rest) = self.regressors.split_at_mut(self.taken);
         let term = &mut rest[0];
@@ -93,20 +145,23 @@ impl GramSchmidt {
         let new = energy(simd, &term.at_known);
         let to_unit_length = new.sqrt().recip();
         let weight = inner_product(simd, &term.at_known, &self.errors) * to_unit_length;
-        let matters = new > 1e-7 * whole && weight.norm_sqr() > needed;
-        if matters {
-            term.weights = Weights::default();
-            term.weights[self.taken] = Complex32::ONE;
-            for (old, &overlap) in earlier.iter().zip(&overlaps) {
-                add_scaled(simd, &mut term.weights, -overlap, &old.weights);
-            }
-            scale(simd, &mut term.at_known, to_unit_length);
-            scale(simd, &mut term.weights, to_unit_length);
-            add_scaled(simd, &mut self.errors, -weight, &term.at_known);
-            add_scaled(simd, &mut self.weights, weight, &term.weights);
-            self.error_energy = energy(simd, &self.errors);
-            self.taken += 1;
+        (new > 1e-7 * whole && weight.norm_sqr() > needed).then_some(Trial { overlaps, to_unit_length, weight })
+    }
+
+    #[inline(always)]
+    fn take<S: Simd>(&mut self, simd: S, &Trial { ref overlaps, to_unit_length, weight }: &Trial) {
+        let (earlier, rest) = self.regressors.split_at_mut(self.taken);
+        let term = &mut rest[0];
+        term.weights = Weights::default();
+        term.weights[self.taken] = Complex32::ONE;
+        for (old, &overlap) in earlier.iter().zip(overlaps) {
+            add_scaled(simd, &mut term.weights, -overlap, &old.weights);
         }
-        matters
+        scale(simd, &mut term.at_known, to_unit_length);
+        scale(simd, &mut term.weights, to_unit_length);
+        add_scaled(simd, &mut self.errors, -weight, &term.at_known);
+        add_scaled(simd, &mut self.weights, weight, &term.weights);
+        self.error_energy = energy(simd, &self.errors);
+        self.taken += 1;
     }
 }

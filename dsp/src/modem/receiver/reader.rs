@@ -10,7 +10,7 @@ use super::edge::{Edge, MeanGain};
 use super::equaliser::Equaliser;
 use super::filters::FilterBank;
 use super::slip;
-use crate::modem::frame::{FrameFormat, Header, HeaderDecoder, KNOWN_AMPLITUDE, SymbolErrors, SymbolLayout};
+use crate::modem::frame::{FrameFormat, Header, HeaderDecoder, KNOWN_AMPLITUDE, Mode, SymbolErrors, SymbolLayout};
 use crate::signal::level;
 
 /// No header can be read where the pilots leave more of their power as error than this.
@@ -44,8 +44,6 @@ pub(super) struct FrameReader {
     bank: FilterBank,
     equaliser: Equaliser,
     decoder: HeaderDecoder,
-    /// The layout that is tried first: the last frame's.
-    likely_layout: usize,
     /// The pilots, and the last header, in their places.
     sent: Vec<Complex32>,
     known: Vec<(usize, Complex32)>,
@@ -55,25 +53,21 @@ pub(super) struct FrameReader {
 }
 
 impl FrameReader {
-    /// A reader that cancels steady interference at any of `harmonics_hz`.
-    pub fn new(format: &FrameFormat, harmonics_hz: &[f64]) -> Self {
+    pub fn new(format: &FrameFormat) -> Self {
         let symbols = format.waveform().frame_symbols();
-        let mut reader = Self {
+        Self {
             format: format.clone(),
             bank: FilterBank::new(format.waveform()),
             equaliser: Equaliser::new(symbols, std::iter::empty()),
             decoder: HeaderDecoder::new(format),
-            likely_layout: 0,
             sent: format.pilots_alone(),
             known: Vec::with_capacity(symbols),
             gains: Vec::with_capacity(symbols),
             powers: Vec::with_capacity(symbols),
-        };
-        reader.cancel_tones(harmonics_hz);
-        reader
+        }
     }
 
-    /// Cancels steady interference at these frequencies instead.
+    /// Cancels steady interference at these frequencies, and at no others.
     pub fn cancel_tones(&mut self, harmonics_hz: &[f64]) {
         let waveform = self.format.waveform();
         let harmonic_bins: Vec<f64> = harmonics_hz.iter().map(|hz| hz * waveform.frame_s()).collect();
@@ -85,10 +79,10 @@ impl FrameReader {
         );
     }
 
-    /// Reads `frame`, and leaves its payload's symbols in `payload`.
-    pub fn read(&mut self, frame: &[f32], payload: &mut Vec<Complex32>) -> Option<DecodedFrame> {
+    /// Reads `frame`, and leaves its payload's symbols in `payload`. The header of the `likely` mode is tried first.
+    pub fn read(&mut self, frame: &[f32], likely: Option<Mode>, payload: &mut Vec<Complex32>) -> Option<DecodedFrame> {
         self.bank.load(frame);
-        let (number, header) = self.find_header()?;
+        let (number, header) = self.find_header(self.format.layout_index(likely))?;
         self.list_known(number, &header);
         let steady = self.level_gain(&header);
         let error_share = self.equaliser.equalise(&mut self.bank, &self.known);
@@ -99,10 +93,11 @@ impl FrameReader {
         let unbias = (1.0 - error_share).recip();
         payload.clear();
         if header.mode.is_some() {
-            let output = self.equaliser.output();
-            payload.extend(
-                self.format.layout(header.mode).payload.iter().map(|&symbol_index| output[symbol_index] * unbias),
-            );
+            let (output, layout) = (self.equaliser.output(), self.format.layout(header.mode));
+            dispatch!(level(), _ => for gap in layout.gaps() {
+                payload.extend(output[gap].iter().map(|symbol| symbol * unbias));
+            });
+            payload.truncate(layout.payload_symbols);
         }
         let noise_variance = KNOWN_AMPLITUDE.powi(2) * error_share * unbias;
         let (slipped, timing) = (self.has_slipped(), self.timing(f64::from(error_share * unbias)));
@@ -118,9 +113,10 @@ impl FrameReader {
     }
 
     /// Equalises by the pilots, no better than the header needs, and reads it.
-    fn find_header(&mut self) -> Option<(u16, Header)> {
-        if self.equaliser.fit_gain(&mut self.bank, self.format.pilots()) < CLEAN_ERROR_SHARE {
-            let (layout, symbols) = (&self.format.layouts()[self.likely_layout], self.equaliser.output());
+    fn find_header(&mut self, likely_layout: usize) -> Option<(u16, Header)> {
+        let layout = &self.format.layouts()[likely_layout];
+        if self.equaliser.fit_gain(&mut self.bank, self.format.pilots(), &layout.header) < CLEAN_ERROR_SHARE {
+            let symbols = self.equaliser.output();
             if let Some(found) = self.format.read_header(layout, symbols, SymbolErrors::Unlikely, &mut self.decoder) {
                 return Some(found);
             }
@@ -128,18 +124,15 @@ impl FrameReader {
         if self.equaliser.equalise(&mut self.bank, self.format.pilots()) > HOPELESS_ERROR_SHARE {
             return None;
         }
-        self.try_each_layout()
+        self.try_each_layout(likely_layout)
     }
 
     /// A header does not say how long it is.
-    fn try_each_layout(&mut self) -> Option<(u16, Header)> {
+    fn try_each_layout(&mut self, first: usize) -> Option<(u16, Header)> {
         let layouts: &[SymbolLayout] = self.format.layouts();
         let symbols = self.equaliser.output();
-        let mut read = |layout| self.format.read_header(layout, symbols, SymbolErrors::Possible, &mut self.decoder);
-        let mut indices = (0..layouts.len()).map(|turn| (self.likely_layout + turn) % layouts.len());
-        let (index, found) = indices.find_map(|index| Some((index, read(&layouts[index])?)))?;
-        self.likely_layout = index;
-        Some(found)
+        let read = |layout| self.format.read_header(layout, symbols, SymbolErrors::Possible, &mut self.decoder);
+        layouts[first..].iter().chain(&layouts[..first]).find_map(read)
     }
 
     /// Lists the pilots and the header's symbols, in the order of their symbols.

@@ -1,71 +1,48 @@
-//! Frame synchronisation: acquisition and tracking, on the transmitter's clock.
+//! Frame synchronisation: follows frames on the transmitter's clock, and searches for them when that fails.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
 
 use num_complex::Complex32;
 
+use super::acquisition::{Acquisition, Lock};
 use super::clock::ClockTracker;
-use super::coarse_rate;
-use super::reader::{DecodedFrame, FrameReader};
+use super::expected::{ExpectedFrame, Forecast, FrameContent, FrameReceiver, Reception};
 use super::search::PilotCorrelator;
-use super::window::{InputWindow, SampleDamage};
-use crate::modem::Waveform;
-use crate::modem::frame::FrameFormat;
+use super::window::{Excerpt, InputWindow};
+use crate::modem::frame::{FRAME_S, FrameFormat};
 
-// These three are in samples of format 1, and grow with the length of a symbol.
-/// A frame that is found further than this from its expected position shows that samples slipped.
-const SLIP_SAMPLES: f64 = 0.7;
-/// A frame that the input cuts short by no more than its silent end is still whole.
-const SILENT_END_SAMPLES: f64 = 6.0;
-/// How far refining a frame's position can move it.
-const LEEWAY_SAMPLES: f64 = 24.0;
-
-/// A short frame's header can be read with a clock that is about 700 ppm off, so an unknown rate is looked for from
-/// each of these.
-const FIRST_OFFSETS: [f64; 3] = [0.0, 700e-6, -700e-6];
-
-/// One frame's worth of the input.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Reception {
-    /// Its middle, from the start of the input.
-    pub time_s: f64,
-    /// How fast the recorder's clock runs against the transmitter's.
-    pub clock_ppm: f64,
-    /// What its data band held, if a header was found.
-    pub reading: Option<DecodedFrame>,
-    /// It is not where the frames before it led the receiver to expect it.
-    pub moved: bool,
-    /// What is wrong with its samples.
-    pub damage: Option<SampleDamage>,
-}
-
-impl Reception {
-    fn is_sound(&self) -> bool {
-        self.reading.as_ref().is_some_and(|reading| !reading.slipped)
-    }
-}
-
-/// Whether the transmitter's rate is in question while a frame is acquired.
-#[derive(Clone, Copy, PartialEq)]
-enum Rate {
-    Held,
-    Unknown,
-}
+/// The clock is forecast for at most this long, in which it wanders far less than in one frame of format 1.
+const MOST_LAG_S: f64 = FRAME_S / 5.0;
+/// Each frame of lag holds a frame's buffers. With this many, the rest of a receiver sets the pace.
+const MOST_LAG_FRAMES: usize = 4;
 
 /// Finds and follows frames. It reads each where it is expected, and searches if that fails, so
-/// the frame after a slip is not lost. Its results do not depend on how the input is cut up.
+/// the frame after a slip is not lost.
+///
+/// [`Self::receive`] does all that. To have frames read on other threads, [hand them out](Self::hand_out),
+/// [take them back](Self::take_back) in order, and [search](Self::search) when neither does anything. A frame's
+/// position is forecast from the frames up to [`Self::lag_frames`] before it, however soon the others come back. So
+/// the results depend neither on that, nor on how the input is cut up.
 pub struct Synchroniser {
-    waveform: Waveform,
+    format: FrameFormat,
+    sample_rate_hz: f64,
     window: InputWindow,
-    reader: FrameReader,
-    search: PilotCorrelator,
-    clock: ClockTracker,
-    has_locked: bool,
-    /// The last frame was read, in one piece. So if this one is not, samples have slipped and the rate is as it was.
-    was_sound: bool,
-    must_search: bool,
-    span: Vec<f32>,
-    frame: Vec<f32>,
-    payload: Vec<Complex32>,
+    correlator: PilotCorrelator,
+    harmonics_hz: Arc<[f64]>,
+    lock: Lock,
+    /// Of the next frame, from all those before it.
+    next: Forecast,
+    /// While it is tracking, what the next few frames are read with. The first `handed_out` are out.
+    forecasts: VecDeque<Forecast>,
+    handed_out: usize,
+    generation: u64,
+    /// The input of a search.
+    excerpt: Excerpt,
+    /// What [`Self::receive`] works with.
+    own: Option<Box<(FrameReceiver, ExpectedFrame)>>,
+    /// Of the last reception.
+    content: FrameContent,
 }
 
 impl Synchroniser {
@@ -73,31 +50,46 @@ impl Synchroniser {
     /// `None` if the rate is too low to hold the data band, or far too high.
     pub fn new(format: &FrameFormat, sample_rate_hz: f64, harmonics_hz: &[f64]) -> Option<Self> {
         let waveform = format.waveform();
-        (waveform.least_capture_rate_hz()..=waveform.most_capture_rate_hz()).contains(&sample_rate_hz).then(|| Self {
-            waveform,
+        if !(waveform.least_capture_rate_hz()..=waveform.most_capture_rate_hz()).contains(&sample_rate_hz) {
+            return None;
+        }
+        Some(Self {
+            format: format.clone(),
+            sample_rate_hz,
             window: InputWindow::new(waveform, sample_rate_hz),
-            reader: FrameReader::new(format, harmonics_hz),
-            search: PilotCorrelator::new(format),
-            clock: ClockTracker::new(waveform),
-            has_locked: false,
-            was_sound: false,
-            must_search: true,
-            span: vec![0.0; 2 * waveform.frame_samples()],
-            frame: vec![0.0; waveform.frame_samples()],
-            payload: Vec::with_capacity(waveform.frame_symbols()),
+            correlator: PilotCorrelator::new(format),
+            harmonics_hz: harmonics_hz.into(),
+            lock: Lock::Acquiring,
+            next: Forecast { clock: ClockTracker::new(waveform), mode: None },
+            forecasts: VecDeque::with_capacity(MOST_LAG_FRAMES),
+            handed_out: 0,
+            generation: 0,
+            excerpt: Excerpt::default(),
+            own: None,
+            content: FrameContent::default(),
         })
     }
 
-    /// From the next frame on, cancels steady tones at these frequencies instead.
-    #[doc(hidden)]
-    pub fn cancel_tones(&mut self, harmonics_hz: &[f64]) {
-        self.reader.cancel_tones(harmonics_hz);
+    /// The lag of its tracking loop, which is how many frames can be out at once. It is 1 at audio rates.
+    pub fn lag_frames(&self) -> usize {
+        ((MOST_LAG_S / self.format.waveform().frame_s()) as usize).clamp(1, MOST_LAG_FRAMES)
     }
 
-    /// How many more samples [`Self::receive`] needs before it can go on.
+    /// From the next reception on, cancels steady tones at these frequencies instead.
+    pub fn cancel_tones(&mut self, harmonics_hz: &[f64]) {
+        self.harmonics_hz = harmonics_hz.into();
+        self.disown_frames();
+    }
+
+    /// How many more samples it needs for its next search, or for the next frame that it can hand out.
     pub fn missing(&self) -> usize {
-        let frames = if self.must_search { 1.0 } else { 0.5 };
-        self.window.missing(self.clock.middle + frames * self.clock.length + self.leeway())
+        match self.lock {
+            Lock::Tracking { .. } => {
+                let next = self.forecasts.get(self.handed_out);
+                next.map_or(0, |Forecast { clock, .. }| self.window.missing(clock.end() + clock.leeway()))
+            }
+            _ => self.window.missing(self.search_end()),
+        }
     }
 
     /// Adds samples to the input.
@@ -107,128 +99,131 @@ impl Synchroniser {
 
     /// The next frame's worth of input, once it has all come. `ended` says that no more will.
     pub fn receive(&mut self, ended: bool) -> Option<Reception> {
-        let is_ready = |sync: &Self| ended || sync.missing() == 0;
-        if !self.must_search {
-            let expected = is_ready(self).then(|| self.read(self.clock))?;
-            match &expected.reading {
-                Some(reading)
-                    if self.is_whole(self.clock)
-                        && reading.timing.timing_offset.abs() < self.stretched(SLIP_SAMPLES)
-                        && (self.was_sound || !reading.slipped) =>
-                {
-                    if !reading.slipped {
-                        self.clock.correct(reading.timing);
-                    }
-                    return Some(self.pass(expected));
-                }
-                _ => self.must_search = true,
-            }
+        let new = || Box::new((FrameReceiver::new(&self.format, self.sample_rate_hz), ExpectedFrame::default()));
+        let mut own = self.own.take().unwrap_or_else(new);
+        let (receiver, frame) = &mut *own;
+        let mut reception = None;
+        if self.hand_out(ended, frame) {
+            receiver.receive(frame);
+            reception = self.take_back(frame);
         }
-        if !is_ready(self) {
+        let reception = reception.or_else(|| self.search(ended, receiver));
+        self.own = Some(own);
+        reception
+    }
+
+    /// Fills in `frame`, if the position of another is known and its samples have come.
+    pub fn hand_out(&mut self, ended: bool, frame: &mut ExpectedFrame) -> bool {
+        let Some(&forecast) = self.forecasts.get(self.handed_out).filter(|_| ended || self.missing() == 0) else {
+            return false;
+        };
+        if !forecast.clock.is_whole_by(self.window.end()) {
+            // The input has ended, and may hold one more frame if that has come early.
+            if self.handed_out == 0 {
+                self.lose_lock();
+            }
+            return false;
+        }
+        self.window.copy(forecast.clock.start()..forecast.clock.end(), &mut frame.input);
+        (frame.forecast, frame.generation) = (Some(forecast), self.generation);
+        frame.harmonics_hz = self.harmonics_hz.clone();
+        self.handed_out += 1;
+        true
+    }
+
+    /// Takes back the oldest frame that is out, once it has been read. `None` if it must be searched for or read again.
+    pub fn take_back(&mut self, frame: &mut ExpectedFrame) -> Option<Reception> {
+        let reception = frame.reception.take().filter(|_| frame.generation == self.generation)?;
+        let Forecast { clock, .. } = self.forecasts.pop_front()?;
+        self.handed_out -= 1;
+        let was_sound = self.lock == Lock::Tracking { was_sound: true };
+        let in_place = reception.reading.as_ref().filter(|reading| !clock.is_slip(reading.timing.timing_offset));
+        let Some(reading) = in_place.filter(|reading| was_sound || !reading.slipped) else {
+            self.lose_lock();
+            return None;
+        };
+        if !reading.slipped {
+            self.next.clock.correct_from(&clock, reading.timing);
+        }
+        std::mem::swap(&mut self.content, &mut frame.content);
+        self.lock = Lock::Tracking { was_sound: reception.is_sound() };
+        // The lag grows by a frame at a time, so the clock is never forecast for longer than it has been followed.
+        let lag_frames = (self.forecasts.len() + 2).min(self.lag_frames());
+        Some(self.pass(reception, lag_frames))
+    }
+
+    /// Whether the next frame has to be searched for, and all the input that could hold it has come.
+    pub fn can_search(&self, ended: bool) -> bool {
+        let may_hold_frame = self.window.end() >= self.next.clock.middle - self.next.clock.leeway();
+        !matches!(self.lock, Lock::Tracking { .. }) && may_hold_frame && (ended || self.missing() == 0)
+    }
+
+    /// If so, the next frame's worth of input.
+    pub fn search(&mut self, ended: bool, receiver: &mut FrameReceiver) -> Option<Reception> {
+        let (lock, Forecast { clock: expected, mode }) = (self.lock, self.next);
+        let input_end = self.window.end().min(self.search_end());
+        if !self.can_search(ended) {
             return None;
         }
-        if let Some((clock, mut found)) = self.search() {
-            found.moved = self.has_locked && (clock.middle - self.clock.middle).abs() > self.stretched(SLIP_SAMPLES);
-            (self.clock, self.has_locked, self.must_search) = (clock, true, false);
-            return Some(self.pass(found));
+        self.window.copy(expected.middle - expected.length - expected.leeway()..self.search_end(), &mut self.excerpt);
+        receiver.cancel_tones(&self.harmonics_hz);
+        let (input, content) = (&self.excerpt, &mut self.content);
+        let mut acquisition = Acquisition { input, input_end, lock, likely_mode: mode, receiver, content };
+        if let Some((clock, mut found)) = acquisition.search(expected, &mut self.correlator) {
+            found.moved = lock != Lock::Acquiring && expected.is_slip(clock.middle - expected.middle);
+            (self.next.clock, self.lock) = (clock, Lock::Tracking { was_sound: found.is_sound() });
+            return Some(self.pass(found, 1));
         }
-        let lost = self.is_whole(self.clock).then(|| self.read(self.clock))?;
-        Some(self.pass(lost))
+        let lost = expected.is_whole_by(input_end).then(|| acquisition.read(expected))?;
+        if lock != Lock::Acquiring {
+            self.lock = Lock::Reacquiring { was_sound: lost.is_sound() };
+        }
+        Some(self.pass(lost, 0))
     }
 
     /// The samples of the last reception, resampled to the transmitter's clock.
     pub fn samples(&self) -> &[f32] {
-        &self.frame
-    }
-
-    /// Exchanges those samples for another buffer, which spares a copy. [`Self::samples`] means nothing until the next reception.
-    #[doc(hidden)]
-    pub fn swap_samples(&mut self, buffer: &mut Vec<f32>) {
-        buffer.resize(self.frame.len(), 0.0);
-        std::mem::swap(&mut self.frame, buffer);
+        &self.content.samples
     }
 
     /// The equalised payload of the last reception, if it had a reading with a mode.
     pub fn payload(&self) -> &[Complex32] {
-        &self.payload
+        &self.content.payload
     }
 
-    fn stretched(&self, samples: f64) -> f64 {
-        samples * self.waveform.symbol_stretch()
+    /// Exchanges those two for other buffers, which spares a copy. They then mean nothing until the next reception.
+    pub fn swap_buffers(&mut self, samples: &mut Vec<f32>, payload: &mut Vec<Complex32>) {
+        std::mem::swap(&mut self.content.samples, samples);
+        std::mem::swap(&mut self.content.payload, payload);
     }
 
-    /// A new rate moves the end of a long frame further.
-    fn leeway(&self) -> f64 {
-        self.stretched(LEEWAY_SAMPLES).max(LEEWAY_SAMPLES * self.waveform.frame_stretch())
+    fn search_end(&self) -> f64 {
+        self.next.clock.middle + self.next.clock.length + self.next.clock.leeway()
     }
 
-    fn is_whole(&self, clock: ClockTracker) -> bool {
-        clock.start() + clock.length <= self.window.end() + self.stretched(SILENT_END_SAMPLES)
+    fn disown_frames(&mut self) {
+        self.generation += 1;
+        self.handed_out = 0;
     }
 
-    fn pass(&mut self, reception: Reception) -> Reception {
-        self.window.forget_before(self.clock.middle - self.leeway());
-        self.clock.advance();
-        self.was_sound = reception.is_sound();
+    fn lose_lock(&mut self) {
+        self.lock = Lock::Reacquiring { was_sound: self.lock == Lock::Tracking { was_sound: true } };
+        self.forecasts.clear();
+        self.disown_frames();
+    }
+
+    /// Moves on from the frame of this reception, and forecasts until that many frames are.
+    fn pass(&mut self, reception: Reception, forecast_frames: usize) -> Reception {
+        self.window.forget_before(self.next.clock.middle - self.next.clock.leeway());
+        self.next.clock.advance();
+        self.next.mode = reception.reading.as_ref().map_or(self.next.mode, |reading| reading.header.mode);
+        let mut forecast = self.next;
+        for ahead in 0..forecast_frames {
+            if ahead == self.forecasts.len() {
+                self.forecasts.push_back(forecast);
+            }
+            forecast.clock.advance();
+        }
         reception
-    }
-
-    fn read(&mut self, clock: ClockTracker) -> Reception {
-        let damage = self.window.read(clock.start(), clock.ratio(), &mut self.frame);
-        let reading = self.reader.read(&self.frame, &mut self.payload);
-        let time_s = self.waveform.seconds(clock.middle);
-        let clock_ppm = 1e6 * (clock.ratio() - 1.0);
-        Reception { time_s, clock_ppm, reading, moved: false, damage }
-    }
-
-    /// Looks for a frame within half a frame of the expected position.
-    fn search(&mut self) -> Option<(ClockTracker, Reception)> {
-        let from = self.clock.middle - self.clock.length;
-        self.window.read(from, self.clock.ratio(), &mut self.span);
-        self.search.starts(&self.span).into_iter().find_map(|start| {
-            let middle = from + start * self.clock.ratio() + self.clock.length / 2.0;
-            self.acquire(self.clock.moved_to(middle))
-        })
-    }
-
-    /// Reads a frame that the search has placed roughly: at the rate so far or, if that is in doubt, at any.
-    fn acquire(&mut self, clock: ClockTracker) -> Option<(ClockTracker, Reception)> {
-        if self.has_locked {
-            let held = self.refine(clock, Rate::Held).filter(|(_, found)| self.was_sound || found.is_sound());
-            if held.is_some() || self.was_sound {
-                return held;
-            }
-        }
-        let at_any_rate = self.first_offsets(clock).into_iter().find_map(|offset| {
-            self.refine(clock.with_offset(offset), Rate::Unknown).filter(|(_, found)| found.is_sound())
-        });
-        at_any_rate.or_else(|| self.refine(clock, Rate::Held))
-    }
-
-    /// The clock offsets that a frame at this start is tried with.
-    fn first_offsets(&mut self, clock: ClockTracker) -> Vec<f64> {
-        if coarse_rate::coherent_symbols(self.waveform) == self.waveform.frame_symbols() {
-            return FIRST_OFFSETS.into();
-        }
-        vec![coarse_rate::estimate(self.waveform, |offset| {
-            self.window.read(clock.start(), 1.0 + offset, &mut self.frame);
-            self.reader.pilot_gains(&self.frame)
-        })]
-    }
-
-    /// Reads a frame, and again once its timing is known.
-    fn refine(&mut self, mut clock: ClockTracker, rate: Rate) -> Option<(ClockTracker, Reception)> {
-        for _ in 0..if rate == Rate::Held { 2 } else { 3 } {
-            let DecodedFrame { slipped, timing, .. } = self.read(clock).reading?;
-            if slipped && rate == Rate::Held {
-                break;
-            }
-            // Until a rate is known, or if it has changed, each pass only improves the next one's start.
-            let is_new_rate = rate == Rate::Unknown || timing.clock_offset.powi(2) > 25.0 * timing.clock_variance;
-            clock = if is_new_rate { clock.with_unknown_rate() } else { clock.moved_to(clock.middle) };
-            clock.correct(timing);
-        }
-        let found = self.read(clock);
-        (found.reading.is_some() && self.is_whole(clock)).then_some((clock, found))
     }
 }

@@ -1,5 +1,6 @@
 //! The stretch of input that the receiver is working on, read at any position and rate.
 
+use std::collections::VecDeque;
 use std::ops::{Range, RangeInclusive};
 
 use crate::modem::Waveform;
@@ -21,74 +22,123 @@ pub enum SampleDamage {
     Spike,
 }
 
-/// Positions count the input's samples from its start, scaled to the waveform's rate.
-pub(super) struct InputWindow {
-    interpolator: Interpolator,
+/// Which samples a position needs. Positions count the input's samples from its start, scaled to the waveform's rate.
+#[derive(Clone, Copy)]
+struct Timebase {
     /// The input's rate over the waveform's.
     scale: f64,
-    samples: Vec<f32>,
+    /// How many samples on either side a value depends on.
+    reach: i64,
+}
+
+impl Timebase {
+    fn new(waveform: Waveform, sample_rate_hz: f64) -> Self {
+        let [pass, stop] = band_edges(waveform, sample_rate_hz);
+        let reach = Interpolator::taps_for(pass, stop) as i64 / 2 + 1;
+        Self { scale: sample_rate_hz / waveform.sample_rate_hz(), reach }
+    }
+
+    fn indices(&self, from: f64, to: f64) -> Range<i64> {
+        (from * self.scale).floor() as i64 - self.reach..(to * self.scale).ceil() as i64 + self.reach
+    }
+}
+
+/// Where the interpolator's pass band ends and its stop band starts, in cycles a sample of the input.
+fn band_edges(waveform: Waveform, sample_rate_hz: f64) -> [f64; 2] {
+    let top_hz = *waveform.data_band_hz().end();
+    [top_hz, sample_rate_hz.min(waveform.sample_rate_hz()) - top_hz].map(|hz| hz / sample_rate_hz)
+}
+
+/// The input that has come, and may still be needed.
+pub(super) struct InputWindow {
+    timebase: Timebase,
+    samples: VecDeque<f32>,
     /// The index in the input of `samples[0]`.
     first: i64,
-    clean: Vec<f32>,
 }
 
 impl InputWindow {
     pub fn new(waveform: Waveform, sample_rate_hz: f64) -> Self {
-        let top_hz = *waveform.data_band_hz().end();
-        let stop_hz = sample_rate_hz.min(waveform.sample_rate_hz()) - top_hz;
-        Self {
-            interpolator: Interpolator::new(top_hz / sample_rate_hz, stop_hz / sample_rate_hz),
-            scale: sample_rate_hz / waveform.sample_rate_hz(),
-            samples: Vec::new(),
-            first: 0,
-            clean: Vec::new(),
-        }
+        Self { timebase: Timebase::new(waveform, sample_rate_hz), samples: VecDeque::new(), first: 0 }
     }
 
     pub fn push(&mut self, samples: &[f32]) {
-        self.samples.extend_from_slice(samples);
+        self.samples.extend(samples);
     }
 
     /// The position just past the newest sample.
     pub fn end(&self) -> f64 {
-        (self.first + self.samples.len() as i64) as f64 / self.scale
+        (self.first + self.samples.len() as i64) as f64 / self.timebase.scale
     }
 
     /// How many more samples must come before the signal can be read up to `position`.
     pub fn missing(&self, position: f64) -> usize {
-        (self.indices(position, position).end - self.first - self.samples.len() as i64).max(0) as usize
+        (self.timebase.indices(position, position).end - self.first - self.samples.len() as i64).max(0) as usize
     }
 
     /// Forgets what no read from `position` on needs.
     pub fn forget_before(&mut self, position: f64) {
-        let count = (self.indices(position, position).start - self.first).clamp(0, self.samples.len() as i64);
-        self.samples.drain(..count as usize);
-        self.first += count;
+        let count = self.place_of(self.timebase.indices(position, position).start);
+        self.samples.drain(..count);
+        self.first += count as i64;
     }
 
-    fn indices(&self, from: f64, to: f64) -> Range<i64> {
-        let reach = self.interpolator.reach() as i64 + 1;
-        (from * self.scale).floor() as i64 - reach..(to * self.scale).ceil() as i64 + reach
+    /// Copies out what it has of the samples that reads within `positions` need.
+    pub fn copy(&self, positions: Range<f64>, excerpt: &mut Excerpt) {
+        let indices = self.timebase.indices(positions.start, positions.end);
+        let (from, to) = (self.place_of(indices.start), self.place_of(indices.end));
+        let (older, newer) = self.samples.as_slices();
+        excerpt.first = self.first + from as i64;
+        excerpt.samples.clear();
+        excerpt.samples.extend_from_slice(&older[from.min(older.len())..to.min(older.len())]);
+        excerpt.samples.extend_from_slice(&newer[from.saturating_sub(older.len())..to.saturating_sub(older.len())]);
     }
 
-    /// Fills `out` with the signal at `start`, `start + ratio`, ... Beyond the input it is silent.
-    pub fn read(&mut self, start: f64, ratio: f64, out: &mut [f32]) -> Option<SampleDamage> {
-        let indices = self.indices(start, start + ratio * out.len() as f64);
-        let held = |index: i64| (index - self.first).clamp(0, self.samples.len() as i64) as usize;
-        let samples = &self.samples[held(indices.start)..held(indices.end)];
-        let (length, from) = ((indices.end - indices.start) as usize, start * self.scale - indices.start as f64);
+    fn place_of(&self, index: i64) -> usize {
+        (index - self.first).clamp(0, self.samples.len() as i64) as usize
+    }
+}
+
+/// A stretch of the input.
+#[derive(Default)]
+pub(super) struct Excerpt {
+    samples: Vec<f32>,
+    /// The index in the input of `samples[0]`.
+    first: i64,
+}
+
+/// Reads the input at any position and rate, with what is wrong in it blanked.
+pub(super) struct Retimer {
+    interpolator: Interpolator,
+    timebase: Timebase,
+    clean: Vec<f32>,
+}
+
+impl Retimer {
+    pub fn new(waveform: Waveform, sample_rate_hz: f64) -> Self {
+        let ([pass, stop], timebase) = (band_edges(waveform, sample_rate_hz), Timebase::new(waveform, sample_rate_hz));
+        Self { interpolator: Interpolator::new(pass, stop), timebase, clean: Vec::new() }
+    }
+
+    /// Fills `out` with the signal at `start`, `start + ratio`, ... Beyond the excerpt it is silent.
+    pub fn read(&mut self, input: &Excerpt, start: f64, ratio: f64, out: &mut [f32]) -> Option<SampleDamage> {
+        let (scale, end) = (self.timebase.scale, start + ratio * out.len() as f64);
+        let indices = self.timebase.indices(start, end);
+        let held = |index: i64| (index - input.first).clamp(0, input.samples.len() as i64) as usize;
+        let samples = &input.samples[held(indices.start)..held(indices.end)];
+        let (length, from) = ((indices.end - indices.start) as usize, start * scale - indices.start as f64);
         if samples.len() == length && is_undamaged(samples) {
-            self.interpolator.read(samples, from, ratio * self.scale, out);
+            self.interpolator.read(samples, from, ratio * scale, out);
             return None;
         }
         self.clean.clear();
-        self.clean.resize((self.first - indices.start).max(0) as usize, 0.0);
+        self.clean.resize((input.first - indices.start).max(0) as usize, 0.0);
         self.clean.extend_from_slice(samples);
         self.clean.resize(length, 0.0);
         // The interpolator reaches into the frames on each side, and what is wrong there is theirs.
-        let own = |position: f64| ((position * self.scale).round() as i64 - indices.start) as usize;
-        let damage = sanitise(&mut self.clean, own(start)..own(start + ratio * out.len() as f64));
-        self.interpolator.read(&self.clean, from, ratio * self.scale, out);
+        let own = |position: f64| ((position * scale).round() as i64 - indices.start) as usize;
+        let damage = sanitise(&mut self.clean, own(start)..own(end));
+        self.interpolator.read(&self.clean, from, ratio * scale, out);
         damage
     }
 }

@@ -4,6 +4,7 @@
 //! is rANS (range asymmetric numeral systems), each step of which can be undone exactly.
 
 use std::array::from_fn;
+use std::ops::Range;
 
 use fearless_simd::dispatch;
 
@@ -127,8 +128,14 @@ pub struct DistributionMatcher {
     /// For every `u8`, so that no look-up needs a bounds check.
     forward: Box<[ForwardStep; 256]>,
     backward: Box<[BackwardStep; 256]>,
-    /// The bits that unshaping has found.
-    taken: Vec<u8>,
+    taken: [TakenBits; 2],
+}
+
+/// The bits that unshaping a block has found.
+#[derive(Clone, Debug)]
+struct TakenBits {
+    bytes: Vec<u8>,
+    positions: Range<usize>,
 }
 
 impl DistributionMatcher {
@@ -144,7 +151,7 @@ impl DistributionMatcher {
             owner_of_slot: Box::new([0; _]),
             forward: Box::new([ForwardStep::default(); _]),
             backward: Box::new([BackwardStep::default(); _]),
-            taken: vec![0; Self::reach_bytes(count) + PEEK_BYTES],
+            taken: from_fn(|_| TakenBits { bytes: vec![0; Self::reach_bytes(count) + PEEK_BYTES], positions: 0..0 }),
         };
         for amplitude in 0..law.count() {
             let (first, size) = law.slots(amplitude);
@@ -202,21 +209,34 @@ impl DistributionMatcher {
         from_fn(|block| ShapingEnd { state: state(block), position: positions[block] })
     }
 
-    /// Writes the bits that [`shape`](Self::shape) read.
-    pub fn unshape(&mut self, amplitudes: &[u8], last_state: u32, bits: &mut BitWriter) {
-        let backward = &*self.backward;
+    /// Finds the bits that [`shape`](Self::shape) read for one block of `amplitudes` or two, from its last state. Each
+    /// step waits for the last, so two take little longer than one.
+    pub fn unshape<const N: usize>(&mut self, amplitudes: [&[u8]; N], last_states: [u32; N]) {
+        let (backward, count) = (&*self.backward, amplitudes[0].len() / 2);
+        let pairs = amplitudes.map(|block| &block.as_chunks::<2>().0[..count]);
+        let taken: &mut [TakenBits; N] = self.taken.first_chunk_mut().expect("there are one or two blocks");
         let positions = dispatch!(level(), _ => {
-            let mut taken = BackwardBitWriter::new(&mut self.taken);
-            let mut state = Self::STATE_FLOOR | last_state;
-            for &[earlier, later] in amplitudes.as_chunks().0.iter().rev() {
-                state = backward[usize::from(later)].undo(state, &mut taken);
-                state = backward[usize::from(earlier)].undo(state, &mut taken);
-                taken.flush();
+            let mut writers = taken.each_mut().map(|taken| BackwardBitWriter::new(&mut taken.bytes));
+            let mut states = last_states.map(|state| Self::STATE_FLOOR | state);
+            for index in (0..count).rev() {
+                for block in 0..N {
+                    let [earlier, later] = pairs[block][index];
+                    states[block] = backward[usize::from(later)].undo(states[block], &mut writers[block]);
+                    states[block] = backward[usize::from(earlier)].undo(states[block], &mut writers[block]);
+                    writers[block].flush();
+                }
             }
-            taken.write(state - Self::STATE_FLOOR, Self::STATE_BITS);
-            taken.finish()
+            for block in 0..N {
+                writers[block].write(states[block] - Self::STATE_FLOOR, Self::STATE_BITS);
+            }
+            writers.map(BackwardBitWriter::finish)
         });
-        bits.copy(&self.taken, positions);
+        taken.iter_mut().zip(positions).for_each(|(taken, positions)| taken.positions = positions);
+    }
+
+    /// Writes those of one of these blocks.
+    pub fn write_unshaped(&self, block: usize, bits: &mut BitWriter) {
+        bits.copy(&self.taken[block].bytes, self.taken[block].positions.clone());
     }
 }
 

@@ -9,10 +9,11 @@ mod people;
 mod ranges;
 mod true_room;
 
+use std::cell::Ref;
 use std::rc::Rc;
 
 use crate::blocks::diagnosis::{InputState, Source};
-use crate::blocks::link_config;
+use crate::blocks::link_config::{self, has_many_receivers};
 use crate::blocks::link_state::LinkState;
 use crate::blocks::live_params::Changes;
 use crate::blocks::records::{Plan, Truth};
@@ -21,6 +22,7 @@ use crate::dsp::channel::Channel;
 use crate::dsp::modem::Waveform;
 use crate::dsp::optics::{LedSet, PerLed, ToneMap};
 use crate::dsp::tones;
+use crate::graph::JobQueue;
 use crate::graph::prelude::*;
 use conditions::{ConditionParams, Conditions};
 pub(crate) use own_channel::ChannelHook;
@@ -40,8 +42,8 @@ pub(super) struct SimulatedRoom {
     plans: Option<Input<Plan>>,
     samples: BufferedOutput,
     truth: Output<Truth>,
-    channel: Channel,
-    /// Where there is one, it takes the place of `channel`, and nothing is known of the truth.
+    jobs: JobQueue<Job>,
+    /// Where there is one, it takes the place of the simulated channel, and nothing is known of the truth.
     own_channel: Option<OwnChannel>,
     changes: Changes<Conditions>,
     /// The room's response at each tone, which the scene's gains hold and the receiver's do not.
@@ -60,6 +62,20 @@ pub(super) struct SimulatedRoom {
     /// The most that all the LEDs' gains have added up to.
     most_light: f64,
     input: Rc<InputState>,
+}
+
+/// The channel, with a piece of the drive and what is recorded of it.
+struct Job {
+    channel: Channel,
+    drive: Vec<f32>,
+    recorded: Vec<f32>,
+}
+
+impl Job {
+    fn run(&mut self) {
+        self.recorded.clear();
+        self.channel.process(&self.drive, &mut self.recorded);
+    }
 }
 
 impl BlockType for SimulatedRoom {
@@ -89,7 +105,7 @@ impl BlockType for SimulatedRoom {
         let true_file = setup.shared::<TrueRoom>().map(|true_room| true_room.in_place_of(&file)).transpose()?;
         let simulated = true_file.as_ref().unwrap_or(&file);
         let noise = params.noise(simulated)?;
-        let channel = params.channel(&simulated.room, noise.rms)?;
+        let job = Job { channel: params.channel(&simulated.room, noise.rms)?, drive: Vec::new(), recorded: Vec::new() };
         let recorder_rate_hz = params.recorder_rate_hz(waveform);
         let (receiver, all_leds) = (params.receiver.index(), file.room.leds.len());
         let input = InputState::of(setup);
@@ -104,7 +120,7 @@ impl BlockType for SimulatedRoom {
                 waveform.frame_samples(),
             ),
             truth: setup.output("truth")?,
-            channel,
+            jobs: JobQueue::new(setup, has_many_receivers(setup), [job], Job::run),
             own_channel: setup.shared().map(|hook| OwnChannel::new(hook, leds, waveform, recorder_rate_hz)),
             responses: tones::plan(&file.room).iter().map(|&hz| file.room.receiver.response.at(hz)).collect(),
             inverted: params
@@ -172,24 +188,41 @@ impl SimulatedRoom {
 
     /// Records up to the end of a frame, or the tail after the last, and says whether it could.
     fn record(&mut self) -> Result<bool> {
-        if self.drive.has_ended() && !self.is_flushed {
-            match &self.own_channel {
-                Some(own) => own.finish(self.samples.refill(0)),
-                None => self.channel.finish(self.samples.refill(0)),
-            }
-            self.is_flushed = true;
+        if let Some(job) = self.jobs.take(false)? {
+            self.samples.exchange(&mut job.recorded);
             return Ok(true);
         }
         let channels = self.drive.format().channels;
         let ready = self.drive.peek().len() / channels;
-        if ready == 0 || self.left_in_frame == 0 && !self.begin_frame() {
+        if ready > 0 && self.left_in_frame == 0 && !self.begin_frame() {
+            return Ok(false);
+        }
+        let is_pooled = self.jobs.is_pooled();
+        let Some(job) = self.jobs.next() else { return Ok(false) };
+        if self.drive.has_ended() && !self.is_flushed {
+            match &self.own_channel {
+                Some(own) => own.finish(self.samples.refill(0)),
+                None => job.channel.finish(self.samples.refill(0)),
+            }
+            self.is_flushed = true;
+            return Ok(true);
+        }
+        if ready == 0 {
             return Ok(false);
         }
         let count = ready.min(self.left_in_frame);
+        let drive = Ref::map(self.drive.peek(), |drive| &drive[..count * channels]);
         match &mut self.own_channel {
-            Some(own) => own.process(&self.drive.peek()[..count * channels], self.samples.refill(0))?,
-            None => self.channel.process(&self.drive.peek()[..count * channels], self.samples.refill(0)),
+            Some(own) => own.process(&drive, self.samples.refill(0))?,
+            None if is_pooled => {
+                job.drive.clear();
+                job.drive.extend_from_slice(&drive);
+                self.jobs.submit();
+            }
+            // That spares a copy.
+            None => job.channel.process(&drive, self.samples.refill(0)),
         }
+        drop(drive);
         self.drive.consume(count * channels);
         self.left_in_frame -= count;
         Ok(true)
@@ -198,16 +231,16 @@ impl SimulatedRoom {
     /// Tells the truth of the next frame before any of its samples, so that no reader waits for it.
     fn begin_frame(&mut self) -> bool {
         let awaits_plan = self.plans.as_ref().is_some_and(|plans| plans.peek().is_empty() && !plans.is_closed());
-        if awaits_plan || self.truth.free() == 0 {
+        let Some(Job { channel, .. }) = self.jobs.next().filter(|_| !awaits_plan && self.truth.free() > 0) else {
             return false;
-        }
+        };
         let plan = self.plans.as_mut().and_then(Input::pop);
         let frame = plan.as_ref().map_or(self.frames, |plan| plan.frame);
         if let Some(conditions) = self.changes.take(frame) {
             self.noise_rms = conditions.noise_rms;
-            conditions.apply(&mut self.channel, self.waveform.duration_s(self.frames));
+            conditions.apply(channel, self.waveform.duration_s(self.frames));
         }
-        let (scene, middle_s) = (self.channel.scene(), (self.frames as f64 + 0.5) * self.waveform.frame_s());
+        let (scene, middle_s) = (channel.scene(), (self.frames as f64 + 0.5) * self.waveform.frame_s());
         let mine = plan.as_ref().filter(|plan| plan.header.receiver == self.receiver && plan.header.mode.is_some());
         let gains = scene.gains(middle_s);
         let least_gain = mine.and_then(|plan| plan.least_gain);
