@@ -20,39 +20,48 @@ pub fn search(sensor: &impl Sensor, step: &Step, branches: &mut Vec<Branch>) {
     let leap = |branch: &Branch| Branch::new(sensor, sensor.at_once(&branch.prior, step.seconds)?, branch.parent);
     branches.extend(misfits.filter_map(leap).collect::<Vec<_>>());
     let mut bound = least_cost(branches) + REACH;
-    let mut beam: Vec<usize> = (0..branches.len()).collect();
-    while !beam.is_empty() {
-        let first_child = branches.len();
-        for index in beam {
-            for Proposal { event, odds, .. } in proposals(sensor, step, &branches[index], bound) {
-                let Branch { prior, parent, .. } = &branches[index];
-                let is_tried = |other: &Branch| {
-                    let has = |known: &Event| other.prior.events.contains(known);
-                    other.parent == *parent && has(&event) && prior.events.iter().all(has)
-                };
-                if branches[first_child..].iter().any(is_tried) {
-                    continue;
-                }
-                let mut child = prior.clone();
-                if event.is_manoeuvre() {
-                    step.manoeuvre(event, &mut child);
-                } else {
-                    sensor.apply(event, &mut child);
-                }
-                child.record(event, odds);
-                if let Some(child) = Branch::new(sensor, child, *parent) {
-                    bound = bound.min(child.cost() + REACH);
-                    branches.push(child);
-                }
+    let mut children = children_of(sensor, step, branches.iter(), &mut bound);
+    while !children.is_empty() {
+        children.sort_by(|a, b| a.cost().total_cmp(&b.cost()));
+        let misfits = || children.iter().filter(|child| child.update.excess() > 0.0);
+        let own = misfits().skip(BEAM_WIDTH).filter(|child| child.parent == Some(0)).take(OWN_WIDTH);
+        let next = children_of(sensor, step, misfits().take(BEAM_WIDTH).chain(own), &mut bound);
+        branches.extend(children.into_iter().filter(|child| child.cost() < bound));
+        children = next;
+    }
+}
+
+/// The branches with one event more than these. `bound` follows the cost that is out of reach.
+fn children_of<'a>(
+    sensor: &impl Sensor,
+    step: &Step,
+    beam: impl Iterator<Item = &'a Branch>,
+    bound: &mut f64,
+) -> Vec<Branch> {
+    let mut children: Vec<Branch> = Vec::new();
+    for branch @ Branch { prior, parent, .. } in beam {
+        for Proposal { event, odds, .. } in proposals(sensor, step, branch, *bound) {
+            let is_tried = |other: &Branch| {
+                let has = |known: &Event| other.prior.events.contains(known);
+                other.parent == *parent && has(&event) && prior.events.iter().all(has)
+            };
+            if children.iter().any(is_tried) {
+                continue;
+            }
+            let mut child = prior.clone();
+            if event.is_manoeuvre() {
+                step.manoeuvre(event, &mut child);
+            } else {
+                sensor.apply(event, &mut child);
+            }
+            child.record(event, odds);
+            if let Some(child) = Branch::new(sensor, child, *parent) {
+                *bound = bound.min(child.cost() + REACH);
+                children.push(child);
             }
         }
-        beam = (first_child..branches.len()).filter(|&index| branches[index].update.excess() > 0.0).collect();
-        beam.sort_by(|&a, &b| branches[a].cost().total_cmp(&branches[b].cost()));
-        let is_own = |index: &usize| branches[*index].parent == Some(0);
-        let own: Vec<usize> = beam.iter().copied().skip(BEAM_WIDTH).filter(is_own).take(OWN_WIDTH).collect();
-        beam.truncate(BEAM_WIDTH);
-        beam.extend(own);
     }
+    children
 }
 
 /// The events that are worth adding to a branch.
@@ -86,7 +95,8 @@ fn is_worth_trying(branch: &Branch, proposal: &Proposal, bound: f64) -> bool {
     // Ockham's factor: widening a variance by r leaves the cost χ²/r + ln r, which is least at r = χ².
     let widening_cost = if proposal.event.only_widens() { gain.min(1.0) + gain.max(1.0).ln() } else { 0.0 };
     let rest_cost = (branch.update.chi_square - gain).min(LEAST_EVENT_COST);
-    could_pay(branch, cost_of(proposal.odds) + widening_cost, bound - rest_cost)
+    let cost = cost_of(proposal.odds) + widening_cost;
+    cost < gain + SLACK && could_pay(branch, cost, bound - rest_cost)
 }
 
 /// The branches in which the receiver is somewhere else, if they could matter.

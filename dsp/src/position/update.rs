@@ -5,9 +5,11 @@
 use std::f64::consts::TAU;
 
 use arrayvec::ArrayVec;
+use fearless_simd::dispatch;
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 
 use super::state::{Gaussian, LEVEL, MEASURED, POSITION, SHARED, VELOCITY};
+use crate::signal::level;
 
 const MOST_ITERATIONS: usize = 20;
 /// One iteration moves no state further than this, in lengths over which the model bends.
@@ -44,6 +46,7 @@ pub struct Row {
 
 impl Row {
     /// Its product with a vector that is 0 in all shared states but these.
+    #[inline(always)]
     fn dot(&self, unknown: &[usize], states: &[f64]) -> f64 {
         let shared: f64 = unknown.iter().map(|&state| self.slopes[state] * states[state]).sum();
         shared + self.factor.map_or(0.0, |(index, slope)| slope * states[index])
@@ -64,7 +67,7 @@ pub struct Update {
     pub weights: Vec<f64>,
     /// P Hᵀ, column by column.
     cross: Vec<f64>,
-    /// L, row by row.
+    /// L, column by column.
     root: Vec<f64>,
 }
 
@@ -93,7 +96,7 @@ impl Update {
         for iteration in 1..=MOST_ITERATIONS {
             update.rows.clear();
             update.cost = linearise(update.mean.as_slice(), &mut update.rows);
-            update.factorise(&prior.covariance, &unknown)?;
+            dispatch!(level(), _ => update.factorise(&prior.covariance, &unknown))?;
             let last_chi_square = update.chi_square;
             update.solve(&prior.mean, &unknown, &mut step);
 
@@ -119,6 +122,7 @@ impl Update {
     }
 
     /// Finds P Hᵀ, and L by Cholesky's method. Of the shared states, the rows depend only on the `unknown`.
+    #[inline(always)]
     fn factorise(&mut self, covariance: &DMatrix<f64>, unknown: &[usize]) -> Option<()> {
         let (size, count) = (covariance.nrows(), self.rows.len());
         self.cross.clear();
@@ -126,19 +130,25 @@ impl Update {
         self.root.resize(count * count, 0.0);
         let column = |state: usize| &covariance.as_slice()[state * size..][..size];
         for (index, (row, cross)) in self.rows.iter().zip(self.cross.chunks_exact_mut(size)).enumerate() {
-            unknown.iter().for_each(|&state| add_scaled(cross, row.slopes[state], column(state)));
+            for &state in unknown {
+                add_scaled(cross, row.slopes[state], column(state));
+            }
             if let Some((state, slope)) = row.factor.filter(|&(state, _)| column(state)[state] != 0.0) {
                 add_scaled(cross, slope, column(state));
             }
-            let (earlier, own) = self.root.split_at_mut(index * count);
-            for (other, earlier) in earlier.chunks_exact(count).enumerate() {
-                own[other] = (self.rows[other].dot(unknown, cross) - dot(&own[..other], earlier)) / earlier[other];
+            let (earlier, rest) = self.root.split_at_mut(index * count);
+            let own = &mut rest[index..count];
+            for (entry, other) in own.iter_mut().zip(&self.rows[index..]) {
+                *entry = other.dot(unknown, cross);
+            }
+            for earlier in earlier.chunks_exact(count) {
+                add_scaled(own, -earlier[index], &earlier[index..]);
             }
             // Rounding must not take away what the measurement's own error adds.
-            own[index] = (row.variance + (row.dot(unknown, cross) - dot(&own[..index], own)).max(0.0)).sqrt();
-            if !own[index].is_normal() {
-                return None;
-            }
+            let deviation = Some((row.variance + own[0].max(0.0)).sqrt()).filter(|it| it.is_normal())?;
+            let shrink = deviation.recip();
+            own.iter_mut().for_each(|entry| *entry *= shrink);
+            own[0] = deviation;
         }
         Some(())
     }
@@ -158,32 +168,33 @@ impl Update {
         self.weights = weights;
     }
 
-    /// A row of L, up to its diagonal.
-    fn root_row(&self, index: usize) -> &[f64] {
-        &self.root[index * self.rows.len()..][..=index]
+    /// L's entry on the diagonal, and those under it.
+    fn root_column(&self, index: usize) -> (f64, &[f64]) {
+        let column = &self.root[index * self.rows.len()..][index..self.rows.len()];
+        (column[0], &column[1..])
     }
 
-    /// Multiplies by L⁻¹.
-    fn whiten(&self, values: &mut [f64]) {
-        for index in 0..values.len() {
-            let row = self.root_row(index);
-            values[index] = (values[index] - dot(&values[..index], row)) / row[index];
+    /// Multiplies by L⁻¹. With fewer values than rows, those of the first rows are 0.
+    fn whiten(&self, mut values: &mut [f64]) {
+        while let [own, later @ ..] = values {
+            let (diagonal, below) = self.root_column(self.rows.len() - later.len() - 1);
+            *own /= diagonal;
+            add_scaled(later, -*own, below);
+            values = later;
         }
     }
 
     /// Multiplies by L⁻ᵀ.
     fn unwhiten(&self, values: &mut [f64]) {
         for index in (0..values.len()).rev() {
-            let row = self.root_row(index);
-            let (earlier, own) = values.split_at_mut(index);
-            own[0] /= row[index];
-            add_scaled(earlier, -own[0], row);
+            let (diagonal, below) = self.root_column(index);
+            values[index] = (values[index] - dot(&values[index + 1..], below)) / diagonal;
         }
     }
 
     /// Each row, with its standard deviation given the rows before it.
     fn deviations(&self) -> impl Iterator<Item = (&Row, f64)> {
-        self.rows.iter().enumerate().map(|(index, row)| (row, self.root_row(index)[index]))
+        self.rows.iter().enumerate().map(|(index, row)| (row, self.root_column(index).0))
     }
 
     /// ln det 2πS.
@@ -210,13 +221,12 @@ impl Update {
     /// The diagonal of S⁻¹: how well the rest predicts each row.
     pub fn precisions(&self) -> Vec<f64> {
         let mut unit = vec![0.0; self.rows.len()];
-        // A column of L⁻¹, which is 0 above the diagonal.
         let precision = |first: usize| {
-            for index in first..unit.len() {
-                let row = self.root_row(index);
-                unit[index] = (f64::from(index == first) - dot(&unit[first..index], &row[first..])) / row[index];
-            }
-            dot(&unit[first..], &unit[first..])
+            let column = &mut unit[first..];
+            column.fill(0.0);
+            column[0] = 1.0;
+            self.whiten(column);
+            dot(column, column)
         };
         (0..self.rows.len()).map(precision).collect()
     }
@@ -225,15 +235,18 @@ impl Update {
     pub fn posterior(&self, mut prior: Gaussian) -> Gaussian {
         let size = self.mean.len();
         let mut whitened = self.cross.clone();
-        for index in 0..self.rows.len() {
-            let row = self.root_row(index);
-            let (earlier, rest) = whitened.split_at_mut(index * size);
-            let own = &mut rest[..size];
-            earlier.chunks_exact(size).zip(row).for_each(|(earlier, &entry)| add_scaled(own, -entry, earlier));
-            own.iter_mut().for_each(|entry| *entry /= row[index]);
+        dispatch!(level(), _ => for index in 0..self.rows.len() {
+            let (diagonal, below) = self.root_column(index);
+            let (own, later) = whitened[index * size..].split_at_mut(size);
+            own.iter_mut().for_each(|entry| *entry /= diagonal);
+            for (later, entry) in later.chunks_exact_mut(size).zip(below) {
+                add_scaled(later, -entry, own);
+            }
             let columns = prior.covariance.as_mut_slice().chunks_exact_mut(size).zip(&*own);
-            columns.filter(|(_, entry)| **entry != 0.0).for_each(|(column, entry)| add_scaled(column, -entry, own));
-        }
+            for (column, entry) in columns.filter(|(_, entry)| **entry != 0.0) {
+                add_scaled(column, -entry, own);
+            }
+        });
         prior.mean.copy_from(&self.mean);
         prior
     }
@@ -266,6 +279,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+#[inline(always)]
 fn add_scaled(sums: &mut [f64], scale: f64, values: &[f64]) {
     sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += scale * value);
 }
