@@ -1,8 +1,6 @@
 //! A block's ordered, bounded queue of jobs on the graph's pool.
 
-use std::cell::Cell;
 use std::collections::VecDeque;
-use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -22,23 +20,12 @@ enum Ticket<J> {
     Out(Receiver<(Result<Box<J>>, f64)>),
 }
 
-/// How many queues of these jobs a graph has so far.
-struct Dealt<J>(Cell<usize>, PhantomData<J>);
-
-impl<J> Default for Dealt<J> {
-    fn default() -> Self {
-        Self(Cell::new(0), PhantomData)
-    }
-}
-
 /// Jobs that go out to the pool and come back in their order.
 ///
 /// A job is a value that holds its input and its result. A fixed number of them go round, with their buffers.
 pub(crate) struct JobQueue<J> {
     /// `None` if each job is done as it is submitted, and is due at once.
     pool: Option<Rc<Pool>>,
-    /// Its jobs are the share of the graph's own thread.
-    stays: bool,
     work: Arc<Work<J>>,
     idle: Vec<Box<J>>,
     /// Each with the pool's round in which it was submitted.
@@ -58,11 +45,7 @@ impl<J: Send + 'static> JobQueue<J> {
         let idle: Vec<Box<J>> = jobs.into_iter().map(Box::new).collect();
         let pool = is_pooled.then(|| setup.pool.clone());
         pool.iter().for_each(|pool| pool.expect_jobs(idle.len()));
-        // A lone job holds a block's state, which should stay in one cache. So such blocks are dealt out among the threads.
-        let dealt = setup.common::<Dealt<J>>();
-        dealt.0.update(|count| count + 1);
-        let stays = idle.len() == 1 && dealt.0.get().is_multiple_of(setup.pool.threads());
-        Self { pool, stays, work: Arc::new(work), submitted: VecDeque::with_capacity(idle.len()), idle }
+        Self { pool, work: Arc::new(work), submitted: VecDeque::with_capacity(idle.len()), idle }
     }
 
     /// The job that is to be filled in and submitted next, unless all are out.
@@ -73,7 +56,7 @@ impl<J: Send + 'static> JobQueue<J> {
     /// Sends that job off.
     pub fn submit(&mut self) {
         let Some(job) = self.idle.pop() else { return };
-        let ticket = match self.pool.as_ref().filter(|pool| !self.stays && pool.has_workers()) {
+        let ticket = match self.pool.as_ref().filter(|pool| pool.has_workers()) {
             None => Ticket::Done(attempt(&*self.work, job)),
             Some(pool) => {
                 let (work, (sender, result)) = (self.work.clone(), bounded(1));

@@ -76,10 +76,6 @@ impl Pool {
         self.most_jobs.get() > 0
     }
 
-    pub(super) fn threads(&self) -> usize {
-        self.threads
-    }
-
     pub(super) fn expect_jobs(&self, count: usize) {
         self.most_jobs.update(|most| most + count);
     }

@@ -174,7 +174,9 @@ impl FrameSync {
     /// Takes back a frame or searches for one, and says whether it could.
     fn receive(&mut self) -> Result<bool> {
         let has_ended = self.samples.has_ended();
-        let is_held_up = self.synchroniser.missing() == 0 && !self.samples.peek().is_empty();
+        // A lone job is left out, so that other receivers' can join it.
+        let is_held_up =
+            self.synchroniser.lag_frames() > 1 && self.synchroniser.missing() == 0 && !self.samples.peek().is_empty();
         let (has_job, reception) = match self.jobs.take(is_held_up)? {
             Some(frame) => (true, self.synchroniser.take_back(frame)),
             None if self.synchroniser.can_search(has_ended) => {
