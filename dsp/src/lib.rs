@@ -21,5 +21,6 @@ pub mod probe;
 pub mod signal;
 pub mod spectrum;
 pub mod tones;
+mod waveform;
 #[doc(hidden)]
 pub mod wiring;

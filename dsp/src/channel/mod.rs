@@ -22,7 +22,7 @@ pub use lamp::PwmLamp;
 pub use path::{Pose, TimedPath, Wobble};
 pub use people::{Grip, Holder, Person};
 pub use routes::Area;
-pub use scene::{Blockage, Scene, Shadow};
+pub use scene::{Scene, Shadow};
 pub use walk::Walk;
 
 use crate::optics::DiffusePath;

@@ -11,9 +11,6 @@ use super::people::{Body, Holder, Person};
 use super::{Pose, TimedPath, Walk, Wobble};
 use crate::optics::{PerLed, Point, Room, ToneMap};
 
-/// An LED whose direct path is cut, and from when until when.
-pub type Blockage = (usize, Range<f64>);
-
 /// Something that takes a share of one LED's direct light for a while.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -109,13 +106,7 @@ impl Scene {
         self
     }
 
-    /// Cuts direct paths. The diffuse light still arrives.
-    #[must_use]
-    pub fn with_blockages(self, blockages: Vec<Blockage>) -> Self {
-        self.with_shadows(blockages.into_iter().map(|(led, span_s)| Shadow::new(led, span_s, 1.0)).collect())
-    }
-
-    /// Dims direct paths, in place of any earlier shadows or blockages. Shadows that overlap multiply.
+    /// Dims direct paths, in place of any earlier shadows. Shadows that overlap multiply, and diffuse light still arrives.
     #[must_use]
     pub fn with_shadows(self, shadows: Vec<Shadow>) -> Self {
         Self { shadows, ..self }

@@ -108,7 +108,7 @@ fn dropped_samples_are_cut_out_even_where_drops_overlap() {
 
 #[test]
 fn a_blocked_led_leaves_its_diffuse_light() {
-    let scene = under_first().with_diffuse(0.1).with_blockages(vec![(0, 1.0..2.0)]);
+    let scene = under_first().with_diffuse(0.1).with_shadows(vec![Shadow::new(0, 1.0..2.0, 1.0)]);
     for (time_s, expected) in [(0.5, [0.55, 0.175]), (1.5, [0.05, 0.175]), (2.0, [0.55, 0.175])] {
         assert!(scene.gains(time_s).iter().zip(expected).all(|(gain, expected)| (gain - expected).abs() < 1e-12));
     }

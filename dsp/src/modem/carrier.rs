@@ -8,7 +8,6 @@ use super::pulse::PHASES;
 use crate::signal::{ComplexFft, level};
 
 /// From an envelope with [`PHASES`] values for each symbol to the frame's real samples.
-#[expect(clippy::large_enum_variant, reason = "a modulator has one")]
 pub(super) enum Upconverter {
     /// Three samples for each symbol and a carrier at a quarter of the rate, which takes no arithmetic.
     QuarterRate,

@@ -19,9 +19,10 @@ mod shaping;
 mod testing;
 #[cfg(test)]
 mod tests;
-mod waveform;
 mod waveform_design;
 
+#[doc(hidden)]
+pub use crate::waveform::Waveform;
 pub use abg::Abg;
 #[doc(hidden)]
 pub use codecs::{CodecCache, PacketCodec};
@@ -39,7 +40,5 @@ pub(crate) use required_snr::requirement;
 #[doc(hidden)]
 pub use required_snr::{ErrorCounter, ErrorCounts, LinkRequirement, RequirementRow, SwingBudget};
 pub use shaping::Shaping;
-#[doc(hidden)]
-pub use waveform::Waveform;
 #[doc(hidden)]
 pub use waveform_design::{WaveformDesign, WaveformError};

@@ -6,14 +6,10 @@ use std::f32::consts::FRAC_PI_2;
 use num_complex::Complex32;
 
 use crate::signal::ComplexFft;
+use crate::waveform::edge_bins;
 
 /// The envelope has this many values for each symbol, to show the peaks between samples.
 pub(super) const PHASES: usize = 6;
-
-/// The band of so many symbols reaches this many bins to either side of the carrier: a roll-off of 0.125.
-pub(super) const fn edge_bins(symbols: usize) -> usize {
-    symbols / 2 + symbols / 16
-}
 
 /// The root raised cosine's gain at each bin of that band, from the lowest.
 pub(super) fn band_response(symbols: usize) -> Vec<f32> {

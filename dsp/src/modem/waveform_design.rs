@@ -4,7 +4,7 @@
 use std::ops::RangeInclusive;
 
 use super::Waveform;
-use super::pulse::edge_bins;
+use crate::waveform::edge_bins;
 
 /// A frame is this many samples times a number with no prime factor above 5, which makes its transforms fast.
 const FRAME_STEP: usize = 48;

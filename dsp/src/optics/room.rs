@@ -8,7 +8,7 @@ use super::led::Led;
 use super::point::{Point, dot};
 use super::walls::{Field, Reflection, Reflections, Setting, Walls};
 use super::{Attitude, Priors, Response};
-use crate::modem::Waveform;
+use crate::waveform::Waveform;
 
 /// The most tones that a room may have, and so the most LEDs where none share one.
 pub const MAX_LEDS: usize = 64;

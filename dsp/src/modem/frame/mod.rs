@@ -13,20 +13,21 @@ pub use header::Header;
 pub(crate) use layout::{KNOWN_AMPLITUDE, SymbolLayout};
 pub use mode::Mode;
 
+#[doc(hidden)]
+pub use crate::waveform::RAMP_SAMPLES;
+use crate::waveform::Waveform;
+
 /// The sample rate of format 1. A device at another rate is resampled.
-pub const SAMPLE_RATE_HZ: f64 = 48_000.0;
+pub const SAMPLE_RATE_HZ: f64 = Waveform::FORMAT_1.sample_rate_hz;
 /// The band that the data takes in format 1.
 pub const DATA_BAND_HZ: std::ops::RangeInclusive<f64> = 3000.0..=21_000.0;
 /// The length of a frame of format 1.
-pub const FRAME_SAMPLES: usize = 2400;
+pub const FRAME_SAMPLES: usize = Waveform::FORMAT_1.frame_samples;
 /// The duration of a frame of format 1.
 pub const FRAME_S: f64 = FRAME_SAMPLES as f64 / SAMPLE_RATE_HZ;
 /// A header carries the frame's number modulo this.
 #[doc(hidden)]
 pub const FRAME_NUMBERS: u64 = 1024;
-/// In format 1, amplitudes ramp from the last frame's to this frame's over this many of its first samples.
-#[doc(hidden)]
-pub const RAMP_SAMPLES: usize = 32;
 /// The most LEDs that a frame can drive.
 pub const MAX_DRIVEN_LEDS: usize = 32;
 /// The most receivers that can share the frames by TDMA.
@@ -35,7 +36,7 @@ pub const MAX_RECEIVERS: usize = 16;
 #[doc(hidden)]
 pub const PACKET_OVERHEAD_BYTES: usize = 7;
 /// The symbols of a frame of format 1, three samples apart.
-pub(crate) const FRAME_SYMBOLS: usize = FRAME_SAMPLES / 3;
+pub(crate) const FRAME_SYMBOLS: usize = Waveform::FORMAT_1.frame_symbols;
 
 /// How far a raised-cosine ramp of `length` samples has got at `sample`: from 0 to 1.
 #[doc(hidden)]

@@ -6,8 +6,9 @@ use num_complex::Complex32;
 use super::coarse_rate::coherent_symbols;
 use crate::modem::Waveform;
 use crate::modem::frame::{FRAME_SYMBOLS, FrameFormat};
-use crate::modem::pulse::{band_response, edge_bins};
+use crate::modem::pulse::band_response;
 use crate::signal::{ComplexFft, RealFft, Twiddles};
+use crate::waveform::edge_bins;
 
 /// In format 1, a peak is worth reading when its power is this many times the mean; noise does it once in ten searches.
 const THRESHOLD: f32 = 9.5;

@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::frame::{FRAME_SAMPLES, FRAME_SYMBOLS, RAMP_SAMPLES, SAMPLE_RATE_HZ};
-
+/// In format 1, amplitudes ramp from the last frame's to this frame's over this many of its first samples.
+pub const RAMP_SAMPLES: usize = 32;
 /// A capture needs this many times the top of the data band, to hold a filter's transition above it too.
 /// In format 1 it admits 44.1 kHz, even on a slow clock.
 const LEAST_CAPTURE_RATIO: f64 = 44.0 / 21.0;
@@ -13,24 +13,24 @@ const MOST_CAPTURE_RATIO: f64 = 100.0 / 3.0;
 /// The time scale of a frame. The modem works in samples; only this knows hertz and seconds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Waveform {
-    pub(super) version: u32,
-    pub(super) sample_rate_hz: f64,
-    pub(super) frame_samples: usize,
-    pub(super) frame_symbols: usize,
+    pub(crate) version: u32,
+    pub(crate) sample_rate_hz: f64,
+    pub(crate) frame_samples: usize,
+    pub(crate) frame_symbols: usize,
     /// The carrier's cycles in a frame.
-    pub(super) carrier_bin: usize,
+    pub(crate) carrier_bin: usize,
     /// The planned tones are on multiples of this many cycles in a frame.
-    pub(super) tone_step_bins: usize,
+    pub(crate) tone_step_bins: usize,
 }
 
 impl Waveform {
     /// Frame format 1: 50 ms frames at 48 kHz, with 16 kBd between 3 and 21 kHz.
     pub const FORMAT_1: Self = Self {
         version: 1,
-        sample_rate_hz: SAMPLE_RATE_HZ,
-        frame_samples: FRAME_SAMPLES,
-        frame_symbols: FRAME_SYMBOLS,
-        carrier_bin: FRAME_SAMPLES / 4,
+        sample_rate_hz: 48_000.0,
+        frame_samples: 2400,
+        frame_symbols: 800,
+        carrier_bin: 600,
         tone_step_bins: 1,
     };
 
@@ -61,17 +61,18 @@ impl Waveform {
 
     /// A symbol's length in samples over that of format 1.
     pub(crate) fn symbol_stretch(&self) -> f64 {
-        (self.frame_samples * FRAME_SYMBOLS) as f64 / (self.frame_symbols * FRAME_SAMPLES) as f64
+        let Self { frame_samples, frame_symbols, .. } = Self::FORMAT_1;
+        (self.frame_samples * frame_symbols) as f64 / (self.frame_symbols * frame_samples) as f64
     }
 
     /// A frame's length in samples over that of format 1.
     pub(crate) fn frame_stretch(&self) -> f64 {
-        self.frame_samples as f64 / FRAME_SAMPLES as f64
+        self.frame_samples as f64 / Self::FORMAT_1.frame_samples as f64
     }
 
     /// The band reaches this many bins to either side of the carrier.
-    pub(super) const fn edge_bins(&self) -> usize {
-        super::pulse::edge_bins(self.frame_symbols)
+    pub(crate) const fn edge_bins(&self) -> usize {
+        edge_bins(self.frame_symbols)
     }
 
     /// The bins of a frame's DFT that the data band takes.
@@ -140,6 +141,11 @@ impl Default for Waveform {
     fn default() -> Self {
         Self::FORMAT_1
     }
+}
+
+/// The band of so many symbols reaches this many bins to either side of the carrier: a roll-off of 0.125.
+pub(crate) const fn edge_bins(symbols: usize) -> usize {
+    symbols / 2 + symbols / 16
 }
 
 #[cfg(test)]
