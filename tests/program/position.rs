@@ -106,7 +106,7 @@ fn massey_is_located_within_its_targets() {
 #[ignore = "needs VLPC_REFERENCE_DATA"]
 fn wuhan_is_located_within_its_targets() {
     assert_wuhan_within("", [0.13, 0.25]);
-    assert_wuhan_within("--attitude attitude.csv", [0.115, 0.21]);
+    assert_wuhan_within("--attitude attitude.csv", [0.11, 0.21]);
 }
 
 fn assert_wuhan_within(flags: &str, targets_m: [f64; 2]) {

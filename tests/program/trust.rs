@@ -163,7 +163,7 @@ fn a_shaded_run_is_tracked_and_no_fix_is_confidently_wrong() {
         let [median_m, p95_m] = [0.5, 0.95].map(|share| quantile(rows.iter().map(track_error_m).collect(), share));
         println!("Shaded {flag}: median {median_m:.4} m, 95th percentile {p95_m:.4} m");
         let is_wrong = |row: &&Value| number(&row["error_m"]) > (5.0 * number(&row["expected_rmse_m"])).max(1.0);
-        assert!(p95_m <= 0.35 && rows.iter().filter(is_wrong).count() == 0 && covered_share(&rows) >= 0.9);
+        assert!(p95_m <= 0.25 && rows.iter().filter(is_wrong).count() == 0 && covered_share(&rows) >= 0.9);
     }
     for [survey, other] in [["clear", "shaded"], ["shaded", "clear"]] {
         desk.run(&format!("calibrate {survey}.csv --room room.toml --out fitted.toml"), 0);
@@ -181,5 +181,5 @@ fn noisy_readings_do_not_make_the_fix_jump() {
     let is_jump = |pair: &&[&Value]| away_m(pair[0], "", ["x_m", "y_m"].map(|axis| number(&pair[1][axis]))) > 0.5;
     let jumps = fixes.windows(2).filter(is_jump).count();
     println!("Leuven: {} fixes in {} rows, {jumps} steps over 50 cm", fixes.len(), rows.len());
-    assert!(100 * jumps < fixes.len() && 100 * fixes.len() >= 97 * rows.len());
+    assert!(400 * jumps < fixes.len() && 100 * fixes.len() >= 97 * rows.len());
 }

@@ -148,7 +148,7 @@ mod tests {
     #[test]
     fn the_closed_form_is_the_transform_of_the_samples() {
         for (length, edge) in [(2337, 240), (4801, 2400), (65, 7)] {
-            for hz in [0.0, 100.03, 1280.0, 1280.000_1, 23_999.0, 24_000.0, 31_234.5] {
+            for hz in [0.0, 100.03, 1280.0, 1280.0001, 23_999.0, 24_000.0, 31_234.5] {
                 let mut spectrum = TaperedSpectrum::new(48e3, length, edge);
                 let phase = |n: usize| 2.0 * PI * hz * (n as f64 - (length / 2) as f64) / 48e3;
                 spectrum.load(&Vec::from_iter((0..length).map(|n| (phase(n).cos() + phase(n).sin()) as f32)));

@@ -46,6 +46,7 @@ enum Supply {
     Live(Receiver<Result<Arrival>>),
 }
 
+#[expect(clippy::large_enum_variant, reason = "nearly all are rows")]
 enum Arrival {
     Row {
         row: ReadingRow,

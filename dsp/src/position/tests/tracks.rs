@@ -45,6 +45,36 @@ fn at_rest_the_track_beats_each_fix_and_claims_little_more_than_its_error() {
 }
 
 #[test]
+fn noise_does_not_drive_a_resting_receiver_away_in_a_room_with_gain_errors() {
+    let (room, at, mut noise) = (office(), [1.6, 2.1, 0.0], TestNoise::new(9));
+    for _ in 0..4 {
+        let truth = noise.misjudged(&room, 0.05);
+        let settled_m = Locator::new(&room).locate(&exact(&truth, at)).unwrap().at_m;
+        let motions = tracked(&room, &truth, 3e-3, 1500, |_| at);
+        let drift_m = motions[500..].iter().map(|motion| distance_m(motion.at_m, settled_m)).fold(0.0, f64::max);
+        assert!(drift_m < 0.1, "{drift_m}");
+    }
+}
+
+#[test]
+fn light_from_walls_that_the_room_file_lacks_is_allowed_for() {
+    let rms_error_m = |diffuse_share: f64| {
+        let mut room = hall();
+        room.priors.diffuse_share = diffuse_share;
+        let (locator, mut noise) = (Locator::new(&room), TestNoise::new(4));
+        let diffuse = 0.03 * room.gain(0, [0.0; 3]);
+        let error_m = |_| {
+            let at = noise.position(4.0);
+            let read = |led| Reading::new(room.gain(led, at) + diffuse, 1e-8, None);
+            distance_m(locator.locate(&Vec::from_iter((0..9).map(read))).unwrap().at_m, at)
+        };
+        rms(&Vec::from_iter((0..50).map(error_m)))
+    };
+    let [with_m, without_m] = [crate::optics::Priors::default().diffuse_share, 0.0].map(rms_error_m);
+    assert!(with_m < 0.9 * without_m, "{with_m} against {without_m}");
+}
+
+#[test]
 fn a_walk_with_corners_and_gain_errors_is_predicted_honestly() {
     let (room, mut noise) = (office(), TestNoise::new(3));
     for (share, deviation) in [(0.0, 1e-4), (0.0, 2e-3), (0.03, 1e-4)] {
