@@ -79,7 +79,8 @@ export class FloorPlan {
       );
     const tracks = layer((_, index) => this.#track(index, result !== null));
     const marks = layer((receiver) => this.#marks(receiver, receivers.length > 1 ? `${receiver.number}: ` : ""));
-    this.#plan.replaceChildren(...this.#grid(), ...this.#walls(), ...tracks, ...leds, ...marks);
+    const { lines, ticks } = this.#grid();
+    this.#plan.replaceChildren(...lines, ...this.#walls(), ...tracks, ...leds, ...ticks, ...marks);
   }
 
   /** @param {Receiver} receiver */
@@ -102,18 +103,21 @@ export class FloorPlan {
     const [left, bottom] = this.scale.toMetres([0, height]);
     const [right, top] = this.scale.toMetres([width, 0]);
     const decimals = Math.max(0, -Math.floor(Math.log10(gridM)));
-    const parts = [];
+    /** @type {(x: number, y: number, text: string) => Node} */
+    const tick = (x, y, text) => svg("text", { class: "tick", x, y }, text);
+    const lines = [];
+    const ticks = [tick(width - 16, height - 6, "m")];
     for (const metres of multiples(gridM, left, right)) {
       const [x] = this.scale.toPixels([metres, 0]);
-      parts.push(svg("path", { class: "grid", d: `M${x} 0V${height}` }));
-      if (x > 36 && x < width - 44) parts.push(svg("text", { x: x + 4, y: height - 6 }, fixed(metres, decimals)));
+      lines.push(svg("path", { class: "grid", d: `M${x} 0V${height}` }));
+      if (x > 36 && x < width - 44) ticks.push(tick(x + 4, height - 6, fixed(metres, decimals)));
     }
     for (const metres of multiples(gridM, bottom, top)) {
       const [, y] = this.scale.toPixels([0, metres]);
-      parts.push(svg("path", { class: "grid", d: `M0 ${y}H${width}` }));
-      if (y > 18 && y < height - 18) parts.push(svg("text", { x: 6, y: y - 4 }, fixed(metres, decimals)));
+      lines.push(svg("path", { class: "grid", d: `M0 ${y}H${width}` }));
+      if (y > 18 && y < height - 18) ticks.push(tick(6, y - 4, fixed(metres, decimals)));
     }
-    return [...parts, svg("text", { x: width - 16, y: height - 6 }, "m")];
+    return { lines, ticks };
   }
 
   /**

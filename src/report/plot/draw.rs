@@ -20,7 +20,8 @@ type PlotFrame<'a> = DrawingArea<SVGBackend<'a>, Cartesian2d<RangedCoordf64, Ran
 const FINE: i32 = 4;
 /// Plotters takes a font's size for the height of its line, which is this many times the size in the file.
 const LINE_SPACING: f64 = 1.24;
-/// Numbered rings hide each other if they are closer than this, and there is no room for more than so many.
+/// Numbered rings hide each other and the plot unless they are this far apart, and half as far again for each further
+/// digit. There is no room for more than so many.
 const RING_SPACING: i32 = 16;
 const MOST_NUMBERED_RINGS: usize = 64;
 /// A series with more points than this gets smaller marks.
@@ -125,7 +126,7 @@ fn draw(plot: &Plot, layout: &Layout, area: &Area) -> Drawn {
     for (index, series) in plot.series.iter().enumerate() {
         let colour = rgb(PALETTE[series.colour.unwrap_or(index) % PALETTE.len()]);
         let points: Vec<_> = places(plot, series).map(|at| at.map(|[x, y]| frame.map_coordinate(&(x, y)))).collect();
-        if series.mark == Mark::Rings && has_room_for_numbers(&points) {
+        if series.mark == Mark::Rings && has_room_for_numbers(series, &points) {
             draw_numbered_rings(area, series, colour, &points)?;
         } else {
             draw_series(area, series.mark, colour, &points)?;
@@ -164,9 +165,11 @@ fn axes(plot: &Plot, pixels: [i32; 2]) -> [Axis; 2] {
 }
 
 /// Whether most rings stand clear of the others.
-fn has_room_for_numbers(points: &[Option<(i32, i32)>]) -> bool {
+fn has_room_for_numbers(series: &Series, points: &[Option<(i32, i32)>]) -> bool {
+    let digits = series.numbers.iter().max().unwrap_or(&points.len()).to_string().len() as i32;
+    let spacing = RING_SPACING * FINE * (digits + 1) / 2;
     let is_clear = |at: &&(i32, i32)| {
-        let is_near = |other: &&(i32, i32)| (other.0 - at.0).abs().max((other.1 - at.1).abs()) < RING_SPACING * FINE;
+        let is_near = |other: &&(i32, i32)| (other.0 - at.0).abs().max((other.1 - at.1).abs()) < spacing;
         points.iter().flatten().filter(is_near).count() == 1
     };
     points.len() <= MOST_NUMBERED_RINGS && 2 * points.iter().flatten().filter(is_clear).count() >= points.len()
