@@ -87,11 +87,11 @@ pub fn calibrate<'py>(
     table: Table<'py>,
     room: &Room,
     unlabelled: bool,
-    threads: &Bound<'py, PyAny>,
+    threads: Option<&Bound<'py, PyAny>>,
 ) -> PyResult<(Room, Bound<'py, PyAny>, String)> {
     let (open, file) = (table.opener()?, room.0.clone());
     let attitude = table.attitude;
-    let threads: Option<usize> = from_python(threads)?;
+    let threads: Option<usize> = threads.map(from_python).transpose()?;
     let calibrated = worker::run(py, move |monitor| {
         let job = if unlabelled { Calibrate::unlabelled(open()?, &file) } else { Calibrate::new(open()?, &file) };
         let job = threads.into_iter().fold(job, Calibrate::threads);

@@ -64,6 +64,13 @@ def test_threads_give_the_results_of_one():
         assert list(pool.map(rmse_m, range(3))) == [rmse_m(seed) for seed in range(3)]
 
 
+def test_a_run_is_the_same_on_any_number_of_threads():
+    one, four = (vlpc.run("paper", frames=6, threads=threads).log for threads in (1, 4))
+    assert list(one["x_m"]) == list(four["x_m"])
+    with pytest.raises(vlpc.InputError, match="at least 1"):
+        vlpc.run(frames=1, threads=0)
+
+
 def test_results_and_errors_pickle(simulated):
     error = vlpc.UnmetError("not whole")
     error.result = simulated

@@ -7,7 +7,11 @@ import pytest
 import vlpc
 
 
-@pytest.mark.parametrize("dtype", ["float32", "float64", "int16", ">i4", "uint8"])
+# Eight bits add more noise than the payloads were sent for.
+EIGHT_BITS = pytest.param("uint8", marks=pytest.mark.filterwarnings("ignore:payloads fail:vlpc.RunWarning"))
+
+
+@pytest.mark.parametrize("dtype", ["float32", "float64", "int16", ">i4", EIGHT_BITS])
 def test_an_array_and_its_file_give_the_commands_rows(simulated, command, assert_same_rows, dtype):
     samples = simulated.samples[:, 0].astype(float)
     if np.dtype(dtype).kind != "f":

@@ -292,8 +292,11 @@ impl<'a> Wording<'a> {
         if misses as f64 <= allowed + CHANCE_SIGMAS * allowed.sqrt() + 1.0 {
             return None;
         }
-        let noted = || (self.scope == Scope::Run).then(|| self.timed(describe(missed), [missed]).into_note());
-        self.tell(Symptom::Missed, describe).or_else(noted)
+        match self.scope {
+            Scope::Now => self.tell(Symptom::Missed, describe),
+            // The summary has the figure, and a study may have chosen a scheme that keeps no promise.
+            Scope::Run => Some(self.timed(describe(missed), [missed]).into_note()),
+        }
     }
 
     fn lost_payloads(&self) -> Option<Finding> {
