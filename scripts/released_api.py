@@ -21,6 +21,10 @@ ROOT = Path(__file__).resolve().parent.parent
 CRATES = {"vlpc_dsp": "vlpc::dsp", "vlpc": "vlpc"}
 # Traits that stable Rust cannot name.
 UNSTABLE_TRAITS = {"Freeze", "StructuralPartialEq", "UnsafeUnpin", "TrivialClone"}
+# The program's own way of parsing flags is no part of the promise.
+UNPROMISED_TRAITS = UNSTABLE_TRAITS | {"ValueEnum"}
+# Other crates cannot implement these.
+SEALED_TRAITS = {"vlpc::jobs::kind::Kind"}
 # Other crates cannot name its traits. The example in its documentation guards its functions.
 SEALED_MODULE = "vlpc::graph::zip::"
 # Items of other crates whose defining module is private.
@@ -197,7 +201,7 @@ class Crate:
         if "variants" in body:
             variants = self.items(body["variants"])
             arms = [self.pattern(f"{path}::{v['name']}", v, v["inner"]["variant"]["kind"]) for v in variants]
-            arms += [("_", "")] * ("non_exhaustive" in item["attrs"])
+            arms += [("_", "")] * ("non_exhaustive" in item["attrs"] or not variants)
         else:
             arms = [self.pattern(path, item, body["kind"])]
         names = ", ".join(parameter["name"] for parameter in body["generics"]["params"])
@@ -206,11 +210,13 @@ class Crate:
         traits = []
         for block in (entry["inner"]["impl"] for entry in self.items(body["impls"])):
             if block["trait"] is None:
-                yield from self.inherent_items(block)
+                # Each instance of a generic type may have methods of the same names.
+                items = " ".join(self.inherent_items(block))
+                yield f"const _: () = {{ {items} }};" if fillers else items
             elif not (block["blanket_impl"] or block["is_negative"]):
                 self.self_type = instance
-                if self.definition(block["trait"]["id"]).split("::")[-1] not in UNSTABLE_TRAITS:
-                    bound = self.path(block["trait"]).replace("'de", "'static")
+                if self.definition(block["trait"]["id"]).split("::")[-1] not in UNPROMISED_TRAITS:
+                    bound = self.path(block["trait"]).replace("'de", "'static").replace("& ", "&'static ")
                     target = self.type(block["for"])
                     traits.append(f"{instance if target.startswith(path) else target}: {bound}")
         yield f"fn traits() where {', '.join(sorted(traits))} {{}}"
@@ -253,7 +259,8 @@ class Crate:
         elif kind == "constant":
             yield f"const _: {self.type(inner['type'])} = {path};"
         elif kind == "trait":
-            yield from (self.implementation(path, inner, implementer) for implementer in ("Least", "Most"))
+            implementers = () if path in SEALED_TRAITS else ("Least", "Most")
+            yield from (self.implementation(path, inner, implementer) for implementer in implementers)
         elif kind == "type_alias":
             names = ", ".join(parameter["name"] for parameter in inner["generics"]["params"])
             yield f"fn alias<{names}>(value: {path}<{names}>) -> {self.type(inner['type'])} {{ value }}"

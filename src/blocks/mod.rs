@@ -23,7 +23,6 @@ pub(crate) use given::Given;
 pub use link_config::room;
 pub use link_state::LinkState;
 pub(crate) use noise_level::USUAL_NOISE_RMS;
-pub use receive::{Estimate, EstimatorInput, PolicyInput, PolicyRequest};
 
 use crate::graph::Registry;
 

@@ -2,8 +2,17 @@
 
 use crate::blocks::records::{LocatedRow, LogRow, Row};
 
-/// What a flowgraph job is for.
-pub trait Kind {
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for super::Any {}
+    impl Sealed for super::Transmitter {}
+    impl Sealed for super::Receiver {}
+    impl Sealed for super::Locator {}
+}
+
+/// What a flowgraph job is for. Only this crate implements it.
+pub trait Kind: sealed::Sealed {
     /// A row of its log.
     type Row: for<'a> From<&'a Row>;
 }

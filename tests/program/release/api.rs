@@ -21,6 +21,7 @@ const _: () = {
             vlpc::dsp::allocation::Allocation {
                 tone_power: f_tone_power,
                 data_power: f_data_power,
+                data_powers: f_data_powers,
                 serving_led: f_serving_led,
                 crlb_rmse_m: f_crlb_rmse_m,
                 least_gain: f_least_gain,
@@ -30,6 +31,7 @@ const _: () = {
             } => {
                 let _: &vlpc::dsp::optics::PerLed<f64> = f_tone_power;
                 let _: &f64 = f_data_power;
+                let _: &vlpc::dsp::optics::PerLed<f64> = f_data_powers;
                 let _: &usize = f_serving_led;
                 let _: &f64 = f_crlb_rmse_m;
                 let _: &f64 = f_least_gain;
@@ -252,6 +254,7 @@ const _: () = {
             vlpc::dsp::allocation::Limit::Electrical {} => {}
             vlpc::dsp::allocation::Limit::TotalPower {} => {}
             vlpc::dsp::allocation::Limit::FieldOfView {} => {}
+            vlpc::dsp::allocation::Limit::SpareLeds {} => {}
             _ => {}
         }
     }
@@ -287,7 +290,10 @@ const _: () = {
                 solver: f_solver,
                 demand: f_demand,
                 serving_led: f_serving_led,
+                senders: f_senders,
+                spare_leds: f_spare_leds,
                 extra_covariance_m2: f_extra_covariance_m2,
+                extra_height_variance_m2: f_extra_height_variance_m2,
                 least_data_power: f_least_data_power,
                 unseen_leds: f_unseen_leds,
                 ..
@@ -301,29 +307,36 @@ const _: () = {
                 let _: &vlpc::dsp::allocation::Solver = f_solver;
                 let _: &vlpc::dsp::allocation::Demand = f_demand;
                 let _: &std::option::Option<usize> = f_serving_led;
+                let _: &vlpc::dsp::optics::LedSet = f_senders;
+                let _: &usize = f_spare_leds;
                 let _: &[[f64; 2]; 2] = f_extra_covariance_m2;
+                let _: &f64 = f_extra_height_variance_m2;
                 let _: &f64 = f_least_data_power;
                 let _: &vlpc::dsp::optics::LedSet = f_unseen_leds;
             }
         }
     }
-    fn new<'a>(
-        a0: &'a vlpc::dsp::optics::Room,
-        a1: vlpc::dsp::allocation::Budget,
-        a2: vlpc::dsp::optics::Point,
-    ) -> vlpc::dsp::allocation::Problem<'a> {
-        <vlpc::dsp::allocation::Problem<'a>>::new(a0, a1, a2)
-    }
-    fn solve<'this, 'a>(
-        a0: &'this vlpc::dsp::allocation::Problem<'a>,
-    ) -> std::result::Result<vlpc::dsp::allocation::Allocation, vlpc::dsp::allocation::Error> {
-        <vlpc::dsp::allocation::Problem<'a>>::solve(a0)
-    }
-    fn highest_demand<'this, 'a>(
-        a0: &'this vlpc::dsp::allocation::Problem<'a>,
-    ) -> std::result::Result<vlpc::dsp::allocation::HighestDemand, vlpc::dsp::allocation::Error> {
-        <vlpc::dsp::allocation::Problem<'a>>::highest_demand(a0)
-    }
+    const _: () = {
+        fn new<'a>(
+            a0: &'a vlpc::dsp::optics::Room,
+            a1: vlpc::dsp::allocation::Budget,
+            a2: vlpc::dsp::optics::Point,
+        ) -> vlpc::dsp::allocation::Problem<'a> {
+            <vlpc::dsp::allocation::Problem<'a>>::new(a0, a1, a2)
+        }
+    };
+    const _: () = {
+        fn solve<'this, 'own>(
+            a0: &'this vlpc::dsp::allocation::Problem<'own>,
+        ) -> std::result::Result<vlpc::dsp::allocation::Allocation, vlpc::dsp::allocation::Error> {
+            <vlpc::dsp::allocation::Problem<'own>>::solve(a0)
+        }
+        fn highest_demand<'this, 'own>(
+            a0: &'this vlpc::dsp::allocation::Problem<'own>,
+        ) -> std::result::Result<vlpc::dsp::allocation::HighestDemand, vlpc::dsp::allocation::Error> {
+            <vlpc::dsp::allocation::Problem<'own>>::highest_demand(a0)
+        }
+    };
     fn traits()
     where
         vlpc::dsp::allocation::Problem<'static>: std::clone::Clone,
@@ -505,6 +518,102 @@ const _: () = {
 };
 
 const _: () = {
+    use vlpc::dsp::allocation::gaussian_outage as _;
+    fn gaussian_outage(a0: [[f64; 3]; 3], a1: impl std::ops::Fn([f64; 3]) -> bool) -> std::option::Option<f64> {
+        vlpc::dsp::allocation::gaussian_outage(a0, a1)
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::calibration::Calibration as _;
+};
+
+const _: () = {
+    use vlpc::dsp::calibration::CalibrationError as _;
+};
+
+const _: () = {
+    use vlpc::dsp::calibration::LedPrecision as _;
+};
+
+const _: () = {
+    use vlpc::dsp::calibration::Precision as _;
+};
+
+const _: () = {
+    use vlpc::dsp::calibration::SurveyPoint as _;
+};
+
+const _: () = {
+    use vlpc::dsp::calibration::TermGroup as _;
+};
+
+const _: () = {
+    use vlpc::dsp::calibration::WalkCalibration as _;
+};
+
+const _: () = {
+    use vlpc::dsp::interference::LampCanceller as _;
+    fn shape(value: &vlpc::dsp::interference::LampCanceller) {
+        match value {
+            vlpc::dsp::interference::LampCanceller { .. } => {}
+        }
+    }
+    fn new(a0: f64, a1: vlpc::dsp::spectrum::OwnSignal) -> vlpc::dsp::interference::LampCanceller {
+        <vlpc::dsp::interference::LampCanceller>::new(a0, a1)
+    }
+    fn process<'this>(a0: &'this mut vlpc::dsp::interference::LampCanceller, a1: &[f32], a2: &mut [f32]) {
+        <vlpc::dsp::interference::LampCanceller>::process(a0, a1, a2)
+    }
+    fn lamps_found<'this>(
+        a0: &'this vlpc::dsp::interference::LampCanceller,
+    ) -> &'this [vlpc::dsp::interference::LampReport] {
+        <vlpc::dsp::interference::LampCanceller>::lamps_found(a0)
+    }
+    fn traits()
+    where
+        vlpc::dsp::interference::LampCanceller: std::marker::Send,
+        vlpc::dsp::interference::LampCanceller: std::marker::Sync,
+        vlpc::dsp::interference::LampCanceller: std::marker::Unpin,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::interference::LampReport as _;
+    fn shape(value: &vlpc::dsp::interference::LampReport) {
+        match value {
+            vlpc::dsp::interference::LampReport {
+                fundamental_hz: f_fundamental_hz,
+                rms: f_rms,
+                is_cancelled: f_is_cancelled,
+                from_s: f_from_s,
+                to_s: f_to_s,
+                ..
+            } => {
+                let _: &f64 = f_fundamental_hz;
+                let _: &f64 = f_rms;
+                let _: &bool = f_is_cancelled;
+                let _: &f64 = f_from_s;
+                let _: &f64 = f_to_s;
+            }
+        }
+    }
+    fn traits()
+    where
+        vlpc::dsp::interference::LampReport: std::clone::Clone,
+        vlpc::dsp::interference::LampReport: std::cmp::PartialEq,
+        vlpc::dsp::interference::LampReport: std::fmt::Debug,
+        vlpc::dsp::interference::LampReport: std::marker::Send,
+        vlpc::dsp::interference::LampReport: std::marker::Sync,
+        vlpc::dsp::interference::LampReport: std::marker::Unpin,
+        vlpc::dsp::interference::LampReport: std::panic::RefUnwindSafe,
+        vlpc::dsp::interference::LampReport: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     use vlpc::dsp::modem::Abg as _;
     fn shape(value: &vlpc::dsp::modem::Abg) {
         match value {
@@ -616,6 +725,7 @@ const _: () = {
                 serving_led: f_serving_led,
                 data_amplitude: f_data_amplitude,
                 tone_amplitudes: f_tone_amplitudes,
+                joint_amplitudes: f_joint_amplitudes,
                 ..
             } => {
                 let _: &usize = f_receiver;
@@ -624,6 +734,7 @@ const _: () = {
                 let _: &std::option::Option<usize> = f_serving_led;
                 let _: &f64 = f_data_amplitude;
                 let _: &vlpc::dsp::optics::PerLed<f64> = f_tone_amplitudes;
+                let _: &vlpc::dsp::optics::PerLed<f64> = f_joint_amplitudes;
             }
         }
     }
@@ -632,6 +743,9 @@ const _: () = {
     }
     fn sends_data<'this>(a0: &'this vlpc::dsp::modem::frame::Header, a1: usize) -> bool {
         <vlpc::dsp::modem::frame::Header>::sends_data(a0, a1)
+    }
+    fn data_amplitude_of<'this>(a0: &'this vlpc::dsp::modem::frame::Header, a1: usize) -> f64 {
+        <vlpc::dsp::modem::frame::Header>::data_amplitude_of(a0, a1)
     }
     fn traits()
     where
@@ -772,6 +886,50 @@ const _: () = {
 };
 
 const _: () = {
+    use vlpc::dsp::optics::Fisher as _;
+    fn shape(value: &vlpc::dsp::optics::Fisher) {
+        match value {
+            vlpc::dsp::optics::Fisher { .. } => {}
+        }
+    }
+    fn new(
+        a0: &vlpc::dsp::optics::Room,
+        a1: vlpc::dsp::optics::Point,
+        a2: &[f64],
+        a3: f64,
+        a4: f64,
+        a5: f64,
+    ) -> vlpc::dsp::optics::Fisher {
+        <vlpc::dsp::optics::Fisher>::new(a0, a1, a2, a3, a4, a5)
+    }
+    fn matrix<'this>(a0: &'this vlpc::dsp::optics::Fisher) -> [[f64; 4]; 4] {
+        <vlpc::dsp::optics::Fisher>::matrix(a0)
+    }
+    fn position_covariance_m2<'this>(a0: &'this vlpc::dsp::optics::Fisher) -> std::option::Option<[[f64; 3]; 3]> {
+        <vlpc::dsp::optics::Fisher>::position_covariance_m2(a0)
+    }
+    fn covariance_m2<'this>(a0: &'this vlpc::dsp::optics::Fisher) -> std::option::Option<[[f64; 2]; 2]> {
+        <vlpc::dsp::optics::Fisher>::covariance_m2(a0)
+    }
+    fn crlb_rmse_m<'this>(a0: &'this vlpc::dsp::optics::Fisher) -> std::option::Option<f64> {
+        <vlpc::dsp::optics::Fisher>::crlb_rmse_m(a0)
+    }
+    fn traits()
+    where
+        vlpc::dsp::optics::Fisher: std::clone::Clone,
+        vlpc::dsp::optics::Fisher: std::cmp::PartialEq,
+        vlpc::dsp::optics::Fisher: std::fmt::Debug,
+        vlpc::dsp::optics::Fisher: std::marker::Copy,
+        vlpc::dsp::optics::Fisher: std::marker::Send,
+        vlpc::dsp::optics::Fisher: std::marker::Sync,
+        vlpc::dsp::optics::Fisher: std::marker::Unpin,
+        vlpc::dsp::optics::Fisher: std::panic::RefUnwindSafe,
+        vlpc::dsp::optics::Fisher: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     use vlpc::dsp::optics::Led as _;
     fn shape(value: &vlpc::dsp::optics::Led) {
         match value {
@@ -854,6 +1012,11 @@ const _: () = {
 };
 
 const _: () = {
+    use vlpc::dsp::optics::MAX_FLOOR_LEDS as _;
+    const _: usize = vlpc::dsp::optics::MAX_FLOOR_LEDS;
+};
+
+const _: () = {
     use vlpc::dsp::optics::MAX_LEDS as _;
     const _: usize = vlpc::dsp::optics::MAX_LEDS;
 };
@@ -902,6 +1065,90 @@ const _: () = {
 };
 
 const _: () = {
+    use vlpc::dsp::optics::Priors as _;
+    fn shape(value: &vlpc::dsp::optics::Priors) {
+        match value {
+            vlpc::dsp::optics::Priors {
+                start_m: f_start_m,
+                turns_per_s: f_turns_per_s,
+                stops_per_s: f_stops_per_s,
+                speed_m_s: f_speed_m_s,
+                acceleration_m2_s3: f_acceleration_m2_s3,
+                jumps_per_s: f_jumps_per_s,
+                shadows_per_s: f_shadows_per_s,
+                shadow_transmittance: f_shadow_transmittance,
+                shadow_deviation: f_shadow_deviation,
+                shadow_spread_probability: f_shadow_spread_probability,
+                shadow_changes_per_s: f_shadow_changes_per_s,
+                shadow_drift_ratio: f_shadow_drift_ratio,
+                level_drift: f_level_drift,
+                stray_probability: f_stray_probability,
+                level_changes_per_s: f_level_changes_per_s,
+                level_change_db: f_level_change_db,
+                tilts_per_s: f_tilts_per_s,
+                tilt_deg: f_tilt_deg,
+                sways_per_s: f_sways_per_s,
+                sway_deg: f_sway_deg,
+                sway_s: f_sway_s,
+                imu_fault_probability: f_imu_fault_probability,
+                imu_delay_s: f_imu_delay_s,
+                exact_probability: f_exact_probability,
+                typical_gain_error: f_typical_gain_error,
+                diffuse_share: f_diffuse_share,
+                error_span_heights: f_error_span_heights,
+                error_span_s: f_error_span_s,
+                error_rises_per_s: f_error_rises_per_s,
+                ..
+            } => {
+                let _: &std::option::Option<[f64; 2]> = f_start_m;
+                let _: &f64 = f_turns_per_s;
+                let _: &f64 = f_stops_per_s;
+                let _: &f64 = f_speed_m_s;
+                let _: &f64 = f_acceleration_m2_s3;
+                let _: &f64 = f_jumps_per_s;
+                let _: &f64 = f_shadows_per_s;
+                let _: &f64 = f_shadow_transmittance;
+                let _: &f64 = f_shadow_deviation;
+                let _: &f64 = f_shadow_spread_probability;
+                let _: &f64 = f_shadow_changes_per_s;
+                let _: &f64 = f_shadow_drift_ratio;
+                let _: &f64 = f_level_drift;
+                let _: &f64 = f_stray_probability;
+                let _: &f64 = f_level_changes_per_s;
+                let _: &f64 = f_level_change_db;
+                let _: &f64 = f_tilts_per_s;
+                let _: &f64 = f_tilt_deg;
+                let _: &f64 = f_sways_per_s;
+                let _: &f64 = f_sway_deg;
+                let _: &f64 = f_sway_s;
+                let _: &f64 = f_imu_fault_probability;
+                let _: &f64 = f_imu_delay_s;
+                let _: &f64 = f_exact_probability;
+                let _: &f64 = f_typical_gain_error;
+                let _: &f64 = f_diffuse_share;
+                let _: &f64 = f_error_span_heights;
+                let _: &f64 = f_error_span_s;
+                let _: &f64 = f_error_rises_per_s;
+            }
+        }
+    }
+    fn traits()
+    where
+        vlpc::dsp::optics::Priors: std::clone::Clone,
+        vlpc::dsp::optics::Priors: std::cmp::PartialEq,
+        vlpc::dsp::optics::Priors: std::default::Default,
+        vlpc::dsp::optics::Priors: std::fmt::Debug,
+        vlpc::dsp::optics::Priors: std::marker::Copy,
+        vlpc::dsp::optics::Priors: std::marker::Send,
+        vlpc::dsp::optics::Priors: std::marker::Sync,
+        vlpc::dsp::optics::Priors: std::marker::Unpin,
+        vlpc::dsp::optics::Priors: std::panic::RefUnwindSafe,
+        vlpc::dsp::optics::Priors: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     use vlpc::dsp::optics::Receiver as _;
     fn shape(value: &vlpc::dsp::optics::Receiver) {
         match value {
@@ -916,6 +1163,7 @@ const _: () = {
                 solve_gain: f_solve_gain,
                 rss_floor: f_rss_floor,
                 response: f_response,
+                bounds_m: f_bounds_m,
                 ..
             } => {
                 let _: &f64 = f_height_m;
@@ -928,6 +1176,7 @@ const _: () = {
                 let _: &bool = f_solve_gain;
                 let _: &std::option::Option<f64> = f_rss_floor;
                 let _: &vlpc::dsp::optics::Response = f_response;
+                let _: &std::option::Option<[[f64; 2]; 2]> = f_bounds_m;
             }
         }
     }
@@ -1022,15 +1271,27 @@ const _: () = {
     use vlpc::dsp::optics::Room as _;
     fn shape(value: &vlpc::dsp::optics::Room) {
         match value {
-            vlpc::dsp::optics::Room { leds: f_leds, receiver: f_receiver, gain_error: f_gain_error, .. } => {
+            vlpc::dsp::optics::Room {
+                leds: f_leds,
+                receiver: f_receiver,
+                walls: f_walls,
+                gain_error: f_gain_error,
+                priors: f_priors,
+                ..
+            } => {
                 let _: &std::vec::Vec<vlpc::dsp::optics::Led> = f_leds;
                 let _: &vlpc::dsp::optics::Receiver = f_receiver;
+                let _: &std::option::Option<vlpc::dsp::optics::Walls> = f_walls;
                 let _: &std::option::Option<f64> = f_gain_error;
+                let _: &vlpc::dsp::optics::Priors = f_priors;
             }
         }
     }
     fn new(a0: std::vec::Vec<vlpc::dsp::optics::Led>, a1: vlpc::dsp::optics::Receiver) -> vlpc::dsp::optics::Room {
         <vlpc::dsp::optics::Room>::new(a0, a1)
+    }
+    fn can_locate<'this>(a0: &'this vlpc::dsp::optics::Room) -> bool {
+        <vlpc::dsp::optics::Room>::can_locate(a0)
     }
     fn point<'this>(a0: &'this vlpc::dsp::optics::Room, a1: [f64; 2]) -> vlpc::dsp::optics::Point {
         <vlpc::dsp::optics::Room>::point(a0, a1)
@@ -1093,6 +1354,48 @@ const _: () = {
         vlpc::dsp::optics::Tilt: std::marker::Unpin,
         vlpc::dsp::optics::Tilt: std::panic::RefUnwindSafe,
         vlpc::dsp::optics::Tilt: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::optics::Walls as _;
+    fn shape(value: &vlpc::dsp::optics::Walls) {
+        match value {
+            vlpc::dsp::optics::Walls {
+                from_m: f_from_m,
+                to_m: f_to_m,
+                reflectance: f_reflectance,
+                floor_reflectance: f_floor_reflectance,
+                ceiling_reflectance: f_ceiling_reflectance,
+                ..
+            } => {
+                let _: &vlpc::dsp::optics::Point = f_from_m;
+                let _: &vlpc::dsp::optics::Point = f_to_m;
+                let _: &f64 = f_reflectance;
+                let _: &f64 = f_floor_reflectance;
+                let _: &f64 = f_ceiling_reflectance;
+            }
+        }
+    }
+    const MOST_REFLECTANCE: f64 = <vlpc::dsp::optics::Walls>::MOST_REFLECTANCE;
+    fn new(a0: vlpc::dsp::optics::Point, a1: vlpc::dsp::optics::Point, a2: f64) -> vlpc::dsp::optics::Walls {
+        <vlpc::dsp::optics::Walls>::new(a0, a1, a2)
+    }
+    fn contains<'this>(a0: &'this vlpc::dsp::optics::Walls, a1: vlpc::dsp::optics::Point) -> bool {
+        <vlpc::dsp::optics::Walls>::contains(a0, a1)
+    }
+    fn traits()
+    where
+        vlpc::dsp::optics::Walls: std::clone::Clone,
+        vlpc::dsp::optics::Walls: std::cmp::PartialEq,
+        vlpc::dsp::optics::Walls: std::fmt::Debug,
+        vlpc::dsp::optics::Walls: std::marker::Copy,
+        vlpc::dsp::optics::Walls: std::marker::Send,
+        vlpc::dsp::optics::Walls: std::marker::Sync,
+        vlpc::dsp::optics::Walls: std::marker::Unpin,
+        vlpc::dsp::optics::Walls: std::panic::RefUnwindSafe,
+        vlpc::dsp::optics::Walls: std::panic::UnwindSafe,
     {
     }
 };
@@ -1211,6 +1514,7 @@ const _: () = {
             vlpc::dsp::position::CalibrationError::NoSpareReadings {} => {}
             vlpc::dsp::position::CalibrationError::WalkTooShort {} => {}
             vlpc::dsp::position::CalibrationError::WalkMisfit {} => {}
+            vlpc::dsp::position::CalibrationError::WalkNotFound {} => {}
             _ => {}
         }
     }
@@ -1228,6 +1532,55 @@ const _: () = {
         vlpc::dsp::position::CalibrationError: std::marker::Unpin,
         vlpc::dsp::position::CalibrationError: std::panic::RefUnwindSafe,
         vlpc::dsp::position::CalibrationError: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::position::Finding as _;
+    fn shape(value: &vlpc::dsp::position::Finding) {
+        match value {
+            vlpc::dsp::position::Finding::Shaded { led: f_led, transmittance: f_transmittance, .. } => {
+                let _: &usize = f_led;
+                let _: &f64 = f_transmittance;
+            }
+            vlpc::dsp::position::Finding::Aged { led: f_led, factor: f_factor, .. } => {
+                let _: &usize = f_led;
+                let _: &f64 = f_factor;
+            }
+            vlpc::dsp::position::Finding::Moved { led: f_led, .. } => {
+                let _: &usize = f_led;
+            }
+            vlpc::dsp::position::Finding::ImuYaw { offset_deg: f_offset_deg, .. } => {
+                let _: &f64 = f_offset_deg;
+            }
+            vlpc::dsp::position::Finding::ImuMirrored {} => {}
+            vlpc::dsp::position::Finding::ImuDelay { delay_s: f_delay_s, .. } => {
+                let _: &f64 = f_delay_s;
+            }
+            vlpc::dsp::position::Finding::ImuMisfit { angle_deg: f_angle_deg, .. } => {
+                let _: &f64 = f_angle_deg;
+            }
+            vlpc::dsp::position::Finding::Tilted { angle_deg: f_angle_deg, .. } => {
+                let _: &f64 = f_angle_deg;
+            }
+            _ => {}
+        }
+    }
+    fn led<'this>(a0: &'this vlpc::dsp::position::Finding) -> std::option::Option<usize> {
+        <vlpc::dsp::position::Finding>::led(a0)
+    }
+    fn traits()
+    where
+        vlpc::dsp::position::Finding: std::clone::Clone,
+        vlpc::dsp::position::Finding: std::cmp::PartialEq,
+        vlpc::dsp::position::Finding: std::fmt::Debug,
+        vlpc::dsp::position::Finding: std::marker::Copy,
+        vlpc::dsp::position::Finding: std::marker::Send,
+        vlpc::dsp::position::Finding: std::marker::Sync,
+        vlpc::dsp::position::Finding: std::marker::Unpin,
+        vlpc::dsp::position::Finding: std::panic::RefUnwindSafe,
+        vlpc::dsp::position::Finding: std::panic::UnwindSafe,
     {
     }
 };
@@ -1316,9 +1669,13 @@ const _: () = {
     use vlpc::dsp::position::Located as _;
     fn shape(value: &vlpc::dsp::position::Located) {
         match value {
-            vlpc::dsp::position::Located { fix: f_fix, aided: f_aided, .. } => {
+            vlpc::dsp::position::Located {
+                fix: f_fix, aided: f_aided, motion: f_motion, findings: f_findings, ..
+            } => {
                 let _: &std::result::Result<vlpc::dsp::position::Fix, vlpc::dsp::position::NoFix> = f_fix;
                 let _: &std::option::Option<vlpc::dsp::position::Fix> = f_aided;
+                let _: &std::option::Option<vlpc::dsp::position::Motion> = f_motion;
+                let _: &std::vec::Vec<vlpc::dsp::position::Finding> = f_findings;
             }
         }
     }
@@ -1376,6 +1733,12 @@ const _: () = {
     ) -> vlpc::dsp::position::Located {
         <vlpc::dsp::position::Locator>::follow_at(a0, a1, a2)
     }
+    fn findings<'this>(a0: &'this vlpc::dsp::position::Locator) -> std::vec::Vec<vlpc::dsp::position::Finding> {
+        <vlpc::dsp::position::Locator>::findings(a0)
+    }
+    fn learnt_noise<'this>(a0: &'this vlpc::dsp::position::Locator) -> std::option::Option<std::vec::Vec<f64>> {
+        <vlpc::dsp::position::Locator>::learnt_noise(a0)
+    }
     fn traits()
     where
         vlpc::dsp::position::Locator: std::clone::Clone,
@@ -1401,6 +1764,12 @@ const _: () = {
     }
     fn new(a0: vlpc::dsp::optics::Point, a1: [f64; 3], a2: [[f64; 6]; 6]) -> vlpc::dsp::position::Motion {
         <vlpc::dsp::position::Motion>::new(a0, a1, a2)
+    }
+    fn covariance<'this>(a0: &'this vlpc::dsp::position::Motion) -> [[f64; 6]; 6] {
+        <vlpc::dsp::position::Motion>::covariance(a0)
+    }
+    fn rmse_m<'this>(a0: &'this vlpc::dsp::position::Motion) -> f64 {
+        <vlpc::dsp::position::Motion>::rmse_m(a0)
     }
     fn predict<'this>(a0: &'this vlpc::dsp::position::Motion, a1: f64) -> (vlpc::dsp::optics::Point, [[f64; 2]; 2]) {
         <vlpc::dsp::position::Motion>::predict(a0, a1)
@@ -1433,6 +1802,7 @@ const _: () = {
             vlpc::dsp::position::NoFix::Misfit {} => {}
             vlpc::dsp::position::NoFix::UnknownLevel {} => {}
             vlpc::dsp::position::NoFix::Shaded {} => {}
+            vlpc::dsp::position::NoFix::DataOnlyRoom {} => {}
             _ => {}
         }
     }
@@ -1467,12 +1837,14 @@ const _: () = {
                 photodiode_order: f_photodiode_order,
                 resting_tilt_deg: f_resting_tilt_deg,
                 mounting_deg: f_mounting_deg,
+                reflectances: f_reflectances,
                 ..
             } => {
                 let _: &std::vec::Vec<vlpc::dsp::position::LedPrecision> = f_leds;
                 let _: &f64 = f_photodiode_order;
                 let _: &f64 = f_resting_tilt_deg;
                 let _: &f64 = f_mounting_deg;
+                let _: &[f64; 3] = f_reflectances;
             }
         }
     }
@@ -1488,6 +1860,10 @@ const _: () = {
         vlpc::dsp::position::Precision: std::panic::UnwindSafe,
     {
     }
+};
+
+const _: () = {
+    use vlpc::dsp::position::Priors as _;
 };
 
 const _: () = {
@@ -1570,6 +1946,7 @@ const _: () = {
             vlpc::dsp::position::TermGroup::LedTilts {} => {}
             vlpc::dsp::position::TermGroup::LedPositions {} => {}
             vlpc::dsp::position::TermGroup::Beam {} => {}
+            vlpc::dsp::position::TermGroup::Reflectances {} => {}
             _ => {}
         }
     }
@@ -1598,6 +1975,9 @@ const _: () = {
     }
     fn new(a0: f64) -> vlpc::dsp::position::Tracker {
         <vlpc::dsp::position::Tracker>::new(a0)
+    }
+    fn with_priors(a0: f64, a1: vlpc::dsp::optics::Priors) -> vlpc::dsp::position::Tracker {
+        <vlpc::dsp::position::Tracker>::with_priors(a0, a1)
     }
     fn update<'this>(
         a0: &'this mut vlpc::dsp::position::Tracker,
@@ -1632,6 +2012,7 @@ const _: () = {
                 position_error_m: f_position_error_m,
                 groups: f_groups,
                 precision: f_precision,
+                swapped_columns: f_swapped_columns,
                 ..
             } => {
                 let _: &vlpc::dsp::optics::Room = f_room;
@@ -1642,6 +2023,7 @@ const _: () = {
                 let _: &f64 = f_position_error_m;
                 let _: &std::vec::Vec<vlpc::dsp::position::TermGroup> = f_groups;
                 let _: &vlpc::dsp::position::Precision = f_precision;
+                let _: &std::vec::Vec<(usize, usize)> = f_swapped_columns;
             }
         }
     }
@@ -1969,6 +2351,238 @@ const _: () = {
 };
 
 const _: () = {
+    use vlpc::dsp::spectrum::Line as _;
+    fn shape(value: &vlpc::dsp::spectrum::Line) {
+        match value {
+            vlpc::dsp::spectrum::Line { hz: f_hz, amplitude: f_amplitude, .. } => {
+                let _: &f64 = f_hz;
+                let _: &f64 = f_amplitude;
+            }
+        }
+    }
+    fn traits()
+    where
+        vlpc::dsp::spectrum::Line: serde::Serialize,
+        vlpc::dsp::spectrum::Line: std::clone::Clone,
+        vlpc::dsp::spectrum::Line: std::cmp::PartialEq,
+        vlpc::dsp::spectrum::Line: std::fmt::Debug,
+        vlpc::dsp::spectrum::Line: std::marker::Copy,
+        vlpc::dsp::spectrum::Line: std::marker::Send,
+        vlpc::dsp::spectrum::Line: std::marker::Sync,
+        vlpc::dsp::spectrum::Line: std::marker::Unpin,
+        vlpc::dsp::spectrum::Line: std::panic::RefUnwindSafe,
+        vlpc::dsp::spectrum::Line: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::spectrum::OwnSignal as _;
+    fn shape(value: &vlpc::dsp::spectrum::OwnSignal) {
+        match value {
+            vlpc::dsp::spectrum::OwnSignal { .. } => {}
+        }
+    }
+    fn traits()
+    where
+        vlpc::dsp::spectrum::OwnSignal: std::clone::Clone,
+        vlpc::dsp::spectrum::OwnSignal: std::default::Default,
+        vlpc::dsp::spectrum::OwnSignal: std::fmt::Debug,
+        vlpc::dsp::spectrum::OwnSignal: std::marker::Send,
+        vlpc::dsp::spectrum::OwnSignal: std::marker::Sync,
+        vlpc::dsp::spectrum::OwnSignal: std::marker::Unpin,
+        vlpc::dsp::spectrum::OwnSignal: std::panic::RefUnwindSafe,
+        vlpc::dsp::spectrum::OwnSignal: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::spectrum::Periodogram as _;
+    fn shape(value: &vlpc::dsp::spectrum::Periodogram) {
+        match value {
+            vlpc::dsp::spectrum::Periodogram { .. } => {}
+        }
+    }
+    fn lines<'this>(a0: &'this vlpc::dsp::spectrum::Periodogram, a1: f64) -> std::vec::Vec<vlpc::dsp::spectrum::Line> {
+        <vlpc::dsp::spectrum::Periodogram>::lines(a0, a1)
+    }
+    fn new(a0: vlpc::dsp::signal::Window, a1: usize, a2: f64) -> vlpc::dsp::spectrum::Periodogram {
+        <vlpc::dsp::spectrum::Periodogram>::new(a0, a1, a2)
+    }
+    fn of(a0: vlpc::dsp::signal::Window, a1: &[f32], a2: f64) -> vlpc::dsp::spectrum::Periodogram {
+        <vlpc::dsp::spectrum::Periodogram>::of(a0, a1, a2)
+    }
+    fn add<'this>(a0: &'this mut vlpc::dsp::spectrum::Periodogram, a1: &[f32]) {
+        <vlpc::dsp::spectrum::Periodogram>::add(a0, a1)
+    }
+    fn bin_hz<'this>(a0: &'this vlpc::dsp::spectrum::Periodogram) -> f64 {
+        <vlpc::dsp::spectrum::Periodogram>::bin_hz(a0)
+    }
+    fn densities<'this>(
+        a0: &'this vlpc::dsp::spectrum::Periodogram,
+    ) -> impl std::iter::Iterator<Item = [f64; 2]> + 'this {
+        <vlpc::dsp::spectrum::Periodogram>::densities(a0)
+    }
+    fn traits()
+    where
+        vlpc::dsp::spectrum::Periodogram: std::clone::Clone,
+        vlpc::dsp::spectrum::Periodogram: std::marker::Send,
+        vlpc::dsp::spectrum::Periodogram: std::marker::Sync,
+        vlpc::dsp::spectrum::Periodogram: std::marker::Unpin,
+        vlpc::dsp::spectrum::Periodogram: std::panic::RefUnwindSafe,
+        vlpc::dsp::spectrum::Periodogram: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::tones::Meter as _;
+    fn shape(value: &vlpc::dsp::tones::Meter) {
+        match value {
+            vlpc::dsp::tones::Meter { .. } => {}
+        }
+    }
+    fn new(
+        a0: &[f64],
+        a1: f64,
+        a2: f64,
+        a3: f64,
+    ) -> std::result::Result<vlpc::dsp::tones::Meter, vlpc::dsp::tones::MeterError> {
+        <vlpc::dsp::tones::Meter>::new(a0, a1, a2, a3)
+    }
+    fn window_samples<'this>(a0: &'this vlpc::dsp::tones::Meter) -> usize {
+        <vlpc::dsp::tones::Meter>::window_samples(a0)
+    }
+    fn positioning_time_s<'this>(a0: &'this vlpc::dsp::tones::Meter) -> f64 {
+        <vlpc::dsp::tones::Meter>::positioning_time_s(a0)
+    }
+    fn measure<'this>(
+        a0: &'this mut vlpc::dsp::tones::Meter,
+        a1: &[f32],
+    ) -> std::result::Result<vlpc::dsp::tones::ToneLevels, vlpc::dsp::tones::WindowFault> {
+        <vlpc::dsp::tones::Meter>::measure(a0, a1)
+    }
+    fn traits()
+    where
+        vlpc::dsp::tones::Meter: std::marker::Send,
+        vlpc::dsp::tones::Meter: std::marker::Sync,
+        vlpc::dsp::tones::Meter: std::marker::Unpin,
+        vlpc::dsp::tones::Meter: std::panic::RefUnwindSafe,
+        vlpc::dsp::tones::Meter: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::tones::MeterError as _;
+    fn shape(value: &vlpc::dsp::tones::MeterError) {
+        match value {
+            vlpc::dsp::tones::MeterError::OutOfBand {
+                led: f_led,
+                tone_hz: f_tone_hz,
+                sample_rate_hz: f_sample_rate_hz,
+            } => {
+                let _: &usize = f_led;
+                let _: &f64 = f_tone_hz;
+                let _: &f64 = f_sample_rate_hz;
+            }
+            vlpc::dsp::tones::MeterError::SharedTone { led: f_led } => {
+                let _: &usize = f_led;
+            }
+            vlpc::dsp::tones::MeterError::ShortWindow { least_s: f_least_s } => {
+                let _: &f64 = f_least_s;
+            }
+            vlpc::dsp::tones::MeterError::LongWindow { most_s: f_most_s } => {
+                let _: &f64 = f_most_s;
+            }
+            vlpc::dsp::tones::MeterError::ShortHop { least_s: f_least_s } => {
+                let _: &f64 = f_least_s;
+            }
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        vlpc::dsp::tones::MeterError: std::clone::Clone,
+        vlpc::dsp::tones::MeterError: std::cmp::PartialEq,
+        vlpc::dsp::tones::MeterError: std::error::Error,
+        vlpc::dsp::tones::MeterError: std::fmt::Debug,
+        vlpc::dsp::tones::MeterError: std::fmt::Display,
+        vlpc::dsp::tones::MeterError: std::marker::Copy,
+        vlpc::dsp::tones::MeterError: std::marker::Send,
+        vlpc::dsp::tones::MeterError: std::marker::Sync,
+        vlpc::dsp::tones::MeterError: std::marker::Unpin,
+        vlpc::dsp::tones::MeterError: std::panic::RefUnwindSafe,
+        vlpc::dsp::tones::MeterError: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::tones::ToneLevels as _;
+    fn shape(value: &vlpc::dsp::tones::ToneLevels) {
+        match value {
+            vlpc::dsp::tones::ToneLevels {
+                amplitudes: f_amplitudes,
+                variances: f_variances,
+                noise_density: f_noise_density,
+                ..
+            } => {
+                let _: &vlpc::dsp::optics::PerLed<f64> = f_amplitudes;
+                let _: &vlpc::dsp::optics::PerLed<f64> = f_variances;
+                let _: &f64 = f_noise_density;
+            }
+        }
+    }
+    fn traits()
+    where
+        vlpc::dsp::tones::ToneLevels: std::clone::Clone,
+        vlpc::dsp::tones::ToneLevels: std::cmp::PartialEq,
+        vlpc::dsp::tones::ToneLevels: std::default::Default,
+        vlpc::dsp::tones::ToneLevels: std::fmt::Debug,
+        vlpc::dsp::tones::ToneLevels: std::marker::Send,
+        vlpc::dsp::tones::ToneLevels: std::marker::Sync,
+        vlpc::dsp::tones::ToneLevels: std::marker::Unpin,
+        vlpc::dsp::tones::ToneLevels: std::panic::RefUnwindSafe,
+        vlpc::dsp::tones::ToneLevels: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::tones::WindowFault as _;
+    fn shape(value: &vlpc::dsp::tones::WindowFault) {
+        match value {
+            vlpc::dsp::tones::WindowFault::NotFinite {} => {}
+            vlpc::dsp::tones::WindowFault::Spike {} => {}
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        vlpc::dsp::tones::WindowFault: std::clone::Clone,
+        vlpc::dsp::tones::WindowFault: std::cmp::Eq,
+        vlpc::dsp::tones::WindowFault: std::cmp::PartialEq,
+        vlpc::dsp::tones::WindowFault: std::fmt::Debug,
+        vlpc::dsp::tones::WindowFault: std::marker::Copy,
+        vlpc::dsp::tones::WindowFault: std::marker::Send,
+        vlpc::dsp::tones::WindowFault: std::marker::Sync,
+        vlpc::dsp::tones::WindowFault: std::marker::Unpin,
+        vlpc::dsp::tones::WindowFault: std::panic::RefUnwindSafe,
+        vlpc::dsp::tones::WindowFault: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::dsp::tones::own_signal as _;
+    fn own_signal(a0: &vlpc::dsp::optics::Room, a1: bool) -> vlpc::dsp::spectrum::OwnSignal {
+        vlpc::dsp::tones::own_signal(a0, a1)
+    }
+};
+
+const _: () = {
     use vlpc::dsp::tones::plan as _;
     fn plan(a0: &vlpc::dsp::optics::Room) -> vlpc::dsp::optics::PerLed<f64> {
         vlpc::dsp::tones::plan(a0)
@@ -2173,6 +2787,7 @@ const _: () = {
                 promised: f_promised,
                 least_gain: f_least_gain,
                 missed: f_missed,
+                payload_lost: f_payload_lost,
                 ..
             } => {
                 let _: &u32 = f_asked_bps;
@@ -2182,6 +2797,7 @@ const _: () = {
                 let _: &std::option::Option<bool> = f_promised;
                 let _: &std::option::Option<f64> = f_least_gain;
                 let _: &std::option::Option<bool> = f_missed;
+                let _: &bool = f_payload_lost;
             }
         }
     }
@@ -2249,6 +2865,7 @@ const _: () = {
     }
     fn traits()
     where
+        vlpc::blocks::records::Fault: serde::Deserialize<'static>,
         vlpc::blocks::records::Fault: serde::Serialize,
         vlpc::blocks::records::Fault: std::clone::Clone,
         vlpc::blocks::records::Fault: std::cmp::Eq,
@@ -2378,6 +2995,162 @@ const _: () = {
 };
 
 const _: () = {
+    use vlpc::blocks::records::LocatedRow as _;
+    fn shape(value: &vlpc::blocks::records::LocatedRow) {
+        match value {
+            vlpc::blocks::records::LocatedRow {
+                time_s: f_time_s,
+                common_gain: f_common_gain,
+                error_m: f_error_m,
+                ..
+            } => {
+                let _: &std::option::Option<f64> = f_time_s;
+                let _: &std::option::Option<f64> = f_common_gain;
+                let _: &std::option::Option<f64> = f_error_m;
+            }
+        }
+    }
+    fn traits()
+    where
+        vlpc::blocks::records::LocatedRow: serde::Serialize,
+        vlpc::blocks::records::LocatedRow: std::clone::Clone,
+        vlpc::blocks::records::LocatedRow: std::cmp::PartialEq,
+        vlpc::blocks::records::LocatedRow: std::convert::From<&'static vlpc::blocks::records::Row>,
+        vlpc::blocks::records::LocatedRow: std::fmt::Debug,
+        vlpc::blocks::records::LocatedRow: std::marker::Send,
+        vlpc::blocks::records::LocatedRow: std::marker::Sync,
+        vlpc::blocks::records::LocatedRow: std::marker::Unpin,
+        vlpc::blocks::records::LocatedRow: std::ops::Deref,
+        vlpc::blocks::records::LocatedRow: std::panic::RefUnwindSafe,
+        vlpc::blocks::records::LocatedRow: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::blocks::records::LogRow as _;
+    fn shape(value: &vlpc::blocks::records::LogRow) {
+        match value {
+            vlpc::blocks::records::LogRow {
+                frame: f_frame,
+                time_s: f_time_s,
+                receiver: f_receiver,
+                rss: f_rss,
+                x_m: f_x_m,
+                y_m: f_y_m,
+                z_m: f_z_m,
+                no_fix: f_no_fix,
+                expected_rmse_m: f_expected_rmse_m,
+                crlb_rmse_m: f_crlb_rmse_m,
+                smooth_x_m: f_smooth_x_m,
+                smooth_y_m: f_smooth_y_m,
+                smooth_z_m: f_smooth_z_m,
+                serving_led: f_serving_led,
+                tone_power: f_tone_power,
+                data_power: f_data_power,
+                slot_receiver: f_slot_receiver,
+                rate_bps: f_rate_bps,
+                feasible: f_feasible,
+                payload_ok: f_payload_ok,
+                snr_db: f_snr_db,
+                noise_density: f_noise_density,
+                clock_ppm: f_clock_ppm,
+                fault: f_fault,
+                true_x_m: f_true_x_m,
+                true_y_m: f_true_y_m,
+                true_z_m: f_true_z_m,
+                outage: f_outage,
+                left_out: f_left_out,
+                version: f_version,
+                promised: f_promised,
+                least_gain: f_least_gain,
+                true_gain: f_true_gain,
+                changes: f_changes,
+                unix_time_s: f_unix_time_s,
+                missed: f_missed,
+                payload_lost: f_payload_lost,
+                cov_xx_m2: f_cov_xx_m2,
+                cov_xy_m2: f_cov_xy_m2,
+                cov_xz_m2: f_cov_xz_m2,
+                cov_yy_m2: f_cov_yy_m2,
+                cov_yz_m2: f_cov_yz_m2,
+                cov_zz_m2: f_cov_zz_m2,
+                vx_m_s: f_vx_m_s,
+                vy_m_s: f_vy_m_s,
+                vz_m_s: f_vz_m_s,
+                smooth_expected_rmse_m: f_smooth_expected_rmse_m,
+                data_powers: f_data_powers,
+                ..
+            } => {
+                let _: &u64 = f_frame;
+                let _: &f64 = f_time_s;
+                let _: &usize = f_receiver;
+                let _: &std::vec::Vec<f64> = f_rss;
+                let _: &std::option::Option<f64> = f_x_m;
+                let _: &std::option::Option<f64> = f_y_m;
+                let _: &std::option::Option<f64> = f_z_m;
+                let _: &std::option::Option<vlpc::dsp::position::NoFix> = f_no_fix;
+                let _: &std::option::Option<f64> = f_expected_rmse_m;
+                let _: &std::option::Option<f64> = f_crlb_rmse_m;
+                let _: &std::option::Option<f64> = f_smooth_x_m;
+                let _: &std::option::Option<f64> = f_smooth_y_m;
+                let _: &std::option::Option<f64> = f_smooth_z_m;
+                let _: &std::option::Option<usize> = f_serving_led;
+                let _: &std::option::Option<std::vec::Vec<f64>> = f_tone_power;
+                let _: &std::option::Option<f64> = f_data_power;
+                let _: &std::option::Option<usize> = f_slot_receiver;
+                let _: &std::option::Option<u32> = f_rate_bps;
+                let _: &std::option::Option<bool> = f_feasible;
+                let _: &std::option::Option<bool> = f_payload_ok;
+                let _: &std::option::Option<f64> = f_snr_db;
+                let _: &f64 = f_noise_density;
+                let _: &std::option::Option<f64> = f_clock_ppm;
+                let _: &std::option::Option<vlpc::blocks::records::Fault> = f_fault;
+                let _: &std::option::Option<f64> = f_true_x_m;
+                let _: &std::option::Option<f64> = f_true_y_m;
+                let _: &std::option::Option<f64> = f_true_z_m;
+                let _: &std::option::Option<bool> = f_outage;
+                let _: &std::option::Option<std::vec::Vec<bool>> = f_left_out;
+                let _: &u32 = f_version;
+                let _: &std::option::Option<bool> = f_promised;
+                let _: &std::option::Option<f64> = f_least_gain;
+                let _: &std::option::Option<f64> = f_true_gain;
+                let _: &std::option::Option<std::string::String> = f_changes;
+                let _: &std::option::Option<f64> = f_unix_time_s;
+                let _: &std::option::Option<bool> = f_missed;
+                let _: &std::option::Option<bool> = f_payload_lost;
+                let _: &std::option::Option<f64> = f_cov_xx_m2;
+                let _: &std::option::Option<f64> = f_cov_xy_m2;
+                let _: &std::option::Option<f64> = f_cov_xz_m2;
+                let _: &std::option::Option<f64> = f_cov_yy_m2;
+                let _: &std::option::Option<f64> = f_cov_yz_m2;
+                let _: &std::option::Option<f64> = f_cov_zz_m2;
+                let _: &std::option::Option<f64> = f_vx_m_s;
+                let _: &std::option::Option<f64> = f_vy_m_s;
+                let _: &std::option::Option<f64> = f_vz_m_s;
+                let _: &std::option::Option<f64> = f_smooth_expected_rmse_m;
+                let _: &std::option::Option<std::vec::Vec<f64>> = f_data_powers;
+            }
+        }
+    }
+    const PER_LED_FIELDS: &[&str] = <vlpc::blocks::records::LogRow>::PER_LED_FIELDS;
+    fn traits()
+    where
+        vlpc::blocks::records::LogRow: serde::Serialize,
+        vlpc::blocks::records::LogRow: std::clone::Clone,
+        vlpc::blocks::records::LogRow: std::cmp::PartialEq,
+        vlpc::blocks::records::LogRow: std::convert::From<&'static vlpc::blocks::records::Row>,
+        vlpc::blocks::records::LogRow: std::fmt::Debug,
+        vlpc::blocks::records::LogRow: std::marker::Send,
+        vlpc::blocks::records::LogRow: std::marker::Sync,
+        vlpc::blocks::records::LogRow: std::marker::Unpin,
+        vlpc::blocks::records::LogRow: std::panic::RefUnwindSafe,
+        vlpc::blocks::records::LogRow: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     use vlpc::blocks::records::Packet as _;
     fn shape(value: &vlpc::blocks::records::Packet) {
         match value {
@@ -2447,6 +3220,7 @@ const _: () = {
                 aided: f_aided,
                 crlb_rmse_m: f_crlb_rmse_m,
                 strongest_led: f_strongest_led,
+                findings: f_findings,
                 ..
             } => {
                 let _: &vlpc::blocks::records::Tones = f_tones;
@@ -2455,6 +3229,7 @@ const _: () = {
                 let _: &std::option::Option<vlpc::dsp::position::Fix> = f_aided;
                 let _: &std::option::Option<f64> = f_crlb_rmse_m;
                 let _: &std::option::Option<usize> = f_strongest_led;
+                let _: &std::vec::Vec<vlpc::dsp::position::Finding> = f_findings;
             }
         }
     }
@@ -2510,6 +3285,7 @@ const _: () = {
                 snr_db: f_snr_db,
                 decision: f_decision,
                 truth: f_truth,
+                unix_time_s: f_unix_time_s,
                 ..
             } => {
                 let _: &usize = f_receiver;
@@ -2520,6 +3296,7 @@ const _: () = {
                 let _: &std::option::Option<f64> = f_snr_db;
                 let _: &std::option::Option<vlpc::blocks::records::Decision> = f_decision;
                 let _: &std::option::Option<vlpc::blocks::records::Truth> = f_truth;
+                let _: &std::option::Option<f64> = f_unix_time_s;
             }
         }
     }
@@ -2542,6 +3319,8 @@ const _: () = {
     }
     fn traits()
     where
+        vlpc::blocks::records::LocatedRow: std::convert::From<&'static vlpc::blocks::records::Row>,
+        vlpc::blocks::records::LogRow: std::convert::From<&'static vlpc::blocks::records::Row>,
         vlpc::blocks::records::Row: serde::Serialize,
         vlpc::blocks::records::Row: std::clone::Clone,
         vlpc::blocks::records::Row: std::default::Default,
@@ -2729,6 +3508,147 @@ const _: () = {
 };
 
 const _: () = {
+    use vlpc::cli::run_program as _;
+};
+
+const _: () = {
+    use vlpc::diagnosis::Finding as _;
+    fn shape(value: &vlpc::diagnosis::Finding) {
+        match value {
+            vlpc::diagnosis::Finding {
+                kind: f_kind,
+                severity: f_severity,
+                receiver: f_receiver,
+                since_s: f_since_s,
+                until_s: f_until_s,
+                problem: f_problem,
+                remedy: f_remedy,
+                ..
+            } => {
+                let _: &vlpc::diagnosis::Kind = f_kind;
+                let _: &vlpc::diagnosis::Severity = f_severity;
+                let _: &std::option::Option<usize> = f_receiver;
+                let _: &std::option::Option<f64> = f_since_s;
+                let _: &std::option::Option<f64> = f_until_s;
+                let _: &std::string::String = f_problem;
+                let _: &std::option::Option<std::string::String> = f_remedy;
+            }
+        }
+    }
+    fn new(a0: vlpc::diagnosis::Kind, a1: impl std::fmt::Display) -> vlpc::diagnosis::Finding {
+        <vlpc::diagnosis::Finding>::new(a0, a1)
+    }
+    fn with_remedy(a0: vlpc::diagnosis::Finding, a1: impl std::fmt::Display) -> vlpc::diagnosis::Finding {
+        <vlpc::diagnosis::Finding>::with_remedy(a0, a1)
+    }
+    fn into_note(a0: vlpc::diagnosis::Finding) -> vlpc::diagnosis::Finding {
+        <vlpc::diagnosis::Finding>::into_note(a0)
+    }
+    fn traits()
+    where
+        vlpc::diagnosis::Finding: serde::Serialize,
+        vlpc::diagnosis::Finding: std::clone::Clone,
+        vlpc::diagnosis::Finding: std::cmp::PartialEq,
+        vlpc::diagnosis::Finding: std::fmt::Debug,
+        vlpc::diagnosis::Finding: std::fmt::Display,
+        vlpc::diagnosis::Finding: std::marker::Send,
+        vlpc::diagnosis::Finding: std::marker::Sync,
+        vlpc::diagnosis::Finding: std::marker::Unpin,
+        vlpc::diagnosis::Finding: std::panic::RefUnwindSafe,
+        vlpc::diagnosis::Finding: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::diagnosis::Kind as _;
+    fn shape(value: &vlpc::diagnosis::Kind) {
+        match value {
+            vlpc::diagnosis::Kind::NoSamples {} => {}
+            vlpc::diagnosis::Kind::WrongChannel {} => {}
+            vlpc::diagnosis::Kind::Crosstalk {} => {}
+            vlpc::diagnosis::Kind::WrongRoom {} => {}
+            vlpc::diagnosis::Kind::WrongSampleRate {} => {}
+            vlpc::diagnosis::Kind::NoLight {} => {}
+            vlpc::diagnosis::Kind::NoSignal {} => {}
+            vlpc::diagnosis::Kind::SignalLost {} => {}
+            vlpc::diagnosis::Kind::Clipped {} => {}
+            vlpc::diagnosis::Kind::NotFinite {} => {}
+            vlpc::diagnosis::Kind::Spike {} => {}
+            vlpc::diagnosis::Kind::Dropouts {} => {}
+            vlpc::diagnosis::Kind::Slip {} => {}
+            vlpc::diagnosis::Kind::Echo {} => {}
+            vlpc::diagnosis::Kind::SwappedOutputs {} => {}
+            vlpc::diagnosis::Kind::ToneOffset {} => {}
+            vlpc::diagnosis::Kind::AmbiguousTone {} => {}
+            vlpc::diagnosis::Kind::Lamp {} => {}
+            vlpc::diagnosis::Kind::LampOnTone {} => {}
+            vlpc::diagnosis::Kind::UncancelledLamp {} => {}
+            vlpc::diagnosis::Kind::Level {} => {}
+            vlpc::diagnosis::Kind::NoFix {} => {}
+            vlpc::diagnosis::Kind::VagueFix {} => {}
+            vlpc::diagnosis::Kind::Shaded {} => {}
+            vlpc::diagnosis::Kind::AgedLed {} => {}
+            vlpc::diagnosis::Kind::MovedLed {} => {}
+            vlpc::diagnosis::Kind::StrayLed {} => {}
+            vlpc::diagnosis::Kind::Attitude {} => {}
+            vlpc::diagnosis::Kind::RateNotMet {} => {}
+            vlpc::diagnosis::Kind::Outage {} => {}
+            vlpc::diagnosis::Kind::PayloadLoss {} => {}
+            vlpc::diagnosis::Kind::Other {} => {}
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        vlpc::diagnosis::Kind: serde::Serialize,
+        vlpc::diagnosis::Kind: std::clone::Clone,
+        vlpc::diagnosis::Kind: std::cmp::Eq,
+        vlpc::diagnosis::Kind: std::cmp::Ord,
+        vlpc::diagnosis::Kind: std::cmp::PartialEq,
+        vlpc::diagnosis::Kind: std::cmp::PartialOrd,
+        vlpc::diagnosis::Kind: std::fmt::Debug,
+        vlpc::diagnosis::Kind: std::hash::Hash,
+        vlpc::diagnosis::Kind: std::marker::Copy,
+        vlpc::diagnosis::Kind: std::marker::Send,
+        vlpc::diagnosis::Kind: std::marker::Sync,
+        vlpc::diagnosis::Kind: std::marker::Unpin,
+        vlpc::diagnosis::Kind: std::panic::RefUnwindSafe,
+        vlpc::diagnosis::Kind: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::diagnosis::Severity as _;
+    fn shape(value: &vlpc::diagnosis::Severity) {
+        match value {
+            vlpc::diagnosis::Severity::Warning {} => {}
+            vlpc::diagnosis::Severity::Note {} => {}
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        vlpc::diagnosis::Severity: serde::Serialize,
+        vlpc::diagnosis::Severity: std::clone::Clone,
+        vlpc::diagnosis::Severity: std::cmp::Eq,
+        vlpc::diagnosis::Severity: std::cmp::Ord,
+        vlpc::diagnosis::Severity: std::cmp::PartialEq,
+        vlpc::diagnosis::Severity: std::cmp::PartialOrd,
+        vlpc::diagnosis::Severity: std::fmt::Debug,
+        vlpc::diagnosis::Severity: std::fmt::Display,
+        vlpc::diagnosis::Severity: std::marker::Copy,
+        vlpc::diagnosis::Severity: std::marker::Send,
+        vlpc::diagnosis::Severity: std::marker::Sync,
+        vlpc::diagnosis::Severity: std::marker::Unpin,
+        vlpc::diagnosis::Severity: std::panic::RefUnwindSafe,
+        vlpc::diagnosis::Severity: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
     use vlpc::dsp as _;
 };
 
@@ -2750,6 +3670,9 @@ const _: () = {
             unimplemented!()
         }
         fn finish(self: &mut Self, _summary: &mut vlpc::graph::Summary) -> vlpc::Result<()> {
+            unimplemented!()
+        }
+        fn conclude(self: &mut Self, _summary: &mut vlpc::graph::Summary) -> vlpc::Result<()> {
             unimplemented!()
         }
     }
@@ -2818,21 +3741,23 @@ const _: () = {
             vlpc::graph::BufferedOutput { .. } => {}
         }
     }
-    fn new<T: vlpc::graph::Item>(a0: vlpc::graph::Output<T>, a1: usize) -> vlpc::graph::BufferedOutput<T> {
-        <vlpc::graph::BufferedOutput<T>>::new(a0, a1)
-    }
-    fn send<'this, T: vlpc::graph::Item>(a0: &'this mut vlpc::graph::BufferedOutput<T>) -> bool {
-        <vlpc::graph::BufferedOutput<T>>::send(a0)
-    }
-    fn is_empty<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::BufferedOutput<T>) -> bool {
-        <vlpc::graph::BufferedOutput<T>>::is_empty(a0)
-    }
-    fn refill<'this, T: vlpc::graph::Item>(
-        a0: &'this mut vlpc::graph::BufferedOutput<T>,
-        a1: usize,
-    ) -> &'this mut std::vec::Vec<T> {
-        <vlpc::graph::BufferedOutput<T>>::refill(a0, a1)
-    }
+    const _: () = {
+        fn new<T: vlpc::graph::Item>(a0: vlpc::graph::Output<T>, a1: usize) -> vlpc::graph::BufferedOutput<T> {
+            <vlpc::graph::BufferedOutput<T>>::new(a0, a1)
+        }
+        fn send<'this, T: vlpc::graph::Item>(a0: &'this mut vlpc::graph::BufferedOutput<T>) -> bool {
+            <vlpc::graph::BufferedOutput<T>>::send(a0)
+        }
+        fn is_empty<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::BufferedOutput<T>) -> bool {
+            <vlpc::graph::BufferedOutput<T>>::is_empty(a0)
+        }
+        fn refill<'this, T: vlpc::graph::Item>(
+            a0: &'this mut vlpc::graph::BufferedOutput<T>,
+            a1: usize,
+        ) -> &'this mut std::vec::Vec<T> {
+            <vlpc::graph::BufferedOutput<T>>::refill(a0, a1)
+        }
+    };
     fn traits()
     where
         vlpc::graph::BufferedOutput<f32>: std::marker::Unpin,
@@ -2849,6 +3774,9 @@ const _: () = {
     }
     fn with<T: 'static>(a0: vlpc::graph::Context, a1: T) -> vlpc::graph::Context {
         <vlpc::graph::Context>::with::<T>(a0, a1)
+    }
+    fn with_threads(a0: vlpc::graph::Context, a1: usize) -> vlpc::graph::Context {
+        <vlpc::graph::Context>::with_threads(a0, a1)
     }
     fn control<'this>(a0: &'this vlpc::graph::Context) -> vlpc::graph::Control {
         <vlpc::graph::Context>::control(a0)
@@ -3066,44 +3994,46 @@ const _: () = {
             vlpc::graph::Input { .. } => {}
         }
     }
-    fn format<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::Input<T>) -> vlpc::graph::Format {
-        <vlpc::graph::Input<T>>::format(a0)
-    }
-    fn peek<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::Input<T>) -> std::cell::Ref<'this, [T]> {
-        <vlpc::graph::Input<T>>::peek(a0)
-    }
-    fn consume<'this, T: vlpc::graph::Item>(a0: &'this mut vlpc::graph::Input<T>, a1: usize) {
-        <vlpc::graph::Input<T>>::consume(a0, a1)
-    }
-    fn pop<'this, T: vlpc::graph::Item>(a0: &'this mut vlpc::graph::Input<T>) -> std::option::Option<T> {
-        <vlpc::graph::Input<T>>::pop(a0)
-    }
-    fn is_closed<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::Input<T>) -> bool {
-        <vlpc::graph::Input<T>>::is_closed(a0)
-    }
-    fn has_ended<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::Input<T>) -> bool {
-        <vlpc::graph::Input<T>>::has_ended(a0)
-    }
-    fn drain<'this, T: vlpc::graph::Item>(
-        a0: &'this mut vlpc::graph::Input<T>,
-        a1: impl std::ops::FnOnce(&[T]) -> vlpc::Result<()>,
-    ) -> vlpc::Result<vlpc::graph::Progress> {
-        <vlpc::graph::Input<T>>::drain(a0, a1)
-    }
-    fn map_into<'this, T: vlpc::graph::Item, U: vlpc::graph::Item>(
-        a0: &'this mut vlpc::graph::Input<T>,
-        a1: &mut vlpc::graph::Output<U>,
-        a2: impl std::ops::FnMut(&T) -> U,
-    ) -> vlpc::Result<vlpc::graph::Progress> {
-        <vlpc::graph::Input<T>>::map_into::<U>(a0, a1, a2)
-    }
-    fn process<'this, T: vlpc::graph::Item, U: vlpc::graph::Item>(
-        a0: &'this mut vlpc::graph::Input<T>,
-        a1: &mut vlpc::graph::Output<U>,
-        a2: impl std::ops::FnOnce(&[T], &mut [U]) -> (usize, usize),
-    ) -> vlpc::Result<vlpc::graph::Progress> {
-        <vlpc::graph::Input<T>>::process::<U>(a0, a1, a2)
-    }
+    const _: () = {
+        fn format<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::Input<T>) -> vlpc::graph::Format {
+            <vlpc::graph::Input<T>>::format(a0)
+        }
+        fn peek<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::Input<T>) -> std::cell::Ref<'this, [T]> {
+            <vlpc::graph::Input<T>>::peek(a0)
+        }
+        fn consume<'this, T: vlpc::graph::Item>(a0: &'this mut vlpc::graph::Input<T>, a1: usize) {
+            <vlpc::graph::Input<T>>::consume(a0, a1)
+        }
+        fn pop<'this, T: vlpc::graph::Item>(a0: &'this mut vlpc::graph::Input<T>) -> std::option::Option<T> {
+            <vlpc::graph::Input<T>>::pop(a0)
+        }
+        fn is_closed<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::Input<T>) -> bool {
+            <vlpc::graph::Input<T>>::is_closed(a0)
+        }
+        fn has_ended<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::Input<T>) -> bool {
+            <vlpc::graph::Input<T>>::has_ended(a0)
+        }
+        fn drain<'this, T: vlpc::graph::Item>(
+            a0: &'this mut vlpc::graph::Input<T>,
+            a1: impl std::ops::FnOnce(&[T]) -> vlpc::Result<()>,
+        ) -> vlpc::Result<vlpc::graph::Progress> {
+            <vlpc::graph::Input<T>>::drain(a0, a1)
+        }
+        fn map_into<'this, T: vlpc::graph::Item, U: vlpc::graph::Item>(
+            a0: &'this mut vlpc::graph::Input<T>,
+            a1: &mut vlpc::graph::Output<U>,
+            a2: impl std::ops::FnMut(&T) -> U,
+        ) -> vlpc::Result<vlpc::graph::Progress> {
+            <vlpc::graph::Input<T>>::map_into::<U>(a0, a1, a2)
+        }
+        fn process<'this, T: vlpc::graph::Item, U: vlpc::graph::Item>(
+            a0: &'this mut vlpc::graph::Input<T>,
+            a1: &mut vlpc::graph::Output<U>,
+            a2: impl std::ops::FnOnce(&[T], &mut [U]) -> (usize, usize),
+        ) -> vlpc::Result<vlpc::graph::Progress> {
+            <vlpc::graph::Input<T>>::process::<U>(a0, a1, a2)
+        }
+    };
     fn traits()
     where
         vlpc::graph::Input<f32>: std::marker::Unpin,
@@ -3129,24 +4059,26 @@ const _: () = {
             vlpc::graph::Output { .. } => {}
         }
     }
-    fn free<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::Output<T>) -> usize {
-        <vlpc::graph::Output<T>>::free(a0)
-    }
-    fn is_connected<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::Output<T>) -> bool {
-        <vlpc::graph::Output<T>>::is_connected(a0)
-    }
-    fn write<'this, T: vlpc::graph::Item>(
-        a0: &'this mut vlpc::graph::Output<T>,
-        a1: impl std::ops::FnOnce(&mut [T]) -> usize,
-    ) -> usize {
-        <vlpc::graph::Output<T>>::write(a0, a1)
-    }
-    fn write_slice<'this, T: vlpc::graph::Item>(a0: &'this mut vlpc::graph::Output<T>, a1: &[T]) -> usize {
-        <vlpc::graph::Output<T>>::write_slice(a0, a1)
-    }
-    fn push<'this, T: vlpc::graph::Item>(a0: &'this mut vlpc::graph::Output<T>, a1: T) {
-        <vlpc::graph::Output<T>>::push(a0, a1)
-    }
+    const _: () = {
+        fn free<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::Output<T>) -> usize {
+            <vlpc::graph::Output<T>>::free(a0)
+        }
+        fn is_connected<'this, T: vlpc::graph::Item>(a0: &'this vlpc::graph::Output<T>) -> bool {
+            <vlpc::graph::Output<T>>::is_connected(a0)
+        }
+        fn write<'this, T: vlpc::graph::Item>(
+            a0: &'this mut vlpc::graph::Output<T>,
+            a1: impl std::ops::FnOnce(&mut [T]) -> usize,
+        ) -> usize {
+            <vlpc::graph::Output<T>>::write(a0, a1)
+        }
+        fn write_slice<'this, T: vlpc::graph::Item>(a0: &'this mut vlpc::graph::Output<T>, a1: &[T]) -> usize {
+            <vlpc::graph::Output<T>>::write_slice(a0, a1)
+        }
+        fn push<'this, T: vlpc::graph::Item>(a0: &'this mut vlpc::graph::Output<T>, a1: T) {
+            <vlpc::graph::Output<T>>::push(a0, a1)
+        }
+    };
     fn traits()
     where
         vlpc::graph::Output<f32>: std::marker::Unpin,
@@ -3246,55 +4178,57 @@ const _: () = {
             vlpc::graph::Setup { .. } => {}
         }
     }
-    fn input<'this, 'own, T: vlpc::graph::Item>(
-        a0: &'this vlpc::graph::Setup<'own>,
-        a1: &str,
-    ) -> vlpc::Result<vlpc::graph::Input<T>> {
-        <vlpc::graph::Setup<'own>>::input::<T>(a0, a1)
-    }
-    fn optional_input<'this, 'own, T: vlpc::graph::Item>(
-        a0: &'this vlpc::graph::Setup<'own>,
-        a1: &str,
-    ) -> vlpc::Result<std::option::Option<vlpc::graph::Input<T>>> {
-        <vlpc::graph::Setup<'own>>::optional_input::<T>(a0, a1)
-    }
-    fn inputs<'this, 'own, T: vlpc::graph::Item>(
-        a0: &'this vlpc::graph::Setup<'own>,
-        a1: &str,
-    ) -> vlpc::Result<std::vec::Vec<vlpc::graph::Input<T>>> {
-        <vlpc::graph::Setup<'own>>::inputs::<T>(a0, a1)
-    }
-    fn mono_input<'this, 'own, T: vlpc::graph::Item>(
-        a0: &'this vlpc::graph::Setup<'own>,
-        a1: &str,
-    ) -> vlpc::Result<vlpc::graph::Input<T>> {
-        <vlpc::graph::Setup<'own>>::mono_input::<T>(a0, a1)
-    }
-    fn output<'this, 'own, T: vlpc::graph::Item>(
-        a0: &'this vlpc::graph::Setup<'own>,
-        a1: &str,
-    ) -> vlpc::Result<vlpc::graph::Output<T>> {
-        <vlpc::graph::Setup<'own>>::output::<T>(a0, a1)
-    }
-    fn sampled_output<'this, 'own, T: vlpc::graph::Item>(
-        a0: &'this vlpc::graph::Setup<'own>,
-        a1: &str,
-        a2: vlpc::graph::Format,
-    ) -> vlpc::Result<vlpc::graph::Output<T>> {
-        <vlpc::graph::Setup<'own>>::sampled_output::<T>(a0, a1, a2)
-    }
-    fn shared<'this, 'own, T: 'static>(a0: &'this vlpc::graph::Setup<'own>) -> std::option::Option<std::rc::Rc<T>> {
-        <vlpc::graph::Setup<'own>>::shared::<T>(a0)
-    }
-    fn control<'this, 'own>(a0: &'this vlpc::graph::Setup<'own>) -> vlpc::graph::Control {
-        <vlpc::graph::Setup<'own>>::control(a0)
-    }
-    fn reads_file<'this, 'own>(a0: &'this mut vlpc::graph::Setup<'own>, a1: &std::path::Path) {
-        <vlpc::graph::Setup<'own>>::reads_file(a0, a1)
-    }
-    fn writes_file<'this, 'own>(a0: &'this mut vlpc::graph::Setup<'own>, a1: &std::path::Path) {
-        <vlpc::graph::Setup<'own>>::writes_file(a0, a1)
-    }
+    const _: () = {
+        fn input<'this, 'own, T: vlpc::graph::Item>(
+            a0: &'this vlpc::graph::Setup<'own>,
+            a1: &str,
+        ) -> vlpc::Result<vlpc::graph::Input<T>> {
+            <vlpc::graph::Setup<'own>>::input::<T>(a0, a1)
+        }
+        fn optional_input<'this, 'own, T: vlpc::graph::Item>(
+            a0: &'this vlpc::graph::Setup<'own>,
+            a1: &str,
+        ) -> vlpc::Result<std::option::Option<vlpc::graph::Input<T>>> {
+            <vlpc::graph::Setup<'own>>::optional_input::<T>(a0, a1)
+        }
+        fn inputs<'this, 'own, T: vlpc::graph::Item>(
+            a0: &'this vlpc::graph::Setup<'own>,
+            a1: &str,
+        ) -> vlpc::Result<std::vec::Vec<vlpc::graph::Input<T>>> {
+            <vlpc::graph::Setup<'own>>::inputs::<T>(a0, a1)
+        }
+        fn mono_input<'this, 'own, T: vlpc::graph::Item>(
+            a0: &'this vlpc::graph::Setup<'own>,
+            a1: &str,
+        ) -> vlpc::Result<vlpc::graph::Input<T>> {
+            <vlpc::graph::Setup<'own>>::mono_input::<T>(a0, a1)
+        }
+        fn output<'this, 'own, T: vlpc::graph::Item>(
+            a0: &'this vlpc::graph::Setup<'own>,
+            a1: &str,
+        ) -> vlpc::Result<vlpc::graph::Output<T>> {
+            <vlpc::graph::Setup<'own>>::output::<T>(a0, a1)
+        }
+        fn sampled_output<'this, 'own, T: vlpc::graph::Item>(
+            a0: &'this vlpc::graph::Setup<'own>,
+            a1: &str,
+            a2: vlpc::graph::Format,
+        ) -> vlpc::Result<vlpc::graph::Output<T>> {
+            <vlpc::graph::Setup<'own>>::sampled_output::<T>(a0, a1, a2)
+        }
+        fn shared<'this, 'own, T: 'static>(a0: &'this vlpc::graph::Setup<'own>) -> std::option::Option<std::rc::Rc<T>> {
+            <vlpc::graph::Setup<'own>>::shared::<T>(a0)
+        }
+        fn control<'this, 'own>(a0: &'this vlpc::graph::Setup<'own>) -> vlpc::graph::Control {
+            <vlpc::graph::Setup<'own>>::control(a0)
+        }
+        fn reads_file<'this, 'own>(a0: &'this mut vlpc::graph::Setup<'own>, a1: &std::path::Path) {
+            <vlpc::graph::Setup<'own>>::reads_file(a0, a1)
+        }
+        fn writes_file<'this, 'own>(a0: &'this mut vlpc::graph::Setup<'own>, a1: &std::path::Path) {
+            <vlpc::graph::Setup<'own>>::writes_file(a0, a1)
+        }
+    };
     fn traits()
     where
         vlpc::graph::Setup<'static>: std::marker::Unpin,
@@ -3321,6 +4255,9 @@ const _: () = {
     fn warn<'this>(a0: &'this mut vlpc::graph::Summary, a1: impl std::fmt::Display) {
         <vlpc::graph::Summary>::warn(a0, a1)
     }
+    fn find<'this>(a0: &'this mut vlpc::graph::Summary, a1: vlpc::diagnosis::Finding) {
+        <vlpc::graph::Summary>::find(a0, a1)
+    }
     fn fall_short<'this>(a0: &'this mut vlpc::graph::Summary, a1: impl std::fmt::Display) {
         <vlpc::graph::Summary>::fall_short(a0, a1)
     }
@@ -3328,6 +4265,9 @@ const _: () = {
         a0: &'this vlpc::graph::Summary,
     ) -> &'this serde_json::Map<std::string::String, serde_json::Value> {
         <vlpc::graph::Summary>::fields(a0)
+    }
+    fn findings<'this>(a0: &'this vlpc::graph::Summary) -> &'this [vlpc::diagnosis::Finding] {
+        <vlpc::graph::Summary>::findings(a0)
     }
     fn warnings<'this>(a0: &'this vlpc::graph::Summary) -> &'this [std::string::String] {
         <vlpc::graph::Summary>::warnings(a0)
@@ -3357,9 +4297,11 @@ const _: () = {
             vlpc::graph::Tap { .. } => {}
         }
     }
-    fn take<'this, T>(a0: &'this vlpc::graph::Tap<T>) -> std::vec::Vec<T> {
-        <vlpc::graph::Tap<T>>::take(a0)
-    }
+    const _: () = {
+        fn take<'this, T>(a0: &'this vlpc::graph::Tap<T>) -> std::vec::Vec<T> {
+            <vlpc::graph::Tap<T>>::take(a0)
+        }
+    };
     fn traits()
     where
         vlpc::graph::Tap<f32>: std::marker::Unpin,
@@ -3374,6 +4316,7 @@ const _: () = {
             vlpc::graph::Zip { .. } => {}
         }
     }
+    const _: () = {};
     fn traits()
     where
         vlpc::graph::Zip<f32>: std::marker::Send,
@@ -3473,6 +4416,163 @@ const _: () = {
 };
 
 const _: () = {
+    use vlpc::io::Capture as _;
+    fn shape(value: &vlpc::io::Capture) {
+        match value {
+            vlpc::io::Capture { .. } => {}
+        }
+    }
+    fn open(a0: impl std::convert::AsRef<std::path::Path>) -> vlpc::Result<vlpc::io::Capture> {
+        <vlpc::io::Capture>::open(a0)
+    }
+    fn open_with(
+        a0: impl std::convert::AsRef<std::path::Path>,
+        a1: &vlpc::io::CaptureOptions,
+    ) -> vlpc::Result<vlpc::io::Capture> {
+        <vlpc::io::Capture>::open_with(a0, a1)
+    }
+    fn sample_rate_hz<'this>(a0: &'this vlpc::io::Capture) -> f64 {
+        <vlpc::io::Capture>::sample_rate_hz(a0)
+    }
+    fn channels<'this>(a0: &'this vlpc::io::Capture) -> usize {
+        <vlpc::io::Capture>::channels(a0)
+    }
+    fn warnings<'this>(a0: &'this vlpc::io::Capture) -> std::vec::Vec<std::string::String> {
+        <vlpc::io::Capture>::warnings(a0)
+    }
+    fn read<'this>(a0: &'this mut vlpc::io::Capture, a1: &mut std::vec::Vec<f32>) -> vlpc::Result<bool> {
+        <vlpc::io::Capture>::read(a0, a1)
+    }
+    fn traits()
+    where
+        vlpc::io::Capture: std::marker::Send,
+        vlpc::io::Capture: std::marker::Unpin,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::io::CaptureOptions as _;
+    fn shape(value: &vlpc::io::CaptureOptions) {
+        match value {
+            vlpc::io::CaptureOptions {
+                sample_rate_hz: f_sample_rate_hz,
+                raw_format: f_raw_format,
+                raw_channels: f_raw_channels,
+                variable: f_variable,
+                columns: f_columns,
+                ..
+            } => {
+                let _: &std::option::Option<f64> = f_sample_rate_hz;
+                let _: &std::option::Option<vlpc::io::SampleFormat> = f_raw_format;
+                let _: &std::option::Option<usize> = f_raw_channels;
+                let _: &std::option::Option<std::string::String> = f_variable;
+                let _: &std::option::Option<std::string::String> = f_columns;
+            }
+        }
+    }
+    fn traits()
+    where
+        vlpc::io::CaptureOptions: std::clone::Clone,
+        vlpc::io::CaptureOptions: std::default::Default,
+        vlpc::io::CaptureOptions: std::fmt::Debug,
+        vlpc::io::CaptureOptions: std::marker::Send,
+        vlpc::io::CaptureOptions: std::marker::Sync,
+        vlpc::io::CaptureOptions: std::marker::Unpin,
+        vlpc::io::CaptureOptions: std::panic::RefUnwindSafe,
+        vlpc::io::CaptureOptions: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::io::Cells as _;
+    fn shape(value: &vlpc::io::Cells) {
+        match value {
+            vlpc::io::Cells::Numbers { 0: f_0 } => {
+                let _: &std::vec::Vec<f64> = f_0;
+            }
+            vlpc::io::Cells::Matrix { 0: f_0 } => {
+                let _: &std::vec::Vec<std::vec::Vec<f64>> = f_0;
+            }
+            vlpc::io::Cells::Values { 0: f_0 } => {
+                let _: &std::vec::Vec<serde_json::Value> = f_0;
+            }
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        vlpc::io::Cells: std::clone::Clone,
+        vlpc::io::Cells: std::fmt::Debug,
+        vlpc::io::Cells: std::marker::Send,
+        vlpc::io::Cells: std::marker::Sync,
+        vlpc::io::Cells: std::marker::Unpin,
+        vlpc::io::Cells: std::panic::RefUnwindSafe,
+        vlpc::io::Cells: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::io::ReadingRow as _;
+    fn shape(value: &vlpc::io::ReadingRow) {
+        match value {
+            vlpc::io::ReadingRow {
+                time_s: f_time_s,
+                rss: f_rss,
+                readings: f_readings,
+                attitude: f_attitude,
+                true_position_m: f_true_position_m,
+                ..
+            } => {
+                let _: &std::option::Option<f64> = f_time_s;
+                let _: &std::vec::Vec<f64> = f_rss;
+                let _: &std::vec::Vec<vlpc::dsp::position::Reading> = f_readings;
+                let _: &std::option::Option<vlpc::dsp::optics::Attitude> = f_attitude;
+                let _: &std::option::Option<vlpc::dsp::optics::Point> = f_true_position_m;
+            }
+        }
+    }
+    fn traits()
+    where
+        vlpc::io::ReadingRow: std::clone::Clone,
+        vlpc::io::ReadingRow: std::fmt::Debug,
+        vlpc::io::ReadingRow: std::marker::Send,
+        vlpc::io::ReadingRow: std::marker::Sync,
+        vlpc::io::ReadingRow: std::marker::Unpin,
+        vlpc::io::ReadingRow: std::panic::RefUnwindSafe,
+        vlpc::io::ReadingRow: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::io::Readings as _;
+    fn shape(value: &vlpc::io::Readings) {
+        match value {
+            vlpc::io::Readings { .. } => {}
+        }
+    }
+    fn new(a0: vlpc::io::Table, a1: &vlpc::io::RoomFile) -> vlpc::Result<vlpc::io::Readings> {
+        <vlpc::io::Readings>::new(a0, a1)
+    }
+    fn warnings<'this>(a0: &'this vlpc::io::Readings) -> std::vec::Vec<std::string::String> {
+        <vlpc::io::Readings>::warnings(a0)
+    }
+    fn notes<'this>(a0: &'this vlpc::io::Readings) -> &'this [std::string::String] {
+        <vlpc::io::Readings>::notes(a0)
+    }
+    fn traits()
+    where
+        vlpc::io::Readings: std::iter::Iterator,
+        vlpc::io::Readings: std::marker::Send,
+        vlpc::io::Readings: std::marker::Unpin,
+    {
+    }
+};
+
+const _: () = {
     use vlpc::io::RoomFile as _;
     fn shape(value: &vlpc::io::RoomFile) {
         match value {
@@ -3483,11 +4583,35 @@ const _: () = {
             }
         }
     }
+    fn to_toml<'this>(a0: &'this vlpc::io::RoomFile) -> vlpc::Result<std::string::String> {
+        <vlpc::io::RoomFile>::to_toml(a0)
+    }
+    fn save<'this>(a0: &'this vlpc::io::RoomFile, a1: impl std::convert::AsRef<std::path::Path>) -> vlpc::Result<()> {
+        <vlpc::io::RoomFile>::save(a0, a1)
+    }
     fn load(a0: impl std::convert::AsRef<std::path::Path>) -> vlpc::Result<vlpc::io::RoomFile> {
         <vlpc::io::RoomFile>::load(a0)
     }
+    fn load_unplaced(a0: impl std::convert::AsRef<std::path::Path>) -> vlpc::Result<vlpc::io::RoomFile> {
+        <vlpc::io::RoomFile>::load_unplaced(a0)
+    }
+    fn check_placed<'this>(a0: &'this vlpc::io::RoomFile) -> vlpc::Result<()> {
+        <vlpc::io::RoomFile>::check_placed(a0)
+    }
+    fn is_floor<'this>(a0: &'this vlpc::io::RoomFile) -> bool {
+        <vlpc::io::RoomFile>::is_floor(a0)
+    }
+    fn around<'this>(a0: &'this vlpc::io::RoomFile, a1: [f64; 2]) -> std::borrow::Cow<'this, vlpc::io::RoomFile> {
+        <vlpc::io::RoomFile>::around(a0, a1)
+    }
+    fn unplaced<'this>(a0: &'this vlpc::io::RoomFile) -> vlpc::dsp::optics::LedSet {
+        <vlpc::io::RoomFile>::unplaced(a0)
+    }
     fn parse(a0: &str, a1: &str) -> vlpc::Result<vlpc::io::RoomFile> {
         <vlpc::io::RoomFile>::parse(a0, a1)
+    }
+    fn parse_unplaced(a0: &str, a1: &str) -> vlpc::Result<vlpc::io::RoomFile> {
+        <vlpc::io::RoomFile>::parse_unplaced(a0, a1)
     }
     fn budget<'this>(
         a0: &'this vlpc::io::RoomFile,
@@ -3505,5 +4629,1218 @@ const _: () = {
         vlpc::io::RoomFile: std::panic::RefUnwindSafe,
         vlpc::io::RoomFile: std::panic::UnwindSafe,
     {
+    }
+};
+
+const _: () = {
+    use vlpc::io::SampleFormat as _;
+    fn shape(value: &vlpc::io::SampleFormat) {
+        match value {
+            vlpc::io::SampleFormat::U8 {} => {}
+            vlpc::io::SampleFormat::S16 {} => {}
+            vlpc::io::SampleFormat::S24 {} => {}
+            vlpc::io::SampleFormat::S32 {} => {}
+            vlpc::io::SampleFormat::F32 {} => {}
+            vlpc::io::SampleFormat::F64 {} => {}
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        vlpc::io::SampleFormat: schemars::JsonSchema,
+        vlpc::io::SampleFormat: serde::Deserialize<'static>,
+        vlpc::io::SampleFormat: serde::Serialize,
+        vlpc::io::SampleFormat: std::clone::Clone,
+        vlpc::io::SampleFormat: std::cmp::Eq,
+        vlpc::io::SampleFormat: std::cmp::PartialEq,
+        vlpc::io::SampleFormat: std::default::Default,
+        vlpc::io::SampleFormat: std::fmt::Debug,
+        vlpc::io::SampleFormat: std::marker::Copy,
+        vlpc::io::SampleFormat: std::marker::Send,
+        vlpc::io::SampleFormat: std::marker::Sync,
+        vlpc::io::SampleFormat: std::marker::Unpin,
+        vlpc::io::SampleFormat: std::panic::RefUnwindSafe,
+        vlpc::io::SampleFormat: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::io::Table as _;
+    fn shape(value: &vlpc::io::Table) {
+        match value {
+            vlpc::io::Table { .. } => {}
+        }
+    }
+    fn open(a0: impl std::convert::AsRef<std::path::Path>) -> vlpc::Result<vlpc::io::Table> {
+        <vlpc::io::Table>::open(a0)
+    }
+    fn of_columns(a0: impl std::iter::IntoIterator<Item = (std::string::String, vlpc::io::Cells)>) -> vlpc::io::Table {
+        <vlpc::io::Table>::of_columns(a0)
+    }
+    fn with_columns(a0: vlpc::io::Table, a1: &str) -> vlpc::Result<vlpc::io::Table> {
+        <vlpc::io::Table>::with_columns(a0, a1)
+    }
+    fn with_variable(a0: vlpc::io::Table, a1: &str) -> vlpc::io::Table {
+        <vlpc::io::Table>::with_variable(a0, a1)
+    }
+    fn traits()
+    where
+        vlpc::io::Table: std::marker::Send,
+        vlpc::io::Table: std::marker::Unpin,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Allocate as _;
+    fn shape<'a>(value: &vlpc::jobs::Allocate<'a>) {
+        match value {
+            vlpc::jobs::Allocate { .. } => {}
+        }
+    }
+    const _: () = {
+        fn new<'a>(a0: &'a vlpc::io::RoomFile, a1: std::option::Option<f64>) -> vlpc::Result<vlpc::jobs::Allocate<'a>> {
+            <vlpc::jobs::Allocate<'a>>::new(a0, a1)
+        }
+        fn scheme<'a>(a0: vlpc::jobs::Allocate<'a>, a1: vlpc::dsp::allocation::Scheme) -> vlpc::jobs::Allocate<'a> {
+            <vlpc::jobs::Allocate<'a>>::scheme(a0, a1)
+        }
+        fn headroom<'a>(a0: vlpc::jobs::Allocate<'a>, a1: vlpc::dsp::allocation::Headroom) -> vlpc::jobs::Allocate<'a> {
+            <vlpc::jobs::Allocate<'a>>::headroom(a0, a1)
+        }
+        fn solver<'a>(a0: vlpc::jobs::Allocate<'a>, a1: vlpc::dsp::allocation::Solver) -> vlpc::jobs::Allocate<'a> {
+            <vlpc::jobs::Allocate<'a>>::solver(a0, a1)
+        }
+        fn joint<'a>(a0: vlpc::jobs::Allocate<'a>, a1: bool) -> vlpc::jobs::Allocate<'a> {
+            <vlpc::jobs::Allocate<'a>>::joint(a0, a1)
+        }
+        fn spare_leds<'a>(a0: vlpc::jobs::Allocate<'a>, a1: usize) -> vlpc::jobs::Allocate<'a> {
+            <vlpc::jobs::Allocate<'a>>::spare_leds(a0, a1)
+        }
+        fn monitor<'a>(a0: vlpc::jobs::Allocate<'a>, a1: vlpc::jobs::Monitor) -> vlpc::jobs::Allocate<'a> {
+            <vlpc::jobs::Allocate<'a>>::monitor(a0, a1)
+        }
+        fn assumption<'this, 'a>(a0: &'this vlpc::jobs::Allocate<'a>) -> std::option::Option<&'this str> {
+            <vlpc::jobs::Allocate<'a>>::assumption(a0)
+        }
+        fn warnings<'this, 'a>(a0: &'this vlpc::jobs::Allocate<'a>) -> &'this [std::string::String] {
+            <vlpc::jobs::Allocate<'a>>::warnings(a0)
+        }
+        fn run<'this, 'a>(
+            a0: &'this vlpc::jobs::Allocate<'a>,
+            a1: &[vlpc::jobs::Case],
+        ) -> vlpc::Result<std::vec::Vec<vlpc::jobs::Answer>> {
+            <vlpc::jobs::Allocate<'a>>::run(a0, a1)
+        }
+        fn solve<'this, 'a>(
+            a0: &'this vlpc::jobs::Allocate<'a>,
+            a1: &vlpc::jobs::Case,
+        ) -> vlpc::Result<vlpc::jobs::Answer> {
+            <vlpc::jobs::Allocate<'a>>::solve(a0, a1)
+        }
+    };
+    fn traits()
+    where
+        vlpc::jobs::Allocate<'static>: std::marker::Send,
+        vlpc::jobs::Allocate<'static>: std::marker::Sync,
+        vlpc::jobs::Allocate<'static>: std::marker::Unpin,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Answer as _;
+    fn shape(value: &vlpc::jobs::Answer) {
+        match value {
+            vlpc::jobs::Answer {
+                x_m: f_x_m,
+                y_m: f_y_m,
+                rate_bps: f_rate_bps,
+                feasible: f_feasible,
+                serving_led: f_serving_led,
+                crlb_rmse_m: f_crlb_rmse_m,
+                data_power: f_data_power,
+                least_gain: f_least_gain,
+                max_rate_bps: f_max_rate_bps,
+                limit: f_limit,
+                solver: f_solver,
+                tone_power: f_tone_power,
+                no_fix: f_no_fix,
+                data_powers: f_data_powers,
+                rounds: f_rounds,
+                ..
+            } => {
+                let _: &f64 = f_x_m;
+                let _: &f64 = f_y_m;
+                let _: &f64 = f_rate_bps;
+                let _: &bool = f_feasible;
+                let _: &std::option::Option<usize> = f_serving_led;
+                let _: &std::option::Option<f64> = f_crlb_rmse_m;
+                let _: &std::option::Option<f64> = f_data_power;
+                let _: &std::option::Option<f64> = f_least_gain;
+                let _: &f64 = f_max_rate_bps;
+                let _: &std::option::Option<vlpc::dsp::allocation::Limit> = f_limit;
+                let _: &std::option::Option<vlpc::dsp::allocation::Solver> = f_solver;
+                let _: &std::option::Option<std::vec::Vec<f64>> = f_tone_power;
+                let _: &std::option::Option<vlpc::dsp::position::NoFix> = f_no_fix;
+                let _: &std::option::Option<std::vec::Vec<f64>> = f_data_powers;
+                let _: &std::vec::Vec<vlpc::dsp::allocation::Round> = f_rounds;
+            }
+        }
+    }
+    fn warning(a0: &[vlpc::jobs::Answer]) -> std::option::Option<std::string::String> {
+        <vlpc::jobs::Answer>::warning(a0)
+    }
+    fn traits()
+    where
+        vlpc::jobs::Answer: serde::Serialize,
+        vlpc::jobs::Answer: std::clone::Clone,
+        vlpc::jobs::Answer: std::default::Default,
+        vlpc::jobs::Answer: std::fmt::Debug,
+        vlpc::jobs::Answer: std::marker::Send,
+        vlpc::jobs::Answer: std::marker::Sync,
+        vlpc::jobs::Answer: std::marker::Unpin,
+        vlpc::jobs::Answer: std::panic::RefUnwindSafe,
+        vlpc::jobs::Answer: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Calibrate as _;
+    fn shape<'a>(value: &vlpc::jobs::Calibrate<'a>) {
+        match value {
+            vlpc::jobs::Calibrate { .. } => {}
+        }
+    }
+    const _: () = {
+        fn new<'a>(a0: vlpc::io::Table, a1: &'a vlpc::io::RoomFile) -> vlpc::jobs::Calibrate<'a> {
+            <vlpc::jobs::Calibrate<'a>>::new(a0, a1)
+        }
+        fn unlabelled<'a>(a0: vlpc::io::Table, a1: &'a vlpc::io::RoomFile) -> vlpc::jobs::Calibrate<'a> {
+            <vlpc::jobs::Calibrate<'a>>::unlabelled(a0, a1)
+        }
+        fn unlabelled_capture<'a>(
+            a0: &str,
+            a1: impl std::ops::Fn() -> vlpc::jobs::Replay + 'a,
+            a2: &'a vlpc::io::RoomFile,
+        ) -> vlpc::jobs::Calibrate<'a> {
+            <vlpc::jobs::Calibrate<'a>>::unlabelled_capture(a0, a1, a2)
+        }
+        fn attitude<'a>(
+            a0: vlpc::jobs::Calibrate<'a>,
+            a1: impl std::convert::AsRef<std::path::Path>,
+        ) -> vlpc::jobs::Calibrate<'a> {
+            <vlpc::jobs::Calibrate<'a>>::attitude(a0, a1)
+        }
+        fn monitor<'a>(a0: vlpc::jobs::Calibrate<'a>, a1: vlpc::jobs::Monitor) -> vlpc::jobs::Calibrate<'a> {
+            <vlpc::jobs::Calibrate<'a>>::monitor(a0, a1)
+        }
+        fn threads<'a>(a0: vlpc::jobs::Calibrate<'a>, a1: usize) -> vlpc::jobs::Calibrate<'a> {
+            <vlpc::jobs::Calibrate<'a>>::threads(a0, a1)
+        }
+        fn run<'a>(a0: vlpc::jobs::Calibrate<'a>) -> vlpc::Result<vlpc::jobs::Calibrated> {
+            <vlpc::jobs::Calibrate<'a>>::run(a0)
+        }
+    };
+    fn traits()
+    where
+        vlpc::jobs::Calibrate<'static>: std::marker::Unpin,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Calibrated as _;
+    fn shape(value: &vlpc::jobs::Calibrated) {
+        match value {
+            vlpc::jobs::Calibrated { .. } => {}
+        }
+    }
+    fn room<'this>(a0: &'this vlpc::jobs::Calibrated) -> &'this vlpc::io::RoomFile {
+        <vlpc::jobs::Calibrated>::room(a0)
+    }
+    fn position_error_m<'this>(a0: &'this vlpc::jobs::Calibrated) -> f64 {
+        <vlpc::jobs::Calibrated>::position_error_m(a0)
+    }
+    fn warnings<'this>(a0: &'this vlpc::jobs::Calibrated) -> &'this [std::string::String] {
+        <vlpc::jobs::Calibrated>::warnings(a0)
+    }
+    fn fields<'this>(a0: &'this vlpc::jobs::Calibrated) -> serde_json::Value {
+        <vlpc::jobs::Calibrated>::fields(a0)
+    }
+    fn save_report<'this>(
+        a0: &'this vlpc::jobs::Calibrated,
+        a1: impl std::convert::AsRef<std::path::Path>,
+    ) -> vlpc::Result<()> {
+        <vlpc::jobs::Calibrated>::save_report(a0, a1)
+    }
+    fn traits()
+    where
+        vlpc::jobs::Calibrated: std::fmt::Display,
+        vlpc::jobs::Calibrated: std::marker::Send,
+        vlpc::jobs::Calibrated: std::marker::Sync,
+        vlpc::jobs::Calibrated: std::marker::Unpin,
+        vlpc::jobs::Calibrated: std::panic::RefUnwindSafe,
+        vlpc::jobs::Calibrated: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Case as _;
+    fn shape(value: &vlpc::jobs::Case) {
+        match value {
+            vlpc::jobs::Case { at_m: f_at_m, goal: f_goal, outage: f_outage, .. } => {
+                let _: &[f64; 2] = f_at_m;
+                let _: &vlpc::jobs::Goal = f_goal;
+                let _: &f64 = f_outage;
+            }
+        }
+    }
+    fn new(a0: [f64; 2], a1: vlpc::jobs::Goal) -> vlpc::jobs::Case {
+        <vlpc::jobs::Case>::new(a0, a1)
+    }
+    fn outage(a0: vlpc::jobs::Case, a1: f64) -> vlpc::jobs::Case {
+        <vlpc::jobs::Case>::outage(a0, a1)
+    }
+    fn traits()
+    where
+        vlpc::jobs::Case: std::clone::Clone,
+        vlpc::jobs::Case: std::fmt::Debug,
+        vlpc::jobs::Case: std::marker::Copy,
+        vlpc::jobs::Case: std::marker::Send,
+        vlpc::jobs::Case: std::marker::Sync,
+        vlpc::jobs::Case: std::marker::Unpin,
+        vlpc::jobs::Case: std::panic::RefUnwindSafe,
+        vlpc::jobs::Case: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::ErrorRate as _;
+    fn shape(value: &vlpc::jobs::ErrorRate) {
+        match value {
+            vlpc::jobs::ErrorRate {
+                rate_bps: f_rate_bps,
+                qam: f_qam,
+                snr_db: f_snr_db,
+                bits: f_bits,
+                bit_errors: f_bit_errors,
+                ber: f_ber,
+                ber_low: f_ber_low,
+                ber_high: f_ber_high,
+                frames: f_frames,
+                frame_errors: f_frame_errors,
+                fer: f_fer,
+                fer_low: f_fer_low,
+                fer_high: f_fer_high,
+                ..
+            } => {
+                let _: &u32 = f_rate_bps;
+                let _: &usize = f_qam;
+                let _: &f64 = f_snr_db;
+                let _: &usize = f_bits;
+                let _: &usize = f_bit_errors;
+                let _: &std::option::Option<f64> = f_ber;
+                let _: &std::option::Option<f64> = f_ber_low;
+                let _: &std::option::Option<f64> = f_ber_high;
+                let _: &usize = f_frames;
+                let _: &usize = f_frame_errors;
+                let _: &f64 = f_fer;
+                let _: &f64 = f_fer_low;
+                let _: &f64 = f_fer_high;
+            }
+        }
+    }
+    fn save_plot(a0: &[vlpc::jobs::ErrorRate], a1: impl std::convert::AsRef<std::path::Path>) -> vlpc::Result<()> {
+        <vlpc::jobs::ErrorRate>::save_plot(a0, a1)
+    }
+    fn traits()
+    where
+        vlpc::jobs::ErrorRate: serde::Serialize,
+        vlpc::jobs::ErrorRate: std::clone::Clone,
+        vlpc::jobs::ErrorRate: std::fmt::Debug,
+        vlpc::jobs::ErrorRate: std::marker::Send,
+        vlpc::jobs::ErrorRate: std::marker::Sync,
+        vlpc::jobs::ErrorRate: std::marker::Unpin,
+        vlpc::jobs::ErrorRate: std::panic::RefUnwindSafe,
+        vlpc::jobs::ErrorRate: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::ErrorRates as _;
+    fn shape<'a>(value: &vlpc::jobs::ErrorRates<'a>) {
+        match value {
+            vlpc::jobs::ErrorRates { .. } => {}
+        }
+    }
+    const _: () = {
+        fn new<'a>(a0: &'a vlpc::io::RoomFile, a1: &[f64]) -> vlpc::jobs::ErrorRates<'a> {
+            <vlpc::jobs::ErrorRates<'a>>::new(a0, a1)
+        }
+        fn snrs_db<'a>(a0: vlpc::jobs::ErrorRates<'a>, a1: &[f64]) -> vlpc::jobs::ErrorRates<'a> {
+            <vlpc::jobs::ErrorRates<'a>>::snrs_db(a0, a1)
+        }
+        fn variance_ratio<'a>(a0: vlpc::jobs::ErrorRates<'a>, a1: f64) -> vlpc::jobs::ErrorRates<'a> {
+            <vlpc::jobs::ErrorRates<'a>>::variance_ratio(a0, a1)
+        }
+        fn frames<'a>(a0: vlpc::jobs::ErrorRates<'a>, a1: usize) -> vlpc::jobs::ErrorRates<'a> {
+            <vlpc::jobs::ErrorRates<'a>>::frames(a0, a1)
+        }
+        fn seed<'a>(a0: vlpc::jobs::ErrorRates<'a>, a1: u64) -> vlpc::jobs::ErrorRates<'a> {
+            <vlpc::jobs::ErrorRates<'a>>::seed(a0, a1)
+        }
+        fn monitor<'a>(a0: vlpc::jobs::ErrorRates<'a>, a1: vlpc::jobs::Monitor) -> vlpc::jobs::ErrorRates<'a> {
+            <vlpc::jobs::ErrorRates<'a>>::monitor(a0, a1)
+        }
+        fn run<'a>(a0: vlpc::jobs::ErrorRates<'a>) -> vlpc::Result<std::vec::Vec<vlpc::jobs::ErrorRate>> {
+            <vlpc::jobs::ErrorRates<'a>>::run(a0)
+        }
+    };
+    fn traits()
+    where
+        vlpc::jobs::ErrorRates<'static>: std::marker::Send,
+        vlpc::jobs::ErrorRates<'static>: std::marker::Sync,
+        vlpc::jobs::ErrorRates<'static>: std::marker::Unpin,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Estimate as _;
+    fn shape(value: &vlpc::jobs::Estimate) {
+        match value {
+            vlpc::jobs::Estimate { position_m: f_position_m, covariance_m2: f_covariance_m2, .. } => {
+                let _: &vlpc::dsp::optics::Point = f_position_m;
+                let _: &[[f64; 3]; 3] = f_covariance_m2;
+            }
+        }
+    }
+    fn new(a0: vlpc::dsp::optics::Point, a1: [[f64; 3]; 3]) -> vlpc::jobs::Estimate {
+        <vlpc::jobs::Estimate>::new(a0, a1)
+    }
+    fn traits()
+    where
+        vlpc::jobs::Estimate: serde::Deserialize<'static>,
+        vlpc::jobs::Estimate: serde::Serialize,
+        vlpc::jobs::Estimate: std::clone::Clone,
+        vlpc::jobs::Estimate: std::fmt::Debug,
+        vlpc::jobs::Estimate: std::marker::Copy,
+        vlpc::jobs::Estimate: std::marker::Send,
+        vlpc::jobs::Estimate: std::marker::Sync,
+        vlpc::jobs::Estimate: std::marker::Unpin,
+        vlpc::jobs::Estimate: std::panic::RefUnwindSafe,
+        vlpc::jobs::Estimate: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::EstimatorInput as _;
+    fn shape<'a>(value: &vlpc::jobs::EstimatorInput<'a>) {
+        match value {
+            vlpc::jobs::EstimatorInput {
+                frame: f_frame,
+                time_s: f_time_s,
+                rss: f_rss,
+                gains: f_gains,
+                gain_variances: f_gain_variances,
+                normal: f_normal,
+                height_m: f_height_m,
+                proposal: f_proposal,
+                ..
+            } => {
+                let _: &u64 = f_frame;
+                let _: &f64 = f_time_s;
+                let _: &&'a [f64] = f_rss;
+                let _: &&'a [f64] = f_gains;
+                let _: &&'a [f64] = f_gain_variances;
+                let _: &[f64; 3] = f_normal;
+                let _: &f64 = f_height_m;
+                let _: &std::option::Option<vlpc::jobs::Estimate> = f_proposal;
+            }
+        }
+    }
+    fn traits()
+    where
+        vlpc::jobs::EstimatorInput<'static>: serde::Serialize,
+        vlpc::jobs::EstimatorInput<'static>: std::marker::Send,
+        vlpc::jobs::EstimatorInput<'static>: std::marker::Sync,
+        vlpc::jobs::EstimatorInput<'static>: std::marker::Unpin,
+        vlpc::jobs::EstimatorInput<'static>: std::panic::RefUnwindSafe,
+        vlpc::jobs::EstimatorInput<'static>: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Goal as _;
+    fn shape(value: &vlpc::jobs::Goal) {
+        match value {
+            vlpc::jobs::Goal::RateBps { 0: f_0 } => {
+                let _: &f64 = f_0;
+            }
+            vlpc::jobs::Goal::Fastest {} => {}
+            vlpc::jobs::Goal::FastestWithin { max_crlb_m: f_max_crlb_m } => {
+                let _: &f64 = f_max_crlb_m;
+            }
+            _ => {}
+        }
+    }
+    fn new(a0: f64, a1: std::option::Option<f64>) -> std::option::Option<vlpc::jobs::Goal> {
+        <vlpc::jobs::Goal>::new(a0, a1)
+    }
+    fn traits()
+    where
+        vlpc::jobs::Goal: std::clone::Clone,
+        vlpc::jobs::Goal: std::cmp::PartialEq,
+        vlpc::jobs::Goal: std::fmt::Debug,
+        vlpc::jobs::Goal: std::fmt::Display,
+        vlpc::jobs::Goal: std::marker::Copy,
+        vlpc::jobs::Goal: std::marker::Send,
+        vlpc::jobs::Goal: std::marker::Sync,
+        vlpc::jobs::Goal: std::marker::Unpin,
+        vlpc::jobs::Goal: std::panic::RefUnwindSafe,
+        vlpc::jobs::Goal: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Job as _;
+    fn shape<K>(value: &vlpc::jobs::Job<K>) {
+        match value {
+            vlpc::jobs::Job { .. } => {}
+        }
+    }
+    const _: () = {
+        fn room<K: vlpc::jobs::kind::Kind>(a0: vlpc::jobs::Job<K>, a1: &vlpc::io::RoomFile) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::room(a0, a1)
+        }
+        fn true_room<K: vlpc::jobs::kind::Kind>(a0: vlpc::jobs::Job<K>, a1: &vlpc::io::RoomFile) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::true_room(a0, a1)
+        }
+        fn channel<K: vlpc::jobs::kind::Kind>(
+            a0: vlpc::jobs::Job<K>,
+            a1: impl std::ops::Fn(&[f32], usize) -> vlpc::Result<std::vec::Vec<f32>> + 'static,
+        ) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::channel(a0, a1)
+        }
+        fn registry<K: vlpc::jobs::kind::Kind>(
+            a0: vlpc::jobs::Job<K>,
+            a1: &vlpc::graph::Registry,
+        ) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::registry(a0, a1)
+        }
+        fn monitor<K: vlpc::jobs::kind::Kind>(a0: vlpc::jobs::Job<K>, a1: vlpc::jobs::Monitor) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::monitor(a0, a1)
+        }
+        fn frames<K: vlpc::jobs::kind::Kind>(a0: vlpc::jobs::Job<K>, a1: u64) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::frames(a0, a1)
+        }
+        fn seconds<K: vlpc::jobs::kind::Kind>(a0: vlpc::jobs::Job<K>, a1: f64) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::seconds(a0, a1)
+        }
+        fn with<K: vlpc::jobs::kind::Kind>(
+            a0: vlpc::jobs::Job<K>,
+            a1: &str,
+            a2: impl serde::Serialize,
+        ) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::with(a0, a1, a2)
+        }
+        fn with_file<K: vlpc::jobs::kind::Kind>(
+            a0: vlpc::jobs::Job<K>,
+            a1: &str,
+            a2: impl std::convert::AsRef<std::path::Path>,
+        ) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::with_file(a0, a1, a2)
+        }
+        fn set<K: vlpc::jobs::kind::Kind>(a0: vlpc::jobs::Job<K>, a1: &str) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::set(a0, a1)
+        }
+        fn web<K: vlpc::jobs::kind::Kind>(a0: vlpc::jobs::Job<K>, a1: u16) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::web(a0, a1)
+        }
+        fn policy<K: vlpc::jobs::kind::Kind>(
+            a0: vlpc::jobs::Job<K>,
+            a1: impl std::ops::Fn(
+                &vlpc::jobs::PolicyInput<'_>,
+            ) -> vlpc::Result<std::option::Option<vlpc::jobs::PolicyRequest>>
+            + 'static,
+        ) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::policy(a0, a1)
+        }
+        fn lost_frames<K: vlpc::jobs::kind::Kind>(a0: vlpc::jobs::Job<K>) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::lost_frames(a0)
+        }
+        fn estimator<K: vlpc::jobs::kind::Kind>(
+            a0: vlpc::jobs::Job<K>,
+            a1: impl std::ops::Fn(
+                &vlpc::jobs::EstimatorInput<'_>,
+            ) -> vlpc::Result<std::option::Option<vlpc::jobs::Estimate>>
+            + 'static,
+        ) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::estimator(a0, a1)
+        }
+        fn pushed<K: vlpc::jobs::kind::Kind>(a0: vlpc::jobs::Job<K>, a1: vlpc::graph::Format) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::pushed(a0, a1)
+        }
+        fn keep_samples<K: vlpc::jobs::kind::Kind>(a0: vlpc::jobs::Job<K>, a1: bool) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::keep_samples(a0, a1)
+        }
+        fn threads<K: vlpc::jobs::kind::Kind>(a0: vlpc::jobs::Job<K>, a1: usize) -> vlpc::jobs::Job<K> {
+            <vlpc::jobs::Job<K>>::threads(a0, a1)
+        }
+        fn run<K: vlpc::jobs::kind::Kind>(a0: vlpc::jobs::Job<K>) -> vlpc::Result<vlpc::jobs::Outcome<K::Row>> {
+            <vlpc::jobs::Job<K>>::run(a0)
+        }
+        fn start<K: vlpc::jobs::kind::Kind>(a0: vlpc::jobs::Job<K>) -> vlpc::Result<vlpc::jobs::Session<K>> {
+            <vlpc::jobs::Job<K>>::start(a0)
+        }
+    };
+    const _: () = {
+        fn new(a0: vlpc::graph::Flowgraph) -> vlpc::jobs::Job<vlpc::jobs::kind::Any> {
+            <vlpc::jobs::Job<vlpc::jobs::kind::Any>>::new(a0)
+        }
+        fn load(a0: impl std::convert::AsRef<std::path::Path>) -> vlpc::Result<vlpc::jobs::Job<vlpc::jobs::kind::Any>> {
+            <vlpc::jobs::Job<vlpc::jobs::kind::Any>>::load(a0)
+        }
+        fn built_in(a0: &str) -> vlpc::Result<vlpc::jobs::Job<vlpc::jobs::kind::Any>> {
+            <vlpc::jobs::Job<vlpc::jobs::kind::Any>>::built_in(a0)
+        }
+    };
+    const _: () = {
+        fn new(a0: &vlpc::io::RoomFile) -> vlpc::jobs::Job<vlpc::jobs::kind::Transmitter> {
+            <vlpc::jobs::Job<vlpc::jobs::kind::Transmitter>>::new(a0)
+        }
+    };
+    const _: () = {
+        fn new(a0: vlpc::io::Capture, a1: &vlpc::io::RoomFile) -> vlpc::jobs::Job<vlpc::jobs::kind::Receiver> {
+            <vlpc::jobs::Job<vlpc::jobs::kind::Receiver>>::new(a0, a1)
+        }
+        fn in_room(a0: &vlpc::io::RoomFile) -> vlpc::jobs::Job<vlpc::jobs::kind::Receiver> {
+            <vlpc::jobs::Job<vlpc::jobs::kind::Receiver>>::in_room(a0)
+        }
+        fn tones_only(
+            a0: vlpc::jobs::Job<vlpc::jobs::kind::Receiver>,
+            a1: bool,
+        ) -> vlpc::jobs::Job<vlpc::jobs::kind::Receiver> {
+            <vlpc::jobs::Job<vlpc::jobs::kind::Receiver>>::tones_only(a0, a1)
+        }
+        fn smooth(
+            a0: vlpc::jobs::Job<vlpc::jobs::kind::Receiver>,
+            a1: bool,
+        ) -> vlpc::jobs::Job<vlpc::jobs::kind::Receiver> {
+            <vlpc::jobs::Job<vlpc::jobs::kind::Receiver>>::smooth(a0, a1)
+        }
+    };
+    const _: () = {
+        fn new(a0: vlpc::io::Table, a1: &vlpc::io::RoomFile) -> vlpc::jobs::Job<vlpc::jobs::kind::Locator> {
+            <vlpc::jobs::Job<vlpc::jobs::kind::Locator>>::new(a0, a1)
+        }
+        fn smooth(
+            a0: vlpc::jobs::Job<vlpc::jobs::kind::Locator>,
+            a1: bool,
+        ) -> vlpc::jobs::Job<vlpc::jobs::kind::Locator> {
+            <vlpc::jobs::Job<vlpc::jobs::kind::Locator>>::smooth(a0, a1)
+        }
+    };
+    fn traits()
+    where
+        vlpc::jobs::Job<f32>: std::marker::Unpin,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Layout as _;
+    fn shape(value: &vlpc::jobs::Layout) {
+        match value {
+            vlpc::jobs::Layout { .. } => {}
+        }
+    }
+    fn new(a0: std::vec::Vec<vlpc::dsp::optics::Point>) -> vlpc::jobs::Layout {
+        <vlpc::jobs::Layout>::new(a0)
+    }
+    fn grid(a0: [usize; 2], a1: [f64; 2], a2: f64) -> vlpc::Result<vlpc::jobs::Layout> {
+        <vlpc::jobs::Layout>::grid(a0, a1, a2)
+    }
+    fn from_table(a0: vlpc::io::Table, a1: std::option::Option<f64>) -> vlpc::Result<vlpc::jobs::Layout> {
+        <vlpc::jobs::Layout>::from_table(a0, a1)
+    }
+    fn receiver_height_m(a0: vlpc::jobs::Layout, a1: f64) -> vlpc::jobs::Layout {
+        <vlpc::jobs::Layout>::receiver_height_m(a0, a1)
+    }
+    fn fov_half_angle_deg(a0: vlpc::jobs::Layout, a1: f64) -> vlpc::jobs::Layout {
+        <vlpc::jobs::Layout>::fov_half_angle_deg(a0, a1)
+    }
+    fn lean_deg(a0: vlpc::jobs::Layout, a1: f64) -> vlpc::jobs::Layout {
+        <vlpc::jobs::Layout>::lean_deg(a0, a1)
+    }
+    fn bounds_m(a0: vlpc::jobs::Layout, a1: [[f64; 2]; 2]) -> vlpc::jobs::Layout {
+        <vlpc::jobs::Layout>::bounds_m(a0, a1)
+    }
+    fn tones(a0: vlpc::jobs::Layout, a1: usize) -> vlpc::jobs::Layout {
+        <vlpc::jobs::Layout>::tones(a0, a1)
+    }
+    fn band_hz(a0: vlpc::jobs::Layout, a1: [f64; 2]) -> vlpc::jobs::Layout {
+        <vlpc::jobs::Layout>::band_hz(a0, a1)
+    }
+    fn seed(a0: vlpc::jobs::Layout, a1: u64) -> vlpc::jobs::Layout {
+        <vlpc::jobs::Layout>::seed(a0, a1)
+    }
+    fn run<'this>(a0: &'this vlpc::jobs::Layout) -> vlpc::Result<vlpc::io::RoomFile> {
+        <vlpc::jobs::Layout>::run(a0)
+    }
+    fn traits()
+    where
+        vlpc::jobs::Layout: std::clone::Clone,
+        vlpc::jobs::Layout: std::fmt::Debug,
+        vlpc::jobs::Layout: std::marker::Send,
+        vlpc::jobs::Layout: std::marker::Sync,
+        vlpc::jobs::Layout: std::marker::Unpin,
+        vlpc::jobs::Layout: std::panic::RefUnwindSafe,
+        vlpc::jobs::Layout: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Locate as _;
+    fn alias(value: vlpc::jobs::Locate) -> vlpc::jobs::Job<vlpc::jobs::kind::Locator> {
+        value
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Model as _;
+    fn shape(value: &vlpc::jobs::Model) {
+        match value {
+            vlpc::jobs::Model { .. } => {}
+        }
+    }
+    fn new(a0: &vlpc::io::RoomFile, a1: std::option::Option<f64>) -> vlpc::Result<vlpc::jobs::Model> {
+        <vlpc::jobs::Model>::new(a0, a1)
+    }
+    fn assumption<'this>(a0: &'this vlpc::jobs::Model) -> std::option::Option<&'this str> {
+        <vlpc::jobs::Model>::assumption(a0)
+    }
+    fn set_attitude<'this>(a0: &'this mut vlpc::jobs::Model, a1: vlpc::dsp::optics::Attitude) {
+        <vlpc::jobs::Model>::set_attitude(a0, a1)
+    }
+    fn gains<'this>(
+        a0: &'this vlpc::jobs::Model,
+        a1: vlpc::dsp::optics::Point,
+    ) -> impl std::iter::Iterator<Item = (f64, [f64; 3])> {
+        <vlpc::jobs::Model>::gains(a0, a1)
+    }
+    fn fisher<'this>(
+        a0: &'this vlpc::jobs::Model,
+        a1: vlpc::dsp::optics::Point,
+        a2: &[f64],
+    ) -> vlpc::Result<vlpc::dsp::optics::Fisher> {
+        <vlpc::jobs::Model>::fisher(a0, a1, a2)
+    }
+    fn crlb_rmse_m<'this>(a0: &'this vlpc::jobs::Model, a1: vlpc::dsp::optics::Point, a2: &[f64]) -> vlpc::Result<f64> {
+        <vlpc::jobs::Model>::crlb_rmse_m(a0, a1, a2)
+    }
+    fn rate_bps<'this>(a0: &'this vlpc::jobs::Model, a1: vlpc::dsp::optics::Point, a2: &[f64]) -> vlpc::Result<f64> {
+        <vlpc::jobs::Model>::rate_bps(a0, a1, a2)
+    }
+    fn outage<'this>(
+        a0: &'this vlpc::jobs::Model,
+        a1: vlpc::dsp::optics::Point,
+        a2: &[f64],
+        a3: &[f64],
+        a4: f64,
+    ) -> vlpc::Result<std::option::Option<f64>> {
+        <vlpc::jobs::Model>::outage(a0, a1, a2, a3, a4)
+    }
+    fn traits()
+    where
+        vlpc::jobs::Model: std::clone::Clone,
+        vlpc::jobs::Model: std::marker::Send,
+        vlpc::jobs::Model: std::marker::Sync,
+        vlpc::jobs::Model: std::marker::Unpin,
+        vlpc::jobs::Model: std::panic::RefUnwindSafe,
+        vlpc::jobs::Model: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Monitor as _;
+    fn shape(value: &vlpc::jobs::Monitor) {
+        match value {
+            vlpc::jobs::Monitor { .. } => {}
+        }
+    }
+    fn on_progress(
+        a0: vlpc::jobs::Monitor,
+        a1: impl std::ops::Fn(vlpc::jobs::Progress) + std::marker::Send + std::marker::Sync + 'static,
+    ) -> vlpc::jobs::Monitor {
+        <vlpc::jobs::Monitor>::on_progress(a0, a1)
+    }
+    fn on_note(
+        a0: vlpc::jobs::Monitor,
+        a1: impl std::ops::Fn(&str) + std::marker::Send + std::marker::Sync + 'static,
+    ) -> vlpc::jobs::Monitor {
+        <vlpc::jobs::Monitor>::on_note(a0, a1)
+    }
+    fn cancel_when(
+        a0: vlpc::jobs::Monitor,
+        a1: impl std::ops::Fn() -> bool + std::marker::Send + std::marker::Sync + 'static,
+    ) -> vlpc::jobs::Monitor {
+        <vlpc::jobs::Monitor>::cancel_when(a0, a1)
+    }
+    fn is_cancelled<'this>(a0: &'this vlpc::jobs::Monitor) -> bool {
+        <vlpc::jobs::Monitor>::is_cancelled(a0)
+    }
+    fn traits()
+    where
+        vlpc::jobs::Monitor: std::clone::Clone,
+        vlpc::jobs::Monitor: std::default::Default,
+        vlpc::jobs::Monitor: std::marker::Send,
+        vlpc::jobs::Monitor: std::marker::Sync,
+        vlpc::jobs::Monitor: std::marker::Unpin,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Outcome as _;
+    fn shape<Row>(value: &vlpc::jobs::Outcome<Row>) {
+        match value {
+            vlpc::jobs::Outcome { .. } => {}
+        }
+    }
+    const _: () = {
+        fn summary<'this, Row>(a0: &'this vlpc::jobs::Outcome<Row>) -> &'this vlpc::graph::Summary {
+            <vlpc::jobs::Outcome<Row>>::summary(a0)
+        }
+        fn rows<'this, Row>(a0: &'this vlpc::jobs::Outcome<Row>) -> &'this [Row] {
+            <vlpc::jobs::Outcome<Row>>::rows(a0)
+        }
+        fn samples<Row>(
+            a0: vlpc::jobs::Outcome<Row>,
+        ) -> std::option::Option<(std::vec::Vec<f32>, vlpc::graph::Format)> {
+            <vlpc::jobs::Outcome<Row>>::samples(a0)
+        }
+        fn times<'this, Row>(a0: &'this vlpc::jobs::Outcome<Row>) -> &'this [vlpc::graph::BlockTime] {
+            <vlpc::jobs::Outcome<Row>>::times(a0)
+        }
+    };
+    fn traits()
+    where
+        vlpc::jobs::Outcome<f32>: std::clone::Clone,
+        vlpc::jobs::Outcome<f32>: std::fmt::Debug,
+        vlpc::jobs::Outcome<f32>: std::marker::Send,
+        vlpc::jobs::Outcome<f32>: std::marker::Sync,
+        vlpc::jobs::Outcome<f32>: std::marker::Unpin,
+        vlpc::jobs::Outcome<f32>: std::panic::RefUnwindSafe,
+        vlpc::jobs::Outcome<f32>: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::PolicyInput as _;
+    fn shape<'a>(value: &vlpc::jobs::PolicyInput<'a>) {
+        match value {
+            vlpc::jobs::PolicyInput {
+                receiver: f_receiver,
+                frame: f_frame,
+                time_s: f_time_s,
+                is_lost: f_is_lost,
+                gains: f_gains,
+                gain_variances: f_gain_variances,
+                noise_density: f_noise_density,
+                snr_db: f_snr_db,
+                payload_ok: f_payload_ok,
+                position_m: f_position_m,
+                expected_rmse_m: f_expected_rmse_m,
+                track_m: f_track_m,
+                velocity_m_s: f_velocity_m_s,
+                serving_led: f_serving_led,
+                sent: f_sent,
+                proposal: f_proposal,
+                ..
+            } => {
+                let _: &usize = f_receiver;
+                let _: &u64 = f_frame;
+                let _: &f64 = f_time_s;
+                let _: &bool = f_is_lost;
+                let _: &&'a [f64] = f_gains;
+                let _: &&'a [f64] = f_gain_variances;
+                let _: &f64 = f_noise_density;
+                let _: &std::option::Option<f64> = f_snr_db;
+                let _: &std::option::Option<bool> = f_payload_ok;
+                let _: &std::option::Option<vlpc::dsp::optics::Point> = f_position_m;
+                let _: &std::option::Option<f64> = f_expected_rmse_m;
+                let _: &std::option::Option<vlpc::dsp::optics::Point> = f_track_m;
+                let _: &std::option::Option<[f64; 3]> = f_velocity_m_s;
+                let _: &std::option::Option<usize> = f_serving_led;
+                let _: &vlpc::jobs::PolicyRequest = f_sent;
+                let _: &vlpc::jobs::PolicyRequest = f_proposal;
+            }
+        }
+    }
+    fn traits()
+    where
+        vlpc::jobs::PolicyInput<'static>: serde::Serialize,
+        vlpc::jobs::PolicyInput<'static>: std::marker::Send,
+        vlpc::jobs::PolicyInput<'static>: std::marker::Sync,
+        vlpc::jobs::PolicyInput<'static>: std::marker::Unpin,
+        vlpc::jobs::PolicyInput<'static>: std::panic::RefUnwindSafe,
+        vlpc::jobs::PolicyInput<'static>: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::PolicyRequest as _;
+    fn shape(value: &vlpc::jobs::PolicyRequest) {
+        match value {
+            vlpc::jobs::PolicyRequest {
+                tone_amplitudes: f_tone_amplitudes,
+                data_amplitude: f_data_amplitude,
+                joint_amplitudes: f_joint_amplitudes,
+                serving_led: f_serving_led,
+                rate_bps: f_rate_bps,
+                least_gain: f_least_gain,
+                ..
+            } => {
+                let _: &std::vec::Vec<f64> = f_tone_amplitudes;
+                let _: &f64 = f_data_amplitude;
+                let _: &std::option::Option<std::vec::Vec<f64>> = f_joint_amplitudes;
+                let _: &std::option::Option<usize> = f_serving_led;
+                let _: &f64 = f_rate_bps;
+                let _: &std::option::Option<f64> = f_least_gain;
+            }
+        }
+    }
+    fn traits()
+    where
+        vlpc::jobs::PolicyRequest: serde::Deserialize<'static>,
+        vlpc::jobs::PolicyRequest: serde::Serialize,
+        vlpc::jobs::PolicyRequest: std::clone::Clone,
+        vlpc::jobs::PolicyRequest: std::default::Default,
+        vlpc::jobs::PolicyRequest: std::fmt::Debug,
+        vlpc::jobs::PolicyRequest: std::marker::Send,
+        vlpc::jobs::PolicyRequest: std::marker::Sync,
+        vlpc::jobs::PolicyRequest: std::marker::Unpin,
+        vlpc::jobs::PolicyRequest: std::panic::RefUnwindSafe,
+        vlpc::jobs::PolicyRequest: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Progress as _;
+    fn shape(value: &vlpc::jobs::Progress) {
+        match value {
+            vlpc::jobs::Progress { stage: f_stage, done: f_done, total: f_total, .. } => {
+                let _: &vlpc::jobs::Stage = f_stage;
+                let _: &f64 = f_done;
+                let _: &std::option::Option<f64> = f_total;
+            }
+        }
+    }
+    fn traits()
+    where
+        vlpc::jobs::Progress: std::clone::Clone,
+        vlpc::jobs::Progress: std::cmp::PartialEq,
+        vlpc::jobs::Progress: std::fmt::Debug,
+        vlpc::jobs::Progress: std::marker::Copy,
+        vlpc::jobs::Progress: std::marker::Send,
+        vlpc::jobs::Progress: std::marker::Sync,
+        vlpc::jobs::Progress: std::marker::Unpin,
+        vlpc::jobs::Progress: std::panic::RefUnwindSafe,
+        vlpc::jobs::Progress: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Replay as _;
+    fn alias(value: vlpc::jobs::Replay) -> vlpc::jobs::Job<vlpc::jobs::kind::Receiver> {
+        value
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Run as _;
+    fn alias(value: vlpc::jobs::Run) -> vlpc::jobs::Job<vlpc::jobs::kind::Any> {
+        value
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Session as _;
+    fn shape<K>(value: &vlpc::jobs::Session<K>) {
+        match value {
+            vlpc::jobs::Session { .. } => {}
+        }
+    }
+    const _: () = {
+        fn room<'this, K: vlpc::jobs::kind::Kind>(
+            a0: &'this vlpc::jobs::Session<K>,
+        ) -> std::option::Option<&'this vlpc::io::RoomFile> {
+            <vlpc::jobs::Session<K>>::room(a0)
+        }
+        fn has_rows<'this, K: vlpc::jobs::kind::Kind>(a0: &'this vlpc::jobs::Session<K>) -> bool {
+            <vlpc::jobs::Session<K>>::has_rows(a0)
+        }
+        fn push<'this, K: vlpc::jobs::kind::Kind>(
+            a0: &'this mut vlpc::jobs::Session<K>,
+            a1: &[f32],
+        ) -> vlpc::Result<std::vec::Vec<K::Row>> {
+            <vlpc::jobs::Session<K>>::push(a0, a1)
+        }
+        fn finish<K: vlpc::jobs::kind::Kind>(a0: vlpc::jobs::Session<K>) -> vlpc::Result<vlpc::jobs::Outcome<K::Row>> {
+            <vlpc::jobs::Session<K>>::finish(a0)
+        }
+        fn finish_with<K: vlpc::jobs::kind::Kind>(
+            a0: vlpc::jobs::Session<K>,
+            a1: impl std::ops::FnMut(K::Row),
+        ) -> vlpc::Result<vlpc::jobs::Outcome<K::Row>> {
+            <vlpc::jobs::Session<K>>::finish_with(a0, a1)
+        }
+    };
+    fn traits()
+    where
+        vlpc::jobs::Session<f32>: std::marker::Unpin,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Setup as _;
+    fn shape<'a>(value: &vlpc::jobs::Setup<'a>) {
+        match value {
+            vlpc::jobs::Setup { .. } => {}
+        }
+    }
+    const _: () = {
+        fn new<'a>(a0: &'a vlpc::io::RoomFile) -> vlpc::Result<vlpc::jobs::Setup<'a>> {
+            <vlpc::jobs::Setup<'a>>::new(a0)
+        }
+        fn at<'a>(a0: vlpc::jobs::Setup<'a>, a1: [f64; 2]) -> vlpc::jobs::Setup<'a> {
+            <vlpc::jobs::Setup<'a>>::at(a0, a1)
+        }
+        fn card<'a>(a0: vlpc::jobs::Setup<'a>, a1: &str) -> vlpc::Result<vlpc::jobs::Setup<'a>> {
+            <vlpc::jobs::Setup<'a>>::card(a0, a1)
+        }
+        fn monitor<'a>(a0: vlpc::jobs::Setup<'a>, a1: vlpc::jobs::Monitor) -> vlpc::jobs::Setup<'a> {
+            <vlpc::jobs::Setup<'a>>::monitor(a0, a1)
+        }
+        fn duration_s<'this, 'a>(a0: &'this vlpc::jobs::Setup<'a>) -> f64 {
+            <vlpc::jobs::Setup<'a>>::duration_s(a0)
+        }
+        fn write_probe<'this, 'a>(
+            a0: &'this vlpc::jobs::Setup<'a>,
+            a1: impl std::convert::AsRef<std::path::Path>,
+        ) -> vlpc::Result<()> {
+            <vlpc::jobs::Setup<'a>>::write_probe(a0, a1)
+        }
+        fn measure<'this, 'a>(
+            a0: &'this vlpc::jobs::Setup<'a>,
+            a1: vlpc::io::Capture,
+            a2: std::option::Option<vlpc::io::Capture>,
+        ) -> vlpc::Result<vlpc::jobs::SetupOutcome> {
+            <vlpc::jobs::Setup<'a>>::measure(a0, a1, a2)
+        }
+        fn play<'this, 'a>(
+            a0: &'this vlpc::jobs::Setup<'a>,
+            a1: std::option::Option<&(dyn std::ops::Fn() -> vlpc::Result<()>)>,
+        ) -> vlpc::Result<vlpc::jobs::SetupOutcome> {
+            <vlpc::jobs::Setup<'a>>::play(a0, a1)
+        }
+    };
+    fn traits()
+    where
+        vlpc::jobs::Setup<'static>: std::marker::Send,
+        vlpc::jobs::Setup<'static>: std::marker::Sync,
+        vlpc::jobs::Setup<'static>: std::marker::Unpin,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::SetupOutcome as _;
+    fn shape(value: &vlpc::jobs::SetupOutcome) {
+        match value {
+            vlpc::jobs::SetupOutcome { .. } => {}
+        }
+    }
+    fn faults<'this>(a0: &'this vlpc::jobs::SetupOutcome) -> usize {
+        <vlpc::jobs::SetupOutcome>::faults(a0)
+    }
+    fn room<'this>(a0: &'this vlpc::jobs::SetupOutcome) -> vlpc::Result<vlpc::io::RoomFile> {
+        <vlpc::jobs::SetupOutcome>::room(a0)
+    }
+    fn fields<'this>(a0: &'this vlpc::jobs::SetupOutcome) -> serde_json::Value {
+        <vlpc::jobs::SetupOutcome>::fields(a0)
+    }
+    fn traits()
+    where
+        vlpc::jobs::SetupOutcome: std::fmt::Display,
+        vlpc::jobs::SetupOutcome: std::marker::Send,
+        vlpc::jobs::SetupOutcome: std::marker::Sync,
+        vlpc::jobs::SetupOutcome: std::marker::Unpin,
+        vlpc::jobs::SetupOutcome: std::panic::RefUnwindSafe,
+        vlpc::jobs::SetupOutcome: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Spot as _;
+    fn shape(value: &vlpc::jobs::Spot) {
+        match value {
+            vlpc::jobs::Spot { gains: f_gains, .. } => {
+                let _: &std::vec::Vec<f64> = f_gains;
+            }
+        }
+    }
+    fn captured(a0: impl std::ops::Fn() -> vlpc::jobs::Replay) -> vlpc::Result<vlpc::jobs::Spot> {
+        <vlpc::jobs::Spot>::captured(a0)
+    }
+    fn traits()
+    where
+        vlpc::jobs::Spot: std::clone::Clone,
+        vlpc::jobs::Spot: std::fmt::Debug,
+        vlpc::jobs::Spot: std::marker::Send,
+        vlpc::jobs::Spot: std::marker::Sync,
+        vlpc::jobs::Spot: std::marker::Unpin,
+        vlpc::jobs::Spot: std::panic::RefUnwindSafe,
+        vlpc::jobs::Spot: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Stage as _;
+    fn shape(value: &vlpc::jobs::Stage) {
+        match value {
+            vlpc::jobs::Stage::Signal {} => {}
+            vlpc::jobs::Stage::Rows {} => {}
+            vlpc::jobs::Stage::Checking {} => {}
+            vlpc::jobs::Stage::Fitting {} => {}
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        vlpc::jobs::Stage: std::clone::Clone,
+        vlpc::jobs::Stage: std::cmp::Eq,
+        vlpc::jobs::Stage: std::cmp::PartialEq,
+        vlpc::jobs::Stage: std::fmt::Debug,
+        vlpc::jobs::Stage: std::marker::Copy,
+        vlpc::jobs::Stage: std::marker::Send,
+        vlpc::jobs::Stage: std::marker::Sync,
+        vlpc::jobs::Stage: std::marker::Unpin,
+        vlpc::jobs::Stage: std::panic::RefUnwindSafe,
+        vlpc::jobs::Stage: std::panic::UnwindSafe,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::Transmit as _;
+    fn alias(value: vlpc::jobs::Transmit) -> vlpc::jobs::Job<vlpc::jobs::kind::Transmitter> {
+        value
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::kind::Any as _;
+    fn shape(value: &vlpc::jobs::kind::Any) {
+        match value {
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        vlpc::jobs::kind::Any: std::marker::Send,
+        vlpc::jobs::kind::Any: std::marker::Sync,
+        vlpc::jobs::kind::Any: std::marker::Unpin,
+        vlpc::jobs::kind::Any: std::panic::RefUnwindSafe,
+        vlpc::jobs::kind::Any: std::panic::UnwindSafe,
+        vlpc::jobs::kind::Any: vlpc::jobs::kind::Kind,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::kind::Kind as _;
+};
+
+const _: () = {
+    use vlpc::jobs::kind::Locator as _;
+    fn shape(value: &vlpc::jobs::kind::Locator) {
+        match value {
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        vlpc::jobs::kind::Locator: std::marker::Send,
+        vlpc::jobs::kind::Locator: std::marker::Sync,
+        vlpc::jobs::kind::Locator: std::marker::Unpin,
+        vlpc::jobs::kind::Locator: std::panic::RefUnwindSafe,
+        vlpc::jobs::kind::Locator: std::panic::UnwindSafe,
+        vlpc::jobs::kind::Locator: vlpc::jobs::kind::Kind,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::kind::Receiver as _;
+    fn shape(value: &vlpc::jobs::kind::Receiver) {
+        match value {
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        vlpc::jobs::kind::Receiver: std::marker::Send,
+        vlpc::jobs::kind::Receiver: std::marker::Sync,
+        vlpc::jobs::kind::Receiver: std::marker::Unpin,
+        vlpc::jobs::kind::Receiver: std::panic::RefUnwindSafe,
+        vlpc::jobs::kind::Receiver: std::panic::UnwindSafe,
+        vlpc::jobs::kind::Receiver: vlpc::jobs::kind::Kind,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::jobs::kind::Transmitter as _;
+    fn shape(value: &vlpc::jobs::kind::Transmitter) {
+        match value {
+            _ => {}
+        }
+    }
+    fn traits()
+    where
+        vlpc::jobs::kind::Transmitter: std::marker::Send,
+        vlpc::jobs::kind::Transmitter: std::marker::Sync,
+        vlpc::jobs::kind::Transmitter: std::marker::Unpin,
+        vlpc::jobs::kind::Transmitter: std::panic::RefUnwindSafe,
+        vlpc::jobs::kind::Transmitter: std::panic::UnwindSafe,
+        vlpc::jobs::kind::Transmitter: vlpc::jobs::kind::Kind,
+    {
+    }
+};
+
+const _: () = {
+    use vlpc::run_program as _;
+    fn run_program(a0: std::vec::Vec<std::ffi::OsString>, a1: &vlpc::graph::Registry) -> u8 {
+        vlpc::run_program(a0, a1)
     }
 };
