@@ -6,7 +6,6 @@ import pytest
 
 import vlpc
 
-
 # Eight bits add more noise than the payloads were sent for.
 EIGHT_BITS = pytest.param("uint8", marks=pytest.mark.filterwarnings("ignore:payloads fail:vlpc.RunWarning"))
 
