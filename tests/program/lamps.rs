@@ -158,7 +158,10 @@ fn payloads_and_fixes_survive_lamps_on_a_cheap_sound_card() {
         ("--pwm-hz 200 --pwm-duty 0.2", 200),
         ("--pwm-hz 200 --pwm-duty 0.9", 200),
         ("--pwm-hz 490 --pwm-duty 0.5", 490),
+        ("--pwm-hz 490 --pwm-duty 0.9", 490),
         ("--pwm-hz 1000 --pwm-duty 0.2", 1000),
+        // That is on the tone of LED 2, which leaves three.
+        ("--pwm-hz 1480.2 --pwm-duty 0.4", 1480),
         ("--pwm-hz 4000 --pwm-duty 0.9", 4000),
         ("--pwm-hz 25000 --pwm-duty 0.5", 23_000),
         // Without some steady light, the channel's band-limited pulses dip below darkness and cut the LEDs' light off.

@@ -9,6 +9,8 @@ use super::motion::Step;
 
 /// A model error that is this many times smaller than another is a far finer fit.
 pub const FINER_RATIO: f64 = 3.0;
+/// About what a row with no past charges for a fault and its size: odds of 1 in 150.
+const FAULT_COST: f64 = 10.0;
 
 /// A rival with more faults than the best hypothesis gains ground at rest only by that one's misfit, and not by sharpness.
 /// So it is on the move if its faults use up the readings, and stand in for the best one's model error.
@@ -26,7 +28,8 @@ pub fn discount_contrived(axes: usize, branches: &mut [Branch]) {
 }
 
 /// A rival place that the first row left open loses ground only by its misfit, unless it hides that in a far larger
-/// model error. `costs` are those of the hypotheses before this step.
+/// model error. But it pays for further faults, however cheaply a disturbance let it take them on.
+/// `costs` are those of the hypotheses before this step.
 pub fn keep_rival_places(sensor: &impl Sensor, step: &Step, costs: &[f64], branches: &mut [Branch]) {
     let Some(best) = cheapest(branches).cloned() else { return };
     let cost_before = |branch: &Branch| branch.parent.map_or(0.0, |parent| costs[parent]);
@@ -37,8 +40,9 @@ pub fn keep_rival_places(sensor: &impl Sensor, step: &Step, costs: &[f64], branc
             && rival.is_apart_from(&best, sensor.length_m())
     };
     for rival in branches.iter_mut().filter(is_open) {
-        let most_cost =
-            best.cost() + (cost_before(rival) - cost_before(&best)).max(0.0) + rival.update.excess().max(0.0);
-        rival.prior.cost -= (rival.cost() - most_cost).max(0.0);
+        let most_behind = (cost_before(rival) - cost_before(&best)).max(0.0) + rival.update.excess().max(0.0);
+        let least_behind = if rival.prior.passing_faults() > best.prior.passing_faults() { FAULT_COST } else { 0.0 };
+        let behind = rival.cost() - best.cost();
+        rival.prior.cost += behind.min(most_behind).max(least_behind) - behind;
     }
 }

@@ -132,7 +132,7 @@ fn mixed_faults_in_random_rooms_give_no_confident_wrong_fix() {
 #[test]
 #[ignore = "measures the manual's figures, which takes minutes"]
 fn confident_wrong_fixes_are_no_commoner_than_the_manual_says() {
-    for (score, one_in) in [(score_rows(3, 20_000), 600), (score_streams(4, 1000), 140)] {
+    for (score, one_in) in [(score_rows(3, 20_000), 700), (score_streams(4, 1000), 250)] {
         println!("{score:?}");
         assert!(one_in * score.wrong < score.fixes);
     }
