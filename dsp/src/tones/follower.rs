@@ -165,18 +165,21 @@ impl ToneFollower {
                 Doubt::Masked => estimate.is_seen() && is_due,
                 Doubt::Ambiguous => is_due,
             };
-            is_in_doubt || self.has_new_line(tone, estimate, if is_due { 0.5 * LEAST_RETURN } else { RIVAL_SHARE })
+            is_in_doubt || self.has_new_line(tone, estimate, is_due)
         })
     }
 
-    /// Whether a tone's range holds a line of this `share` of it, which is no tone of the fit and has not been searched.
-    fn has_new_line(&self, tone: usize, estimate: &Estimate, share: f64) -> bool {
+    /// Whether a tone's range holds a line that is no tone of the fit, and is worth a search.
+    fn has_new_line(&self, tone: usize, estimate: &Estimate, is_due: bool) -> bool {
+        let share = if is_due { 0.5 * LEAST_RETURN } else { RIVAL_SHARE };
+        // A spike may have hidden the tone from the last search.
+        let growth = if is_due && !estimate.is_seen() { 0.0 } else { GROWTH };
         let Watch { bins, searched } = &self.watches[tone];
         let tuned_bin = self.tracks[tone].tuned_hz / self.fit.spectrum().bin_hz();
         let noise = SEEN_SIGMAS * estimate.variance.sqrt();
         bins.clone().zip(searched).any(|(bin, searched)| {
             let share = if (bin as f64 - tuned_bin).abs() < MAIN_LOBE_BINS { RIVAL_SHARE } else { share };
-            self.fit.power_beside_tones(bin) > noise.max(share * estimate.amplitude).max(GROWTH * searched).powi(2)
+            self.fit.power_beside_tones(bin) > noise.max(share * estimate.amplitude).max(growth * searched).powi(2)
         })
     }
 

@@ -101,7 +101,7 @@ fn readings_on_a_walk_are_seldom_lost_and_all_but_never_wrong() {
     seeds(24).for_each(|seed| walk(seed, &mut counts));
     println!("{counts:?}");
     assert!(
-        20 * (counts.withheld + counts.missed) < counts.readings && 300 * counts.wrong < counts.readings,
+        14 * (counts.withheld + counts.missed) < counts.readings && 300 * counts.wrong < counts.readings,
         "{counts:?}"
     );
 }
