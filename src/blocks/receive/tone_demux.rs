@@ -5,11 +5,10 @@ use std::rc::Rc;
 use super::tone_interference::ToneInterference;
 use super::wiring_checks::WiringChecks;
 use crate::blocks::diagnosis::InputState;
-use crate::blocks::link_config::{self, LinkConfig, has_many_receivers};
+use crate::blocks::link_config::{self, LinkConfig};
 use crate::blocks::records::{Fault, Frame, Tones};
 use crate::dsp::optics::PerLed;
-use crate::dsp::tones::{Demux, ToneLevels};
-use crate::graph::JobQueue;
+use crate::dsp::tones::Demux;
 use crate::graph::prelude::*;
 
 /// Its measured peak of memory, for each sample of a frame.
@@ -28,24 +27,11 @@ pub(super) struct ToneDemux {
     tones: Output<Tones>,
     interference: ToneInterference,
     is_floor: bool,
-    jobs: JobQueue<Job>,
+    demux: Demux,
     wiring: WiringChecks,
     input: Rc<InputState>,
     name: String,
     corrections: PerLed<super::levels::Correction>,
-}
-
-/// The meter, with the samples of a sound frame and what it makes of them.
-struct Job {
-    demux: Demux,
-    samples: Vec<f32>,
-    levels: Option<ToneLevels>,
-}
-
-impl Job {
-    fn run(&mut self) {
-        self.levels = self.demux.measure(&self.samples);
-    }
 }
 
 impl BlockType for ToneDemux {
@@ -62,13 +48,12 @@ impl BlockType for ToneDemux {
         link_config::reserve_for_frame(setup, BYTES_PER_SAMPLE)?;
         let demux =
             Demux::new(&file.room).map_err(|error| Error::bad_input(error).at(file.led_location(error.led())))?;
-        let job = Job { demux, samples: Vec::new(), levels: None };
         Ok(Self {
             frames: setup.input("in")?,
             tones: setup.output("out")?,
             interference: ToneInterference::new(setup)?,
             is_floor: file.room.is_part,
-            jobs: JobQueue::new(setup, has_many_receivers(setup), [job], Job::run),
+            demux,
             wiring: WiringChecks::new(file.clone(), LinkConfig::new(setup).ok().map(|config| config.format).as_ref()),
             input: InputState::of(setup),
             name: setup.block_name().to_owned(),
@@ -80,58 +65,35 @@ impl BlockType for ToneDemux {
 impl Block for ToneDemux {
     fn step(&mut self) -> Result<Progress> {
         let has_received = self.interference.receive();
-        let mut moved = false;
-        while self.advance()? {
-            moved = true;
-        }
-        if moved {
+        let progress = self.frames.map_into(&mut self.tones, |frame| {
+            let levels = match (frame.fault, &frame.header) {
+                (Some(fault), _) => Err(fault),
+                (None, None) => Err(Fault::NoHeader),
+                (None, Some(_)) => self.demux.measure(&frame.samples).ok_or(Fault::NotFinite),
+            };
+            let levels = levels.map(|levels| self.interference.add_to(levels, frame.time_s));
+            let levels = levels.map(|levels| self.wiring.allow_for_echo(frame, levels));
+            let mut tones = Tones {
+                frame: frame.number,
+                time_s: frame.time_s,
+                header: frame.header.clone(),
+                positioning_time_s: self.demux.positioning_time_s(),
+                ..Tones::default()
+            };
+            tones.set_levels(&self.corrections, levels);
+            self.wiring.note(&tones);
+            tones
+        })?;
+        if progress == Progress::Advanced {
             self.input.post(&self.name, || self.wiring.current());
         }
-        Ok(Progress::of(moved || has_received, self.frames.has_ended()))
+        Ok(if has_received { Progress::Advanced } else { progress })
     }
 
     fn finish(&mut self, summary: &mut Summary) -> Result<()> {
-        let Some(Job { demux, .. }) = self.jobs.settled() else { return Ok(()) };
-        super::frequencies::summarise(&demux.reports(), "frame", self.is_floor, summary);
+        super::frequencies::summarise(&self.demux.reports(), "frame", self.is_floor, summary);
         self.wiring.report(summary);
         Ok(())
-    }
-}
-
-impl ToneDemux {
-    /// Sends the oldest frame to the pool, or gives its tones, and says whether it could.
-    fn advance(&mut self) -> Result<bool> {
-        let frames = self.frames.peek();
-        let Some(frame) = frames.first().filter(|_| self.tones.free() > 0) else { return Ok(false) };
-        let (is_pooled, is_back) = (self.jobs.is_pooled(), self.jobs.take(false)?.is_some());
-        let Some(job) = self.jobs.next() else { return Ok(false) };
-        let levels = match (frame.fault, &frame.header) {
-            (Some(fault), _) => Err(fault),
-            (None, None) => Err(Fault::NoHeader),
-            _ if is_back => job.levels.take().ok_or(Fault::NotFinite),
-            _ if is_pooled => {
-                job.samples.clone_from(&frame.samples);
-                self.jobs.submit();
-                return Ok(true);
-            }
-            // That spares a copy.
-            _ => job.demux.measure(&frame.samples).ok_or(Fault::NotFinite),
-        };
-        let levels = levels.map(|levels| self.interference.add_to(levels, frame.time_s));
-        let levels = levels.map(|levels| self.wiring.allow_for_echo(frame, levels));
-        let mut tones = Tones {
-            frame: frame.number,
-            time_s: frame.time_s,
-            header: frame.header.clone(),
-            positioning_time_s: job.demux.positioning_time_s(),
-            ..Tones::default()
-        };
-        tones.set_levels(&self.corrections, levels);
-        self.wiring.note(&tones);
-        self.tones.push(tones);
-        drop(frames);
-        self.frames.consume(1);
-        Ok(true)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The data band.
 
-use crate::blocks::link_config::{LinkConfig, has_many_receivers, reserve_for_frame};
+use crate::blocks::link_config::{LinkConfig, reserve_for_frame};
 use crate::blocks::records::{Packet, Plan};
 use crate::dsp::modem::Modulator;
 use crate::dsp::modem::frame::Header;
@@ -60,7 +60,7 @@ impl BlockType for ModulatorBlock {
         let config = LinkConfig::new(setup)?;
         reserve_for_frame(setup, BYTES_PER_SAMPLE)?;
         let (format, parts) = (config.format.clone(), Modulator::parts(&config.format));
-        let is_pooled = format.waveform().frame_symbols() >= LEAST_POOLED_SYMBOLS || has_many_receivers(setup);
+        let is_pooled = format.waveform().frame_symbols() >= LEAST_POOLED_SYMBOLS;
         let jobs = std::iter::repeat_with(Part::default).take(parts * if is_pooled { POOLED_FRAMES } else { 1 });
         let modulators = PerThread::new(move || Modulator::new(&format));
         Ok(Self {
