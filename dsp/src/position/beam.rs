@@ -87,7 +87,9 @@ fn proposals(sensor: &impl Sensor, step: &Step, branch: &Branch, bound: f64) -> 
 
 /// Whether a branch could come within `bound` by something of this cost that explained all its misfit.
 fn could_pay(branch: &Branch, cost: f64, bound: f64) -> bool {
-    cost < branch.misfit() + SLACK && branch.cost() - branch.update.chi_square + cost < bound
+    // Of many readings, most of χ² is noise that no event explains.
+    let gain = branch.update.chi_square.min(branch.misfit() + 2.0 * SLACK);
+    cost < branch.misfit() + SLACK && branch.cost() - gain + cost < bound
 }
 
 fn is_worth_trying(branch: &Branch, proposal: &Proposal, bound: f64) -> bool {
