@@ -163,8 +163,10 @@ fn paper_writes_its_experiments_and_they_show_what_each_scheme_promises() {
             _ => {}
         }
     }
-    for row in csv_rows(&desk.read("results/position-summary.csv")).iter().filter(|row| row["path"] == "direct") {
+    for row in csv_rows(&desk.read("results/position-summary.csv")) {
         let ratio = row["rmse_m"].parse::<f64>().unwrap() / row["crlb_rmse_m"].parse::<f64>().unwrap();
-        assert!((ratio - 1.0).abs() < 0.06, "{row:?}");
+        // The bound is the direct path's, and the diffuse path makes the tones 25 % stronger.
+        let expected = if row["path"] == "direct" { 1.0 } else { 1.0 / 1.25 };
+        assert!((ratio - expected).abs() < 0.06, "{row:?}");
     }
 }

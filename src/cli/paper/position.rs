@@ -25,10 +25,13 @@ struct PositionTrial {
 impl PositionTrial {
     fn run(study: &Study, design: Design, path: Path) -> Result<Self> {
         let problem = study.problem(LEDS, design, RATE_BPS);
-        let (found, budget, locator) =
-            (problem.solve().map_err(Error::unallocated)?, problem.budget, Locator::new(problem.room));
+        let found = problem.solve().map_err(Error::unallocated)?;
+        let budget = problem.budget;
         // A tone is far slower than the diffuse tail, so it collects all of that light.
         let boost = 1.0 + path.diffuse().map_or(0.0, |path| path.relative_gain);
+        let mut room = problem.room.clone();
+        room.receiver.solve_gain = path.diffuse().is_some();
+        let locator = Locator::new(&room);
         let mut random = Xoshiro256PlusPlus::seed_from_u64(study.seed);
         let errors = (0..study.samples).filter_map(|_| {
             let readings: [Reading; LEDS] = std::array::from_fn(|led| {
