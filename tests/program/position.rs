@@ -120,14 +120,19 @@ fn assert_wuhan_within(flags: &str, targets_m: [f64; 2]) {
     );
     let rows = desk.rows("out.jsonl");
     let truth = std::fs::read_to_string(reference("measured/wuhan/truth.csv")).unwrap();
-    let error_m = |line: &str| {
+    let error_m = |prefix: &str, line: &str| {
         let truth: Vec<f64> = line.split(',').map(|cell| cell.trim().parse().unwrap()).collect();
         let lag_s = |row: &Value| (number(&row["time_s"]) - truth[0]).abs();
         let row = rows.iter().min_by(|a, b| lag_s(a).total_cmp(&lag_s(b))).unwrap();
-        let offsets = ["x_m", "y_m", "z_m"].iter().zip(&truth[1..]).map(|(axis, truth)| number(&row[axis]) - truth);
+        let offsets = ["x_m", "y_m", "z_m"]
+            .iter()
+            .zip(&truth[1..])
+            .map(|(axis, truth)| number(&row[format!("{prefix}{axis}")]) - truth);
         (offsets.map(|offset| offset * offset).sum::<f64>().sqrt(), number(&row["expected_rmse_m"]))
     };
-    let (errors_m, expected_m): (Vec<f64>, Vec<f64>) = truth.lines().skip(1).map(error_m).unzip();
+    let (errors_m, expected_m): (Vec<f64>, Vec<f64>) = truth.lines().skip(1).map(|line| error_m("", line)).unzip();
+    let track_errors_m: Vec<f64> = truth.lines().skip(1).map(|line| error_m("smooth_", line).0).collect();
+    let track_m = [0.5, 0.95].map(|fraction| quantile(track_errors_m.clone(), fraction));
     let covered = errors_m.iter().zip(expected_m).filter(|&(&error_m, expected_m)| error_m < 3.0 * expected_m).count();
     assert!(10 * covered >= 9 * errors_m.len());
     let [median_m, p95_m] = [0.5, 0.95].map(|fraction| quantile(errors_m.clone(), fraction));
@@ -137,5 +142,7 @@ fn assert_wuhan_within(flags: &str, targets_m: [f64; 2]) {
     let mean_m = x_m.iter().sum::<f64>() / x_m.len() as f64;
     let deviation_m = (x_m.iter().map(|x_m| (x_m - mean_m).powi(2)).sum::<f64>() / x_m.len() as f64).sqrt();
     println!("Wuhan {flags}: median {median_m:.4} m, 95th percentile {p95_m:.4} m, x at rest {deviation_m:.4} m");
+    println!("Its track: {track_m:.4?} m");
+    assert!(track_m[0] <= 1.1 * targets_m[0] && track_m[1] <= 1.1 * targets_m[1]);
     assert!(median_m <= targets_m[0] && p95_m <= targets_m[1] && deviation_m <= 0.035);
 }

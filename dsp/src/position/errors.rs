@@ -84,6 +84,7 @@ pub fn wander(measurement: &Measurement, hypothesis: &mut Hypothesis, seconds: f
     let speed_m_s = state.velocity_m_s().norm() + state.mean.rows(TILT_RATE, 2).norm() * measurement.height_m;
     let correlation = correlation(measurement, speed_m_s * seconds, seconds).powf(hypothesis.pace);
     hypothesis.renewal = 1.0 - correlation * correlation;
+    hypothesis.ridge_m *= correlation;
     if state.variance(TILT_RATE) > 0.0 {
         let (steps, variance) = (seconds / priors.sway_s, tilt_variance(priors.sway_deg, state));
         (0..2).for_each(|axis| state.swing([TILT + axis, TILT_RATE + axis], steps, priors.sway_s, variance));

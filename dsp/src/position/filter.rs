@@ -105,11 +105,10 @@ impl Filter {
             (it.state.position_m() - best.position_m()).norm_squared() <= NEAR_ERRORS.powi(2) * variance_m2
         };
         let near = || heeded().filter(|(it, _)| is_near(it));
-        let mean = |it: &Hypothesis| Vector6::from(it.state.mean.fixed_rows::<6>(POSITION));
-        let state = near().map(|(it, weight)| mean(it) * weight).sum::<Vector6<f64>>()
+        let state = near().map(|(it, weight)| it.tracked() * weight).sum::<Vector6<f64>>()
             / near().map(|(_, weight)| weight).sum::<f64>();
         let mean_square = |(it, weight): (&Hypothesis, f64)| {
-            let gap = mean(it) - state;
+            let gap = it.state.mean.fixed_rows::<6>(POSITION) - state;
             (it.state.covariance.fixed_view::<6, 6>(POSITION, POSITION) + gap * gap.transpose()) * weight
         };
         let covariance =

@@ -1,6 +1,7 @@
 //! One term of the Gaussian sum: what has happened, and the state if so.
 
 use arrayvec::ArrayVec;
+use nalgebra::{Vector3, Vector6};
 
 use super::state::{DELAY, Gaussian, LEVEL, POSITION, SHARED, TILT, TILT_RATE, VELOCITY, YAW};
 use super::update::cost_of;
@@ -207,6 +208,8 @@ pub struct Hypothesis {
     pub pace: f64,
     /// The share of their variance that was renewed in this step.
     pub renewal: f64,
+    /// The part of the errors that a move would explain as well, as that move.
+    pub ridge_m: Vector3<f64>,
     /// The variance of a tone's level, beyond what its reading states.
     pub noise: LearntVariance,
     /// What it takes to have happened in this step, in order.
@@ -235,6 +238,7 @@ impl Hypothesis {
             gain_error: 0.0,
             pace: 1.0,
             renewal: 1.0,
+            ridge_m: Vector3::zeros(),
             noise: LearntVariance::new(0.0, 1.0),
             events: ArrayVec::new(),
             misfit: 0.0,
@@ -249,6 +253,17 @@ impl Hypothesis {
 
     pub fn has_shadows(&self) -> bool {
         self.factors.iter().any(|factor| factor.before_shadow.is_some())
+    }
+
+    /// Its position and velocity, for the track.
+    ///
+    /// The filter tells errors from a move by taking them to hold while the geometry changes. Errors that go smoothly
+    /// with the place seem to hold from step to step, and do not. So it is believed only as far as they have been steady.
+    pub fn tracked(&self) -> Vector6<f64> {
+        let mut motion = Vector6::from(self.state.mean.fixed_rows::<6>(POSITION));
+        let steadiness = (LEAST_PACE / self.pace).min(1.0);
+        motion.fixed_rows_mut::<3>(POSITION).axpy(1.0 - steadiness, &self.ridge_m, 1.0);
+        motion
     }
 
     pub fn is_swaying(&self) -> bool {

@@ -2,8 +2,9 @@
 //!
 //! The ratios here were chosen on simulated walks with shadows and gain errors, and on the measured runs in the manual.
 
-use nalgebra::{Matrix4, Vector4};
+use nalgebra::{Matrix4, Vector3, Vector4};
 
+use super::branch::APART_SHARE;
 use super::errors::MOST_GAIN_ERROR;
 use super::hypothesis::{Hypothesis, LEAST_PACE, SHADOW_RATIO, WILDEST_SIGMAS, adapted, follow_trend};
 use super::measurement::Measurement;
@@ -159,8 +160,12 @@ fn learn_gain_error(measurement: &Measurement, posterior: &mut Hypothesis, updat
     }
     normal.m33 += f64::from(measurement.position_axes() == 2);
     let spare = f64::from(count) - (measurement.position_axes() + 1) as f64;
-    let Some(normal) = normal.cholesky().filter(|_| spare > 0.0) else { return };
-    let seen = HIDDEN_RATIO * (squares - projection.dot(&normal.solve(&projection))).max(0.0) / spare;
+    let Some(root) = normal.cholesky().filter(|_| spare > 0.0) else { return };
+    // Where the LEDs hardly tell the position, the track's past does, and keeps the move short.
+    let stiffness = (posterior.gain_error / (APART_SHARE * measurement.height_m)).powi(2);
+    let held = normal + Matrix4::from_diagonal(&Vector4::new(stiffness, stiffness, stiffness, 0.0));
+    posterior.ridge_m = held.cholesky().map_or(Vector3::zeros(), |root| root.solve(&projection).xyz());
+    let seen = HIDDEN_RATIO * (squares - projection.dot(&root.solve(&projection))).max(0.0) / spare;
     let variance = posterior.gain_error.powi(2);
     // Errors can hide in the position for a stretch, so one that is small already is slow to shrink.
     let is_shrinking = seen < variance && posterior.gain_error < measurement.room.priors.typical_gain_error;

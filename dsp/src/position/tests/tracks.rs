@@ -96,6 +96,30 @@ fn a_walk_with_corners_and_gain_errors_is_predicted_honestly() {
 }
 
 #[test]
+fn the_track_learns_errors_that_are_steady_and_is_not_led_astray_by_those_that_go_with_the_place() {
+    // The RMS error of the track over that of the fixes, where each LED's gain is off by a wave of this wavenumber.
+    let ratio = |radians_per_m: f64| {
+        let (room, mut noise, mut errors_m) = (hall(), TestNoise::new(6), [Vec::new(), Vec::new()]);
+        for _ in 0..12 {
+            let waves: Vec<[f64; 3]> = room.leds.iter().map(|_| [(); 3].map(|()| noise.draw())).collect();
+            let mut locator = Locator::new(&room);
+            for time_s in (0..400).map(|frame| f64::from(frame) * FRAME_S) {
+                let (at, mut truth) = (square_walk(time_s), room.clone());
+                for (led, [x, y, phase]) in truth.leds.iter_mut().zip(&waves) {
+                    led.gain *= 1.0 + 0.04 * (radians_per_m * (x * at[0] + y * at[1]) + 10.0 * phase).sin();
+                }
+                let located = locator.follow_at(time_s, &noise.readings(&truth, at, |_| 1e-4));
+                errors_m[0].extend(located.motion.map(|motion| distance_m(motion.at_m, at)));
+                errors_m[1].extend(located.fix.map(|fix| distance_m(fix.at_m, at)));
+            }
+        }
+        rms(&errors_m[0]) / rms(&errors_m[1])
+    };
+    let [steady, changing] = [0.0, 1.5].map(ratio);
+    assert!(steady < 0.6 && changing < 1.1, "{steady}, {changing}");
+}
+
+#[test]
 fn a_start_and_a_stop_are_noticed_within_a_few_frames() {
     let path = |time_s: f64| [1.0 + (time_s - 2.0).clamp(0.0, 2.0), 2.0, 0.0];
     let motions = tracked(&office(), &office(), 1e-4, 120, path);
