@@ -50,6 +50,16 @@ fn the_default_walk_is_tracked_under_lasting_shadows_which_are_named_with_their_
 }
 
 #[test]
+fn noise_far_outside_the_leds_delays_the_fix_and_the_level_is_only_suspected() {
+    let desk = Desk::new();
+    let command = "run --at -0.9,-0.9 --noise 0.01 --rate 4000 --frames 200 --seed 1";
+    let (rows, result) = logged(&desk, command);
+    assert!(result["diagnosis"].to_string().contains("the level may not be the room file's"), "{result}");
+    assert!(share(&rows[100..], |row| row["x_m"].is_number()) >= 0.98);
+    assert_eq!(share(&rows, |row| is_beyond(row, 5.0)), 0.0);
+}
+
+#[test]
 fn leds_that_cross_the_edge_of_the_view_cost_no_fix() {
     let walk = "--set room.waypoints_m=[[0.5,1],[17,1],[17,6.5],[0.5,6.5]] --set room.speed_m_s=1";
     let desk = Desk::with_fault("field-of-view-edge");

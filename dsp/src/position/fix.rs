@@ -71,8 +71,8 @@ pub enum NoFix {
     /// No position comes near to explaining the readings.
     #[error("the readings fit no position (check the room file, and calibrate it)")]
     Misfit,
-    /// The readings are not at the room file's level, and the LEDs cannot tell another level from another position.
-    #[error("the level is not the room file's, and these LEDs cannot tell a level from a position")]
+    /// Another level than the room file's is likely, and the LEDs cannot tell it from another position.
+    #[error("the level may not be the room file's, and these LEDs cannot tell a level from a position")]
     UnknownLevel,
     /// Some LEDs are shaded, and the others are too few to say which, or to fix a position.
     #[error("LEDs are shaded, and too few are left to check each other")]
