@@ -5,6 +5,8 @@ use std::fmt::{self, Display};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::dsp::signal::within_full_scale;
+
 /// A little-endian sample format that a user can name.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -59,8 +61,8 @@ fn encode_integers<const WIDTH: usize>(samples: &[f32], offset: u32, bytes: &mut
     let (full_scale, start) = ((1u64 << (8 * WIDTH - 1)) as f64, bytes.len());
     bytes.resize(start + WIDTH * samples.len(), 0);
     for (slot, &sample) in bytes[start..].as_chunks_mut::<WIDTH>().0.iter_mut().zip(samples) {
-        let scaled = f64::from(if sample.is_nan() { 0.0 } else { sample }) * full_scale;
-        let code = (scaled.clamp(-full_scale, full_scale - 1.0) + ROUNDER).to_bits() as u32;
+        let scaled = f64::from(within_full_scale(sample)) * full_scale;
+        let code = (scaled.min(full_scale - 1.0) + ROUNDER).to_bits() as u32;
         slot.copy_from_slice(&code.wrapping_add(offset).to_le_bytes()[..WIDTH]);
     }
     samples.iter().filter(|sample| !(-1.0..=1.0).contains(*sample)).count()

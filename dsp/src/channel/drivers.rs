@@ -3,7 +3,7 @@
 use super::Scene;
 use super::front_end::{FirstOrder, analogue_pole, interpolator};
 use super::impairments::Driver;
-use crate::signal::{Fir, Interpolator};
+use crate::signal::{Fir, Interpolator, within_full_scale};
 
 const LIGHT_M_S: f64 = 299_792_458.0;
 /// The light's time of flight is worked out this many samples apart, and for no longer a path than this.
@@ -81,8 +81,7 @@ impl Drivers {
                 let first = done * channels + channel;
                 let samples = drive[first..].iter().step_by(channels).take(length);
                 // A NaN would never leave the pole.
-                line.past
-                    .extend(samples.map(|sample| if sample.is_nan() { 0.0 } else { sign * sample.clamp(-1.0, 1.0) }));
+                line.past.extend(samples.map(|sample| sign * within_full_scale(*sample)));
                 let mut late = [0.0; SPAN];
                 self.interpolator.read(&line.past, self.memory as f64 - line.delay, 1.0, &mut late[..length]);
                 line.past.drain(..length);

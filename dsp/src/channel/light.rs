@@ -8,7 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::scene::{Paths, Scene};
 use crate::optics::Room;
-use crate::signal::{Oscillator, level};
+use crate::signal::{Oscillator, level, within_full_scale};
 use crate::spectrum::sources::tolerance;
 
 /// Gains are worked out this many samples apart, and follow straight lines between. At 48 kHz and
@@ -141,7 +141,7 @@ fn pick_every(samples: &[f32], stride: usize, out: &mut [f32]) {
 #[inline(always)]
 fn emit(sample: f32, square: f32) -> f32 {
     // A converter gives no more than full scale, and nothing for a NaN.
-    let x = if sample.is_nan() { 0.0 } else { sample.clamp(-1.0, 1.0) };
+    let x = within_full_scale(sample);
     x + square * x * x
 }
 

@@ -16,7 +16,7 @@ use crate::spectrum::{MAIN_LOBE_BINS, OwnSignal, Periodogram, alias_hz};
 const TOP_HZ: f64 = 48e3;
 const LEAST_ORDER: usize = 16;
 /// A line within this of where a tone may be cannot be told from it, and is not measured.
-pub(super) const GUARD_BINS: f64 = 0.8;
+const GUARD_BINS: f64 = 0.8;
 /// A line within this of a tone is measured poorly, and what is left of it gets into the tone's reading.
 pub(super) const NEAR_TONE_BINS: f64 = 4.0;
 /// A measurement with less than this many times the power of the tones' leakage may be nothing else.
@@ -171,7 +171,7 @@ impl Comb {
         let is_swamped = clearance_bins < NEAR_TONE_BINS
             && measured.norm_sqr() < SWAMPED_RATIO * leakage
             && self.envelope(order).powi(2) < leakage;
-        let is_on_tone = own.tones.iter().any(|tone| tone.clearance_hz(hz) < GUARD_BINS * spectrum.bin_hz());
+        let is_on_tone = own.tones.iter().any(|tone| is_on_tone(tone.clearance_hz(hz), spectrum));
         if is_on_tone || is_swamped || self.is_hidden(order, seen) {
             self.lines[order] = Line { clearance_bins, ..Line::default() };
             return;
@@ -258,4 +258,9 @@ impl Line {
         self.variance = (self.variance - explained_variance).max(1e-3 * self.floor);
         self.covariance = covariance;
     }
+}
+
+/// Whether a line with this clearance from a tone cannot be measured.
+pub(super) fn is_on_tone(clearance_hz: f64, spectrum: &Periodogram) -> bool {
+    clearance_hz < GUARD_BINS * spectrum.bin_hz()
 }

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
-use super::comb::{Comb, GUARD_BINS, Mirror, NEAR_TONE_BINS, Observation};
+use super::comb::{Comb, Mirror, NEAR_TONE_BINS, Observation, is_on_tone};
 use super::detection::{Detection, FALSE_ALARM};
 use super::loop_filter::{Errors, Estimate, LoopFilter};
 use super::report::LineOnTone;
@@ -121,7 +121,7 @@ impl Lamp {
     pub fn lines_on_tones(&self, own: &OwnSignal, spectrum: &Periodogram) -> impl Iterator<Item = LineOnTone> {
         self.lines_near_tones(own, spectrum.bin_hz()).map(|(_, line)| line).filter(|line| {
             let negligible = NEGLIGIBLE_SHARE.powi(2) * spectrum.power_at(line.hz);
-            own.tones[line.tone].clearance_hz(line.hz) < GUARD_BINS * spectrum.bin_hz()
+            is_on_tone(own.tones[line.tone].clearance_hz(line.hz), spectrum)
                 && line.amplitude.powi(2) > negligible + 10.0 * spectrum.floor_around(line.hz)
         })
     }

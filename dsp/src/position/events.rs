@@ -89,10 +89,8 @@ fn can_check_imu(measurement: &Measurement, hypothesis: &Hypothesis) -> bool {
 pub fn propose(measurement: &Measurement, branch: &Branch, seconds: f64) -> Vec<Proposal> {
     let Branch { prior, update, .. } = branch;
     let with_odds = |event| Proposal::new(event, odds(measurement, prior, event, seconds));
-    let rows = update.rows.iter().zip(&update.weights).zip(update.precisions());
-    let mut suspects: Vec<(usize, f64)> = rows
-        .map(|((row, weight), precision)| (measurement.samples[row.source].led, weight / precision.sqrt()))
-        .collect();
+    let mut suspects: Vec<(usize, f64)> =
+        update.studentised_residuals().map(|(row, sigmas)| (measurement.samples[row.source].led, sigmas)).collect();
     suspects.retain(|&(led, sigmas)| sigmas.abs() > SUSPECT_SIGMAS && prior.allows(Event::Stray(led)));
     suspects.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
 

@@ -6,7 +6,7 @@
 
 use nalgebra::{Matrix3, Matrix6, Vector3, Vector6};
 
-use super::beam::{jumps, search};
+use super::beam_search::{jumps, search};
 use super::branch::{Branch, NEW_PLACE_SHARE, Sensor};
 use super::hypothesis::{Gait, Hypothesis};
 use super::motion::{Motion, Step};

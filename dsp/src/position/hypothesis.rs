@@ -176,6 +176,11 @@ pub fn follow_trend(trend: &mut f64, sigmas: f64) -> f64 {
     *trend * *trend
 }
 
+/// Whether a factor or a reading that is off by this ratio is merely model error.
+pub fn is_slight(ratio: f64) -> bool {
+    (1.0 / SHADOW_RATIO..SHADOW_RATIO).contains(&ratio)
+}
+
 /// A rate of change, moved towards the one that would give trends with this mean square a variance of 1.
 pub fn adapted(rate: f64, mean_square: f64) -> f64 {
     rate * (ADAPTATION_GAIN * (mean_square - 1.0).min(WILDEST_SIGMAS)).exp()

@@ -6,7 +6,7 @@ use nalgebra::{Matrix4, Vector3, Vector4};
 
 use super::branch::APART_SHARE;
 use super::errors::MOST_GAIN_ERROR;
-use super::hypothesis::{Hypothesis, LEAST_PACE, SHADOW_RATIO, WILDEST_SIGMAS, adapted, follow_trend};
+use super::hypothesis::{Hypothesis, LEAST_PACE, WILDEST_SIGMAS, adapted, follow_trend, is_slight};
 use super::measurement::Measurement;
 use super::state::{DIFFUSE, LEVEL, MEASURED, POSITION, SHARED, TILT};
 use super::update::Update;
@@ -35,12 +35,11 @@ pub fn noise_residuals(measurement: &Measurement, hypothesis: &Hypothesis, updat
     if hypothesis.noise.value == 0.0 {
         return Vec::new();
     }
-    let rows = update.rows.iter().zip(&update.weights).zip(update.precisions());
-    let residuals = rows.filter(|((row, _), _)| !row.is_bound).map(|((row, weight), precision)| {
+    let rows = update.studentised_residuals().zip(update.precisions());
+    let residuals = rows.filter(|((row, _), _)| !row.is_bound).map(|((row, sigmas), precision)| {
         let sample = &measurement.samples[row.source];
         let variance = hypothesis.noise.value * sample.noise_scale;
         let last_sigmas = row.factor.map_or(0.0, |(index, _)| hypothesis.factors[index - SHARED].last_sigmas);
-        let sigmas = weight / precision.sqrt();
         let square = if last_sigmas == 0.0 { sigmas * sigmas } else { (sigmas - last_sigmas).powi(2) / 2.0 };
         (sample.tone, variance * precision * square.min(WILDEST_SIGMAS.powi(2)), variance * precision)
     });
@@ -70,9 +69,9 @@ fn learn_noise(measurement: &Measurement, posterior: &mut Hypothesis, update: &U
     let residuals = noise_residuals(measurement, posterior, update);
     let (squares, redundancy) = residuals.iter().fold((0.0, 0.0), |sums, row| (sums.0 + row.1, sums.1 + row.2));
     posterior.noise.learn(squares, redundancy);
-    for ((row, weight), precision) in update.rows.iter().zip(&update.weights).zip(update.precisions()) {
+    for (row, sigmas) in update.studentised_residuals() {
         if let Some((index, _)) = row.factor {
-            posterior.factors[index - SHARED].last_sigmas = weight / precision.sqrt();
+            posterior.factors[index - SHARED].last_sigmas = sigmas;
         }
     }
 }
@@ -110,8 +109,7 @@ fn clear_slight_shadows(posterior: &mut Hypothesis) {
         }
         let (square, variance) = ((factor.last - 1.0).powi(2), posterior.state.variance(index));
         let gain_error = ((square + variance) / factor.weakness).sqrt() / CLEAR_SIGMAS;
-        let is_slight = (1.0 / SHADOW_RATIO..SHADOW_RATIO).contains(&factor.last);
-        if gain_error < posterior.gain_error || (is_slight && square > WILDEST_SIGMAS.powi(2) * variance) {
+        if gain_error < posterior.gain_error || (is_slight(factor.last) && square > WILDEST_SIGMAS.powi(2) * variance) {
             factor.before_shadow = None;
             posterior.gain_error = posterior.gain_error.max(gain_error);
         }
@@ -121,10 +119,10 @@ fn clear_slight_shadows(posterior: &mut Hypothesis) {
 /// Errors that change faster than the filter allows leave residuals that keep their sign, and the reverse.
 fn learn_pace(measurement: &Measurement, posterior: &mut Hypothesis, update: &Update) {
     let (mut count, mut squares) = (0.0, 0.0);
-    for ((row, weight), precision) in update.rows.iter().zip(&update.weights).zip(update.precisions()) {
+    for (row, sigmas) in update.studentised_residuals() {
         let Some((index, _)) = row.factor.filter(|_| !row.is_bound) else { continue };
         count += 1.0;
-        squares += follow_trend(&mut posterior.factors[index - SHARED].trend, weight / precision.sqrt());
+        squares += follow_trend(&mut posterior.factors[index - SHARED].trend, sigmas);
     }
     if count == 0.0 {
         return;

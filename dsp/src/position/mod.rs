@@ -16,7 +16,7 @@
 mod accuracy;
 mod acquisition;
 mod aisle;
-mod beam;
+mod beam_search;
 mod branch;
 mod errors;
 mod events;

@@ -8,7 +8,7 @@ use super::branch::{APART_SHARE, Branch, Sensor};
 use super::errors::{MOST_GAIN_ERROR, forget_errors};
 use super::filter::{Mixture, NEGLIGIBLE_WEIGHT};
 use super::fix::{Fix, NoFix};
-use super::hypothesis::{Event, Hypothesis, SHADOW_RATIO};
+use super::hypothesis::{Event, Hypothesis, is_slight};
 use super::least_squares::check_geometry;
 use super::measurement::{Measurement, View};
 use super::state::{LEVEL, SHARED, VELOCITY};
@@ -170,14 +170,14 @@ fn blame(measurement: &Measurement, hypothesis: &Hypothesis) -> Option<NoFix> {
 
 /// The tones of the LEDs that are clearly shaded, or whose reading is clearly stray.
 pub fn left_out(measurement: &Measurement, Branch { prior, update, .. }: &Branch) -> LedSet {
-    let is_off = |ratio: f64| !(1.0 / SHADOW_RATIO..SHADOW_RATIO).contains(&ratio);
     let factors = (SHARED..).zip(&prior.factors);
-    let shaded = factors.filter(|(index, factor)| factor.before_shadow.is_some() && is_off(update.mean[*index]));
+    let shaded = factors.filter(|(index, factor)| factor.before_shadow.is_some() && !is_slight(update.mean[*index]));
     let stray = update.rows.iter().filter_map(|row| {
         let (sample, state) = (&measurement.samples[row.source], update.mean.as_slice());
         let view = || measurement.view_of(sample.led, prior, state);
         let is_stray = prior.events.contains(&Event::Stray(sample.led));
-        (is_stray && is_off(sample.gain / (sample.gain - row.residual)) && view() == View::Inside).then_some(sample.led)
+        (is_stray && !is_slight(sample.gain / (sample.gain - row.residual)) && view() == View::Inside)
+            .then_some(sample.led)
     });
     shaded.map(|(_, factor)| factor.led).chain(stray).map(|led| measurement.site.tones.tone_of(led)).collect()
 }

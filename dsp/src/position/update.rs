@@ -3,6 +3,7 @@
 //! A cost is −2 ln of a probability or a density, so that it adds to χ².
 
 use std::f64::consts::TAU;
+use std::sync::OnceLock;
 
 use arrayvec::ArrayVec;
 use fearless_simd::dispatch;
@@ -64,11 +65,12 @@ pub struct Update {
     /// The cost of its likelihood.
     pub cost: f64,
     /// S⁻¹ times the innovation.
-    pub weights: Vec<f64>,
+    weights: Vec<f64>,
     /// P Hᵀ, column by column.
     cross: Vec<f64>,
     /// L, column by column.
     root: Vec<f64>,
+    precisions: OnceLock<Vec<f64>>,
 }
 
 impl Update {
@@ -88,6 +90,7 @@ impl Update {
             weights: Vec::with_capacity(most_rows),
             cross: Vec::new(),
             root: Vec::new(),
+            precisions: OnceLock::new(),
         };
         let is_unknown = |&state: &usize| prior.variance(state) > 0.0;
         let unknown: ArrayVec<usize, SHARED> = MEASURED.into_iter().filter(is_unknown).collect();
@@ -219,7 +222,17 @@ impl Update {
     }
 
     /// The diagonal of S⁻¹: how well the rest predicts each row.
-    pub fn precisions(&self) -> Vec<f64> {
+    pub fn precisions(&self) -> &[f64] {
+        self.precisions.get_or_init(|| self.inverse_diagonal())
+    }
+
+    /// Each row, with how far it is from what the rest predicts, in standard deviations.
+    pub fn studentised_residuals(&self) -> impl Iterator<Item = (&Row, f64)> {
+        let sigmas = self.weights.iter().zip(self.precisions()).map(|(weight, precision)| weight / precision.sqrt());
+        self.rows.iter().zip(sigmas)
+    }
+
+    fn inverse_diagonal(&self) -> Vec<f64> {
         let mut unit = vec![0.0; self.rows.len()];
         let precision = |first: usize| {
             let column = &mut unit[first..];

@@ -11,7 +11,7 @@ use super::callback::{FADE_S, Feed, Orders};
 use super::reserve::Reserve;
 use super::stream::DeviceStream;
 use crate::dsp::modem::Waveform;
-use crate::dsp::signal::{Interpolator, Resampler};
+use crate::dsp::signal::{Interpolator, Resampler, within_full_scale};
 
 /// The most frames that are taken at once, and so the most by which the ring is overfilled.
 const BATCH: usize = 256;
@@ -68,8 +68,9 @@ impl Player {
             let (leds, mut channel) = (self.leds, [0.0; BATCH]);
             self.resample(|led, resampler, out| {
                 // One NaN or infinity would otherwise spread over the length of the filter.
-                let limit = |sample: f32| if sample.is_nan() { 0.0 } else { sample.clamp(-1.0, 1.0) };
-                channel.iter_mut().zip(batch.chunks_exact(leds)).for_each(|(slot, frame)| *slot = limit(frame[led]));
+                for (slot, frame) in channel.iter_mut().zip(batch.chunks_exact(leds)) {
+                    *slot = within_full_scale(frame[led]);
+                }
                 resampler.process(&channel[..batch.len() / leds], out).1
             });
         }
