@@ -55,9 +55,9 @@ test("a shadow, a lamp and noise are each shown in words, and go away", async ()
   await run.sees("#warnings", /LED 4 seems to be shaded/);
   await page.getByLabel("Shade LED 4").click();
   await page.getByLabel("PWM lamp").click();
-  await run.sees("#warnings", /A lamp flickers at 1.001 kHz, and is cancelled. +since [\d.]+ s/);
+  await run.sees("#warnings li", /^A lamp flickers at 1.001 kHz, and is cancelled. +since [\d.]+ s$/);
   await page.locator("#lamp-level").fill("2.5");
-  await run.sees("#warnings", /The input is clipped. Dim any lamp/);
+  await run.sees("#warnings li", /^The input is clipped. Dim any lamp/);
   await page.getByLabel("PWM lamp").click();
   await run.sees("#warnings", /No warnings/);
   await page.locator("#noise").fill("0");
@@ -174,7 +174,7 @@ test("two shades on the walk are named, leave it located, and outlast a reload w
   await page.getByLabel("Shade LED 2").click();
   await run.sees("#warnings", /LED 2 seems to be shaded/);
   await page.getByLabel("Shade LED 3").click();
-  await run.sees("#warnings", /LED 2 seems to be shaded by [56]\d %, LED 3 by [56]\d %/);
+  await run.sees("#warnings li", /^LED 2 seems to be shaded by [56]\d %, LED 3 by [56]\d %/);
 
   await page.reload();
   await run.sees("#shade-depth-value", /60 %/);
